@@ -1,0 +1,26 @@
+import type { BrowseRequest, BrowseResult, TestResult } from "../../src-worker/model/catalog.ts";
+import type { Feed } from "../../src-worker/model/feed.ts";
+import type { ConnectedSource } from "../../src-worker/model/source/source.ts";
+
+/** What a source may touch on the gateway's machine. */
+export interface Reach {
+  /** The operator wrote this source, so it may name any file, and its kubeconfig may run a command. */
+  trusted: boolean;
+  allowedFolders: readonly string[];
+  allowedKubeconfigs: readonly string[];
+}
+
+/** One kind of source. A fault that the user can mend is a `UserError`, whose message holds no secret. */
+export interface Backend {
+  /** Explains a failure in its result rather than throwing. */
+  test(source: ConnectedSource, reach: Reach, signal: AbortSignal): Promise<TestResult>;
+  /** Lists the choices for a picker, within the source's scope. */
+  browse(source: ConnectedSource, request: BrowseRequest, reach: Reach, signal: AbortSignal): Promise<BrowseResult>;
+  /** Up to `limit` recent entries for the wizard's previews, masked, with no operator applied. */
+  sample(source: ConnectedSource, limit: number, reach: Reach, signal: AbortSignal): Promise<string[]>;
+}
+
+export interface LineBackend extends Backend {
+  /** The lines as they are stored, unmasked. */
+  feed(source: ConnectedSource, reach: Reach): Feed;
+}

@@ -1,0 +1,262 @@
+import type { Figures, Order, Statement } from "../model/dataset.ts";
+import type { Diagnostic } from "../model/errors.ts";
+import type { ScopeChoice } from "../model/feed.ts";
+import type { RowRef } from "../model/row.ts";
+import type { ConnectedSource, Source } from "../model/source/source.ts";
+import type { Cell } from "../model/spans.ts";
+import type { Clock, Nanos, TimeRange } from "../model/time.ts";
+
+/** The explorer's whole view of the engine. Nothing here grows with the number of rows. */
+
+export type Input =
+  /** `baseUrl` is absolute and ends in a slash. */
+  | { type: "gateway"; baseUrl: string; slug: string }
+  | { type: "files"; files: File[] }
+  | { type: "demo" }
+  | { type: "snapshot"; file: Blob }
+  | { type: "direct"; user: string; password: string };
+
+/** Thins a live tail. Errors and slow requests are always kept. */
+export interface Sampling {
+  percent: number;
+  /** Decides by this field's hash, so that a trace stays whole. By default the usual trace id fields. */
+  traceField?: string;
+  slow?: { field: string; over: number };
+}
+
+export interface OpenRequest {
+  source: ConnectedSource;
+  input: Input;
+  range: TimeRange;
+  scope: ScopeChoice;
+  follow: boolean;
+  timeZone: string;
+  memoryBudgetBytes: number;
+  sampling?: Sampling;
+  /** Reads again even where the loaded rows cover the request. */
+  reload?: boolean;
+}
+
+export interface Status {
+  phase: "loading" | "ready" | "following" | "cancelled" | "failed";
+  /** Changes whenever an answer might: ask again. */
+  revision: number;
+  /** What `View.asOf` takes. */
+  mark: number;
+  /** The source's own columns. */
+  columns: string[];
+  /** A line source holds its rows, so results can follow typing; a table source runs a query for each. */
+  holdsRows: boolean;
+  rows: number;
+  bytesRead: number;
+  memoryBytes: number;
+  /** From 0 to 1, or null when unknown. */
+  progress: number | null;
+  /** The times of the rows held, whatever the filter. */
+  extent: TimeRange | null;
+  /** Why the phase is `failed`. */
+  error: string | null;
+  /** Why the link is down, while it is being retried. */
+  reconnecting: string | null;
+  /** Streams that failed, and remarks on how input was read. */
+  problems: { stream: string; message: string }[];
+  /** Rows given up to stay within the memory budget; those from `completeFrom` on are all there. */
+  evicted: { rows: number; completeFrom: Nanos | null } | null;
+  sampled: { kept: number; dropped: number } | null;
+  /** Rows with no time, which only an unbounded range shows; rows cut short; rows that failed, or fell to, an operator. */
+  counts: { untimed: number; cut: number; failed: number; filtered: number };
+}
+
+/** Which rows are meant. A query that does not parse is thrown back, so check it first. */
+export interface View {
+  query: string;
+  range: TimeRange;
+  clock: Clock;
+  order: Order;
+  rawSql?: string;
+  asOf?: number;
+}
+
+export interface DisplayRow {
+  ref: RowRef;
+  time: Nanos | null;
+  severity: string;
+  /** One for each field asked for. */
+  cells: Cell[];
+}
+
+export interface RowWindow {
+  offset: number;
+  rows: DisplayRow[];
+}
+
+/** A value that can be filtered on. */
+export interface Choice {
+  label: string;
+  /** The query term that selects it; `not` before it excludes it. */
+  term: string;
+}
+
+export interface Series {
+  label: string;
+  /** Null for "other" and for an ungrouped histogram. */
+  term: string | null;
+  kind: "level" | "value" | "missing" | "other" | "all";
+  counts: number[];
+  total: number;
+}
+
+export interface Histogram {
+  /** One more edge than buckets; empty when no match has a time. */
+  edgesMs: number[];
+  /** The nominal bucket length. */
+  stepMs: number;
+  series: Series[];
+  /** While sampling: whether dropped rows are counted. They cannot be when the filter or group needs their text. */
+  countsDropped?: boolean;
+}
+
+export interface FieldInfo {
+  /** As it is written in a query. */
+  name: string;
+  origin: "column" | "body" | "attributes" | "resource";
+  type: "text" | "number" | "boolean" | "list" | "map";
+  /** The share of sampled rows that have it. */
+  share: number;
+}
+
+export interface Facet {
+  top: (Choice & { count: number; missing: boolean })[];
+  /** With `top`, this adds up to the matches. */
+  other: number;
+}
+
+export interface DetailNode {
+  key: string;
+  /** As it is written in a query. */
+  field: string;
+  /** The value as text; JSON for a list or a map. */
+  text: string;
+  type: FieldInfo["type"] | "null";
+  /** The query term for this value, where one can be written. */
+  term: string | null;
+  /** For a trace or request id: the query that finds all its rows, however they spell the field. */
+  traceQuery?: string;
+  children?: DetailNode[];
+}
+
+export interface RowDetail extends Omit<DisplayRow, "cells"> {
+  /** Why the row has its level. */
+  reason: string;
+  raw: Cell;
+  fields: DetailNode[];
+  /** Operator failures and a cut entry's loss. */
+  notes: string[];
+}
+
+export interface PatternGroup extends Choice {
+  count: number;
+  levels: { level: string; count: number }[];
+  sparkline: number[];
+}
+
+export interface Patterns {
+  /** The largest groups. With `other`, their counts add up to `rows`. */
+  groups: PatternGroup[];
+  other: number;
+  /** The matches that were grouped. */
+  rows: number;
+  /** `partial` is the newest rows only: ask again for more. `sample` is all that a table source gives. */
+  basis: "all" | "partial" | "sample";
+}
+
+export interface Change extends Choice {
+  /** `pattern`, or the field's name. */
+  field: string;
+  inside: number;
+  outside: number;
+  /** Its share inside over its share outside; null when it is new. */
+  lift: number | null;
+}
+
+export interface Changes {
+  inside: number;
+  outside: number;
+  patterns: Change[];
+  values: Change[];
+  patternsSampled: boolean;
+}
+
+export interface StatsQuery {
+  /** A field list. */
+  groupBy: string;
+  measure?: string;
+  apdexThreshold?: number;
+  /** Also splits each group into about this many time buckets. */
+  buckets?: number;
+  limit: number;
+}
+
+export interface Stats {
+  edgesMs: number[];
+  /** `term` selects the group's rows. */
+  groups: (Figures & { labels: string[]; term: string; buckets?: Figures[] })[];
+}
+
+export type ExportFormat = "ndjson" | "csv" | "text";
+export type MetricsFormat = "otlp" | "dynatrace";
+
+/** Takes the next piece of a download, with how many of the rows are written. The engine waits for it. */
+export type Writer = (bytes: Uint8Array, done: number, total: number) => Promise<void>;
+
+export interface SnapshotHeader {
+  name: string;
+  createdAt: string;
+  /** Enough of the source to show its rows: no connection and no secrets. */
+  source: Source;
+  /** The explorer's URL query string, with absolute times. */
+  state: string;
+  rows: number;
+}
+
+/** Every call but `open` takes a signal last; once it aborts, the call rejects with an `AbortError`. */
+export interface Engine {
+  /** Loads what is not loaded yet, and resolves as soon as questions can be asked. `Status` tells the rest. */
+  open(request: OpenRequest): Promise<void>;
+  /** Stops loading or following, and keeps the rows that came. */
+  cancel(): Promise<void>;
+  count(view: View, signal: AbortSignal): Promise<number>;
+  rows(view: View, fields: string, offset: number, limit: number, signal: AbortSignal): Promise<RowWindow>;
+  histogram(view: View, groupBy: string, buckets: number, signal: AbortSignal): Promise<Histogram>;
+  /** Names in a query or a field list whose root exists nowhere, each with the nearest that does. */
+  unknownNames(language: "query" | "fields", text: string, signal: AbortSignal): Promise<Diagnostic[]>;
+  /** The columns, then the keys found in a sample of the matches. */
+  fields(view: View, signal: AbortSignal): Promise<FieldInfo[]>;
+  facet(view: View, field: string, limit: number, containing: string, signal: AbortSignal): Promise<Facet>;
+  detail(view: View, ref: RowRef, signal: AbortSignal): Promise<RowDetail | null>;
+  indexOf(view: View, ref: RowRef, signal: AbortSignal): Promise<number | null>;
+  nextError(view: View, index: number, step: 1 | -1, signal: AbortSignal): Promise<number | null>;
+  /** Oldest first. */
+  context(
+    request: { ref: RowRef; before: number; after: number; sameStream: boolean },
+    fields: string,
+    signal: AbortSignal,
+  ): Promise<DisplayRow[]>;
+  patterns(view: View, signal: AbortSignal): Promise<Patterns>;
+  /** What is new or over-represented in `stretch`, against the rest of the view's range. */
+  changes(view: View, stretch: TimeRange, signal: AbortSignal): Promise<Changes>;
+  stats(view: View, query: StatsQuery, signal: AbortSignal): Promise<Stats>;
+  statements(signal: AbortSignal): Promise<Statement[]>;
+  exportRows(view: View, fields: string, format: ExportFormat, write: Writer, signal: AbortSignal): Promise<void>;
+  /** One request body each, within the receiver's limits. */
+  exportMetrics(
+    view: View,
+    groupBy: string,
+    buckets: number,
+    format: MetricsFormat,
+    signal: AbortSignal,
+  ): Promise<string[]>;
+  writeSnapshot(view: View, name: string, state: string, write: Writer, signal: AbortSignal): Promise<void>;
+  /** Needs no open source. Null when the file is not a snapshot. */
+  readSnapshotHeader(file: Blob, signal: AbortSignal): Promise<SnapshotHeader | null>;
+}

@@ -1,0 +1,112 @@
+import type { ScopeChoice } from "./feed.ts";
+import type { ConnectionSettings, SecretKey } from "./source/connection.ts";
+import type { Source, SourceKind } from "./source/source.ts";
+
+/** What the gateway's REST API and the browser's own catalog both return. */
+
+export type Permission = "read" | "use" | "edit" | "grant" | "raw_sql";
+
+export interface SourceRecord {
+  slug: string;
+  /** Without secrets. */
+  source: Source & { slug: string; name: string };
+  /** The settings in force, a shared connection's included, without secrets. Only `direct` and `url` reach mere users. */
+  connection: ConnectionSettings;
+  /** The secrets that are stored. Saving without one keeps it, unless the address changed. */
+  secrets: SecretKey[];
+  /** The operator declared it in a file or on the command line, so the wizard cannot change it. */
+  declared: boolean;
+  permissions: Permission[];
+  /** An update names the revision that it changes, and conflicts when that is no longer the latest. */
+  revision: number;
+}
+
+export interface ConnectionRecord {
+  name: string;
+  kind: Exclude<SourceKind, "file">;
+  description: string;
+  /** Without secrets. */
+  settings: ConnectionSettings;
+  secrets: SecretKey[];
+  /** The slugs of the sources that use it. */
+  usedBy: string[];
+  permissions: Permission[];
+  revision: number;
+}
+
+export type ViewScope = "personal" | "shared" | "source";
+
+export interface SavedView {
+  slug: string;
+  source: string;
+  name: string;
+  description: string;
+  scope: ViewScope;
+  /** The explorer's state as a URL query string with its `v`, so that views and links share their upgrades. */
+  state: string;
+  owner: string | null;
+  editable: boolean;
+  revision: number;
+}
+
+export interface SnapshotRecord {
+  id: string;
+  source: string;
+  name: string;
+  bytes: number;
+  createdAt: string;
+  owner: string | null;
+}
+
+export interface GatewayInfo {
+  version: string;
+  mode: "single" | "team";
+  user: { id: string; name: string; admin: boolean } | null;
+  canCreateSources: boolean;
+  canManageConnections: boolean;
+  /** Where the wizard may name files, and which kubeconfigs it may name. */
+  allowedFolders: string[];
+  allowedKubeconfigs: string[];
+  /** The operator's default for how much a tab may hold. */
+  memoryBudgetMb: number | null;
+}
+
+export interface TestResult {
+  ok: boolean;
+  /** What was found, or what failed. */
+  message: string;
+  /** What to try next. */
+  hint?: string;
+}
+
+/** A source that may not be saved yet. `editing` lends it the secrets stored under that slug, for the same address. */
+export interface Draft {
+  source: Source;
+  editing?: string;
+}
+
+export interface BrowseRequest {
+  /** files; containers; contexts, namespaces, workloads, pods, containers; databases, tables, columns. */
+  what: string;
+  /** What has been chosen so far. */
+  scope: ScopeChoice;
+}
+
+/** One choice in a picker. */
+export interface BrowseItem {
+  /** What goes into the scope or the URL. */
+  value: string;
+  /** The heading that it is listed under: a Compose project, a namespace. */
+  group?: string;
+  /** `running`, `exited`, `Init:Error`. */
+  state?: string;
+  /** An image, a size, a column's type. */
+  detail?: string;
+  labels?: Record<string, string>;
+}
+
+export interface BrowseResult {
+  items: BrowseItem[];
+  /** Why the list may be incomplete, such as an account that cannot list namespaces. */
+  notes: string[];
+}

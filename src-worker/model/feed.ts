@@ -1,0 +1,65 @@
+import type { TimeRange } from "./time.ts";
+
+/** The viewer's choice within a source's scope: the URL's `ctx_*` parameters, without the prefix. It only narrows. */
+export type ScopeChoice = Record<string, string[]>;
+
+/**
+ * How a stream's bytes are laid out.
+ * - `file`: as found on disk, in any encoding, perhaps compressed or wrapped.
+ * - `container`: UTF-8 lines of `TIME stdout|stderr F text`, the CRI form.
+ * - `timestamped`: UTF-8 lines of `TIME text`.
+ * - `entries`: entries that the gateway has already read and masked.
+ */
+export type Framing = "file" | "container" | "timestamped" | "entries";
+
+export interface StreamInfo {
+  /** Unique in its source and the same on every load: a path, a container id. */
+  key: string;
+  /** What messages call the stream. */
+  label: string;
+  framing: Framing;
+  /** The source's columns that hold for the whole stream. Plain JSON. */
+  columns: Record<string, string | Record<string, string>>;
+  /** Orders streams whose rows share a time; streams of equal rank go by key. */
+  rank?: number;
+  /** How many bytes will come, where that is known. */
+  size?: number;
+  /** When the file last changed, which dates the times that have no year. */
+  modifiedMs?: number;
+  /** These are the newest lines of the stream with that key, sent ahead. They give way when it catches up with them. */
+  previewOf?: string;
+}
+
+export type FeedEvent =
+  /** Comes before the stream's data, and again after a reconnection. */
+  | { type: "stream"; stream: StreamInfo }
+  /** `cursor` is opaque. A request that gives it back continues right after these bytes. */
+  | { type: "data"; key: string; bytes: Uint8Array; cursor?: string }
+  /** The stream has sent all that existed when it was opened. Only a followed stream sends this. */
+  | { type: "caught-up"; key: string }
+  | { type: "end"; key: string }
+  /** One stream failed or needs a remark, and the others go on. A later problem with the same key replaces it. */
+  | { type: "problem"; key: string; message: string | null }
+  /** Every stream that existed at the start has been announced. */
+  | { type: "listed" }
+  /** The link to the gateway dropped (with the reason) or came back (null). */
+  | { type: "link"; down: string | null };
+
+export interface FeedRequest {
+  /** A hint: a feed may send lines outside it, and files send everything. */
+  range: TimeRange;
+  scope: ScopeChoice;
+  follow: boolean;
+  /** Whether to send each stream's newest lines ahead of the rest. */
+  preview: boolean;
+  /** The viewer's zone, for a gateway that reads the lines itself. */
+  timeZone: string;
+  /** The last cursor seen for each stream key. */
+  resume?: Record<string, string>;
+}
+
+/**
+ * Every line source, wherever it runs. A feed reads no faster than it is iterated, ends when its streams have (never,
+ * while following), and throws a `UserError` when the source as a whole cannot be read.
+ */
+export type Feed = (request: FeedRequest, signal: AbortSignal) => AsyncIterable<FeedEvent>;

@@ -1,0 +1,46 @@
+/** Most severe first. Any other text is a custom level. */
+export const STANDARD_LEVELS = ["FATAL", "CRITICAL", "ERROR", "WARN", "INFO", "DEBUG", "TRACE", "UNKNOWN"] as const;
+export type StandardLevel = (typeof STANDARD_LEVELS)[number];
+
+/** The lower-case words that loggers write for each level. */
+export const LEVEL_WORDS: Readonly<Record<Exclude<StandardLevel, "UNKNOWN">, readonly string[]>> = {
+  FATAL: ["fatal", "ftl", "fata", "emerg", "emergency", "panic"],
+  CRITICAL: ["critical", "crit", "crt", "alert", "dpanic"],
+  ERROR: ["error", "err", "eror", "erro", "severe", "fail"],
+  WARN: ["warn", "warning", "wrn"],
+  INFO: ["info", "inf", "information", "informational", "notice", "note", "config"],
+  DEBUG: ["debug", "dbg", "dbug", "debu", "fine"],
+  TRACE: ["trace", "trc", "trce", "trac", "verbose", "vrb", "finer", "finest", "silly"],
+};
+
+const LEVEL_BY_WORD: ReadonlyMap<string, StandardLevel> = new Map(
+  Object.entries(LEVEL_WORDS).flatMap(([level, words]) => words.map((word) => [word, level as StandardLevel])),
+).set("unknown", "UNKNOWN");
+
+/** The standard level that a word means, in any letter case. */
+export function standardSynonym(level: string): StandardLevel | undefined {
+  return LEVEL_BY_WORD.get(level.toLowerCase());
+}
+
+/** What "next error", the failed count and sampling treat as an error. */
+export function isErrorLevel(level: string): boolean {
+  const standard = standardSynonym(level);
+  return standard === "ERROR" || standard === "CRITICAL" || standard === "FATAL";
+}
+
+/** Sorts most severe first, with custom levels that have no synonym last. */
+export function levelRank(level: string): number {
+  const standard = standardSynonym(level);
+  return standard === undefined ? STANDARD_LEVELS.length : STANDARD_LEVELS.indexOf(standard);
+}
+
+/** The code of each standard level, the same in every `LevelColumn`. */
+export const LEVEL_CODE = Object.fromEntries(STANDARD_LEVELS.map((level, code) => [level, code])) as Readonly<
+  Record<StandardLevel, number>
+>;
+
+/** A level per entry: `names[codes[i]]`. `names` starts with the standard levels, and custom ones follow. */
+export interface LevelColumn {
+  codes: Uint16Array;
+  names: readonly string[];
+}

@@ -1,0 +1,81 @@
+import * as z from "zod";
+import { UserError } from "../errors.ts";
+import { type ConnectionSettings, connectionSettingsSchema, withoutSecrets } from "./connection.ts";
+import { fileKeys, scopeSchema } from "./line-kinds.ts";
+import { processingKeys } from "./processing.ts";
+import { readingKeys } from "./reading.ts";
+import { severityRulesSchema } from "./severity-rules.ts";
+import { tableKeys } from "./table-kind.ts";
+
+export const SOURCE_VERSION = 1;
+export const SOURCE_KINDS = ["file", "docker", "kubernetes", "clickhouse"] as const;
+export type SourceKind = (typeof SOURCE_KINDS)[number];
+
+export const slugSchema = z
+  .string()
+  .max(64)
+  .regex(/^\w(?:[\w-]*\w)?$/, "use letters, digits, _ and -, with no dash at either end");
+
+const columnSettings = z.strictObject({
+  display_name: z.string().optional(),
+  /** Whether the editors offer the name. The three flags default to true. */
+  suggest: z.boolean().optional(),
+  /** Whether the query editor offers its values. */
+  autocomplete: z.boolean().optional(),
+  group_by: z.boolean().optional(),
+  /** Values to offer in place of those found in the data. */
+  values: z.array(z.string()).optional(),
+});
+
+/** The source file, which is also what the wizard edits and the catalog stores. */
+export const sourceSchema = z.strictObject({
+  version: z.literal(SOURCE_VERSION, `this release reads version ${SOURCE_VERSION} only`).default(SOURCE_VERSION),
+  slug: slugSchema.optional(),
+  name: z.string().optional(),
+  description: z.string().optional(),
+  kind: z.enum(SOURCE_KINDS).default("file"),
+  /** The settings themselves, or the name of a shared connection. */
+  connection: z.union([z.string(), connectionSettingsSchema]).optional(),
+  scope: scopeSchema.optional(),
+  ...fileKeys,
+  ...tableKeys,
+  ...readingKeys,
+  ...processingKeys,
+  severity_rules: severityRulesSchema.prefault({}),
+  columns: z.record(z.string(), columnSettings).optional(),
+  /** What the explorer shows when the URL does not say. */
+  defaults: z
+    .strictObject({
+      fields: z.string().optional(),
+      query: z.string().optional(),
+      from: z.string().optional(),
+      to: z.string().optional(),
+      group_by: z.string().optional(),
+    })
+    .optional(),
+  /** The query dialect in which links without `v` are read. */
+  dialect: z.enum(["telescope-1", "telescope-2", "telescope-3"]).optional(),
+});
+
+export type Source = z.output<typeof sourceSchema>;
+export type ColumnSettings = z.output<typeof columnSettings>;
+
+/** A source whose shared connection, if it names one, has been looked up. */
+export type ConnectedSource = Source & { connection?: ConnectionSettings };
+
+export function describeIssues(error: z.ZodError): string {
+  return error.issues
+    .map(({ path, message }) => (path.length > 0 ? `${z.core.toDotPath(path)}: ${message}` : message))
+    .join("; ");
+}
+
+/** Checks the shape and fills in defaults. Patterns and operators are checked by the stages that run them. */
+export function parseSource(document: unknown): Source {
+  const result = sourceSchema.safeParse(document ?? {});
+  if (!result.success) throw new UserError(describeIssues(result.error));
+  return result.data;
+}
+
+export function sourceWithoutSecrets(source: Source): Source {
+  return typeof source.connection === "object" ? { ...source, connection: withoutSecrets(source.connection) } : source;
+}

@@ -1,0 +1,34 @@
+import { lezer } from "@lezer/generator/rollup";
+import react from "@vitejs/plugin-react";
+import { defineConfig, type UserConfig } from "vite";
+
+const page: UserConfig = {
+  // Relative URLs let the same build run under any sub-path and on any static host.
+  base: "./",
+  plugins: [react(), lezer()],
+  worker: { format: "es", plugins: () => [lezer()] },
+  build: {
+    outDir: "dist/page",
+    target: "es2023",
+    // The Content-Security-Policy allows no data: fonts.
+    assetsInlineLimit: 0,
+    reportCompressedSize: false,
+    chunkSizeWarningLimit: 700,
+  },
+};
+
+const command: UserConfig = {
+  plugins: [lezer()],
+  publicDir: false,
+  build: {
+    outDir: "dist/server",
+    target: "node20",
+    rolldownOptions: {
+      input: { logloupe: "server/logloupe.ts" },
+      external: ["chdb"],
+      output: { chunkFileNames: "[name]-[hash].js" },
+    },
+  },
+};
+
+export default defineConfig(({ isSsrBuild }) => (isSsrBuild ? command : page));

@@ -1,0 +1,13 @@
+import { lezer } from "@lezer/generator/rollup";
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  plugins: [lezer()],
+  test: {
+    include: ["{app,server,src-worker,e2e}/**/*.test.{ts,tsx}"],
+    setupFiles: ["e2e/support/seed.ts"],
+    env: { TZ: "UTC" },
+    testTimeout: 60_000,
+    hookTimeout: 180_000,
+  },
+});
