@@ -1,0 +1,49 @@
+import type { SourceRecord } from "../../src-worker/model/catalog.ts";
+
+/** The sources that the page has by itself, with or without a gateway. */
+
+export const DEMO_SLUG = "demo";
+export const DROPPED_SLUG = "dropped";
+
+type Own = Pick<SourceRecord["source"], "slug" | "name" | "description" | "kind" | "defaults">;
+
+// Written out rather than parsed, which keeps the schema library out of the first paint.
+function builtIn(own: Own): SourceRecord {
+  return {
+    slug: own.slug,
+    source: {
+      version: 1,
+      multiline: "auto",
+      masking: [],
+      operators: [],
+      severity_rules: { extract: [{ type: "auto" }], remap: [] },
+      ...own,
+    },
+    connection: {},
+    secrets: [],
+    declared: true,
+    permissions: ["read", "use"],
+    revision: 0,
+  };
+}
+
+const PAGE_SOURCES: readonly SourceRecord[] = [
+  builtIn({
+    slug: DEMO_SLUG,
+    name: "Demo shop (generated)",
+    description: "Generated logs of an imaginary web shop. Something went wrong in the last hour.",
+    kind: "docker",
+    defaults: { from: "now-1h", to: "now", fields: "container_name, body" },
+  }),
+  builtIn({
+    slug: DROPPED_SLUG,
+    name: "Local files",
+    description: "Files opened in this tab. They never leave the browser.",
+    kind: "file",
+    defaults: { from: "all", to: "all" },
+  }),
+];
+
+export function pageSource(slug: string): SourceRecord | undefined {
+  return PAGE_SOURCES.find((record) => record.slug === slug);
+}
