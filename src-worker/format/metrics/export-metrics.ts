@@ -1,0 +1,26 @@
+import { encodeText } from "../../model/entries.ts";
+import { type GroupedCounts, pointsOf } from "./counts.ts";
+import { dynatraceWriter } from "./dynatrace.ts";
+import { otlpWriter } from "./otlp.ts";
+
+const WRITERS = { otlp: otlpWriter, dynatrace: dynatraceWriter };
+
+/** One request body each, within the receiver's limits and with no final line break. No points give no request. */
+export function formatMetrics(format: keyof typeof WRITERS, counts: GroupedCounts): string[] {
+  const { prefix, separator, suffix, maxPoints, maxBytes, point } = WRITERS[format];
+  const room = maxBytes - encodeText(prefix + suffix).length;
+  const requests: string[][] = [];
+  let used = 0;
+  for (const text of pointsOf(counts).map(point)) {
+    const size = encodeText(text + separator).length;
+    const current = requests.at(-1);
+    if (current && current.length < maxPoints && used + size <= room) {
+      current.push(text);
+      used += size;
+    } else {
+      requests.push([text]);
+      used = size;
+    }
+  }
+  return requests.map((points) => prefix + points.join(separator) + suffix);
+}
