@@ -1,0 +1,13 @@
+/** Runs one match of the pattern `source`, and may note that it is running. */
+export type PatternWatcher = <T>(source: string, match: () => T) => T;
+
+let current: PatternWatcher = (_source, match) => match();
+
+/** From now on, every native match that might backtrack badly runs through `watcher`. */
+export function watchRiskyPatterns(watcher: PatternWatcher): void {
+  current = watcher;
+}
+
+export function runWatched<T>(source: string, match: () => T): T {
+  return current(source, match);
+}
