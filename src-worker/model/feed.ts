@@ -38,8 +38,11 @@ export type FeedEvent =
   /** The stream has sent all that existed when it was opened. Only a followed stream sends this. */
   | { type: "caught-up"; key: string }
   | { type: "end"; key: string }
-  /** One stream failed or needs a remark, and the others go on. A later problem with the same key replaces it. */
-  | { type: "problem"; key: string; message: string | null }
+  /**
+   * One stream (or pattern, or namespace) failed, and the others go on. A later problem with the same key replaces it.
+   * A `remark` is no failure, and a `loss` is one that no reconnection mends.
+   */
+  | { type: "problem"; key: string; message: string | null; kind?: "remark" | "loss"; droppedLines?: number }
   /** Every stream that existed at the start has been announced. */
   | { type: "listed" }
   /** The link to the gateway dropped (with the reason) or came back (null). */
@@ -54,7 +57,7 @@ export interface FeedRequest {
   preview: boolean;
   /** The viewer's zone, for a gateway that reads the lines itself. */
   timeZone: string;
-  /** The last cursor seen for each stream key. */
+  /** The last cursor seen for each stream key, or `ENDED`. */
   resume?: Record<string, string>;
 }
 
@@ -63,3 +66,16 @@ export interface FeedRequest {
  * while following), and throws a `UserError` when the source as a whole cannot be read.
  */
 export type Feed = (request: FeedRequest, signal: AbortSignal) => AsyncIterable<FeedEvent>;
+
+/** The cursor of a stream that has ended, which is not to be sent again. */
+export const ENDED = "";
+
+/** About how much one data event holds, at most. */
+export const PIECE_BYTES = 2 ** 20;
+
+/** `name`, numbered if another stream has that key already, as the file that a rotation replaced does. */
+export function unusedKey(name: string, taken: { has(key: string): boolean }): string {
+  let key = name;
+  for (let number = 2; taken.has(key); number++) key = `${name} (${number})`;
+  return key;
+}

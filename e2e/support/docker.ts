@@ -1,0 +1,152 @@
+import { type ChildProcess, execFile, spawn } from "node:child_process";
+import { randomBytes } from "node:crypto";
+import { once } from "node:events";
+import { closeSync, copyFileSync, existsSync, openSync, readFileSync } from "node:fs";
+import { mkdir, mkdtemp, rm, symlink, writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { delimiter, join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { promisify } from "node:util";
+import { canRunEngine, enginePath } from "./docker-programs.ts";
+import { mustSkip } from "./programs.ts";
+
+/** Another engine to test against. DOCKER_HOST and the default socket are never used, so no one's own is touched. */
+const GIVEN_ADDRESS = process.env.LOGLOUPE_TEST_DOCKER;
+const APPLETS = ["sh", "awk", "cat", "date", "echo", "head", "printf", "seq", "sleep", "touch", "tr", "yes"];
+
+export interface RunOptions {
+  labels?: Record<string, string>;
+  tty?: boolean;
+  /** Return once the container has started, rather than once it has exited. */
+  detach?: boolean;
+  /** More arguments for `docker run`. */
+  args?: string[];
+}
+
+export interface DockerEngine {
+  /** For a source's `connection.address`. */
+  address: string;
+  /** The label (`key=value`) of every container that `run` made. Scope a source to it, to see no others. */
+  label: string;
+  /** The environment in which the `docker` command reaches this engine. */
+  env: NodeJS.ProcessEnv;
+  /** Runs the `docker` command, and returns what it printed. */
+  docker(...args: string[]): Promise<string>;
+  /** Runs a busybox shell script in a new container, and returns the container's id. */
+  run(name: string, script: string, options?: RunOptions): Promise<string>;
+  /** Stops the engine with its containers and starts it again. Absent for an engine that was given. */
+  restart?(whileDown?: () => Promise<unknown>): Promise<void>;
+  stop(): Promise<void>;
+}
+
+/** For `describe.skipIf` and `test.skip`. */
+export function mustSkipDocker(): boolean {
+  return mustSkip("a Docker engine", GIVEN_ADDRESS !== undefined || canRunEngine());
+}
+
+async function stopDaemon(daemon: ChildProcess): Promise<void> {
+  if (daemon.exitCode !== null || daemon.signalCode !== null) return;
+  daemon.kill();
+  await once(daemon, "exit");
+}
+
+/** In namespaces of its own, so that it neither sees the network nor leaves mounts behind. */
+async function startDaemon(
+  folder: string,
+  env: NodeJS.ProcessEnv,
+  ping: () => Promise<unknown>,
+): Promise<ChildProcess> {
+  const [configFile, logFile] = [join(folder, "daemon.json"), join(folder, "daemon.log")];
+  const config = {
+    hosts: [env.DOCKER_HOST],
+    pidfile: join(folder, "pid"),
+    "data-root": join(folder, "data"),
+    "exec-root": join(folder, "exec"),
+    "storage-driver": "vfs",
+    bridge: "none",
+    iptables: false,
+    "ip-forward": false,
+    "ip-masq": false,
+  };
+  await writeFile(configFile, JSON.stringify(config));
+  const log = openSync(logFile, "a");
+  const daemon = spawn("unshare", ["--net", "--mount", "dockerd", "--config-file", configFile], {
+    env,
+    stdio: ["ignore", log, log],
+  });
+  closeSync(log);
+  const kill = (): boolean => daemon.kill();
+  process.once("exit", kill);
+  daemon.once("exit", () => process.off("exit", kill));
+  for (const deadline = Date.now() + 120_000; daemon.exitCode === null && Date.now() < deadline; await sleep(100)) {
+    if (await ping().catch(() => false)) return daemon;
+  }
+  await stopDaemon(daemon);
+  throw new Error(`The Docker engine did not start:\n${readFileSync(logFile, "utf8").slice(-2000)}`);
+}
+
+/** An archive of busybox alone, so that no registry is needed. */
+async function packImage(folder: string, path: string): Promise<string> {
+  const busybox = path
+    .split(delimiter)
+    .map((bin) => join(bin, "busybox"))
+    .find(existsSync);
+  if (!busybox) throw new Error("The test image needs a statically linked busybox on PATH");
+  const bin = join(folder, "image", "bin");
+  await mkdir(bin, { recursive: true });
+  copyFileSync(busybox, join(bin, "busybox"));
+  for (const applet of APPLETS) await symlink("busybox", join(bin, applet));
+  await promisify(execFile)("tar", ["-cf", "image.tar", "-C", "image", "."], { cwd: folder });
+  return join(folder, "image.tar");
+}
+
+/** Starts a real Docker engine on a private socket, with no containers. */
+export async function startDocker(): Promise<DockerEngine> {
+  const folder = await mkdtemp(join(tmpdir(), "logloupe-docker-"));
+  const address = GIVEN_ADDRESS ?? `unix://${folder}/docker.sock`;
+  const PATH = GIVEN_ADDRESS ? (process.env.PATH ?? "") : enginePath();
+  const env = { PATH, DOCKER_HOST: address, DOCKER_CONFIG: folder };
+  const docker = async (...args: string[]): Promise<string> =>
+    (await promisify(execFile)("docker", args, { env, maxBuffer: 2 ** 30 })).stdout;
+  const launch = (): Promise<ChildProcess> => startDaemon(folder, env, () => docker("version"));
+  let daemon = GIVEN_ADDRESS ? undefined : await launch();
+
+  const id = randomBytes(6).toString("hex");
+  const [image, label] = [`logloupe-test:${id}`, `logloupe.test=${id}`];
+  await docker("import", await packImage(folder, PATH), image);
+
+  async function restart(whileDown?: () => Promise<unknown>): Promise<void> {
+    await stopDaemon(daemon!);
+    await whileDown?.();
+    daemon = await launch();
+  }
+
+  return {
+    address,
+    label,
+    env,
+    docker,
+    restart: daemon && restart,
+    async run(name, script, { labels = {}, tty, detach, args = [] } = {}) {
+      const allLabels = [label, ...Object.entries(labels).map(([key, value]) => `${key}=${value}`)];
+      // A shell that is process 1 ignores SIGTERM, and would hold up every stop for ten seconds.
+      const fixed = ["--detach", "--network=none", "--stop-signal=KILL", `--name=${name}`, `--tty=${Boolean(tty)}`];
+      const flags = [...fixed, ...allLabels.map((text) => `--label=${text}`), ...args];
+      const container = (await docker("run", ...flags, image, "sh", "-c", script)).trim();
+      if (!detach) await docker("wait", container);
+      return container;
+    },
+    async stop() {
+      if (daemon) {
+        await stopDaemon(daemon);
+      } else {
+        const containers = (await docker("ps", "--all", "--quiet", `--filter=label=${label}`))
+          .split("\n")
+          .filter(Boolean);
+        if (containers.length > 0) await docker("rm", "--force", ...containers);
+        await docker("rmi", image);
+      }
+      await rm(folder, { recursive: true, force: true });
+    },
+  };
+}

@@ -1,0 +1,121 @@
+import { Backoff, Doorbell, sleep } from "../../../src-worker/feeds/waiting.ts";
+import { messageOf } from "../../../src-worker/model/errors.ts";
+import type { FeedRequest, StreamInfo } from "../../../src-worker/model/feed.ts";
+import { UpstreamError } from "../lines/line-kind.ts";
+import type { Outlet } from "../lines/outlet.ts";
+import type { Container, ContainerState } from "./container.ts";
+import type { Limiter } from "./limiter.ts";
+import { LogReader } from "./log-reader.ts";
+
+/** For a load that does not follow. */
+const ATTEMPTS = 3;
+
+export interface TaskContext {
+  request: FeedRequest;
+  out: Outlet;
+  limit: Limiter;
+  /** Whether the back end as a whole is reported to be down, so that no container need say so again. */
+  down: boolean;
+}
+
+const isRefusal = (error: unknown): boolean => error instanceof UpstreamError && error.status !== undefined;
+
+/** Reads one container for as long as the feed wants it: through failures, stops and restarts. */
+export class ContainerTask {
+  private readonly reader: LogReader;
+  private readonly key: string;
+  private readonly changed = new Doorbell();
+  private readonly backoff = new Backoff(100);
+  private announced = "";
+  private looked: boolean;
+  private caughtUp = false;
+
+  constructor(
+    private container: Container,
+    private readonly context: TaskContext,
+  ) {
+    this.key = container.info.key;
+    this.reader = new LogReader(this.key, context.request, context.out);
+    this.looked = context.request.resume?.[this.key] !== undefined;
+  }
+
+  /** Takes the container's entry in a newer listing, or undefined if it has none. */
+  update(container: Container | undefined): void {
+    if (container?.revision !== this.container.revision) this.changed.ring();
+    this.container = container ?? { ...this.container, revision: "unlisted" };
+  }
+
+  async announce(info: StreamInfo = this.container.info): Promise<void> {
+    const text = JSON.stringify(info);
+    if (text === this.announced) return;
+    this.announced = text;
+    await this.context.out.send({ type: "stream", stream: info });
+  }
+
+  async run(): Promise<void> {
+    const { out, request } = this.context;
+    for (;;) {
+      try {
+        if (!(await this.round())) break;
+      } catch (error) {
+        out.signal.throwIfAborted();
+        const last = !request.follow && (isRefusal(error) || this.backoff.failures + 1 >= ATTEMPTS);
+        // A single dropped connection is mended without a word.
+        if (last || isRefusal(error) || (this.backoff.failures > 1 && !this.context.down)) {
+          await out.report(this.key, `Cannot read ${this.container.info.label}: ${messageOf(error)}`);
+          await this.catchUp();
+        }
+        if (last) break;
+        await this.changed.wait(out.signal, this.backoff.nextMs());
+      }
+    }
+    await out.send({ type: "end", key: this.key });
+  }
+
+  /** Sends what there is, then follows or waits until the container changes. False when there will be no more. */
+  private async round(): Promise<boolean> {
+    const { out, request } = this.context;
+    const state = await this.sendHistory();
+    await out.report(this.key, state?.remark ?? null, "remark");
+    if (!state || !request.follow) return false;
+    await this.catchUp();
+    this.backoff.reset();
+    const run = state.runs.at(-1);
+    if (run?.live) {
+      await this.reader.follow(run);
+      await sleep(100, out.signal);
+    } else {
+      // A whole run may pass between two listings and leave the same state, so look now and then anyway.
+      await this.changed.wait(out.signal, 60_000);
+    }
+    return true;
+  }
+
+  private async sendHistory(): Promise<ContainerState | null> {
+    const { out, request, limit } = this.context;
+    const first = !this.looked;
+    const { state, complete } = await limit(async () => {
+      const state = await this.container.look(!first, out.signal);
+      this.looked = true;
+      if (!state) return { state, complete: true };
+      await this.announce(state.info);
+      const [run, ...later] = state.runs;
+      const previewed = first && request.preview && later.length === 0 ? state.info : undefined;
+      return { state, complete: run === undefined || (await this.reader.readTail(run, previewed)) };
+    });
+    // Asking for a second turn lets every container's newest lines go ahead of any long read.
+    for (const [index, run] of (state?.runs ?? []).entries()) {
+      if (index === 0 && complete) continue;
+      await limit(async () => {
+        if (index === 0 || !(await this.reader.readTail(run))) await this.reader.readRange(run);
+      });
+    }
+    return state;
+  }
+
+  private async catchUp(): Promise<void> {
+    if (this.caughtUp || !this.context.request.follow) return;
+    this.caughtUp = true;
+    await this.context.out.send({ type: "caught-up", key: this.key });
+  }
+}

@@ -1,0 +1,59 @@
+import type { Readable } from "node:stream";
+import type { StreamInfo } from "../../../src-worker/model/feed.ts";
+import type { Problem } from "../lines/outlet.ts";
+import type { LineWriter } from "./line-writer.ts";
+
+/** What Docker and Kubernetes each supply, so that reading, resuming and following are written once. */
+
+/** Times are whole seconds since the epoch. */
+export interface LogQuery {
+  since?: number;
+  /** A back end may ignore it. */
+  until?: number;
+  tail?: number;
+  follow?: boolean;
+}
+
+/** Turns the bytes of one reply into lines. */
+export interface LogDecoder {
+  push(bytes: Buffer): void;
+  /** Writes a last line that has no line end. */
+  flush(): void;
+}
+
+/** One log of a container. Kubernetes has one for each run; Docker has one for all. */
+export interface LogRun {
+  /** Whether more may be written to it. */
+  live: boolean;
+  open(query: LogQuery, signal: AbortSignal): Promise<Readable>;
+  decoder(writer: LineWriter): LogDecoder;
+}
+
+export interface ContainerState {
+  info: StreamInfo;
+  /** Oldest first. Empty for a container that has not started. */
+  runs: LogRun[];
+  remark?: string;
+}
+
+export interface Container {
+  info: StreamInfo;
+  /** Changes when the container starts or stops. */
+  revision: string;
+  /** Null once the container has been removed. `again` says that a look, or an earlier connection, came before. */
+  look(again: boolean, signal: AbortSignal): Promise<ContainerState | null>;
+}
+
+export interface Listing {
+  containers: Container[];
+  problems: Problem[];
+}
+
+export interface Fleet {
+  /** How many logs to read at once. Followed ones that have caught up do not count. */
+  concurrency: number;
+  /** The containers within the source's scope and the viewer's choice. Throws when none can be listed. */
+  list(signal: AbortSignal): Promise<Listing>;
+  /** Calls back with the whole listing whenever it may have changed, until the connection fails or ends. */
+  watch(onListing: (listing: Listing) => Promise<void>, signal: AbortSignal): Promise<void>;
+}

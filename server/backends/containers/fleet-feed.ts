@@ -1,0 +1,67 @@
+import { Backoff, sleep } from "../../../src-worker/feeds/waiting.ts";
+import { messageOf } from "../../../src-worker/model/errors.ts";
+import { ENDED, type Feed, type FeedRequest } from "../../../src-worker/model/feed.ts";
+import { UpstreamError } from "../lines/line-kind.ts";
+import { Outlet } from "../lines/outlet.ts";
+import type { Fleet, Listing } from "./container.ts";
+import { ContainerTask, type TaskContext } from "./container-task.ts";
+import { createLimiter } from "./limiter.ts";
+
+/** Each followed container holds a connection to its back end. */
+const MOST_FOLLOWED = 500;
+const CONNECTION = "connection";
+
+async function sendFleet(fleet: Fleet, request: FeedRequest, out: Outlet): Promise<void> {
+  const context: TaskContext = { request, out, limit: createLimiter(fleet.concurrency), down: false };
+  const tasks = new Map<string, ContainerTask>();
+  const resume = new Map(Object.entries(request.resume ?? {}));
+  const ended = new Set([...resume.keys()].filter((key) => resume.get(key) === ENDED));
+  const backoff = new Backoff();
+  let listed = false;
+
+  async function take({ containers, problems }: Listing): Promise<void> {
+    const byKey = new Map(containers.map((container) => [container.info.key, container]));
+    for (const [key, task] of tasks) task.update(byKey.get(key));
+    const fresh = [...byKey].filter(([key]) => !tasks.has(key) && !ended.has(key));
+    const surplus = request.follow ? fresh.splice(MOST_FOLLOWED - tasks.size).length : 0;
+    const started = fresh.map(([key, container]) => [key, new ContainerTask(container, context)] as const);
+    for (const [key, task] of started) {
+      tasks.set(key, task);
+      await task.announce();
+    }
+    const message = `Live tail follows ${MOST_FOLLOWED} containers at most, and leaves out ${surplus}. Choose fewer`;
+    await out.reportAll("list", surplus > 0 ? [...problems, { key: "limit", message }] : problems);
+    context.down = false;
+    await out.report(CONNECTION, null);
+    if (!listed) await out.send({ type: "listed" });
+    listed = true;
+    for (const [key, task] of started) {
+      out.spawn(async () => {
+        await task.run();
+        tasks.delete(key);
+        ended.add(key);
+      });
+    }
+  }
+
+  if (!request.follow) return take(await fleet.list(out.signal));
+  for (;;) {
+    const sinceMs = performance.now();
+    try {
+      await fleet.watch(take, out.signal);
+    } catch (error) {
+      out.signal.throwIfAborted();
+      // A source that has worked is waited for. One that never has is a fault for its user to mend.
+      if (!listed && !(request.resume && error instanceof UpstreamError)) throw error;
+      context.down = true;
+      await out.report(CONNECTION, `${messageOf(error)}. Trying again`);
+    }
+    if (performance.now() - sinceMs > 5000) backoff.reset();
+    await sleep(backoff.nextMs(), out.signal);
+  }
+}
+
+/** The logs of all a fleet's containers, as one feed. */
+export function fleetFeed(open: (request: FeedRequest) => Promise<Fleet>): Feed {
+  return (request, signal) => Outlet.run(signal, async (out) => sendFleet(await open(request), request, out));
+}

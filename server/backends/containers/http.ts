@@ -1,0 +1,124 @@
+import http, { type IncomingMessage } from "node:http";
+import https, { type RequestOptions } from "node:https";
+import { messageOf } from "../../../src-worker/model/errors.ts";
+import { gather } from "../lines/gather.ts";
+import { UpstreamError } from "../lines/line-kind.ts";
+import { lineSplitter } from "./line-splitter.ts";
+
+const REPLY_TIMEOUT_MS = 30_000;
+const LARGEST_REPLY_BYTES = 64 * 2 ** 20;
+const KEEP_ALIVE_MS = 15_000;
+
+/** What to try for a failure, by its code. */
+const HINTS: readonly (readonly [RegExp, string, string])[] = [
+  [
+    /^ENOENT/,
+    "there is no such socket",
+    "Check the address, and that the socket is mounted if Logloupe runs in a container",
+  ],
+  [/^EACCES/, "permission denied", "The user that runs Logloupe needs access to the socket"],
+  [/^ECONNREFUSED/, "the connection was refused", "Check the address, and that the service is running"],
+  [/^ENOTFOUND|^EAI_AGAIN/, "the host name is unknown", "Check its spelling"],
+  [/^ETIMEDOUT|UNREACH/, "there was no answer", "Check the address, and any firewall or VPN on the way"],
+  [/ALTNAME/, "its certificate is for another name", "Use a name that the certificate lists, or set the server name"],
+  [
+    /CERTIFICATE_REQUIRED|ALERT_(?:BAD_CERT|UNKNOWN_CA)/,
+    "it refused our TLS handshake",
+    "Give a client certificate and key that it trusts",
+  ],
+  [/CERT_HAS_EXPIRED/, "its certificate has expired", "Renew the certificate"],
+  [/CERT|UNABLE_TO_VERIFY/, "its certificate is not trusted", "Give the certificate of the authority that signed it"],
+  [/^ERR_OSSL/, "the client certificate or key cannot be used", "Both must be PEM text, and belong together"],
+  [
+    /^EPROTO|WRONG_VERSION/,
+    "the TLS handshake failed",
+    "Check whether that port speaks TLS, and any client certificate",
+  ],
+  [/^ECONNRESET|^EPIPE/, "it closed the connection", "Check that it is running, and whether it requires TLS"],
+];
+
+export function unreachable(what: string, error: unknown): UpstreamError {
+  const code = String((error as NodeJS.ErrnoException).code);
+  const [, reason = messageOf(error), hint] = HINTS.find(([pattern]) => pattern.test(code)) ?? [];
+  return new UpstreamError(`Cannot reach ${what}: ${reason}`, hint);
+}
+
+export type Parameters = Record<string, string | number | boolean | undefined>;
+
+export function withQuery(path: string, parameters: Parameters): string {
+  const given = Object.entries(parameters).filter(([, value]) => value !== undefined && value !== "");
+  return given.length === 0 ? path : `${path}?${new URLSearchParams(given.map(([name, value]) => [name, `${value}`]))}`;
+}
+
+/** The only request that the container back ends make. It follows no redirect. `what` names the server in errors. */
+export async function get(
+  what: string,
+  options: RequestOptions,
+  signal: AbortSignal,
+  patient = false,
+): Promise<IncomingMessage> {
+  signal.throwIfAborted();
+  let timer: NodeJS.Timeout | undefined;
+  try {
+    return await new Promise((resolve, reject) => {
+      const request = (options.protocol === "https:" ? https : http).request({ ...options, method: "GET" });
+      const abort = (): unknown => request.destroy();
+      signal.addEventListener("abort", abort);
+      request.on("close", () => signal.removeEventListener("abort", abort));
+      // A followed log may be silent for hours, so only probes can tell that its server has vanished.
+      request.setSocketKeepAlive(true, KEEP_ALIVE_MS);
+      const timeOut = (): unknown => request.destroy(Object.assign(new Error("timeout"), { code: "ETIMEDOUT" }));
+      if (!patient) timer = setTimeout(timeOut, REPLY_TIMEOUT_MS);
+      request.on("response", resolve).on("error", reject).end();
+    });
+  } catch (error) {
+    signal.throwIfAborted();
+    throw unreachable(what, error);
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+/** A reply's JSON, or undefined if it holds none. */
+export async function readJson(what: string, response: IncomingMessage, signal: AbortSignal): Promise<unknown> {
+  const pieces: Buffer[] = [];
+  let size = 0;
+  response.setTimeout(REPLY_TIMEOUT_MS, () => response.destroy());
+  try {
+    for await (const piece of gather(response, signal)) {
+      size += piece.length;
+      if (size > LARGEST_REPLY_BYTES) throw new Error("its reply is too large");
+      pieces.push(piece);
+    }
+  } catch (error) {
+    signal.throwIfAborted();
+    throw unreachable(what, error);
+  }
+  return parseOrUndefined(Buffer.concat(pieces).toString());
+}
+
+/** The documents of a reply that has one on each line, in the groups in which they come. */
+export async function* readJsonLines(response: IncomingMessage, signal: AbortSignal): AsyncGenerator<unknown[]> {
+  const documents: unknown[] = [];
+  const splitter = lineSplitter((bytes, start, end) =>
+    documents.push(parseOrUndefined(bytes.toString("utf8", start, end))),
+  );
+  for await (const piece of gather(response, signal)) {
+    splitter.push(piece);
+    if (documents.length > 0) yield documents.splice(0);
+  }
+}
+
+function parseOrUndefined(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+/** The `message` of an error document, which both Docker and Kubernetes send. */
+export function messageIn(document: unknown): string | undefined {
+  const message = (document as { message?: unknown } | null | undefined)?.message;
+  return typeof message === "string" ? message.slice(0, 500) : undefined;
+}

@@ -1,0 +1,71 @@
+import * as z from "zod";
+import type { Nanos } from "../../../src-worker/model/time.ts";
+import { parseCursor } from "../lines/cursor.ts";
+
+/** A line's time. Two numbers, since a bigint for every line would be slow. */
+export interface Stamp {
+  seconds: number;
+  nanos: number;
+}
+
+/** How far out of order stdout and stderr may be written. */
+const DISORDER_SECONDS = 1;
+
+const containerCursor = z.object({ seconds: z.int(), nanos: z.int(), count: z.int().min(0), since: z.int() });
+type ContainerCursor = z.output<typeof containerCursor>;
+
+export function secondsOf(time: Nanos): number {
+  return Number(time / 1_000_000_000n);
+}
+
+/**
+ * How much of a container's log has been sent. Logs have no offsets, lines may repeat and times may run backwards, so
+ * a position is an anchor (the first line with the latest time yet) and the count of lines sent from the anchor on.
+ */
+export class LogPosition {
+  private at: ContainerCursor | undefined;
+  /** In the reply being read: whether the anchor has come, and how many of the lines from it on were sent before. */
+  private anchored = false;
+  private toSkip = 0;
+
+  constructor(cursor?: string) {
+    this.at = cursor === undefined ? undefined : parseCursor(containerCursor, cursor);
+  }
+
+  /** The whole second from which a reply must start to hold the anchor and every line after it. */
+  get since(): number | undefined {
+    return this.at?.since;
+  }
+
+  get cursor(): string | undefined {
+    return this.at && JSON.stringify(this.at);
+  }
+
+  /** Call before the first line of each reply. */
+  restart(): void {
+    this.anchored = this.at === undefined;
+    this.toSkip = this.at?.count ?? 0;
+  }
+
+  /** Whether the next line of the reply is new, in which case it counts as sent. */
+  admit({ seconds, nanos }: Stamp): boolean {
+    const { at } = this;
+    const order = at ? seconds - at.seconds || nanos - at.nanos : 1;
+    if (!at || order > 0) {
+      this.at = { seconds, nanos, count: 1, since: seconds - DISORDER_SECONDS };
+      this.anchored = true;
+      this.toSkip = 0;
+      return true;
+    }
+    this.anchored ||= order === 0;
+    if (!this.anchored || this.toSkip-- > 0) return false;
+    at.count++;
+    this.keep(seconds);
+    return true;
+  }
+
+  /** Makes the next reply reach back to `seconds`, where a line began that is not complete yet. */
+  keep(seconds: number): void {
+    if (this.at) this.at.since = Math.min(this.at.since, seconds);
+  }
+}

@@ -1,0 +1,135 @@
+import type { LogDecoder } from "../containers/container.ts";
+import { lineSplitter } from "../containers/line-splitter.ts";
+import { type LineWriter, LONGEST_LINE_BYTES } from "../containers/line-writer.ts";
+import type { Stamp } from "../containers/position.ts";
+import { StampReader } from "../containers/stamp.ts";
+import { NEWLINE } from "../lines/bytes.ts";
+import { UpstreamError } from "../lines/line-kind.ts";
+
+/** The engine stores a longer line in pieces of this size, and sends a time ahead of each. */
+const PIECE_BYTES = 16_384;
+const HEADER_BYTES = 8;
+const [STDERR, ENGINE_ERROR] = [2, 3];
+const CARRIAGE_RETURN = 0x0d;
+const [STDOUT_TAG, STDERR_TAG] = [Buffer.from("stdout F "), Buffer.from("stderr F ")];
+/** The engine's own form of a time, with its space. */
+const ENGINE_TIME = /\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{9}Z /g;
+const ENGINE_TIME_BYTES = 31;
+
+interface OpenLine {
+  stamp: Stamp;
+  /** The first begins with the line's time, which takes `timeBytes`. */
+  pieces: Buffer[];
+  timeBytes: number;
+  size: number;
+}
+
+/** The log of a container without a terminal: frames of a stream's number, a length, and one line or piece of one. */
+export function framedDecoder(writer: LineWriter): LogDecoder {
+  const stamp = new StampReader();
+  const open = new Map<Buffer, OpenLine>();
+  let rest: Buffer = Buffer.alloc(0);
+
+  function finish(tag: Buffer, line: OpenLine): void {
+    const bytes = Buffer.concat(line.pieces);
+    open.delete(tag);
+    writer.write(line.stamp, bytes, 0, line.timeBytes, bytes.length, tag);
+  }
+
+  function frame(kind: number | undefined, bytes: Buffer, start: number, end: number): void {
+    if (kind === ENGINE_ERROR) {
+      throw new UpstreamError(`Docker says: ${bytes.toString("utf8", start, end).trim()}`, undefined, 500);
+    }
+    const textStart = stamp.read(bytes, start, end);
+    if (textStart < 0) throw new UpstreamError("Docker sent a line without a time", undefined, 200);
+    const tag = kind === STDERR ? STDERR_TAG : STDOUT_TAG;
+    const ended = bytes[end - 1] === NEWLINE;
+    const textEnd = ended ? end - 1 : end;
+    // A short piece without a line end is the last that a run wrote. It must not join the next run's first.
+    const complete = ended || end - textStart < PIECE_BYTES;
+    let line = open.size === 0 ? undefined : open.get(tag);
+    if (!line && complete) {
+      writer.write(stamp, bytes, start, textStart, textEnd, tag);
+      return;
+    }
+    const piece = Buffer.from(bytes.subarray(line ? textStart : start, textEnd));
+    line ??= {
+      stamp: { seconds: stamp.seconds, nanos: stamp.nanos },
+      pieces: [],
+      timeBytes: textStart - start,
+      size: 0,
+    };
+    open.set(tag, line);
+    if (line.size < LONGEST_LINE_BYTES) line.pieces.push(piece);
+    line.size += piece.length;
+    if (complete) finish(tag, line);
+  }
+
+  return {
+    push(more) {
+      const bytes = rest.length === 0 ? more : Buffer.concat([rest, more]);
+      let at = 0;
+      while (at + HEADER_BYTES <= bytes.length) {
+        const length = bytes.readUInt32BE(at + 4);
+        if (length > LONGEST_LINE_BYTES) throw new UpstreamError("Docker sent a broken frame", undefined, 200);
+        const end = at + HEADER_BYTES + length;
+        if (end > bytes.length) break;
+        frame(bytes[at], bytes, at + HEADER_BYTES, end);
+        at = end;
+      }
+      rest = Buffer.from(bytes.subarray(at));
+      for (const line of open.values()) writer.hold(line.stamp);
+    },
+    flush() {
+      for (const [tag, line] of open) finish(tag, line);
+    },
+  };
+}
+
+/** Takes out the times that the engine put between the pieces of a long line. */
+function withoutPieceTimes(line: Buffer, textStart: number): Buffer {
+  const text = line.toString("latin1");
+  const pieces: Buffer[] = [];
+  let start = 0;
+  // A piece may have grown: the engine replaces each byte of a character that the split broke with three.
+  ENGINE_TIME.lastIndex = textStart + PIECE_BYTES;
+  for (let time = ENGINE_TIME.exec(text); time; time = ENGINE_TIME.exec(text)) {
+    pieces.push(line.subarray(start, time.index));
+    start = ENGINE_TIME.lastIndex;
+    ENGINE_TIME.lastIndex += PIECE_BYTES;
+  }
+  return Buffer.concat([...pieces, line.subarray(start)]);
+}
+
+/**
+ * The log of a container with a terminal: bare lines, all of stdout. If it has `rerun`, a run may have left its last
+ * line open, and then the next run's first time stands in the middle of that line.
+ */
+export function terminalDecoder(writer: LineWriter, rerun: boolean): LogDecoder {
+  const stamp = new StampReader();
+  const inner = new StampReader();
+
+  /** A time that a program printed is earlier than its line's, or in the future. The next run's is neither. */
+  function nextRunIn(line: Buffer, textStart: number): number {
+    for (let zone = line.indexOf("Z ", textStart); zone >= 0; zone = line.indexOf("Z ", zone + 2)) {
+      const start = zone + 2 - ENGINE_TIME_BYTES;
+      if (start <= textStart || inner.read(line, start, line.length) !== zone + 2) continue;
+      if ((inner.seconds - stamp.seconds || inner.nanos - stamp.nanos) > 0 && inner.seconds <= Date.now() / 1000)
+        return start;
+    }
+    return line.length;
+  }
+
+  function onLine(bytes: Buffer, start: number, end: number): void {
+    const textStart = stamp.read(bytes, start, end) - start;
+    if (textStart < 0)
+      throw new UpstreamError(`Docker says: ${bytes.toString("utf8", start, end).slice(0, 200)}`, undefined, 500);
+    let line = bytes.subarray(start, end);
+    if (line.length >= textStart + PIECE_BYTES + ENGINE_TIME_BYTES) line = withoutPieceTimes(line, textStart);
+    const length = rerun ? nextRunIn(line, textStart) : line.length;
+    writer.write(stamp, line, 0, textStart, line[length - 1] === CARRIAGE_RETURN ? length - 1 : length, STDOUT_TAG);
+    if (length < line.length) onLine(line, length, line.length);
+  }
+
+  return lineSplitter(onLine);
+}

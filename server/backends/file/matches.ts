@@ -1,0 +1,128 @@
+import type { BigIntStats } from "node:fs";
+import { stat } from "node:fs/promises";
+import { basename, join, resolve } from "node:path";
+import picomatch from "picomatch";
+import { UserError } from "../../../src-worker/model/errors.ts";
+import type { Source } from "../../../src-worker/model/source/source.ts";
+import { parseDurationMs } from "../../../src-worker/model/time.ts";
+import type { Reach } from "../backend.ts";
+import { checkAllowed, explainFileError, isAllowed } from "./access.ts";
+import { isPipe } from "./pipes.ts";
+
+export interface FileMatch {
+  /** As the source wrote it, which is what the `file` column shows. */
+  path: string;
+  /** The place of its entry in `include`. */
+  entry: number;
+  identity: string;
+  size: number;
+  modifiedMs: number;
+  createdMs: number;
+}
+
+export interface Matches {
+  files: FileMatch[];
+  pipes: { path: string; entry: number }[];
+  /** What is wrong with an entry of `include`. `named` is set for a file name, as against a pattern. */
+  faults: { key: string; message: string; named: boolean }[];
+}
+
+const inNaturalOrder = new Intl.Collator("en", { numeric: true }).compare;
+
+/** Stays the same when a file is renamed. */
+export function identityOf(stats: BigIntStats): string {
+  return `${stats.dev}:${stats.ino}`;
+}
+
+function toMatch(path: string, entry: number, stats: BigIntStats): FileMatch {
+  const [size, modifiedMs, createdMs] = [Number(stats.size), Number(stats.mtimeMs), Number(stats.birthtimeMs)];
+  return { path, entry, identity: identityOf(stats), size, modifiedMs, createdMs };
+}
+
+/** A source that the operator did not write has no working directory: its relative paths start in an allowed folder. */
+function anchored(pattern: string, reach: Reach): string {
+  return reach.trusted ? pattern : resolve(reach.allowedFolders[0] ?? "/", pattern);
+}
+
+/** A pattern without a slash applies to a file's name, in any folder. */
+export function exclusionOf(source: Source, reach: Reach): (path: string) => boolean {
+  const tests = (source.exclude ?? []).filter(Boolean).map((pattern) => {
+    const byName = !pattern.includes("/");
+    const matches = picomatch(byName ? pattern : resolve(anchored(pattern, reach)), { dot: true });
+    return (path: string): boolean => matches(byName ? basename(path) : resolve(path));
+  });
+  return (path) => tests.some((test) => test(path));
+}
+
+async function expand(pattern: string, entry: number, reach: Reach, found: Matches): Promise<void> {
+  const { base, glob: rest } = picomatch.scan(pattern, { unescape: true });
+  await checkAllowed(base, reach, pattern);
+  if (!reach.trusted && /(?<!\d)\.\.|[{,(|]\//.test(rest)) {
+    throw new UserError(`Cannot read ${pattern}: a pattern may not lead out of the folder that it starts in`);
+  }
+  const { glob } = await import("tinyglobby");
+  const names = await glob(rest, { cwd: resolve(base), expandDirectories: false });
+  let outside = 0;
+  for (const name of names.sort(inNaturalOrder)) {
+    const path = name.startsWith("/") ? name : join(base, name);
+    const stats = await stat(path, { bigint: true }).catch(() => undefined);
+    if (!(await isAllowed(path, reach))) outside++;
+    else if (stats?.isFile()) found.files.push(toMatch(path, entry, stats));
+  }
+  const fault = (message: string): number => found.faults.push({ key: pattern, message, named: false });
+  if (outside > 0) fault(`${pattern} matches links that lead outside the allowed folders, which are not read`);
+  else if (names.length === 0) fault(`No file matches ${pattern}`);
+}
+
+async function matchEntry(path: string, entry: number, reach: Reach, found: Matches): Promise<void> {
+  if (reach.trusted && (await isPipe(path))) {
+    found.pipes.push({ path, entry });
+    return;
+  }
+  const { isGlob } = picomatch.scan(path);
+  if (!isGlob) await checkAllowed(path, reach);
+  let message: string;
+  try {
+    await checkAllowed(path, reach);
+    const stats = await stat(path, { bigint: true });
+    if (stats.isFile()) {
+      found.files.push(toMatch(path, entry, stats));
+      return;
+    }
+    message = stats.isDirectory()
+      ? `Cannot read ${path}: it is a folder. Name files in it, such as ${join(path, "*.log")}`
+      : `Cannot read ${path}: it is not a regular file`;
+  } catch (error) {
+    if (isGlob) return expand(path, entry, reach, found);
+    message = explainFileError(path, error);
+  }
+  found.faults.push({ key: path, message, named: true });
+}
+
+function newestOf(files: FileMatch[], { top_n, max_time }: NonNullable<Source["ordering_criteria"]>): FileMatch[] {
+  const oldestMs = Date.now() - (parseDurationMs(max_time ?? "") ?? Number.POSITIVE_INFINITY);
+  const recent = files.filter((file) => file.modifiedMs >= oldestMs);
+  const kept = new Set(recent.toSorted((a, b) => b.modifiedMs - a.modifiedMs).slice(0, top_n));
+  return recent.filter((file) => kept.has(file));
+}
+
+/** What a source names at this moment, in the order of `include`, each file once. Throws for a path out of reach. */
+export async function findMatches(source: Source, reach: Reach): Promise<Matches> {
+  const include = [...new Set(source.include)].filter(Boolean);
+  if (include.length === 0) throw new UserError("The source names no file. Add a path or a pattern to include");
+  const found: Matches = { files: [], pipes: [], faults: [] };
+  for (const [entry, pattern] of include.entries()) await matchEntry(anchored(pattern, reach), entry, reach, found);
+
+  const isExcluded = exclusionOf(source, reach);
+  const distinct = new Map<string, FileMatch>();
+  for (const file of found.files) {
+    if (!isExcluded(file.path) && !distinct.has(file.identity)) distinct.set(file.identity, file);
+  }
+  const files = newestOf([...distinct.values()], source.ordering_criteria ?? {});
+  if (files.length === 0 && found.files.length > 0) {
+    const rule = distinct.size === 0 ? "exclude" : "ordering_criteria.max_time";
+    const message = `${rule} leaves out every file that matches ${include.join(", ")}`;
+    found.faults.push({ key: rule, message, named: false });
+  }
+  return { ...found, files };
+}

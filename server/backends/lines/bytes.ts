@@ -1,0 +1,10 @@
+export const NEWLINE = 0x0a;
+
+/** The number of line ends. */
+export function countLines(bytes: Uint8Array): number {
+  // Buffer's indexOf is several times as fast as Uint8Array's.
+  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  let count = 0;
+  for (let at = buffer.indexOf(NEWLINE); at >= 0; at = buffer.indexOf(NEWLINE, at + 1)) count++;
+  return count;
+}

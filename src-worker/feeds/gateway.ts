@@ -1,0 +1,119 @@
+import { UserError } from "../model/errors.ts";
+import { ENDED, type Feed, type FeedEvent, type FeedRequest } from "../model/feed.ts";
+import { Backoff, Doorbell, sleep } from "./waiting.ts";
+import {
+  decodeFrame,
+  type GatewayMessage,
+  HEARTBEAT_MS,
+  type PageMessage,
+  STREAM_PATH,
+  WINDOW_BYTES,
+  WIRE_VERSION,
+} from "./wire.ts";
+
+const ATTEMPTS_BEFORE_FIRST_CONTACT = 4;
+const NEVER_REACHED =
+  "Cannot open a WebSocket to the gateway. Check that it is running, and that any proxy in front of it passes the Upgrade header on";
+
+/** The messages of one connection. It ends, after all that came, when the socket closes or falls silent. */
+async function* connect(url: URL, request: FeedRequest, signal: AbortSignal): AsyncGenerator<GatewayMessage> {
+  const socket = new WebSocket(url);
+  const send = (message: PageMessage): void => {
+    if (socket.readyState === socket.OPEN) socket.send(JSON.stringify(message));
+  };
+  const frames: ArrayBuffer[] = [];
+  const bell = new Doorbell();
+  let closed = false;
+  const { range, ...rest } = request;
+  const [from, to] = [range.from?.toString() ?? null, range.to?.toString() ?? null];
+  socket.binaryType = "arraybuffer";
+  socket.onopen = () => send({ type: "open", version: WIRE_VERSION, from, to, ...rest });
+  socket.onmessage = ({ data }: MessageEvent<ArrayBuffer>) => {
+    frames.push(data);
+    bell.ring();
+  };
+  socket.onerror = socket.onclose = () => {
+    closed = true;
+    bell.ring();
+  };
+
+  let unacknowledged = 0;
+  try {
+    for (let silences = 0; silences < 3 && (frames.length > 0 || !closed); silences++) {
+      await bell.wait(signal, HEARTBEAT_MS);
+      for (const frame of frames.splice(0)) {
+        silences = -1;
+        signal.throwIfAborted();
+        unacknowledged += frame.byteLength;
+        yield decodeFrame(frame);
+        if (unacknowledged < WINDOW_BYTES / 8) continue;
+        send({ type: "ack", bytes: unacknowledged });
+        unacknowledged = 0;
+      }
+    }
+  } finally {
+    socket.close();
+  }
+}
+
+/** What the consumer has been given, which is where a new connection must go on from. */
+class Delivered {
+  readonly cursors: Map<string, string>;
+  private readonly problems = new Set<string>();
+
+  constructor(resume: Record<string, string> = {}) {
+    this.cursors = new Map(Object.entries(resume));
+  }
+
+  note(event: FeedEvent): void {
+    if (event.type === "data" && event.cursor !== undefined) this.cursors.set(event.key, event.cursor);
+    else if (event.type === "end") this.cursors.set(event.key, ENDED);
+    else if (event.type === "problem" && event.message !== null && event.kind !== "loss") this.problems.add(event.key);
+    else if (event.type === "problem") this.problems.delete(event.key);
+  }
+
+  /** A new connection reports again whatever is still wrong, except with the streams that have ended. */
+  *withdrawProblems(): Generator<FeedEvent> {
+    for (const key of this.problems) if (this.cursors.get(key) !== ENDED) yield { type: "problem", key, message: null };
+    this.problems.clear();
+  }
+}
+
+/** A source that the gateway reads. All its streams share one WebSocket, which reconnects and resumes by itself. */
+export function gatewayFeed(baseUrl: string, slug: string): Feed {
+  const url = new URL(`${STREAM_PATH}?source=${encodeURIComponent(slug)}`, baseUrl);
+  url.protocol = url.protocol === "https:" ? "wss:" : "ws:";
+
+  return async function* (request, signal) {
+    const delivered = new Delivered(request.resume);
+    const backoff = new Backoff(100, 5000);
+    let reached = false;
+    let down = false;
+    for (;;) {
+      let reason = "The connection to the gateway dropped";
+      const attempt = reached ? { ...request, preview: false, resume: Object.fromEntries(delivered.cursors) } : request;
+      for await (const message of connect(url, attempt, signal)) {
+        if (message.type === "failed") {
+          if (!(message.busy && reached)) throw new UserError(message.message);
+          reason = message.message;
+          break;
+        }
+        reached = true;
+        if (down) {
+          down = false;
+          yield { type: "link", down: null };
+          yield* delivered.withdrawProblems();
+        }
+        if (message.type === "done") return;
+        if (message.type === "data" || message.type === "heartbeat") backoff.reset();
+        if (message.type === "heartbeat") continue;
+        delivered.note(message);
+        yield message;
+      }
+      if (!reached && backoff.failures + 1 >= ATTEMPTS_BEFORE_FIRST_CONTACT) throw new UserError(NEVER_REACHED);
+      down = true;
+      yield { type: "link", down: reason };
+      await sleep(backoff.nextMs(), signal);
+    }
+  };
+}
