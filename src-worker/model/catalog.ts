@@ -10,7 +10,7 @@ export interface SourceRecord {
   slug: string;
   /** Without secrets. */
   source: Source & { slug: string; name: string };
-  /** The settings in force, a shared connection's included, without secrets. Only `direct` and `url` reach mere users. */
+  /** The settings in force, a shared connection's included, without secrets. Mere users get those of a direct one only. */
   connection: ConnectionSettings;
   /** The secrets that are stored. Saving without one keeps it, unless the address changed. */
   secrets: SecretKey[];
@@ -83,6 +83,8 @@ export interface TestResult {
 export interface Draft {
   source: Source;
   editing?: string;
+  /** Lends it the secrets of this shared connection instead, whose new settings it holds. */
+  editingConnection?: string;
 }
 
 export interface BrowseRequest {

@@ -1,0 +1,45 @@
+import { ROLES, type Target } from "../../src-worker/model/access.ts";
+import type { Permission } from "../../src-worker/model/catalog.ts";
+import type { HeldRole } from "../catalog/bindings.ts";
+
+/** Who is asking, and what they may do at this moment. */
+export interface Caller {
+  /** Null for the one person of a gateway without accounts. */
+  id: string | null;
+  username: string;
+  name: string;
+  /** They showed an API token rather than a session. */
+  byToken: boolean;
+  roles: HeldRole[];
+}
+
+export const LOCAL_CALLER: Caller = {
+  id: null,
+  username: "local",
+  name: "local",
+  byToken: false,
+  roles: [{ targetType: "gateway", targetId: "", role: "admin" }],
+};
+
+function holds(caller: Caller, wanted: string): boolean {
+  return caller.roles.some(({ targetType, role }) => targetType === "gateway" && (role === wanted || role === "admin"));
+}
+
+export function isAdmin(caller: Caller): boolean {
+  return holds(caller, "admin");
+}
+
+export function canCreateSources(caller: Caller): boolean {
+  return holds(caller, "source_manager");
+}
+
+export function canManageConnections(caller: Caller): boolean {
+  return holds(caller, "connection_manager");
+}
+
+export function permissionsOn(caller: Caller, { type, id }: Target): Permission[] {
+  const roles = isAdmin(caller)
+    ? ["owner"]
+    : caller.roles.filter(({ targetType, targetId }) => targetType === type && targetId === id).map(({ role }) => role);
+  return [...new Set(roles.flatMap((role) => ROLES[type][role]?.permissions ?? []))];
+}

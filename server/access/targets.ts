@@ -1,0 +1,74 @@
+import type { Permission } from "../../src-worker/model/catalog.ts";
+import type { Store } from "../catalog/catalog.ts";
+import { findConnection, type StoredConnection } from "../catalog/connections.ts";
+import type { StoredSnapshot } from "../catalog/snapshots.ts";
+import { PAGE_SOURCES } from "../catalog/sources.ts";
+import type { StoredView } from "../catalog/views.ts";
+import type { Gateway } from "../gateway/gateway.ts";
+import { findKnownSource, type KnownSource } from "../gateway/known-sources.ts";
+import { notFound, Refusal } from "../refusal.ts";
+import { type Caller, isAdmin, permissionsOn } from "./caller.ts";
+
+/** What a caller may do with each kind of thing in the catalog. */
+
+const VERBS: Record<"source" | "connection", Partial<Record<Permission, string>>> = {
+  source: { use: "read the logs of", edit: "change", grant: "give access to" },
+  connection: { use: "build on", edit: "change", grant: "give access to" },
+};
+
+export function demand(held: Permission[], wanted: Permission, type: "source" | "connection", id: string): void {
+  if (!held.includes("read")) throw notFound(`${type} "${id}"`);
+  if (!held.includes(wanted)) {
+    throw new Refusal(403, `You may not ${VERBS[type][wanted]} the ${type} "${id}". Ask one of its owners or an admin.`);
+  }
+}
+
+export function sourcePermissions(gateway: Gateway, caller: Caller, slug: string): Permission[] {
+  const held = permissionsOn(caller, { type: "source", id: slug });
+  const openToAll = PAGE_SOURCES.includes(slug) || gateway.declared.get(slug)?.demo;
+  return openToAll ? [...new Set<Permission>(["read", "use", ...held])] : held;
+}
+
+export async function openSource(gateway: Gateway, caller: Caller, slug: string, wanted: Permission): Promise<KnownSource> {
+  const known = await findKnownSource(gateway, slug);
+  if (!known) throw notFound(`source "${slug}"`);
+  demand(sourcePermissions(gateway, caller, slug), wanted, "source", slug);
+  return known;
+}
+
+/** Like `openSource`, but the page's own sources count too: they can have views and snapshots. */
+export async function openSlug(gateway: Gateway, caller: Caller, slug: string, wanted: Permission): Promise<string> {
+  if (!PAGE_SOURCES.includes(slug)) await openSource(gateway, caller, slug, wanted);
+  return slug;
+}
+
+export async function openConnection(store: Store, caller: Caller, name: string, wanted: Permission): Promise<StoredConnection> {
+  const connection = await findConnection(store, name);
+  if (!connection) throw notFound(`connection "${name}"`);
+  demand(permissionsOn(caller, { type: "connection", id: name }), wanted, "connection", name);
+  return connection;
+}
+
+/** What has no owner was made without accounts, or by a user since deleted, and falls to the admins. */
+function owns(caller: Caller, { ownerId }: { ownerId: string | null }): boolean {
+  return caller.id === null || (ownerId === null ? isAdmin(caller) : ownerId === caller.id);
+}
+
+export function viewRights(gateway: Gateway, caller: Caller, view: StoredView): { read: boolean; edit: boolean } {
+  const held = sourcePermissions(gateway, caller, view.source);
+  const read = held.includes("read") && (view.scope !== "personal" || owns(caller, view));
+  return { read, edit: read && (view.scope === "source" ? held.includes("edit") : owns(caller, view) || isAdmin(caller)) };
+}
+
+export function snapshotRights(
+  gateway: Gateway,
+  caller: Caller,
+  snapshot: StoredSnapshot,
+): { read: boolean; list: boolean; delete: boolean } {
+  const own = owns(caller, snapshot) || isAdmin(caller);
+  if (snapshot.detached) return { read: own, list: false, delete: own };
+  const held = sourcePermissions(gateway, caller, snapshot.source);
+  const read = held.includes("use");
+  // Everyone may use `dropped`, but its snapshots hold one person's files: others need to be given the link.
+  return { read, list: read && (snapshot.source !== "dropped" || own), delete: read && (own || held.includes("edit")) };
+}

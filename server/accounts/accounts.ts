@@ -1,0 +1,123 @@
+import { AsyncLocalStorage } from "node:async_hooks";
+import { randomBytes } from "node:crypto";
+import { drizzleAdapter } from "better-auth/adapters/drizzle";
+import { isAPIError } from "better-auth/api";
+import { betterAuth } from "better-auth/minimal";
+import { type GenericOAuthConfig, genericOAuth } from "better-auth/plugins/generic-oauth";
+import type { Logger } from "pino";
+import { MAX_PASSWORD_LENGTH, type Provider, type SignInOptions } from "../../src-worker/model/access.ts";
+import { messageOf } from "../../src-worker/model/errors.ts";
+import type { Catalog } from "../catalog/catalog.ts";
+import { accounts, sessions, users, verifications } from "../catalog/schema.ts";
+import { hasAdmin, type User } from "../catalog/users.ts";
+import { Refusal } from "../refusal.ts";
+import type { Settings } from "../settings/complete.ts";
+import { Attempts } from "./attempts.ts";
+import { githubProvider } from "./github.ts";
+import type { Identity, IdentityProvider } from "./identity.ts";
+import { oidcProvider } from "./oidc.ts";
+
+/** A session is never extended, so what a provider says of a user is asked again at least this often. */
+const SESSION_SECONDS = 7 * 86_400;
+
+/** Finds or makes the user for an identity, or refuses it with undefined. */
+export type Admit = (provider: Provider, identity: Identity) => Promise<User | undefined>;
+
+/** Sessions, passwords and OAuth, by better-auth. None of its own routes is mounted: ours call these. */
+export interface Accounts {
+  providers: SignInOptions["providers"];
+  attempts: Attempts;
+  setupToken: string | null;
+  userIdOf(headers: Headers): Promise<string | undefined>;
+  /** The headers that set a new session's cookie. Without a user it fails in the time that a wrong password takes. */
+  signIn(user: User | undefined, password: string): Promise<Headers | undefined>;
+  signOut(headers: Headers): Promise<Headers>;
+  redirect(provider: Provider, next: string): Promise<Response>;
+  callback(provider: string, request: Request, admit: Admit): Promise<Response>;
+}
+
+export async function startAccounts(settings: Settings, catalog: Catalog, log: Logger): Promise<Accounts> {
+  const home = new URL(settings.basePath, settings.publicUrl ?? "http://localhost").href;
+  const authUrl = `${home}api/v1/auth`;
+  const providers = [oidcProvider(settings), githubProvider(settings)].filter((provider) => provider !== undefined);
+  const admitting = new AsyncLocalStorage<Admit>();
+
+  /** The user and their link to the provider are made here, so better-auth always finds someone whom it knows. */
+  function configOf(provider: IdentityProvider): GenericOAuthConfig {
+    return {
+      ...provider.oauth,
+      providerId: provider.id,
+      disableSignUp: true,
+      async getUserInfo(tokens) {
+        const identity = await provider.identify(tokens).catch((error: unknown) => {
+          log.warn({ provider: provider.id, error: messageOf(error) }, "the provider did not say who signed in");
+        });
+        const user = identity && (await admitting.getStore()?.(provider.id, identity));
+        return user ? { id: identity.id, sub: identity.id, name: user.name, email: user.email, emailVerified: false } : null;
+      },
+    };
+  }
+
+  const auth = betterAuth({
+    baseURL: authUrl,
+    secret: catalog.vault.keyFor("sessions").toString("hex"),
+    database: drizzleAdapter(catalog.db, {
+      provider: "sqlite",
+      schema: { user: users, session: sessions, account: accounts, verification: verifications },
+    }),
+    emailAndPassword: { enabled: true, disableSignUp: true, maxPasswordLength: MAX_PASSWORD_LENGTH },
+    session: { expiresIn: SESSION_SECONDS, disableSessionRefresh: true },
+    // The providers' tokens are not needed after sign-in, so they are not kept.
+    account: { updateAccountOnSignIn: false, accountLinking: { enabled: false } },
+    plugins: [genericOAuth({ config: providers.map(configOf) })],
+    advanced: {
+      cookiePrefix: "logloupe",
+      useSecureCookies: home.startsWith("https:"),
+      defaultCookieAttributes: { path: settings.basePath },
+    },
+    onAPIError: { errorURL: `${home}sign-in` },
+    rateLimit: { enabled: false },
+    telemetry: { enabled: false },
+    // Its further arguments may hold tokens.
+    logger: { level: "error", log: (_level, message) => log.warn({ from: "better-auth" }, message) },
+  });
+
+  return {
+    providers: providers.map(({ id, label }) => ({ id, label })),
+    attempts: new Attempts(),
+    setupToken: (await hasAdmin(catalog)) ? null : randomBytes(24).toString("base64url"),
+    userIdOf: async (headers) => (headers.get("cookie") ? (await auth.api.getSession({ headers }))?.user.id : undefined),
+    async signIn(user, password) {
+      try {
+        const body = { email: user?.email ?? "nobody@users.invalid", password };
+        return (await auth.api.signInEmail({ body, returnHeaders: true })).headers;
+      } catch (error) {
+        if (isAPIError(error) && error.statusCode < 500) return undefined;
+        throw error;
+      }
+    },
+    signOut: async (headers) => (await auth.api.signOut({ headers, returnHeaders: true })).headers,
+    async redirect(provider, next) {
+      const label = providers.find(({ id }) => id === provider)?.label;
+      if (!label) throw new Refusal(404, `Sign-in through ${provider} is not set up on this gateway.`);
+      const body = {
+        provider,
+        // Joined as text, so that no value of `next` can lead to another site.
+        callbackURL: new URL(home + next.replace(/^[/\\]+/, "")).href,
+        errorCallbackURL: `${home}sign-in?${new URLSearchParams({ next })}`,
+        disableRedirect: true,
+      };
+      try {
+        const { response, headers } = await auth.api.signInSocial({ body, returnHeaders: true });
+        return Response.json({ url: response.url }, { headers });
+      } catch (error) {
+        if (!isAPIError(error)) throw error;
+        throw new Refusal(503, `The gateway cannot reach ${label}. Its log has the cause.`);
+      }
+    },
+    callback(provider, { url, headers }, admit) {
+      const request = new Request(`${authUrl}/callback/${encodeURIComponent(provider)}${new URL(url).search}`, { headers });
+      return admitting.run(admit, () => auth.handler(request));
+    },
+  };
+}

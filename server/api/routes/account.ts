@@ -1,0 +1,78 @@
+import * as z from "zod";
+import { tokenSchema, userSchema } from "../../../src-worker/model/access.ts";
+import { UserError } from "../../../src-worker/model/errors.ts";
+import { isAdmin } from "../../access/caller.ts";
+import { hashPassword, passwordSchema } from "../../accounts/credentials.ts";
+import { accountsOf, signInWithPassword } from "../../accounts/sign-in.ts";
+import { createToken, deleteToken, listTokens } from "../../catalog/tokens.ts";
+import { describeUser, setPasswordHash, userWithId } from "../../catalog/users.ts";
+import { change } from "../../gateway/change.ts";
+import { notFound } from "../../refusal.ts";
+import { type Route, route } from "../route.ts";
+import { label } from "../schemas.ts";
+
+const MAX_TOKEN_DAYS = 365;
+
+export const accountRoutes: Route[] = [
+  route({
+    method: "GET",
+    path: "account",
+    summary: "The caller's own user",
+    access: "user",
+    reply: userSchema,
+    handle: async ({ gateway: { catalog }, caller }) => describeUser(catalog, await userWithId(catalog, caller.id)),
+  }),
+  route({
+    method: "PUT",
+    path: "account/password",
+    summary: "Change the caller's password, which ends their other sessions",
+    access: "session",
+    body: z.object({ current: z.string(), password: passwordSchema }),
+    async handle({ gateway, caller, author, body }) {
+      const accounts = accountsOf(gateway);
+      const user = await userWithId(gateway.catalog, caller.id);
+      const forgive = accounts.attempts.count(author.address, user.username);
+      if (!(await accounts.signIn(user, body.current))) throw new UserError("The current password is wrong.");
+      forgive();
+      const hash = await hashPassword(body.password);
+      await change(gateway, author, { action: "user.password", target: user.username }, (store) =>
+        setPasswordHash(store, user.id, hash),
+      );
+      return signInWithPassword(gateway, author.address, user.username, body.password);
+    },
+  }),
+  route({
+    method: "GET",
+    path: "account/tokens",
+    summary: "The caller's API tokens",
+    access: "user",
+    reply: z.array(tokenSchema),
+    handle: ({ gateway, caller }) => listTokens(gateway.catalog, caller.id ?? ""),
+  }),
+  route({
+    method: "POST",
+    path: "account/tokens",
+    summary: "Create an API token with the caller's rights. Its text is shown this once",
+    access: "session",
+    body: z.object({ name: label, days: z.int().min(1).max(MAX_TOKEN_DAYS) }),
+    reply: z.object({ id: z.string(), token: z.string() }),
+    status: 201,
+    handle: ({ gateway, caller, author, body: { name, days } }) =>
+      change(gateway, author, { action: "token.create", target: caller.username, detail: name }, (store) =>
+        createToken(store, caller.id ?? "", name, days),
+      ),
+  }),
+  route({
+    method: "DELETE",
+    path: "tokens/:id",
+    summary: "Revoke one of the caller's API tokens or, for an admin, anyone's",
+    access: "user",
+    async handle({ gateway, caller, author, params }) {
+      const tokens = await listTokens(gateway.catalog, isAdmin(caller) ? undefined : (caller.id ?? ""));
+      const token = tokens.find(({ id }) => id === params.id);
+      if (!token) throw notFound("such token");
+      const deed = { action: "token.revoke", target: token.username, detail: token.name };
+      await change(gateway, author, deed, (store) => deleteToken(store, token.id));
+    },
+  }),
+];

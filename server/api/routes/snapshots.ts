@@ -1,0 +1,98 @@
+import { open, rm } from "node:fs/promises";
+import { Readable } from "node:stream";
+import * as z from "zod";
+import type { SnapshotRecord } from "../../../src-worker/model/catalog.ts";
+import { UserError } from "../../../src-worker/model/errors.ts";
+import { snapshotRights } from "../../access/targets.ts";
+import { newId } from "../../catalog/catalog.ts";
+import {
+  createSnapshot,
+  deleteSnapshot,
+  type StoredSnapshot,
+  snapshotPath,
+  snapshotsOf,
+  writeSnapshotFile,
+} from "../../catalog/snapshots.ts";
+import { change, record } from "../../gateway/change.ts";
+import { Refusal } from "../../refusal.ts";
+import { limitedBody } from "../body.ts";
+import { type Route, route } from "../route.ts";
+import { label, snapshotRecordSchema } from "../schemas.ts";
+
+function recordOf(snapshot: StoredSnapshot): SnapshotRecord {
+  return { ...snapshot, createdAt: snapshot.createdAt.toISOString() };
+}
+
+export const snapshotRoutes: Route[] = [
+  route({
+    method: "GET",
+    path: "sources/:slug/snapshots",
+    summary: "A source's snapshots, newest first",
+    access: "slug:use",
+    reply: z.array(snapshotRecordSchema),
+    async handle({ gateway, caller, target }) {
+      const snapshots = await snapshotsOf(gateway.catalog, target);
+      return snapshots.filter((snapshot) => snapshotRights(gateway, caller, snapshot).list).map(recordOf);
+    },
+  }),
+  route({
+    method: "POST",
+    path: "sources/:slug/snapshots",
+    summary: "Keep a snapshot file under a link",
+    access: "slug:use",
+    query: z.object({ name: label }),
+    upload: true,
+    reply: snapshotRecordSchema,
+    status: 201,
+    async handle({ gateway, caller, author, target: source, query: { name }, request }) {
+      const id = newId();
+      const path = snapshotPath(gateway.catalog.dataDir, id);
+      const bytes = await writeSnapshotFile(path, limitedBody(request, gateway.settings, "maxSnapshotMb"));
+      const snapshot = { id, source, detached: false, name, bytes, ownerId: caller.id, createdAt: new Date() };
+      try {
+        if (bytes === 0) throw new UserError("The request's body must be the snapshot file, but it is empty.");
+        const deed = { action: "snapshot.create", target: source, detail: name };
+        await change(gateway, author, deed, (store) => createSnapshot(store, snapshot));
+      } catch (error) {
+        await rm(path);
+        throw error;
+      }
+      return recordOf({ ...snapshot, owner: caller.id && caller.username });
+    },
+  }),
+  route({
+    method: "GET",
+    path: "snapshots/:id",
+    summary: "What a snapshot is",
+    access: "snapshot:read",
+    reply: snapshotRecordSchema,
+    handle: async ({ target }) => recordOf(target),
+  }),
+  route({
+    method: "GET",
+    path: "snapshots/:id/file",
+    summary: "A snapshot's file",
+    access: "snapshot:read",
+    reply: "application/octet-stream",
+    async handle({ gateway, author, target, request }) {
+      const headers = { "Content-Type": "application/octet-stream", "Content-Length": String(target.bytes) };
+      if (request.method === "HEAD") return new Response(null, { headers });
+      await record(gateway, author, { action: "snapshot.open", target: target.source, detail: target.name });
+      const file = await open(snapshotPath(gateway.catalog.dataDir, target.id)).catch(() => {
+        throw new Refusal(404, "This snapshot's file is missing from the gateway's data folder.");
+      });
+      return new Response(Readable.toWeb(file.createReadStream()) as ReadableStream, { headers });
+    },
+  }),
+  route({
+    method: "DELETE",
+    path: "snapshots/:id",
+    summary: "Delete a snapshot",
+    access: "snapshot:delete",
+    async handle({ gateway, author, target: { id, source, name } }) {
+      const deed = { action: "snapshot.delete", target: source, detail: name };
+      await change(gateway, author, deed, (store) => deleteSnapshot(store, id));
+      await rm(snapshotPath(gateway.catalog.dataDir, id), { force: true });
+    },
+  }),
+];

@@ -1,0 +1,140 @@
+import * as z from "zod";
+import type { SourceRecord } from "../../../src-worker/model/catalog.ts";
+import { UserError } from "../../../src-worker/model/errors.ts";
+import { type Source, sourceSchema } from "../../../src-worker/model/source/source.ts";
+import { changedKeys } from "../../access/boundary.ts";
+import { type Caller, isAdmin, permissionsOn } from "../../access/caller.ts";
+import { admitSource } from "../../access/drafts.ts";
+import { openSource, sourcePermissions } from "../../access/targets.ts";
+import { grantRole } from "../../catalog/bindings.ts";
+import {
+  createSource,
+  deleteSource,
+  hasLeftovers,
+  inlineSettings,
+  type NamedSource,
+  slugTaken,
+  updateSource,
+} from "../../catalog/sources.ts";
+import { guard } from "../../catalog/vault.ts";
+import { change } from "../../gateway/change.ts";
+import type { Gateway } from "../../gateway/gateway.ts";
+import { connect, type KnownSource, listKnownSources, settingsOf } from "../../gateway/known-sources.ts";
+import { checkSource } from "../../gateway/pending.ts";
+import { Refusal, staleRevision } from "../../refusal.ts";
+import { type Route, route } from "../route.ts";
+import { revision, sourceRecordSchema } from "../schemas.ts";
+
+async function recordOf(gateway: Gateway, caller: Caller, known: KnownSource): Promise<SourceRecord> {
+  const { source, declared } = known;
+  const permissions = sourcePermissions(gateway, caller, source.slug);
+  const edits = permissions.includes("edit");
+  const shared = typeof source.connection === "string" ? source.connection : undefined;
+  const seesSettings = shared ? permissionsOn(caller, { type: "connection", id: shared }).includes("read") : edits;
+  const { visible, secrets } = (await settingsOf(gateway, known)) ?? guard({});
+  const connection = seesSettings ? visible : visible.direct ? { direct: true, url: visible.url } : {};
+  return {
+    slug: source.slug,
+    source: {
+      ...source,
+      connection: typeof source.connection === "object" ? connection : shared,
+      // A masking pattern may spell out the very text that it hides.
+      masking: edits ? source.masking : source.masking.map((rule) => ({ ...rule, text: "hidden from readers" })),
+    },
+    connection,
+    secrets: seesSettings ? secrets : [],
+    declared,
+    permissions,
+    revision: known.revision,
+  };
+}
+
+function named(source: Source, slug: string): NamedSource {
+  return { ...source, slug, name: source.name?.trim() || slug };
+}
+
+/** Checks it with its shared connection looked up, since some keys rule out a direct one. */
+async function checkConnected(gateway: Gateway, source: Source): Promise<void> {
+  await checkSource((await connect(gateway, { source, inline: guard(inlineSettings(source)), declared: false })).source);
+}
+
+function refuseDeclared({ declared, source }: KnownSource): void {
+  if (declared) throw new Refusal(403, `The operator declared the source "${source.slug}", so it cannot be changed here.`);
+}
+
+export const sourceRoutes: Route[] = [
+  route({
+    method: "GET",
+    path: "sources",
+    summary: "The sources that the caller may see",
+    access: "signed-in",
+    reply: z.array(sourceRecordSchema),
+    async handle({ gateway, caller }) {
+      const all = await listKnownSources(gateway);
+      const visible = all.filter(({ source }) => sourcePermissions(gateway, caller, source.slug).includes("read"));
+      return Promise.all(visible.map((known) => recordOf(gateway, caller, known)));
+    },
+  }),
+  route({
+    method: "POST",
+    path: "sources",
+    summary: "Create a source, which the caller then owns. It needs the right to use its connection",
+    access: "source-manager",
+    body: z.object({ source: sourceSchema }),
+    reply: sourceRecordSchema,
+    status: 201,
+    async handle({ gateway, caller, author, body }) {
+      const { slug } = body.source;
+      if (slug === undefined) throw new UserError("source.slug: a source needs a slug, which names it in links.");
+      const source = await admitSource(gateway, caller, named(body.source, slug));
+      await checkConnected(gateway, source);
+      await change(gateway, author, { action: "source.create", target: slug, detail: source.kind }, async (store) => {
+        await createSource(store, source);
+        if (gateway.declared.has(slug) || (!isAdmin(caller) && (await hasLeftovers(store, slug)))) throw slugTaken(slug);
+        if (caller.id) await grantRole(store, { type: "source", id: slug }, { type: "user", id: caller.id }, "owner");
+      });
+      const owner = { ...caller, roles: [...caller.roles, { targetType: "source" as const, targetId: slug, role: "owner" }] };
+      return recordOf(gateway, owner, await openSource(gateway, owner, slug, "read"));
+    },
+  }),
+  route({
+    method: "GET",
+    path: "sources/:slug",
+    summary: "One source, without its secrets",
+    access: "source:read",
+    reply: sourceRecordSchema,
+    handle: ({ gateway, caller, target }) => recordOf(gateway, caller, target),
+  }),
+  route({
+    method: "PUT",
+    path: "sources/:slug",
+    summary: "Replace a source. Changing what it reads needs the right to use its connection",
+    access: "source:edit",
+    body: z.object({ source: sourceSchema, revision }),
+    reply: sourceRecordSchema,
+    async handle({ gateway, caller, author, target, body }) {
+      refuseDeclared(target);
+      const { slug } = target.source;
+      if ((body.source.slug ?? slug) !== slug) throw new UserError("source.slug: it cannot change, since links hold it.");
+      // The change is judged against this revision, so it must not be applied to any other.
+      if (body.revision !== target.revision) throw staleRevision(`the source "${slug}"`);
+      const next = named(body.source, slug);
+      const source = await admitSource(gateway, caller, next, target);
+      await checkConnected(gateway, source);
+      const deed = { action: "source.update", target: slug, detail: changedKeys(target.source, next).join(", ") };
+      await change(gateway, author, deed, (store) => updateSource(store, source, body.revision));
+      return recordOf(gateway, caller, await openSource(gateway, caller, slug, "read"));
+    },
+  }),
+  route({
+    method: "DELETE",
+    path: "sources/:slug",
+    summary: "Delete a source with its views and roles. Its snapshots stay, for their makers and the admins",
+    access: "source:edit",
+    async handle({ gateway, author, target }) {
+      refuseDeclared(target);
+      const { slug } = target.source;
+      await change(gateway, author, { action: "source.delete", target: slug }, (store) => deleteSource(store, slug));
+    },
+  }),
+];

@@ -1,0 +1,58 @@
+import { createWriteStream } from "node:fs";
+import { mkdir, open, rm } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { pipeline } from "node:stream/promises";
+import { desc, eq, getTableColumns, type SQL } from "drizzle-orm";
+import type { Store } from "./catalog.ts";
+import { snapshots, users } from "./schema.ts";
+
+export type StoredSnapshot = typeof snapshots.$inferSelect & { owner: string | null };
+
+/** Newest first. */
+export async function listSnapshots({ db }: Store, condition?: SQL): Promise<StoredSnapshot[]> {
+  return db
+    .select({ ...getTableColumns(snapshots), owner: users.username })
+    .from(snapshots)
+    .leftJoin(users, eq(users.id, snapshots.ownerId))
+    .where(condition)
+    .orderBy(desc(snapshots.createdAt));
+}
+
+export function snapshotsOf(store: Store, source: string): Promise<StoredSnapshot[]> {
+  return listSnapshots(store, eq(snapshots.source, source));
+}
+
+export async function findSnapshot(store: Store, id: string): Promise<StoredSnapshot | undefined> {
+  return (await listSnapshots(store, eq(snapshots.id, id)))[0];
+}
+
+export function snapshotPath(dataDir: string, id: string): string {
+  return join(dataDir, "snapshots", id);
+}
+
+/** Returns the size. The file is on disk before its row is written, so no row ever names a missing file. */
+export async function writeSnapshotFile(path: string, content: AsyncIterable<Uint8Array>): Promise<number> {
+  await mkdir(dirname(path), { recursive: true, mode: 0o700 });
+  const file = createWriteStream(path, { mode: 0o600, flush: true });
+  try {
+    await pipeline(content, file);
+  } catch (error) {
+    if (!file.closed) await new Promise<void>((resolve) => file.once("close", resolve));
+    await rm(path, { force: true });
+    throw error;
+  }
+  // Windows cannot sync a folder, and does not need to.
+  if (process.platform !== "win32") {
+    const folder = await open(dirname(path));
+    await folder.sync().finally(() => folder.close());
+  }
+  return file.bytesWritten;
+}
+
+export async function createSnapshot({ db }: Store, snapshot: typeof snapshots.$inferInsert): Promise<void> {
+  await db.insert(snapshots).values(snapshot);
+}
+
+export async function deleteSnapshot({ db }: Store, id: string): Promise<void> {
+  await db.delete(snapshots).where(eq(snapshots.id, id));
+}

@@ -1,0 +1,88 @@
+import { readFile, stat } from "node:fs/promises";
+import { basename, parse, resolve } from "node:path";
+import { messageOf, UserError } from "../../src-worker/model/errors.ts";
+import { parseSource, type Source, sourceWithoutSecrets } from "../../src-worker/model/source/source.ts";
+import { checkAddress } from "../access/addresses.ts";
+import { FILES_SLUG, inlineSettings, RESERVED_SLUGS } from "../catalog/sources.ts";
+import { guard } from "../catalog/vault.ts";
+import type { KnownSource } from "./known-sources.ts";
+import { checkSource, parseSourceFile } from "./pending.ts";
+
+export function declare(source: Source, slug: string): KnownSource {
+  return {
+    source: { ...sourceWithoutSecrets(source), slug, name: source.name ?? slug },
+    inline: guard(inlineSettings(source)),
+    revision: 0,
+    declared: true,
+  };
+}
+
+/** The sources of the `--source` files, after the source `files` where FILEs are given. */
+export async function declareSources(
+  files: string[],
+  sourceFiles: string[],
+  warn: (message: string) => void,
+): Promise<Map<string, KnownSource>> {
+  const written: { path: string; source: Source }[] = [];
+  for (const path of sourceFiles) {
+    for (const source of await readSourceFile(path, warn)) written.push({ path, source });
+  }
+  const fileSources = written.map(({ source }) => source).filter(({ kind }) => kind === "file");
+  const rules = files.length > 0 && fileSources.length === 1 ? fileSources[0] : undefined;
+  const declared = new Map<string, KnownSource>();
+  if (files.length > 0) declared.set(FILES_SLUG, declare(await filesSource(files, rules), FILES_SLUG));
+  for (const { path, source } of written) {
+    if (source === rules && !source.include?.length && source.slug === undefined) continue;
+    const slug = source.slug ?? freeSlug(path, declared);
+    if (RESERVED_SLUGS.includes(slug)) throw new UserError(`${path}: the slug "${slug}" is reserved. Choose another.`);
+    if (declared.has(slug)) throw new UserError(`${path}: the slug "${slug}" is declared twice.`);
+    // A source that holds rules alone applies them to the FILEs under its own slug too.
+    const include = source === rules && !source.include?.length ? declared.get(FILES_SLUG)?.source.include : undefined;
+    declared.set(slug, declare(include ? { ...source, include } : source, slug));
+  }
+  return declared;
+}
+
+async function readSourceFile(path: string, warn: (message: string) => void): Promise<Source[]> {
+  const text = await readFile(path, "utf8").catch((error: unknown) => {
+    throw new UserError(`Cannot read the source file ${path}: ${messageOf(error)}`);
+  });
+  const { sources, warnings } = await parseSourceFile(text, path);
+  for (const warning of warnings) warn(warning.startsWith(path) ? warning : `${path}: ${warning}`);
+  for (const source of sources) {
+    try {
+      checkAddress(inlineSettings(source));
+      await checkSource(source);
+    } catch (error) {
+      throw error instanceof UserError ? new UserError(`${path}: ${error.message}`) : error;
+    }
+  }
+  return sources;
+}
+
+function freeSlug(path: string, taken: Map<string, unknown>): string {
+  const stem = parse(path).name.slice(0, 56).match(/\w+/g)?.join("-") ?? "source";
+  for (let count = 1; ; count++) {
+    const slug = count === 1 ? stem : `${stem}-${count}`;
+    if (!taken.has(slug) && !RESERVED_SLUGS.includes(slug)) return slug;
+  }
+}
+
+/** `rules` is the one declared file source, whose way of reading then applies to the FILEs. */
+async function filesSource(files: string[], rules: Source = parseSource({})): Promise<Source> {
+  for (const file of files.filter((name) => name !== "-")) {
+    const found = await stat(file).catch(() => undefined);
+    if (found?.isDirectory()) throw new UserError(`${file} is a folder. Name the files in it, as in "${file}/*.log".`);
+    if (!found && !/[*?[{]/.test(file)) throw new UserError(`${file}: no such file.`);
+  }
+  const names = files.map((file) => (file === "-" ? "Standard input" : basename(file)));
+  return {
+    ...rules,
+    name: names.length > 2 ? `${names[0]} and ${names.length - 1} more` : names.join(", "),
+    description: "Named on the command line.",
+    include: files.map((file) => (file === "-" ? file : resolve(file))),
+    exclude: undefined,
+    ordering_criteria: undefined,
+    defaults: { ...rules.defaults, from: "all", to: "all" },
+  };
+}

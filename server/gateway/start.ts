@@ -1,0 +1,94 @@
+import { createServer, type Server } from "node:http";
+import { getRequestListener } from "@hono/node-server";
+import { destination, type Logger, pino, stdTimeFunctions } from "pino";
+import { UserError } from "../../src-worker/model/errors.ts";
+import { type Catalog, openCatalog } from "../catalog/catalog.ts";
+import { findSource } from "../catalog/sources.ts";
+import { hasAccounts } from "../catalog/users.ts";
+import { createApp } from "../http/app.ts";
+import { isLoopback } from "../http/hosts.ts";
+import { listen } from "../http/listen.ts";
+import { attachStreams } from "../http/upgrade.ts";
+import type { Settings } from "../settings/complete.ts";
+import { declare, declareSources } from "./declared-sources.ts";
+import type { Gateway } from "./gateway.ts";
+import { createMetrics } from "./metrics.ts";
+import { startDemoTable } from "./pending.ts";
+
+const GRACE_MS = 10_000;
+
+export interface RunningGateway {
+  /** Where the gateway listens, with its sub-path. */
+  url: string;
+  /** Lets its holder make the first admin, while there is none. */
+  setupToken: string | null;
+  /** Finishes the requests under way, then lets go of everything. */
+  stop(): Promise<void>;
+}
+
+export async function startGateway(settings: Settings, files: string[], warn: (message: string) => void): Promise<RunningGateway> {
+  const declared = await declareSources(files, settings.source, warn);
+  const catalog = await openCatalog(settings);
+  const cleanUps: (() => unknown)[] = [() => catalog.close()];
+  const stop = async (): Promise<void> => {
+    for (const cleanUp of cleanUps.splice(0).reverse()) await cleanUp();
+  };
+  try {
+    const team = await usesAccounts(settings, catalog);
+    const log = createLog(settings.logLevel ?? (team ? "info" : "warn"));
+    const accounts = team ? await (await import("../accounts/accounts.ts")).startAccounts(settings, catalog, log) : null;
+    for (const slug of declared.keys()) {
+      if (await findSource(catalog, slug)) warn(`The declared source "${slug}" hides a saved one of the same slug.`);
+    }
+    const demo = await startDemoTable();
+    if (demo?.source.slug) {
+      cleanUps.push(() => demo.stop());
+      if (!declared.has(demo.source.slug)) declared.set(demo.source.slug, { ...declare(demo.source, demo.source.slug), demo: true });
+    }
+    const metrics = await createMetrics(settings.metrics);
+    const gateway: Gateway = { settings, catalog, declared, accounts, log, metrics, events: new EventTarget(), stopping: false };
+    const server = createServer(getRequestListener(createApp(gateway).fetch));
+    const closeStreams = await attachStreams(gateway, server);
+    cleanUps.push(async () => {
+      gateway.stopping = true;
+      await Promise.all([closeStreams(), drain(server)]);
+      log.info("stopped");
+    });
+    const url = `${await listen(server, settings)}${settings.basePath}`;
+    log.info({ url, accounts: team, dataDir: settings.dataDir }, "listening");
+    return { url, setupToken: accounts?.setupToken ?? null, stop };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}
+
+/** Once accounts exist they stay in force, so that a forgotten flag does not open a team's gateway to all. */
+async function usesAccounts(settings: Settings, catalog: Catalog): Promise<boolean> {
+  const hasProvider = settings.oidcIssuer !== undefined || settings.githubClientId !== undefined;
+  const team = settings.accounts ?? (hasProvider || (await hasAccounts(catalog)));
+  const names = [settings.host, ...settings.allowHost, ...(settings.publicUrl ? [new URL(settings.publicUrl).hostname] : [])];
+  const exposed = names.find((name) => !isLoopback(name));
+  if (!team && exposed !== undefined) {
+    throw new UserError(
+      `Refusing to serve ${exposed} without accounts: anyone who reached it could read your logs. Add --accounts, or stay on loopback.`,
+    );
+  }
+  return team;
+}
+
+function createLog(level: string): Logger {
+  const formatters = { level: (label: string): object => ({ level: label }) };
+  return pino({ level, base: null, timestamp: stdTimeFunctions.isoTime, formatters }, destination({ fd: 2, sync: true }));
+}
+
+async function drain(server: Server): Promise<void> {
+  const closed = new Promise((resolve) => server.close(resolve));
+  // A kept-alive connection falls idle only when its last reply is done.
+  const sweeping = setInterval(() => server.closeIdleConnections(), 50);
+  let deadline: NodeJS.Timeout | undefined;
+  await Promise.race([closed, new Promise((resolve) => (deadline = setTimeout(resolve, GRACE_MS)))]);
+  clearInterval(sweeping);
+  clearTimeout(deadline);
+  server.closeAllConnections();
+}
