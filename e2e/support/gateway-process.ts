@@ -37,7 +37,13 @@ export interface GatewayProcess {
   stop(): Promise<void>;
 }
 
-export async function callApi<Reply>(url: string, method: string, path: string, body?: unknown, headers = {}): Promise<Reply> {
+export async function callApi<Reply>(
+  url: string,
+  method: string,
+  path: string,
+  body?: unknown,
+  headers = {},
+): Promise<Reply> {
   const response = await fetch(`${url}api/v1/${path}`, { method, headers, body: JSON.stringify(body) });
   const text = await response.text();
   if (!response.ok) throw new Error(`${method} ${path} answered ${response.status}: ${text}`);
@@ -45,7 +51,13 @@ export async function callApi<Reply>(url: string, method: string, path: string, 
 }
 
 /** Runs the built command, so `npm run build` comes first. */
-export async function startGateway({ args = [], env, dataDir, stdin, port = 0 }: GatewayOptions = {}): Promise<GatewayProcess> {
+export async function startGateway({
+  args = [],
+  env,
+  dataDir,
+  stdin,
+  port = 0,
+}: GatewayOptions = {}): Promise<GatewayProcess> {
   let output = "";
   const gateway = {
     dataDir: dataDir ?? mkdtempSync(join(tmpdir(), "logloupe-data-")),
@@ -53,9 +65,13 @@ export async function startGateway({ args = [], env, dataDir, stdin, port = 0 }:
     api: (method, path, body) => callApi(gateway.url, method, path, body),
     async start() {
       const samePort = gateway.url ? new URL(gateway.url).port : String(port);
-      const child = spawn(process.execPath, [COMMAND, "serve", "--port", samePort, "--data-dir", gateway.dataDir, ...args], {
-        env: { ...process.env, ...env },
-      });
+      const child = spawn(
+        process.execPath,
+        [COMMAND, "serve", "--port", samePort, "--data-dir", gateway.dataDir, ...args],
+        {
+          env: { ...process.env, ...env },
+        },
+      );
       gateway.process = child;
       output = "";
       child.stdin.on("error", () => undefined);
@@ -76,7 +92,8 @@ export async function startGateway({ args = [], env, dataDir, stdin, port = 0 }:
     },
     async halt(signal = "SIGTERM") {
       const child = gateway.process;
-      if (child.exitCode === null && child.signalCode === null) await Promise.all([once(child, "exit"), child.kill(signal)]);
+      if (child.exitCode === null && child.signalCode === null)
+        await Promise.all([once(child, "exit"), child.kill(signal)]);
     },
     async restart(signal) {
       await gateway.halt(signal);

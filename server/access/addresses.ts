@@ -20,7 +20,9 @@ export function addressChanged(stored: GuardedSettings, next: ConnectionSettings
 
 export function checkAddress({ url, address }: ConnectionSettings): void {
   if ([url, address].some((text) => /^\s*(\w+:\/\/)?[^/]*@|[?&]password=/i.test(text ?? ""))) {
-    throw new UserError("connection: give the user and password in their own fields. In the address they would be shown.");
+    throw new UserError(
+      "connection: give the user and password in their own fields. In the address they would be shown.",
+    );
   }
 }
 

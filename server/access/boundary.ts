@@ -6,7 +6,17 @@ import { type Caller, canCreateSources, canManageConnections } from "./caller.ts
 import { openConnection } from "./targets.ts";
 
 /** These keys change how rows look, never which text is read. Any other key, a future one too, is part of the boundary. */
-const PRESENTATION = ["version", "slug", "name", "description", "severity_rules", "columns", "defaults", "dialect", "timezone"];
+const PRESENTATION = [
+  "version",
+  "slug",
+  "name",
+  "description",
+  "severity_rules",
+  "columns",
+  "defaults",
+  "dialect",
+  "timezone",
+];
 
 /** These decide what text the masking patterns see, so on a masked source they can uncover it. */
 const BEFORE_MASKING = ["encoding", "multiline", "operators"];
@@ -34,7 +44,12 @@ export function boundaryChanges(before: Source, after: Source): string[] {
 }
 
 /** Whoever sets a source's boundary can read all that lies behind its connection, so it takes the right to use that. */
-export async function demandConnectionUse(store: Store, caller: Caller, source: Source, changed?: string[]): Promise<void> {
+export async function demandConnectionUse(
+  store: Store,
+  caller: Caller,
+  source: Source,
+  changed?: string[],
+): Promise<void> {
   const deed = changed ? `Changing ${changed.join(", ")}` : "This";
   if (typeof source.connection === "string") {
     try {
@@ -44,7 +59,8 @@ export async function demandConnectionUse(store: Store, caller: Caller, source: 
       throw new Refusal(403, `${deed} needs the right to use the connection "${source.connection}".`);
     }
   } else if (source.kind === "file") {
-    if (!canCreateSources(caller)) throw new Refusal(403, `${deed} needs the source manager role, since it names files.`);
+    if (!canCreateSources(caller))
+      throw new Refusal(403, `${deed} needs the source manager role, since it names files.`);
   } else if (!canManageConnections(caller)) {
     throw new Refusal(403, `${deed} needs the connection manager role, since the source has a connection of its own.`);
   }

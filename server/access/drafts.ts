@@ -14,7 +14,12 @@ import { type Caller, canManageConnections } from "./caller.ts";
 import { openConnection, openSource, sourcePermissions } from "./targets.ts";
 
 /** The source to store, with its secrets, if the caller may create it or make `previous` into it. */
-export async function admitSource<S extends Source>(gateway: Gateway, caller: Caller, source: S, previous?: KnownSource): Promise<S> {
+export async function admitSource<S extends Source>(
+  gateway: Gateway,
+  caller: Caller,
+  source: S,
+  previous?: KnownSource,
+): Promise<S> {
   const changed = previous && boundaryChanges(previous.source, source);
   if (changed?.length !== 0) await demandConnectionUse(gateway.catalog, caller, source, changed);
   if (typeof source.connection !== "object") return source;
@@ -31,7 +36,12 @@ export function admitSettings(caller: Caller, stored: StoredConnection, next: Co
 }
 
 /** A draft may do no more than its author could by saving it. `readsLogs` is false for a mere test of the connection. */
-export async function admitDraft(gateway: Gateway, caller: Caller, draft: Draft, readsLogs: boolean): Promise<OpenedSource> {
+export async function admitDraft(
+  gateway: Gateway,
+  caller: Caller,
+  draft: Draft,
+  readsLogs: boolean,
+): Promise<OpenedSource> {
   const { catalog } = gateway;
   let source = draft.source;
   let declared = false;

@@ -19,7 +19,10 @@ const VERBS: Record<"source" | "connection", Partial<Record<Permission, string>>
 export function demand(held: Permission[], wanted: Permission, type: "source" | "connection", id: string): void {
   if (!held.includes("read")) throw notFound(`${type} "${id}"`);
   if (!held.includes(wanted)) {
-    throw new Refusal(403, `You may not ${VERBS[type][wanted]} the ${type} "${id}". Ask one of its owners or an admin.`);
+    throw new Refusal(
+      403,
+      `You may not ${VERBS[type][wanted]} the ${type} "${id}". Ask one of its owners or an admin.`,
+    );
   }
 }
 
@@ -29,7 +32,12 @@ export function sourcePermissions(gateway: Gateway, caller: Caller, slug: string
   return openToAll ? [...new Set<Permission>(["read", "use", ...held])] : held;
 }
 
-export async function openSource(gateway: Gateway, caller: Caller, slug: string, wanted: Permission): Promise<KnownSource> {
+export async function openSource(
+  gateway: Gateway,
+  caller: Caller,
+  slug: string,
+  wanted: Permission,
+): Promise<KnownSource> {
   const known = await findKnownSource(gateway, slug);
   if (!known) throw notFound(`source "${slug}"`);
   demand(sourcePermissions(gateway, caller, slug), wanted, "source", slug);
@@ -42,7 +50,12 @@ export async function openSlug(gateway: Gateway, caller: Caller, slug: string, w
   return slug;
 }
 
-export async function openConnection(store: Store, caller: Caller, name: string, wanted: Permission): Promise<StoredConnection> {
+export async function openConnection(
+  store: Store,
+  caller: Caller,
+  name: string,
+  wanted: Permission,
+): Promise<StoredConnection> {
   const connection = await findConnection(store, name);
   if (!connection) throw notFound(`connection "${name}"`);
   demand(permissionsOn(caller, { type: "connection", id: name }), wanted, "connection", name);
@@ -57,7 +70,10 @@ function owns(caller: Caller, { ownerId }: { ownerId: string | null }): boolean 
 export function viewRights(gateway: Gateway, caller: Caller, view: StoredView): { read: boolean; edit: boolean } {
   const held = sourcePermissions(gateway, caller, view.source);
   const read = held.includes("read") && (view.scope !== "personal" || owns(caller, view));
-  return { read, edit: read && (view.scope === "source" ? held.includes("edit") : owns(caller, view) || isAdmin(caller)) };
+  return {
+    read,
+    edit: read && (view.scope === "source" ? held.includes("edit") : owns(caller, view) || isAdmin(caller)),
+  };
 }
 
 export function snapshotRights(

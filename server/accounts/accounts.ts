@@ -53,7 +53,9 @@ export async function startAccounts(settings: Settings, catalog: Catalog, log: L
           log.warn({ provider: provider.id, error: messageOf(error) }, "the provider did not say who signed in");
         });
         const user = identity && (await admitting.getStore()?.(provider.id, identity));
-        return user ? { id: identity.id, sub: identity.id, name: user.name, email: user.email, emailVerified: false } : null;
+        return user
+          ? { id: identity.id, sub: identity.id, name: user.name, email: user.email, emailVerified: false }
+          : null;
       },
     };
   }
@@ -86,7 +88,8 @@ export async function startAccounts(settings: Settings, catalog: Catalog, log: L
     providers: providers.map(({ id, label }) => ({ id, label })),
     attempts: new Attempts(),
     setupToken: (await hasAdmin(catalog)) ? null : randomBytes(24).toString("base64url"),
-    userIdOf: async (headers) => (headers.get("cookie") ? (await auth.api.getSession({ headers }))?.user.id : undefined),
+    userIdOf: async (headers) =>
+      headers.get("cookie") ? (await auth.api.getSession({ headers }))?.user.id : undefined,
     async signIn(user, password) {
       try {
         const body = { email: user?.email ?? "nobody@users.invalid", password };
@@ -116,7 +119,9 @@ export async function startAccounts(settings: Settings, catalog: Catalog, log: L
       }
     },
     callback(provider, { url, headers }, admit) {
-      const request = new Request(`${authUrl}/callback/${encodeURIComponent(provider)}${new URL(url).search}`, { headers });
+      const request = new Request(`${authUrl}/callback/${encodeURIComponent(provider)}${new URL(url).search}`, {
+        headers,
+      });
       return admitting.run(admit, () => auth.handler(request));
     },
   };

@@ -6,7 +6,12 @@ const userSchema = z.object({ id: z.int(), login: z.string(), name: z.string().n
 const emailsSchema = z.array(z.object({ email: z.string(), primary: z.boolean(), verified: z.boolean() }));
 const membershipSchema = z.object({ state: z.string() }).optional();
 
-export function githubProvider({ githubClientId, githubClientSecret, githubOrg, githubUrl }: Settings): IdentityProvider | undefined {
+export function githubProvider({
+  githubClientId,
+  githubClientSecret,
+  githubOrg,
+  githubUrl,
+}: Settings): IdentityProvider | undefined {
   if (githubClientId === undefined) return undefined;
   const site = githubUrl.replace(/\/$/, "");
   const api = site === "https://github.com" ? "https://api.github.com" : `${site}/api/v3`;

@@ -2,7 +2,15 @@ import type { GenericOAuthConfig } from "better-auth/plugins/generic-oauth";
 import type { Provider } from "../../src-worker/model/access.ts";
 import type { Store } from "../catalog/catalog.ts";
 import { setProviderGroups } from "../catalog/groups.ts";
-import { createUser, describeUser, findByEmail, findByIdentity, findUser, linkIdentity, type User } from "../catalog/users.ts";
+import {
+  createUser,
+  describeUser,
+  findByEmail,
+  findByIdentity,
+  findUser,
+  linkIdentity,
+  type User,
+} from "../catalog/users.ts";
 
 /** Who a provider says that someone is. */
 export interface Identity {
@@ -44,7 +52,9 @@ export async function userFor(store: Store, provider: Provider, identity: Identi
   if (!user) {
     const namesake = identity.email ? await findByEmail(store, identity.email) : undefined;
     const free = namesake && !(await describeUser(store, namesake)).signIn.includes(provider);
-    user = free ? namesake : await createUser(store, { ...identity, username: await freeName(store, identity.username) });
+    user = free
+      ? namesake
+      : await createUser(store, { ...identity, username: await freeName(store, identity.username) });
     await linkIdentity(store, user.id, provider, identity.id);
   }
   await setProviderGroups(store, user.id, provider, identity.groups);

@@ -15,7 +15,8 @@ const claimsSchema = z.looseObject({
 /** `name` is a claim, or a path such as `realm_access.roles`. The claim holds one group or a list of them. */
 export function groupsIn(claims: object, name: string): string[] {
   let value: Value | undefined = claims as Value;
-  for (const key of Object.hasOwn(claims, name) ? [name] : name.split(".")) value = isMap(value) ? value[key] : undefined;
+  for (const key of Object.hasOwn(claims, name) ? [name] : name.split("."))
+    value = isMap(value) ? value[key] : undefined;
   return [value].flat().filter((group): group is string => typeof group === "string" && group !== "");
 }
 
@@ -39,9 +40,12 @@ export function oidcProvider(settings: Settings): IdentityProvider | undefined {
     async identify({ idToken, accessToken }) {
       if (!idToken) throw new Error("the provider sent no ID token");
       const signed = claimsSchema.parse(JSON.parse(Buffer.from(idToken.split(".")[1] ?? "", "base64url").toString()));
-      const endpoint = z.object({ userinfo_endpoint: optionalText }).parse(await fetchJson(discoveryUrl)).userinfo_endpoint;
+      const endpoint = z
+        .object({ userinfo_endpoint: optionalText })
+        .parse(await fetchJson(discoveryUrl)).userinfo_endpoint;
       const fetched = endpoint ? claimsSchema.parse(await fetchJson(endpoint, accessToken)) : signed;
-      if (fetched.sub !== signed.sub) throw new Error("the provider's user info is about someone else than its ID token");
+      if (fetched.sub !== signed.sub)
+        throw new Error("the provider's user info is about someone else than its ID token");
       const claims = { ...fetched, ...signed };
       const verified = settings.oidcTrustEmail || String(claims.email_verified) === "true";
       return {

@@ -22,14 +22,24 @@ function noteFailure(gateway: Gateway, address: string, username: string, detail
   return record(gateway, { actor: "", address }, { action: "sign-in.failed", target: username, detail });
 }
 
-export async function signInWithPassword(gateway: Gateway, address: string, login: string, password: string): Promise<Response> {
+export async function signInWithPassword(
+  gateway: Gateway,
+  address: string,
+  login: string,
+  password: string,
+): Promise<Response> {
   const accounts = accountsOf(gateway);
   const user = (await findUser(gateway.catalog, { username: login })) ?? (await findByEmail(gateway.catalog, login));
   const forgive = accounts.attempts.count(address, user?.username ?? login);
   const headers = await accounts.signIn(user?.disabled ? undefined : user, password);
   if (!user || !headers) {
     // An unknown name is not recorded, since it may be a password typed into the wrong box.
-    await noteFailure(gateway, address, user?.username ?? "", !user ? "unknown user" : user.disabled ? "disabled" : "wrong password");
+    await noteFailure(
+      gateway,
+      address,
+      user?.username ?? "",
+      !user ? "unknown user" : user.disabled ? "disabled" : "wrong password",
+    );
     throw new Refusal(401, "The user name or the password is wrong.");
   }
   forgive();
@@ -38,7 +48,12 @@ export async function signInWithPassword(gateway: Gateway, address: string, logi
 }
 
 /** Redirects to the link that was opened, or back to the sign-in page with an `error` that says why not. */
-export async function finishProviderSignIn(gateway: Gateway, address: string, provider: string, request: Request): Promise<Response> {
+export async function finishProviderSignIn(
+  gateway: Gateway,
+  address: string,
+  provider: string,
+  request: Request,
+): Promise<Response> {
   let refusal: "not_a_member" | "disabled" | undefined;
   const response = await accountsOf(gateway).callback(provider, request, async (id, identity) => {
     const user = await gateway.catalog.write(async (store) => {

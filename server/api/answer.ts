@@ -1,7 +1,7 @@
 import type { Handler } from "hono";
 import { ruleNamed } from "../access/rules.ts";
-import type { Env } from "../http/app.ts";
 import type { Gateway } from "../gateway/gateway.ts";
+import type { Env } from "../http/app.ts";
 import { clientAddress } from "../http/hosts.ts";
 import { Refusal } from "../refusal.ts";
 import { checked, readJson } from "./body.ts";
@@ -36,7 +36,8 @@ export function answer(gateway: Gateway, route: Route): Handler<Env> {
     const reply = await route.handle({ gateway, ...admitted, author, params, body, query, request });
     if (reply instanceof Response) return reply;
     // Parsing drops whatever the schema does not declare, so a stray field cannot leak.
-    if (typeof route.reply === "object") return Response.json(route.reply.parse(reply), { status: route.status ?? 200 });
+    if (typeof route.reply === "object")
+      return Response.json(route.reply.parse(reply), { status: route.status ?? 200 });
     return context.body(null, 204);
   };
 }

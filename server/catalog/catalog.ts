@@ -11,7 +11,7 @@ import { migrate } from "./migrations.ts";
 import { readKeyFile, Vault } from "./vault.ts";
 
 export const CATALOG_FILE = "catalog.db";
-const LOCK_WAIT_MS = 10_000;
+export const LOCK_WAIT_MS = 10_000;
 
 /** What every catalog function takes first: the catalog itself to read, or the argument of `write` to change it. */
 export interface Store {

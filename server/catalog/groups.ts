@@ -49,7 +49,12 @@ export async function removeMember({ db }: Store, groupId: string, userId: strin
 }
 
 /** Replaces the memberships that came from this provider. */
-export async function setProviderGroups(store: Store, userId: string, provider: Provider, names: string[]): Promise<void> {
+export async function setProviderGroups(
+  store: Store,
+  userId: string,
+  provider: Provider,
+  names: string[],
+): Promise<void> {
   await store.db.delete(members).where(and(eq(members.userId, userId), eq(members.addedBy, provider)));
   for (const name of names) {
     const { id: groupId } = await ensureGroup(store, name);

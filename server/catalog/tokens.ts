@@ -14,7 +14,12 @@ function hashOf(secret: string): string {
 }
 
 /** Returns the token's text, which is stored nowhere. */
-export async function createToken({ db }: Store, userId: string, name: string, days: number): Promise<{ id: string; token: string }> {
+export async function createToken(
+  { db }: Store,
+  userId: string,
+  name: string,
+  days: number,
+): Promise<{ id: string; token: string }> {
   const id = newId();
   const token = `llp_${randomBytes(32).toString("base64url")}`;
   const createdAt = new Date();

@@ -81,13 +81,26 @@ export async function setPasswordHash({ db }: Store, userId: string, password: s
   const now = new Date();
   await db
     .insert(accounts)
-    .values({ id: newId(), userId, providerId: "credential", accountId: userId, password, createdAt: now, updatedAt: now })
+    .values({
+      id: newId(),
+      userId,
+      providerId: "credential",
+      accountId: userId,
+      password,
+      createdAt: now,
+      updatedAt: now,
+    })
     .onConflictDoUpdate({ target: [accounts.providerId, accounts.accountId], set: { password, updatedAt: now } });
   await db.delete(sessions).where(eq(sessions.userId, userId));
 }
 
 /** `accountId` is the provider's own id for the person: OIDC's `sub`, or GitHub's numeric id. */
-export async function linkIdentity({ db }: Store, userId: string, providerId: Provider, accountId: string): Promise<void> {
+export async function linkIdentity(
+  { db }: Store,
+  userId: string,
+  providerId: Provider,
+  accountId: string,
+): Promise<void> {
   const now = new Date();
   await db
     .insert(accounts)

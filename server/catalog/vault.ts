@@ -53,7 +53,7 @@ export class Vault {
     this.#key = this.keyFor("secrets");
   }
 
-  keyFor(purpose: "secrets" | "sessions"): Buffer {
+  keyFor(purpose: "secrets" | "sessions" | "cursors"): Buffer {
     return Buffer.from(hkdfSync("sha256", this.#master, "logloupe", purpose, 32));
   }
 

@@ -26,12 +26,19 @@ export async function findView(store: Store, slug: string): Promise<StoredView |
 }
 
 function slugFor(name: string): string {
-  const words = name.toLowerCase().slice(0, 32).match(/[a-z0-9]+/g) ?? [];
+  const words =
+    name
+      .toLowerCase()
+      .slice(0, 32)
+      .match(/[a-z0-9]+/g) ?? [];
   return [...words, randomBytes(4).toString("hex")].join("-");
 }
 
 /** Returns the slug, which is made from the name unless it is given, and survives a rename. */
-export async function createView({ db }: Store, view: ViewContent & { source: string; slug?: string }): Promise<string> {
+export async function createView(
+  { db }: Store,
+  view: ViewContent & { source: string; slug?: string },
+): Promise<string> {
   const slug = view.slug ?? slugFor(view.name);
   await db.insert(views).values({ ...view, slug, revision: 1 });
   return slug;

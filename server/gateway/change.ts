@@ -8,7 +8,12 @@ export interface Author {
 }
 
 /** A change and its entry in the audit log are one transaction: both happen, or neither. */
-export async function change<T>(gateway: Gateway, author: Author, deed: Deed, work: (store: Store) => Promise<T>): Promise<T> {
+export async function change<T>(
+  gateway: Gateway,
+  author: Author,
+  deed: Deed,
+  work: (store: Store) => Promise<T>,
+): Promise<T> {
   const result = await gateway.catalog.write(async (store) => {
     const done = await work(store);
     await recordEvent(store, { ...author, ...deed });

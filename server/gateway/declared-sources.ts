@@ -6,7 +6,7 @@ import { checkAddress } from "../access/addresses.ts";
 import { FILES_SLUG, inlineSettings, RESERVED_SLUGS } from "../catalog/sources.ts";
 import { guard } from "../catalog/vault.ts";
 import type { KnownSource } from "./known-sources.ts";
-import { checkSource, parseSourceFile } from "./pending.ts";
+import { checkSource } from "./pending.ts";
 
 export function declare(source: Source, slug: string): KnownSource {
   return {
@@ -47,7 +47,8 @@ async function readSourceFile(path: string, warn: (message: string) => void): Pr
   const text = await readFile(path, "utf8").catch((error: unknown) => {
     throw new UserError(`Cannot read the source file ${path}: ${messageOf(error)}`);
   });
-  const { sources, warnings } = await parseSourceFile(text, path);
+  const { parseSourceFile } = await import("../../src-worker/pipeline/source-file.ts");
+  const { sources, warnings } = parseSourceFile(text, path);
   for (const warning of warnings) warn(warning.startsWith(path) ? warning : `${path}: ${warning}`);
   for (const source of sources) {
     try {

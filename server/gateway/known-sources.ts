@@ -33,7 +33,10 @@ export async function listKnownSources({ declared, catalog }: Gateway): Promise<
 }
 
 /** The source's own settings or those of the shared connection that it names; undefined if that does not exist. */
-export async function settingsOf({ catalog }: Gateway, { source, inline }: Connectable): Promise<GuardedSettings | undefined> {
+export async function settingsOf(
+  { catalog }: Gateway,
+  { source, inline }: Connectable,
+): Promise<GuardedSettings | undefined> {
   if (typeof source.connection !== "string") return inline;
   const shared = await findConnection(catalog, source.connection);
   return shared?.kind === source.kind ? shared.settings : undefined;
@@ -44,7 +47,10 @@ export async function connect(gateway: Gateway, known: Connectable): Promise<Ope
   const settings = await settingsOf(gateway, known);
   if (!settings) throw new UserError(`connection: there is no ${source.kind} connection named "${source.connection}".`);
   return {
-    source: { ...source, connection: source.connection === undefined ? undefined : settings.reveal() } as ConnectedSource,
+    source: {
+      ...source,
+      connection: source.connection === undefined ? undefined : settings.reveal(),
+    } as ConnectedSource,
     reach: {
       // A shared connection was written in the page, whoever declared the source that names it.
       trusted: declared && typeof source.connection !== "string",

@@ -2,6 +2,7 @@ import { createServer, type Server } from "node:http";
 import { getRequestListener } from "@hono/node-server";
 import { destination, type Logger, pino, stdTimeFunctions } from "pino";
 import { UserError } from "../../src-worker/model/errors.ts";
+import { releasePipes, retainPipes } from "../backends/file/pipes.ts";
 import { type Catalog, openCatalog } from "../catalog/catalog.ts";
 import { findSource } from "../catalog/sources.ts";
 import { hasAccounts } from "../catalog/users.ts";
@@ -26,7 +27,11 @@ export interface RunningGateway {
   stop(): Promise<void>;
 }
 
-export async function startGateway(settings: Settings, files: string[], warn: (message: string) => void): Promise<RunningGateway> {
+export async function startGateway(
+  settings: Settings,
+  files: string[],
+  warn: (message: string) => void,
+): Promise<RunningGateway> {
   const declared = await declareSources(files, settings.source, warn);
   const catalog = await openCatalog(settings);
   const cleanUps: (() => unknown)[] = [() => catalog.close()];
@@ -36,22 +41,37 @@ export async function startGateway(settings: Settings, files: string[], warn: (m
   try {
     const team = await usesAccounts(settings, catalog);
     const log = createLog(settings.logLevel ?? (team ? "info" : "warn"));
-    const accounts = team ? await (await import("../accounts/accounts.ts")).startAccounts(settings, catalog, log) : null;
+    const accounts = team
+      ? await (await import("../accounts/accounts.ts")).startAccounts(settings, catalog, log)
+      : null;
     for (const slug of declared.keys()) {
       if (await findSource(catalog, slug)) warn(`The declared source "${slug}" hides a saved one of the same slug.`);
     }
+    cleanUps.push(releasePipes);
+    for (const { source } of declared.values()) await retainPipes(source);
     const demo = await startDemoTable();
     if (demo?.source.slug) {
       cleanUps.push(() => demo.stop());
-      if (!declared.has(demo.source.slug)) declared.set(demo.source.slug, { ...declare(demo.source, demo.source.slug), demo: true });
+      if (!declared.has(demo.source.slug))
+        declared.set(demo.source.slug, { ...declare(demo.source, demo.source.slug), demo: true });
     }
     const metrics = await createMetrics(settings.metrics);
-    const gateway: Gateway = { settings, catalog, declared, accounts, log, metrics, events: new EventTarget(), stopping: false };
+    const gateway: Gateway = {
+      settings,
+      catalog,
+      declared,
+      accounts,
+      log,
+      metrics,
+      events: new EventTarget(),
+      stopping: false,
+    };
     const server = createServer(getRequestListener(createApp(gateway).fetch));
-    const closeStreams = await attachStreams(gateway, server);
+    const closeStreams = attachStreams(gateway, server);
     cleanUps.push(async () => {
       gateway.stopping = true;
-      await Promise.all([closeStreams(), drain(server)]);
+      closeStreams();
+      await drain(server);
       log.info("stopped");
     });
     const url = `${await listen(server, settings)}${settings.basePath}`;
@@ -67,7 +87,11 @@ export async function startGateway(settings: Settings, files: string[], warn: (m
 async function usesAccounts(settings: Settings, catalog: Catalog): Promise<boolean> {
   const hasProvider = settings.oidcIssuer !== undefined || settings.githubClientId !== undefined;
   const team = settings.accounts ?? (hasProvider || (await hasAccounts(catalog)));
-  const names = [settings.host, ...settings.allowHost, ...(settings.publicUrl ? [new URL(settings.publicUrl).hostname] : [])];
+  const names = [
+    settings.host,
+    ...settings.allowHost,
+    ...(settings.publicUrl ? [new URL(settings.publicUrl).hostname] : []),
+  ];
   const exposed = names.find((name) => !isLoopback(name));
   if (!team && exposed !== undefined) {
     throw new UserError(
@@ -79,7 +103,10 @@ async function usesAccounts(settings: Settings, catalog: Catalog): Promise<boole
 
 function createLog(level: string): Logger {
   const formatters = { level: (label: string): object => ({ level: label }) };
-  return pino({ level, base: null, timestamp: stdTimeFunctions.isoTime, formatters }, destination({ fd: 2, sync: true }));
+  return pino(
+    { level, base: null, timestamp: stdTimeFunctions.isoTime, formatters },
+    destination({ fd: 2, sync: true }),
+  );
 }
 
 async function drain(server: Server): Promise<void> {

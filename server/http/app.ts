@@ -48,7 +48,14 @@ export function createApp(gateway: Gateway): Hono<Env> {
     const routine = res.status < 400 && (route === "page" || PROBES.includes(route) || route === "/metrics");
     const address = clientAddress(gateway, env.incoming);
     // The query string stays out: it may hold a search for something private, or a provider's code.
-    const entry = { method: req.method, path: req.path, status: res.status, ms: Math.round(ms), user: context.get("user"), address };
+    const entry = {
+      method: req.method,
+      path: req.path,
+      status: res.status,
+      ms: Math.round(ms),
+      user: context.get("user"),
+      address,
+    };
     log[routine ? "debug" : "info"](entry, "request");
   });
   app.use(async ({ req, env }, next) => {
@@ -60,7 +67,8 @@ export function createApp(gateway: Gateway): Hono<Env> {
   app.all("/api/*", ({ req }) => {
     throw new Refusal(404, `The API has no route ${req.method} ${req.path}.`);
   });
-  if (settings.basePath !== "/") app.get(settings.basePath.slice(0, -1), (context) => context.redirect(settings.basePath));
+  if (settings.basePath !== "/")
+    app.get(settings.basePath.slice(0, -1), (context) => context.redirect(settings.basePath));
   app.get("*", pageHandler(gateway));
 
   app.notFound((context) => context.json({ error: `Nothing here takes ${context.req.method}.` }, 405));

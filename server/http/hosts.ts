@@ -10,7 +10,9 @@ function hostnameOf(host: string): string {
 
 export function isLoopback(host: string): boolean {
   const name = hostnameOf(host);
-  return name === "localhost" || name.endsWith(".localhost") || name === "::1" || (isIPv4(name) && name.startsWith("127."));
+  return (
+    name === "localhost" || name.endsWith(".localhost") || name === "::1" || (isIPv4(name) && name.startsWith("127."))
+  );
 }
 
 /**
@@ -23,7 +25,10 @@ export function refuseForeign({ settings, accounts }: Gateway, { headers }: Inco
   const name = hostnameOf(host);
   const known = [settings.host, ...settings.allowHost, ...(publicUrl ? [publicUrl.host] : [])].map(hostnameOf);
   if (/[@/\\]/.test(host) || !(isLoopback(host) || known.includes(name) || (accounts && isIP(name)))) {
-    throw new Refusal(403, `This gateway does not answer to the host "${host}". Name it in --public-url or --allow-host.`);
+    throw new Refusal(
+      403,
+      `This gateway does not answer to the host "${host}". Name it in --public-url or --allow-host.`,
+    );
   }
   if (origin === undefined || origin === publicUrl?.origin) return;
   if (!URL.canParse(origin) || new URL(origin).host !== host.toLowerCase()) {

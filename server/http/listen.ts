@@ -7,7 +7,11 @@ import { DEFAULT_PORT } from "../settings/table.ts";
 const PORTS_TO_TRY = 50;
 
 /** Gives the origin. Without a chosen port, a busy default gives way to the next. */
-export async function listen(server: Server, { host, port }: { host: string; port?: number }, firstPort = DEFAULT_PORT): Promise<string> {
+export async function listen(
+  server: Server,
+  { host, port }: { host: string; port?: number },
+  firstPort = DEFAULT_PORT,
+): Promise<string> {
   for (let next = port ?? firstPort; ; next++) {
     try {
       await once(server.listen(next, host), "listening");
@@ -18,7 +22,9 @@ export async function listen(server: Server, { host, port }: { host: string; por
         throw new UserError(`Cannot listen on ${host}, port ${next}: ${messageOf(error)}`);
       }
       if (port !== undefined || next >= firstPort + PORTS_TO_TRY) {
-        throw new UserError(`Port ${next} is already in use on ${host}. Choose another with --port, or --port 0 for any.`);
+        throw new UserError(
+          `Port ${next} is already in use on ${host}. Choose another with --port, or --port 0 for any.`,
+        );
       }
     }
   }

@@ -6,7 +6,7 @@ import { identify, mustSignIn } from "../api/identify.ts";
 import { API_PREFIX } from "../api/route.ts";
 import type { Gateway } from "../gateway/gateway.ts";
 import { connect } from "../gateway/known-sources.ts";
-import { createStreamServer } from "../gateway/pending.ts";
+import { createStreamServer, type StreamObservation } from "../streams/socket.ts";
 import { Refusal } from "../refusal.ts";
 import { describeFault } from "./app.ts";
 import { localPath, refuseForeign } from "./hosts.ts";
@@ -14,8 +14,31 @@ import { localPath, refuseForeign } from "./hosts.ts";
 /** A change made here is acted on at once. This catches the rest: an expired session, or a command's change. */
 const RECHECK_MS = 15_000;
 
+function observe({ metrics, log }: Gateway, seen: StreamObservation): void {
+  const { slug: source, user } = seen;
+  switch (seen.type) {
+    case "opened":
+    case "closed":
+      metrics.openStreams.add(seen.type === "opened" ? 1 : -1);
+      log.info({ source, user }, `stream ${seen.type}`);
+      break;
+    case "sent":
+      metrics.streamBytes.add(seen.bytes);
+      break;
+    case "dropped":
+      metrics.droppedLines.add(seen.lines);
+      break;
+    case "upstream-error":
+      metrics.upstreamErrors.add(1);
+      log.info({ source, user, error: seen.message }, "back end failed");
+      break;
+    case "fault":
+      log.error({ source, user, error: describeFault(seen.error) }, "stream failed");
+  }
+}
+
 /** Takes the WebSocket upgrades, and gives the function that closes their sockets. */
-export async function attachStreams(gateway: Gateway, server: Server): Promise<() => Promise<void>> {
+export function attachStreams(gateway: Gateway, server: Server): () => void {
   async function callerOf({ headers }: IncomingMessage): Promise<Caller> {
     const { cookie = "", authorization = "" } = headers;
     const caller = await identify(gateway, new Headers({ cookie, authorization }));
@@ -23,13 +46,14 @@ export async function attachStreams(gateway: Gateway, server: Server): Promise<(
     return caller;
   }
 
-  const streams = await createStreamServer({
+  const streams = createStreamServer({
+    secret: gateway.catalog.vault.keyFor("cursors"),
     maxStreamsPerUser: gateway.settings.maxStreamsPerUser,
-    async authorize(request: IncomingMessage, slug: string) {
+    async authorize(request, slug) {
       const caller = await callerOf(request);
       return { ...(await connect(gateway, await openSource(gateway, caller, slug, "use"))), user: caller.username };
     },
-    observe: () => {},
+    observe: (seen) => observe(gateway, seen),
   });
 
   server.on("upgrade", async (request: IncomingMessage, socket: Duplex, head: Buffer) => {
@@ -54,8 +78,8 @@ export async function attachStreams(gateway: Gateway, server: Server): Promise<(
   };
   gateway.events.addEventListener("change", recheck);
   const timer = setInterval(recheck, RECHECK_MS).unref();
-  return async () => {
+  return () => {
     clearInterval(timer);
-    await streams.close();
+    streams.close();
   };
 }

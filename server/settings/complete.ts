@@ -41,7 +41,9 @@ export function completeSettings(given: GivenSettings, env: NodeJS.ProcessEnv): 
     throw new UserError(`${nameOf("logLevel")} must be one of ${LOG_LEVELS.join(", ")}, not "${given.logLevel}".`);
   }
   if (given.secretKey !== undefined && given.secretKey.length < MIN_KEY_LENGTH) {
-    throw new UserError(`${nameOf("secretKey")} needs ${MIN_KEY_LENGTH} characters or more: try "openssl rand -hex 32".`);
+    throw new UserError(
+      `${nameOf("secretKey")} needs ${MIN_KEY_LENGTH} characters or more: try "openssl rand -hex 32".`,
+    );
   }
   return {
     ...given,

@@ -25,8 +25,17 @@ export const DEFAULT_PORT = 7514;
 export const SETTINGS = {
   source: { kind: "paths", value: "FILE", help: "declare the sources in this file, read-only" },
   port: { kind: "number", help: `the port, or 0 for any (default: ${DEFAULT_PORT}, or the next free one)` },
-  host: { kind: "text", value: "H", fallback: "127.0.0.1", help: "the address to listen on; beyond loopback it needs accounts" },
-  dataDir: { kind: "path", value: "DIR", help: "where the catalog and snapshots are kept (default: ~/.local/share/logloupe)" },
+  host: {
+    kind: "text",
+    value: "H",
+    fallback: "127.0.0.1",
+    help: "the address to listen on; beyond loopback it needs accounts",
+  },
+  dataDir: {
+    kind: "path",
+    value: "DIR",
+    help: "where the catalog and snapshots are kept (default: ~/.local/share/logloupe)",
+  },
   allowFolder: { kind: "paths", value: "DIR", help: "let the wizard name files under this folder" },
   allowKubeconfig: { kind: "paths", value: "FILE", help: "let the wizard name this kubeconfig" },
   publicUrl: { kind: "text", value: "URL", help: "the URL that users open, where a proxy stands in front" },
@@ -40,8 +49,17 @@ export const SETTINGS = {
   oidcClientSecret: { kind: "text", secret: true, help: "the client secret at that provider" },
   oidcScope: { kind: "texts", value: "SCOPE", help: "ask for this scope beside openid, profile and email" },
   oidcGroupsClaim: { kind: "text", value: "NAME", fallback: "groups", help: "the claim that lists a user's groups" },
-  oidcTrustEmail: { kind: "switch", fallback: false, help: "take its email addresses as verified, though it does not say so" },
-  oidcLabel: { kind: "text", value: "TEXT", fallback: "single sign-on", help: "what the sign-in page calls the provider" },
+  oidcTrustEmail: {
+    kind: "switch",
+    fallback: false,
+    help: "take its email addresses as verified, though it does not say so",
+  },
+  oidcLabel: {
+    kind: "text",
+    value: "TEXT",
+    fallback: "single sign-on",
+    help: "what the sign-in page calls the provider",
+  },
   githubClientId: { kind: "text", value: "ID", help: "offer sign-in through this GitHub OAuth app" },
   githubClientSecret: { kind: "text", secret: true, help: "that app's client secret" },
   githubOrg: { kind: "texts", value: "NAME", help: "admit the members of this GitHub organisation" },
@@ -51,7 +69,11 @@ export const SETTINGS = {
   maxStreamsPerUser: { kind: "number", fallback: 32, help: "how many sources one user may have open at once" },
   memoryBudgetMb: { kind: "number", help: "how much a tab holds, unless its user chooses otherwise" },
   metrics: { kind: "switch", fallback: false, help: "serve Prometheus metrics at /metrics" },
-  logLevel: { kind: "text", value: "LEVEL", help: "debug, info, warn, error or silent (default: info with accounts, else warn)" },
+  logLevel: {
+    kind: "text",
+    value: "LEVEL",
+    help: "debug, info, warn, error or silent (default: info with accounts, else warn)",
+  },
 } as const satisfies Record<string, Setting>;
 
 export type SettingName = keyof typeof SETTINGS;

@@ -39,7 +39,11 @@ export const ROLES: Record<TargetType, Record<string, Role>> = {
       permissions: ["read", "use", "raw_sql"],
     },
     viewer: { label: "Viewer", summary: "Sees the definition, but no logs", permissions: ["read"] },
-    editor: { label: "Editor", summary: "Changes or deletes the source, but sees no logs", permissions: ["read", "edit"] },
+    editor: {
+      label: "Editor",
+      summary: "Changes or deletes the source, but sees no logs",
+      permissions: ["read", "edit"],
+    },
     owner: {
       label: "Owner",
       summary: "All of these, and gives others access",

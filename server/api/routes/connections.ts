@@ -54,7 +54,9 @@ export const connectionRoutes: Route[] = [
     reply: z.array(connectionRecordSchema),
     async handle({ gateway, caller }) {
       const all = await listConnections(gateway.catalog);
-      const visible = all.filter(({ name }) => permissionsOn(caller, { type: "connection", id: name }).includes("read"));
+      const visible = all.filter(({ name }) =>
+        permissionsOn(caller, { type: "connection", id: name }).includes("read"),
+      );
       return Promise.all(visible.map((stored) => recordOf(gateway, caller, stored)));
     },
   }),
@@ -120,7 +122,9 @@ export const connectionRoutes: Route[] = [
         const users = length === 1 ? "A source still uses" : `${length} sources still use`;
         throw new Refusal(409, `${users} the connection "${name}", so it cannot be deleted.`);
       }
-      await change(gateway, author, { action: "connection.delete", target: name }, (store) => deleteConnection(store, name));
+      await change(gateway, author, { action: "connection.delete", target: name }, (store) =>
+        deleteConnection(store, name),
+      );
     },
   }),
 ];

@@ -44,7 +44,8 @@ function routesFor(
         const target = targetOf(params);
         const subjects = await listSubjects(gateway.catalog);
         const subject = subjects.find(({ type, id }) => type === body.subject.type && id === body.subject.id);
-        if (!subject) throw new UserError(`subject: there is no ${body.subject.type} with the id "${body.subject.id}".`);
+        if (!subject)
+          throw new UserError(`subject: there is no ${body.subject.type} with the id "${body.subject.id}".`);
         if (subject === EVERYONE && body.role === "admin") {
           throw new UserError("Everyone who signs in cannot be an admin. Give the role to a user or a group.");
         }
@@ -62,7 +63,12 @@ function routesFor(
         const grant = (await listBindings(gateway.catalog, target)).find(({ id }) => id === params.grant);
         if (!grant) throw notFound("such grant");
         const deed = { action: `${type}.revoke`, target: target.id, detail: describe(grant.role, grant.subject) };
-        await change(gateway, author, deed, keepingAnAdmin((store) => revokeRole(store, grant.id)));
+        await change(
+          gateway,
+          author,
+          deed,
+          keepingAnAdmin((store) => revokeRole(store, grant.id)),
+        );
       },
     }),
   ];

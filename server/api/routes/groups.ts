@@ -2,7 +2,15 @@ import * as z from "zod";
 import { groupSchema } from "../../../src-worker/model/access.ts";
 import { keepingAnAdmin } from "../../access/last-admin.ts";
 import type { Store } from "../../catalog/catalog.ts";
-import { addMember, deleteGroup, ensureGroup, findGroup, type Group, listGroups, removeMember } from "../../catalog/groups.ts";
+import {
+  addMember,
+  deleteGroup,
+  ensureGroup,
+  findGroup,
+  type Group,
+  listGroups,
+  removeMember,
+} from "../../catalog/groups.ts";
 import { userWithId } from "../../catalog/users.ts";
 import { change } from "../../gateway/change.ts";
 import { notFound, Refusal } from "../../refusal.ts";
@@ -25,7 +33,12 @@ function membershipRoute(method: "PUT" | "DELETE", summary: string, action: stri
       const group = await groupWithId(gateway.catalog, params.id);
       const user = await userWithId(gateway.catalog, params.user);
       const deed = { action, target: group.name, detail: user.username };
-      await change(gateway, author, deed, keepingAnAdmin((store) => apply(store, group.id, user.id)));
+      await change(
+        gateway,
+        author,
+        deed,
+        keepingAnAdmin((store) => apply(store, group.id, user.id)),
+      );
     },
   });
 }
@@ -60,7 +73,12 @@ export const groupRoutes: Route[] = [
     access: "admin",
     async handle({ gateway, author, params }) {
       const { id, name } = await groupWithId(gateway.catalog, params.id);
-      await change(gateway, author, { action: "group.delete", target: name }, keepingAnAdmin((store) => deleteGroup(store, id)));
+      await change(
+        gateway,
+        author,
+        { action: "group.delete", target: name },
+        keepingAnAdmin((store) => deleteGroup(store, id)),
+      );
     },
   }),
   membershipRoute("PUT", "Add a user to a group", "group.add", addMember),

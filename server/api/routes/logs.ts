@@ -17,11 +17,12 @@ async function ask<T>(
   { source }: OpenedSource,
   question: (backend: Backend, signal: AbortSignal) => Promise<T>,
 ): Promise<T> {
-  if (source.connection?.direct) throw new UserError("A direct connection is reached by the browser, not by the gateway.");
+  if (source.connection?.direct)
+    throw new UserError("A direct connection is reached by the browser, not by the gateway.");
   try {
     return await question(await backendFor(source), request.signal);
   } catch (error) {
-    if (!isAbort(error)) gateway.metrics.upstreamErrors.add(1, { kind: source.kind });
+    if (!isAbort(error)) gateway.metrics.upstreamErrors.add(1);
     throw error;
   }
 }
@@ -65,7 +66,9 @@ export const logRoutes: Route[] = [
       if (kind !== "clickhouse") throw new UserError(`"${slug}" is a ${kind} source, whose lines come by the stream.`);
       const opened = await connect(gateway, target);
       const rawSql = sourcePermissions(gateway, caller, slug).includes("raw_sql");
-      return ask(call, opened, async (_, signal) => (await tableBackend()).answer(opened.source, body, { rawSql }, signal));
+      return ask(call, opened, async (_, signal) =>
+        (await tableBackend()).answer(opened.source, body, { rawSql }, signal),
+      );
     },
   }),
   route({
@@ -114,7 +117,9 @@ export const logRoutes: Route[] = [
     async handle(call) {
       const opened = await admitDraft(call.gateway, call.caller, call.body, true);
       const { source, reach } = opened;
-      return { lines: await ask(call, opened, (backend, signal) => backend.sample(source, SAMPLE_LINES, reach, signal)) };
+      return {
+        lines: await ask(call, opened, (backend, signal) => backend.sample(source, SAMPLE_LINES, reach, signal)),
+      };
     },
   }),
 ];

@@ -33,7 +33,10 @@ export const signInRoutes: Route[] = [
     body: z.object({ token: z.string(), username: usernameSchema, password: passwordSchema }),
     async handle({ gateway, author: { address }, body: { token, username, password } }) {
       const accounts = accountsOf(gateway);
-      const refusal = new Refusal(403, "This set-up token is wrong or used up. The gateway prints one when it starts without an admin.");
+      const refusal = new Refusal(
+        403,
+        "This set-up token is wrong or used up. The gateway prints one when it starts without an admin.",
+      );
       const forgive = accounts.attempts.count(address, "");
       if (accounts.setupToken === null || !sameText(token, accounts.setupToken)) throw refusal;
       forgive();

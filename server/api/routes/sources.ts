@@ -55,11 +55,14 @@ function named(source: Source, slug: string): NamedSource {
 
 /** Checks it with its shared connection looked up, since some keys rule out a direct one. */
 async function checkConnected(gateway: Gateway, source: Source): Promise<void> {
-  await checkSource((await connect(gateway, { source, inline: guard(inlineSettings(source)), declared: false })).source);
+  await checkSource(
+    (await connect(gateway, { source, inline: guard(inlineSettings(source)), declared: false })).source,
+  );
 }
 
 function refuseDeclared({ declared, source }: KnownSource): void {
-  if (declared) throw new Refusal(403, `The operator declared the source "${source.slug}", so it cannot be changed here.`);
+  if (declared)
+    throw new Refusal(403, `The operator declared the source "${source.slug}", so it cannot be changed here.`);
 }
 
 export const sourceRoutes: Route[] = [
@@ -90,10 +93,14 @@ export const sourceRoutes: Route[] = [
       await checkConnected(gateway, source);
       await change(gateway, author, { action: "source.create", target: slug, detail: source.kind }, async (store) => {
         await createSource(store, source);
-        if (gateway.declared.has(slug) || (!isAdmin(caller) && (await hasLeftovers(store, slug)))) throw slugTaken(slug);
+        if (gateway.declared.has(slug) || (!isAdmin(caller) && (await hasLeftovers(store, slug))))
+          throw slugTaken(slug);
         if (caller.id) await grantRole(store, { type: "source", id: slug }, { type: "user", id: caller.id }, "owner");
       });
-      const owner = { ...caller, roles: [...caller.roles, { targetType: "source" as const, targetId: slug, role: "owner" }] };
+      const owner = {
+        ...caller,
+        roles: [...caller.roles, { targetType: "source" as const, targetId: slug, role: "owner" }],
+      };
       return recordOf(gateway, owner, await openSource(gateway, owner, slug, "read"));
     },
   }),
@@ -115,7 +122,8 @@ export const sourceRoutes: Route[] = [
     async handle({ gateway, caller, author, target, body }) {
       refuseDeclared(target);
       const { slug } = target.source;
-      if ((body.source.slug ?? slug) !== slug) throw new UserError("source.slug: it cannot change, since links hold it.");
+      if ((body.source.slug ?? slug) !== slug)
+        throw new UserError("source.slug: it cannot change, since links hold it.");
       // The change is judged against this revision, so it must not be applied to any other.
       if (body.revision !== target.revision) throw staleRevision(`the source "${slug}"`);
       const next = named(body.source, slug);

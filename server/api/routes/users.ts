@@ -3,7 +3,15 @@ import { tokenSchema, userSchema } from "../../../src-worker/model/access.ts";
 import { keepingAnAdmin } from "../../access/last-admin.ts";
 import { hashPassword, passwordSchema, usernameSchema } from "../../accounts/credentials.ts";
 import { listTokens } from "../../catalog/tokens.ts";
-import { createUser, deleteUser, describeUser, listUsers, setPasswordHash, updateUser, userWithId } from "../../catalog/users.ts";
+import {
+  createUser,
+  deleteUser,
+  describeUser,
+  listUsers,
+  setPasswordHash,
+  updateUser,
+  userWithId,
+} from "../../catalog/users.ts";
 import { change } from "../../gateway/change.ts";
 import { type Route, route } from "../route.ts";
 import { label } from "../schemas.ts";
@@ -70,7 +78,12 @@ export const userRoutes: Route[] = [
     access: "admin",
     async handle({ gateway, author, params }) {
       const { id, username } = await userWithId(gateway.catalog, params.id);
-      await change(gateway, author, { action: "user.delete", target: username }, keepingAnAdmin((store) => deleteUser(store, id)));
+      await change(
+        gateway,
+        author,
+        { action: "user.delete", target: username },
+        keepingAnAdmin((store) => deleteUser(store, id)),
+      );
     },
   }),
   route({

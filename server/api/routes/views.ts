@@ -36,7 +36,9 @@ export const viewRoutes: Route[] = [
     reply: z.array(savedViewSchema),
     async handle({ gateway, caller, target }) {
       const views = await listViews(gateway.catalog, target);
-      return views.filter((view) => viewRights(gateway, caller, view).read).map((view) => recordOf(gateway, caller, view));
+      return views
+        .filter((view) => viewRights(gateway, caller, view).read)
+        .map((view) => recordOf(gateway, caller, view));
     },
   }),
   route({
@@ -86,6 +88,8 @@ export const viewRoutes: Route[] = [
     summary: "Delete a view",
     access: "view:edit",
     handle: ({ gateway, author, target: { slug, source, name } }) =>
-      change(gateway, author, { action: "view.delete", target: source, detail: name }, (store) => deleteView(store, slug)),
+      change(gateway, author, { action: "view.delete", target: source, detail: name }, (store) =>
+        deleteView(store, slug),
+      ),
   }),
 ];
