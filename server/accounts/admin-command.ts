@@ -13,7 +13,9 @@ export async function runAdmin(name: string, flags: Flags & { passwordStdin?: bo
   const settings = await loadSettings(flags);
   const { username, password } = checked(z.object({ username: usernameSchema, password: passwordSchema }), {
     username: name,
-    password: flags.passwordStdin ? (await text(process.stdin)).replace(/\r?\n$/, "") : randomBytes(15).toString("base64url"),
+    password: flags.passwordStdin
+      ? (await text(process.stdin)).replace(/\r?\n$/, "")
+      : randomBytes(15).toString("base64url"),
   });
   const hash = await hashPassword(password);
   const catalog = await openCatalog(settings);

@@ -1,7 +1,7 @@
 /// <reference types="vite/types/importMeta.d.ts" />
 import * as z from "zod";
 import { UserError } from "../../src-worker/model/errors.ts";
-import { type ConnectedSource, type Source } from "../../src-worker/model/source/source.ts";
+import type { ConnectedSource, Source } from "../../src-worker/model/source/source.ts";
 import type { Backend } from "../backends/backend.ts";
 import { lineBackends } from "../backends/line-backends.ts";
 

@@ -6,8 +6,8 @@ import { identify, mustSignIn } from "../api/identify.ts";
 import { API_PREFIX } from "../api/route.ts";
 import type { Gateway } from "../gateway/gateway.ts";
 import { connect } from "../gateway/known-sources.ts";
-import { createStreamServer, type StreamObservation } from "../streams/socket.ts";
 import { Refusal } from "../refusal.ts";
+import { createStreamServer, type StreamObservation } from "../streams/socket.ts";
 import { describeFault } from "./app.ts";
 import { localPath, refuseForeign } from "./hosts.ts";
 
