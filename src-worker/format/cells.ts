@@ -1,0 +1,65 @@
+import { linkOf } from "../language/modifiers/link.ts";
+import { valueToText } from "../model/json.ts";
+import type { Row } from "../model/row.ts";
+import type { Cell } from "../model/spans.ts";
+import type { Field, Query } from "../model/syntax.ts";
+import type { Value } from "../model/value.ts";
+import { ansiLayer, takeSequences } from "./cell/ansi.ts";
+import { languageOf } from "./cell/code.ts";
+import { type Layer, overlay } from "./cell/layers.ts";
+import { compileMarks } from "./cell/marks.ts";
+import { fieldValues } from "./values.ts";
+
+/** In UTF-16 units. A window of 1 MB cells would stall the page. */
+export const MAX_CELL_LENGTH = 20_000;
+const WHOLE_LINE_PATHS = new Set(["body", "body.message", "message"]);
+
+function cutAt(text: string, maxLength: number): string {
+  return text.slice(0, (text.codePointAt(maxLength - 1) ?? 0) > 0xffff ? maxLength - 1 : maxLength);
+}
+
+/** The line's own colours, for a cell that shows the line or a piece of it. */
+function lineColors(text: string, field: Field, row: Row): Layer {
+  const { ansi } = row.extras;
+  if (!ansi || !WHOLE_LINE_PATHS.has(field.path.join("."))) return [];
+  const offset = row.text.indexOf(text);
+  return offset < 0 ? [] : ansiLayer(ansi, offset, text.length);
+}
+
+/** What the page draws for each field of each row. Text beyond `maxLength` gives way to a note of how much is left. */
+export async function formatCells(
+  rows: Row[],
+  fields: Field[],
+  query: Query,
+  maxLength = MAX_CELL_LENGTH,
+): Promise<Cell[][]> {
+  const argsOf = (field: Field, name: string): (string | number)[] | undefined =>
+    field.modifiers.findLast((call) => call.name === name)?.args;
+  const highlighter = fields.some((field) => argsOf(field, "highlight"))
+    ? await import("./cell/highlight.ts")
+    : undefined;
+  const marksIn = compileMarks(query);
+
+  function formatCell(value: Value | undefined, field: Field, row: Row): Cell {
+    const linkArgs = argsOf(field, "href");
+    const link = linkArgs && linkOf(value, linkArgs);
+    const { text: whole, marks } = takeSequences(link?.label ?? valueToText(value));
+    const text = cutAt(whole, maxLength);
+    const highlightArgs = argsOf(field, "highlight");
+    const language = highlightArgs && languageOf(whole, highlightArgs[0]);
+
+    const layers = [marksIn(text, field.path, row)];
+    if (link) layers.push([{ from: 0, to: text.length, style: { href: link.href } }]);
+    else if (language && highlighter) layers.push(highlighter.highlightLayer(text.slice(0, MAX_CELL_LENGTH), language));
+    else layers.push(marks.length > 0 ? ansiLayer(marks, 0, text.length) : lineColors(text, field, row));
+
+    const cell = overlay(text, layers);
+    const left = whole.length - text.length;
+    return left > 0
+      ? [...cell, { text: ` … ${left.toLocaleString("en")} more characters`, className: "span-cut" }]
+      : cell;
+  }
+
+  const table = await fieldValues(rows, fields);
+  return table.map((values, at) => values.map((value, column) => formatCell(value, fields[column]!, rows[at]!)));
+}
