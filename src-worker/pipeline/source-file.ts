@@ -1,7 +1,11 @@
-import { type Document, isMap, isNode, isPair, isScalar, LineCounter, parseDocument, stringify } from "yaml";
-import { messageOf, UserError } from "../model/errors.ts";
-import { type Source, sourceSchema, sourceWithoutSecrets } from "../model/source/source.ts";
-import { parseSettings, SettingError, type SettingPath } from "./setting-error.ts";
+import { UserError } from "../model/errors.ts";
+import { type Source, sourceWithoutSecrets } from "../model/source/source.ts";
+import type { Importer } from "./import/importing.ts";
+import { importNative } from "./import/native.ts";
+import { importOpsRamp } from "./import/opsramp.ts";
+import { importStanza } from "./import/stanza.ts";
+import { SettingError } from "./setting-error.ts";
+import { printYaml, readYaml } from "./yaml-text.ts";
 
 export interface SourceFile {
   sources: Source[];
@@ -9,32 +13,27 @@ export interface SourceFile {
   warnings: string[];
 }
 
-/** Where the key is written, or else the nearest one around it. */
-function offsetOf(document: Document, path: SettingPath): number {
-  for (let length = path.length; length > 0; length--) {
-    const owner = document.getIn(path.slice(0, length - 1), true);
-    const pair = isMap(owner) && owner.items.find(({ key }) => isScalar(key) && key.value === path[length - 1]);
-    const node = isPair(pair) ? pair.key : document.getIn(path.slice(0, length), true);
-    if (isNode(node) && node.range) return node.range[0];
-  }
-  return 0;
-}
+/** Other programs' files, by the top-level key that gives them away. */
+const IMPORTERS: Readonly<Record<string, Importer>> = { inputs: importOpsRamp, pipeline: importStanza };
 
-/** Reads YAML or JSON. */
+/** Reads our own source file, an OpsRamp `log-config.yaml` or a stanza pipeline, as YAML or JSON. */
 export function parseSourceFile(text: string, fileName: string): SourceFile {
-  const lineCounter = new LineCounter();
-  const document = parseDocument(text, { lineCounter, merge: true, prettyErrors: false });
-  const at = (offset: number, message: string): string => `${fileName}:${lineCounter.linePos(offset).line}: ${message}`;
-  const [fault] = document.errors;
-  if (fault) throw new UserError(at(fault.pos[0], fault.message));
+  const { value, place } = readYaml(text, fileName);
+  if (typeof value !== "object" || Array.isArray(value)) {
+    throw new UserError(`${fileName}: not a source file, which is a map of settings in YAML or JSON`);
+  }
+  const document = (value ?? {}) as Record<string, unknown>;
+  const [, importer = importNative] = Object.entries(IMPORTERS).find(([key]) => key in document) ?? [];
+  const warnings = new Set<string>();
   try {
-    return { sources: [parseSettings(sourceSchema, document.toJS() ?? {})], warnings: [] };
+    const sources = importer(document, (path, message) => warnings.add(place(new SettingError(path, message))));
+    return { sources, warnings: [...warnings] };
   } catch (error) {
-    throw new UserError(at(error instanceof SettingError ? offsetOf(document, error.path) : 0, messageOf(error)));
+    throw error instanceof SettingError ? new UserError([place(error), ...warnings].join("\n")) : error;
   }
 }
 
 /** YAML, without the secrets. */
 export function printSourceFile(source: Source): string {
-  return stringify(sourceWithoutSecrets(source), { lineWidth: 0, aliasDuplicateObjects: false });
+  return printYaml(sourceWithoutSecrets(source));
 }

@@ -1,0 +1,19 @@
+import { sourceSchema } from "../../model/source/source.ts";
+import { checkOperators } from "../graph.ts";
+import { createMasker } from "../masking.ts";
+import { applyPreset } from "../presets.ts";
+import { parseSettings, within } from "../setting-error.ts";
+import type { Importer } from "./importing.ts";
+
+/** Logloupe's own source file. An unknown key is an error here, since it can only be a mistake. */
+export const importNative: Importer = ({ preset, ...document }) => {
+  const source = parseSettings(sourceSchema, document);
+  createMasker(source.masking);
+  within(["operators"], () => checkOperators(source.operators));
+  if (preset === undefined) return [source];
+  return within(["preset"], () => {
+    const expanded = applyPreset(source, preset);
+    checkOperators(expanded.operators);
+    return [expanded];
+  });
+};

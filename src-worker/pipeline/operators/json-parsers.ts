@@ -1,0 +1,28 @@
+import * as z from "zod";
+import { parseJson, stringifyJson } from "../../model/json.ts";
+import { isMap } from "../../model/value.ts";
+import { fail } from "../failure.ts";
+import { defineParser, zipKeys } from "./parser.ts";
+
+export const jsonParser = defineParser(
+  "Parses a JSON object",
+  { parse_ints: z.boolean().optional().describe("No effect: numbers always keep their digits") },
+  () => (text) => {
+    const value = parseJson(text);
+    return isMap(value) ? value : fail("the text is not a JSON object");
+  },
+);
+
+export const jsonArrayParser = defineParser(
+  "Parses a JSON array, into a list or a map",
+  { header: z.string().optional().describe("Names for the items, with commas between") },
+  ({ header }) => {
+    const keys = header ? header.split(",").map((key) => key.trim()) : undefined;
+    return (text) => {
+      const list = parseJson(text);
+      if (!Array.isArray(list)) fail("the text is not a JSON array");
+      const items = list.map((item) => (isMap(item) || Array.isArray(item) ? stringifyJson(item) : item));
+      return keys ? zipKeys(keys, items) : items;
+    };
+  },
+);
