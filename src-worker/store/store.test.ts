@@ -1,0 +1,143 @@
+import fc from "fast-check";
+import { describe, expect, it } from "vitest";
+import { joinNanos } from "../model/time.ts";
+import { ExactNumber } from "../model/value.ts";
+import { MAX_CHUNK_ROWS } from "./chunk.ts";
+import { positionOfRef } from "./row-refs.ts";
+import { Store } from "./store.ts";
+import { allRows, fill, streamOf } from "./testing/fill.ts";
+
+const texts = (store: Store) => allRows(store).map(({ text }) => text);
+
+const arrivals = fc.array(
+  fc.record({
+    stream: fc.nat(2),
+    times: fc.array(fc.constantFrom(-1n, 0n, 1n, 999_999n, 1_000_000n, 5_000_000_001n), { maxLength: 12 }),
+    look: fc.boolean(),
+  }),
+  { maxLength: 12 },
+);
+
+describe("order", () => {
+  it("is by nanosecond, then origin, then line, however rows arrive and whenever it is asked for", () => {
+    fc.assert(
+      fc.property(arrivals, (batches) => {
+        const store = new Store();
+        const streams = ["a", "b", "c"].map((key) => streamOf(key));
+        const expected: { time: bigint; stream: number; text: string }[] = [];
+        for (const { stream, times, look } of batches) {
+          const entries = times.map((time, index) => ({ time, text: `row ${expected.length + index}` }));
+          expected.push(...entries.map((entry) => ({ ...entry, stream })));
+          fill(store, streams[stream]!, entries);
+          if (look) store.order.sorted();
+        }
+        expected.sort((a, b) => Number(a.time - b.time) || a.stream - b.stream);
+        expect(texts(store)).toEqual(expected.map(({ text }) => text));
+      }),
+    );
+  });
+
+  it("holds across full chunks", () => {
+    const store = new Store();
+    const length = MAX_CHUNK_ROWS * 2 + 5;
+    const entries = Array.from({ length }, (_, index) => ({ text: `${index}`, time: BigInt(length - index) }));
+    fill(store, streamOf("a"), entries);
+    expect(store.chunks).toHaveLength(3);
+    expect(texts(store)).toEqual(entries.map(({ text }) => text).reverse());
+  });
+
+  it("gives the lines ahead of an input's first time that time, and leaves other inputs without", () => {
+    const store = new Store();
+    const [timed, plain] = [streamOf("timed"), streamOf("plain")];
+    fill(store, plain, [{ text: "never", time: null }]);
+    fill(store, timed, [{ text: "banner", time: null }]);
+    store.order.sorted();
+    fill(store, streamOf("other"), [{ text: "earlier", time: 5n }]);
+    fill(store, timed, [{ text: "first", time: 7n }]);
+    expect(allRows(store).map(({ text, time }) => [text, time])).toEqual([
+      ["never", null],
+      ["earlier", 5n],
+      ["banner", 7n],
+      ["first", 7n],
+    ]);
+  });
+});
+
+describe("refs", () => {
+  it("name each row once and find it again, also among rows that share a time and a line", () => {
+    fc.assert(
+      fc.property(arrivals, fc.boolean(), (batches, numbered) => {
+        const store = new Store();
+        const streams = ["a", "b", "c"].map((key) => streamOf(key, {}, numbered));
+        for (const [line, { stream, times }] of batches.entries()) {
+          const entries = times.map((time) => ({ time, line, text: "same" }));
+          fill(store, streams[stream]!, entries);
+        }
+        const rows = allRows(store);
+        expect(rows.map(({ ref }) => positionOfRef(store, ref))).toEqual([...rows.keys()]);
+      }),
+    );
+  });
+
+  it("do not depend on how much of a container's log was loaded", () => {
+    const refOfLast = (times: bigint[]) => {
+      const store = new Store();
+      const entries = times.map((time) => ({ time, text: "x" }));
+      fill(store, streamOf("container", {}, false), entries);
+      return allRows(store).at(-1)!.ref;
+    };
+    expect(refOfLast([1n, 2n, 9n, 9n])).toBe(refOfLast([9n, 9n]));
+  });
+
+  it("keep the form that links hold", () => {
+    const store = new Store();
+    fill(store, streamOf("/var/log/app.log"), [{ text: "x", time: joinNanos(1768435200053, 7), line: 12 }]);
+    expect(allRows(store)[0]!.ref).toMatchInlineSnapshot(`"1768435200053.7.15br7rs.12.0"`);
+    expect(positionOfRef(store, "not a ref")).toBeNull();
+  });
+});
+
+describe("rows", () => {
+  it("come back with their extras, digits and custom levels", () => {
+    const store = new Store();
+    const stream = streamOf("a", { file: "a" });
+    const extras = { attributes: { id: new ExactNumber("9007199254740993") }, structured: true as const };
+    fill(store, stream, [{ text: "plain 😀" }]);
+    fill(store, stream, [{ text: '{"a":1}', extras, level: "audit" }]);
+    fill(store, stream, [{ text: "after" }]);
+    expect(allRows(store)).toMatchObject([
+      { body: "plain 😀", extras: {}, columns: { file: "a", line: 1 } },
+      { body: { a: 1 }, extras, severity: "audit" },
+      { body: "after", extras: {}, severity: "UNKNOWN" },
+    ]);
+  });
+});
+
+describe("eviction", () => {
+  const fillSeconds = (store: Store) => {
+    const stream = streamOf("a");
+    for (let second = 0; second < 40; second++) {
+      const entry = { text: "x".repeat(1000), time: joinNanos(second * 1000) };
+      fill(store, stream, Array(300).fill(entry));
+    }
+  };
+
+  it("keeps the newest rows within the budget, counts the rest and says from when it is complete", () => {
+    const store = new Store(4_000_000);
+    fillSeconds(store);
+    const rows = allRows(store);
+    const { rows: lost, completeFrom } = store.evicted!;
+    expect(store.memoryBytes).toBeLessThan(4_000_000);
+    expect(rows.length + lost).toBe(12_000);
+    expect(rows.at(-1)!.time).toBe(joinNanos(39_000));
+    expect(completeFrom).toBe(rows[0]!.time! - joinNanos(999));
+  });
+
+  it("gives up rows later than the range first", () => {
+    const store = new Store(4_000_000, 5000);
+    fillSeconds(store);
+    expect(store.clipped).toBe(true);
+    expect(store.evicted).toBeNull();
+    expect(allRows(store).filter(({ time }) => time! < joinNanos(5000))).toHaveLength(1500);
+  });
+});

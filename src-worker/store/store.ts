@@ -1,0 +1,151 @@
+import type { EntryBatch } from "../model/entries.ts";
+import { UserError } from "../model/errors.ts";
+import { type LevelColumn, STANDARD_LEVELS } from "../model/levels.ts";
+import { joinNanos, type Nanos, type TimeRange } from "../model/time.ts";
+import { Chunk, MAX_CHUNK_ROWS, NO_TIME, ROW_BITS } from "./chunk.ts";
+import type { Origin, Stream } from "./stream.ts";
+import { TimeOrder } from "./time-order.ts";
+
+/** A chunk takes no more rows once it has this much text. Whatever is derived from a growing chunk is redone. */
+const FULL_CHUNK_BYTES = 256 * 1024;
+const MAX_SLOTS = 2 ** (32 - ROW_BITS);
+/** Rows may fill this share of the budget. Cached columns and lists of matches take the rest. */
+const ROWS_SHARE = 0.8;
+/** Eviction frees this much more than it must, so that it runs seldom. */
+const EVICTION_SLACK = 0.05;
+
+/** Every row that has been read, in chunks. */
+export class Store {
+  /** By slot, which is the upper part of a row's id. A freed slot is used again. */
+  readonly slots: (Chunk | undefined)[] = [];
+  readonly order = new TimeOrder(this.slots);
+  /** In the order they were made. */
+  chunks: Chunk[] = [];
+  /** How many rows have ever arrived. */
+  mark = 0;
+  /** Changes whenever rows come, go or change. */
+  version = 0;
+  /** Changes when rows that were already here get another time, level or column value. */
+  edition = 0;
+  evicted: { rows: number; completeFrom: Nanos | null } | null = null;
+  /** Whether rows past `ceilingMs` were given up. */
+  clipped = false;
+  private chunkBytes = 0;
+  private nextSerial = 0;
+  private readonly freeSlots: number[] = [];
+  private readonly growing = new Map<Stream, Chunk>();
+  private readonly awaitingTime = new Set<Origin>();
+
+  constructor(
+    public budgetBytes = Number.POSITIVE_INFINITY,
+    /** Rows from this time on were not asked for, so they are the first to go when memory runs short. */
+    private readonly ceilingMs = Number.POSITIVE_INFINITY,
+  ) {}
+
+  get memoryBytes(): number {
+    return this.chunkBytes + this.order.memoryBytes;
+  }
+
+  append(stream: Stream, batch: EntryBatch, levels: LevelColumn): void {
+    for (let from = 0; from < batch.length; ) {
+      const chunk = this.growing.get(stream) ?? this.startChunk(stream);
+      const first = chunk.length;
+      const to = Math.min(batch.length, from + MAX_CHUNK_ROWS - first);
+      this.chunkBytes -= chunk.memoryBytes;
+      chunk.append(batch, levels, from, to, this.mark);
+      if (chunk.length === MAX_CHUNK_ROWS || chunk.text.usedBytes >= FULL_CHUNK_BYTES) {
+        chunk.trim();
+        this.growing.delete(stream);
+      }
+      this.chunkBytes += chunk.memoryBytes;
+      if (!stream.dropped) this.order.add(chunk, first, chunk.length);
+      if (chunk.untimed > 0) this.awaitingTime.add(stream.origin);
+      from = to;
+    }
+    this.mark += batch.length;
+    this.version++;
+    if (this.awaitingTime.has(stream.origin)) this.backfillTime(stream.origin, batch);
+    if (this.memoryBytes > this.budgetBytes * ROWS_SHARE) this.evict();
+  }
+
+  setLevels(chunk: Chunk, levels: LevelColumn): void {
+    chunk.levelNames = [...STANDARD_LEVELS];
+    chunk.putLevels(levels, 0, chunk.length, 0);
+    this.noteEdit();
+  }
+
+  noteEdit(): void {
+    this.version++;
+    this.edition++;
+  }
+
+  removeOrigin(origin: Origin): void {
+    this.remove(this.chunks.filter((chunk) => chunk.stream.origin === origin));
+  }
+
+  /** The whole milliseconds that hold every row with a time. */
+  extent(): TimeRange | null {
+    const minMs = this.chunks.reduce((min, chunk) => Math.min(min, chunk.minMs), Number.POSITIVE_INFINITY);
+    const maxMs = this.chunks.reduce((max, chunk) => Math.max(max, chunk.maxMs), NO_TIME);
+    return maxMs === NO_TIME ? null : { from: joinNanos(minMs), to: joinNanos(maxMs + 1) };
+  }
+
+  private startChunk(stream: Stream): Chunk {
+    const slot = this.freeSlots.pop() ?? this.slots.length;
+    if (slot >= MAX_SLOTS) throw new UserError(`The input has more than ${MAX_SLOTS} streams. Narrow the scope`);
+    const chunk = new Chunk(stream, slot, this.nextSerial++);
+    this.slots[slot] = chunk;
+    this.chunks.push(chunk);
+    this.growing.set(stream, chunk);
+    this.chunkBytes += chunk.memoryBytes;
+    return chunk;
+  }
+
+  /** Lines ahead of an input's first time have none before them to take, so they take that one. */
+  private backfillTime(origin: Origin, batch: EntryBatch): void {
+    const timed = batch.timeMs.subarray(0, batch.length).findIndex((ms) => !Number.isNaN(ms));
+    if (timed < 0) return;
+    for (const chunk of this.chunks) {
+      if (chunk.stream.origin !== origin || chunk.untimed === 0) continue;
+      chunk.fillTime(batch.timeMs[timed]!, batch.subMsNanos[timed]!);
+    }
+    this.awaitingTime.delete(origin);
+    this.order.invalidate();
+    this.noteEdit();
+  }
+
+  private evict(): void {
+    const unwanted = this.chunks.filter((chunk) => chunk.untimed === 0 && chunk.minMs >= this.ceilingMs);
+    this.clipped ||= unwanted.length > 0;
+    this.remove(unwanted);
+    // Chunks with no time give NaN here, and go by age.
+    const oldestFirst = this.chunks.toSorted((a, b) => a.maxMs - b.maxMs || a.serial - b.serial);
+    let excess = this.memoryBytes - this.budgetBytes * (ROWS_SHARE - EVICTION_SLACK);
+    let { rows, completeFrom } = this.evicted ?? { rows: 0, completeFrom: null };
+    const evicted: Chunk[] = [];
+    for (const chunk of oldestFirst.slice(0, -1)) {
+      if (excess <= 0) break;
+      excess -= chunk.memoryBytes;
+      evicted.push(chunk);
+      if (!chunk.stream.dropped) rows += chunk.length;
+      const after = chunk.maxMs === NO_TIME ? null : joinNanos(chunk.maxMs + 1);
+      if (after !== null && (completeFrom === null || after > completeFrom)) completeFrom = after;
+    }
+    if (evicted.length === 0) return;
+    this.evicted = { rows, completeFrom };
+    this.remove(evicted);
+  }
+
+  private remove(chunks: readonly Chunk[]): void {
+    if (chunks.length === 0) return;
+    for (const chunk of chunks) {
+      this.slots[chunk.slot] = undefined;
+      this.freeSlots.push(chunk.slot);
+      this.chunkBytes -= chunk.memoryBytes;
+      if (this.growing.get(chunk.stream) === chunk) this.growing.delete(chunk.stream);
+    }
+    this.chunks = this.chunks.filter((chunk) => this.slots[chunk.slot] === chunk);
+    this.order.compact();
+    this.version++;
+  }
+}
