@@ -1,0 +1,106 @@
+import { isColumnPath } from "../language/paths.ts";
+import { printQuery } from "../language/print.ts";
+import { fieldsOfQuery } from "../language/walk.ts";
+import type { ContextRequest, Dataset, Filter } from "../model/dataset.ts";
+import { pace } from "../model/pace.ts";
+import { Recent } from "../model/recent.ts";
+import type { Row } from "../model/row.ts";
+import { columnReader } from "../search/columns.ts";
+import { compileMatcher } from "../search/matcher.ts";
+import { Search } from "../search/matches.ts";
+import { type Chunk, ROW_BITS, ROW_MASK } from "../store/chunk.ts";
+import { positionOfRef, refOf } from "../store/row-refs.ts";
+import { rowAt } from "../store/rows.ts";
+import type { Store } from "../store/store.ts";
+import { placeOf } from "../store/stream.ts";
+import { PatternIndex } from "./pattern-index.ts";
+import { isPattern, StoreSelection } from "./store-selection.ts";
+
+/** Equal for filters whose queries match the same rows. Only a query about time depends on the clock. */
+function queryKey({ query, clock }: Filter): string {
+  const text = printQuery(query);
+  const readsClock = fieldsOfQuery(query).some(({ path }) => path[0] === "time") || /\w\(/.test(text);
+  return JSON.stringify([text, readsClock && clock]);
+}
+
+/** Equal for filters that match the same rows of one dataset. */
+export function filterKey(filter: Filter): string {
+  return JSON.stringify([queryKey(filter), `${filter.range.from}`, `${filter.range.to}`, filter.rawSql, filter.asOf]);
+}
+
+/** The rows of a line source. */
+export class StoreDataset implements Dataset {
+  readonly patterns: PatternIndex;
+  private readonly searches = new Recent<Search>(4);
+  /** Emptied whenever the store changes, so that none of them keeps evicted chunks alive. */
+  private selections = { version: -1, recent: new Recent<StoreSelection>(0) };
+
+  constructor(
+    readonly store: Store,
+    private readonly sourceColumns: readonly string[],
+  ) {
+    this.patterns = new PatternIndex(store);
+  }
+
+  /** The kind's own columns, and those that wrapped input brought with it. */
+  get columns(): string[] {
+    const found = this.store.chunks.flatMap((chunk) => Object.keys(chunk.stream.columns));
+    return [...new Set([...this.sourceColumns, ...found])];
+  }
+
+  get mark(): number {
+    return this.store.mark;
+  }
+
+  /** `withDropped` adds the rows that sampling dropped, which can be counted but not shown. */
+  select(filter: Filter, withDropped = false): StoreSelection {
+    const { store, patterns } = this;
+    if (this.selections.version !== store.version) this.selections = { version: store.version, recent: new Recent(3) };
+    return this.selections.recent.get(`${withDropped}${filterKey(filter)}`, () => {
+      const chunks = store.chunks.filter((chunk) => withDropped || !chunk.stream.dropped);
+      const mark = filter.asOf ?? store.mark;
+      const readsPatterns = fieldsOfQuery(filter.query).some(isPattern);
+      return new StoreSelection(store, patterns, async (signal) => {
+        if (readsPatterns) await patterns.mine(signal);
+        const key = `${store.edition} ${readsPatterns && patterns.edition} ${queryKey(filter)}`;
+        const create = (): Search => new Search(compileMatcher(filter.query, filter.clock, patterns.column));
+        return this.searches.get(key, create).run(chunks, filter.range, mark, signal);
+      });
+    });
+  }
+
+  async context({ ref, before, after, sameStream }: ContextRequest): Promise<Row[]> {
+    const { store } = this;
+    const position = positionOfRef(store, ref);
+    if (position === null) return [];
+    const order = store.order.sorted();
+    const chunkAt = (index: number): Chunk => store.slots[order[index]! >>> ROW_BITS]!;
+    const place = placeOf(chunkAt(position).stream);
+    const wanted = store.slots.map((chunk) => chunk !== undefined && (!sameStream || placeOf(chunk.stream) === place));
+    const neighbours = (step: 1 | -1, limit: number): number[] => {
+      const found: number[] = [];
+      for (let index = position + step; index >= 0 && index < order.length && found.length < limit; index += step) {
+        if (wanted[order[index]! >>> ROW_BITS]) found.push(index);
+      }
+      return found;
+    };
+    return [...neighbours(-1, before).reverse(), position, ...neighbours(1, after)].map((index) => {
+      const row = order[index]! & ROW_MASK;
+      return rowAt(chunkAt(index), row, refOf(store, chunkAt(index), row));
+    });
+  }
+
+  async hasRoot(path: string[], signal: AbortSignal): Promise<boolean> {
+    if (isColumnPath(path, this.columns)) return true;
+    // Any leading part of the path may be one key with dots in it.
+    const readers = path.map((_, last) =>
+      columnReader({ path: path.slice(0, last + 1), modifiers: [], span: { from: 0, to: 0 } }, this.patterns.column),
+    );
+    for (const chunk of this.store.chunks.toReversed()) {
+      if (chunk.stream.dropped) continue;
+      if (readers.some((read) => read(chunk).size > 1)) return true;
+      await pace(signal);
+    }
+    return false;
+  }
+}

@@ -1,0 +1,86 @@
+import { decodeText, encodeText } from "../model/entries.ts";
+import { parseJson, stringifyJson } from "../model/json.ts";
+import type { Value } from "../model/value.ts";
+import { withRoom } from "../store/arrays.ts";
+import { MAX_CHUNK_ROWS } from "../store/chunk.ts";
+import type { Column } from "./column.ts";
+
+/** The code of a row that lacks the field. */
+export const MISSING = 0;
+
+/** How an entry's bytes are read: as a JSON value, or as text that needs no unescaping. */
+export const AS_JSON = 0;
+export const AS_TEXT = 1;
+type Spelling = typeof AS_JSON | typeof AS_TEXT;
+
+export interface CachedColumn extends Column {
+  memoryBytes: number;
+}
+
+/**
+ * Gives each distinct value of a chunk a code. Values stay bytes, so that a field of unique ids costs its own length
+ * per row and no string. One builder serves one chunk after another.
+ */
+export class DictionaryBuilder {
+  /** Open addressing, at most half full; 0 is an empty place. */
+  private readonly table = new Uint16Array(MAX_CHUNK_ROWS * 2);
+  /** Entry `code` is a byte of `Spelling` and then its value: `bytes[offsets[code]..offsets[code + 1]]`. */
+  private bytes: Uint8Array = new Uint8Array(1 << 16);
+  private readonly offsets = new Uint32Array(MAX_CHUNK_ROWS + 2);
+  private size = 1;
+
+  addBytes(source: Uint8Array, start: number, end: number, spelling: Spelling): number {
+    const { table, offsets, bytes } = this;
+    const length = end - start;
+    let hash: number = spelling;
+    for (let at = start; at < end; at++) hash = Math.imul(hash ^ source[at]!, 0x01000193);
+    let place = (hash ^ (hash >>> 15)) & (table.length - 1);
+    for (let code = table[place]!; code !== 0; code = table[place]!) {
+      const from = offsets[code]! + 1;
+      if (offsets[code + 1]! - from === length && bytes[from - 1] === spelling) {
+        let same = 0;
+        while (same < length && bytes[from + same] === source[start + same]) same++;
+        if (same === length) return code;
+      }
+      place = (place + 1) & (table.length - 1);
+    }
+    table[place] = this.size;
+    return this.push(source, start, end, spelling);
+  }
+
+  addValue(value: Value | undefined): number {
+    if (value === undefined) return MISSING;
+    const isText = typeof value === "string" && value.isWellFormed();
+    const bytes = encodeText(isText ? value : stringifyJson(value));
+    return this.addBytes(bytes, 0, bytes.length, isText ? AS_TEXT : AS_JSON);
+  }
+
+  /** The column of these codes. The builder is then empty again. */
+  finish(codes: Uint16Array): CachedColumn {
+    const { size } = this;
+    const offsets = this.offsets.slice(0, size + 1);
+    const bytes = this.bytes.slice(0, offsets[size]);
+    this.table.fill(0);
+    this.size = 1;
+    return {
+      codes,
+      size,
+      memoryBytes: codes.byteLength + offsets.byteLength + bytes.byteLength,
+      valueAt(code) {
+        if (code === MISSING) return undefined;
+        const text = decodeText(bytes, offsets[code]! + 1, offsets[code + 1]);
+        return bytes[offsets[code]!] === AS_TEXT ? text : parseJson(text);
+      },
+    };
+  }
+
+  private push(source: Uint8Array, start: number, end: number, spelling: Spelling): number {
+    let write = this.offsets[this.size]!;
+    const bytes = withRoom(this.bytes, write + 1 + end - start);
+    bytes[write++] = spelling;
+    for (let at = start; at < end; at++) bytes[write++] = source[at]!;
+    this.bytes = bytes;
+    this.offsets[this.size + 1] = write;
+    return this.size++;
+  }
+}

@@ -1,0 +1,106 @@
+import fc from "fast-check";
+import { expect, it } from "vitest";
+import { compileQuery } from "../language/evaluate.ts";
+import { readPath } from "../language/resolve.ts";
+import * as arbitrary from "../language/testing/arbitraries.ts";
+import { CLOCK } from "../language/testing/rows.ts";
+import { encodeText } from "../model/entries.ts";
+import type { Query } from "../model/syntax.ts";
+import { formatNanos } from "../model/time.ts";
+import { rowAt } from "../store/rows.ts";
+import { Store } from "../store/store.ts";
+import { fill, streamOf, type TestEntry } from "../store/testing/fill.ts";
+import { ByteFinder } from "./byte-finder.ts";
+import { constantColumn } from "./column.ts";
+import { fieldScanner } from "./field-scanner.ts";
+import { compileMatcher } from "./matcher.ts";
+
+const TIMES = [0n, 1n, 999_999n, 1_000_000n, 1_000_001n, 7_000_000_000n];
+
+const scraps = fc.constantFrom(
+  ...'a b a.b message = = " " \\ , [ ] { } : 0 1 é \\u0061 "a": "b":'.split(" "),
+  " ",
+  " ",
+  "\n",
+);
+const line = fc.oneof(
+  arbitrary.logLine,
+  fc.string({ unit: scraps, minLength: 1, maxLength: 14 }),
+  fc.constantFrom('{"\\u0061":{"b":1}}', '{"a":{"b":1},"a":2}', ' ["a=1"] ', "[x] a=1 [y]", "a=1, b=2,", 'a="x"b=2'),
+);
+const map = fc.dictionary(fc.constantFrom(...arbitrary.KEYS), arbitrary.value, { maxKeys: 2, noNullPrototype: true });
+const entry: fc.Arbitrary<TestEntry> = fc.record({
+  text: line,
+  time: fc.constantFrom(...TIMES),
+  level: fc.constantFrom("ERROR", "INFO", "a"),
+  extras: fc.option(fc.record({ attributes: map, columns: map }, { requiredKeys: [] }), { nil: undefined, freq: 2 }),
+});
+
+function chunkOf(entries: TestEntry[]) {
+  const store = new Store();
+  fill(store, streamOf("f", { file: "ab", labels: { a: "1" } }), entries);
+  return store.chunks[0]!;
+}
+
+const entries = fc.array(entry, { minLength: 1, maxLength: 25 });
+const path = fc.oneof(
+  { weight: 5, arbitrary: arbitrary.linePath },
+  fc.constantFrom(
+    ["body"],
+    ["severity"],
+    ["file"],
+    ["line"],
+    ["labels", "a"],
+    ["attributes", "a"],
+    ["a", "b", "a"],
+    ["0"],
+  ),
+);
+
+it("finds a needle in the rows where a plain search does", () => {
+  const text = (minLength: number) => fc.string({ unit: fc.constantFrom(..."aAb\né"), minLength, maxLength: 24 });
+  const foldAscii = (value: string) => value.replace(/[A-Z]/g, (char) => char.toLowerCase());
+  fc.assert(
+    fc.property(fc.array(text(0), { minLength: 1 }), text(1), fc.nat(), (texts, needle, spot) => {
+      const planted = texts.map((each, index) => (index === spot % 5 ? each + needle + each : each));
+      const chunk = chunkOf(planted.map((each) => ({ text: each })));
+      const found = new ByteFinder(encodeText(needle)).rowsWith(chunk.text, chunk.length);
+      expect([...found]).toEqual(planted.map((each) => Number(foldAscii(each).includes(foldAscii(needle)))));
+    }),
+    { numRuns: 1000 },
+  );
+});
+
+it("scans a key from bytes to the value that parsing the line gives", () => {
+  const scanned = path.filter(([root, next]) => !["severity", "line"].includes(root!) && (root !== "body" || !!next));
+  fc.assert(
+    fc.property(entries, scanned, (rows, keys) => {
+      const chunk = chunkOf(rows);
+      const { codes, valueAt } = fieldScanner(keys)(chunk);
+      expect([...codes].map(valueAt)).toEqual(rows.map((_, row) => readPath(rowAt(chunk, row), keys)));
+    }),
+    { numRuns: 1000 },
+  );
+});
+
+it("matches the rows that the plain evaluator matches, from cached columns too", () => {
+  const time = arbitrary.fieldRef(fc.constant(["time"]), null);
+  const leaf: fc.Arbitrary<Query> = fc.oneof(
+    arbitrary.textTerm,
+    { weight: 3, arbitrary: arbitrary.condition(arbitrary.fieldRef(path)) },
+    arbitrary.condition(time, fc.constantFrom(...TIMES.map(formatNanos))),
+  );
+  fc.assert(
+    fc.property(entries, arbitrary.query(leaf), (rows, query) => {
+      const chunk = chunkOf(rows);
+      const matches = compileQuery(query, CLOCK);
+      const expected = rows.map((_, row) => Number(matches(rowAt(chunk, row))));
+      for (const _pass of ["first", "cached"]) {
+        const mask = new Uint8Array(chunk.length).fill(1);
+        compileMatcher(query, CLOCK, () => constantColumn(undefined))(chunk, mask);
+        expect([...mask]).toEqual(expected);
+      }
+    }),
+    { numRuns: 1000 },
+  );
+});
