@@ -1,10 +1,12 @@
+import type { ExportFormat } from "../format/export.ts";
 import type { Figures, Order, Statement } from "../model/dataset.ts";
 import type { Diagnostic } from "../model/errors.ts";
 import type { ScopeChoice } from "../model/feed.ts";
 import type { RowRef } from "../model/row.ts";
-import type { ConnectedSource, Source } from "../model/source/source.ts";
+import type { ConnectedSource } from "../model/source/source.ts";
 import type { Cell } from "../model/spans.ts";
 import type { Clock, Nanos, TimeRange } from "../model/time.ts";
+import type { SnapshotHeader } from "../snapshot/format.ts";
 
 /** The explorer's whole view of the engine. Nothing here grows with the number of rows. */
 
@@ -66,6 +68,26 @@ export interface Status {
   /** Rows with no time, which only an unbounded range shows; rows cut short; rows that failed, or fell to, an operator. */
   counts: { untimed: number; cut: number; failed: number; filtered: number };
 }
+
+/** The status before anything is open. */
+export const IDLE_STATUS: Status = {
+  phase: "loading",
+  revision: 0,
+  mark: 0,
+  columns: [],
+  holdsRows: true,
+  rows: 0,
+  bytesRead: 0,
+  memoryBytes: 0,
+  progress: null,
+  extent: null,
+  error: null,
+  reconnecting: null,
+  problems: [],
+  evicted: null,
+  sampled: null,
+  counts: { untimed: 0, cut: 0, failed: 0, filtered: 0 },
+};
 
 /** Which rows are meant. A query that does not parse is thrown back, so check it first. */
 export interface View {
@@ -203,21 +225,12 @@ export interface Stats {
   groups: (Figures & { labels: string[]; term: string; buckets?: Figures[] })[];
 }
 
-export type ExportFormat = "ndjson" | "csv" | "text";
 export type MetricsFormat = "otlp" | "dynatrace";
 
 /** Takes the next piece of a download, with how many of the rows are written. The engine waits for it. */
 export type Writer = (bytes: Uint8Array, done: number, total: number) => Promise<void>;
 
-export interface SnapshotHeader {
-  name: string;
-  createdAt: string;
-  /** Enough of the source to show its rows: no connection and no secrets. */
-  source: Source;
-  /** The explorer's URL query string, with absolute times. */
-  state: string;
-  rows: number;
-}
+export type { ExportFormat, SnapshotHeader };
 
 /** Every call but `open` takes a signal last; once it aborts, the call rejects with an `AbortError`. */
 export interface Engine {

@@ -1,0 +1,117 @@
+import { closest } from "fastest-levenshtein";
+import { nearest, replaceWith } from "../../language/faults.ts";
+import { parseField } from "../../language/parse-fields.ts";
+import { printPath } from "../../language/print.ts";
+import type { Filter } from "../../model/dataset.ts";
+import type { Diagnostic } from "../../model/errors.ts";
+import { ROW_COLUMNS, type Row } from "../../model/row.ts";
+import type { FieldRef } from "../../model/syntax.ts";
+import { ALL_TIME } from "../../model/time.ts";
+import { isMap, type Value } from "../../model/value.ts";
+import type { Facet, FieldInfo } from "../api.ts";
+import { type Session, selectForGrouping } from "../session.ts";
+import { choiceOf } from "./choices.ts";
+import { rootFields, typeOf } from "./row-fields.ts";
+
+const SAMPLE_ROWS = 1000;
+const MAX_DEPTH = 6;
+/** A map keyed by ids would otherwise list every id as a field. */
+const MAX_FIELDS = 500;
+
+/** Calls back with each field of the row, nested ones too. */
+export function visitFields(
+  row: Row,
+  sourceColumns: readonly string[],
+  visit: (path: string[], value: Value, origin: FieldInfo["origin"]) => void,
+): void {
+  const descend = (path: string[], value: Value, origin: FieldInfo["origin"]): void => {
+    visit(path, value, origin);
+    if (!isMap(value) || path.length >= MAX_DEPTH) return;
+    for (const [key, member] of Object.entries(value)) descend([...path, key], member, origin);
+  };
+  for (const { path, value, origin } of rootFields(row, sourceColumns)) descend(path, value, origin);
+}
+
+export async function listFields(session: Session, filter: Filter, signal: AbortSignal): Promise<FieldInfo[]> {
+  const { columns } = session.dataset;
+  const rows = await session.select(filter).sample(SAMPLE_ROWS, signal);
+  const found = new Map<string, Omit<FieldInfo, "name" | "share"> & { path: string[]; rows: number }>();
+  for (const name of [...ROW_COLUMNS, ...columns]) {
+    const type = name === "attributes" || name === "resource" ? "map" : "text";
+    const inEveryRow = type === "text" && !columns.includes(name);
+    found.set(name, { path: [name], origin: "column", type, rows: inEveryRow ? rows.length : 0 });
+  }
+  for (const row of rows) {
+    visitFields(row, columns, (path, value, origin) => {
+      const key = path.join("\n");
+      const field = found.get(key) ?? { path, origin, type: "text", rows: 0 };
+      const type = typeOf(value);
+      if (type !== "null") field.type = type;
+      field.rows++;
+      found.set(key, field);
+    });
+  }
+  const rank = (origin: string): number => Number(origin !== "column");
+  return [...found.values()]
+    .sort((a, b) => rank(a.origin) - rank(b.origin) || (a.origin === "column" ? 0 : b.rows - a.rows))
+    .slice(0, MAX_FIELDS)
+    .map(({ path, origin, type, rows: count }) => ({
+      name: printPath(path),
+      origin,
+      type,
+      share: Math.min(1, count / (rows.length || 1)),
+    }));
+}
+
+export async function facet(
+  session: Session,
+  filter: Filter,
+  fieldText: string,
+  limit: number,
+  containing: string,
+  signal: AbortSignal,
+): Promise<Facet> {
+  const field = parseField(fieldText);
+  const selection = await selectForGrouping(session, filter, [field], signal);
+  const { top, other } = await selection.values(field, limit, containing, signal);
+  return {
+    top: top.map(({ value, count }) => ({ ...choiceOf(field.text, value), count, missing: value === undefined })),
+    other,
+  };
+}
+
+async function knownNames(session: Session, signal: AbortSignal): Promise<string[]> {
+  if (!session.status().holdsRows) return [...ROW_COLUMNS, ...session.dataset.columns];
+  const clock = { nowMs: Date.now(), timeZone: "UTC" };
+  const fields = await listFields(session, { query: { type: "and", terms: [] }, range: ALL_TIME, clock }, signal);
+  return fields.map(({ name }) => name);
+}
+
+function unknownName({ path, span }: FieldRef, text: string, known: string[]): Diagnostic {
+  const name = printPath(path);
+  const guess = nearest(name, known);
+  const place = { from: span.from, to: text.startsWith(name, span.from) ? span.from + name.length : span.to };
+  const advice = guess ? `Did you mean "${guess}"?` : `The nearest is "${closest(name, known)}"`;
+  return {
+    ...place,
+    level: "warning",
+    message: `No row has a field "${name}". ${advice}`,
+    fix: guess && place.to - place.from === name.length ? replaceWith(place, guess) : undefined,
+  };
+}
+
+/** A diagnostic for each of the fields, written in `text`, whose root exists nowhere. */
+export async function unknownNames(
+  session: Session,
+  fields: readonly FieldRef[],
+  text: string,
+  signal: AbortSignal,
+): Promise<Diagnostic[]> {
+  const { holdsRows, rows } = session.status();
+  // With no rows, nothing tells a mistyped name from a right one.
+  if (holdsRows && rows === 0) return [];
+  const unknown: FieldRef[] = [];
+  for (const field of fields) if (!(await session.dataset.hasRoot(field.path, signal))) unknown.push(field);
+  const known = unknown.length > 0 ? await knownNames(session, signal) : [];
+  return unknown.map((field) => unknownName(field, text, known));
+}

@@ -1,0 +1,38 @@
+import { bodyFields } from "../../language/resolve.ts";
+import { ROW_COLUMNS, type Row } from "../../model/row.ts";
+import { ExactNumber, getKey, isMap, type Value, type ValueMap } from "../../model/value.ts";
+import type { DetailNode, FieldInfo } from "../api.ts";
+
+export interface RootField {
+  origin: FieldInfo["origin"];
+  key: string;
+  /** The shortest path that reaches it: its key alone, unless a name that is looked up earlier hides that. */
+  path: string[];
+  value: Value;
+}
+
+/** A row's top-level fields, in the order in which names are looked up. */
+export function rootFields(row: Row, sourceColumns: readonly string[]): RootField[] {
+  const layers: [FieldInfo["origin"], ValueMap | undefined][] = [
+    ["column", row.columns],
+    ["body", isMap(row.body) ? row.body : bodyFields(row.text)],
+    ["attributes", row.extras.attributes],
+    ["resource", row.extras.resource],
+  ];
+  const taken = new Set<string>([...ROW_COLUMNS, ...sourceColumns]);
+  return layers.flatMap(([origin, map = {}]) =>
+    Object.keys(map).map((key) => {
+      const path = origin === "column" || !taken.has(key) ? [key] : [origin, key];
+      taken.add(key);
+      return { origin, key, path, value: getKey(map, key) ?? null };
+    }),
+  );
+}
+
+export function typeOf(value: Value): DetailNode["type"] {
+  if (value === null) return "null";
+  if (typeof value === "string") return "text";
+  if (typeof value === "boolean") return "boolean";
+  if (typeof value === "number" || value instanceof ExactNumber) return "number";
+  return Array.isArray(value) ? "list" : "map";
+}

@@ -1,0 +1,146 @@
+import { StoreDataset } from "../aggregate/store-dataset.ts";
+import { isPattern } from "../aggregate/store-selection.ts";
+import type { Filter, Selection } from "../model/dataset.ts";
+import { messageOf } from "../model/errors.ts";
+import { pace } from "../model/pace.ts";
+import type { Row } from "../model/row.ts";
+import { LINE_SOURCE_COLUMNS } from "../model/source/line-kinds.ts";
+import type { Source } from "../model/source/source.ts";
+import type { FieldRef } from "../model/syntax.ts";
+import { ROW_BITS, ROW_MASK } from "../store/chunk.ts";
+import { positionOfRef } from "../store/row-refs.ts";
+import { storedEntry } from "../store/rows.ts";
+import type { Store } from "../store/store.ts";
+import type { Sampling, Status } from "./api.ts";
+import { classifierOf, type Destination } from "./load/intake.ts";
+import { describeProblem, type Load, type Problem } from "./load/load.ts";
+import { createSampler } from "./load/sampler.ts";
+import type { HeldRows, Session } from "./session.ts";
+
+/** A source whose rows are read into the store. */
+export class LineSession implements Session {
+  readonly dataset: StoreDataset;
+  /** Resolves when loading has ended, for whatever reason. */
+  readonly finished: Promise<void>;
+  private readonly loads: Load[];
+  private readonly destination: Destination;
+  private readonly controller = new AbortController();
+  private outcome: "ready" | "cancelled" | undefined;
+  private error: string | null = null;
+
+  /** `createLoads` gives one load for each source that is to be merged. */
+  constructor(
+    readonly store: Store,
+    createLoads: (destination: Destination) => Load[],
+    private readonly follows: boolean,
+    private readonly changed: () => void,
+  ) {
+    const counts = { cut: 0, failed: 0, filtered: 0 };
+    const sampled = { kept: 0, dropped: 0 };
+    this.destination = { store, classifiers: new WeakMap(), counts, sampler: undefined, sampled };
+    this.loads = createLoads(this.destination);
+    const { kind } = this.source;
+    this.dataset = new StoreDataset(store, kind === "clickhouse" ? [] : LINE_SOURCE_COLUMNS[kind]);
+    this.finished = this.run();
+  }
+
+  get source(): Source {
+    return this.loads[0]!.source;
+  }
+
+  get problems(): Problem[] {
+    return this.loads.flatMap((load) => load.problems);
+  }
+
+  /** Cheap enough to ask after every batch. Only `status` tells a failure. */
+  get phase(): Status["phase"] {
+    return this.outcome ?? (this.follows && this.loads.every((load) => load.caughtUp) ? "following" : "loading");
+  }
+
+  status(): Omit<Status, "revision"> {
+    const { store, loads, problems } = this;
+    const { counts, sampler, sampled } = this.destination;
+    const chunks = store.chunks.filter((chunk) => !chunk.stream.dropped);
+    const rows = chunks.reduce((sum, chunk) => sum + chunk.length, 0);
+    const failures = problems.filter(({ failure }) => failure);
+    const nothingButFailures = this.outcome === "ready" && rows === 0 && failures.length > 0;
+    const error = this.error ?? (nothingButFailures ? failures.map(describeProblem).join("\n") : null);
+    return {
+      phase: error === null ? this.phase : "failed",
+      mark: store.mark,
+      columns: this.dataset.columns,
+      holdsRows: true,
+      rows,
+      bytesRead: loads.reduce((sum, load) => sum + load.bytesRead, 0),
+      memoryBytes: store.memoryBytes,
+      progress: loads.length === 1 ? loads[0]!.progress : null,
+      extent: store.extent(),
+      error,
+      reconnecting: this.outcome ? null : loads[0]!.reconnecting,
+      problems: nothingButFailures ? [] : problems.map(({ stream, message }) => ({ stream, message })),
+      evicted: store.evicted,
+      sampled: sampler || sampled.dropped > 0 ? { ...sampled } : null,
+      counts: { ...counts, untimed: chunks.reduce((sum, chunk) => sum + chunk.untimed, 0) },
+    };
+  }
+
+  stop(): void {
+    this.outcome ??= this.phase === "following" ? "ready" : "cancelled";
+    this.controller.abort();
+  }
+
+  setSampling(sampling: Sampling | undefined): void {
+    this.destination.sampler = sampling && createSampler(sampling);
+  }
+
+  /** Takes a source that differs only in how rows are classified or shown. Nothing is read again. */
+  async revise(source: Source): Promise<void> {
+    const rulesChanged = JSON.stringify(source.severity_rules) !== JSON.stringify(this.source.severity_rules);
+    this.loads[0]!.source = source;
+    if (!rulesChanged) return;
+    this.destination.classifiers = new WeakMap();
+    // Stopping halfway would leave rows with the levels of two sets of rules.
+    const neverAborted = new AbortController().signal;
+    for (const chunk of this.store.chunks.filter(({ stream }) => !stream.dropped)) {
+      const classifier = classifierOf(this.destination, chunk.stream, this.source.severity_rules);
+      this.store.setLevels(chunk, classifier.classify(chunk.asBatch()));
+      await pace(neverAborted);
+    }
+  }
+
+  select(filter: Filter): Selection {
+    return this.dataset.select(filter);
+  }
+
+  async hold(filter: Filter): Promise<HeldRows> {
+    return { dataset: this.dataset, filter, selection: this.dataset.select(filter), sampled: false };
+  }
+
+  async present(rows: Row[], fields: readonly FieldRef[], signal: AbortSignal): Promise<Row[]> {
+    if (fields.some(isPattern)) {
+      await this.dataset.patterns.mine(signal);
+      this.dataset.patterns.label(rows);
+    }
+    return rows;
+  }
+
+  explain({ ref, severity }: Row): string {
+    const id = this.store.order.sorted()[positionOfRef(this.store, ref) ?? -1];
+    const chunk = id === undefined ? undefined : this.store.slots[id >>> ROW_BITS];
+    const classifier = chunk && classifierOf(this.destination, chunk.stream, this.source.severity_rules);
+    const trace = chunk && classifier?.explain(storedEntry(chunk, id! & ROW_MASK));
+    return trace?.level === severity ? trace.reason : "The row had this level when it was read.";
+  }
+
+  private async run(): Promise<void> {
+    const { signal } = this.controller;
+    try {
+      await Promise.all(this.loads.map((load) => load.run(this.changed, signal)));
+    } catch (error) {
+      if (!signal.aborted) this.error = messageOf(error);
+      this.controller.abort();
+    }
+    this.outcome ??= "ready";
+    this.changed();
+  }
+}

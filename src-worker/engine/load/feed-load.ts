@@ -1,0 +1,158 @@
+import { isAbort, messageOf } from "../../model/errors.ts";
+import type { Feed, FeedEvent, FeedRequest, StreamInfo } from "../../model/feed.ts";
+import type { Source } from "../../model/source/source.ts";
+import type { Clock } from "../../model/time.ts";
+import type { Pipeline } from "../../pipeline/pipeline.ts";
+import { checkSource, pipelineOf } from "../check-source.ts";
+import { type Destination, Intake } from "./intake.ts";
+import type { Load, Problem } from "./load.ts";
+import { StreamLoad } from "./stream-load.ts";
+
+/** Reads one feed into a store. */
+export class FeedLoad implements Load {
+  reconnecting: string | null = null;
+  private listed = false;
+  private wasCaughtUp = false;
+  private endedBytes = 0;
+  private pipeline: Pipeline | undefined;
+  private readonly clock: Clock;
+  private readonly streams = new Map<string, StreamLoad>();
+  /** By the key of the stream that they stand in for. */
+  private readonly previews = new Map<string, StreamLoad>();
+  private readonly problemsByKey = new Map<string, Problem>();
+
+  constructor(
+    public source: Source,
+    private readonly feed: Feed,
+    private readonly request: FeedRequest,
+    private readonly destination: Destination,
+  ) {
+    this.clock = { nowMs: Date.now(), timeZone: request.timeZone };
+  }
+
+  get problems(): Problem[] {
+    return [...this.problemsByKey.values()];
+  }
+
+  get bytesRead(): number {
+    return this.mainStreams().reduce((sum, stream) => sum + stream.bytesRead, this.endedBytes);
+  }
+
+  /** It stays true when more streams join. */
+  get caughtUp(): boolean {
+    this.wasCaughtUp ||=
+      this.listed && this.mainStreams().every(({ state, info }) => state !== "reading" || this.isFailing(info.key));
+    return this.wasCaughtUp;
+  }
+
+  get progress(): number | null {
+    const streams = this.mainStreams();
+    const weightOf = ({ info }: StreamLoad): number => info.size ?? 1;
+    const total = streams.reduce((sum, stream) => sum + weightOf(stream), 0);
+    const { range } = this.request;
+    const done = streams.reduce((sum, stream) => sum + weightOf(stream) * stream.progress(range, this.clock.nowMs), 0);
+    return total === 0 ? null : done / total;
+  }
+
+  async run(changed: () => void, signal: AbortSignal): Promise<void> {
+    await checkSource(this.source);
+    this.pipeline = await pipelineOf(this.source, this.clock);
+    try {
+      for await (const event of this.feed(this.request, signal)) {
+        await this.handle(event, changed, signal);
+        changed();
+      }
+      signal.throwIfAborted();
+    } catch (error) {
+      // A line that was cut off by the stop is not a row, so the streams are flushed rather than ended.
+      for (const stream of this.streams.values()) await this.attempt(stream, () => stream.flush());
+      throw error;
+    }
+    for (const stream of this.streams.values()) await this.attempt(stream, () => stream.end());
+  }
+
+  private mainStreams(): StreamLoad[] {
+    return [...this.streams.values()].filter(({ info }) => info.previewOf === undefined);
+  }
+
+  private async handle(event: FeedEvent, changed: () => void, signal: AbortSignal): Promise<void> {
+    if (event.type === "listed") this.listed = true;
+    else if (event.type === "link") this.reconnecting = event.down;
+    else if (event.type === "stream") this.announce(event.stream);
+    else if (event.type === "problem") this.noteProblem(event);
+    else {
+      const stream = this.streams.get(event.key);
+      if (!stream) return;
+      const flushLater = (): void => void this.attempt(stream, () => stream.flush()).then(changed);
+      await this.attempt(stream, async () => {
+        if (event.type === "end") return stream.end();
+        if (event.type === "caught-up") {
+          stream.flush();
+          stream.state = "caught-up";
+          stream.intake.live = true;
+          return;
+        }
+        await stream.push(event.bytes, signal);
+        if (stream.state === "caught-up") stream.whenIdle(flushLater);
+      });
+      this.retirePreview(stream.info.previewOf ?? event.key);
+    }
+  }
+
+  private noteProblem({ key, message, kind }: Extract<FeedEvent, { type: "problem" }>): void {
+    this.report(`feed ${key}`, key, message, kind !== "remark");
+  }
+
+  private isFailing(key: string): boolean {
+    return this.problemsByKey.get(`feed ${key}`)?.failure ?? false;
+  }
+
+  private announce(info: StreamInfo): void {
+    const known = this.streams.get(info.key);
+    if (known && known.state !== "ended") {
+      known.intake.setColumns(info.columns);
+      return;
+    }
+    this.endedBytes += known?.bytesRead ?? 0;
+    const { source, clock, pipeline, destination } = this;
+    const origin = { key: info.previewOf ?? info.key, rank: info.rank ?? 0, numbered: source.kind === "file" };
+    // A preview's entries come again, and would be counted twice.
+    const counts = info.previewOf === undefined ? destination.counts : { ...destination.counts };
+    const target = info.previewOf === undefined ? destination : { ...destination, counts };
+    const intake = new Intake(target, origin, info.columns, () => this.source.severity_rules);
+    const remark = (message: string): void => this.report(`remark ${origin.key} ${message}`, info.key, message, false);
+    const stream = new StreamLoad(info, intake, { source, clock, pipeline, counts, remark });
+    this.streams.set(info.key, stream);
+    if (info.previewOf !== undefined) this.previews.set(info.previewOf, stream);
+  }
+
+  /** A preview gives way once its stream has come as far. It stays if that stream fails. */
+  private retirePreview(key: string): void {
+    const preview = this.previews.get(key);
+    const stream = this.streams.get(key);
+    if (!preview || !stream) return;
+    const finished = stream.state !== "reading" && stream.state !== "failed" && !this.isFailing(key);
+    if (!finished && !(stream.intake.lastMs >= preview.intake.firstMs)) return;
+    this.destination.store.removeOrigin(preview.intake.origin);
+    this.previews.delete(key);
+    this.streams.delete(preview.info.key);
+  }
+
+  /** A stream that cannot be read is reported, and the others go on. */
+  private async attempt(stream: StreamLoad, work: () => void | Promise<void>): Promise<void> {
+    if (stream.state === "ended" || stream.state === "failed") return;
+    try {
+      await work();
+    } catch (error) {
+      if (isAbort(error)) throw error;
+      stream.state = "failed";
+      this.report(`read ${stream.intake.origin.key}`, stream.info.key, messageOf(error), true);
+    }
+  }
+
+  private report(id: string, streamKey: string, message: string | null, failure: boolean): void {
+    const stream = this.streams.get(streamKey)?.info.label ?? streamKey;
+    if (message === null) this.problemsByKey.delete(id);
+    else this.problemsByKey.set(id, { stream, message, failure });
+  }
+}

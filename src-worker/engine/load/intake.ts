@@ -1,0 +1,102 @@
+import { type EntryBatch, entryAt } from "../../model/entries.ts";
+import { stringifyJson } from "../../model/json.ts";
+import type { LevelColumn } from "../../model/levels.ts";
+import type { Row } from "../../model/row.ts";
+import type { SeverityRules } from "../../model/source/severity-rules.ts";
+import type { ValueMap } from "../../model/value.ts";
+import { type Classifier, createClassifier } from "../../severity/classifier.ts";
+import { pickEntries } from "../../store/batches.ts";
+import { rowOf } from "../../store/rows.ts";
+import type { Store } from "../../store/store.ts";
+import type { Origin, Stream } from "../../store/stream.ts";
+
+/** What a load shares among its streams. */
+export interface Destination {
+  store: Store;
+  /** One per stream, since `auto` learns from a stream's earlier entries. */
+  classifiers: WeakMap<Stream, Classifier>;
+  counts: { cut: number; failed: number; filtered: number };
+  sampler: ((row: Row) => boolean) | undefined;
+  sampled: { kept: number; dropped: number };
+}
+
+export function classifierOf(destination: Destination, stream: Stream, rules: SeverityRules): Classifier {
+  if (!destination.classifiers.has(stream)) destination.classifiers.set(stream, createClassifier(rules));
+  return destination.classifiers.get(stream)!;
+}
+
+/** The last steps for one origin's entries: a level each, sampling, and into the store. */
+export class Intake {
+  /** The times of the first entry that had one, and of the latest. */
+  firstMs = Number.NaN;
+  lastMs = Number.NaN;
+  /** The entries are new, rather than history, so sampling applies. */
+  live = false;
+  private readonly streams = new Map<string, { kept: Stream; dropped: Stream }>();
+
+  constructor(
+    private readonly destination: Destination,
+    readonly origin: Origin,
+    private columns: ValueMap,
+    private readonly rules: () => SeverityRules,
+  ) {}
+
+  readonly take = (batch: EntryBatch): void => {
+    if (batch.length === 0) return;
+    const { store, counts, sampler, sampled } = this.destination;
+    const { kept, dropped } = this.streamsOf(batch.columns);
+    const levels = classifierOf(this.destination, kept, this.rules()).classify(batch);
+    for (const extras of batch.extras?.slice(0, batch.length) ?? []) {
+      if (extras?.cutBytes) counts.cut++;
+      if (extras?.failures) counts.failed++;
+    }
+    if (Number.isNaN(this.firstMs)) this.firstMs = batch.timeMs[0]!;
+    this.lastMs = batch.timeMs[batch.length - 1]!;
+    if (!sampler || !this.live) {
+      store.append(kept, batch, levels);
+      return;
+    }
+    const [keep, drop] = partition(batch, levels, kept, sampler);
+    const [shadows, shadowLevels] = pickEntries(batch, levels, drop);
+    store.append(kept, ...pickEntries(batch, levels, keep));
+    store.append(dropped, { ...shadows, ends: shadows.starts, extras: undefined }, shadowLevels);
+    sampled.kept += keep.length;
+    sampled.dropped += drop.length;
+  };
+
+  /** Columns such as a container's status are those of the present, in old rows too. */
+  setColumns(columns: ValueMap): void {
+    if (stringifyJson(columns) === stringifyJson(this.columns)) return;
+    this.columns = columns;
+    for (const { kept, dropped } of this.streams.values()) {
+      kept.columns = { ...kept.columns, ...columns };
+      dropped.columns = kept.columns;
+    }
+    this.destination.store.noteEdit();
+  }
+
+  private streamsOf(own: ValueMap | undefined): { kept: Stream; dropped: Stream } {
+    const key = own ? stringifyJson(own) : "";
+    if (!this.streams.has(key)) {
+      const kept: Stream = { origin: this.origin, columns: { ...this.columns, ...own } };
+      this.streams.set(key, { kept, dropped: { ...kept, dropped: true } });
+    }
+    return this.streams.get(key)!;
+  }
+}
+
+function partition(
+  batch: EntryBatch,
+  levels: LevelColumn,
+  stream: Stream,
+  sampler: (row: Row) => boolean,
+): [keep: number[], drop: number[]] {
+  const keep: number[] = [];
+  const drop: number[] = [];
+  for (let index = 0; index < batch.length; index++) {
+    const entry = entryAt(batch, index);
+    const row = rowOf(stream, entry, levels.names[levels.codes[index]!]!, String(entry.line));
+    (sampler(row) ? keep : drop).push(index);
+  }
+  return [keep, drop];
+}

@@ -1,0 +1,25 @@
+import type { Source } from "../../model/source/source.ts";
+
+export interface Problem {
+  stream: string;
+  message: string;
+  /** Rows are missing because of it. Otherwise it is a remark on how they were read. */
+  failure: boolean;
+}
+
+/** The problem with its place, said once. */
+export function describeProblem({ stream, message }: Problem): string {
+  return message.includes(stream) ? message : `${stream}: ${message}`;
+}
+
+/** Something that fills a store. */
+export interface Load {
+  source: Source;
+  readonly problems: Problem[];
+  readonly bytesRead: number;
+  readonly progress: number | null;
+  /** All history has been read, and what still comes is new. */
+  readonly caughtUp: boolean;
+  readonly reconnecting: string | null;
+  run(changed: () => void, signal: AbortSignal): Promise<void>;
+}

@@ -1,0 +1,83 @@
+import type { StreamInfo } from "../../model/feed.ts";
+import { pace } from "../../model/pace.ts";
+import type { Source } from "../../model/source/source.ts";
+import { type Clock, floorToMs, parseDurationMs, type TimeRange } from "../../model/time.ts";
+import type { Pipeline } from "../../pipeline/pipeline.ts";
+import { createReader, type Reader } from "../../read/reader.ts";
+import type { Intake } from "./intake.ts";
+
+/** How long a followed stream must be quiet before its last entry is taken to be complete. */
+const IDLE_FLUSH_MS = 250;
+/** Bytes are read this many at a time, between which the worker can answer. Gzip may inflate a thousandfold. */
+const PLAIN_STEP = 1 << 20;
+const GZIP_STEP = 1 << 15;
+
+export interface StreamSetup {
+  source: Source;
+  clock: Clock;
+  pipeline: Pipeline | undefined;
+  counts: { filtered: number };
+  remark(message: string): void;
+}
+
+/** One stream's way from bytes through the reader and the operators to its intake. */
+export class StreamLoad {
+  state: "reading" | "caught-up" | "ended" | "failed" = "reading";
+  bytesRead = 0;
+  private step = PLAIN_STEP;
+  private idleTimer: ReturnType<typeof setTimeout> | undefined;
+  private readonly idleMs: number;
+  /** In the order that entries pass them. */
+  private readonly stages: Pick<Reader, "flush" | "end">[];
+  private readonly reader: Reader;
+
+  constructor(
+    readonly info: StreamInfo,
+    readonly intake: Intake,
+    { source, clock, pipeline, counts, remark }: StreamSetup,
+  ) {
+    const operators = pipeline?.open(info, intake.take, counts);
+    this.reader = createReader(info, { source, clock, remark }, (batch) =>
+      operators ? operators.push(batch) : intake.take(batch),
+    );
+    this.stages = operators ? [this.reader, operators] : [this.reader];
+    this.idleMs = parseDurationMs(source.force_flush_period ?? "") ?? IDLE_FLUSH_MS;
+  }
+
+  async push(bytes: Uint8Array, signal: AbortSignal): Promise<void> {
+    clearTimeout(this.idleTimer);
+    if (this.bytesRead === 0 && bytes[0] === 0x1f && bytes[1] === 0x8b) this.step = GZIP_STEP;
+    for (let at = 0; at < bytes.length; at += this.step) {
+      const piece = bytes.subarray(at, at + this.step);
+      this.reader.push(piece);
+      this.bytesRead += piece.length;
+      await pace(signal);
+    }
+  }
+
+  /** Calls back once the stream has been quiet for a while. */
+  whenIdle(callback: () => void): void {
+    this.idleTimer = setTimeout(callback, this.idleMs);
+  }
+
+  /** Lets go of entries that were held in case they continue. */
+  flush(): void {
+    clearTimeout(this.idleTimer);
+    for (const stage of this.stages) stage.flush();
+  }
+
+  end(): void {
+    clearTimeout(this.idleTimer);
+    for (const stage of this.stages) stage.end();
+    this.state = "ended";
+  }
+
+  /** From 0 to 1: by bytes where the size is known, else by how far its times have come. */
+  progress(range: TimeRange, nowMs: number): number {
+    if (this.state !== "reading") return 1;
+    const { firstMs, lastMs } = this.intake;
+    const toMs = range.to === null ? nowMs : Math.min(nowMs, floorToMs(range.to));
+    const share = this.info.size ? this.bytesRead / this.info.size : (lastMs - firstMs) / (toMs - firstMs);
+    return Math.min(1, Math.max(0, share || 0));
+  }
+}

@@ -1,0 +1,147 @@
+import { templateToRegex } from "../aggregate/patterns/template.ts";
+import { filterKey, StoreDataset } from "../aggregate/store-dataset.ts";
+import { isPattern } from "../aggregate/store-selection.ts";
+import type { Filter, Selection, TableDataset } from "../model/dataset.ts";
+import { batchOf } from "../model/entries.ts";
+import { isAbort, messageOf, UserError } from "../model/errors.ts";
+import { Recent } from "../model/recent.ts";
+import type { Row } from "../model/row.ts";
+import type { Source } from "../model/source/source.ts";
+import type { FieldRef, Query } from "../model/syntax.ts";
+import { ALL_TIME } from "../model/time.ts";
+import type { Pipeline } from "../pipeline/pipeline.ts";
+import { createClassifier } from "../severity/classifier.ts";
+import { levelColumnOf } from "../store/batches.ts";
+import { Store } from "../store/store.ts";
+import type { Stream } from "../store/stream.ts";
+import { IDLE_STATUS, type Status } from "./api.ts";
+import type { HeldRows, Session } from "./session.ts";
+
+const PATTERN_SAMPLE_ROWS = 10_000;
+
+/** A table has no `pattern` column, so a condition on it becomes a regex on the body. */
+function withoutPatterns(query: Query): Query {
+  if (query.type === "text") return query;
+  if (query.type === "not") return { ...query, term: withoutPatterns(query.term) };
+  if ("terms" in query) return { ...query, terms: query.terms.map(withoutPatterns) };
+  if (!isPattern(query.field)) return query;
+  const isEquality = query.type === "compare" && (query.operator === "=" || query.operator === "!=");
+  if (!isEquality || typeof query.value !== "string" || query.field.modifiers.length > 0) {
+    throw new UserError('On a ClickHouse source, "pattern" can only be compared with = or != to a template');
+  }
+  return {
+    type: "match",
+    operator: "~",
+    field: { ...query.field, path: ["body"] },
+    pattern: templateToRegex(query.value),
+    negated: query.operator === "!=",
+    span: query.span,
+  };
+}
+
+function appendRows(store: Store, stream: Stream, rows: readonly Row[]): void {
+  const entries = rows.map(({ text, time, columns, extras }, index) => ({
+    text,
+    time,
+    line: store.mark + index + 1,
+    extras: { ...extras, columns },
+  }));
+  store.append(stream, batchOf(entries), levelColumnOf(rows.map(({ severity }) => severity)));
+}
+
+/** A source whose rows stay in a database, which answers each question. */
+export class TableSession implements Session {
+  private readonly controller = new AbortController();
+  private readonly selections = new Recent<Selection>(6);
+  private sample: { key: string; held: HeldRows } | undefined;
+  private following = false;
+  private pollProblem: string | null = null;
+  private error: string | null = null;
+
+  constructor(
+    readonly source: Source,
+    readonly dataset: TableDataset,
+    private readonly pipeline: Pipeline | undefined,
+    private readonly changed: () => void,
+  ) {}
+
+  follow(): void {
+    this.following = true;
+    const polled = (problem: string | null): void => {
+      this.pollProblem = problem;
+      this.changed();
+    };
+    this.dataset.follow(polled, this.controller.signal).catch((error: unknown) => {
+      if (!isAbort(error)) this.error = messageOf(error);
+      this.changed();
+    });
+  }
+
+  status(): Omit<Status, "revision"> {
+    const sampleNote = `Patterns come from a sample of ${PATTERN_SAMPLE_ROWS.toLocaleString("en")} rows`;
+    return {
+      ...IDLE_STATUS,
+      phase: this.error !== null ? "failed" : this.following ? "following" : "ready",
+      mark: this.dataset.mark,
+      columns: [...this.dataset.columns],
+      holdsRows: false,
+      error: this.error,
+      reconnecting: this.following ? this.pollProblem : null,
+      problems: this.sample?.held.sampled ? [{ stream: "pattern", message: sampleNote }] : [],
+    };
+  }
+
+  stop(): void {
+    this.following = false;
+    this.controller.abort();
+  }
+
+  select(filter: Filter): Selection {
+    return this.selections.get(this.keyOf(filter), () =>
+      this.dataset.select({ ...filter, query: withoutPatterns(filter.query) }),
+    );
+  }
+
+  async hold(filter: Filter, signal: AbortSignal, extent: "sample" | "all" = "sample"): Promise<HeldRows> {
+    const key = this.keyOf(filter);
+    if (extent === "sample" && this.sample?.key === key) return this.sample.held;
+    const selection = this.select(filter);
+    const store = new Store();
+    const stream = { origin: { key: this.source.table ?? "", rank: 0, numbered: false }, columns: {} };
+    const sampled = extent === "sample" && (await selection.count(signal)) > PATTERN_SAMPLE_ROWS;
+    const batches = sampled
+      ? [await selection.sample(PATTERN_SAMPLE_ROWS, signal)]
+      : selection.scan("oldest", 0, signal);
+    for await (const rows of batches) appendRows(store, stream, rows);
+    const dataset = new StoreDataset(store, this.dataset.columns);
+    const everything = { query: { type: "and" as const, terms: [] }, range: ALL_TIME, clock: filter.clock };
+    const held = { dataset, filter: everything, selection: dataset.select(everything), sampled };
+    if (extent === "sample") {
+      this.sample = { key, held };
+      this.changed();
+    }
+    return held;
+  }
+
+  async present(rows: Row[], fields: readonly FieldRef[], signal: AbortSignal): Promise<Row[]> {
+    if (fields.some(isPattern)) {
+      const { patterns } = this.sample?.held.dataset ?? new StoreDataset(new Store(), []);
+      await patterns.mine(signal);
+      patterns.label(rows);
+    }
+    const { pipeline } = this;
+    return pipeline ? rows.map((row) => pipeline.transformRow(row)) : rows;
+  }
+
+  explain({ text, time, extras, severity }: Row): string {
+    const { severity_column: column, severity_rules: rules } = this.source;
+    if (column)
+      return `The column ${column} gave this level${rules.remap.length > 0 ? ", after the remap rules" : ""}.`;
+    const trace = createClassifier(rules).explain({ text, time, line: 1, extras });
+    return trace.level === severity ? trace.reason : "The severity rules gave this level when ClickHouse ran them.";
+  }
+
+  private keyOf(filter: Filter): string {
+    return `${filter.asOf ?? this.dataset.mark} ${filterKey(filter)}`;
+  }
+}

@@ -1,0 +1,4 @@
+import { createEngine } from "./engine.ts";
+import { exposeGuarded, notify } from "./expose.ts";
+
+exposeGuarded(createEngine((status) => notify({ notice: "status", status })));
