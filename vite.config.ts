@@ -24,7 +24,11 @@ const command: UserConfig = {
     outDir: "dist/server",
     target: "node20",
     rolldownOptions: {
-      input: { logloupe: "server/logloupe.ts" },
+      input: {
+        logloupe: "server/logloupe.ts",
+        "chdb-process": "server/backends/clickhouse/chdb/chdb-process.ts",
+        "runaway-watchdog": "server/query/runaway-watchdog.ts",
+      },
       external: ["chdb"],
       output: { chunkFileNames: "[name]-[hash].js" },
     },

@@ -1,0 +1,75 @@
+import { type Command, InvalidArgumentError, Option } from "commander";
+import type { MetricsFormat } from "../../src-worker/engine/api.ts";
+import { EXPORT_FORMATS, type ExportFormat } from "../../src-worker/format/export.ts";
+import type { ScopeChoice } from "../../src-worker/model/feed.ts";
+
+export interface QueryOptions {
+  source?: string;
+  scope: ScopeChoice;
+  query: string;
+  fields: string;
+  from?: string;
+  to?: string;
+  limit?: number;
+  format?: ExportFormat;
+  countBy?: string;
+  stats?: string;
+  measure?: string;
+  apdex?: number;
+  metrics?: MetricsFormat;
+  groupBy: string;
+}
+
+function wholeNumber(text: string): number {
+  if (!/^\d+$/.test(text)) throw new InvalidArgumentError("It must be a whole number.");
+  return Number(text);
+}
+
+function positiveNumber(text: string): number {
+  if (!(Number(text) > 0)) throw new InvalidArgumentError("It must be a number above zero.");
+  return Number(text);
+}
+
+function addChoice(text: string, scope: ScopeChoice): ScopeChoice {
+  const [, key, value] = /^(\w+)=(.*)$/s.exec(text) ?? [];
+  if (key === undefined || value === undefined) throw new InvalidArgumentError("Write it as KEY=VALUE.");
+  return { ...scope, [key]: [...(scope[key] ?? []), value] };
+}
+
+const EXAMPLES = `
+Examples:
+  logloupe query app.log --query 'severity = ERROR and timeout'
+  logloupe query --source shop.yaml --from now-1h --count-by container_name
+  logloupe query app.log --stats service --measure duration_ms --apdex 200`;
+
+export function registerQuery(program: Command): void {
+  program
+    .command("query")
+    .description("print the matching rows, oldest first")
+    .argument("[files...]", "log files or globs; - is standard input")
+    .option("--source <file>", "a source file: what to read, and its rules")
+    .addOption(
+      new Option("--scope <key=value>", "narrow the source, as in container=api")
+        .argParser(addChoice)
+        .default({}, "all"),
+    )
+    .addOption(new Option("--query <query>", "which rows to print").default("", "all"))
+    .option("--fields <fields>", "what to print of each row", "time, severity, body")
+    .option("--from <time>", "epoch milliseconds, ISO text, now or now-15m")
+    .option("--to <time>", "the first instant that is left out")
+    .option("--limit <n>", "keep the newest n rows, or the n largest groups", wholeNumber)
+    .addOption(
+      new Option("--format <format>", "text for rows and ndjson for groups, unless set").choices(EXPORT_FORMATS),
+    )
+    .addOption(new Option("--count-by <field>", "count the rows by a field's value").conflicts(["stats", "metrics"]))
+    .addOption(new Option("--stats <fields>", "count rows and errors by these fields").conflicts("metrics"))
+    .addOption(new Option("--measure <field>", "with --stats: add this number's min, mean, percentiles and max"))
+    .option("--apdex <threshold>", "with --measure: add the Apdex score", positiveNumber)
+    .addOption(new Option("--metrics <format>", "print the histogram as metrics").choices(["otlp", "dynatrace"]))
+    .option("--group-by <field>", "with --metrics: what the histogram is grouped by", "severity")
+    .addHelpText("after", EXAMPLES)
+    .action(async (files: string[], options: QueryOptions) => {
+      const { runQuery } = await import("../query/run-query.ts");
+      await runQuery(files, options);
+    });
+}

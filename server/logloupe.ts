@@ -1,0 +1,28 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from "commander";
+import { version } from "../package.json";
+import { withoutControls } from "../src-worker/format/export.ts";
+import { UserError } from "../src-worker/model/errors.ts";
+import { registerAdmin } from "./commands/admin.ts";
+import { registerBackup } from "./commands/backup.ts";
+import { registerQuery } from "./commands/query.ts";
+import { registerServe } from "./commands/serve.ts";
+
+const EXIT_BAD_INPUT = 2;
+
+const program = new Command("logloupe")
+  .description("A log viewer in the browser for Docker, Kubernetes, ClickHouse and files")
+  .version(version)
+  .enablePositionalOptions()
+  .showHelpAfterError("Add --help for the options.")
+  .exitOverride();
+
+for (const register of [registerServe, registerQuery, registerAdmin, registerBackup]) register(program);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) process.exit(error.exitCode === 0 ? 0 : EXIT_BAD_INPUT);
+  if (!(error instanceof UserError)) throw error;
+  process.stderr.write(`logloupe: ${withoutControls(error.message)}\n`, () => process.exit(EXIT_BAD_INPUT));
+}

@@ -1,0 +1,92 @@
+import { exportMetrics, exportText, nameOf } from "../../src-worker/engine/answers/exports.ts";
+import { type Session, selectForGrouping } from "../../src-worker/engine/session.ts";
+import { lineWriter } from "../../src-worker/format/export.ts";
+import { parseField, parseFields } from "../../src-worker/language/parse-fields.ts";
+import type { Filter, Measures } from "../../src-worker/model/dataset.ts";
+import { UserError } from "../../src-worker/model/errors.ts";
+import type { Field } from "../../src-worker/model/syntax.ts";
+import type { Value } from "../../src-worker/model/value.ts";
+import type { QueryOptions } from "../commands/query.ts";
+import { print } from "./terminal.ts";
+
+/** One of the things that the command can print. */
+export interface Report {
+  /** The field lists that it reads, by the flag that gave them. */
+  fieldLists: Record<string, string>;
+  print(session: Session, filter: Filter, signal: AbortSignal): Promise<void>;
+}
+
+const METRIC_BUCKETS = 120;
+/** In effect no limit, and still a number that a database takes. */
+const ALL_GROUPS = 2 ** 30;
+
+async function printTable(options: QueryOptions, names: string[], rows: (Value | undefined)[][]): Promise<void> {
+  const writer = lineWriter(options.format ?? "ndjson", names);
+  await print(writer.header);
+  for (const row of rows) await print(writer.line(row));
+}
+
+function rowsReport({ fields, format = "text", limit }: QueryOptions): Report {
+  return {
+    fieldLists: { "--fields": fields },
+    async print(session, filter, signal) {
+      const wanted = { fields: parseFields(fields), format, newest: limit };
+      if (wanted.fields.length === 0) throw new UserError("--fields names no field");
+      for await (const { text } of exportText(session, filter, wanted, signal)) await print(text);
+    },
+  };
+}
+
+function countReport(options: QueryOptions, countBy: string): Report {
+  return {
+    fieldLists: { "--count-by": countBy },
+    async print(session, filter, signal) {
+      const field = parseField(countBy);
+      const selection = await selectForGrouping(session, filter, [field], signal);
+      const { top } = await selection.values(field, options.limit ?? ALL_GROUPS, "", signal);
+      const rows = top.map(({ value, count }) => [value, count]);
+      await printTable(options, ["value", "count"], rows);
+    },
+  };
+}
+
+function statsReport(options: QueryOptions, groupByText: string): Report {
+  const { measure: measureText = "", apdex, limit = ALL_GROUPS } = options;
+  const figures: (keyof Measures)[] = measureText ? ["min", "mean", "p50", "p95", "p99", "max"] : [];
+  if (apdex !== undefined) figures.push("apdex");
+  return {
+    fieldLists: { "--stats": groupByText, "--measure": measureText },
+    async print(session, filter, signal) {
+      const groupBy: Field[] = parseFields(groupByText);
+      const measure = measureText ? parseField(measureText) : undefined;
+      const selection = await selectForGrouping(session, filter, groupBy, signal);
+      const groups = await selection.stats({ groupBy, measure, apdexThreshold: apdex, limit }, signal);
+      const rows = groups.map(({ values, count, failed, measures }) => [
+        ...values,
+        count,
+        failed,
+        failed / count,
+        ...figures.map((figure) => measures?.[figure] ?? null),
+      ]);
+      await printTable(options, [...groupBy.map(nameOf), "count", "failed", "error_ratio", ...figures], rows);
+    },
+  };
+}
+
+export function reportFor(options: QueryOptions): Report {
+  const { countBy, stats, measure, apdex, metrics, groupBy } = options;
+  if (apdex !== undefined && measure === undefined) throw new UserError("--apdex needs --measure");
+  if (measure !== undefined && (countBy ?? metrics)) throw new UserError("--measure goes with --stats");
+  if (countBy !== undefined) return countReport(options, countBy);
+  if (stats !== undefined || measure !== undefined) return statsReport(options, stats ?? "");
+  if (metrics === undefined) return rowsReport(options);
+  return {
+    fieldLists: { "--group-by": groupBy },
+    async print(session, filter, signal) {
+      const wanted = { groupBy, buckets: METRIC_BUCKETS, format: metrics };
+      // Dynatrace's requests have many lines each, so an empty line ends one.
+      const bodies = await exportMetrics(session, filter, wanted, signal);
+      if (bodies.length > 0) await print(`${bodies.join(metrics === "otlp" ? "\n" : "\n\n")}\n`);
+    },
+  };
+}
