@@ -1,0 +1,45 @@
+import { spawn } from "node:child_process";
+import { createServer as createNetServer } from "node:net";
+import { build, createServer, type Rolldown } from "vite";
+
+/** Serves the page with hot reloading, in front of a gateway that restarts when its code changes. */
+
+function freePort(): Promise<number> {
+  return new Promise((resolve) => {
+    const probe = createNetServer().listen(0, "127.0.0.1", () => {
+      const { port } = probe.address() as { port: number };
+      probe.close(() => resolve(port));
+    });
+  });
+}
+
+const port = await freePort();
+const gatewayArguments = ["dist/server/logloupe.js", "serve", "--port", String(port), ...process.argv.slice(2)];
+
+function startGateway(): () => Promise<void> {
+  // Its own URL would lead to the built page, so only its errors are shown.
+  const gateway = spawn(process.execPath, gatewayArguments, { stdio: ["ignore", "ignore", "inherit"] });
+  const exited = new Promise<void>((resolve) => gateway.once("exit", () => resolve()));
+  return () => {
+    gateway.kill();
+    return exited;
+  };
+}
+
+let stopGateway = async (): Promise<void> => {};
+const watcher = (await build({ logLevel: "warn", build: { ssr: true, watch: {} } })) as Rolldown.RolldownWatcher;
+watcher.on("event", async ({ code }) => {
+  if (code !== "BUNDLE_END") return;
+  await stopGateway();
+  stopGateway = startGateway();
+});
+for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => stopGateway().then(() => process.exit()));
+
+const page = await createServer({
+  base: "/",
+  // The gateway does the same when it serves the page, which is how the page knows that it has one.
+  plugins: [{ name: "base", transformIndexHtml: (html) => html.replace(/<base href="\.\/"/, '<base href="/"') }],
+  server: { host: "127.0.0.1", proxy: { "/api/": { target: `http://127.0.0.1:${port}`, ws: true } } },
+});
+await page.listen();
+page.printUrls();
