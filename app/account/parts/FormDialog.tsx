@@ -1,0 +1,38 @@
+import { Button, Group, Modal, Stack } from "@mantine/core";
+import type { ReactElement, ReactNode } from "react";
+import { ErrorNotice } from "../../shell/ErrorNotice.tsx";
+import { useAccountsChange } from "./queries.ts";
+import { type FormValues, submitted } from "./submitted.ts";
+
+interface Props {
+  title: string;
+  /** The button's text. */
+  verb: string;
+  danger?: boolean;
+  /** The dialog closes when this resolves, and shows the error when it rejects. */
+  onSubmit(values: FormValues): Promise<unknown>;
+  onClose(): void;
+  children: ReactNode;
+}
+
+export function FormDialog({ title, verb, danger, onSubmit, onClose, children }: Props): ReactElement {
+  const save = useAccountsChange((values: FormValues) => onSubmit(values).then(onClose));
+  return (
+    <Modal opened onClose={onClose} title={title}>
+      <form onSubmit={submitted(save.mutate)}>
+        <Stack gap="sm">
+          {children}
+          <ErrorNotice error={save.error} />
+          <Group justify="flex-end" gap="xs" mt="xs">
+            <Button variant="default" onClick={onClose} data-autofocus={danger || undefined}>
+              Cancel
+            </Button>
+            <Button type="submit" color={danger ? "red" : undefined} loading={save.isPending}>
+              {verb}
+            </Button>
+          </Group>
+        </Stack>
+      </form>
+    </Modal>
+  );
+}
