@@ -1,8 +1,9 @@
-import { Button, FileButton, Paper, PasswordInput, Stack, Text, TextInput } from "@mantine/core";
+import { Button, Paper, PasswordInput, Stack, Text, TextInput } from "@mantine/core";
 import { IconFileUpload } from "@tabler/icons-react";
 import { type ReactElement, useState } from "react";
 import type { SourceRecord } from "../../src-worker/model/catalog.ts";
 import { Page } from "../shell/Page.tsx";
+import { pickFiles } from "../shell/pick-files.ts";
 import { holdCredentials, holdFiles, readsLocalFiles } from "./inputs.ts";
 
 function FilesPrompt({ slug }: { slug: string }): ReactElement {
@@ -13,9 +14,7 @@ function FilesPrompt({ slug }: { slug: string }): ReactElement {
         Files stay in the browser, so a reload or a link cannot bring them along. Drop them here, and the query and time
         range in this link will apply.
       </Text>
-      <FileButton multiple onChange={(files) => files.length > 0 && holdFiles(slug, files)}>
-        {(props) => <Button {...props}>Choose files</Button>}
-      </FileButton>
+      <Button onClick={() => pickFiles((files) => holdFiles(slug, files))}>Choose files</Button>
     </Stack>
   );
 }

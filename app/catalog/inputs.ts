@@ -1,6 +1,7 @@
 import { create } from "zustand";
 import type { Input } from "../../src-worker/engine/api.ts";
 import type { SourceRecord } from "../../src-worker/model/catalog.ts";
+import type { ConnectionSettings } from "../../src-worker/model/source/connection.ts";
 import type { ConnectedSource } from "../../src-worker/model/source/source.ts";
 import { baseUrl } from "../shell/hosting.ts";
 import { DEMO_SLUG, DROPPED_SLUG } from "./page-sources.ts";
@@ -32,6 +33,11 @@ export function holdCredentials(url: string, credentials: Credentials | null): v
   useHeldInputs.setState({ credentials: held });
 }
 
+/** What has been typed for a direct connection so far. */
+export function credentialsFor(settings: ConnectionSettings, held: HeldInputs = useHeldInputs.getState()): Credentials {
+  return held.credentials.get(settings.url ?? "") ?? { user: settings.user ?? "default", password: "" };
+}
+
 /** A file source that names no files is a set of rules for those that the viewer opens. */
 export function readsLocalFiles({ slug, source, declared }: SourceRecord): boolean {
   return slug === DROPPED_SLUG || (source.kind === "file" && !declared && !source.include?.length);
@@ -42,7 +48,7 @@ export function inputFor(record: SourceRecord, held: HeldInputs = useHeldInputs.
   if (record.slug === DEMO_SLUG) return { type: "demo" };
   if (readsLocalFiles(record)) {
     const files = held.files.get(record.slug);
-    return files ? { type: "files", files } : null;
+    return files?.length ? { type: "files", files } : null;
   }
   if (record.connection.direct) {
     const credentials = held.credentials.get(record.connection.url ?? "");

@@ -1,4 +1,5 @@
 import type { SourceRecord } from "../../src-worker/model/catalog.ts";
+import type { Source } from "../../src-worker/model/source/source.ts";
 
 /** The sources that the page has by itself, with or without a gateway. */
 
@@ -7,18 +8,19 @@ export const DROPPED_SLUG = "dropped";
 
 type Own = Pick<SourceRecord["source"], "slug" | "name" | "description" | "kind" | "defaults">;
 
-// Written out rather than parsed, which keeps the schema library out of the first paint.
+/** A source's required keys, written out rather than parsed to keep the schema library out of the first paint. */
+export const SOURCE_DEFAULTS: Omit<Source, "kind"> = {
+  version: 1,
+  multiline: "auto",
+  masking: [],
+  operators: [],
+  severity_rules: { extract: [{ type: "auto" }], remap: [] },
+};
+
 function builtIn(own: Own): SourceRecord {
   return {
     slug: own.slug,
-    source: {
-      version: 1,
-      multiline: "auto",
-      masking: [],
-      operators: [],
-      severity_rules: { extract: [{ type: "auto" }], remap: [] },
-      ...own,
-    },
+    source: { ...SOURCE_DEFAULTS, ...own },
     connection: {},
     secrets: [],
     declared: true,

@@ -1,6 +1,15 @@
-import type { ReactElement } from "react";
+import { Button, Popover, Text } from "@mantine/core";
+import { IconChevronDown, IconStack2 } from "@tabler/icons-react";
+import { type ReactElement, Suspense, useRef, useState } from "react";
 import type { SourceRecord } from "../../src-worker/model/catalog.ts";
 import type { ScopeChoice } from "../../src-worker/model/feed.ts";
+import { readsLocalFiles } from "../catalog/inputs.ts";
+import { lazyComponent } from "../shell/lazy-component.ts";
+import { Loading } from "../shell/Page.tsx";
+import { LocalFilesMenu } from "./LocalFilesMenu.tsx";
+import { describeScope, SCOPE_LEVELS } from "./scope-kinds.ts";
+
+const ScopePanel = lazyComponent(() => import("./ScopePanel.tsx"), "ScopePanel");
 
 interface Props {
   record: SourceRecord;
@@ -8,6 +17,64 @@ interface Props {
   onChange(next: ScopeChoice): void;
 }
 
-export function ScopePicker(_props: Props): ReactElement | null {
-  return null;
+/** Narrows a source to some of its containers, pods or files. Ticks apply together, since each change reads again. */
+export function ScopePicker({ record, value, onChange }: Props): ReactElement | null {
+  const [pending, setPending] = useState<ScopeChoice | null>(null);
+  const button = useRef<HTMLButtonElement>(null);
+  const { kind } = record.source;
+  if (readsLocalFiles(record)) return <LocalFilesMenu slug={record.slug} />;
+  if (SCOPE_LEVELS[kind].length === 0) return null;
+
+  const apply = (): void => {
+    if (pending && pending !== value) onChange(pending);
+    setPending(null);
+  };
+  const summary = describeScope(kind, value);
+  return (
+    <Popover
+      opened={pending !== null}
+      onDismiss={apply}
+      closeOnEscape={false}
+      position="bottom-start"
+      width={kind === "kubernetes" ? 640 : 500}
+      trapFocus
+    >
+      <Popover.Target>
+        <Button
+          ref={button}
+          variant="default"
+          maw={240}
+          aria-label={`Scope: ${summary}`}
+          leftSection={<IconStack2 size={15} />}
+          rightSection={<IconChevronDown size={14} />}
+          onClick={() => (pending ? apply() : setPending(value))}
+        >
+          <Text span inherit truncate lh="normal">
+            {summary}
+          </Text>
+        </Button>
+      </Popover.Target>
+      <Popover.Dropdown
+        p="sm"
+        onKeyDown={(event) => {
+          if (event.key !== "Escape") return;
+          event.stopPropagation();
+          setPending(null);
+          button.current?.focus();
+        }}
+      >
+        <Suspense fallback={<Loading />}>
+          <ScopePanel
+            record={record}
+            value={pending ?? value}
+            onChange={setPending}
+            onApply={() => {
+              apply();
+              button.current?.focus();
+            }}
+          />
+        </Suspense>
+      </Popover.Dropdown>
+    </Popover>
+  );
 }

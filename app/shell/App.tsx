@@ -4,6 +4,7 @@ import { QueryClientProvider } from "@tanstack/react-query";
 import type { ReactElement } from "react";
 import { BrowserRouter, HashRouter } from "react-router";
 import { queryClient } from "../catalog/query-client.ts";
+import { FileDrop } from "../home/FileDrop.tsx";
 import { AppRoutes } from "./AppRoutes.tsx";
 import { baseUrl, hasGateway } from "./hosting.ts";
 import { accessibleColors, theme } from "./theme.ts";
@@ -25,6 +26,7 @@ export function App(): ReactElement {
       <QueryClientProvider client={queryClient}>
         <Router basename={basename}>
           <AppRoutes />
+          <FileDrop />
           <Notifications position="bottom-right" limit={3} />
         </Router>
       </QueryClientProvider>

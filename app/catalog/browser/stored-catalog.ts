@@ -5,7 +5,7 @@ import { describeIssues, slugSchema, sourceSchema } from "../../../src-worker/mo
 /** What a browser keeps when there is no gateway. An exported file has the same shape. */
 
 const VERSION = 1;
-const STORAGE_KEY = "logloupe.catalog";
+export const STORAGE_KEY = "logloupe.catalog";
 
 const storedSource = z.object({
   source: sourceSchema.extend({ slug: slugSchema, name: z.string() }),

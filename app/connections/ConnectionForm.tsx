@@ -1,0 +1,119 @@
+import { Button, Fieldset, Group, Stack, Text, TextInput } from "@mantine/core";
+import { useMutation } from "@tanstack/react-query";
+import { type ReactElement, useState } from "react";
+import { Link, useNavigate } from "react-router";
+import type { ConnectionRecord } from "../../src-worker/model/catalog.ts";
+import type { ConnectionSettings } from "../../src-worker/model/source/connection.ts";
+import { hasStatus } from "../catalog/api-error.ts";
+import { refreshCatalog, useCatalog } from "../catalog/hooks.ts";
+import { ErrorNotice } from "../shell/ErrorNotice.tsx";
+import { linkTo } from "../shell/hosting.ts";
+import { ConnectionFields } from "../wizard/connection/ConnectionFields.tsx";
+import { DirectCredentials } from "../wizard/connection/DirectCredentials.tsx";
+import { KindPicker } from "../wizard/connection/KindPicker.tsx";
+import { TestButton } from "../wizard/connection/TestButton.tsx";
+import { newConnection, newDraft } from "../wizard/draft.ts";
+import { connectionProblem } from "../wizard/problems.ts";
+import { Section } from "../wizard/Section.tsx";
+
+const CONNECTION_KINDS = ["docker", "kubernetes", "clickhouse"] as const;
+
+export function ConnectionForm({ saved }: { saved?: ConnectionRecord }): ReactElement {
+  const catalog = useCatalog();
+  const navigate = useNavigate();
+  const [kind, setKind] = useState(saved?.kind ?? "docker");
+  const [name, setName] = useState(saved?.name ?? "");
+  const [description, setDescription] = useState(saved?.description ?? "");
+  // By kind, so that a look at another loses nothing.
+  const [typed, setTyped] = useState<Record<string, ConnectionSettings>>(saved ? { [saved.kind]: saved.settings } : {});
+  const settings = typed[kind] ?? newConnection(kind) ?? {};
+  const readOnly = saved !== undefined && !saved.permissions.includes("edit");
+  const incomplete = connectionProblem(kind, settings, saved?.secrets ?? []);
+  const problem = incomplete ?? (name.trim() ? null : "Give the connection a name");
+  const save = useMutation({
+    mutationFn: async ({ overwrite }: { overwrite: boolean }) => {
+      const connection = { name: name.trim(), kind, description, settings };
+      if (!saved) return catalog.createConnection(connection);
+      const { revision } = overwrite ? await catalog.getConnection(saved.name) : saved;
+      return catalog.updateConnection(saved.name, connection, revision);
+    },
+    onSuccess: async () => {
+      // The page's security policy lists the direct addresses that were saved when it loaded.
+      if (settings.direct) return location.assign(linkTo("/connections"));
+      await refreshCatalog();
+      await navigate("/connections");
+    },
+  });
+  const reachable = !settings.direct || (saved?.settings.direct && saved.settings.url === settings.url);
+  return (
+    <>
+      <Fieldset variant="unstyled" disabled={readOnly}>
+        <Stack gap={28}>
+          <Section
+            title="Kind"
+            about={saved?.usedBy.length ? `Used by ${saved.usedBy.join(", ")}.` : "What it connects to."}
+          >
+            <KindPicker kinds={CONNECTION_KINDS} value={kind} onChange={setKind} locked={saved !== undefined} />
+          </Section>
+          <Section title="Connection" about="Only read calls are made. A secret is never shown again.">
+            <ConnectionFields
+              key={kind}
+              kind={kind}
+              settings={settings}
+              stored={saved}
+              onChange={(next) => setTyped({ ...typed, [kind]: next })}
+            />
+            {reachable && settings.direct && <DirectCredentials settings={settings} />}
+            {reachable ? (
+              <TestButton
+                draft={{ source: { ...newDraft(kind), connection: settings }, editingConnection: saved?.name }}
+                disabled={incomplete !== null}
+              />
+            ) : (
+              <Text size="sm" c="dimmed">
+                This page may only contact addresses that are saved, so a direct connection is tested after saving.
+              </Text>
+            )}
+          </Section>
+          <Section title="Name" about="Sources refer to it by this name, which cannot change.">
+            <TextInput
+              label="Name"
+              disabled={saved !== undefined}
+              value={name}
+              onChange={({ target }) => setName(target.value)}
+            />
+            <TextInput
+              label="Description"
+              value={description}
+              onChange={({ target }) => setDescription(target.value)}
+            />
+          </Section>
+        </Stack>
+      </Fieldset>
+      <ErrorNotice title="Not saved. Your changes are still here." error={save.error}>
+        {saved && hasStatus(save.error, 409) && (
+          <Button variant="default" onClick={() => save.mutate({ overwrite: true })}>
+            Save over the other change
+          </Button>
+        )}
+      </ErrorNotice>
+      <Group justify="flex-end" gap="xs">
+        <Text size="sm" c="dimmed" role="status">
+          {readOnly ? "You may not change this connection." : problem}
+        </Text>
+        <Button component={Link} to="/connections" variant="default">
+          {readOnly ? "Close" : "Cancel"}
+        </Button>
+        {!readOnly && (
+          <Button
+            disabled={problem !== null}
+            loading={save.isPending}
+            onClick={() => save.mutate({ overwrite: false })}
+          >
+            Save
+          </Button>
+        )}
+      </Group>
+    </>
+  );
+}

@@ -1,0 +1,95 @@
+import { ActionIcon, Menu, Modal, Paper, ThemeIcon } from "@mantine/core";
+import { IconDots, IconTrash, IconUsers } from "@tabler/icons-react";
+import { type ReactElement, type ReactNode, Suspense, useState } from "react";
+import { Link } from "react-router";
+import type { Permission } from "../../src-worker/model/catalog.ts";
+import type { SourceKind } from "../../src-worker/model/source/source.ts";
+import { refreshCatalog, useInfo } from "../catalog/hooks.ts";
+import { KINDS } from "../catalog/kinds.ts";
+import { ConfirmDelete } from "../shell/ConfirmDelete.tsx";
+import { landed } from "../shell/landed.tsx";
+import { Loading } from "../shell/Page.tsx";
+import classes from "./CatalogRow.module.css";
+
+const AccessEditor = landed<{ target: Props["target"] }>("admin/AccessEditor");
+
+interface Props {
+  target: { type: "source" | "connection"; id: string };
+  kind: SourceKind;
+  name: string;
+  /** Where a click on the row goes. */
+  route: string;
+  description?: string;
+  /** Where its logs are. */
+  place: string;
+  permissions: Permission[];
+  badges?: ReactNode;
+  /** Menu items that come before Access and Delete. */
+  children: ReactNode;
+  /** Absent when it cannot be deleted. */
+  deletion?: { consequence: string; run(): Promise<void> };
+}
+
+export function CatalogRows({ label, children }: { label: string; children: ReactNode }): ReactElement {
+  return (
+    <Paper component="ul" aria-label={label} withBorder radius="md" className={classes.rows}>
+      {children}
+    </Paper>
+  );
+}
+
+/** One source or connection in a list, with its menu. */
+export function CatalogRow(props: Props): ReactElement {
+  const { target, kind, name, route, description, place, permissions, badges, children, deletion } = props;
+  const [dialog, setDialog] = useState<"access" | "delete" | null>(null);
+  const mayGrant = useInfo()?.mode === "team" && permissions.includes("grant");
+  const { Icon, label } = KINDS[kind];
+  const close = (): void => setDialog(null);
+  return (
+    <li className={classes.row}>
+      <ThemeIcon variant="light" color="gray" size={32} radius="md">
+        <Icon size={18} stroke={1.7} />
+      </ThemeIcon>
+      <div className={classes.about}>
+        <Link to={route} className={classes.name}>
+          {name}
+        </Link>
+        <div className={classes.line}>{description ? `${label} · ${description}` : label}</div>
+      </div>
+      {badges}
+      <code className={classes.place}>{place}</code>
+      <Menu position="bottom-end" width={180}>
+        <Menu.Target>
+          <ActionIcon aria-label={`Actions for ${name}`}>
+            <IconDots size={18} />
+          </ActionIcon>
+        </Menu.Target>
+        <Menu.Dropdown>
+          {children}
+          {mayGrant && (
+            <Menu.Item leftSection={<IconUsers size={15} />} onClick={() => setDialog("access")}>
+              Access
+            </Menu.Item>
+          )}
+          {deletion && permissions.includes("edit") && (
+            <Menu.Item c="red" leftSection={<IconTrash size={15} />} onClick={() => setDialog("delete")}>
+              Delete
+            </Menu.Item>
+          )}
+        </Menu.Dropdown>
+      </Menu>
+      {dialog === "access" && (
+        <Modal opened onClose={close} title={`Access to ${name}`} size="lg">
+          <Suspense fallback={<Loading />}>
+            <AccessEditor target={target} />
+          </Suspense>
+        </Modal>
+      )}
+      {dialog === "delete" && deletion && (
+        <ConfirmDelete name={name} onClose={close} onDelete={() => deletion.run().then(refreshCatalog)}>
+          {deletion.consequence}
+        </ConfirmDelete>
+      )}
+    </li>
+  );
+}

@@ -1,0 +1,23 @@
+import { type ReactElement, Suspense } from "react";
+import { hasGateway } from "../shell/hosting.ts";
+import { lazyComponent } from "../shell/lazy-component.ts";
+import { Page } from "../shell/Page.tsx";
+import { CatalogNav } from "./CatalogNav.tsx";
+import { SourceList } from "./SourceList.tsx";
+import { WaysIn } from "./WaysIn.tsx";
+
+const StaticHostNote = lazyComponent(() => import("./StaticHostNote.tsx"), "StaticHostNote");
+
+export function HomePage(): ReactElement {
+  return (
+    <Page
+      title="Open your logs"
+      description="Search, chart and follow them, with the right severity and no set-up."
+      header={<CatalogNav current="Sources" />}
+    >
+      <WaysIn />
+      <SourceList />
+      <Suspense>{!hasGateway && <StaticHostNote />}</Suspense>
+    </Page>
+  );
+}

@@ -1,0 +1,32 @@
+import { useCallback } from "react";
+import { useMatch, useNavigate } from "react-router";
+import type { SourceRecord } from "../../src-worker/model/catalog.ts";
+import { holdFiles, inputFor, readsLocalFiles } from "../catalog/inputs.ts";
+import { DROPPED_SLUG } from "../catalog/page-sources.ts";
+import { queryClient } from "../catalog/query-client.ts";
+import { explorerRoute } from "../shell/hosting.ts";
+import { notifyFailure } from "../shell/notify.ts";
+
+/** Shows files that were dropped or picked: as a snapshot, under the rules of the source on screen, or by themselves. */
+export function useOpenFiles(): (files: File[]) => Promise<void> {
+  const navigate = useNavigate();
+  const slugOnScreen = useMatch("sources/:slug/explore")?.params.slug;
+  return useCallback(
+    async (files) => {
+      const [first] = files;
+      if (!first) return;
+      try {
+        const record = queryClient.getQueryData<SourceRecord>(["sources", slugOnScreen]);
+        const local = record && readsLocalFiles(record) ? record : undefined;
+        // A link that waits for its files keeps its query and range. Otherwise those belong to the files before.
+        const linkWaits = local && inputFor(local) === null;
+        const slug = local?.slug ?? DROPPED_SLUG;
+        holdFiles(slug, files);
+        if (!linkWaits) await navigate(explorerRoute(slug));
+      } catch (error) {
+        notifyFailure(`${first.name} could not be opened`, error);
+      }
+    },
+    [navigate, slugOnScreen],
+  );
+}

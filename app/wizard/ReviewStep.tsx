@@ -1,0 +1,76 @@
+import { Anchor, Code, Table, Text } from "@mantine/core";
+import { useQuery } from "@tanstack/react-query";
+import type { ReactElement } from "react";
+import { type Source, sourceWithoutSecrets } from "../../src-worker/model/source/source.ts";
+import { KINDS, placeOf } from "../catalog/kinds.ts";
+import { ErrorNotice } from "../shell/ErrorNotice.tsx";
+import { Section } from "./Section.tsx";
+import { STEPS, type StepId, type StepProblems } from "./steps.ts";
+import { workbench } from "./workbench.ts";
+
+const counted = (count: number, noun: string): string => `${count || "no"} ${noun}${count === 1 ? "" : "s"}`;
+
+function summaries(draft: Source): Partial<Record<StepId, string>> {
+  const { extract, remap } = draft.severity_rules;
+  const scope = Object.entries(draft.scope ?? {}).map(
+    ([key, value]) => `${key.replaceAll("_", " ")}: ${[value].flat().join(", ")}`,
+  );
+  const extraction = draft.severity_column
+    ? `column ${draft.severity_column}`
+    : extract.map(({ type }) => type).join(" → ");
+  return {
+    connection: `${KINDS[draft.kind].label} · ${placeOf(draft)}`,
+    scope: [...(scope.length > 0 ? scope : ["Everything there"]), counted(draft.masking.length, "masking rule")].join(
+      " · ",
+    ),
+    severity: `${extraction || "No extraction"} · ${counted(remap.length, "remap rule")}`,
+    operators: draft.operators.map(({ type }) => type).join(" → ") || "None",
+    name: `${draft.name} (${draft.slug})`,
+  };
+}
+
+interface Props {
+  draft: Source;
+  problems: StepProblems;
+  onGo(step: StepId): void;
+}
+
+export function ReviewStep({ draft, problems, onGo }: Props): ReactElement {
+  const visible = sourceWithoutSecrets(draft);
+  const file = useQuery({
+    queryKey: ["source-file", visible],
+    queryFn: () => workbench.printSource(visible),
+    gcTime: 0,
+  });
+  const summary = summaries(draft);
+  return (
+    <>
+      <Section title="Review" about="Each line leads back to its step.">
+        <Table fz="sm" layout="fixed" aria-label="Summary">
+          <Table.Tbody>
+            {STEPS.filter(({ id }) => summary[id]).map(({ id, label }) => (
+              <Table.Tr key={id}>
+                <Table.Th scope="row" w={170}>
+                  <Anchor component="button" inherit fw={500} onClick={() => onGo(id)}>
+                    {label}
+                  </Anchor>
+                </Table.Th>
+                <Table.Td>
+                  <Text inherit c={problems[id] && "red"} style={{ overflowWrap: "anywhere" }}>
+                    {problems[id] ?? summary[id]}
+                  </Text>
+                </Table.Td>
+              </Table.Tr>
+            ))}
+          </Table.Tbody>
+        </Table>
+      </Section>
+      <Section title="Source file" about="What Export saves and logloupe --source reads. Secrets are left out.">
+        <ErrorNotice error={file.error} />
+        <Code block bg="transparent" p={0} style={{ whiteSpace: "pre-wrap", overflowWrap: "anywhere" }}>
+          {file.data}
+        </Code>
+      </Section>
+    </>
+  );
+}

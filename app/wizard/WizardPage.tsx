@@ -1,0 +1,65 @@
+import { useQuery } from "@tanstack/react-query";
+import type { ReactElement } from "react";
+import { useParams, useSearchParams } from "react-router";
+import type { SourceRecord } from "../../src-worker/model/catalog.ts";
+import type { Source } from "../../src-worker/model/source/source.ts";
+import { useCatalog, useInfoQuery, useSources } from "../catalog/hooks.ts";
+import { slugify, unusedSlug } from "../catalog/slug.ts";
+import { ErrorNotice } from "../shell/ErrorNotice.tsx";
+import { hasGateway } from "../shell/hosting.ts";
+import { Loading, Page } from "../shell/Page.tsx";
+import { newDraft } from "./draft.ts";
+import { Wizard } from "./Wizard.tsx";
+
+function copyOf({ source }: SourceRecord, taken: string[]): Source {
+  return {
+    ...source,
+    name: `${source.name} (copy)`,
+    slug: unusedSlug(`${slugify(source.slug, "source")}-copy`, taken),
+  };
+}
+
+/** `sources/new`, `sources/new?copy=SLUG`, `sources/new?import` and `sources/SLUG/edit`. */
+export function WizardPage(): ReactElement {
+  const catalog = useCatalog();
+  const { slug: editing } = useParams();
+  const [search] = useSearchParams();
+  const slug = editing ?? search.get("copy");
+  const info = useInfoQuery();
+  const sources = useSources();
+  // Never from the cache: an edit has to begin at the latest revision.
+  const original = useQuery({
+    queryKey: ["wizard", slug],
+    queryFn: () => (slug === null ? null : catalog.getSource(slug)),
+    staleTime: Number.POSITIVE_INFINITY,
+    gcTime: 0,
+  });
+  const missing = [original, sources, ...(hasGateway ? [info] : [])].filter(({ data }) => data === undefined);
+  if (missing.length > 0) {
+    const failed = missing.find(({ error }) => error);
+    return (
+      <Page title={editing ? "Edit source" : "New source"}>
+        {failed ? (
+          <ErrorNotice error={failed.error} onRetry={() => missing.map((query) => query.refetch())} />
+        ) : (
+          <Loading />
+        )}
+      </Page>
+    );
+  }
+  const record = original.data ?? undefined;
+  const taken = (sources.data ?? []).map((each) => each.slug).filter((each) => each !== editing);
+  const subject = editing ? `edit.${editing}` : `new.${slug ?? ""}`;
+  const blank = newDraft(hasGateway ? "docker" : "file");
+  return (
+    <Wizard
+      key={subject}
+      subject={subject}
+      initial={record ? (editing ? record.source : copyOf(record, taken)) : blank}
+      saved={editing ? record : undefined}
+      taken={taken}
+      notes={record?.secrets.length && !editing ? ["Secrets are not copied. Enter them again."] : []}
+      importing={search.has("import")}
+    />
+  );
+}

@@ -1,0 +1,77 @@
+import { Radio, SimpleGrid, Stack, TextInput } from "@mantine/core";
+import type { ReactElement } from "react";
+import type { ConnectionRecord } from "../../../src-worker/model/catalog.ts";
+import { hasGateway } from "../../shell/hosting.ts";
+import { patched } from "../draft.ts";
+import type { ConnectionFieldProps } from "./field-props.ts";
+import { KubernetesFields } from "./KubernetesFields.tsx";
+import { SecretInput } from "./SecretInput.tsx";
+import { TlsFields } from "./TlsFields.tsx";
+
+function DockerFields(props: ConnectionFieldProps): ReactElement {
+  const { settings, onChange } = props;
+  return (
+    <>
+      <TextInput
+        className="mono"
+        label="Address"
+        description="As the gateway's machine sees it: unix:///path, tcp://host:2375 or https://host:2376."
+        value={settings.address ?? ""}
+        onChange={({ target }) => onChange(patched(settings, { address: target.value.trim() }))}
+      />
+      {!settings.address?.startsWith("unix:") && <TlsFields {...props} />}
+    </>
+  );
+}
+
+function ClickHouseFields(props: ConnectionFieldProps): ReactElement {
+  const { settings, onChange, stored } = props;
+  const choose = (way: string): void => {
+    const { url, user } = settings;
+    const removed = Object.fromEntries((stored?.secrets ?? []).map((secret) => [secret, ""]));
+    onChange(way === "direct" ? { url, user, direct: true, ...removed } : { url, user });
+  };
+  return (
+    <>
+      <TextInput
+        className="mono"
+        label="URL"
+        description="ClickHouse's HTTP interface."
+        placeholder="https://clickhouse.example.com:8443"
+        value={settings.url ?? ""}
+        onChange={({ target }) => onChange(patched(settings, { url: target.value.trim() }))}
+      />
+      <Radio.Group label="Who connects" value={settings.direct ? "direct" : "gateway"} onChange={choose}>
+        <Stack gap={8} mt={6}>
+          <Radio value="gateway" label="The gateway, with stored credentials" disabled={!hasGateway} />
+          <Radio value="direct" label="Each viewer's browser, with the viewer's own credentials" />
+        </Stack>
+      </Radio.Group>
+      {!settings.direct && (
+        <>
+          <SimpleGrid cols={2} spacing="sm" style={{ alignItems: "end" }}>
+            <TextInput
+              label="User"
+              placeholder="default"
+              autoComplete="off"
+              value={settings.user ?? ""}
+              onChange={({ target }) => onChange(patched(settings, { user: target.value }))}
+            />
+            <SecretInput {...props} secret="password" label="Password" />
+          </SimpleGrid>
+          <TlsFields {...props} />
+        </>
+      )}
+    </>
+  );
+}
+
+const FIELDS = { docker: DockerFields, kubernetes: KubernetesFields, clickhouse: ClickHouseFields };
+
+export function ConnectionFields({
+  kind,
+  ...props
+}: ConnectionFieldProps & { kind: ConnectionRecord["kind"] }): ReactElement {
+  const Fields = FIELDS[kind];
+  return <Fields {...props} />;
+}

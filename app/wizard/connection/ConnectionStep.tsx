@@ -1,0 +1,130 @@
+import { NativeSelect, Text } from "@mantine/core";
+import { type ReactElement, useRef } from "react";
+import type { ConnectionRecord } from "../../../src-worker/model/catalog.ts";
+import type { Source, SourceKind } from "../../../src-worker/model/source/source.ts";
+import { useConnections, useInfo } from "../../catalog/hooks.ts";
+import { addressOf, KINDS } from "../../catalog/kinds.ts";
+import { ErrorNotice } from "../../shell/ErrorNotice.tsx";
+import { hasGateway } from "../../shell/hosting.ts";
+import { carryOver, newConnection, newDraft } from "../draft.ts";
+import { connectionProblem } from "../problems.ts";
+import { Section } from "../Section.tsx";
+import type { StepProps } from "../step-props.ts";
+import { AllowAddress } from "./AllowAddress.tsx";
+import { ConnectionFields } from "./ConnectionFields.tsx";
+import { DirectCredentials } from "./DirectCredentials.tsx";
+import { FileFields } from "./FileFields.tsx";
+import { KindPicker } from "./KindPicker.tsx";
+import { TestButton } from "./TestButton.tsx";
+
+/** No connection can have this name. */
+const INLINE = "";
+
+function BackendFields({ draft, onChange, saved, kind }: StepProps & { kind: ConnectionRecord["kind"] }): ReactElement {
+  const mayWrite = useInfo()?.canManageConnections ?? true;
+  const connections = useConnections();
+  const { connection = {} } = draft;
+  const inline = typeof connection === "object" ? connection : undefined;
+  const lastInline = useRef(newConnection(kind));
+  const usable = (connections.data ?? []).filter((each) => each.kind === kind && each.permissions.includes("use"));
+  const settings = inline ?? usable.find(({ name }) => name === connection)?.settings ?? {};
+  const stored =
+    typeof saved?.source.connection === "object" ? { settings: saved.connection, secrets: saved.secrets } : undefined;
+  const blocked = hasGateway && inline?.direct && !(saved?.connection.direct && saved.connection.url === inline.url);
+  const options = usable.map(({ name, settings }) => ({
+    value: name,
+    label: [name, addressOf(settings)].filter(Boolean).join(" · "),
+  }));
+  if (typeof connection === "string" && !usable.some(({ name }) => name === connection)) {
+    options.push({
+      value: connection,
+      label: connections.isPending ? connection : `${connection} (not available to you)`,
+    });
+  }
+  return (
+    <>
+      {options.length > 0 && (
+        <NativeSelect
+          label="Use a shared connection"
+          value={inline ? INLINE : String(connection)}
+          data={[
+            { value: INLINE, label: mayWrite ? "None: this source has its own settings" : "Choose one" },
+            ...options,
+          ]}
+          onChange={({ target }) => {
+            lastInline.current = inline ?? lastInline.current;
+            onChange({ ...draft, connection: target.value === INLINE ? lastInline.current : target.value });
+          }}
+        />
+      )}
+      <ErrorNotice
+        title="The shared connections could not be listed"
+        error={connections.error}
+        onRetry={connections.refetch}
+      />
+      {inline && !mayWrite ? (
+        <Text size="sm" c="dimmed">
+          Only those who manage connections can give an address. Choose a shared connection, or ask an admin for one.
+        </Text>
+      ) : (
+        <>
+          {inline && (
+            <ConnectionFields
+              kind={kind}
+              settings={inline}
+              stored={stored}
+              onChange={(next) => onChange({ ...draft, connection: next })}
+            />
+          )}
+          {blocked ? (
+            <AllowAddress settings={settings} onShared={(name) => onChange({ ...draft, connection: name })} />
+          ) : (
+            <>
+              {settings.direct && <DirectCredentials settings={settings} />}
+              <TestButton
+                draft={{ source: { ...newDraft(kind), connection, scope: draft.scope }, editing: saved?.slug }}
+                disabled={inline !== undefined && connectionProblem(kind, inline, stored?.secrets ?? []) !== null}
+              />
+            </>
+          )}
+        </>
+      )}
+    </>
+  );
+}
+
+export function ConnectionStep(props: StepProps): ReactElement {
+  const { draft, onChange, saved } = props;
+  // A look at another kind loses nothing.
+  const visited = useRef<Partial<Record<SourceKind, Source>>>({});
+  const switchTo = (kind: SourceKind): void => {
+    visited.current[draft.kind] = draft;
+    onChange(carryOver(draft, visited.current[kind] ?? newDraft(kind)));
+  };
+  return (
+    <>
+      <Section title="Kind" about="Logloupe reads logs where they are, and stores none.">
+        <KindPicker
+          kinds={Object.keys(KINDS) as SourceKind[]}
+          value={draft.kind}
+          onChange={switchTo}
+          locked={saved !== undefined}
+        />
+      </Section>
+      <Section
+        title="Connection"
+        about={
+          draft.kind === "file"
+            ? "Several files merge by time, and gzip is unpacked."
+            : "Only read calls are made. A secret is never shown again."
+        }
+      >
+        {draft.kind === "file" ? (
+          <FileFields {...props} />
+        ) : (
+          <BackendFields key={draft.kind} {...props} kind={draft.kind} />
+        )}
+      </Section>
+    </>
+  );
+}

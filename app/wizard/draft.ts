@@ -1,0 +1,34 @@
+import type { ConnectionSettings } from "../../src-worker/model/source/connection.ts";
+import type { Source, SourceKind } from "../../src-worker/model/source/source.ts";
+import { KINDS } from "../catalog/kinds.ts";
+import { SOURCE_DEFAULTS } from "../catalog/page-sources.ts";
+import { hasGateway } from "../shell/hosting.ts";
+
+function isBlank(value: unknown): boolean {
+  return value === undefined || value === "" || (typeof value === "object" && Object.keys(value ?? {}).length === 0);
+}
+
+/** Applies changes to optional keys. One that is set to nothing is removed, so an emptied field leaves no trace. */
+export function patched<Target extends object>(target: Target | undefined, changes: Partial<Target>): Target {
+  const result = { ...target, ...changes };
+  for (const key of Object.keys(changes) as (keyof Target)[]) if (isBlank(result[key])) delete result[key];
+  return result as Target;
+}
+
+export function newConnection(kind: SourceKind): ConnectionSettings | undefined {
+  return kind === "clickhouse" && !hasGateway ? { direct: true } : KINDS[kind].connection;
+}
+
+export function newDraft(kind: SourceKind): Source {
+  return { ...SOURCE_DEFAULTS, kind, connection: newConnection(kind) };
+}
+
+/** `next` is a draft of another kind. It takes over what does not depend on the kind. */
+export function carryOver(from: Source, next: Source): Source {
+  const { slug, name, description, timezone, multiline, masking, operators, severity_rules } = from;
+  return { ...next, slug, name, description, timezone, multiline, masking, operators, severity_rules };
+}
+
+export function withItem<Item>(items: readonly Item[], index: number, item: Item | null): Item[] {
+  return item === null ? items.toSpliced(index, 1) : items.with(index, item);
+}

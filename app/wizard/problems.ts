@@ -1,0 +1,93 @@
+import { parseFields } from "../../src-worker/language/parse-fields.ts";
+import { parseQuery } from "../../src-worker/language/parse-query.ts";
+import { compilePattern } from "../../src-worker/language/regex/pattern.ts";
+import { messageOf } from "../../src-worker/model/errors.ts";
+import type { ConnectionSettings, SecretKey } from "../../src-worker/model/source/connection.ts";
+import type { MaskingRule } from "../../src-worker/model/source/processing.ts";
+import type { ExtractRule, RemapRule } from "../../src-worker/model/source/severity-rules.ts";
+import { type Source, type SourceKind, slugSchema } from "../../src-worker/model/source/source.ts";
+import { isTimeZone, resolveRange } from "../../src-worker/model/time.ts";
+import { pageSource } from "../catalog/page-sources.ts";
+
+/** The checks that mark a field as it is typed. Each gives what is wrong, or null. */
+
+export type Problem = string | null;
+
+export interface PatternLimits {
+  /** The gateway and ClickHouse know no lookarounds or backreferences. */
+  linear: boolean;
+  /** Patterns that the watchdog has stopped. */
+  runaways: readonly string[];
+}
+
+const LINEAR: PatternLimits = { linear: true, runaways: [] };
+
+function thrownBy(check: () => unknown): Problem {
+  try {
+    check();
+    return null;
+  } catch (error) {
+    return messageOf(error);
+  }
+}
+
+export function patternProblem(pattern: string, { linear, runaways }: PatternLimits, group = 0): Problem {
+  if (pattern === "") return "Write a pattern";
+  if (runaways.includes(pattern))
+    return `The pattern ${pattern} ran too long and was stopped. Simplify its repetitions`;
+  return thrownBy(() => {
+    const { groupCount } = compilePattern(pattern, { linear });
+    if (group > groupCount)
+      throw new Error(`The pattern has no group ${group}. Put the level in ( ), or take group ${groupCount}`);
+  });
+}
+
+export function extractProblem(rule: ExtractRule, limits: PatternLimits): Problem {
+  if (rule.type === "json") return rule.path.length > 0 ? null : "Name a key";
+  return rule.type === "regex" ? patternProblem(rule.pattern, limits, rule.group) : null;
+}
+
+export function remapProblem(rule: RemapRule, limits: PatternLimits): Problem {
+  return patternProblem(rule.pattern, limits) ?? (rule.value.trim() ? null : "Choose a level");
+}
+
+export const maskingProblem = (rule: MaskingRule): Problem => patternProblem(rule.text, LINEAR);
+
+export function multilineProblem({ multiline, masking }: Source): Problem {
+  if (typeof multiline === "string") return null;
+  return patternProblem(Object.values(multiline)[0] ?? "", { linear: masking.length > 0, runaways: [] });
+}
+
+export function timeZoneProblem(name: string | undefined): Problem {
+  return name === undefined || isTimeZone(name) ? null : `"${name}" is not an IANA time zone, such as Europe/Berlin`;
+}
+
+export function defaultsProblems({
+  defaults = {},
+}: Source): Record<"fields" | "query" | "group_by" | "range", Problem> {
+  const { fields, query, group_by, from, to } = defaults;
+  return {
+    fields: thrownBy(() => fields && parseFields(fields)),
+    query: thrownBy(() => query && parseQuery(query, [])),
+    group_by: thrownBy(() => group_by && parseFields(group_by)),
+    range: thrownBy(() => resolveRange(from, to, { nowMs: Date.now(), timeZone: "UTC" })),
+  };
+}
+
+export function connectionProblem(
+  kind: SourceKind,
+  settings: ConnectionSettings,
+  stored: readonly SecretKey[],
+): Problem {
+  if (kind === "docker" && !settings.address) return "Give the engine's address";
+  if (kind === "clickhouse" && !settings.url) return "Give ClickHouse's URL";
+  const pasted = settings.kubeconfig_text ?? stored.includes("kubeconfig_text");
+  return kind === "kubernetes" && !(settings.kubeconfig || settings.in_cluster || pasted) ? "Give a kubeconfig" : null;
+}
+
+export function slugProblem(slug: string | undefined, taken: readonly string[]): Problem {
+  if (!slug) return "Give the source a slug";
+  if (taken.includes(slug) || pageSource(slug)) return `The slug "${slug}" is taken`;
+  const [issue] = slugSchema.safeParse(slug).error?.issues ?? [];
+  return issue ? `Slug: ${issue.message}` : null;
+}

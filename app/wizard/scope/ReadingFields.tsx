@@ -1,0 +1,78 @@
+import { Autocomplete, NativeSelect, SimpleGrid, TextInput } from "@mantine/core";
+import type { ReactElement } from "react";
+import type { Source } from "../../../src-worker/model/source/source.ts";
+import { patched } from "../draft.ts";
+import { multilineProblem, timeZoneProblem } from "../problems.ts";
+import type { StepProps } from "../step-props.ts";
+
+const TIME_ZONES = [...new Set(["UTC", ...Intl.supportedValuesOf("timeZone")])];
+const ENCODINGS = [
+  "utf-8",
+  "utf-16le",
+  "utf-16be",
+  "windows-1252",
+  "windows-1251",
+  "shift_jis",
+  "euc-kr",
+  "gb18030",
+  "big5",
+];
+const ZONES_SHOWN = 40;
+
+const MULTILINE_MODES = [
+  { value: "auto", label: "Join stack traces" },
+  { value: "off", label: "Every line is an entry" },
+  { value: "line_start_pattern", label: "A pattern starts an entry" },
+  { value: "line_end_pattern", label: "A pattern ends an entry" },
+];
+
+function multilineOf(mode: string, pattern: string): Source["multiline"] {
+  if (mode === "auto" || mode === "off") return mode;
+  return mode === "line_start_pattern" ? { line_start_pattern: pattern } : { line_end_pattern: pattern };
+}
+
+export function ReadingFields({ draft, onChange }: StepProps): ReactElement {
+  const { multiline } = draft;
+  const [mode = "auto", pattern] = typeof multiline === "string" ? [multiline] : (Object.entries(multiline)[0] ?? []);
+  return (
+    <>
+      <SimpleGrid cols={draft.kind === "file" ? 3 : 2} spacing="sm">
+        <Autocomplete
+          label="Time zone"
+          placeholder="The viewer's"
+          data={TIME_ZONES}
+          limit={ZONES_SHOWN}
+          error={timeZoneProblem(draft.timezone)}
+          value={draft.timezone ?? ""}
+          onChange={(timezone) => onChange(patched(draft, { timezone }))}
+        />
+        {draft.kind === "file" && (
+          <Autocomplete
+            label="Encoding"
+            placeholder="Detected"
+            data={ENCODINGS}
+            value={draft.encoding ?? ""}
+            onChange={(encoding) => onChange(patched(draft, { encoding }))}
+          />
+        )}
+        <NativeSelect
+          label="Multi-line entries"
+          data={MULTILINE_MODES}
+          value={mode}
+          onChange={({ target }) => onChange({ ...draft, multiline: multilineOf(target.value, pattern ?? "") })}
+        />
+      </SimpleGrid>
+      {pattern !== undefined && (
+        <TextInput
+          className="mono"
+          label="Entry pattern"
+          placeholder="^\d{4}-\d\d-\d\d"
+          spellCheck={false}
+          error={pattern && multilineProblem(draft)}
+          value={pattern}
+          onChange={({ target }) => onChange({ ...draft, multiline: multilineOf(mode, target.value) })}
+        />
+      )}
+    </>
+  );
+}

@@ -1,0 +1,64 @@
+import type { ReactElement } from "react";
+import type { Source } from "../../../src-worker/model/source/source.ts";
+import { landed } from "../../shell/landed.tsx";
+import { Section } from "../Section.tsx";
+import type { StepProps } from "../step-props.ts";
+import { ColumnsEditor } from "./ColumnsEditor.tsx";
+import { DefaultsFields } from "./DefaultsFields.tsx";
+import { MaskingFields } from "./MaskingFields.tsx";
+import { ReadingFields } from "./ReadingFields.tsx";
+import { DockerScope, KubernetesScope, MatchedFiles } from "./ScopeFields.tsx";
+
+const TableStep = landed<{ draft: Source; editing?: string; onChange(next: Source): void }>(
+  "wizard/clickhouse/TableStep",
+);
+
+const BOUNDARY = "Viewers can narrow this, and never widen it. With nothing chosen there is no limit.";
+
+export function ScopeStep(props: StepProps): ReactElement {
+  const { draft, onChange, saved } = props;
+  return (
+    <>
+      {draft.kind === "docker" && (
+        <Section title="Scope" about={`${BOUNDARY} In a typed name, * stands for any text.`}>
+          <DockerScope {...props} />
+        </Section>
+      )}
+      {draft.kind === "kubernetes" && (
+        <Section title="Scope" about={`${BOUNDARY} Type a namespace if the account may not list them.`}>
+          <KubernetesScope {...props} />
+        </Section>
+      )}
+      {draft.kind === "file" && draft.include && (
+        <Section title="Scope" about="Files that match later join by themselves.">
+          <MatchedFiles {...props} />
+        </Section>
+      )}
+      {draft.kind === "clickhouse" && (
+        <Section title="Table" about="Filters, the histogram and facets run in ClickHouse, on this table only.">
+          <TableStep draft={draft} editing={saved?.slug} onChange={onChange} />
+        </Section>
+      )}
+      <Section
+        title="Columns"
+        about="What the editors offer: the name, its values, and grouping by it. None of this hides data."
+      >
+        <ColumnsEditor {...props} />
+      </Section>
+      <Section title="Defaults" about="What the explorer opens with, unless a link says otherwise.">
+        <DefaultsFields {...props} />
+      </Section>
+      {draft.kind !== "clickhouse" && (
+        <Section title="Reading" about="The time zone is for times that are written without one.">
+          <ReadingFields {...props} />
+        </Section>
+      )}
+      <Section
+        title="Masking"
+        about="The gateway replaces each match before it sends a line, so the text never reaches a browser."
+      >
+        <MaskingFields {...props} />
+      </Section>
+    </>
+  );
+}

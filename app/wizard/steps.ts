@@ -1,0 +1,74 @@
+import type { SourceRecord } from "../../src-worker/model/catalog.ts";
+import type { Source } from "../../src-worker/model/source/source.ts";
+import { KINDS } from "../catalog/kinds.ts";
+import { hasGateway } from "../shell/hosting.ts";
+import {
+  connectionProblem,
+  defaultsProblems,
+  extractProblem,
+  maskingProblem,
+  multilineProblem,
+  type PatternLimits,
+  type Problem,
+  remapProblem,
+  slugProblem,
+  timeZoneProblem,
+} from "./problems.ts";
+
+export interface Surroundings {
+  saved?: SourceRecord;
+  /** The slugs of the other sources. */
+  taken: readonly string[];
+  limits: PatternLimits;
+}
+
+const labelled = (label: string, problem: Problem): Problem => problem && `${label}: ${problem}`;
+
+function connectionProblems({ kind, connection, include }: Source, { saved }: Surroundings): Problem[] {
+  const worksAlone = kind === "file" ? !include : typeof connection === "object" && connection.direct;
+  if (!hasGateway && !worksAlone)
+    return [`This ${KINDS[kind].label} source needs the gateway, which this page runs without`];
+  if (typeof connection === "string") return [connection ? null : "Choose a connection"];
+  return [connectionProblem(kind, connection ?? {}, saved?.secrets ?? [])];
+}
+
+export const STEPS = [
+  { id: "connection", label: "Connection", problems: connectionProblems },
+  {
+    id: "scope",
+    label: "Scope and columns",
+    problems: (draft) => [
+      draft.kind === "clickhouse" && !draft.table ? "Choose a table" : null,
+      ...Object.values(defaultsProblems(draft)).map((problem) => labelled("Defaults", problem)),
+      timeZoneProblem(draft.timezone),
+      labelled("Multi-line entries", multilineProblem(draft)),
+      ...draft.masking.map((rule, index) => labelled(`Masking rule ${index + 1}`, maskingProblem(rule))),
+    ],
+  },
+  {
+    id: "severity",
+    label: "Severity",
+    problems: ({ severity_rules: { extract, remap } }, { limits }) => [
+      ...extract.map((rule, index) => labelled(`Extraction rule ${index + 1}`, extractProblem(rule, limits))),
+      ...remap.map((rule, index) => labelled(`Remap rule ${index + 1}`, remapProblem(rule, limits))),
+    ],
+  },
+  // Operators are checked in the worker: by their own step, and again on saving.
+  { id: "operators", label: "Operators", problems: () => [] },
+  {
+    id: "name",
+    label: "Name",
+    problems: ({ name, slug }, { taken }) => [name?.trim() ? null : "Give the source a name", slugProblem(slug, taken)],
+  },
+  { id: "review", label: "Review", problems: () => [] },
+] as const satisfies readonly { id: string; label: string; problems(draft: Source, around: Surroundings): Problem[] }[];
+
+export type StepId = (typeof STEPS)[number]["id"];
+export type StepProblems = Record<StepId, string | undefined>;
+
+/** The first thing wrong in each step. */
+export function problemsByStep(draft: Source, around: Surroundings): StepProblems {
+  return Object.fromEntries(
+    STEPS.map(({ id, problems }) => [id, problems(draft, around).find(Boolean)]),
+  ) as StepProblems;
+}

@@ -1,0 +1,68 @@
+import { keepPreviousData, useQuery } from "@tanstack/react-query";
+import { useState } from "react";
+import type { SourceRecord } from "../../src-worker/model/catalog.ts";
+import type { Source } from "../../src-worker/model/source/source.ts";
+import { catalog } from "../catalog/active-catalog.ts";
+import { SOURCE_DEFAULTS } from "../catalog/page-sources.ts";
+import { workbench } from "./workbench.ts";
+
+/** The lines that the previews run on. It outlives a step, so pasted lines are there on coming back. */
+export interface Sample {
+  lines: string[];
+  origin: "source" | "pasted";
+  /** Null for a source that has no lines of its own to fetch. */
+  setOrigin: ((origin: Sample["origin"]) => void) | null;
+  pasted: string;
+  setPasted(text: string): void;
+  loading: boolean;
+  error: Error | null;
+  reload(): void;
+}
+
+const NO_LINES: string[] = [];
+
+/** The draft without what comes after reading, so that a half-typed rule neither fails a request nor repeats it. */
+export function readingPart(draft: Source): Source {
+  const {
+    slug: _slug,
+    name: _name,
+    description: _description,
+    columns: _columns,
+    defaults: _defaults,
+    ...rest
+  } = draft;
+  return { ...rest, operators: [], severity_rules: SOURCE_DEFAULTS.severity_rules };
+}
+
+export function useSample(draft: Source, saved: SourceRecord | undefined, needed: boolean): Sample {
+  const [chosen, setOrigin] = useState<Sample["origin"]>("source");
+  const [pasted, setPasted] = useState("");
+  const source = readingPart(draft);
+  const hasLines = draft.kind !== "file" || draft.include !== undefined;
+  const origin = hasLines ? chosen : "pasted";
+  const fetched = useQuery({
+    queryKey: ["sample", source],
+    queryFn: ({ signal }) => catalog.sampleDraft({ source, editing: saved?.slug }, signal),
+    enabled: needed && origin === "source",
+    staleTime: Number.POSITIVE_INFINITY,
+    gcTime: 0,
+  });
+  const split = useQuery({
+    queryKey: ["pasted", source.multiline, pasted],
+    queryFn: () => workbench.readEntries({ ...source, encoding: undefined }, new Blob([pasted])),
+    enabled: needed && origin === "pasted",
+    placeholderData: keepPreviousData,
+    gcTime: 0,
+  });
+  const { data, isLoading, error, refetch } = origin === "source" ? fetched : split;
+  return {
+    lines: data ?? NO_LINES,
+    origin,
+    setOrigin: hasLines ? setOrigin : null,
+    pasted,
+    setPasted,
+    loading: isLoading || fetched.isRefetching,
+    error,
+    reload: () => void refetch(),
+  };
+}

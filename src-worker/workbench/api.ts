@@ -1,0 +1,19 @@
+import type { TextSpan } from "../model/errors.ts";
+import type { SeverityTrace } from "../model/severity-trace.ts";
+import type { ExtractRule, SeverityRules } from "../model/source/severity-rules.ts";
+import type { Source } from "../model/source/source.ts";
+
+/** The engine's stages, run on a few lines for the wizard. */
+export interface Workbench {
+  /** Rejects with the first bad pattern, operator or encoding. */
+  checkSource(source: Source): Promise<void>;
+  parseSourceFile(text: string, fileName: string): Promise<{ sources: Source[]; warnings: string[] }>;
+  /** YAML, without secrets. */
+  printSource(source: Source): Promise<string>;
+  /** The first entries of a file or of pasted text, as the source would read them. */
+  readEntries(source: Source, file: Blob): Promise<string[]>;
+  /** How each line that the operators let through comes by its level. With a severity column, the lines are its values. */
+  previewSeverity(source: Source, lines: string[]): Promise<SeverityTrace[]>;
+  suggestRules(lines: string[]): Promise<SeverityRules>;
+  proposeRegex(line: string, selection: TextSpan): Promise<ExtractRule>;
+}

@@ -1,0 +1,4 @@
+import { exposeGuarded } from "../engine/expose.ts";
+import { workbench } from "./workbench.ts";
+
+exposeGuarded(workbench);
