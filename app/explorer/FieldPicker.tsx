@@ -1,0 +1,85 @@
+import { Combobox, useCombobox } from "@mantine/core";
+import { cloneElement, type ReactElement, useState } from "react";
+import type { FieldInfo } from "../../src-worker/engine/api.ts";
+import { faultOf } from "../../src-worker/language/faults.ts";
+import { parseField } from "../../src-worker/language/parse-fields.ts";
+import shared from "./shared.module.css";
+import { useFieldInfos } from "./state/use-field-infos.ts";
+
+interface Props {
+  /** The button that opens the list. */
+  children: ReactElement<{ onClick?: () => void }>;
+  offers?(field: FieldInfo): boolean;
+  /** The label of a choice of no field, which is picked as empty text. */
+  none?: string;
+  onPick(field: string): void;
+}
+
+const MAX_OPTIONS = 100;
+
+function isField(text: string): boolean {
+  return !faultOf(() => parseField(text));
+}
+
+function Options({ typed, offers, none }: Pick<Props, "offers" | "none"> & { typed: string }): ReactElement {
+  const { data } = useFieldInfos();
+  const names = (data ?? [])
+    .filter((field) => (offers?.(field) ?? true) && field.name.toLowerCase().includes(typed.toLowerCase()))
+    .slice(0, MAX_OPTIONS)
+    .map(({ name }) => name);
+  // The fields come from a sample, so any other that is typed out is on offer too.
+  if (typed && !names.includes(typed) && isField(typed)) names.push(typed);
+  return (
+    <>
+      {none && !typed && <Combobox.Option value="">{none}</Combobox.Option>}
+      {names.map((name) => (
+        <Combobox.Option key={name} value={name} className={`${shared.mono} ${shared.clipped}`}>
+          {name}
+        </Combobox.Option>
+      ))}
+      {names.length === 0 && <Combobox.Empty>{data ? "No such field" : "Looking for fields…"}</Combobox.Empty>}
+    </>
+  );
+}
+
+/** A searchable list of the fields found in the matches. */
+export function FieldPicker({ children, offers, none, onPick }: Props): ReactElement {
+  const [search, setSearch] = useState("");
+  const typed = search.trim();
+  const combobox = useCombobox({
+    onDropdownOpen: () => combobox.focusSearchInput(),
+    onDropdownClose: () => {
+      setSearch("");
+      combobox.resetSelectedOption();
+      combobox.focusTarget();
+    },
+  });
+  function pick(field: string): void {
+    combobox.closeDropdown();
+    onPick(field);
+  }
+  return (
+    <Combobox store={combobox} size="xs" width={280} shadow="md" keepMounted={false} onOptionSubmit={pick}>
+      <Combobox.Target withAriaAttributes={false} withKeyboardNavigation={false}>
+        {cloneElement(children, { onClick: () => combobox.toggleDropdown() })}
+      </Combobox.Target>
+      <Combobox.Dropdown>
+        <Combobox.Search
+          aria-label="Find a field"
+          placeholder="Find a field"
+          value={search}
+          onChange={(event) => {
+            setSearch(event.currentTarget.value);
+            combobox.resetSelectedOption();
+          }}
+          onKeyDown={({ key }) =>
+            key === "Enter" && combobox.getSelectedOptionIndex() < 0 && isField(typed) && pick(typed)
+          }
+        />
+        <Combobox.Options aria-label="Fields found" mah={320} style={{ overflowY: "auto" }}>
+          <Options typed={typed} offers={offers} none={none} />
+        </Combobox.Options>
+      </Combobox.Dropdown>
+    </Combobox>
+  );
+}

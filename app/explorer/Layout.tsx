@@ -1,0 +1,93 @@
+import { useDocumentTitle } from "@mantine/hooks";
+import { memo, type ReactElement, type ReactNode } from "react";
+import { ChartBand } from "./chart/ChartBand.tsx";
+import { Dialogs } from "./Dialogs.tsx";
+import { LogsPane } from "./grid/LogsPane.tsx";
+import { usePageKeys } from "./keys.ts";
+import classes from "./Layout.module.css";
+import { onDemand } from "./on-demand.tsx";
+import { useExplorer, useSetting } from "./state/context.ts";
+import type { Tab } from "./state/explorer-state.ts";
+import type { Explorer } from "./state/store.ts";
+import { Failure, failureOf } from "./status/Failure.tsx";
+import { StatusBar } from "./status/StatusBar.tsx";
+import { HeaderControls } from "./toolbar/HeaderControls.tsx";
+import { QueryRow } from "./toolbar/QueryRow.tsx";
+import { PANEL_ID, TabBar } from "./toolbar/TabBar.tsx";
+
+const DetailsPanel = onDemand(() => import("./details/DetailsPanel.tsx"), "DetailsPanel");
+const ContextPane = onDemand(() => import("./details/ContextPane.tsx"), "ContextPane");
+const FacetsPanel = onDemand(() => import("./tools/FacetsPanel.tsx"), "FacetsPanel");
+
+const PANES: Record<Tab, () => ReactElement | null> = {
+  logs: LogsPane,
+  patterns: onDemand(() => import("./tools/PatternsPane.tsx"), "PatternsPane"),
+  changes: onDemand(() => import("./tools/ChangesPane.tsx"), "ChangesPane"),
+  stats: onDemand(() => import("./stats/StatsPane.tsx"), "StatsPane"),
+};
+
+function isSettled(explorer: Explorer): boolean {
+  const { opening, status, unsettled } = explorer;
+  return !opening && (failureOf(explorer) !== null || (status.phase !== "loading" && unsettled.length === 0));
+}
+
+/** `data-settled` tells a test or a benchmark that loading has ended and that all it sees answers the current URL. */
+function Frame({ children }: { children: ReactNode }): ReactElement {
+  return (
+    <div className={classes.frame} data-settled={useExplorer(isSettled)}>
+      {children}
+    </div>
+  );
+}
+
+function Results(): ReactElement {
+  const tab = useSetting("tab");
+  const hasRow = useExplorer(({ state }) => state.tab === "logs" && state.row !== "");
+  const hasContext = useSetting("context") !== "" && hasRow;
+  const hasFacets = useSetting("facets");
+  const failed = useExplorer((explorer) => failureOf(explorer) !== null);
+  const Pane = hasContext ? ContextPane : PANES[tab];
+  return (
+    <div className={classes.results} id={PANEL_ID} role="tabpanel" aria-labelledby={`tab-${tab}`}>
+      {failed ? (
+        <Failure />
+      ) : (
+        <>
+          {hasFacets && (
+            <aside className={classes.facets} aria-label="Facets">
+              <FacetsPanel />
+            </aside>
+          )}
+          <div className={classes.pane}>
+            <Pane />
+          </div>
+          {hasRow && (
+            <aside className={classes.details} aria-label="Row details">
+              <DetailsPanel />
+            </aside>
+          )}
+        </>
+      )}
+    </div>
+  );
+}
+
+export const Layout = memo(function Layout(): ReactElement {
+  const name = useExplorer(({ record }) => record.source.name);
+  const viewName = useExplorer(({ savedView }) => savedView?.name);
+  useDocumentTitle([viewName, name, "Logloupe"].filter(Boolean).join(" · "));
+  usePageKeys();
+  return (
+    <Frame>
+      <HeaderControls />
+      <main className={classes.main}>
+        <QueryRow />
+        <ChartBand />
+        <TabBar />
+        <Results />
+      </main>
+      <StatusBar />
+      <Dialogs />
+    </Frame>
+  );
+});

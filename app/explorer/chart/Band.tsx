@@ -1,0 +1,56 @@
+import { type ReactElement, type ReactNode, useLayoutEffect } from "react";
+import { messageOf } from "../../../src-worker/model/errors.ts";
+import { engine } from "../../engine/client.ts";
+import { countOf } from "../numbers.ts";
+import shared from "../shared.module.css";
+import { useExplorer, useExplorerStore } from "../state/context.ts";
+import { REST_MS, useAnswer } from "../state/use-answer.ts";
+import type { Ask } from "../state/watch-answer.ts";
+import classes from "./Chart.module.css";
+import { Legend } from "./Legend.tsx";
+import type { Plot } from "./plot.ts";
+import { TimeChart } from "./TimeChart.tsx";
+
+interface Props {
+  label: string;
+  plot: Plot | null;
+  error: unknown;
+  showsChart: boolean;
+  /** Controls, to the right of the legend. */
+  children: ReactNode;
+}
+
+const askCount: Ask<number> = (view, signal) => engine.count(view, signal);
+
+function MatchCount(): ReactElement {
+  const store = useExplorerStore();
+  const { data, error } = useAnswer(askCount, REST_MS.rows);
+  const failed = useExplorer(({ failure }) => failure !== null);
+  const count = error || failed ? null : (data ?? null);
+  useLayoutEffect(() => store.setState({ count }), [store, count]);
+  return (
+    <output className={classes.count} aria-label="Matches" aria-live="off" title={error ? messageOf(error) : undefined}>
+      {count === null ? (error ? "No count" : "") : countOf(count, "row")}
+    </output>
+  );
+}
+
+/** The count, a legend and a low chart. Its height never changes with what it shows. */
+export function Band({ label, plot, error, showsChart, children }: Props): ReactElement {
+  const failed = useExplorer(({ failure }) => failure !== null);
+  const isBlank = Boolean(error) || failed;
+  const shown = plot && isBlank ? { ...plot, edgesMs: [], series: [] } : plot;
+  return (
+    <section className={classes.band} aria-label="Chart">
+      <div className={classes.heading}>
+        <MatchCount />
+        <Legend plot={showsChart ? shown : null} />
+        {children}
+      </div>
+      {showsChart && <TimeChart plot={shown} label={label} />}
+      {showsChart && Boolean(error) && (
+        <p className={`${classes.problem} ${shared.clipped}`}>No chart: {messageOf(error)}</p>
+      )}
+    </section>
+  );
+}

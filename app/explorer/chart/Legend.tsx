@@ -1,0 +1,42 @@
+import type { ReactElement } from "react";
+import shared from "../shared.module.css";
+import { excluding, hasTerm, toggleFilter } from "../state/actions.ts";
+import { useColumns, useExplorerStore, useSetting } from "../state/context.ts";
+import classes from "./Chart.module.css";
+import type { Plot } from "./plot.ts";
+
+export function Legend({ plot }: { plot: Plot | null }): ReactElement {
+  const store = useExplorerStore();
+  const query = useSetting("query");
+  const columns = useColumns();
+  return (
+    <ul className={classes.legend} aria-label="Legend">
+      {plot?.series.map(({ label, color, total, term }) => {
+        const content = (
+          <>
+            <i className={classes.swatch} style={{ background: color }} />
+            <span className={shared.clipped}>{label}</span>{" "}
+            <span className={`${shared.dimmed} ${shared.number}`}>{total === null ? "" : plot.format(total)}</span>
+          </>
+        );
+        return (
+          <li key={`${term} ${label}`}>
+            {term === null ? (
+              <span>{content}</span>
+            ) : (
+              <button
+                type="button"
+                className={shared.plain}
+                title={`${label}\nClick to filter, Shift-click to exclude`}
+                aria-pressed={hasTerm(query, term, columns)}
+                onClick={({ shiftKey }) => toggleFilter(store, shiftKey ? excluding(term) : term)}
+              >
+                {content}
+              </button>
+            )}
+          </li>
+        );
+      })}
+    </ul>
+  );
+}

@@ -1,0 +1,63 @@
+import type { Series } from "../../../src-worker/engine/api.ts";
+import { levelRank } from "../../../src-worker/model/levels.ts";
+import { type ColorScheme, levelColor } from "../../shell/level-color.ts";
+
+/** The same on every screen, so that a link shows everyone the same bars. */
+export const HISTOGRAM_BUCKETS = 150;
+/** Pixels beside the marks; the value axis is on the left. */
+export const PLOT_INSET = { left: 44, right: 12 };
+
+export interface PlotSeries {
+  label: string;
+  color: string;
+  /** One for each bucket; null is a gap. */
+  values: (number | null)[];
+  /** The figure over the whole range. */
+  total: number | null;
+  /** The query term that selects its rows. */
+  term: string | null;
+}
+
+/** Figures over time buckets: the histogram's stacked bars, or a statistic's lines. */
+export interface Plot {
+  kind: "bars" | "lines";
+  edgesMs: number[];
+  series: PlotSeries[];
+  scheme: ColorScheme;
+  wholeNumbers: boolean;
+  format(value: number): string;
+  formatAxis(value: number): string;
+}
+
+const PALETTE = [
+  "#5b7cf0",
+  "#22a9ab",
+  "#e8973a",
+  "#9a74e8",
+  "#e062ad",
+  "#7fb13f",
+  "#45a6dd",
+  "#ad855c",
+  "#d9b826",
+  "#d9655b",
+  "#4fb88d",
+  "#bd55d6",
+];
+
+/** By alphabetical place, so that groups keep their colours when their counts overtake each other. */
+export function groupColor(label: string, labels: string[]): string {
+  return PALETTE[labels.toSorted().indexOf(label) % PALETTE.length] ?? "";
+}
+
+/** The most severe level goes at the bottom, where its changes are measured from a straight line. */
+export function histogramSeries(series: Series[], scheme: ColorScheme): PlotSeries[] {
+  const labels = series.filter(({ kind }) => kind === "value" || kind === "all").map(({ label }) => label);
+  const rank = ({ kind, label }: Series): number => (kind === "level" ? levelRank(label) : 100);
+  return series
+    .toSorted((a, b) => rank(a) - rank(b))
+    .map(({ kind, label, term, counts, total }) => {
+      const level = { level: label, other: "TRACE", missing: "UNKNOWN", value: null, all: null }[kind];
+      const color = level === null ? groupColor(label, labels) : levelColor(level, scheme);
+      return { label, term, total, color, values: counts };
+    });
+}

@@ -1,0 +1,96 @@
+import { Button } from "@mantine/core";
+import { IconCopy, IconLink, IconListSearch, IconX } from "@tabler/icons-react";
+import { type ReactElement, useCallback } from "react";
+import type { RowDetail, View } from "../../../src-worker/engine/api.ts";
+import { formatWallTime } from "../../../src-worker/model/time.ts";
+import { Spans } from "../../editors/Spans.tsx";
+import { engine } from "../../engine/client.ts";
+import { ErrorNotice } from "../../shell/ErrorNotice.tsx";
+import { LevelLabel } from "../../shell/LevelLabel.tsx";
+import { copyText } from "../clipboard.ts";
+import { IconButton } from "../IconButton.tsx";
+import { focusLogs } from "../keys.ts";
+import shared from "../shared.module.css";
+import { useExplorer, useExplorerStore, useSetting, useUpdate } from "../state/context.ts";
+import { REST_MS, useAnswer } from "../state/use-answer.ts";
+import { copyLink } from "../toolbar/copy-link.ts";
+import classes from "./Details.module.css";
+import { FieldTree } from "./FieldTree.tsx";
+
+function Sections({ detail }: { detail: RowDetail }): ReactElement {
+  return (
+    <>
+      {detail.notes.map((note) => (
+        <p key={note} className={classes.note}>
+          {note}
+        </p>
+      ))}
+      <h2 className={classes.heading}>
+        Raw line
+        <IconButton
+          icon={IconCopy}
+          label="Copy the raw line"
+          onClick={() => copyText(detail.raw.map(({ text }) => text).join(""), "Line")}
+        />
+      </h2>
+      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: a long line scrolls, and keys must reach it */}
+      <pre className={`${shared.mono} ${classes.raw}`} tabIndex={0}>
+        <Spans cell={detail.raw} />
+      </pre>
+      <p className={classes.reason}>
+        Why <LevelLabel level={detail.severity} />: {detail.reason}
+      </p>
+      <h2 className={classes.heading}>Fields</h2>
+      <FieldTree nodes={detail.fields} depth={0} />
+    </>
+  );
+}
+
+export function DetailsPanel(): ReactElement {
+  const store = useExplorerStore();
+  const update = useUpdate();
+  const ref = useSetting("row");
+  const timeZone = useSetting("timeZone");
+  const inContext = useSetting("context") !== "";
+  const isLoading = useExplorer(({ status }) => status.phase === "loading");
+  const ask = useCallback((view: View, signal: AbortSignal) => engine.detail(view, ref, signal), [ref]);
+  const { data: detail, error, fresh } = useAnswer(ask, REST_MS.tool);
+
+  function close(): void {
+    update({ row: "", context: "" }, "replace");
+    focusLogs();
+  }
+
+  return (
+    <>
+      <div className={shared.strip}>
+        {detail && <LevelLabel level={detail.severity} />}
+        <span className={`${shared.mono} ${shared.clipped} ${classes.time}`}>
+          {detail &&
+            (detail.time === null ? "no time" : formatWallTime(detail.time, timeZone).replace(/(000){1,2}$/, ""))}
+        </span>
+        <Button
+          size="compact-xs"
+          flex="none"
+          variant={inContext ? "light" : "default"}
+          aria-pressed={inContext}
+          leftSection={<IconListSearch size={14} />}
+          onClick={() => update({ context: inContext ? "" : "stream" })}
+        >
+          Context
+        </Button>
+        <IconButton icon={IconLink} label="Copy a link to this row" onClick={() => copyLink(store, { pin: true })} />
+        <IconButton icon={IconX} label="Close the details" onClick={close} />
+      </div>
+      <div className={`${shared.scroll} ${classes.body}`} aria-busy={!fresh}>
+        <ErrorNotice error={error} />
+        {!error && detail && <Sections detail={detail} />}
+        {!error && detail === null && !isLoading && (
+          <p className={classes.note}>
+            This row is not among the source's rows any more, or lies outside the time range.
+          </p>
+        )}
+      </div>
+    </>
+  );
+}

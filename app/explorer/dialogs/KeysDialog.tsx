@@ -1,0 +1,41 @@
+import { Group, Kbd, Modal, Table } from "@mantine/core";
+import type { ReactElement } from "react";
+
+const SHORTCUTS: [keys: string[], effect: string][] = [
+  [["/"], "Edit the query"],
+  [["j", "k"], "Next and previous row"],
+  [["e", "Shift+E"], "Next and previous error"],
+  [["Home", "End"], "First and last row"],
+  [["Enter"], "Open the row's details"],
+  [["c"], "Show the lines around the open row"],
+  [["Esc"], "Leave the box, the context or the details"],
+  [["w"], "Wrap long lines"],
+  [["f"], "Show the facets"],
+  [["1", "2", "3", "4"], "Logs, Patterns, What changed, Stats"],
+  [["←", "→"], "On the histogram: move, and select with Shift"],
+  [["Enter", "Shift+Enter"], "On the histogram: zoom, or see what changed"],
+  [["?"], "This list"],
+];
+
+export function KeysDialog({ onClose }: { onClose(): void }): ReactElement {
+  return (
+    <Modal opened title="Keyboard shortcuts" size={520} onClose={onClose}>
+      <Table withRowBorders={false} verticalSpacing={4} fz="sm">
+        <Table.Tbody>
+          {SHORTCUTS.map(([keys, effect]) => (
+            <Table.Tr key={effect}>
+              <Table.Td>
+                <Group gap={4} wrap="nowrap">
+                  {keys.map((key) => (
+                    <Kbd key={key}>{key}</Kbd>
+                  ))}
+                </Group>
+              </Table.Td>
+              <Table.Td>{effect}</Table.Td>
+            </Table.Tr>
+          ))}
+        </Table.Tbody>
+      </Table>
+    </Modal>
+  );
+}

@@ -1,0 +1,101 @@
+// biome-ignore-all lint/a11y/useSemanticElements: a table element cannot be laid out as a scrolling grid
+import { type ReactElement, useCallback, useLayoutEffect, useRef } from "react";
+import { ErrorNotice } from "../../shell/ErrorNotice.tsx";
+import { onDemand } from "../on-demand.tsx";
+import shared from "../shared.module.css";
+import { pauseTail, resumeTail } from "../state/actions.ts";
+import { useExplorer, useExplorerStore, useSetting } from "../state/context.ts";
+import type { Explorer } from "../state/store.ts";
+import { anchorAtFraction, TOP } from "./anchor.ts";
+import classes from "./Grid.module.css";
+import { GridHeader } from "./GridHeader.tsx";
+import { LogRow, rowId } from "./LogRow.tsx";
+import { PausedBadge } from "./PausedBadge.tsx";
+import { useColumnLayout } from "./use-column-layout.ts";
+import { useCursor } from "./use-cursor.ts";
+import { useRows } from "./use-rows.ts";
+import { HEADER_HEIGHT, useScroller } from "./use-scroller.ts";
+
+const EmptyResult = onDemand(() => import("./EmptyResult.tsx"), "EmptyResult");
+
+/** Another list starts at its top. More rows in the same list, or other columns, leave the position alone. */
+function listKeyOf({ state: { query, rawSql, from, to, scope, order } }: Explorer): string {
+  return JSON.stringify([query, rawSql, from, to, scope, order]);
+}
+
+export function LogsPane(): ReactElement {
+  const store = useExplorerStore();
+  const wrap = useSetting("wrap");
+  const order = useSetting("order");
+  const openRow = useSetting("row");
+  const listKey = useExplorer(listKeyOf);
+  const isTailing = useExplorer(({ status, pause }) => status.phase === "following" && !pause);
+  const isLoading = useExplorer(({ status }) => status.phase === "loading");
+
+  const scroller = useScroller(useCallback(() => pauseTail(store, "scroll"), [store]));
+  const { anchor, height } = scroller;
+  const listed = useRef(listKey);
+  const rows = useRows((total) => {
+    if (listed.current !== listKey) anchor.current = TOP;
+    listed.current = listKey;
+    if (isTailing) anchor.current = order === "newest" ? TOP : anchorAtFraction(1, total, height);
+    return anchor.current;
+  }, height);
+  const { drawn, total, inPlace, fresh, error } = rows;
+  const { table, style, withDate, timeZone } = useColumnLayout(drawn.columns, drawn.rows);
+
+  useLayoutEffect(() => {
+    if (!inPlace) return;
+    const { atTop, atBottom } = scroller.layOut(drawn.start, total);
+    if (store.getState().pause?.cause === "scroll" && (order === "newest" ? atTop : atBottom)) resumeTail(store);
+  });
+  const cursor = useCursor(rows, scroller, listKey);
+  const isCursorDrawn = cursor.index !== null && drawn.rows[cursor.index - drawn.start] !== undefined;
+
+  return (
+    <>
+      <div
+        ref={scroller.outer}
+        role="grid"
+        tabIndex={0}
+        className={`${shared.mono} ${classes.grid}`}
+        aria-label="Logs"
+        aria-rowcount={error ? 1 : total + 1}
+        aria-busy={!error && (!fresh || !inPlace)}
+        aria-activedescendant={isCursorDrawn && !error ? rowId(cursor.index ?? 0) : undefined}
+        data-wrap={wrap || undefined}
+      >
+        <div ref={scroller.track} style={style}>
+          <div className={classes.viewport} style={{ height: height + HEADER_HEIGHT }}>
+            <GridHeader table={table} columns={drawn.columns} />
+            <div ref={scroller.rows} role="rowgroup" className={classes.rows} hidden={Boolean(error)}>
+              {table.getRowModel().rows.map(({ id, index, original }) => (
+                <LogRow
+                  key={id}
+                  row={original}
+                  index={drawn.start + index}
+                  columns={drawn.columns}
+                  timeZone={timeZone}
+                  withDate={withDate}
+                  wrap={wrap}
+                  selected={id === openRow}
+                  atCursor={drawn.start + index === cursor.index}
+                  onOpen={cursor.open}
+                />
+              ))}
+            </div>
+          </div>
+        </div>
+      </div>
+      {(Boolean(error) || total === 0) && (
+        <div className={classes.overlay}>
+          <div className={shared.message}>
+            <ErrorNotice error={error} title="These rows cannot be shown" onRetry={store.getState().reload} />
+            {!error && (inPlace && !isLoading ? <EmptyResult /> : <p className={classes.waiting}>Loading…</p>)}
+          </div>
+        </div>
+      )}
+      <PausedBadge />
+    </>
+  );
+}

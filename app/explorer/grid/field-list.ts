@@ -1,0 +1,91 @@
+import { parseFields } from "../../../src-worker/language/parse-fields.ts";
+import { printFields } from "../../../src-worker/language/print.ts";
+import type { Source } from "../../../src-worker/model/source/source.ts";
+import type { Field } from "../../../src-worker/model/syntax.ts";
+
+/** Edits of the fields box that the mouse makes. A position counts every field in the box. */
+
+/** A field that the grid draws as a column. */
+export interface FieldColumn {
+  /** Unique among the columns. */
+  id: string;
+  title: string;
+  field: Field;
+  position: number;
+  /** It takes the width that the others leave. */
+  stretches: boolean;
+  /** Its modifiers lay text out over lines, so it shows them all even when rows do not wrap. */
+  multiline: boolean;
+}
+
+const FIXED_COLUMNS = ["time", "severity"];
+const LAYOUT_MODIFIERS = ["format", "lines", "join"];
+
+function nameOf({ alias, text }: Field): string {
+  return alias ?? text;
+}
+
+function isFixed({ path, modifiers, alias }: Field): boolean {
+  return alias === undefined && modifiers.length === 0 && FIXED_COLUMNS.includes(path.join("."));
+}
+
+function isMessage({ path }: Field, bodyColumn?: string): boolean {
+  return ["body", "body.message", "message", bodyColumn].includes(path.join("."));
+}
+
+function titleOf(field: Field, source: Source): string {
+  const settings = field.path.length === 1 ? source.columns?.[field.path.join("")] : undefined;
+  return field.alias ?? (settings?.display_name || field.text);
+}
+
+/** Time and severity are left out, since the grid always has them. Throws for a list that does not parse. */
+export function columnsOf(fields: string, source: Source): FieldColumn[] {
+  const shown = [...parseFields(fields).entries()].filter(([, field]) => !isFixed(field));
+  const stretching = shown.findLast(([, field]) => isMessage(field, source.body_column)) ?? shown.at(-1);
+  const taken = new Set(FIXED_COLUMNS);
+  return shown.map(([position, field]) => {
+    let id = nameOf(field);
+    while (taken.has(id)) id += "'";
+    taken.add(id);
+    const multiline = field.modifiers.some(({ name }) => LAYOUT_MODIFIERS.includes(name));
+    return { id, title: titleOf(field, source), field, position, stretches: field === stretching?.[1], multiline };
+  });
+}
+
+/** None for a list that does not parse, whose fault the engine reports. */
+export function fieldNames(fields: string): string[] {
+  try {
+    return parseFields(fields).map(nameOf);
+  } catch {
+    return [];
+  }
+}
+
+export function withFieldAppended(fields: string, added: string): string {
+  const names = fieldNames(fields);
+  return names.includes(added) ? fields : names.length > 0 ? `${fields}, ${added}` : added;
+}
+
+/** The new column goes before a closing message, which would otherwise push it to the far edge. */
+export function withField(fields: string, added: string): string {
+  const list = parseFields(fields);
+  const fresh = parseFields(added).filter(({ text }) => !list.some((field) => field.text === text));
+  const last = list.at(-1);
+  return printFields(list.toSpliced(last && isMessage(last) ? -1 : list.length, 0, ...fresh));
+}
+
+export function withoutField(fields: string, position: number): string {
+  return printFields(parseFields(fields).toSpliced(position, 1));
+}
+
+export function withFieldMoved(fields: string, from: number, to: number): string {
+  const list = parseFields(fields);
+  return printFields(list.toSpliced(from, 1).toSpliced(to, 0, ...list.slice(from, from + 1)));
+}
+
+/** An export has the columns that the grid has, the fixed ones included. */
+export function withFixedFields(fields: string): string {
+  const list = parseFields(fields);
+  const names = list.map(nameOf);
+  return [...FIXED_COLUMNS.filter((name) => !names.includes(name)), printFields(list)].filter(Boolean).join(", ");
+}

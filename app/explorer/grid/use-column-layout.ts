@@ -1,0 +1,83 @@
+import { type ColumnDef, getCoreRowModel, type Table, useReactTable } from "@tanstack/react-table";
+import { type CSSProperties, useEffect, useMemo, useRef, useState } from "react";
+import type { DisplayRow } from "../../../src-worker/engine/api.ts";
+import { useSetting, useUpdate } from "../state/context.ts";
+import { MIN_COLUMN_WIDTH } from "../state/url.ts";
+import { clamp } from "./anchor.ts";
+import type { FieldColumn } from "./field-list.ts";
+import { needsDate } from "./row-time.ts";
+
+/** Of the rows' font, at its size. */
+const CHARACTER_WIDTH = 7.2;
+const CELL_PADDING = 16;
+const FITTED_CHARACTERS = { least: 6, most: 34 };
+const STRETCHING_WIDTH = 320;
+const MAX_COLUMN_WIDTH = 9999;
+const LEVEL_WIDTH = 74;
+
+const widthOf = (characters: number): number => Math.ceil(characters * CHARACTER_WIDTH) + CELL_PADDING;
+
+export interface ColumnLayout {
+  table: Table<DisplayRow>;
+  /** Sets the tracks that the header and every row share. */
+  style: CSSProperties;
+  withDate: boolean;
+  timeZone: string;
+}
+
+/** Columns fit the widest value seen so far. They never shrink, or the text would shift under the reader's eye. */
+function useFittedWidths(columns: FieldColumn[], rows: DisplayRow[]): number[] {
+  const seen = useRef(new Map<string, number>()).current;
+  return columns.map(({ id, title, position, stretches }) => {
+    if (stretches) return STRETCHING_WIDTH;
+    const lengths = rows.map(({ cells }) => (cells[position] ?? []).reduce((sum, { text }) => sum + text.length, 0));
+    const characters = Math.max(seen.get(id) ?? 0, title.length + 2, ...lengths);
+    seen.set(id, characters);
+    return widthOf(clamp(characters, FITTED_CHARACTERS.least, FITTED_CHARACTERS.most));
+  });
+}
+
+/** The table model over the rows in sight, with widths that the user can drag and the URL keeps. */
+export function useColumnLayout(columns: FieldColumn[], rows: DisplayRow[]): ColumnLayout {
+  const timeZone = useSetting("timeZone");
+  const widths = useSetting("widths");
+  const update = useUpdate();
+  const withDate = useRef(false);
+  withDate.current ||= needsDate(rows, timeZone);
+
+  const sizes = [widthOf(withDate.current ? 23 : 12) + 4, LEVEL_WIDTH, ...useFittedWidths(columns, rows)].join();
+  const definitions = useMemo((): ColumnDef<DisplayRow>[] => {
+    const ids = ["time", "severity", ...columns.map(({ id }) => id)];
+    return sizes.split(",").map((size, index) => ({ id: ids[index] ?? "", size: Number(size) }));
+  }, [columns, sizes]);
+
+  const [dragged, setDragged] = useState<typeof widths | null>(null);
+  const table = useReactTable({
+    data: rows,
+    columns: definitions,
+    defaultColumn: { minSize: MIN_COLUMN_WIDTH, maxSize: MAX_COLUMN_WIDTH },
+    getCoreRowModel: getCoreRowModel(),
+    getRowId: (row) => row.ref,
+    autoResetAll: false,
+    columnResizeMode: "onChange",
+    state: { columnSizing: dragged ?? widths },
+    onColumnSizingChange: (change) =>
+      setDragged((old) => (typeof change === "function" ? change(old ?? widths) : change)),
+  });
+
+  const isResizing = Boolean(table.getState().columnSizingInfo.isResizingColumn);
+  useEffect(() => {
+    if (isResizing || !dragged) return;
+    const kept = Object.keys(dragged).map((id) => [id, Math.round(table.getColumn(id)?.getSize() ?? 0)] as const);
+    update({ widths: Object.fromEntries(kept.filter(([, width]) => width > 0)) }, "replace");
+    setDragged(null);
+  }, [isResizing, dragged, table, update]);
+
+  const stretching = columns.find(({ stretches }) => stretches)?.id;
+  const tracks = table.getAllLeafColumns().map((column) => {
+    const stretches = column.id === stretching && !Object.hasOwn(dragged ?? widths, column.id);
+    return stretches ? `minmax(${column.getSize()}px, 1fr)` : `${column.getSize()}px`;
+  });
+  const style = { "--tracks": tracks.join(" "), minWidth: table.getTotalSize() } as CSSProperties;
+  return { table, style, withDate: withDate.current, timeZone };
+}

@@ -1,0 +1,35 @@
+const WHOLE = new Intl.NumberFormat("en");
+const COMPACT = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
+const MEASURE = new Intl.NumberFormat("en", {
+  maximumFractionDigits: 2,
+  maximumSignificantDigits: 3,
+  roundingPriority: "morePrecision",
+});
+const PERCENT = new Intl.NumberFormat("en", { style: "percent", maximumFractionDigits: 1 });
+
+export function formatCount(count: number): string {
+  return WHOLE.format(count);
+}
+
+/** `1 row`, `1,200 rows`. */
+export function countOf(count: number, noun: string): string {
+  return `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+export function formatCompact(value: number): string {
+  return COMPACT.format(value);
+}
+
+export function formatMeasure(value: number): string {
+  return MEASURE.format(value);
+}
+
+/** Never rounds something down to nothing. */
+export function formatShare(share: number): string {
+  return share > 0 && share < 0.001 ? "<0.1%" : PERCENT.format(share);
+}
+
+export function formatBytes(bytes: number): string {
+  const power = Math.min(3, Math.floor(Math.log2(Math.max(1, bytes)) / 10));
+  return `${formatCompact(bytes / 1024 ** power)} ${["B", "KB", "MB", "GB"][power]}`;
+}

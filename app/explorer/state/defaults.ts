@@ -1,0 +1,60 @@
+import type { Input } from "../../../src-worker/engine/api.ts";
+import type { Source } from "../../../src-worker/model/source/source.ts";
+import { localTimeZone, UNBOUNDED } from "../../../src-worker/model/time.ts";
+import type { ExplorerState } from "./explorer-state.ts";
+
+function hasSeveralFiles(source: Source, input: Input): boolean {
+  if (input.type === "files") return input.files.length > 1;
+  const include = source.include ?? [];
+  return include.length > 1 || include.some((entry) => /[*?[{]/.test(entry));
+}
+
+/** The column that tells where a row came from, if rows can come from several places. */
+export function originColumn(source: Source, input: Input): string | null {
+  if (source.kind === "docker") return "container_name";
+  if (source.kind === "kubernetes") return "pod";
+  return source.kind === "file" && hasSeveralFiles(source, input) ? "file" : null;
+}
+
+function defaultFrom(source: Source, input: Input): string {
+  if (input.type === "demo") return "now-1h";
+  return source.kind === "file" || input.type === "snapshot" ? UNBOUNDED : "now-15m";
+}
+
+/** What the explorer shows where neither the URL nor a saved view says. */
+export function defaultState(source: Source, input: Input): ExplorerState {
+  const { defaults = {} } = source;
+  const origin = originColumn(source, input);
+  const from = defaults.from ?? defaultFrom(source, input);
+  return {
+    query: defaults.query ?? "",
+    fields: defaults.fields ?? (origin ? `${origin}, body` : "body"),
+    rawSql: "",
+    from,
+    to: defaults.to ?? (from === UNBOUNDED ? UNBOUNDED : "now"),
+    timeZone: localTimeZone(),
+    scope: {},
+    groupBy: defaults.group_by ?? "severity",
+    showGraph: true,
+    order: "newest",
+    wrap: false,
+    widths: {},
+    live: false,
+    refresh: "",
+    tab: "logs",
+    facets: false,
+    view: "",
+    row: "",
+    context: "",
+    stretchFrom: "",
+    stretchTo: "",
+    statsBy: origin ?? "severity",
+    statsMeasure: "",
+    statsApdex: null,
+    statsPlot: "",
+    sample: null,
+    sampleTrace: "",
+    sampleSlowField: "",
+    sampleSlowOver: null,
+  };
+}

@@ -1,0 +1,133 @@
+import type { Engine, OpenRequest, Sampling, View } from "../../../src-worker/engine/api.ts";
+import { parseQuery } from "../../../src-worker/language/parse-query.ts";
+import { parseDurationMs, resolveRange, type TimeRange, UNBOUNDED } from "../../../src-worker/model/time.ts";
+import { type ExplorerState, isLive } from "./explorer-state.ts";
+import type { Explorer, ExplorerStore } from "./store.ts";
+
+/** How often a live view's relative start moves on. Each move makes the engine select its rows anew. */
+const LIVE_CLOCK_MS = 5000;
+
+function rangeAt(state: ExplorerState, nowMs: number): TimeRange {
+  return resolveRange(state.from, isLive(state) ? UNBOUNDED : state.to, { nowMs, timeZone: state.timeZone });
+}
+
+function samplingOf(state: ExplorerState): Sampling | undefined {
+  if (!isLive(state) || state.sample === null) return undefined;
+  const { sampleSlowField: field, sampleSlowOver: over } = state;
+  return {
+    percent: state.sample,
+    traceField: state.sampleTrace || undefined,
+    slow: field && over !== null ? { field, over } : undefined,
+  };
+}
+
+function loadKey({ state, nowMs, reloads }: Explorer): string {
+  const { from, to, scope, timeZone } = state;
+  return JSON.stringify([from, to, scope, timeZone, isLive(state), samplingOf(state), nowMs, reloads]);
+}
+
+function viewKey({ state, pause, status }: Explorer): string {
+  return JSON.stringify([state.query, state.rawSql, state.order, pause?.mark, status.columns]);
+}
+
+/**
+ * Keeps the engine open on what the store's state means, and publishes the `view` to ask it about. This runs outside
+ * React, so that a change reaches the engine without waiting for a render. Returns how to stop.
+ */
+export function driveEngine(store: ExplorerStore, engine: Engine, memoryBudgetBytes: number): () => void {
+  let loaded = "";
+  let opened = "";
+  let viewed = "";
+  let reloads = store.getState().reloads;
+  let clockMs = 0;
+  let refresh = "";
+  let refreshTimer: ReturnType<typeof setInterval> | undefined;
+  let stopped = false;
+
+  function currentView(): View {
+    const { state, pause } = store.getState();
+    return {
+      query: state.query,
+      range: rangeAt(state, clockMs),
+      clock: { nowMs: clockMs, timeZone: state.timeZone },
+      order: state.order,
+      rawSql: state.rawSql || undefined,
+      asOf: pause?.mark,
+    };
+  }
+
+  function publish(): void {
+    const { state, status, question } = store.getState();
+    viewed = viewKey(store.getState());
+    try {
+      parseQuery(state.query, status.columns);
+      store.setState({ view: currentView(), question: question + 1, opening: false, failure: null });
+    } catch (failure) {
+      store.setState({ view: null, opening: false, failure });
+    }
+  }
+
+  async function open(key: string): Promise<void> {
+    const explorer = store.getState();
+    const { state, source, input } = explorer;
+    loaded = key;
+    clockMs = explorer.nowMs;
+    const reload = explorer.reloads !== reloads;
+    reloads = explorer.reloads;
+    store.setState({ opening: true });
+    try {
+      const request: OpenRequest = {
+        source,
+        input,
+        range: rangeAt(state, clockMs),
+        scope: state.scope,
+        follow: isLive(state),
+        timeZone: state.timeZone,
+        memoryBudgetBytes,
+        sampling: samplingOf(state),
+        reload,
+      };
+      await engine.open(request);
+      if (stopped || loaded !== key) return;
+      opened = key;
+      publish();
+    } catch (failure) {
+      if (!stopped && loaded === key) store.setState({ view: null, opening: false, failure });
+    }
+  }
+
+  function refreshIfIdle(): void {
+    const { state, status, opening, reload } = store.getState();
+    if (!isLive(state) && !opening && status.phase !== "loading" && !document.hidden) reload();
+  }
+
+  function react(explorer: Explorer): void {
+    if (explorer.state.refresh !== refresh) {
+      refresh = explorer.state.refresh;
+      clearInterval(refreshTimer);
+      if (refresh) refreshTimer = setInterval(refreshIfIdle, parseDurationMs(refresh));
+    }
+    const key = loadKey(explorer);
+    if (key !== loaded) {
+      opened = "";
+      void open(key);
+    } else if (opened === key && viewKey(explorer) !== viewed) publish();
+  }
+
+  const clockTimer = setInterval(() => {
+    const { state, pause, view, opening } = store.getState();
+    if (!isLive(state) || pause || !view || opening) return;
+    clockMs = Date.now();
+    store.setState({ view: currentView() });
+  }, LIVE_CLOCK_MS);
+
+  const unsubscribe = store.subscribe(() => react(store.getState()));
+  react(store.getState());
+  return () => {
+    stopped = true;
+    unsubscribe();
+    clearInterval(clockTimer);
+    clearInterval(refreshTimer);
+    void engine.cancel();
+  };
+}

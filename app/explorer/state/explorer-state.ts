@@ -1,0 +1,67 @@
+import type { Order } from "../../../src-worker/model/dataset.ts";
+import type { ScopeChoice } from "../../../src-worker/model/feed.ts";
+import type { RowRef } from "../../../src-worker/model/row.ts";
+import { UNBOUNDED } from "../../../src-worker/model/time.ts";
+
+export const TABS = ["logs", "patterns", "changes", "stats"] as const;
+export type Tab = (typeof TABS)[number];
+
+export const CONTEXT_REACHES = ["stream", "all"] as const;
+export type ContextReach = (typeof CONTEXT_REACHES)[number];
+
+export const FIGURES = ["count", "failed", "ratio", "min", "mean", "p50", "p95", "p99", "max", "apdex"] as const;
+export type Figure = (typeof FIGURES)[number];
+
+/** Everything that decides what the explorer shows. The URL holds all of it. */
+export interface ExplorerState {
+  query: string;
+  fields: string;
+  rawSql: string;
+  /** As the URL writes times: epoch milliseconds, ISO text, `now`, `now-15m` or `all`. */
+  from: string;
+  to: string;
+  timeZone: string;
+  scope: ScopeChoice;
+  groupBy: string;
+  showGraph: boolean;
+  order: Order;
+  wrap: boolean;
+  /** Pixels by column, for those that were resized. */
+  widths: Record<string, number>;
+  live: boolean;
+  /** How often to read again, as a duration; empty for never. */
+  refresh: string;
+  tab: Tab;
+  facets: boolean;
+  /** The slug of the saved view that the rest is compared with. */
+  view: string;
+  /** The row whose details are open. */
+  row: RowRef;
+  /** Shows the lines around `row` in place of the matches. */
+  context: ContextReach | "";
+  /** The stretch that "What changed" sets against the rest of the range. */
+  stretchFrom: string;
+  stretchTo: string;
+  statsBy: string;
+  statsMeasure: string;
+  statsApdex: number | null;
+  statsPlot: Figure | "";
+  /** The percentage of ordinary rows that a live tail keeps; null keeps all. */
+  sample: number | null;
+  sampleTrace: string;
+  sampleSlowField: string;
+  sampleSlowOver: number | null;
+}
+
+/** A range with a fixed end never follows, whatever `live` says. */
+export function isLive(state: ExplorerState): boolean {
+  return state.live && endsNow(state);
+}
+
+export function endsNow({ to }: Pick<ExplorerState, "to">): boolean {
+  return to === "now" || to === UNBOUNDED;
+}
+
+export function isRelative({ from, to }: Pick<ExplorerState, "from" | "to">): boolean {
+  return from.startsWith("now") || to.startsWith("now");
+}

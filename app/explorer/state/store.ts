@@ -1,0 +1,119 @@
+import { createStore, type StoreApi } from "zustand";
+import { type Histogram, IDLE_STATUS, type Input, type Status, type View } from "../../../src-worker/engine/api.ts";
+import type { SavedView, SourceRecord } from "../../../src-worker/model/catalog.ts";
+import type { ConnectedSource } from "../../../src-worker/model/source/source.ts";
+import { type ExplorerState, isRelative } from "./explorer-state.ts";
+import { sameValue } from "./url.ts";
+
+/**
+ * How a change enters the browser's history. A burst of `typing` makes one entry, so Back undoes a whole edit rather
+ * than a letter.
+ */
+export type HistoryMode = "push" | "replace" | "typing";
+
+/** What stays the same for as long as one explorer is on screen. */
+export interface Subject {
+  record: SourceRecord;
+  source: ConnectedSource;
+  input: Input;
+  defaults: ExplorerState;
+  /** Its address, without the query string. */
+  route: string;
+}
+
+export interface Pause {
+  /** The engine's mark when the view stopped moving. */
+  mark: number;
+  /** A pause that scrolling began ends when the reader scrolls back. */
+  cause: "scroll" | "user";
+}
+
+export type DialogName = "export" | "snapshot" | "statements" | "sampling" | "keys";
+
+export interface Explorer extends Subject {
+  /** Mirrors the URL. */
+  state: ExplorerState;
+  savedView: SavedView | null;
+  /** What relative times are read against. It moves when the user asks for fresh rows, not with each edit. */
+  nowMs: number;
+  /** Counts the requests to read the source again. */
+  reloads: number;
+  pause: Pause | null;
+  status: Status;
+  /** What to ask the engine about. Null until the source is open, and while there is a `failure`. */
+  view: View | null;
+  /** Changes with the rows that `view` means, but not when a live view's clock merely moves on. */
+  question: number;
+  /** Whether the engine has yet to take up the range and the scope in `state`. */
+  opening: boolean;
+  /** Why nothing can be shown: a bad range or query in the URL, or a source that does not open. */
+  failure: unknown;
+  /** The latest answers that several parts of the screen share. */
+  count: number | null;
+  histogram: Histogram | null;
+  /** The parts of the screen that still show an older answer. */
+  unsettled: readonly string[];
+  dialog: DialogName | null;
+  update(patch: Partial<ExplorerState>, history?: HistoryMode): void;
+  /** Ends a burst of typing, so that the next edit gets a history entry of its own. */
+  endTyping(): void;
+  /** Takes over a state that the URL already has, as after Back. */
+  adopt(state: ExplorerState, savedView: SavedView | null): void;
+  reload(): void;
+}
+
+export type ExplorerStore = StoreApi<Explorer>;
+
+/** Keeps the objects that did not change, so that what depends on them does not run again. */
+function merged(old: ExplorerState, next: ExplorerState): ExplorerState {
+  return {
+    ...next,
+    scope: sameValue(old.scope, next.scope) ? old.scope : next.scope,
+    widths: sameValue(old.widths, next.widths) ? old.widths : next.widths,
+  };
+}
+
+export function createExplorerStore(
+  start: Subject & Pick<Explorer, "state" | "savedView">,
+  writeUrl: (explorer: Explorer, replace: boolean) => void,
+): ExplorerStore {
+  let typing = false;
+  return createStore<Explorer>((set, get) => ({
+    ...start,
+    nowMs: Date.now(),
+    reloads: 0,
+    pause: null,
+    status: IDLE_STATUS,
+    view: null,
+    question: 0,
+    opening: true,
+    failure: null,
+    count: null,
+    histogram: null,
+    unsettled: [],
+    dialog: null,
+    update(patch, history = "push"): void {
+      const old = get().state;
+      const state = merged(old, { ...old, ...patch });
+      const choosesRange = "from" in patch || "to" in patch || "live" in patch;
+      if (choosesRange) {
+        set({ state, pause: null, nowMs: isRelative(state) ? Date.now() : get().nowMs });
+      } else if (!sameValue(old, state)) set({ state });
+      if (sameValue(old, state)) return;
+      writeUrl(get(), history === "replace" || (history === "typing" && typing));
+      typing = history === "typing";
+    },
+    endTyping(): void {
+      typing = false;
+    },
+    adopt(state, savedView): void {
+      typing = false;
+      const old = get();
+      const togglesLive = state.live !== old.state.live;
+      set({ state: merged(old.state, state), savedView, ...(togglesLive && { pause: null, nowMs: Date.now() }) });
+    },
+    reload(): void {
+      set({ reloads: get().reloads + 1, nowMs: Date.now(), pause: null });
+    },
+  }));
+}

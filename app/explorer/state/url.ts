@@ -1,0 +1,147 @@
+import { UserError } from "../../../src-worker/model/errors.ts";
+import type { ScopeChoice } from "../../../src-worker/model/feed.ts";
+import { isTimeZone, parseDurationMs } from "../../../src-worker/model/time.ts";
+import { CONTEXT_REACHES, type ExplorerState, FIGURES, TABS } from "./explorer-state.ts";
+
+export const URL_VERSION = 1;
+
+const SCOPE_PREFIX = "ctx_";
+/** Their values hold commas of their own. Other scope values are lists of names. */
+const UNSPLIT_SCOPE = /_(?:selector|filter)$|^file$/;
+const MIN_REFRESH_MS = 1000;
+export const MIN_COLUMN_WIDTH = 40;
+
+/** Undefined, for text that makes no sense, leaves the value to the saved view or the default. */
+type Read<T> = (text: string) => T | undefined;
+
+const anyText: Read<string> = (text) => text;
+const someText: Read<string> = (text) => text.trim() || undefined;
+const flag: Read<boolean> = (text) => text.toLowerCase() === "true";
+const interval: Read<string> = (text) =>
+  text === "" || (parseDurationMs(text) ?? 0) >= MIN_REFRESH_MS ? text : undefined;
+
+function oneOf<T extends string>(...choices: T[]): Read<T> {
+  return (text) => choices.find((choice) => choice === text);
+}
+
+function numberUpTo(max: number): Read<number | null> {
+  return (text) => {
+    if (text === "") return null;
+    return Number(text) >= 0 && Number(text) <= max ? Number(text) : undefined;
+  };
+}
+
+type SimpleKey = Exclude<keyof ExplorerState, "scope" | "widths">;
+
+/** The first name is the one written; any other is an older name that is still read. */
+const PARAMETERS: { [Key in SimpleKey]: [Read<ExplorerState[Key]>, string, ...string[]] } = {
+  view: [anyText, "view"],
+  query: [anyText, "query"],
+  fields: [someText, "columns", "fields"],
+  rawSql: [anyText, "raw_query"],
+  from: [someText, "from"],
+  to: [someText, "to"],
+  timeZone: [(text) => (isTimeZone(text) ? text : undefined), "timeZone"],
+  groupBy: [anyText, "graph_group_by"],
+  showGraph: [flag, "show_graph"],
+  order: [oneOf("newest", "oldest"), "order"],
+  wrap: [flag, "wrap"],
+  live: [flag, "live"],
+  refresh: [interval, "refresh"],
+  tab: [oneOf(...TABS), "tab"],
+  facets: [flag, "facets"],
+  row: [anyText, "row"],
+  context: [oneOf("", ...CONTEXT_REACHES), "context"],
+  stretchFrom: [anyText, "stretch_from"],
+  stretchTo: [anyText, "stretch_to"],
+  statsBy: [anyText, "stats_by"],
+  statsMeasure: [anyText, "stats_measure"],
+  statsApdex: [numberUpTo(Number.MAX_VALUE), "stats_apdex"],
+  statsPlot: [oneOf("", ...FIGURES), "stats_plot"],
+  sample: [numberUpTo(100), "sample"],
+  sampleTrace: [anyText, "sample_trace"],
+  sampleSlowField: [anyText, "sample_slow_field"],
+  sampleSlowOver: [numberUpTo(Number.MAX_VALUE), "sample_slow_over"],
+};
+const SIMPLE_KEYS = Object.keys(PARAMETERS) as SimpleKey[];
+
+/** These decide which rows a link shows, so it states them even where they equal a default that may change. */
+const ALWAYS_WRITTEN: readonly SimpleKey[] = ["query", "fields", "from", "to", "timeZone"];
+
+export function checkVersion(params: URLSearchParams): void {
+  const version = params.get("v");
+  if (version === null || version === String(URL_VERSION)) return;
+  throw new UserError(
+    Number(version) > URL_VERSION
+      ? `This link was made by a newer Logloupe (v=${version}), and this one reads up to v=${URL_VERSION}. Upgrade to open it`
+      : `This link's version is not one that Logloupe ever wrote: v=${version}`,
+  );
+}
+
+function readScope(params: URLSearchParams, base: ScopeChoice): ScopeChoice {
+  const scope = new Map(Object.entries(base));
+  for (const name of new Set(params.keys())) {
+    if (!name.startsWith(SCOPE_PREFIX)) continue;
+    const key = name.slice(SCOPE_PREFIX.length);
+    const values = params.getAll(name).flatMap((text) => (UNSPLIT_SCOPE.test(key) ? text : text.split(",")));
+    scope.set(key, values.filter(Boolean));
+  }
+  return Object.fromEntries([...scope].filter(([, values]) => values.length > 0));
+}
+
+function readWidths(params: URLSearchParams): Record<string, number> {
+  return Object.fromEntries(
+    params.getAll("width").flatMap((text) => {
+      const [, pixels, column] = /^(\d{1,4}):(.+)$/s.exec(text) ?? [];
+      return column ? [[column, Math.max(MIN_COLUMN_WIDTH, Number(pixels))]] : [];
+    }),
+  );
+}
+
+/** Each value comes from the URL, else from `base`: the saved view or the source's defaults. */
+export function readState(search: string, base: ExplorerState): ExplorerState {
+  const params = new URLSearchParams(search);
+  checkVersion(params);
+  const state = { ...base, scope: readScope(params, base.scope) };
+  if (params.has("width")) state.widths = readWidths(params);
+  for (const key of SIMPLE_KEYS) {
+    const [read, ...names] = PARAMETERS[key];
+    const text = names.map((name) => params.get(name)).find((value) => value !== null);
+    const value = text === undefined ? undefined : read(text);
+    if (value !== undefined) Object.assign(state, { [key]: value });
+  }
+  return state;
+}
+
+export function sameValue(a: unknown, b: unknown): boolean {
+  return a === b || JSON.stringify(a) === JSON.stringify(b);
+}
+
+/**
+ * The query string that `readState` reads back as `state` over any of the `bases`. So a link made from a saved view
+ * also works for someone who may not see that view.
+ */
+export function writeState(state: ExplorerState, ...bases: ExplorerState[]): string {
+  const params = new URLSearchParams({ v: String(URL_VERSION) });
+  for (const key of SIMPLE_KEYS) {
+    if (bases.every((base) => state[key] === base[key]) && !ALWAYS_WRITTEN.includes(key)) continue;
+    params.set(PARAMETERS[key][1], String(state[key] ?? ""));
+  }
+  const inherited = bases.flatMap((base) => Object.keys(base.scope));
+  for (const key of [...new Set([...inherited, ...Object.keys(state.scope)])].sort()) {
+    const values = state.scope[key] ?? [];
+    // An empty value overrides the saved view's choice with "everything".
+    if (values.length === 0 && inherited.includes(key)) params.append(SCOPE_PREFIX + key, "");
+    for (const value of values) params.append(SCOPE_PREFIX + key, value);
+  }
+  if (bases.some((base) => !sameValue(state.widths, base.widths))) {
+    const widths = Object.entries(state.widths).map(([column, pixels]) => `${pixels}:${column}`);
+    for (const text of widths.length > 0 ? widths : [""]) params.append("width", text);
+  }
+  return params.toString();
+}
+
+/** What a saved view or a snapshot keeps: not the open row, nor raw SQL, which needs a right that a reader may lack. */
+export function writeSavedState(state: ExplorerState, defaults: ExplorerState): string {
+  return writeState({ ...state, view: "", row: "", context: "", rawSql: "" }, defaults);
+}

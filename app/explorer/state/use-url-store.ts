@@ -1,0 +1,56 @@
+import { useEffect, useLayoutEffect, useRef, useState } from "react";
+import { NavigationType, useLocation, useNavigate, useNavigationType } from "react-router";
+import { useCatalog } from "../../catalog/hooks.ts";
+import { readLink, searchOf } from "./links.ts";
+import { createExplorerStore, type ExplorerStore, type Subject } from "./store.ts";
+
+/** Marks the history entries that the store wrote, whose state it has already. */
+const OWN_ENTRY = "explorer";
+const READING_URL = "url";
+
+function markReading(store: ExplorerStore, reading: boolean): void {
+  const others = store.getState().unsettled.filter((part) => part !== READING_URL);
+  store.setState({ unsettled: reading ? [...others, READING_URL] : others });
+}
+
+/** A store that mirrors the URL both ways. It is null until the first URL has been read. */
+export function useUrlStore(subject: Subject): { store: ExplorerStore | null; error: unknown } {
+  const location = useLocation();
+  const isOwnEntry = useNavigationType() !== NavigationType.Pop && location.state === OWN_ENTRY;
+  const catalog = useCatalog();
+  const navigate = useNavigate();
+  const latestNavigate = useRef(navigate);
+  latestNavigate.current = navigate;
+  const made = useRef<ExplorerStore | null>(null);
+  const [result, setResult] = useState<ReturnType<typeof useUrlStore>>({ store: null, error: null });
+
+  useLayoutEffect(() => {
+    const store = made.current;
+    if (store && isOwnEntry) return markReading(store, false);
+    let superseded = false;
+    readLink(location.search, subject, catalog, store?.getState().savedView ?? null).then(
+      (reading) => {
+        if (superseded) return;
+        store?.getState().adopt(reading.state, reading.savedView);
+        made.current ??= createExplorerStore({ ...subject, ...reading }, (explorer, replace) => {
+          void latestNavigate.current({ search: searchOf(explorer) }, { replace, state: OWN_ENTRY });
+        });
+        markReading(made.current, false);
+        setResult({ store: made.current, error: null });
+      },
+      (error: unknown) => superseded || setResult({ store: null, error }),
+    );
+    return () => {
+      superseded = true;
+    };
+  }, [location, isOwnEntry, subject, catalog]);
+
+  // The router tells of Back and Forward a moment after the address has changed.
+  useEffect(() => {
+    const onPop = (): void => void (made.current && markReading(made.current, true));
+    addEventListener("popstate", onPop);
+    return () => removeEventListener("popstate", onPop);
+  }, []);
+
+  return result;
+}

@@ -1,0 +1,91 @@
+import { Button, TextInput } from "@mantine/core";
+import { type ReactElement, useState } from "react";
+import { faultOf } from "../../../src-worker/language/faults.ts";
+import { parseFields } from "../../../src-worker/language/parse-fields.ts";
+import { parseQuery } from "../../../src-worker/language/parse-query.ts";
+import { useColumns, useExplorer, useExplorerStore, useSetting } from "../state/context.ts";
+import { FieldsEditor, QueryEditor } from "./PlainEditors.tsx";
+import classes from "./Toolbar.module.css";
+import { useDraft } from "./use-draft.ts";
+
+/** The boxes. On rows that the page holds, results follow typing; a table is queried when the user says so. */
+export function QueryRow(): ReactElement {
+  const store = useExplorerStore();
+  const { source, record, defaults, update, endTyping, reload } = store.getState();
+  const isTable = source.kind === "clickhouse" && store.getState().input.type !== "snapshot";
+  const columns = useColumns();
+  const view = useExplorer((explorer) => explorer.view);
+  const applied = { query: useSetting("query"), fields: useSetting("fields"), rawSql: useSetting("rawSql") };
+  const [query, setQuery] = useDraft(applied.query);
+  const [fields, setFields] = useDraft(applied.fields);
+  const [rawSql, setRawSql] = useDraft(applied.rawSql);
+  const [wantsSql, setWantsSql] = useState(false);
+  const allowsSql = isTable && source.raw_sql === true && record.permissions.includes("raw_sql");
+  const showsSql = wantsSql || rawSql !== "" || applied.rawSql !== "";
+
+  const isQuery = (text: string): boolean => !faultOf(() => parseQuery(text, columns));
+  const isFieldList = (text: string): boolean => text.trim() !== "" && !faultOf(() => parseFields(text));
+
+  function submit(): void {
+    const listed = fields.trim() === "" ? defaults.fields : fields;
+    setFields(listed);
+    if (!isQuery(query)) return;
+    update({ query, rawSql, ...(isFieldList(listed) && { fields: listed }) });
+    endTyping();
+    if (isTable) reload();
+  }
+
+  const editor = { source, columns, view, onSubmit: submit };
+  const isEdited = query !== applied.query || fields !== applied.fields || rawSql !== applied.rawSql;
+  return (
+    <search className={classes.queryRow} onBlur={endTyping}>
+      <div className={classes.query}>
+        <QueryEditor
+          {...editor}
+          value={query}
+          onChange={(text) => {
+            setQuery(text);
+            if (!isTable && isQuery(text)) update({ query: text }, "typing");
+          }}
+        />
+      </div>
+      <div className={classes.fields}>
+        <FieldsEditor
+          {...editor}
+          value={fields}
+          onChange={(text) => {
+            setFields(text);
+            if (!isTable && isFieldList(text)) update({ fields: text }, "typing");
+          }}
+        />
+      </div>
+      {allowsSql && (
+        <Button
+          variant="default"
+          aria-expanded={showsSql}
+          disabled={showsSql && rawSql !== ""}
+          onClick={() => setWantsSql(!wantsSql)}
+        >
+          Raw SQL
+        </Button>
+      )}
+      {isTable && (
+        <Button variant={isEdited ? "filled" : "default"} onClick={submit}>
+          Run
+        </Button>
+      )}
+      {showsSql && (
+        <TextInput
+          className={`mono ${classes.rawSql}`}
+          aria-label="Raw SQL condition"
+          placeholder="A ClickHouse condition, joined to the query and the time range with AND"
+          spellCheck={false}
+          value={rawSql}
+          onFocus={() => setWantsSql(true)}
+          onChange={(event) => setRawSql(event.currentTarget.value)}
+          onKeyDown={({ key }) => key === "Enter" && submit()}
+        />
+      )}
+    </search>
+  );
+}

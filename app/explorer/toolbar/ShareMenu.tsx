@@ -1,0 +1,50 @@
+import { Button, Menu } from "@mantine/core";
+import { IconCamera, IconDownload, IconLink, IconPin, IconShare2 } from "@tabler/icons-react";
+import type { ReactElement } from "react";
+import { useExplorer, useExplorerStore } from "../state/context.ts";
+import { isRelative } from "../state/explorer-state.ts";
+import { copyLink } from "./copy-link.ts";
+
+function Items(): ReactElement {
+  const store = useExplorerStore();
+  const relative = useExplorer(({ state }) => isRelative(state));
+  const hasView = useExplorer(({ view }) => view !== null);
+  return (
+    <>
+      <Menu.Item leftSection={<IconLink size={15} />} onClick={() => copyLink(store, { pin: false })}>
+        Copy link
+      </Menu.Item>
+      {relative && (
+        <Menu.Item leftSection={<IconPin size={15} />} onClick={() => copyLink(store, { pin: true })}>
+          Copy link with the time pinned
+        </Menu.Item>
+      )}
+      <Menu.Divider />
+      <Menu.Item
+        leftSection={<IconDownload size={15} />}
+        disabled={!hasView}
+        onClick={() => store.setState({ dialog: "export" })}
+      >
+        Export…
+      </Menu.Item>
+      <Menu.Item leftSection={<IconCamera size={15} />} onClick={() => store.setState({ dialog: "snapshot" })}>
+        Snapshots…
+      </Menu.Item>
+    </>
+  );
+}
+
+export function ShareMenu(): ReactElement {
+  return (
+    <Menu position="bottom-end">
+      <Menu.Target>
+        <Button variant="default" flex="none" leftSection={<IconShare2 size={15} />}>
+          Share
+        </Button>
+      </Menu.Target>
+      <Menu.Dropdown>
+        <Items />
+      </Menu.Dropdown>
+    </Menu>
+  );
+}

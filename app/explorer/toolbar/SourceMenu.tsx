@@ -1,0 +1,64 @@
+import { Button, Menu } from "@mantine/core";
+import { IconChevronDown, IconPencil } from "@tabler/icons-react";
+import type { ReactElement } from "react";
+import { Link } from "react-router";
+import { useSources } from "../../catalog/hooks.ts";
+import { explorerRoute } from "../../shell/hosting.ts";
+import shared from "../shared.module.css";
+import { useExplorer } from "../state/context.ts";
+import classes from "./Toolbar.module.css";
+
+function Items(): ReactElement {
+  const { slug, declared, permissions } = useExplorer(({ record }) => record);
+  const others = useSources().data?.filter((other) => other.slug !== slug && other.permissions.includes("use")) ?? [];
+  return (
+    <>
+      {!declared && permissions.includes("edit") && (
+        <Menu.Item component={Link} to={`/sources/${slug}/edit`} leftSection={<IconPencil size={14} />}>
+          Edit this source
+        </Menu.Item>
+      )}
+      {others.map((other) => (
+        <Menu.Item
+          key={other.slug}
+          component={Link}
+          to={explorerRoute(other.slug)}
+          rightSection={<span className={shared.dimmed}>{other.source.kind}</span>}
+        >
+          {other.source.name}
+        </Menu.Item>
+      ))}
+      <Menu.Item component={Link} to="/">
+        All sources
+      </Menu.Item>
+    </>
+  );
+}
+
+export function SourceMenu(): ReactElement {
+  const name = useExplorer(({ record, input }) =>
+    input.type === "files" && input.files.length === 1 ? input.files[0]?.name : record.source.name,
+  );
+  return (
+    <h1 className={classes.title}>
+      <Menu position="bottom-start">
+        <Menu.Target>
+          <Button
+            variant="subtle"
+            color="gray"
+            c="inherit"
+            px={8}
+            fw={600}
+            maw="100%"
+            rightSection={<IconChevronDown size={13} />}
+          >
+            {name}
+          </Button>
+        </Menu.Target>
+        <Menu.Dropdown mah="70dvh" miw={220} style={{ overflowY: "auto" }}>
+          <Items />
+        </Menu.Dropdown>
+      </Menu>
+    </h1>
+  );
+}

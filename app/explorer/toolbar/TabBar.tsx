@@ -1,0 +1,97 @@
+import {
+  type Icon,
+  IconColumnInsertRight,
+  IconKeyboard,
+  IconLayoutSidebar,
+  IconSortAscending,
+  IconSortDescending,
+  IconTextWrap,
+} from "@tabler/icons-react";
+import type { ComponentProps, KeyboardEvent, ReactElement } from "react";
+import { FieldPicker } from "../FieldPicker.tsx";
+import { IconButton } from "../IconButton.tsx";
+import shared from "../shared.module.css";
+import { addColumn } from "../state/actions.ts";
+import { useExplorerStore, useSetting, useUpdate } from "../state/context.ts";
+import { TABS, type Tab } from "../state/explorer-state.ts";
+import classes from "./Toolbar.module.css";
+
+export const PANEL_ID = "results";
+const TAB_NAMES: Record<Tab, string> = { logs: "Logs", patterns: "Patterns", changes: "What changed", stats: "Stats" };
+
+function Tool({ icon: Picture, children, ...button }: ComponentProps<"button"> & { icon: Icon }): ReactElement {
+  return (
+    <button type="button" {...button} className={`${shared.plain} ${classes.tool}`}>
+      <Picture size={15} />
+      {children}
+    </button>
+  );
+}
+
+function LogTools(): ReactElement {
+  const store = useExplorerStore();
+  const update = useUpdate();
+  const isNewest = useSetting("order") === "newest";
+  const wrap = useSetting("wrap");
+  return (
+    <>
+      <FieldPicker
+        offers={({ name }) => name !== "time" && name !== "severity"}
+        onPick={(field) => addColumn(store, field)}
+      >
+        <Tool icon={IconColumnInsertRight}>Add column</Tool>
+      </FieldPicker>
+      <Tool icon={IconTextWrap} aria-pressed={wrap} onClick={() => update({ wrap: !wrap }, "replace")}>
+        Wrap
+      </Tool>
+      <Tool
+        icon={isNewest ? IconSortDescending : IconSortAscending}
+        onClick={() => update({ order: isNewest ? "oldest" : "newest" })}
+      >
+        {isNewest ? "Newest first" : "Oldest first"}
+      </Tool>
+    </>
+  );
+}
+
+export function TabBar(): ReactElement {
+  const store = useExplorerStore();
+  const update = useUpdate();
+  const tab = useSetting("tab");
+  const facets = useSetting("facets");
+
+  function onKeyDown({ key }: KeyboardEvent): void {
+    const step = { ArrowLeft: -1, ArrowRight: 1 }[key];
+    const next = step && TABS.at((TABS.indexOf(tab) + step) % TABS.length);
+    if (!next) return;
+    update({ tab: next }, "replace");
+    document.getElementById(`tab-${next}`)?.focus();
+  }
+
+  return (
+    <div className={classes.tabBar}>
+      <Tool icon={IconLayoutSidebar} aria-pressed={facets} onClick={() => update({ facets: !facets }, "replace")}>
+        Facets
+      </Tool>
+      <div role="tablist" aria-label="Results" className={classes.tabs} onKeyDown={onKeyDown}>
+        {TABS.map((name) => (
+          <button
+            key={name}
+            id={`tab-${name}`}
+            type="button"
+            role="tab"
+            className={shared.plain}
+            aria-selected={name === tab}
+            aria-controls={PANEL_ID}
+            tabIndex={name === tab ? 0 : -1}
+            onClick={() => update({ tab: name, context: "" })}
+          >
+            {TAB_NAMES[name]}
+          </button>
+        ))}
+      </div>
+      {tab === "logs" && <LogTools />}
+      <IconButton icon={IconKeyboard} label="Keyboard shortcuts" onClick={() => store.setState({ dialog: "keys" })} />
+    </div>
+  );
+}

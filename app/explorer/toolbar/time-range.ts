@@ -1,0 +1,88 @@
+import {
+  type Clock,
+  floorToMs,
+  formatNanos,
+  formatWallTime,
+  parseDurationMs,
+  parseTimeText,
+  resolveRange,
+  subMsNanos,
+  type TimeRange,
+  UNBOUNDED,
+  UNIT_MS,
+} from "../../../src-worker/model/time.ts";
+import { describeStretch } from "../chart/time-axis.ts";
+import { countOf } from "../numbers.ts";
+import { type ExplorerState, endsNow } from "../state/explorer-state.ts";
+
+/** A range as the URL writes it. */
+export type RangeText = Pick<ExplorerState, "from" | "to">;
+
+export const PRESETS: readonly RangeText[] = [
+  ...["1m", "5m", "15m", "30m", "1h", "3h", "6h", "12h", "24h", "7d", "30d"].map((length) => ({
+    from: `now-${length}`,
+    to: "now",
+  })),
+  { from: UNBOUNDED, to: UNBOUNDED },
+];
+
+const UNIT_NAMES: Record<string, string> = { s: "second", m: "minute", h: "hour", d: "day", w: "week" };
+
+function isRelativeText(text: string): boolean {
+  return text === UNBOUNDED || text.startsWith("now");
+}
+
+/** A bound as the picker shows it: a fixed time on the zone's clock, anything else as it is. */
+export function boundForInput(text: string, clock: Clock): string {
+  const time = isRelativeText(text) ? undefined : parseTimeText(text, clock);
+  return time === undefined ? text : formatWallTime(time, clock.timeZone).replace(/\.?0*$/, "");
+}
+
+/** A bound as a link holds it: a fixed time becomes an instant, which means the same in every zone. */
+function boundForUrl(typed: string, clock: Clock): string {
+  const text = typed.trim() || UNBOUNDED;
+  return isRelativeText(text) ? text : pinnedBound(text, clock);
+}
+
+function pinnedBound(text: string, clock: Clock): string {
+  const time = parseTimeText(text, clock);
+  if (time === undefined) return text;
+  return subMsNanos(time) === 0 ? String(floorToMs(time)) : formatNanos(time);
+}
+
+/** The same instants with nothing relative left, so that the range stays put. */
+export function pinned({ from, to }: RangeText, clock: Clock): RangeText {
+  return { from: pinnedBound(from, clock), to: pinnedBound(to, clock) };
+}
+
+export function describeRange({ from, to }: RangeText, clock: Clock): string {
+  if (from === UNBOUNDED && endsNow({ to })) return "All time";
+  const [, amount, unit = ""] = /^now-(\d+)([smhdw])$/.exec(from) ?? [];
+  if (amount && to === "now") return `Last ${countOf(Number(amount), UNIT_NAMES[unit] ?? unit)}`;
+  const [start, end] = [from, to].map((text) => (isRelativeText(text) ? undefined : parseTimeText(text, clock)));
+  if (start !== undefined && end !== undefined) {
+    return describeStretch(floorToMs(start), floorToMs(end), clock.timeZone, clock.nowMs);
+  }
+  if (from === UNBOUNDED) return `Before ${boundForInput(to, clock)}`;
+  return `${boundForInput(from, clock)} – ${to === UNBOUNDED ? "the end" : boundForInput(to, clock)}`;
+}
+
+/** About three times as long: the next such preset, or the same middle. Null where a side has no bound already. */
+export function widened(text: RangeText, { from, to }: TimeRange, nowMs = Date.now()): RangeText | null {
+  if (from === null) return null;
+  const fromMs = floorToMs(from);
+  if (endsNow(text)) {
+    const lengthMs = nowMs - fromMs;
+    return PRESETS.find((preset) => (parseDurationMs(preset.from.slice(4)) ?? Infinity) > 2.5 * lengthMs) ?? null;
+  }
+  if (to === null) return null;
+  const toMs = floorToMs(to);
+  const marginMs = Math.max(toMs - fromMs, UNIT_MS.s / 100);
+  return { from: String(fromMs - marginMs), to: String(Math.max(toMs, Math.min(nowMs, toMs + marginMs))) };
+}
+
+/** Throws a `UserError` that says which bound is wrong. */
+export function checkedRange(typed: RangeText, clock: Clock): RangeText {
+  resolveRange(typed.from.trim() || UNBOUNDED, typed.to.trim() || UNBOUNDED, clock);
+  return { from: boundForUrl(typed.from, clock), to: boundForUrl(typed.to, clock) };
+}

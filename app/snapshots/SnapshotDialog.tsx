@@ -1,0 +1,84 @@
+import { Button, Modal, Stack, Text, TextInput } from "@mantine/core";
+import { useQueryClient } from "@tanstack/react-query";
+import { type ReactElement, useState } from "react";
+import { useCatalog } from "../catalog/hooks.ts";
+import { engine } from "../engine/client.ts";
+import { copyText } from "../explorer/clipboard.ts";
+import { auditExport } from "../explorer/export/audit.ts";
+import { blobSink, downloadSink, type FileSink, fileNameFor } from "../explorer/export/file-sink.ts";
+import { TransferFooter } from "../explorer/export/TransferFooter.tsx";
+import { useTransfer } from "../explorer/export/use-transfer.ts";
+import { countOf } from "../explorer/numbers.ts";
+import { useExplorer, useExplorerStore } from "../explorer/state/context.ts";
+import { writeSavedState } from "../explorer/state/url.ts";
+import { pinning } from "../explorer/toolbar/copy-link.ts";
+import { hasGateway } from "../shell/hosting.ts";
+import { SnapshotList, snapshotLink, snapshotsKey } from "./SnapshotList.tsx";
+
+const FILE_TYPE = "application/octet-stream";
+
+export function SnapshotDialog({ onClose }: { onClose(): void }): ReactElement {
+  const store = useExplorerStore();
+  const catalog = useCatalog();
+  const queries = useQueryClient();
+  const { record, input, savedView } = store.getState();
+  const count = useExplorer((explorer) => explorer.count);
+  const hasView = useExplorer(({ view }) => view !== null);
+  const [name, setName] = useState(savedView?.name ?? record.source.name);
+  const transfer = useTransfer();
+  const canStore = hasGateway && input.type !== "snapshot";
+  const isReady = hasView && name.trim() !== "";
+
+  function freeze(openSink: () => Promise<FileSink>): void {
+    const explorer = store.getState();
+    const { view, state, defaults } = explorer;
+    if (!view) return;
+    // The scope and the sampling have done their work: the file holds only the rows that they let through.
+    const frozen = writeSavedState({ ...state, ...pinning(explorer), scope: {}, sample: null }, defaults);
+    transfer.run(async (pour) => {
+      await pour(await openSink(), async (write, signal) => {
+        await auditExport(catalog, explorer, "snapshot");
+        await engine.writeSnapshot(view, name.trim(), frozen, write, signal);
+      });
+    });
+  }
+
+  async function upload(file: Blob): Promise<void> {
+    const stored = await catalog.createSnapshot(record.slug, name.trim(), file);
+    await queries.invalidateQueries({ queryKey: snapshotsKey(record.slug) });
+    await copyText(snapshotLink(stored), "Snapshot saved. Link");
+  }
+
+  return (
+    <Modal opened title="Snapshots" size={520} onClose={onClose}>
+      <Stack gap="sm">
+        <Text size="sm" c="dimmed">
+          A snapshot freezes {count === null ? "the matches" : `these ${countOf(count, "row")}`} and this view. It opens
+          after the logs have rotated, and with no access to the source.
+          {canStore && input.type === "files" && " Saving it with a link sends the rows to the gateway."}
+        </Text>
+        <TextInput label="Name" data-autofocus value={name} onChange={(event) => setName(event.currentTarget.value)} />
+        <TransferFooter transfer={transfer}>
+          <Button
+            variant={canStore ? "default" : "filled"}
+            disabled={!isReady}
+            onClick={() => freeze(() => downloadSink(fileNameFor(record.slug, "logloupe"), FILE_TYPE, count))}
+          >
+            Download as a file
+          </Button>
+          {canStore && (
+            <Button disabled={!isReady} onClick={() => freeze(async () => blobSink(FILE_TYPE, upload))}>
+              Save with a link
+            </Button>
+          )}
+        </TransferFooter>
+        {canStore && <SnapshotList source={record.slug} />}
+        {!hasGateway && (
+          <Text size="xs" c="dimmed">
+            Saving a snapshot under a link needs the gateway.
+          </Text>
+        )}
+      </Stack>
+    </Modal>
+  );
+}
