@@ -96,7 +96,7 @@ function Lines({ around, sameStream }: { around: RowRef; sameStream: boolean }):
     >
       <div
         role="rowgroup"
-        className={classes.lines}
+        
         style={{ ...style, height: virtualizer.getTotalSize(), paddingTop: items[0]?.start }}
       >
         {items.map(({ index }) => {

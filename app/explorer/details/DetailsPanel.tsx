@@ -11,13 +11,18 @@ import { copyText } from "../clipboard.ts";
 import { IconButton } from "../IconButton.tsx";
 import { focusLogs } from "../keys.ts";
 import shared from "../shared.module.css";
-import { useExplorer, useExplorerStore, useSetting, useUpdate } from "../state/context.ts";
+import { useColumns, useExplorer, useExplorerStore, useSetting, useUpdate } from "../state/context.ts";
 import { REST_MS, useAnswer } from "../state/use-answer.ts";
 import { copyLink } from "../toolbar/copy-link.ts";
 import classes from "./Details.module.css";
 import { FieldTree } from "./FieldTree.tsx";
 
 function Sections({ detail }: { detail: RowDetail }): ReactElement {
+  const columns = useColumns();
+  const isTable = useExplorer(({ source }) => source.kind === "clickhouse");
+  // A table's columns are the row's content. A line source's only say where the line came from.
+  const origin = isTable ? [] : detail.fields.filter(({ field }) => columns.includes(field));
+  const trees = { Fields: detail.fields.filter((node) => !origin.includes(node)), Origin: origin };
   return (
     <>
       {detail.notes.map((note) => (
@@ -40,8 +45,12 @@ function Sections({ detail }: { detail: RowDetail }): ReactElement {
       <p className={classes.reason}>
         Why <LevelLabel level={detail.severity} />: {detail.reason}
       </p>
-      <h2 className={classes.heading}>Fields</h2>
-      <FieldTree nodes={detail.fields} depth={0} />
+      {Object.entries(trees).map(([title, nodes]) => nodes.length > 0 && (
+        <section key={title}>
+          <h2 className={classes.heading}>{title}</h2>
+          <FieldTree nodes={nodes} depth={0} />
+        </section>
+      ))}
     </>
   );
 }

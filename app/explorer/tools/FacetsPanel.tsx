@@ -65,7 +65,8 @@ export function FacetsPanel(): ReactElement {
   const leading = ["severity", origin];
   const [open, setOpen] = useState(leading);
   const [search, setSearch] = useState("");
-  const place = ({ name }: FieldInfo): number => (leading.includes(name) ? leading.indexOf(name) : leading.length);
+  const place = (info: FieldInfo): number =>
+    leading.includes(info.name) ? leading.indexOf(info.name) : leading.length + Number(info.origin === "column");
   const fields = data
     .filter((info) => isCountable(info) && info.name.toLowerCase().includes(search.trim().toLowerCase()))
     .toSorted((a, b) => place(a) - place(b));
