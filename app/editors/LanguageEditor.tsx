@@ -1,0 +1,71 @@
+import { Button } from "@mantine/core";
+import { type KeyboardEvent, type ReactNode, useEffect, useId, useRef, useState } from "react";
+import { review } from "../../src-worker/language/assist/notes.ts";
+import { applyFix } from "../../src-worker/language/faults.ts";
+import { CodeInput } from "./CodeInput.tsx";
+import classes from "./editor.module.css";
+import { HistoryMenu } from "./HistoryMenu.tsx";
+import { addToHistory, historyKey } from "./history.ts";
+import { type LanguageEditorProps, subjectOf } from "./props.ts";
+import { SyntaxHelp } from "./SyntaxHelp.tsx";
+import { useDiagnostics } from "./use-diagnostics.ts";
+import { WORDING } from "./wording.ts";
+import "./inks.css";
+
+/** The box for either language: the text, what there is to say about it, its history and its help. */
+export function LanguageEditor(props: LanguageEditorProps): ReactNode {
+  const { value, language, source, onChange, onSubmit } = props;
+  const { Icon } = WORDING[language];
+  const frame = useRef<HTMLDivElement>(null);
+  const noticeId = useId();
+  const diagnostics = useDiagnostics(props);
+  const [notice] = diagnostics;
+  const storageKey = historyKey(language, source.slug);
+
+  const remember = (): void => {
+    if (review(subjectOf(props))[0]?.level !== "error") addToHistory(storageKey, value);
+  };
+
+  // A submit waits for the next render, by when the page has taken in the text that came just before it.
+  const [submitting, setSubmitting] = useState(false);
+  useEffect(() => {
+    if (!submitting) return;
+    setSubmitting(false);
+    remember();
+    onSubmit();
+  });
+
+  const run = (text: string): void => {
+    onChange(text);
+    setSubmitting(true);
+    frame.current?.querySelector<HTMLElement>("input, [role=textbox]")?.focus();
+  };
+  const fix = (): void => notice?.fix && run(applyFix(value, notice.fix));
+  const onKeyDown = (event: KeyboardEvent): void => {
+    if (event.key === "." && (event.ctrlKey || event.metaKey)) fix();
+  };
+
+  return (
+    // biome-ignore lint/a11y/noStaticElementInteractions: these are events that bubble from the text box inside
+    <div ref={frame} className={classes.frame} data-level={notice?.level} onKeyDown={onKeyDown} onBlur={remember}>
+      <Icon size={14} className={classes.icon} aria-hidden />
+      <CodeInput {...props} onSubmit={() => setSubmitting(true)} diagnostics={diagnostics} describedBy={noticeId} />
+      <div id={noticeId} className={classes.notice} aria-live="polite">
+        {notice && (
+          <span title={notice.message}>
+            {notice.message}
+            {diagnostics.length > 1 && ` (and ${diagnostics.length - 1} more)`}
+          </span>
+        )}
+        {notice?.fix && (
+          // Taking the focus would move the notice from under the pointer.
+          <Button variant="light" size="compact-xs" onMouseDown={(event) => event.preventDefault()} onClick={fix}>
+            {notice.fix.label}
+          </Button>
+        )}
+      </div>
+      <HistoryMenu language={language} storageKey={storageKey} onChoose={run} />
+      <SyntaxHelp language={language} onChoose={run} />
+    </div>
+  );
+}
