@@ -28,7 +28,7 @@ export function SyntaxHelp({ language, onChoose }: { language: Language; onChoos
             {examples.map(([example, meaning]) => (
               <UnstyledButton key={example} className={classes.example} onClick={() => choose(example)}>
                 <ColoredText text={example} language={language} />
-                <span>{meaning}</span>
+                <span className={classes.meaning}>{meaning}</span>
               </UnstyledButton>
             ))}
           </section>

@@ -4,7 +4,10 @@ import { addToHistory, historyKey, readHistory } from "./history.ts";
 
 const items = new Map();
 const KEY = "logloupe.history.query.shop";
-vi.stubGlobal("localStorage", { getItem: (key) => items.get(key) ?? null, setItem: (key, text) => items.set(key, text) });
+vi.stubGlobal("localStorage", {
+  getItem: (key) => items.get(key) ?? null,
+  setItem: (key, text) => items.set(key, text),
+});
 beforeEach(() => items.clear());
 
 test("reads version 1", () => {

@@ -29,20 +29,31 @@ function ask<T>(source: Source, view: View, key: string[], fetch: (signal: Abort
       queryFn: ({ signal }) => fetch(signal),
       staleTime: FRESH_MS,
       gcTime: FRESH_MS,
-      retry: false,
     })
     .catch(() => []);
 }
 
 /** The columns and the keys found in the time range, whatever is typed so far. */
-export async function suggestNames({ source, columns, view }: EditorProps): Promise<Pick<FieldInfo, "name" | "type">[]> {
-  const found = view ? await ask(source, view, ["names"], (signal) => engine.fields({ ...view, query: "" }, signal)) : [];
-  const names = found.length > 0 ? found : [...ROW_COLUMNS, ...columns].map((name) => ({ name, type: "text" as const }));
+export async function suggestNames({
+  source,
+  columns,
+  view,
+}: EditorProps): Promise<Pick<FieldInfo, "name" | "type">[]> {
+  const found = view
+    ? await ask(source, view, ["names"], (signal) => engine.fields({ ...view, query: "" }, signal))
+    : [];
+  const names =
+    found.length > 0 ? found : [...ROW_COLUMNS, ...columns].map((name) => ({ name, type: "text" as const }));
   return names.filter(({ name }) => allows(source, name, "suggest"));
 }
 
 /** The commonest values of a field that contain `typed`, among the rows that `query` matches. */
-export async function suggestValues({ source, view }: EditorProps, field: string, typed: string, query: string): Promise<ValueSuggestion[]> {
+export async function suggestValues(
+  { source, view }: EditorProps,
+  field: string,
+  typed: string,
+  query: string,
+): Promise<ValueSuggestion[]> {
   if (!allows(source, field, "autocomplete")) return [];
   const fixed = source.columns?.[field]?.values ?? [];
   if (fixed.length > 0 || !view) return fixed.map((label) => ({ label }));
@@ -51,6 +62,10 @@ export async function suggestValues({ source, view }: EditorProps, field: string
     const lead = `${field} = `;
     return top
       .filter(({ missing }) => !missing)
-      .map(({ label, term, count }) => ({ label, count, literal: term.startsWith(lead) ? term.slice(lead.length) : undefined }));
+      .map(({ label, term, count }) => ({
+        label,
+        count,
+        literal: term.startsWith(lead) ? term.slice(lead.length) : undefined,
+      }));
   });
 }

@@ -15,7 +15,8 @@ const NONE: Diagnostic[] = [];
 /** The remarks that need the rows: unknown names, and `name:value` where `name` is a field. */
 async function reviewWithRows(props: LanguageEditorProps, signal: AbortSignal): Promise<Diagnostic[]> {
   const subject = subjectOf(props);
-  if (props.language === "Fields") return [...(await engine.unknownNames("fields", props.value, signal)), ...review(subject)];
+  if (props.language === "Fields")
+    return [...(await engine.unknownNames("fields", props.value, signal)), ...review(subject)];
   const unknown = await engine.unknownNames("query", props.value, signal);
   const names = props.value.includes(":") ? (await suggestNames(props)).map(({ name }) => name) : [];
   return [...unknown.map((diagnostic) => withTextSearchFix(diagnostic, subject)), ...review(subject, names)];
@@ -31,11 +32,11 @@ export function useDiagnostics(props: LanguageEditorProps): Diagnostic[] {
   const { data } = useQuery({
     queryKey: ["editor", source.slug, "review", language, value, columns, phase, rows > 0],
     queryFn: ({ signal }) => reviewWithRows(props, signal),
-    enabled: value === settled && value.trim() !== "" && view !== null && phase !== "loading" && local[0]?.level !== "error",
+    enabled:
+      value === settled && value.trim() !== "" && view !== null && phase !== "loading" && local[0]?.level !== "error",
     // A row that arrives later may have the name.
     refetchInterval: ({ state }) => phase === "following" && state.data?.[0]?.level === "warning" && RECHECK_MS,
     gcTime: 0,
-    retry: false,
   });
   return value === settled ? (data ?? local) : NONE;
 }

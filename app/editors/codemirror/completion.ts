@@ -20,17 +20,19 @@ const FREE_TEXT = new Set(["body", "body.message", "pattern"]);
 const CURSOR = "#{}";
 
 /** Equally good matches keep the order that they are given in, rather than the alphabet's. */
-function inOrder(options: Completion[]): Completion[] {
+function inOrder(options: readonly Completion[]): Completion[] {
   return options.map((option, index) => ({ ...option, sortText: String(index).padStart(4, "0") }));
 }
 
 function operators(): Completion[] {
-  return OPERATORS.toSorted((a, b) => Number(a.negated) - Number(b.negated)).map(({ spellings: [label], test, summary }) => ({
-    label,
-    detail: summary,
-    apply: test.type === "in" ? snippet(`${label} [${CURSOR}]`) : `${label} `,
-    type: test.type === "null" ? undefined : LEADS_ON,
-  }));
+  return OPERATORS.toSorted((a, b) => Number(a.negated) - Number(b.negated)).map(
+    ({ spellings: [label], test, summary }) => ({
+      label,
+      detail: summary,
+      apply: test.type === "in" ? snippet(`${label} [${CURSOR}]`) : `${label} `,
+      type: test.type === "null" ? undefined : LEADS_ON,
+    }),
+  );
 }
 
 function modifiers({ language }: LanguageEditorProps): Completion[] {
@@ -55,7 +57,10 @@ async function offerTerm(place: PlaceOf<"term">, props: LanguageEditorProps, wan
   const { subject, continues } = place;
   if (!wanted && !subject) return { options: [] };
   const names = await suggestNames(props);
-  if (subject && (isColumnPath(splitPath(subject.path), props.columns) || names.some(({ name }) => name === subject.path))) {
+  if (
+    subject &&
+    (isColumnPath(splitPath(subject.path), props.columns) || names.some(({ name }) => name === subject.path))
+  ) {
     return { from: subject.operatorFrom, options: operators() };
   }
   if (!wanted) return { options: [] };
@@ -80,26 +85,40 @@ function narrowingBefore(text: string, columns: string[]): string {
   return faultOf(() => parseQuery(before, columns)) || parseQuery(before, columns).type === "or" ? "" : before;
 }
 
-async function offerValue({ field, operator, from }: PlaceOf<"value">, props: LanguageEditorProps, context: CompletionContext): Promise<Offer> {
-  if (field.text === "time") return { options: TIME_CALLS.map(({ example, summary }) => ({ label: example, detail: summary })) };
+async function offerValue(
+  { field, operator, from }: PlaceOf<"value">,
+  props: LanguageEditorProps,
+  context: CompletionContext,
+): Promise<Offer> {
+  if (field.text === "time")
+    return { options: TIME_CALLS.map(({ example, summary }) => ({ label: example, detail: summary })) };
   const takesRegex = operator.test.type === "match" && ["~", "regex"].includes(operator.test.operator);
   if (takesRegex || FREE_TEXT.has(field.text)) return { options: [] };
 
   const typed = context.state.sliceDoc(from, context.pos).replace(/^["']/, "");
-  const values = await suggestValues(props, field.text, typed, narrowingBefore(context.state.sliceDoc(0, field.from), props.columns));
+  const values = await suggestValues(
+    props,
+    field.text,
+    typed,
+    narrowingBefore(context.state.sliceDoc(0, field.from), props.columns),
+  );
   const options = values
     .filter(({ label, count }) => count !== undefined || label.toLowerCase().includes(typed.toLowerCase()))
     .map(({ label, literal, count }) => ({ label, apply: literal ?? quote(label), detail: count?.toLocaleString() }));
   return { options, filter: false };
 }
 
-export async function complete(context: CompletionContext, props: LanguageEditorProps): Promise<CompletionResult | null> {
+export async function complete(
+  context: CompletionContext,
+  props: LanguageEditorProps,
+): Promise<CompletionResult | null> {
   const place = placeAt(subjectOf(props, context.state.doc.toString()), context.pos);
   if (!place) return null;
   let offer: Offer;
   if (place.kind === "term") offer = await offerTerm(place, props, context.explicit || place.from < context.pos);
   else if (place.kind === "value") offer = await offerValue(place, props, context);
-  else if (place.kind === "modifier") offer = { options: modifiers(props), getMatch: (_option, matched = []) => matched };
+  else if (place.kind === "modifier")
+    offer = { options: modifiers(props), getMatch: (_option, matched = []) => matched };
   else offer = { options: argumentWords(place).map((label) => ({ label })) };
   return { from: place.from, to: place.to, ...offer, options: inOrder(offer.options) };
 }

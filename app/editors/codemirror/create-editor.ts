@@ -1,4 +1,10 @@
-import { acceptCompletion, autocompletion, closeCompletion, moveCompletionSelection, selectedCompletion } from "@codemirror/autocomplete";
+import {
+  acceptCompletion,
+  autocompletion,
+  closeCompletion,
+  moveCompletionSelection,
+  selectedCompletion,
+} from "@codemirror/autocomplete";
 import { history, historyKeymap, standardKeymap } from "@codemirror/commands";
 import { setDiagnostics } from "@codemirror/lint";
 import { Annotation, type Extension } from "@codemirror/state";
@@ -37,7 +43,11 @@ function extensions(current: () => LanguageEditorProps, attributes: Record<strin
     EditorView.contentAttributes.of({ ...attributes, "aria-multiline": "false", tabindex: "0" }),
     EditorView.clipboardInputFilter.of(oneLine),
     EditorView.decorations.compute(["doc"], ({ doc }) =>
-      Decoration.set(rolesIn(subjectOf(current(), doc.toString())).map(({ from, to, role }) => Decoration.mark({ class: classes[role] }).range(from, to))),
+      Decoration.set(
+        rolesIn(subjectOf(current(), doc.toString())).map(({ from, to, role }) =>
+          Decoration.mark({ class: classes[role] }).range(from, to),
+        ),
+      ),
     ),
     autocompletion({
       override: [(context) => complete(context, current())],
@@ -64,7 +74,9 @@ function extensions(current: () => LanguageEditorProps, attributes: Record<strin
  * editor outlives each render.
  */
 export function createEditor(input: HTMLInputElement, parent: HTMLElement, current: () => LanguageEditorProps): Editor {
-  const attributes = Object.fromEntries(["aria-label", "aria-describedby"].map((name) => [name, input.getAttribute(name) ?? ""]));
+  const attributes = Object.fromEntries(
+    ["aria-label", "aria-describedby"].map((name) => [name, input.getAttribute(name) ?? ""]),
+  );
   const view = new EditorView({
     parent,
     doc: input.value,
@@ -80,7 +92,12 @@ export function createEditor(input: HTMLInputElement, parent: HTMLElement, curre
     },
     underline(diagnostics) {
       const within = diagnostics.filter(({ to }) => to <= view.state.doc.length);
-      view.dispatch(setDiagnostics(view.state, within.map(({ from, to, level, message }) => ({ from, to, severity: level, message }))));
+      view.dispatch(
+        setDiagnostics(
+          view.state,
+          within.map(({ from, to, level, message }) => ({ from, to, severity: level, message })),
+        ),
+      );
     },
     destroy: () => view.destroy(),
   };

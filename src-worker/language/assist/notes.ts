@@ -31,7 +31,12 @@ function adviceOn(leaf: Leaf, written: string, names: readonly string[]): Advice
       return ["Text is found anywhere in a line, and * is no wildcard", written.replaceAll("*", "")];
     }
   }
-  if (leaf.type === "compare" && leaf.operator === "=" && typeof leaf.value === "string" && /\w\*$|^\*\w/.test(leaf.value)) {
+  if (
+    leaf.type === "compare" &&
+    leaf.operator === "=" &&
+    typeof leaf.value === "string" &&
+    /\w\*$|^\*\w/.test(leaf.value)
+  ) {
     const pattern = leaf.value.replace(/[%_\\]/g, "\\$&").replaceAll("*", "%");
     return ["= takes * as a plain character", `${printFieldRef(leaf.field)} like ${quote(pattern)}`];
   }
@@ -41,7 +46,9 @@ function adviceOn(leaf: Leaf, written: string, names: readonly string[]): Advice
 function notesOnQuery(query: Query, text: string, names: readonly string[]): Diagnostic[] {
   return leavesOf(query).flatMap(({ leaf }): Diagnostic[] => {
     const advice = adviceOn(leaf, text.slice(leaf.span.from, leaf.span.to), names);
-    return advice ? [{ ...leaf.span, level: "info", message: advice[0], fix: replaceWith(leaf.span, advice[1], advice[2]) }] : [];
+    return advice
+      ? [{ ...leaf.span, level: "info", message: advice[0], fix: replaceWith(leaf.span, advice[1], advice[2]) }]
+      : [];
   });
 }
 
@@ -70,5 +77,7 @@ export function withTextSearchFix(unknownName: Diagnostic, { text, columns }: Su
   if (!leaf) return unknownName;
   const written = text.slice(leaf.span.from, leaf.span.to);
   const isProse = /^[\p{Ll}\s]+$/iu.test(written);
-  return isProse || !unknownName.fix ? { ...unknownName, fix: replaceWith(leaf.span, quote(written), AS_TEXT) } : unknownName;
+  return isProse || !unknownName.fix
+    ? { ...unknownName, fix: replaceWith(leaf.span, quote(written), AS_TEXT) }
+    : unknownName;
 }
