@@ -20,14 +20,11 @@ export function addTerm(queryText: string, term: string, columns: readonly strin
   const present = topLevelTerms(query, columns);
   const added = topLevelTerms(term, columns);
   if (added.length > 0 && added.every((one) => present.includes(one))) return query;
-  const meant = [...present, ...added].join("\n");
-  const joins = [
-    `${query} and ${term}`,
-    `(${query}) and ${term}`,
-    `${query} and (${term})`,
-    `(${query}) and (${term})`,
-  ];
-  return joins.find((joined) => topLevelTerms(joined, columns).join("\n") === meant) ?? joins[0]!;
+  const meant = [...present, ...added].join(" and ");
+  const joins = [query, `(${query})`].flatMap((left) => [`${left} and ${term}`, `${left} and (${term})`]);
+  // Nothing can be kept of the meaning of text that does not parse.
+  if (present.length === 0 || added.length === 0) return joins[0]!;
+  return joins.find((joined) => topLevelTerms(joined, columns).join(" and ") === meant) ?? meant;
 }
 
 /** Drops a top-level term, however it is spelt. The query is returned untouched when it has no such term. */

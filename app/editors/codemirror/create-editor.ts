@@ -30,6 +30,12 @@ const fromPage = Annotation.define<true>();
 const acceptFirst: Command = (view) =>
   (selectedCompletion(view.state) !== null || moveCompletionSelection(true)(view)) && acceptCompletion(view);
 
+/** Hands the keyboard back to the page's own shortcuts. */
+const leave: Command = (view) => {
+  view.contentDOM.blur();
+  return true;
+};
+
 function extensions(current: () => LanguageEditorProps, attributes: Record<string, string>): Extension {
   const submit: Command = (view) => {
     closeCompletion(view);
@@ -60,6 +66,7 @@ function extensions(current: () => LanguageEditorProps, attributes: Record<strin
       { key: "Tab", run: acceptFirst },
       { key: "Enter", run: submit, shift: submit },
       { key: "Mod-Enter", run: submit },
+      { key: "Escape", run: leave },
       ...historyKeymap,
       ...standardKeymap,
     ]),

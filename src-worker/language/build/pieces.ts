@@ -34,7 +34,8 @@ export function bracketed(node: Syntax): Syntax[] {
   const wanted = open.text === "[" ? "]" : ")";
   if (close?.text === wanted) return inside;
   // An open quote swallows the bracket, and is the real fault.
-  const last = inside.at(-1);
+  let last = inside.at(-1);
+  while (last && last.children.length > 0) last = last.children.findLast(({ name }) => name !== "Missing");
   if (last?.name === "Quoted" || last?.name === "Phrase") checkQuotes(last);
   if (close?.text)
     fail(close, `"${open.text}" is closed by "${wanted}", not "${close.text}"`, replaceWith(close, wanted));

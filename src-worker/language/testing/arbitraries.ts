@@ -136,3 +136,18 @@ export function query(leaf: fc.Arbitrary<Query> = fc.oneof(textTerm, condition()
     ),
   })).query;
 }
+
+/** Pieces of both languages in any order, as a text is on its way to being right. */
+export const typedText = fc.oneof(anyText, {
+  weight: 6,
+  arbitrary: fc.string({
+    unit: fc.constantFrom(
+      ...`        "'\\()[],|.:=!~<>*e1a`,
+      ..."body time and or not in is null as has like ago( chars lower hl -7d && é😀"
+        .split(" ")
+        .flatMap((word) => [word, ` ${word} `]),
+    ),
+    maxLength: 14,
+    size: "max",
+  }),
+});

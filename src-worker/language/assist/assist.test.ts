@@ -1,0 +1,97 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { applyFix } from "../faults.ts";
+import { typedText } from "../testing/arbitraries.ts";
+import { rolesIn } from "./colors.ts";
+import { EXAMPLES } from "./examples.ts";
+import { review, withTextSearchFix } from "./notes.ts";
+import { placeAt } from "./place.ts";
+
+const subject = (text, language = "Query") => ({ text, language, columns: ["file"] });
+
+test.each([
+  ["", "Query", "", { kind: "term", continues: false }],
+  ["a = 1 and http.st", "Query", "http.st", { kind: "term", continues: false }],
+  ["(a = 1 o", "Query", "o", { kind: "term", continues: true, subject: undefined }],
+  ["status ", "Query", "", { subject: { path: "status", operatorFrom: 7 } }],
+  ["a|len not sta", "Query", "sta", { subject: { path: "a", operatorFrom: 6 } }],
+  ["a|lo", "Query", "lo", { kind: "modifier" }],
+  ["a|lower != ", "Query", "", { kind: "value", field: { text: "a|lower" } }],
+  ['a = "b ^c" or d', "Query", '"b c"', { kind: "value" }],
+  ["a not in [1, ^]", "Query", "", { kind: "value", operator: { negated: true } }],
+  ["a contains ", "Query", "", { kind: "value" }],
+  ["time > startOf(w", "Query", "w", { kind: "argument", callee: "startOf", index: 0 }],
+  ["time, me^ss, b", "Fields", "mess", { kind: "term", continues: false }],
+  ["a ", "Fields", "", { kind: "term", continues: true }],
+  ["a as b|", "Fields", "", { kind: "modifier" }],
+  ["a|chars(1, ", "Fields", "", { kind: "argument", callee: "chars", index: 1 }],
+])("the place in %s", (marked, language, replaced, expected) => {
+  const text = marked.replace("^", "");
+  const place = placeAt(subject(text, language), `${marked}^`.indexOf("^"));
+  expect(place).toMatchObject(expected);
+  expect(text.slice(place.from, place.to)).toBe(replaced);
+});
+
+test.each([
+  ["file not found", ""],
+  [
+    "(file) or not a|len > 1 x",
+    "(:operator file:field ):operator or:keyword not:keyword a:field |:operator len:function >:keyword 1:constant",
+  ],
+  ['a = "b', 'a:field =:keyword "b:string'],
+])("the colours of %s", (text, expected) => {
+  expect(
+    rolesIn(subject(text))
+      .map(({ from, to, role }) => `${text.slice(from, to)}:${role}`)
+      .join(" "),
+  ).toBe(expected);
+});
+
+test.each([
+  ["a = 1 and file", /read as a column/, 'a = 1 and "file"'],
+  ["level:error", /as text/, "level = error"],
+  ["x error|warn", /as text/, "x (error or warn)"],
+  ["time*", /no wildcard/, "time"],
+  ["host = web_*", /plain character/, 'host like "web\\_%"'],
+])("the note on %s", (text, message, mended) => {
+  const [note] = review(subject(text), ["level"]);
+  expect(note).toMatchObject({ level: "info", message: expect.stringMatching(message) });
+  expect(applyFix(text, note.fix)).toBe(mended);
+});
+
+test("a link that can never be made is a warning, and a host and port is no comparison", () => {
+  expect(review(subject("a|href(ftp://x)", "Fields"))).toMatchObject([{ level: "warning", from: 1 }]);
+  expect(review(subject("db:5432"), ["level"])).toEqual([]);
+});
+
+test("an unknown name in prose offers the text search", () => {
+  const text = "a = 1 session has expired";
+  const unknown = {
+    from: 6,
+    to: 13,
+    level: "warning",
+    message: "",
+    fix: { from: 6, to: 13, insert: "version", label: "" },
+  };
+  expect(applyFix(text, withTextSearchFix(unknown, subject(text)).fix)).toBe('a = 1 "session has expired"');
+});
+
+test("the help's examples draw no remark", () => {
+  for (const [language, groups] of Object.entries(EXAMPLES)) {
+    for (const [example] of Object.values(groups).flat())
+      expect(review(subject(example, language)), example).toEqual([]);
+  }
+});
+
+test("any text has colours in order, and a place that holds the cursor", () => {
+  fc.assert(
+    fc.property(typedText, fc.constantFrom("Query", "Fields"), fc.nat(), (text, language, offset) => {
+      const edges = rolesIn(subject(text, language)).flatMap(({ from, to }) => [from, to - 0.5]);
+      expect(edges).toEqual(edges.toSorted((a, b) => a - b));
+      const cursor = offset % (text.length + 1);
+      const { from, to } = placeAt(subject(text, language), cursor) ?? { from: cursor, to: cursor };
+      expect(from <= cursor && cursor <= to && to <= text.length).toBe(true);
+    }),
+    { numRuns: 1000 },
+  );
+});
