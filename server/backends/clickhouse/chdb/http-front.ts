@@ -46,7 +46,7 @@ function withQueryId(sql: string, id: string): string {
 
 async function execute(session: Session, user: FrontUser, fields: Map<string, string>): Promise<ChdbResult> {
   const { query = "", query_id: id = "", database, ...settings } = Object.fromEntries(fields);
-  if (database !== undefined) session.query(`USE ${quote(database)}`);
+  if (database !== undefined) session.query(`USE ${JSON.stringify(database)}`);
   if (user.readonly) session.query("SET readonly = 1");
   const assignments = Object.entries(settings).map(([name, value]) => `${name.replace(/\W/g, "")} = ${quote(value)}`);
   if (assignments.length > 0) session.query(`SET ${assignments.join(", ")}`);

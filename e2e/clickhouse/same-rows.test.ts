@@ -1,0 +1,119 @@
+import fc from "fast-check";
+import { beforeAll, describe, expect, test } from "vitest";
+import { compileQuery } from "../../src-worker/language/evaluate.ts";
+import { parseQuery } from "../../src-worker/language/parse-query.ts";
+import { printQuery } from "../../src-worker/language/print.ts";
+import * as any from "../../src-worker/language/testing/arbitraries.ts";
+import { patternSubject } from "../../src-worker/language/testing/patterns.ts";
+import { CLOCK } from "../../src-worker/language/testing/rows.ts";
+import type { TableDataset } from "../../src-worker/model/dataset.ts";
+import type { Row } from "../../src-worker/model/row.ts";
+import type { Literal, Query } from "../../src-worker/model/syntax.ts";
+import { formatNanos, joinNanos } from "../../src-worker/model/time.ts";
+import { numberFromText } from "../../src-worker/model/value.ts";
+import { skipClickHouse } from "../support/clickhouse.ts";
+import { idsOf, select, signal, useClickHouse } from "./testing/tables.ts";
+
+const RUNS = Number(process.env.LOGLOUPE_TEST_RUNS ?? 60);
+
+const textMap = fc.dictionary(fc.constantFrom(...any.KEYS), fc.oneof(any.awkwardText, any.jsonLine), {
+  maxKeys: 2,
+  noNullPrototype: true,
+});
+const stored = fc.record({
+  line: fc.oneof(any.logLine, any.logLine, any.logLine, patternSubject),
+  level: fc.constantFrom("INFO", "warn", "Error", "FATAL", "É", "audit"),
+  name: fc.oneof(any.awkwardText, patternSubject),
+  maybe: fc.option(fc.oneof(any.awkwardText, any.jsonLine), { freq: 3 }),
+  count: fc.constantFrom("0", "1", "-1", "10", "9007199254740992", "9007199254740993").map(numberFromText),
+  ratio: fc.option(fc.constantFrom(0, 1, 1.5, -1, 10), { freq: 3 }),
+  flag: fc.boolean(),
+  tags: fc.array(any.awkwardText, { maxLength: 3 }),
+  attributes: textMap,
+  resource: textMap,
+});
+
+const rows: Row[] = fc.sample(stored, 120).map((columns, id) => ({
+  ref: "",
+  time: joinNanos(CLOCK.nowMs - id * 3_600_000, id),
+  severity: columns.level,
+  text: columns.line,
+  body: columns.line,
+  columns: { id, ...columns },
+  extras: { attributes: columns.attributes, resource: columns.resource },
+}));
+
+const key = fc.constantFrom(...any.KEYS);
+const columnPath = fc.oneof(
+  fc.constantFrom("name", "maybe", "count", "ratio", "flag", "tags", "body", "severity").map((column) => [column]),
+  fc
+    .constantFrom("attributes", "resource", "maybe")
+    .chain((column) => fc.array(key, { minLength: 1, maxLength: 2 }).map((keys) => [column, ...keys])),
+  fc.constantFrom(["tags", "0"], ["tags", "2"], ["attributes"]),
+);
+const levelWord = fc.constantFrom<Literal>("warning", "ERROR", "info", "é", "Audit", "unknown", 3);
+const instant = fc.constantFrom<Literal>(
+  { call: "ago", args: ["2h"] },
+  { call: "today", args: [] },
+  { call: "now", args: [] },
+  "-2d",
+  formatNanos(rows[7]!.time!),
+  "2026-01-14",
+);
+
+describe.skipIf(skipClickHouse())("the SQL compiler and the in-memory matcher", () => {
+  const clickhouse = useClickHouse();
+  let dataset: TableDataset;
+
+  beforeAll(async () => {
+    await clickhouse.sql(`CREATE TABLE mixed (
+      id UInt32, at DateTime64(9, 'UTC'), line String, level LowCardinality(String), name String, maybe Nullable(String),
+      count Int64, ratio Nullable(Float64), flag Bool, tags Array(String),
+      attributes Map(LowCardinality(String), String), resource Map(String, String)
+    ) ENGINE = MergeTree ORDER BY at`);
+    await clickhouse.insert(
+      "mixed",
+      rows.map(({ columns, time }) => ({ ...columns, at: formatNanos(time!).slice(0, -1) })),
+    );
+    dataset = await clickhouse.open({ table: "mixed", severity_column: "level" });
+  });
+
+  async function selectTheSameRows(queries: fc.Arbitrary<Query>, numRuns: number) {
+    let partial = 0;
+    await fc.assert(
+      fc.asyncProperty(queries.map(printQuery), async (text) => {
+        const matches = compileQuery(parseQuery(text, dataset.columns), CLOCK);
+        const expected = rows.filter(matches).map(({ columns }) => columns.id);
+        const found = await idsOf(select(dataset, text));
+        const differing = rows.filter(
+          ({ columns }) => found.includes(Number(columns.id)) !== expected.includes(columns.id),
+        );
+        expect(differing.slice(0, 2).map(({ columns }) => columns)).toEqual([]);
+        if (expected.length > 0 && expected.length < rows.length) partial++;
+      }),
+      { numRuns, endOnFailure: true },
+    );
+    // Queries that match nothing or everything would prove little.
+    expect(partial).toBeGreaterThan(numRuns / 5);
+  }
+
+  test("rows come back with the values that were stored", async () => {
+    const read = await select(dataset).rows("newest", 0, rows.length, signal);
+    expect(read.map(({ columns: { at, ...columns }, ...row }) => ({ ...row, columns, ref: "" }))).toEqual(rows);
+  });
+
+  test("agree on conditions on columns", () => selectTheSameRows(any.condition(any.fieldRef(columnPath)), RUNS));
+
+  test("agree on conditions on the keys of a line", () => selectTheSameRows(any.condition(), RUNS));
+
+  test("agree on severity and time", () => {
+    const bare = (column: string) => any.fieldRef(fc.constant([column]), null);
+    const times = any
+      .condition(bare("time"), instant)
+      .filter(({ type }) => type === "compare" || type === "in" || type === "null");
+    return selectTheSameRows(fc.oneof(any.condition(bare("severity"), levelWord), times), RUNS / 2);
+  });
+
+  test("agree on text search and logic", () =>
+    selectTheSameRows(any.query(fc.oneof(any.textTerm, any.condition(any.fieldRef(columnPath, null)))), RUNS / 2));
+});

@@ -1,0 +1,165 @@
+import { printFieldRef } from "../../language/print.ts";
+import type { BucketCounts, Order, Selection, StatsGroup, StatsRequest, ValueCounts } from "../../model/dataset.ts";
+import type { Row, RowRef } from "../../model/row.ts";
+import type { FieldRef } from "../../model/syntax.ts";
+import { joinNanos, type TimeRange } from "../../model/time.ts";
+import {
+  type Answers,
+  type Description,
+  MAX_PAGE_ROWS,
+  toWireSpan,
+  type WireFilter,
+  type WireRow,
+  type WireSpan,
+} from "../protocol.ts";
+import { ceilDivide } from "../ticks.ts";
+import { type Link, SharedAnswer } from "./link.ts";
+import { Pager } from "./pager.ts";
+import { parseRef, readRow, readValue } from "./wire.ts";
+
+/** A page asks for the count and the histogram together. The count waits this long to share the histogram's scan. */
+const HISTOGRAM_WAIT_MS = 15;
+/** A sample is drawn from about this many matches, in thin slices of time when there are more. */
+const SAMPLE_POOL = 100_000;
+const SAMPLE_SLICES = 100n;
+
+function sum(counts: readonly number[]): number {
+  return counts.reduce((total, count) => total + count, 0);
+}
+
+export class TableSelection implements Selection {
+  private readonly summary: SharedAnswer<Answers["summary"]>;
+  private readonly pagers: Record<Order, Pager>;
+  private histogram: SharedAnswer<Answers["buckets"]> | undefined;
+  private knownCount: number | undefined;
+
+  constructor(
+    private readonly link: Link,
+    private readonly description: Description,
+    private readonly filter: WireFilter,
+  ) {
+    this.summary = new SharedAnswer((signal) => link.ask({ ask: "summary", filter }, signal));
+    const pager = (order: Order): Pager => new Pager(link, filter, order, this.summary);
+    this.pagers = { newest: pager("newest"), oldest: pager("oldest") };
+  }
+
+  async count(signal: AbortSignal): Promise<number> {
+    if (this.knownCount === undefined && !this.summary.asked && !this.histogram) {
+      await new Promise((resolve) => setTimeout(resolve, HISTOGRAM_WAIT_MS));
+    }
+    // The histogram's own failure, such as a field that cannot be grouped by, is not the count's.
+    if (this.knownCount === undefined && !this.summary.asked && this.histogram?.asked) {
+      await this.histogram.get(signal).catch(() => {});
+    }
+    this.knownCount ??= (await this.summary.get(signal)).count;
+    return this.knownCount;
+  }
+
+  async extent(signal: AbortSignal): Promise<TimeRange | null> {
+    const { first, last } = await this.summary.get(signal);
+    const unit = BigInt(this.description.nanosPerTick);
+    return first === null || last === null ? null : { from: BigInt(first) * unit, to: BigInt(last) * unit + 1n };
+  }
+
+  async rows(order: Order, offset: number, limit: number, signal: AbortSignal): Promise<Row[]> {
+    const pages: Row[][] = [];
+    for await (const rows of this.pagers[order].scan(offset, limit, signal)) pages.push(this.read(rows));
+    return pages.flat();
+  }
+
+  async *scan(order: Order, offset: number, signal: AbortSignal): AsyncIterable<Row[]> {
+    for await (const rows of this.pagers[order].scan(offset, Number.POSITIVE_INFINITY, signal)) yield this.read(rows);
+  }
+
+  async sample(wanted: number, signal: AbortSignal): Promise<Row[]> {
+    const limit = Math.min(wanted, MAX_PAGE_ROWS);
+    const count = await this.count(signal);
+    if (count === 0 || limit <= 0) return [];
+    const draw = (windows: WireSpan[]): Promise<WireRow[]> =>
+      this.link.ask({ ask: "sample", filter: this.filter, windows, limit }, signal);
+    const sliced = count > SAMPLE_POOL ? await draw(await this.slices(count, signal)) : [];
+    // Slices miss matches that come in a few bursts.
+    return this.read(sliced.length === limit ? sliced : await draw([{ from: null, to: null }]));
+  }
+
+  async indexOf(order: Order, ref: RowRef, signal: AbortSignal): Promise<number | null> {
+    const id = parseRef(ref);
+    if (!id) return null;
+    const rank = await this.link.ask({ ask: "rank", filter: this.filter, order, ...id }, signal);
+    return rank === null ? null : (await this.pagers[order].countBefore(id.tick, signal)) + rank;
+  }
+
+  async nextError(order: Order, index: number, step: 1 | -1, signal: AbortSignal): Promise<number | null> {
+    const count = await this.count(signal);
+    if (step === -1) {
+      const mirrored = await this.nextError(order === "newest" ? "oldest" : "newest", count - 1 - index, 1, signal);
+      return mirrored === null ? null : count - 1 - mirrored;
+    }
+    if (index + 1 >= count) return null;
+    const pager = this.pagers[order];
+    const { rows, rank } = await pager.page(Math.max(index + 1, 0), 1, signal);
+    if (!rows[0]) return null;
+    const error = await this.link.ask({ ask: "error", filter: this.filter, order, tick: rows[0].tick, rank }, signal);
+    return error && (await pager.countBefore(error.tick, signal)) + error.rank;
+  }
+
+  async buckets(
+    edgesMs: number[],
+    groupBy: FieldRef | null,
+    limit: number,
+    signal: AbortSignal,
+  ): Promise<BucketCounts> {
+    if (edgesMs.length < 2) return { groups: [], other: null };
+    const request = { filter: this.filter, edgesMs, groupBy: groupBy && printFieldRef(groupBy), limit };
+    this.histogram = new SharedAnswer(async (shared) => {
+      const answer = await this.link.ask({ ask: "buckets", ...request }, shared);
+      this.learnFrom(answer, edgesMs);
+      return answer;
+    });
+    const { groups, total } = await this.histogram.get(signal);
+    if (!groupBy) return { groups: [{ value: undefined, counts: total }], other: null };
+    const other = total.map((count, bucket) => count - sum(groups.map(({ counts }) => counts[bucket]!)));
+    return {
+      groups: groups.map(({ value, counts }) => ({ value: readValue(value), counts })),
+      other: sum(other) > 0 ? other : null,
+    };
+  }
+
+  async values(field: FieldRef, limit: number, containing: string, signal: AbortSignal): Promise<ValueCounts> {
+    const request = { filter: this.filter, field: printFieldRef(field), limit, containing };
+    const { top, other } = await this.link.ask({ ask: "values", ...request }, signal);
+    return { top: top.map(({ value, count }) => ({ value: readValue(value), count })), other };
+  }
+
+  async stats({ groupBy, measure, ...rest }: StatsRequest, signal: AbortSignal): Promise<StatsGroup[]> {
+    const fields = { groupBy: groupBy.map(printFieldRef), measure: measure && printFieldRef(measure) };
+    const edgesMs = rest.edgesMs && rest.edgesMs.length >= 2 ? rest.edgesMs : undefined;
+    const groups = await this.link.ask({ ask: "stats", filter: this.filter, ...rest, ...fields, edgesMs }, signal);
+    return groups.map((group) => ({ ...group, values: group.values.map(readValue) }));
+  }
+
+  private read(rows: WireRow[]): Row[] {
+    return rows.map((row) => readRow(row, this.description));
+  }
+
+  /** A histogram also gives the count, and a landmark at each of its edges. */
+  private learnFrom({ total, before, after }: Answers["buckets"], edgesMs: number[]): void {
+    this.knownCount ??= before + sum(total) + after;
+    const ticks = edgesMs.map((ms) => ceilDivide(joinNanos(ms), BigInt(this.description.nanosPerTick)));
+    const stretches = total.map((count, bucket) => ({ from: ticks[bucket]!, to: ticks[bucket + 1]!, count }));
+    this.pagers.oldest.landmarks.addCounts(stretches, before);
+    this.pagers.newest.landmarks.addCounts(stretches, after);
+  }
+
+  /** Evenly spaced, so that every match is as likely to be in one. */
+  private async slices(count: number, signal: AbortSignal): Promise<WireSpan[]> {
+    const { first, last } = await this.summary.get(signal);
+    if (first === null || last === null) return [{ from: null, to: null }];
+    const length = BigInt(last) - BigInt(first) + 1n;
+    const width = ceilDivide(length * BigInt(SAMPLE_POOL), BigInt(count) * SAMPLE_SLICES);
+    return Array.from({ length: Number(SAMPLE_SLICES) }, (_, slice) => {
+      const from = BigInt(first) + (length * BigInt(slice)) / SAMPLE_SLICES;
+      return toWireSpan({ from, to: from + width });
+    });
+  }
+}

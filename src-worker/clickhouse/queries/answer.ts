@@ -1,0 +1,50 @@
+import { UserError } from "../../model/errors.ts";
+import type { Client } from "../connection/client.ts";
+import { withoutQuotedData } from "../connection/failures.ts";
+import type { Answers, Ask, Reply, RequestOf, TableRequest } from "../protocol.ts";
+import type { Layout } from "../schema/layout.ts";
+import { readExists, readRecent, readSpread, readSummary } from "./counts.ts";
+import { describe } from "./describe.ts";
+import { readBuckets, readValues } from "./groups.ts";
+import { readNextError, readRank, readRows, readSample } from "./rows.ts";
+import { Scan } from "./scan.ts";
+import { readStats } from "./stats.ts";
+
+type Reader<A extends Ask> = (scan: Scan, request: RequestOf<A>) => Promise<Answers[A]>;
+
+const READERS: { readonly [A in Ask]: Reader<A> } = {
+  describe: async ({ layout }) => describe(layout),
+  recent: readRecent,
+  summary: readSummary,
+  spread: readSpread,
+  rows: readRows,
+  sample: readSample,
+  rank: readRank,
+  error: readNextError,
+  buckets: readBuckets,
+  values: readValues,
+  stats: readStats,
+  exists: readExists,
+};
+
+export function hasRawSql(request: TableRequest): boolean {
+  return "filter" in request && Boolean(request.filter.rawSql?.trim());
+}
+
+export async function answer(
+  client: Client,
+  layout: Layout,
+  request: TableRequest,
+  signal: AbortSignal,
+): Promise<Reply> {
+  const isMasked = layout.source.masking.length > 0;
+  if (hasRawSql(request) && isMasked) throw new UserError("A source with masking allows no raw SQL");
+  if (hasRawSql(request) && !layout.source.raw_sql) throw new UserError("This source does not allow raw SQL");
+  try {
+    const scan = new Scan(client, layout, "filter" in request ? request.filter : undefined, signal);
+    const read = READERS[request.ask] as Reader<Ask>;
+    return { answer: await read(scan, request), statements: scan.statements };
+  } catch (error) {
+    throw isMasked ? withoutQuotedData(error) : error;
+  }
+}
