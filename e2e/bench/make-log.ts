@@ -9,14 +9,11 @@ export interface Truth {
   deadlock: number;
   /** JSON lines by their `http.status`. */
   status: Record<string, number>;
-  /** Lines whose time is in the first half hour. */
-  firstHalfHour: number;
+  timesMs: number[];
   firstLine: string;
-  lastLine: string;
 }
 
-export const START_MS = Date.UTC(2026, 0, 15);
-const HALF_HOUR_MS = 1_800_000;
+const START_MS = Date.UTC(2026, 0, 15);
 const SERVICES = ["api", "auth", "billing", "checkout", "mailer", "search"];
 /** Cumulative shares. */
 const LEVELS: [string, number][] = [
@@ -51,10 +48,7 @@ export function logWriter(seed: number, wide = false): { truth: Truth; line(ms?:
     () => `parcel ${upTo(1_000_000)} left for Düsseldorf`,
     () => `socket to 10.1.${upTo(256)}.${upTo(256)} closed by its peer`,
   ];
-  const truth: Truth = {
-    ...{ lines: 0, bytes: 0, deadlock: 0, firstHalfHour: 0 },
-    ...{ severity: {}, status: {}, firstLine: "", lastLine: "" },
-  };
+  const truth: Truth = { lines: 0, bytes: 0, deadlock: 0, severity: {}, status: {}, timesMs: [], firstLine: "" };
   const add = (counts: Record<string, number>, key: string | number): void => {
     counts[key] = (counts[key] ?? 0) + 1;
   };
@@ -81,9 +75,8 @@ export function logWriter(seed: number, wide = false): { truth: Truth; line(ms?:
     add(truth.severity, level.toUpperCase());
     truth.lines++;
     truth.deadlock += Number(isRare);
-    truth.firstHalfHour += Number(clockMs < START_MS + HALF_HOUR_MS);
+    truth.timesMs.push(clockMs);
     truth.firstLine ||= text;
-    truth.lastLine = text;
     return `${text}\n`;
   }
   return { truth, line };

@@ -15,12 +15,14 @@ interface Opened {
   request: OpenRequest;
   /** When a followed session stopped. */
   stoppedMs: number | null;
+  /** The page cancelled the load or left the source, so the rows may be incomplete or old by the next request. */
+  abandoned: boolean;
 }
 
 /** Whether the rows that are held answer the request as well as reading again would. */
-function serves({ session, request, stoppedMs }: Opened, next: OpenRequest): boolean {
+function serves({ session, request, stoppedMs, abandoned }: Opened, next: OpenRequest): boolean {
   const { phase } = session.status();
-  if (next.reload || phase === "failed" || readingKey(next) !== readingKey(request)) return false;
+  if (next.reload || abandoned || phase === "failed" || readingKey(next) !== readingKey(request)) return false;
   if (next.follow && (!request.follow || stoppedMs !== null)) return false;
   // A table is asked afresh for each range, and its rules run in the database.
   if (!(session instanceof LineSession)) return JSON.stringify(next.source) === JSON.stringify(session.source);
@@ -80,8 +82,13 @@ export class CurrentSession {
 
   cancel(): void {
     this.opening?.abort();
-    this.stop();
+    this.abandon();
     this.publish();
+  }
+
+  private abandon(): void {
+    this.stop();
+    if (this.opened) this.opened.abandoned = true;
   }
 
   private stop(): void {
@@ -92,11 +99,11 @@ export class CurrentSession {
 
   private async replace(request: OpenRequest, signal: AbortSignal): Promise<void> {
     const before = this.opened;
-    if (before && before.session.status().phase !== "cancelled" && serves(before, request)) {
+    if (before && serves(before, request)) {
       await this.adapt(before, request);
       return;
     }
-    this.stop();
+    this.abandon();
     const isRefresh = before !== undefined && readingKey(before.request) === readingKey(request);
     if (!isRefresh || before.session.status().evicted) this.opened = undefined;
     this.publish();
@@ -106,7 +113,7 @@ export class CurrentSession {
       await Promise.race([session.finished, new Promise((resolve) => setTimeout(resolve, HANDOVER_MS))]);
     }
     signal.throwIfAborted();
-    this.opened = { session, request, stoppedMs: null };
+    this.opened = { session, request, stoppedMs: null, abandoned: false };
     this.sessionsOpened++;
   }
 

@@ -1,0 +1,87 @@
+import { readFileSync } from "node:fs";
+import { type Browser, chromium, type Page } from "@playwright/test";
+import type { Status } from "../../src-worker/engine/api.ts";
+import type { Statement } from "../../src-worker/model/dataset.ts";
+import { Explorer } from "../support/explorer.ts";
+import { findChromium } from "../support/programs.ts";
+import { installProbe, type Probe, type Sight } from "./probe.ts";
+
+declare const probe: Probe;
+declare const gc: () => void;
+
+export const FIRST_ROWS: Sight = { selector: "[role=row][data-severity]" };
+export const settledOn = (matches: number): Sight => ({
+  selector: `[data-settled=true] [role=grid][aria-rowcount="${matches + 1}"]`,
+});
+
+/** A page in a browser of its own, so that no earlier run leaves it compiled code or garbage. */
+export class Tab {
+  readonly explorer: Explorer;
+
+  constructor(
+    private readonly browser: Browser,
+    readonly page: Page,
+  ) {
+    this.explorer = new Explorer(page);
+  }
+
+  /** The milliseconds from the `event` that `action` causes until each sight has been painted. */
+  async time(event: string, action: () => Promise<unknown>, ...sights: Sight[]): Promise<number[]> {
+    // People pause between actions, and the page is then at rest.
+    await this.page.waitForTimeout(600);
+    await this.page.evaluate((watched) => probe.watch(watched.event, watched.sights), { event, sights });
+    await action();
+    return this.page.evaluate(() => probe.readings!);
+  }
+
+  /** Like `time`, for choosing a file with the button of this name. */
+  async timeOpening(button: RegExp, path: string, ...sights: Sight[]): Promise<number[]> {
+    const chooser = this.page.waitForEvent("filechooser");
+    await this.page.getByRole("button", { name: button }).click();
+    await this.takeLongestTaskMs();
+    return this.time("files", async () => (await chooser).setFiles(path), ...sights);
+  }
+
+  /** Zero when no task has reached 50 ms since the last call. */
+  takeLongestTaskMs(): Promise<number> {
+    return this.page.evaluate(() => Math.max(0, ...probe.longTasksMs.splice(0)));
+  }
+
+  status(): Promise<Status> {
+    return this.page.evaluate(() => probe.status!);
+  }
+
+  async statements(): Promise<Statement[]> {
+    await this.page.getByRole("button", { name: "Show SQL" }).click();
+    await this.page.getByRole("dialog").getByText("SELECT").first().waitFor();
+    return this.page.evaluate(() => probe.statements!);
+  }
+
+  /** What the page's process, worker included, holds after garbage collection, as the kernel counts it. */
+  async memoryBytes(): Promise<number> {
+    for (const _pass of [1, 2]) {
+      await Promise.all([
+        this.page.evaluate(() => gc()),
+        ...this.page.workers().map((worker) => worker.evaluate(() => gc())),
+      ]);
+      await this.page.waitForTimeout(1000);
+    }
+    const { processInfo } = await (await this.browser.newBrowserCDPSession()).send("SystemInfo.getProcessInfo");
+    const kilobytes = (id: number): number =>
+      Number(/RssAnon:\s*(\d+)/.exec(readFileSync(`/proc/${id}/status`, "utf8"))![1]);
+    return 1024 * Math.max(...processInfo.filter(({ type }) => type === "renderer").map(({ id }) => kilobytes(id)));
+  }
+}
+
+export async function inTab<T>(use: (tab: Tab) => Promise<T>): Promise<T> {
+  const browser = await chromium.launch({ executablePath: findChromium(), args: ["--js-flags=--expose-gc"] });
+  try {
+    const page = await browser.newPage({ viewport: { width: 1440, height: 900 }, timezoneId: "UTC" });
+    page.setDefaultTimeout(180_000);
+    // The TypeScript runner wraps functions in a helper that the page lacks.
+    await page.addInitScript(`globalThis.__name = (fn) => fn; (${installProbe})()`);
+    return await use(new Tab(browser, page));
+  } finally {
+    await browser.close();
+  }
+}
