@@ -1,7 +1,10 @@
-import { createWriteStream } from "node:fs";
+import { createReadStream, createWriteStream } from "node:fs";
 import { mkdir, open, rm } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { pipeline } from "node:stream/promises";
+import { buffer } from "node:stream/consumers";
+import { constants, gunzipSync } from "node:zlib";
+import { SNAPSHOT_MAGIC } from "../../src-worker/snapshot/format.ts";
 import { desc, eq, getTableColumns, type SQL } from "drizzle-orm";
 import type { Store } from "./catalog.ts";
 import { snapshots, users } from "./schema.ts";
@@ -47,6 +50,16 @@ export async function writeSnapshotFile(path: string, content: AsyncIterable<Uin
     await folder.sync().finally(() => folder.close());
   }
   return file.bytesWritten;
+}
+
+/** Unpacks the first kilobyte only, so that no upload can make the gateway hold much. The page checks the rest. */
+export async function startsLikeSnapshot(path: string): Promise<boolean> {
+  const start = await buffer(createReadStream(path, { end: 1023 }));
+  try {
+    return gunzipSync(start, { finishFlush: constants.Z_SYNC_FLUSH }).toString().startsWith(SNAPSHOT_MAGIC);
+  } catch {
+    return false;
+  }
 }
 
 export async function createSnapshot({ db }: Store, snapshot: typeof snapshots.$inferInsert): Promise<void> {

@@ -6,7 +6,6 @@ import { checkAddress } from "../access/addresses.ts";
 import { FILES_SLUG, inlineSettings, RESERVED_SLUGS } from "../catalog/sources.ts";
 import { guard } from "../catalog/vault.ts";
 import type { KnownSource } from "./known-sources.ts";
-import { checkSource } from "./pending.ts";
 
 export function declare(source: Source, slug: string): KnownSource {
   return {
@@ -48,6 +47,7 @@ async function readSourceFile(path: string, warn: (message: string) => void): Pr
     throw new UserError(`Cannot read the source file ${path}: ${messageOf(error)}`);
   });
   const { parseSourceFile } = await import("../../src-worker/pipeline/source-file.ts");
+  const { checkSource } = await import("../../src-worker/engine/check-source.ts");
   const { sources, warnings } = parseSourceFile(text, path);
   for (const warning of warnings) warn(warning.startsWith(path) ? warning : `${path}: ${warning}`);
   for (const source of sources) {

@@ -6,17 +6,12 @@ import type { Backend } from "../backends/backend.ts";
 import { lineBackends } from "../backends/line-backends.ts";
 
 const modules = import.meta.glob<Record<string, unknown>>([
-  "../../src-worker/engine/check-source.ts",
   "../backends/clickhouse/{backend,demo}.ts",
 ]);
 
 async function find<T>(name: string, file: string): Promise<T | undefined> {
   const load = Object.entries(modules).find(([path]) => path.endsWith(file))?.[1];
   return (await load?.())?.[name] as T | undefined;
-}
-
-export async function checkSource(source: Source): Promise<void> {
-  await (await find<(source: Source) => Promise<void>>("checkSource", "check-source.ts"))?.(source);
 }
 
 type Table = Backend & {

@@ -11,6 +11,7 @@ import {
   type StoredSnapshot,
   snapshotPath,
   snapshotsOf,
+  startsLikeSnapshot,
   writeSnapshotFile,
 } from "../../catalog/snapshots.ts";
 import { change, record } from "../../gateway/change.ts";
@@ -50,7 +51,7 @@ export const snapshotRoutes: Route[] = [
       const bytes = await writeSnapshotFile(path, limitedBody(request, gateway.settings, "maxSnapshotMb"));
       const snapshot = { id, source, detached: false, name, bytes, ownerId: caller.id, createdAt: new Date() };
       try {
-        if (bytes === 0) throw new UserError("The request's body must be the snapshot file, but it is empty.");
+        if (!(await startsLikeSnapshot(path))) throw new UserError("The request's body is not a Logloupe snapshot.");
         const deed = { action: "snapshot.create", target: source, detail: name };
         await change(gateway, author, deed, (store) => createSnapshot(store, snapshot));
       } catch (error) {

@@ -20,7 +20,6 @@ import { guard } from "../../catalog/vault.ts";
 import { change } from "../../gateway/change.ts";
 import type { Gateway } from "../../gateway/gateway.ts";
 import { connect, type KnownSource, listKnownSources, settingsOf } from "../../gateway/known-sources.ts";
-import { checkSource } from "../../gateway/pending.ts";
 import { Refusal, staleRevision } from "../../refusal.ts";
 import { type Route, route } from "../route.ts";
 import { revision, sourceRecordSchema } from "../schemas.ts";
@@ -55,6 +54,7 @@ function named(source: Source, slug: string): NamedSource {
 
 /** Checks it with its shared connection looked up, since some keys rule out a direct one. */
 async function checkConnected(gateway: Gateway, source: Source): Promise<void> {
+  const { checkSource } = await import("../../../src-worker/engine/check-source.ts");
   await checkSource(
     (await connect(gateway, { source, inline: guard(inlineSettings(source)), declared: false })).source,
   );

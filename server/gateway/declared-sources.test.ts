@@ -1,0 +1,52 @@
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { scratchFolder, testGateway } from "../testing/test-gateway.ts";
+import { declareSources } from "./declared-sources.ts";
+
+async function declare(sourceFiles: Record<string, string>, files: string[] = []) {
+  const folder = scratchFolder({ ...sourceFiles, "app.log": "line\n" });
+  const inFolder = (name: string) => (name === "-" ? name : join(folder, name));
+  const declared = await declareSources(files.map(inFolder), Object.keys(sourceFiles).map(inFolder), () => {});
+  return { folder, sources: Object.fromEntries([...declared].map(([slug, { source }]) => [slug, source])) };
+}
+
+test("FILEs become the source `files`, on their whole range", async () => {
+  const { folder, sources } = await declare({}, ["app.log", "-"]);
+  expect(sources).toMatchObject({
+    files: { name: "app.log, Standard input", include: [join(folder, "app.log"), "-"], defaults: { from: "all", to: "all" } },
+  });
+});
+
+test("FILEs are read by the rules of the one file source", async () => {
+  const { sources } = await declare({ "rules.yaml": "masking: [{text: secret}]", "engine.yaml": "kind: docker" }, ["app.log"]);
+  expect(Object.keys(sources)).toEqual(["files", "engine"]);
+  expect(sources.files!.masking).toHaveLength(1);
+});
+
+test("a source without a slug takes a free one from its file's name", async () => {
+  const { sources } = await declare({ "my shop.yaml": "{}", "my-shop.json": "{}", "demo.yaml": "{}" });
+  expect(Object.keys(sources)).toEqual(["my-shop", "my-shop-2", "demo-2"]);
+});
+
+test.each([
+  [{}, ["absent.log"], "absent.log: no such file"],
+  [{}, ["."], "is a folder"],
+  [{ "a.yaml": "slug: demo" }, [], 'a.yaml: the slug "demo" is reserved'],
+  [{ "a.yaml": "slug: x", "b.yaml": "slug: x" }, [], 'b.yaml: the slug "x" is declared twice'],
+  [{ "a.yaml": "masking: [{text: '(open'}]" }, [], /a\.yaml: .*\(open/],
+])("%j with %j is refused", async (sourceFiles, files, words) => {
+  await expect(declare(sourceFiles, files)).rejects.toThrow(words);
+});
+
+test("a declared source is read-only, and a key that cannot be honoured is warned of", async () => {
+  const folder = scratchFolder({
+    "shop.yaml": "slug: shop",
+    "log-config.yaml": "inputs:\n  app:\n    type: file\n    include: [a.log]\n    no_such_key: 1",
+  });
+  const { visitor, warnings } = await testGateway({ source: [join(folder, "shop.yaml"), join(folder, "log-config.yaml")] });
+  expect(await visitor.ok("GET", "sources/shop")).toMatchObject({ declared: true });
+  expect((await visitor("PUT", "sources/shop", { source: {}, revision: 0 })).status).toBe(403);
+  expect((await visitor("DELETE", "sources/shop")).status).toBe(403);
+  expect((await visitor("POST", "sources", { source: { slug: "shop" } })).status).toBe(409);
+  expect(warnings.join()).toContain("no_such_key");
+});
