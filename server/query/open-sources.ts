@@ -61,6 +61,12 @@ export async function openSources(
   clock: Clock,
   signal: AbortSignal,
 ): Promise<Session> {
+  const [first] = sources;
+  if (first?.kind === "clickhouse" && sources.length === 1) {
+    const { clickhouseBackend } = await import("../backends/clickhouse/backend.ts");
+    const table = await clickhouseBackend.open(first, signal);
+    return new TableSession(first, table, await pipelineOf(first, clock), () => undefined);
+  }
   const inputs = await Promise.all(sources.map(async (source) => ({ source, feed: await feedOf(source) })));
   return new LineSession(
     new Store(),

@@ -5,10 +5,12 @@ import type { Feed } from "../model/feed.ts";
 import { floorToMs, joinNanos, type TimeRange } from "../model/time.ts";
 import { Store } from "../store/store.ts";
 import type { Input, OpenRequest } from "./api.ts";
+import { pipelineOf } from "./check-source.ts";
 import { LineSession } from "./line-session.ts";
 import { FeedLoad } from "./load/feed-load.ts";
 import { SnapshotLoad } from "./load/snapshot-load.ts";
 import type { Session } from "./session.ts";
+import { TableSession } from "./table-session.ts";
 
 async function feedOf(input: Input): Promise<Feed> {
   if (input.type === "gateway") return gatewayFeed(input.baseUrl, input.slug);
@@ -19,6 +21,14 @@ async function feedOf(input: Input): Promise<Feed> {
 
 export async function openSession(request: OpenRequest, changed: () => void, signal: AbortSignal): Promise<Session> {
   const { source, input, range, scope, follow, timeZone } = request;
+  if (source.kind === "clickhouse" && (input.type === "gateway" || input.type === "direct")) {
+    const { openTable } = await import("../clickhouse/open.ts");
+    const pipeline = await pipelineOf(source, { nowMs: Date.now(), timeZone });
+    const session = new TableSession(source, await openTable(source, input, signal), pipeline, changed);
+    signal.throwIfAborted();
+    if (follow) session.follow();
+    return session;
+  }
   const store = new Store(request.memoryBudgetBytes, range.to === null || follow ? undefined : floorToMs(range.to) + 1);
   if (input.type === "snapshot") {
     return new LineSession(store, () => [new SnapshotLoad(source, input.file, store)], false, changed);
