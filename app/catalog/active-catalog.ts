@@ -1,5 +1,6 @@
 import { hasGateway } from "../shell/hosting.ts";
 import type { Catalog } from "./catalog.ts";
+import { withDirectDrafts } from "./direct-drafts.ts";
 import { gatewayCatalog } from "./gateway-catalog.ts";
 
 type Call = (...args: unknown[]) => Promise<unknown>;
@@ -15,4 +16,4 @@ function lazyBrowserCatalog(): Catalog {
   return Object.fromEntries(Object.keys(gatewayCatalog).map((name) => [name, forward(name)])) as unknown as Catalog;
 }
 
-export const catalog: Catalog = hasGateway ? gatewayCatalog : lazyBrowserCatalog();
+export const catalog: Catalog = withDirectDrafts(hasGateway ? gatewayCatalog : lazyBrowserCatalog());

@@ -18,9 +18,9 @@ export const KINDS: Record<SourceKind, Kind> = {
     Icon: IconBrandDocker,
     connection: { address: "unix:///var/run/docker.sock" },
   },
-  kubernetes: { label: "Kubernetes", summary: "Pods of one or more clusters", Icon: IconSteeringWheel, connection: {} },
+  kubernetes: { label: "Kubernetes", summary: "Pods of your clusters", Icon: IconSteeringWheel, connection: {} },
   clickhouse: { label: "ClickHouse", summary: "A table of any size", Icon: IconDatabase, connection: {} },
-  file: { label: "Files", summary: "On the server, or your own", Icon: IconFileText },
+  file: { label: "Files", summary: "Server or local files", Icon: IconFileText },
 };
 
 export function addressOf(settings: ConnectionSettings): string {

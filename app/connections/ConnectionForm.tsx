@@ -44,7 +44,6 @@ export function ConnectionForm({ saved }: { saved?: ConnectionRecord }): ReactEl
       await navigate("/connections");
     },
   });
-  const reachable = !settings.direct || (saved?.settings.direct && saved.settings.url === settings.url);
   return (
     <>
       <Fieldset variant="unstyled" disabled={readOnly}>
@@ -63,17 +62,11 @@ export function ConnectionForm({ saved }: { saved?: ConnectionRecord }): ReactEl
               stored={saved}
               onChange={(next) => setTyped({ ...typed, [kind]: next })}
             />
-            {reachable && settings.direct && <DirectCredentials settings={settings} />}
-            {reachable ? (
-              <TestButton
-                draft={{ source: { ...newDraft(kind), connection: settings }, editingConnection: saved?.name }}
-                disabled={incomplete !== null}
-              />
-            ) : (
-              <Text size="sm" c="dimmed">
-                This page may only contact addresses that are saved, so a direct connection is tested after saving.
-              </Text>
-            )}
+            {settings.direct && <DirectCredentials settings={settings} />}
+            <TestButton
+              draft={{ source: { ...newDraft(kind), connection: settings }, editingConnection: saved?.name }}
+              disabled={incomplete !== null}
+            />
           </Section>
           <Section title="Name" about="Sources refer to it by this name, which cannot change.">
             <TextInput

@@ -1,17 +1,17 @@
 import { ActionIcon, Menu, Modal, Paper, ThemeIcon } from "@mantine/core";
 import { IconDots, IconTrash, IconUsers } from "@tabler/icons-react";
-import { type ReactElement, type ReactNode, Suspense, useState } from "react";
+import { type ReactElement, type ReactNode, Suspense, useRef, useState } from "react";
 import { Link } from "react-router";
 import type { Permission } from "../../src-worker/model/catalog.ts";
 import type { SourceKind } from "../../src-worker/model/source/source.ts";
 import { refreshCatalog, useInfo } from "../catalog/hooks.ts";
 import { KINDS } from "../catalog/kinds.ts";
 import { ConfirmDelete } from "../shell/ConfirmDelete.tsx";
-import { landed } from "../shell/landed.tsx";
+import { lazyComponent } from "../shell/lazy-component.ts";
 import { Loading } from "../shell/Page.tsx";
 import classes from "./CatalogRow.module.css";
 
-const AccessEditor = landed<{ target: Props["target"] }>("admin/AccessEditor");
+const AccessEditor = lazyComponent(() => import("../admin/AccessEditor.tsx"), "AccessEditor");
 
 interface Props {
   target: { type: "source" | "connection"; id: string };
@@ -44,7 +44,11 @@ export function CatalogRow(props: Props): ReactElement {
   const [dialog, setDialog] = useState<"access" | "delete" | null>(null);
   const mayGrant = useInfo()?.mode === "team" && permissions.includes("grant");
   const { Icon, label } = KINDS[kind];
-  const close = (): void => setDialog(null);
+  const menuButton = useRef<HTMLButtonElement>(null);
+  const close = (): void => {
+    setDialog(null);
+    menuButton.current?.focus();
+  };
   return (
     <li className={classes.row}>
       <ThemeIcon variant="light" color="gray" size={32} radius="md">
@@ -60,7 +64,7 @@ export function CatalogRow(props: Props): ReactElement {
       <code className={classes.place}>{place}</code>
       <Menu position="bottom-end" width={180}>
         <Menu.Target>
-          <ActionIcon aria-label={`Actions for ${name}`}>
+          <ActionIcon ref={menuButton} aria-label={`Actions for ${name}`}>
             <IconDots size={18} />
           </ActionIcon>
         </Menu.Target>

@@ -52,7 +52,7 @@ export function WaysIn(): ReactElement {
             </>
           }
         >
-          Seven services of an imaginary shop. Something broke in the last hour: find out why.
+          An imaginary shop had an outage in the last hour. Find out why.
         </Way>
       </UnstyledButton>
     </div>

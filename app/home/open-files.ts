@@ -6,6 +6,12 @@ import { DROPPED_SLUG } from "../catalog/page-sources.ts";
 import { queryClient } from "../catalog/query-client.ts";
 import { explorerRoute } from "../shell/hosting.ts";
 import { notifyFailure } from "../shell/notify.ts";
+import { LOCAL_SNAPSHOT, setLocalSnapshot } from "../snapshots/local-snapshot.ts";
+
+async function isSnapshot(file: File): Promise<boolean> {
+  const { engine } = await import("../engine/client.ts");
+  return (await engine.readSnapshotHeader(file, new AbortController().signal)) !== null;
+}
 
 /** Shows files that were dropped or picked: as a snapshot, under the rules of the source on screen, or by themselves. */
 export function useOpenFiles(): (files: File[]) => Promise<void> {
@@ -16,6 +22,11 @@ export function useOpenFiles(): (files: File[]) => Promise<void> {
       const [first] = files;
       if (!first) return;
       try {
+        if (files.length === 1 && (await isSnapshot(first))) {
+          setLocalSnapshot(first);
+          await navigate(`/snapshots/${LOCAL_SNAPSHOT}`);
+          return;
+        }
         const record = queryClient.getQueryData<SourceRecord>(["sources", slugOnScreen]);
         const local = record && readsLocalFiles(record) ? record : undefined;
         // A link that waits for its files keeps its query and range. Otherwise those belong to the files before.

@@ -1,15 +1,15 @@
 import { ActionIcon, Tooltip, useComputedColorScheme, useMantineColorScheme } from "@mantine/core";
+import { useFocusReturn } from "@mantine/hooks";
 import { IconMoon, IconSettings, IconSun } from "@tabler/icons-react";
 import { type ReactElement, type ReactNode, Suspense, useState } from "react";
 import { Link } from "react-router";
 import { useInfo } from "../catalog/hooks.ts";
 import classes from "./AppHeader.module.css";
 import { baseUrl } from "./hosting.ts";
-import { landed } from "./landed.tsx";
 import { lazyComponent } from "./lazy-component.ts";
 
 const SettingsDialog = lazyComponent(() => import("./SettingsDialog.tsx"), "SettingsDialog");
-const UserMenu = landed("account/UserMenu");
+const UserMenu = lazyComponent(() => import("../account/UserMenu.tsx"), "UserMenu");
 
 /** The one bar at the top of every page. `children` are the page's own controls. */
 export function AppHeader({ children }: { children?: ReactNode }): ReactElement {
@@ -17,6 +17,7 @@ export function AppHeader({ children }: { children?: ReactNode }): ReactElement 
   const { setColorScheme } = useMantineColorScheme({ keepTransitions: true });
   const other = useComputedColorScheme("light", { getInitialValueInEffect: false }) === "dark" ? "light" : "dark";
   const [settingsOpen, setSettingsOpen] = useState(false);
+  useFocusReturn({ opened: settingsOpen });
   const info = useInfo();
   return (
     <header className={classes.header}>

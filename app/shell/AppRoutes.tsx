@@ -2,22 +2,22 @@ import { type ReactElement, Suspense } from "react";
 import { Navigate, Route, Routes, useLocation } from "react-router";
 import { CrashBoundary } from "./CrashBoundary.tsx";
 import { hasGateway } from "./hosting.ts";
-import { landed } from "./landed.tsx";
+import { lazyComponent } from "./lazy-component.ts";
 import { NotFound } from "./NotFound.tsx";
 import { Loading } from "./Page.tsx";
 import { SignInGuard } from "./SignInGuard.tsx";
 
-const HomePage = landed("home/HomePage");
-const WizardPage = landed("wizard/WizardPage");
-const ConnectionsPage = landed("connections/ConnectionsPage");
-const ConnectionPage = landed("connections/ConnectionPage");
-const ExplorerPage = landed("explorer/ExplorerPage");
-const ViewLinkPage = landed("views/ViewLinkPage");
-const SnapshotPage = landed("snapshots/SnapshotPage");
-const AdminPage = landed("admin/AdminPage");
-const AccountPage = landed("account/AccountPage");
-const SignInPage = landed("account/SignInPage");
-const SetupPage = landed("account/SetupPage");
+const HomePage = lazyComponent(() => import("../home/HomePage.tsx"), "HomePage");
+const WizardPage = lazyComponent(() => import("../wizard/WizardPage.tsx"), "WizardPage");
+const ConnectionsPage = lazyComponent(() => import("../connections/ConnectionsPage.tsx"), "ConnectionsPage");
+const ConnectionPage = lazyComponent(() => import("../connections/ConnectionPage.tsx"), "ConnectionPage");
+const ExplorerPage = lazyComponent(() => import("../explorer/ExplorerPage.tsx"), "ExplorerPage");
+const ViewLinkPage = lazyComponent(() => import("../views/ViewLinkPage.tsx"), "ViewLinkPage");
+const SnapshotPage = lazyComponent(() => import("../snapshots/SnapshotPage.tsx"), "SnapshotPage");
+const AdminPage = lazyComponent(() => import("../admin/AdminPage.tsx"), "AdminPage");
+const AccountPage = lazyComponent(() => import("../account/AccountPage.tsx"), "AccountPage");
+const SignInPage = lazyComponent(() => import("../account/SignInPage.tsx"), "SignInPage");
+const SetupPage = lazyComponent(() => import("../account/SetupPage.tsx"), "SetupPage");
 
 export function AppRoutes(): ReactElement {
   return (

@@ -1,11 +1,6 @@
 import { type ComponentType, lazy } from "react";
 
-const modules = import.meta.glob<Record<string, ComponentType<object>>>([
-  "../*/?*Page.tsx",
-  "../account/UserMenu.tsx",
-  "../admin/AccessEditor.tsx",
-  "../wizard/*/{Table,Operators}Step.tsx",
-]);
+const modules = import.meta.glob<Record<string, ComponentType<object>>>("../wizard/*/{Table,Operators}Step.tsx");
 
 /** Loads a component by its path under app/, and draws nothing where the file does not exist. */
 export function landed<Props extends object>(path: string): ComponentType<Props> {

@@ -3,7 +3,6 @@ import { type CSSVariablesResolver, createTheme, type MantineThemeOverride } fro
 const COMPACT_COMPONENTS = [
   "Autocomplete",
   "Button",
-  "Checkbox",
   "FileInput",
   "MultiSelect",
   "NativeSelect",
@@ -56,6 +55,7 @@ export const theme: MantineThemeOverride = createTheme({
     ...Object.fromEntries(COMPACT_COMPONENTS.map((name) => [name, { defaultProps: { size: "xs" } }])),
     ActionIcon: { defaultProps: { variant: "subtle", color: "gray" } },
     Badge: { defaultProps: { variant: "light", radius: "sm", tt: "none", fw: 500 } },
+    Checkbox: { defaultProps: { size: "xs", radius: 4 } },
     Drawer: { defaultProps: { closeButtonProps: { "aria-label": "Close" } } },
     // The placeholder is a focusable element that a menu may not contain.
     Menu: { defaultProps: { shadow: "md", withInitialFocusPlaceholder: false } },

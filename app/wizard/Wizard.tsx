@@ -1,5 +1,5 @@
 import { Alert, Badge, Button, Title } from "@mantine/core";
-import { useDocumentTitle } from "@mantine/hooks";
+import { useDocumentTitle, useFocusReturn } from "@mantine/hooks";
 import { IconDownload, IconFileImport } from "@tabler/icons-react";
 import { type ReactElement, Suspense, useMemo, useRef, useState } from "react";
 import { useNavigate } from "react-router";
@@ -50,6 +50,7 @@ export function Wizard({ subject, initial, saved, taken, ...opening }: Props): R
   const [furthest, setFurthest] = useState(saved ? STEPS.length : 0);
   const [notes, setNotes] = useState(opening.notes);
   const [importing, setImporting] = useState(opening.importing);
+  useFocusReturn({ opened: importing });
   // The fields that hold text of their own start afresh when the whole draft is replaced.
   const [generation, setGeneration] = useState(0);
   const body = useRef<HTMLElement>(null);

@@ -4,6 +4,7 @@ import type { SourceRecord } from "../../src-worker/model/catalog.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
 import { catalog } from "../catalog/active-catalog.ts";
 import { SOURCE_DEFAULTS } from "../catalog/page-sources.ts";
+import type { StepProps } from "./step-props.ts";
 import { workbench } from "./workbench.ts";
 
 /** The lines that the previews run on. It outlives a step, so pasted lines are there on coming back. */
@@ -22,7 +23,7 @@ export interface Sample {
 const NO_LINES: string[] = [];
 
 /** The draft without what comes after reading, so that a half-typed rule neither fails a request nor repeats it. */
-export function readingPart(draft: Source): Source {
+export function readingPart({ draft, saved }: Omit<StepProps, "onChange">): Source {
   const {
     slug: _slug,
     name: _name,
@@ -31,13 +32,19 @@ export function readingPart(draft: Source): Source {
     defaults: _defaults,
     ...rest
   } = draft;
-  return { ...rest, operators: [], severity_rules: SOURCE_DEFAULTS.severity_rules };
+  // Having operators at all changes how lines are read. The saved ones serve, since they ask for no further rights.
+  const standIns = saved?.source.operators.length ? saved.source.operators : [{ type: "noop" }];
+  return {
+    ...rest,
+    operators: draft.operators.length > 0 ? standIns : [],
+    severity_rules: SOURCE_DEFAULTS.severity_rules,
+  };
 }
 
 export function useSample(draft: Source, saved: SourceRecord | undefined, needed: boolean): Sample {
   const [chosen, setOrigin] = useState<Sample["origin"]>("source");
   const [pasted, setPasted] = useState("");
-  const source = readingPart(draft);
+  const source = readingPart({ draft, saved });
   const hasLines = draft.kind !== "file" || draft.include !== undefined;
   const origin = hasLines ? chosen : "pasted";
   const fetched = useQuery({
@@ -48,7 +55,7 @@ export function useSample(draft: Source, saved: SourceRecord | undefined, needed
     gcTime: 0,
   });
   const split = useQuery({
-    queryKey: ["pasted", source.multiline, pasted],
+    queryKey: ["pasted", source.multiline, source.operators, pasted],
     queryFn: () => workbench.readEntries({ ...source, encoding: undefined }, new Blob([pasted])),
     enabled: needed && origin === "pasted",
     placeholderData: keepPreviousData,

@@ -17,3 +17,5 @@ export interface Workbench {
   suggestRules(lines: string[]): Promise<SeverityRules>;
   proposeRegex(line: string, selection: TextSpan): Promise<ExtractRule>;
 }
+
+export const MAX_SAMPLE_ENTRIES = 500;

@@ -5,8 +5,8 @@ import type { Source } from "../model/source/source.ts";
 import { type Clock, localTimeZone } from "../model/time.ts";
 import { createReader } from "../read/reader.ts";
 import { createClassifier } from "../severity/classifier.ts";
+import { MAX_SAMPLE_ENTRIES } from "./api.ts";
 
-export const MAX_SAMPLE_ENTRIES = 500;
 const MAX_SAMPLE_BYTES = 1024 * 1024;
 const STREAM: StreamInfo = { key: "sample", label: "The sample", framing: "file", columns: {} };
 

@@ -5,12 +5,11 @@ import type { Source, SourceKind } from "../../../src-worker/model/source/source
 import { useConnections, useInfo } from "../../catalog/hooks.ts";
 import { addressOf, KINDS } from "../../catalog/kinds.ts";
 import { ErrorNotice } from "../../shell/ErrorNotice.tsx";
-import { hasGateway } from "../../shell/hosting.ts";
 import { carryOver, newConnection, newDraft } from "../draft.ts";
 import { connectionProblem } from "../problems.ts";
 import { Section } from "../Section.tsx";
 import type { StepProps } from "../step-props.ts";
-import { AllowAddress } from "./AllowAddress.tsx";
+import { readingPart } from "../use-sample.ts";
 import { ConnectionFields } from "./ConnectionFields.tsx";
 import { DirectCredentials } from "./DirectCredentials.tsx";
 import { FileFields } from "./FileFields.tsx";
@@ -30,7 +29,6 @@ function BackendFields({ draft, onChange, saved, kind }: StepProps & { kind: Con
   const settings = inline ?? usable.find(({ name }) => name === connection)?.settings ?? {};
   const stored =
     typeof saved?.source.connection === "object" ? { settings: saved.connection, secrets: saved.secrets } : undefined;
-  const blocked = hasGateway && inline?.direct && !(saved?.connection.direct && saved.connection.url === inline.url);
   const options = usable.map(({ name, settings }) => ({
     value: name,
     label: [name, addressOf(settings)].filter(Boolean).join(" · "),
@@ -76,17 +74,11 @@ function BackendFields({ draft, onChange, saved, kind }: StepProps & { kind: Con
               onChange={(next) => onChange({ ...draft, connection: next })}
             />
           )}
-          {blocked ? (
-            <AllowAddress settings={settings} onShared={(name) => onChange({ ...draft, connection: name })} />
-          ) : (
-            <>
-              {settings.direct && <DirectCredentials settings={settings} />}
-              <TestButton
-                draft={{ source: { ...newDraft(kind), connection, scope: draft.scope }, editing: saved?.slug }}
-                disabled={inline !== undefined && connectionProblem(kind, inline, stored?.secrets ?? []) !== null}
-              />
-            </>
-          )}
+          {settings.direct && <DirectCredentials settings={settings} />}
+          <TestButton
+            draft={{ source: readingPart({ draft, saved }), editing: saved?.slug }}
+            disabled={inline !== undefined && connectionProblem(kind, inline, stored?.secrets ?? []) !== null}
+          />
         </>
       )}
     </>

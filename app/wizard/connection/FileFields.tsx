@@ -50,7 +50,10 @@ export function FileFields({ draft, onChange, saved }: StepProps): ReactElement 
               </>
             )}
           </Text>
-          <TestButton draft={{ source: readingPart(draft), editing: saved?.slug }} disabled={!draft.include} />
+          <TestButton
+            draft={{ source: readingPart({ draft, saved }), editing: saved?.slug }}
+            disabled={!draft.include}
+          />
         </>
       )}
     </>
