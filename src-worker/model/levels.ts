@@ -44,3 +44,21 @@ export interface LevelColumn {
   codes: Uint16Array;
   names: readonly string[];
 }
+
+const SYSLOG_LEVELS = ["FATAL", "CRITICAL", "CRITICAL", "ERROR", "WARN", "INFO", "INFO", "DEBUG"] as const;
+const ASCENDING_LEVELS = ["TRACE", "DEBUG", "INFO", "WARN", "ERROR", "FATAL"] as const;
+
+/** Syslog's 0 to 7. */
+export function levelOfSyslogSeverity(severity: number): StandardLevel | undefined {
+  return SYSLOG_LEVELS[severity];
+}
+
+/** OpenTelemetry's 1 to 24. */
+export function levelOfSeverityNumber(number: number): StandardLevel | undefined {
+  return ASCENDING_LEVELS[Math.ceil(number / 4) - 1];
+}
+
+/** The 10 to 60 of pino and Bunyan. A custom level between two belongs to the lower. */
+export function levelOfPinoNumber(number: number): StandardLevel | undefined {
+  return number <= 60 ? ASCENDING_LEVELS[Math.floor(number / 10) - 1] : undefined;
+}

@@ -1,49 +1,134 @@
-import { type BatchSink, batchOf, type Entry } from "../model/entries.ts";
-import { UserError } from "../model/errors.ts";
+import { type BatchSink, decodeText } from "../model/entries.ts";
 import type { StreamInfo } from "../model/feed.ts";
 import type { Source } from "../model/source/source.ts";
-import { type Clock, type Nanos, parseIsoTime } from "../model/time.ts";
+import type { Clock } from "../model/time.ts";
+import type { ValueMap } from "../model/value.ts";
+import { CR, LF } from "./ascii.ts";
+import type { BatchBuffer } from "./batch-buffer.ts";
 import { entryDecoder } from "./entry-codec.ts";
-import type { ByteStage, Remark } from "./stage.ts";
+import { decoding, standardEncoding } from "./input/encoding.ts";
+import { inflating } from "./input/gzip.ts";
+import { afterHead } from "./input/head.ts";
+import { eachRecord, groupingFor } from "./multiline/groupings.ts";
+import { Joiner } from "./multiline/joiner.ts";
+import { type ByteStage, MAX_ENTRY_BYTES, type Remark, SLICE_BYTES, type Stage } from "./stage.ts";
+import { stripAnsi } from "./text/ansi.ts";
+import { cleaning, fallBackToWindows1252, type Repair, replaceBadBytes } from "./text/cleaner.ts";
+import { breakingAtCarriageReturns, LineSplitter } from "./text/line-splitter.ts";
+import { Stamper } from "./time/stamper.ts";
+import { unwrapCri } from "./wrappers/cri.ts";
+import { isJsonArray, JsonValueSplitter } from "./wrappers/json-values.ts";
+import { unwrapTimestamped } from "./wrappers/prefixed.ts";
+import { SubStreams } from "./wrappers/sub-streams.ts";
+import { TableReader } from "./wrappers/table.ts";
+import { findTable } from "./wrappers/table-layout.ts";
+import { type Unwrap, unwrapping } from "./wrappers/wrapper.ts";
+import { WRAPPERS } from "./wrappers/wrappers.ts";
 
 export type Reader = ByteStage;
 
 export interface ReaderOptions {
   source: Source;
+  /** Its zone is the viewer's, which the source's own overrides. */
   clock: Clock;
+  /** Runs the source's patterns in linear time. */
   linear?: boolean;
   remark: Remark;
 }
 
-export function checkReading(source: Source): void {
-  try {
-    new TextDecoder(source.encoding);
-  } catch {
-    throw new UserError(`encoding: "${source.encoding}" is not known`);
+/** A line is longer than its entry by its wrapper and its escape sequences. */
+const MAX_LINE_BYTES = 2 * MAX_ENTRY_BYTES;
+const MAX_RECORDS_BYTES = 64 << 20;
+const HEAD_LINES = 200;
+
+/** Builds the stages of one stream. Each takes the next one as its last argument, so they read inside out. */
+class StageBuilder {
+  private readonly remarks = new Set<string>();
+  private repair: Repair = replaceBadBytes;
+
+  constructor(
+    private readonly stream: StreamInfo,
+    private readonly options: ReaderOptions,
+    private readonly sink: BatchSink,
+  ) {}
+
+  file(): ByteStage {
+    const { label } = this.stream;
+    const text = decoding(label, this.options.source.encoding, (mayBeWindows1252) => {
+      if (mayBeWindows1252) this.repair = fallBackToWindows1252(this.remark);
+      return afterHead(SLICE_BYTES, (head) => {
+        const format = afterHead(SLICE_BYTES, (lines) => this.format(decodeText(lines)));
+        return head.includes(CR) && !head.includes(LF) ? breakingAtCarriageReturns(format) : format;
+      });
+    });
+    return inflating(label, this.remark, text);
   }
+
+  wrapped(unwrap: Unwrap): ByteStage {
+    return new LineSplitter(
+      MAX_LINE_BYTES,
+      unwrapping(unwrap, new SubStreams((columns) => this.entries("lines", columns))),
+    );
+  }
+
+  private format(head: string): ByteStage {
+    const plain = (): ByteStage => new LineSplitter(MAX_LINE_BYTES, this.entries("lines"));
+    if (this.options.source.operators.length > 0) return plain();
+    if (isJsonArray(head)) return new JsonValueSplitter(MAX_ENTRY_BYTES, this.entries("records"));
+
+    const lines = head.split(/\r*\n/, HEAD_LINES).map((line) => stripAnsi(line).text);
+    const filled = lines.filter((line) => line.trim() !== "");
+    for (const wrapper of WRAPPERS) {
+      const unwrap = wrapper.recognise(filled);
+      if (!unwrap) continue;
+      if (!wrapper.holdsRecords) return this.wrapped(unwrap);
+      const records = unwrapping(unwrap, new SubStreams(() => this.entries("records")));
+      const isLaidOut = filled[0]?.trim() === "{";
+      return new (isLaidOut ? JsonValueSplitter : LineSplitter)(MAX_RECORDS_BYTES, records);
+    }
+
+    const table = typeof this.options.source.multiline === "string" ? findTable(lines) : undefined;
+    if (!table) return plain();
+    return new LineSplitter(
+      MAX_LINE_BYTES,
+      cleaning(this.repair, new TableReader(table, this.remark, this.entries("table"))),
+    );
+  }
+
+  /** The stages that every sub-stream has for itself. */
+  private entries(input: "lines" | "records" | "table", columns?: ValueMap): Stage<BatchBuffer> {
+    const { source, clock, linear } = this.options;
+    const stamper = new Stamper(
+      {
+        timeZone: source.timezone ?? clock.timeZone,
+        latestMs: this.stream.modifiedMs ?? clock.nowMs,
+        remark: this.remark,
+        isTable: input === "table",
+      },
+      this.sink,
+    );
+    const grouping = input === "records" ? eachRecord() : groupingFor(source, linear);
+    return cleaning(this.repair, new Joiner(grouping, columns, stamper));
+  }
+
+  /** Sub-streams tend to make the same remark. */
+  private readonly remark: Remark = (message) => {
+    if (!this.remarks.has(message)) this.options.remark(message);
+    this.remarks.add(message);
+  };
 }
 
+/** Throws a `UserError` for a bad encoding or multi-line pattern. */
+export function checkReading(source: Source, linear?: boolean): void {
+  if (source.encoding !== undefined) standardEncoding(source.encoding);
+  groupingFor(source, linear);
+}
+
+/** Turns one stream's bytes into entries with their times. Pushing throws a `UserError` for a binary file. */
 export function createReader(stream: StreamInfo, options: ReaderOptions, sink: BatchSink): Reader {
   if (stream.framing === "entries") return entryDecoder(sink);
-  const decoder = new TextDecoder();
-  const prefix = stream.framing === "container" ? /^\S+ (\S+) \S ?/ : stream.framing === "timestamped" ? /^\S+ ?/ : /^/;
-  let rest = "";
-  let line = 0;
-  let time: Nanos | null = null;
-  const take = (more: string): void => {
-    const lines = (rest + more).split(/\r?\n/);
-    rest = lines.pop() ?? "";
-    const groups = new Map<string | undefined, Entry[]>();
-    for (const whole of lines) {
-      line++;
-      const stamp = /\d{4}-\d\d-\d\d[T ][\d:.,]+(?:Z|[+-]\d\d:\d\d)?/.exec(whole)?.[0] ?? "";
-      time = parseIsoTime(stamp, options.source.timezone ?? options.clock.timeZone) ?? time;
-      const [head = "", name] = prefix.exec(whole) ?? [];
-      if (whole.length === head.length) continue;
-      if (!groups.has(name)) groups.set(name, []);
-      groups.get(name)?.push({ text: whole.slice(head.length), time, line });
-    }
-    for (const [name, entries] of groups) sink(batchOf(entries, name ? { stream: name } : undefined));
-  };
-  return { push: (bytes) => take(decoder.decode(bytes, { stream: true })), flush: () => {}, end: () => take("\n") };
+  checkReading(options.source, options.linear);
+  const stages = new StageBuilder(stream, options, sink);
+  if (stream.framing === "file") return stages.file();
+  return stages.wrapped(stream.framing === "container" ? unwrapCri : unwrapTimestamped);
 }

@@ -1,25 +1,96 @@
-import { type Entry, type EntryBatch, entriesOf } from "../model/entries.ts";
-import { type LevelColumn, STANDARD_LEVELS, standardSynonym } from "../model/levels.ts";
+import { type Entry, type EntryBatch, encodeText } from "../model/entries.ts";
+import { messageOf, UserError } from "../model/errors.ts";
+import { LEVEL_CODE, type LevelColumn } from "../model/levels.ts";
 import type { SeverityTrace } from "../model/severity-trace.ts";
-import type { SeverityRules } from "../model/source/severity-rules.ts";
+import type { ExtractRule, SeverityRules } from "../model/source/severity-rules.ts";
+import { stripAnsi } from "../read/text/ansi.ts";
+import { AutoRule } from "./auto/auto-rule.ts";
+import { type Extractor, NOTHING, quoted } from "./extractor.ts";
+import { LevelCodes, OVERFLOW_LEVEL } from "./level-codes.ts";
+import { JsonRule } from "./rules/json-rule.ts";
+import { RegexRule } from "./rules/regex-rule.ts";
 
+/** Gives one stream's entries their levels. `auto` learns from the stream, so batches must come in order. */
 export interface Classifier {
+  /** The next call reuses `codes`, and may add to `names`. */
   classify(batch: EntryBatch): LevelColumn;
+  /** Agrees with what `classify` gave, or would give, for the entry. */
   explain(entry: Entry): SeverityTrace;
 }
 
-export function createClassifier(_rules: SeverityRules): Classifier {
-  const names: string[] = [...STANDARD_LEVELS];
-  const explain = ({ text, extras }: Entry): SeverityTrace => {
-    const word = extras?.level ?? /(?:level"?[=:] ?"?|\[| (?=[A-Z]{4})|^)([A-Za-z]+)\b(?![=])/.exec(text)?.[1] ?? "";
-    const level = standardSynonym(word) ?? "UNKNOWN";
-    return { text, extractRule: 0, match: null, extracted: word, remapRule: null, level, reason: `Read "${word}".` };
-  };
-  return {
-    explain,
-    classify: (batch) => ({
-      names,
-      codes: Uint16Array.from(entriesOf(batch), (entry) => names.indexOf(explain(entry).level)),
-    }),
-  };
+function extractorFor(rule: ExtractRule, index: number): Extractor {
+  if (rule.type === "auto") return new AutoRule();
+  if (rule.type === "json") return new JsonRule(rule.path);
+  try {
+    return new RegexRule(rule.pattern, rule.group ?? 0, rule.case_insensitive ?? false);
+  } catch (error) {
+    throw new UserError(`Extraction rule ${index + 1}: ${messageOf(error)}`);
+  }
+}
+
+class RuleClassifier implements Classifier {
+  private readonly extractors: Extractor[];
+  private readonly levels: LevelCodes;
+  private codes = new Uint16Array(0);
+
+  constructor(private readonly rules: SeverityRules) {
+    this.extractors = rules.extract.map(extractorFor);
+    this.levels = new LevelCodes(rules.remap);
+  }
+
+  classify(batch: EntryBatch): LevelColumn {
+    const { length, bytes, starts, ends, lines, extras } = batch;
+    const { extractors, levels } = this;
+    if (this.codes.length === 0) for (const extractor of extractors) extractor.preview?.(batch);
+    if (this.codes.length < length) this.codes = new Uint16Array(length * 2);
+    const { codes } = this;
+    for (let index = 0; index < length; index++) {
+      const given = extras?.[index]?.level;
+      let code = given ? levels.ofText(given) : NOTHING;
+      for (let rule = 0; code === NOTHING && rule < extractors.length; rule++) {
+        code = extractors[rule]!.codeOf(bytes, starts[index]!, ends[index]!, lines[index]!, levels);
+      }
+      codes[index] = code === NOTHING ? LEVEL_CODE.UNKNOWN : code;
+    }
+    return { codes: codes.subarray(0, length), names: levels.names };
+  }
+
+  explain(entry: Entry): SeverityTrace {
+    const text = stripAnsi(entry.text.toWellFormed()).text;
+    const given = entry.extras?.level;
+    if (given) {
+      const lead = `The entry came with the level ${quoted(given)}, set by its format or an operator`;
+      return { text, extractRule: null, match: null, ...this.remap(given, lead) };
+    }
+    const bytes = encodeText(text);
+    for (const [extractRule, extractor] of this.extractors.entries()) {
+      const found = extractor.explain(text, bytes, entry.line);
+      if (!found) continue;
+      return {
+        text,
+        extractRule,
+        match: found.match,
+        ...this.remap(found.value, `Rule ${extractRule + 1} ${found.account}`),
+      };
+    }
+    const isAutoOnly = this.rules.extract.length === 1 && this.rules.extract[0]?.type === "auto";
+    const reason = isAutoOnly
+      ? "The line states no level in a field or in its header."
+      : "No rule found a level in this line.";
+    return { text, extractRule: null, match: null, extracted: null, remapRule: null, level: "UNKNOWN", reason };
+  }
+
+  private remap(extracted: string, lead: string): Pick<SeverityTrace, "extracted" | "remapRule" | "level" | "reason"> {
+    const rule = this.levels.ruleFor(extracted);
+    const level = this.levels.names[this.levels.ofText(extracted)]!;
+    if (rule >= 0)
+      return { extracted, remapRule: rule, level, reason: `${lead}, and remap rule ${rule + 1} made it ${level}.` };
+    const outcome = level === OVERFLOW_LEVEL ? ", but the stream has too many levels to tell it apart" : "";
+    return { extracted, remapRule: null, level, reason: `${lead}${outcome}.` };
+  }
+}
+
+/** Throws a `UserError` that names a bad rule. */
+export function createClassifier(rules: SeverityRules): Classifier {
+  return new RuleClassifier(rules);
 }

@@ -1,0 +1,103 @@
+import type { BatchSink, EntryBatch } from "../../model/entries.ts";
+import type { Stage } from "../stage.ts";
+import { Calendar, type CalendarOptions } from "./calendar.ts";
+import { TimeFinder } from "./time-finder.ts";
+
+/** How much is held and searched for a date that shows the order of day and month. */
+const MAX_SURVEY_BYTES = 32 << 20;
+/** What holding an entry costs beside its text. */
+const ENTRY_BYTES = 24;
+
+function copyOf(batch: EntryBatch): EntryBatch {
+  const { length } = batch;
+  return {
+    ...batch,
+    bytes: batch.bytes.slice(),
+    starts: batch.starts.slice(0, length),
+    ends: batch.ends.slice(0, length),
+    timeMs: batch.timeMs.slice(0, length),
+    subMsNanos: batch.subMsNanos.slice(0, length),
+    lines: batch.lines.slice(0, length),
+  };
+}
+
+/** Gives each entry that has no time yet the one that it states, or else that of the entry before it. */
+export class Stamper implements Stage<EntryBatch> {
+  private readonly finder: TimeFinder;
+  private readonly surveyor: TimeFinder;
+  private readonly calendar: Calendar;
+  private lastMs = Number.NaN;
+  private lastSubMsNanos = 0;
+  /** Batches that wait for the order of day and month, each with its first entry that has no time yet. */
+  private readonly held: { batch: EntryBatch; from: number }[] = [];
+  private surveyedBytes = 0;
+
+  constructor(
+    options: CalendarOptions & { isTable?: boolean },
+    private readonly sink: BatchSink,
+  ) {
+    this.finder = new TimeFinder(options.isTable);
+    this.surveyor = new TimeFinder(options.isTable);
+    this.calendar = new Calendar(options);
+  }
+
+  push(batch: EntryBatch): void {
+    const from = this.held.length > 0 ? 0 : this.stamp(batch, 0);
+    if (from === batch.length) {
+      this.sink(batch);
+      return;
+    }
+    this.held.push({ batch: copyOf(batch), from });
+    if (this.survey(batch, from)) this.flush();
+  }
+
+  flush(): void {
+    if (this.held.length === 0) return;
+    this.calendar.dateOrder.settle();
+    for (const { batch, from } of this.held.splice(0)) {
+      this.stamp(batch, from);
+      this.sink(batch);
+    }
+  }
+
+  end(): void {
+    this.flush();
+  }
+
+  /** Gives the index at which it met an ambiguous date and stopped, or the batch's length. */
+  private stamp({ bytes, starts, ends, timeMs, subMsNanos, length }: EntryBatch, from: number): number {
+    const { finder, calendar } = this;
+    const { stamp } = finder;
+    for (let index = from; index < length; index++) {
+      if (!Number.isNaN(timeMs[index])) {
+        this.lastMs = timeMs[index]!;
+        this.lastSubMsNanos = subMsNanos[index]!;
+        continue;
+      }
+      if (finder.find(bytes, starts[index]!, ends[index]!)) {
+        if (stamp.form === "numbers" && calendar.dateOrder.waitsOn(stamp)) return index;
+        const secondMs = calendar.secondMs(stamp);
+        if (!Number.isNaN(secondMs)) {
+          const ms = (stamp.nanos / 1_000_000) | 0;
+          this.lastMs = secondMs + ms;
+          this.lastSubMsNanos = stamp.nanos - ms * 1_000_000;
+        }
+      }
+      timeMs[index] = this.lastMs;
+      subMsNanos[index] = this.lastSubMsNanos;
+    }
+    return length;
+  }
+
+  /** Whether there is no point in holding more. */
+  private survey({ bytes, starts, ends, length }: EntryBatch, from: number): boolean {
+    const { surveyor } = this;
+    for (let index = from; index < length; index++) {
+      const isEvidence = surveyor.find(bytes, starts[index]!, ends[index]!) && surveyor.stamp.form === "numbers";
+      if (isEvidence) this.calendar.dateOrder.observe(surveyor.stamp);
+      this.surveyedBytes += ends[index]! - starts[index]! + ENTRY_BYTES;
+      if (this.calendar.dateOrder.isSettled || this.surveyedBytes > MAX_SURVEY_BYTES) return true;
+    }
+    return false;
+  }
+}

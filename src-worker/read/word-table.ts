@@ -1,0 +1,50 @@
+const COLUMNS = 38;
+const DEAD_COLUMN = 0;
+const IGNORED_COLUMN = 37;
+const ROOT = 1;
+
+const COLUMN_OF = new Uint8Array(256);
+for (const [index, character] of [..."abcdefghijklmnopqrstuvwxyz0123456789"].entries()) {
+  COLUMN_OF[character.charCodeAt(0)] = index + 1;
+  COLUMN_OF[character.toUpperCase().charCodeAt(0)] = index + 1;
+}
+for (const character of "_-. @$") COLUMN_OF[character.charCodeAt(0)] = IGNORED_COLUMN;
+
+/**
+ * Looks up a word in bytes without making a string of it. Letter case and the marks `_-. @$` make no difference, so
+ * `log_level`, `LogLevel` and `log.level` are one word. It is a trie, so most other words fail within a byte or two.
+ */
+export class WordTable<Meaning> {
+  /** `COLUMNS` next states for each state; state 0 leads nowhere. */
+  private readonly next: Uint16Array;
+  private readonly meanings: (Meaning | undefined)[] = [undefined, undefined];
+
+  /** Each row has the words, separated by spaces, that share a meaning. A later row overrides an earlier one. */
+  constructor(rows: readonly (readonly [words: string, meaning: Meaning])[]) {
+    const next = new Uint16Array(rows.reduce((states, [words]) => states + words.length, 2) * COLUMNS);
+    for (const [words, meaning] of rows) {
+      for (const word of words.split(" ")) {
+        let state = ROOT;
+        for (const character of word) {
+          const column = COLUMN_OF[character.charCodeAt(0)]!;
+          if (column === IGNORED_COLUMN) continue;
+          next[state * COLUMNS + column] ||= this.meanings.push(undefined) - 1;
+          state = next[state * COLUMNS + column]!;
+        }
+        this.meanings[state] = meaning;
+      }
+    }
+    for (let state = ROOT; state < this.meanings.length; state++) {
+      next[state * COLUMNS + DEAD_COLUMN] = 0;
+      next[state * COLUMNS + IGNORED_COLUMN] = state;
+    }
+    this.next = next.slice(0, this.meanings.length * COLUMNS);
+  }
+
+  find(bytes: Uint8Array, start: number, end: number): Meaning | undefined {
+    const { next } = this;
+    let state = ROOT;
+    for (let at = start; at < end && state !== 0; at++) state = next[state * COLUMNS + COLUMN_OF[bytes[at]!]!]!;
+    return this.meanings[state];
+  }
+}

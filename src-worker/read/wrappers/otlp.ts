@@ -1,0 +1,105 @@
+import { decodeText } from "../../model/entries.ts";
+import { parseJson, valueToText } from "../../model/json.ts";
+import { levelOfSeverityNumber, standardSynonym } from "../../model/levels.ts";
+import type { EntryExtras } from "../../model/row.ts";
+import { floorToMs, subMsNanos } from "../../model/time.ts";
+import { getKey, isMap, numberFromText, setKey, type Value, type ValueMap } from "../../model/value.ts";
+import type { Origin } from "./sub-streams.ts";
+import type { Unwrap, Wrapper } from "./wrapper.ts";
+
+/** Protocol Buffers' JSON form allows a field's name in either spelling. */
+function field(message: Value | undefined, name: string): Value | undefined {
+  if (!isMap(message)) return undefined;
+  return (
+    getKey(message, name) ??
+    getKey(
+      message,
+      name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`),
+    )
+  );
+}
+
+function list(message: Value | undefined, name: string): Value[] {
+  const value = field(message, name);
+  return Array.isArray(value) ? value : [];
+}
+
+const VALUE_KINDS: Readonly<Record<string, (held: Value) => Value>> = {
+  intValue: (held) => (typeof held === "string" && /^-?(?:0|[1-9]\d*)$/.test(held) ? numberFromText(held) : held),
+  arrayValue: (held) => list(held, "values").map(anyValue),
+  kvlistValue: (held) => pairs(list(held, "values")),
+};
+
+/** An `AnyValue` is a map with one key, which names the type. */
+function anyValue(message: Value | undefined): Value {
+  if (!isMap(message)) return message ?? null;
+  const [key = "", held = null] = Object.entries(message)[0] ?? [];
+  const kind = key.replace("_v", "V");
+  return Object.hasOwn(VALUE_KINDS, kind) ? VALUE_KINDS[kind]!(held) : held;
+}
+
+function pairs(keyValues: Value[]): ValueMap {
+  const map: ValueMap = {};
+  for (const pair of keyValues) setKey(map, valueToText(field(pair, "key")), anyValue(field(pair, "value")));
+  return map;
+}
+
+function timeOf(record: Value): Pick<Origin, "timeMs" | "subMsNanos"> {
+  const digits = ["timeUnixNano", "observedTimeUnixNano"]
+    .map((name) => valueToText(field(record, name)))
+    .find((text) => /^[1-9]\d{0,19}$/.test(text));
+  if (digits === undefined) return { timeMs: Number.NaN, subMsNanos: 0 };
+  return { timeMs: floorToMs(BigInt(digits)), subMsNanos: subMsNanos(BigInt(digits)) };
+}
+
+/** The number is on a standard scale, and the text is whatever the logger called it. */
+function levelOf(record: Value): string | undefined {
+  const number = valueToText(field(record, "severityNumber"));
+  const text = valueToText(field(record, "severityText") ?? "");
+  const named = /^SEVERITY_NUMBER_([A-Z]+)\d?$/.exec(number)?.[1] ?? "";
+  return (
+    levelOfSeverityNumber(Number(number)) ?? standardSynonym(named) ?? standardSynonym(text) ?? (text || undefined)
+  );
+}
+
+function columnsOf(record: Value, scope: Value | undefined): ValueMap | undefined {
+  const columns = Object.entries({
+    trace_id: field(record, "traceId"),
+    span_id: field(record, "spanId"),
+    event_name: field(record, "eventName"),
+    scope_name: field(scope, "name"),
+  }).filter(([, value]) => value);
+  return columns.length > 0 ? (Object.fromEntries(columns) as ValueMap) : undefined;
+}
+
+const unwrap: Unwrap = (bytes, start, end, origin, to) => {
+  const requests = field(parseJson(decodeText(bytes, start, end)), "resourceLogs");
+  if (!Array.isArray(requests)) return false;
+  for (const resourceLogs of requests) {
+    const resource = pairs(list(field(resourceLogs, "resource"), "attributes"));
+    for (const scopeLogs of list(resourceLogs, "scopeLogs")) {
+      for (const record of list(scopeLogs, "logRecords")) {
+        const body = anyValue(field(record, "body")) ?? "";
+        const extras: EntryExtras = { attributes: pairs(list(record, "attributes")), resource };
+        const level = levelOf(record);
+        const columns = columnsOf(record, field(scopeLogs, "scope"));
+        if (level) extras.level = level;
+        if (columns) extras.columns = columns;
+        if (typeof body !== "string") extras.structured = true;
+        to.main.addText(valueToText(body), { line: origin.line, ...timeOf(record), extras, isClean: false });
+      }
+    }
+  }
+  return true;
+};
+
+/** The Collector writes its other signals to the same file. */
+const REQUEST = /^\s*\{\s*"resource_?(?:Logs|Spans|Metrics)"/i;
+
+export const otlp: Wrapper = {
+  name: "OTLP",
+  sample:
+    '{"resourceLogs":[{"scopeLogs":[{"logRecords":[{"timeUnixNano":"1768469400000000001","body":{"stringValue":"hello"}}]}]}]}',
+  holdsRecords: true,
+  recognise: ([first = "", second = ""]) => (REQUEST.test(first + second.slice(0, 100)) ? unwrap : undefined),
+};

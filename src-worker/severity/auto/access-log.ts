@@ -1,0 +1,23 @@
+import type { StandardLevel } from "../../model/levels.ts";
+import { CLOSE_BRACKET, closingQuote, findByte, hasText, isDigit, QUOTE, SPACE, ZERO } from "../../read/ascii.ts";
+import type { Finding } from "./finding.ts";
+
+export function levelOfStatus(status: number): StandardLevel | undefined {
+  if (!(status >= 100 && status < 600)) return undefined;
+  return status >= 500 ? "ERROR" : status >= 400 ? "WARN" : "INFO";
+}
+
+/** The Common Log Format and its kin: a quoted request after a bracketed time or ending in its protocol, then the status. */
+export function findQuotedRequest(bytes: Uint8Array, start: number, end: number, finding: Finding): boolean {
+  const open = findByte(QUOTE, bytes, start, end);
+  const close = closingQuote(bytes, open + 1, end);
+  const status = close + 2;
+  if (status + 3 > end || bytes[close + 1] !== SPACE || (status + 3 < end && bytes[status + 3]! > SPACE)) return false;
+  const isRequest =
+    (open - 2 > start && bytes[open - 2] === CLOSE_BRACKET) ||
+    (close - open > 9 && (hasText(" HTTP/", bytes, close - 9, end) || hasText(" HTTP/", bytes, close - 7, end)));
+  let number = 0;
+  for (let at = status; at < status + 3; at++) number = isDigit(bytes[at]!) ? number * 10 + bytes[at]! - ZERO : 1000;
+  const level = isRequest ? levelOfStatus(number) : undefined;
+  return level !== undefined && finding.set(level, "status", status, status + 3);
+}

@@ -1,0 +1,48 @@
+import { decodeText, type EntryBatch } from "../../model/entries.ts";
+import { previewLength } from "../../read/stage.ts";
+import { utf16Length } from "../../read/text/utf8.ts";
+import { type Extraction, type Extractor, NOTHING, quoted } from "../extractor.ts";
+import type { LevelCodes } from "../level-codes.ts";
+import { Detector } from "./detector.ts";
+import type { Finding } from "./finding.ts";
+
+const ACCOUNTS: Readonly<Record<Finding["place"], (written: string, key: string) => string>> = {
+  json: (written, key) => `read ${quoted(written)} from the JSON key ${key}`,
+  pair: (written, key) => `read ${quoted(written)} from the field ${key}`,
+  header: (written) => `read ${quoted(written)} in the line's header`,
+  priority: (written) => `read the syslog priority ${written}`,
+  status: (written) => `read the HTTP status ${written} of an access log`,
+  implied: () => "found a Serilog event without @l",
+};
+
+export class AutoRule implements Extractor {
+  private readonly detector = new Detector();
+  private hasAnswered = false;
+
+  preview(batch: EntryBatch): void {
+    if (this.hasAnswered) return;
+    const { detector } = this;
+    detector.habits.isPreview = true;
+    for (let index = 0, length = previewLength(batch, batch.length); index < length; index++) {
+      detector.detect(batch.bytes, batch.starts[index]!, batch.ends[index]!, batch.lines[index]!);
+    }
+    detector.habits.isPreview = false;
+  }
+
+  codeOf(bytes: Uint8Array, start: number, end: number, line: number, codes: LevelCodes): number {
+    return this.detector.detect(bytes, start, end, line) ? codes.ofText(this.detector.finding.level) : NOTHING;
+  }
+
+  explain(_text: string, bytes: Uint8Array, line: number): Extraction | undefined {
+    this.hasAnswered = true;
+    if (!this.detector.detect(bytes, 0, bytes.length, line)) return undefined;
+    const { level, place, start, end, keyStart, keyEnd } = this.detector.finding;
+    const written = decodeText(bytes, start, end);
+    const meaning = written.toUpperCase() === level ? "" : `, which means ${level}`;
+    return {
+      value: level,
+      match: { from: utf16Length(bytes, 0, start), to: utf16Length(bytes, 0, end) },
+      account: `(auto) ${ACCOUNTS[place](written, decodeText(bytes, keyStart, keyEnd))}${meaning}`,
+    };
+  }
+}

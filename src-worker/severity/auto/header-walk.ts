@@ -1,0 +1,200 @@
+import {
+  byteSet,
+  COLON,
+  COMMA,
+  closingQuote,
+  DASH,
+  DIGITS,
+  hasText,
+  isAlphanumeric,
+  isLower,
+  isUpper,
+  LETTERS,
+  LF,
+  OPEN_BRACE,
+  PIPE,
+  QUOTE,
+  SPACE,
+  skipLetters,
+  skipSet,
+  TAB,
+} from "../../read/ascii.ts";
+import { Stamp } from "../../read/time/stamp.ts";
+import { isJsonAt } from "../../read/time/time-finder.ts";
+
+const HEADER_BYTES = 400;
+const MAX_TOKENS = 24;
+/** A host, a program and a thread might each be a plain word. More than that is a sentence. */
+const MAX_WORDS = 3;
+const MAX_TAGS = 3;
+
+const TOKEN_STARTS = byteSet(`${LETTERS}${DIGITS}_/\\.@$#%~?`, true);
+const TOKEN_BYTES = byteSet(`${LETTERS}${DIGITS}_/\\.@$#%~?+&-`, true);
+const OPENERS = byteSet("[(<{");
+const CLOSERS = byteSet("])>}");
+/** Marks that, on either side of a token, make it a field of its own. */
+const FIELD_MARKS = byteSet('|\t*"');
+
+/** How one side of a token is set off from its neighbour, from least to most. */
+export const EDGE = { space: 0, wide: 1, mark: 2, field: 3 } as const;
+export type Edge = (typeof EDGE)[keyof typeof EDGE];
+
+/**
+ * Steps through the tokens of a line's header, and keeps track of how much it has begun to look like a sentence. A
+ * header has times, ids, names and bracketed groups; a message has plain words.
+ */
+export class HeaderWalk {
+  bytes: Uint8Array = new Uint8Array(0);
+  /** The token, or the opening brace of a JSON object. */
+  start = 0;
+  end = 0;
+  lineEnd = 0;
+  /** The token is a timestamp. */
+  isTime = false;
+  sawTime = false;
+  /** Since the time or the last tag: tokens, with a bracketed group as one; plain words; words in capitals. */
+  slot = 0;
+  words = 0;
+  capitalWords = 0;
+  /** One of those words reads like the start of a sentence. */
+  hasDoubt = false;
+  /** How many `name:` have been passed. After syslog's tag comes the message, which may have a header of its own. */
+  tags = 0;
+  /** How many brackets are open. */
+  depth = 0;
+
+  private readonly stamp = new Stamp();
+  private lineStart = 0;
+  private limit = 0;
+  private tokens = 0;
+
+  open(bytes: Uint8Array, start: number, end: number): void {
+    this.bytes = bytes;
+    this.lineStart = start;
+    this.end = start;
+    this.lineEnd = end;
+    this.limit = Math.min(end, start + HEADER_BYTES);
+    this.sawTime = false;
+    this.tokens = 0;
+    this.depth = 0;
+    this.restart(0);
+  }
+
+  /** Moves to the next token, or gives false where the header ends. */
+  next(): boolean {
+    const { bytes, limit, stamp } = this;
+    let at = this.end;
+    for (; at < limit && TOKEN_STARTS[bytes[at]!] === 0; at++) {
+      const byte = bytes[at]!;
+      if (byte === SPACE) continue;
+      if (byte === LF) return false;
+      if (byte === OPEN_BRACE && isJsonAt(bytes, at, this.lineEnd)) break;
+      if (OPENERS[byte]) this.depth++;
+      else if (CLOSERS[byte] && this.depth > 0 && --this.depth === 0) this.slot++;
+      else if (byte === COLON && this.depth === 0 && this.byteAt(at + 1) <= SPACE && !this.passTag(at)) return false;
+      else if (byte === QUOTE && this.byteAt(at - 1) === SPACE) at = this.passQuoted(at);
+    }
+    if (at >= limit || this.words > (this.tags > 0 ? 1 : MAX_WORDS) || ++this.tokens > MAX_TOKENS) return false;
+    this.start = at;
+    const mayBeTime = this.words <= 2 && !this.hasDoubt;
+    this.isTime = mayBeTime && stamp.read(bytes, at, this.lineEnd) && stamp.hasClock;
+    if (this.isTime) {
+      this.end = stamp.end;
+      // An epoch after the time is an id.
+      if (stamp.form !== "epoch" || !this.sawTime) this.restart(0);
+      this.sawTime = true;
+    } else this.end = skipSet(TOKEN_BYTES, bytes, at + 1, this.lineEnd);
+    return true;
+  }
+
+  /** Counts the token as a part of the header that is not its level. */
+  pass(): void {
+    const { bytes, start, end } = this;
+    if (this.depth > 0) return;
+    this.slot++;
+    if (skipLetters(bytes, start, end) !== end) return;
+    const after = this.edgeAfter(end);
+    if (after >= EDGE.mark && this.byteAt(end) !== COLON && this.edgeBefore(start) >= EDGE.mark) return;
+    const isVerb = end - start > 4 && (hasText("ed", bytes, end - 2, end) || hasText("ing", bytes, end - 3, end));
+    if (!isLower(bytes[end - 1]!) && this.sawTime && this.tags === 0) this.capitalWords++;
+    else this.words++;
+    const isSentenceStart = isUpper(bytes[start]!) && this.words === 1 && isLower(this.byteAt(end + 1));
+    if (after === EDGE.space && (isSentenceStart || (isVerb && this.words + this.slot > 2))) this.hasDoubt = true;
+    if (isVerb && (isUpper(bytes[start]!) || bytes[end - 1] === 0x64)) this.hasDoubt = true;
+  }
+
+  /** Counts a `key=value` pair as one token. */
+  passPair(): void {
+    const { bytes, lineEnd } = this;
+    let at = this.end + 1;
+    if (bytes[at] === QUOTE) at = closingQuote(bytes, at + 1, lineEnd) + 1;
+    else
+      while (at < lineEnd && bytes[at]! > SPACE && bytes[at] !== PIPE && !(this.depth > 0 && CLOSERS[bytes[at]!])) at++;
+    this.end = at;
+    if (this.depth === 0) this.slot++;
+  }
+
+  /** 0 outside the line. */
+  byteAt(at: number): number {
+    return at >= this.lineStart && at < this.lineEnd ? this.bytes[at]! : 0;
+  }
+
+  /** The first byte from `at` on that is not a space. */
+  skipSpaces(from: number): number {
+    let at = from;
+    while (this.byteAt(at) === SPACE) at++;
+    return at;
+  }
+
+  edgeBefore(start: number): Edge {
+    let at = start - 1;
+    while (this.byteAt(at) === SPACE) at--;
+    const byte = this.byteAt(at);
+    const spaces = start - 1 - at;
+    if (OPENERS[byte] || FIELD_MARKS[byte] || (byte === DASH && this.byteAt(at - 1) === SPACE)) return EDGE.field;
+    if (spaces === 0 && byte !== 0) return EDGE.field;
+    return byte === 0 || !isAlphanumeric(byte) ? EDGE.mark : spaces > 1 ? EDGE.wide : EDGE.space;
+  }
+
+  edgeAfter(end: number): Edge {
+    const at = this.skipSpaces(end);
+    const byte = this.byteAt(at);
+    const following = this.byteAt(at + 1);
+    if (CLOSERS[byte] || byte === PIPE || byte === TAB || (byte === DASH && following === SPACE)) return EDGE.field;
+    if (at === end) {
+      if (FIELD_MARKS[byte] || ((byte === COMMA || byte === 0x3b) && following > SPACE)) return EDGE.field;
+      const isMark = byte === COLON ? following !== COLON && following !== 0x2f : byte === 0x5b || byte === 0x21;
+      return isMark ? EDGE.mark : EDGE.space;
+    }
+    if (byte === COLON || byte === 0x5b || (byte === DASH && following === DASH)) return EDGE.mark;
+    return at > end + 1 && byte > SPACE ? EDGE.wide : EDGE.space;
+  }
+
+  /** A colon ends a tag if few words lead to it, and a sentence otherwise. */
+  private passTag(colon: number): boolean {
+    if (this.slot === 0 && this.words === 0) return true;
+    const isWordTag = isAlphanumeric(this.byteAt(colon - 1));
+    const mostWords = !isWordTag ? MAX_WORDS : this.sawTime && this.tags === 0 ? 2 : 1;
+    if ((this.hasDoubt && isWordTag) || this.words > mostWords || this.tags === MAX_TAGS) return false;
+    this.restart(this.tags + 1);
+    return true;
+  }
+
+  /** Quoted text after a space is a request or a message, unless it is a single token. */
+  private passQuoted(open: number): number {
+    const close = closingQuote(this.bytes, open + 1, this.lineEnd);
+    if (skipSet(TOKEN_BYTES, this.bytes, open + 1, close) === close && this.words === 0) return open;
+    this.slot++;
+    this.words++;
+    this.hasDoubt = true;
+    return close;
+  }
+
+  private restart(tags: number): void {
+    this.tags = tags;
+    this.slot = 0;
+    this.words = 0;
+    this.capitalWords = 0;
+    this.hasDoubt = false;
+  }
+}
