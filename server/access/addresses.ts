@@ -1,21 +1,11 @@
 import { UserError } from "../../src-worker/model/errors.ts";
+import { leadsElsewhere } from "../../src-worker/model/source/address.ts";
 import { type ConnectionSettings, SECRET_KEYS } from "../../src-worker/model/source/connection.ts";
 import type { GuardedSettings } from "../catalog/vault.ts";
-import { changedKeys } from "./boundary.ts";
 
-/** Changing any other key may send the gateway's requests, and so its secrets, to someone else. */
-const SAME_PEER = ["user", "password", "client_cert", "client_key", "max_concurrent_requests"];
-
-/** A pasted kubeconfig holds its own address, so entering one counts as a change. */
 export function addressChanged(stored: GuardedSettings, next: ConnectionSettings): boolean {
-  const withDefaults = (settings: ConnectionSettings): ConnectionSettings => ({
-    ...settings,
-    verify: settings.verify ?? true,
-    direct: settings.direct ?? false,
-    in_cluster: settings.in_cluster ?? false,
-  });
-  if (next.kubeconfig_text === "" && stored.secrets.includes("kubeconfig_text")) return true;
-  return changedKeys(withDefaults(stored.visible), withDefaults(next)).some((key) => !SAME_PEER.includes(key));
+  const clearsKubeconfig = next.kubeconfig_text === "" && stored.secrets.includes("kubeconfig_text");
+  return clearsKubeconfig || leadsElsewhere(stored.visible, next);
 }
 
 export function checkAddress({ url, address }: ConnectionSettings): void {

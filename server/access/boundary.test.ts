@@ -18,7 +18,8 @@ async function listener() {
 describe("what counts as the boundary", () => {
   const plain = { kind: "docker", connection: "engine", scope: { containers: ["web"] } };
   const masked = { ...plain, masking: [{ text: "\\d{16}" }] };
-  const changes = (before: object, change: object) => boundaryChanges(parseSource(before), parseSource({ ...before, ...change }));
+  const changes = (before: object, change: object) =>
+    boundaryChanges(parseSource(before), parseSource({ ...before, ...change }));
 
   test.each([
     { scope: { containers: ["*"] } },
@@ -59,13 +60,18 @@ test("an editor widens a scope only with the right to use the connection, in a d
   const wide = { ...source, scope: {} };
 
   const refused = await owner("PUT", "sources/shop", { source: wide, revision: 1 });
-  expect(refused).toMatchObject({ status: 403, json: { error: 'Changing scope needs the right to use the connection "engine".' } });
+  expect(refused).toMatchObject({
+    status: 403,
+    json: { error: 'Changing scope needs the right to use the connection "engine".' },
+  });
   for (const path of ["drafts/test", "drafts/sample", "drafts/browse"]) {
     expect((await owner("POST", path, { source: wide, editing: "shop", what: "containers" })).status).toBe(403);
   }
   const ownAddress = { ...source, connection: { address: engine.url } };
   expect((await owner("PUT", "sources/shop", { source: ownAddress, revision: 1 })).status).toBe(403);
-  expect((await owner("PUT", "sources/shop", { source: { slug: "shop", include: ["x"] }, revision: 1 })).status).toBe(403);
+  expect((await owner("PUT", "sources/shop", { source: { slug: "shop", include: ["x"] }, revision: 1 })).status).toBe(
+    403,
+  );
   expect(engine.heard).toEqual([]);
 
   await admin.ok("POST", "connections/engine/grants", { subject: { type: "user", id: owner.id }, role: "user" });
@@ -106,10 +112,13 @@ describe("a stored secret", () => {
 
   test("is in no reply and no file", async () => {
     const { admin, catalog, replies } = await setUp();
-    for (const path of ["connections", "connections/db", "sources", "sources/table", "audit"]) replies.push(await admin("GET", path));
+    for (const path of ["connections", "connections/db", "sources", "sources/table", "audit"])
+      replies.push(await admin("GET", path));
     for (const { status, text } of replies) expect([status < 300, text.includes(SECRET)]).toEqual([true, false]);
     expect(replies[0]!.json.secrets).toEqual(["password"]);
-    const files = readdirSync(catalog.dataDir).map((name) => readFileSync(join(catalog.dataDir, name), "latin1")).join();
+    const files = readdirSync(catalog.dataDir)
+      .map((name) => readFileSync(join(catalog.dataDir, name), "latin1"))
+      .join();
     expect(files).toContain("reader");
     expect(files).not.toContain(SECRET);
   });
@@ -120,7 +129,10 @@ describe("a stored secret", () => {
       home.heard.length = 0;
       await admin("POST", "drafts/test", { source, ...editing });
       expect(home.heard.join()).toContain(SECRET);
-      await admin("POST", "drafts/test", { source: { ...source, connection: { ...settings, url: elsewhere.url } }, ...editing });
+      await admin("POST", "drafts/test", {
+        source: { ...source, connection: { ...settings, url: elsewhere.url } },
+        ...editing,
+      });
     }
     expect(elsewhere.heard.join()).toContain("reader");
     expect(elsewhere.heard.join()).not.toContain(SECRET);
@@ -155,7 +167,11 @@ describe("a stored secret", () => {
 
   test("cannot be put in an address, where it would be shown", async () => {
     const { admin } = await teamGateway();
-    const reply = await admin("POST", "connections", { name: "db", kind: "clickhouse", settings: { url: `http://u:${SECRET}@db.test` } });
+    const reply = await admin("POST", "connections", {
+      name: "db",
+      kind: "clickhouse",
+      settings: { url: `http://u:${SECRET}@db.test` },
+    });
     expect(reply.status).toBe(400);
     expect(reply.text).not.toContain(SECRET);
   });
@@ -170,7 +186,9 @@ test("masking cannot be sidestepped by a direct connection or by reading its pat
   await admin.ok("POST", "sources", { source });
 
   expect((await admin("PUT", "connections/db", { settings: { url, direct: true }, revision: 1 })).status).toBe(400);
-  expect((await admin("PUT", "sources/table", { source: { ...source, connection: "open" }, revision: 1 })).status).toBe(400);
+  expect((await admin("PUT", "sources/table", { source: { ...source, connection: "open" }, revision: 1 })).status).toBe(
+    400,
+  );
   expect((await admin("PUT", "sources/table", { source: { ...source, raw_sql: true }, revision: 1 })).status).toBe(400);
   const seen = await (await addUser("user", ["source", "table", "user"]))("GET", "sources/table");
   expect(seen.json.source.masking).toHaveLength(1);
@@ -182,5 +200,8 @@ test("a source made in the page reads files under the allowed folders only", asy
   const { admin } = await teamGateway({ allowFolder: [allowed] });
   const sample = (path: string) => admin("POST", "drafts/sample", { source: { include: [path] } });
   expect((await sample(join(allowed, "a.log"))).json).toEqual({ lines: ["inside"] });
-  expect(await sample(join(other, "b.log"))).toMatchObject({ status: 400, text: expect.stringContaining("allowed folders") });
+  expect(await sample(join(other, "b.log"))).toMatchObject({
+    status: 400,
+    text: expect.stringContaining("allowed folders"),
+  });
 });

@@ -1,6 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
+import { SECRET_KEYS } from "../../src-worker/model/source/connection.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
 import type { Store } from "../catalog/catalog.ts";
+import { inlineSettings } from "../catalog/sources.ts";
 import { Refusal } from "../refusal.ts";
 import { type Caller, canCreateSources, canManageConnections } from "./caller.ts";
 import { openConnection } from "./targets.ts";
@@ -35,12 +37,12 @@ export function changedKeys<T extends object>(before: T, after: T): string[] {
   return keys.filter((key) => !isDeepStrictEqual(pruned(before[key]), pruned(after[key])));
 }
 
-/** The changed keys that may alter what the gateway reads, or from where. A secret that is entered anew counts. */
+/** The changed keys that may alter what the gateway reads, or from where. A new or cleared secret counts. */
 export function boundaryChanges(before: Source, after: Source): string[] {
   const harmless = before.masking.length > 0 ? PRESENTATION : [...PRESENTATION, ...BEFORE_MASKING];
   const changed = changedKeys(before, after).filter((key) => !harmless.includes(key));
-  const clearsSecret = typeof after.connection === "object" && after.connection.password === "";
-  return clearsSecret && !changed.includes("connection") ? [...changed, "connection"] : changed;
+  const clearsSecret = SECRET_KEYS.some((key) => inlineSettings(after)[key] === "");
+  return [...new Set(clearsSecret ? [...changed, "connection"] : changed)];
 }
 
 /** Whoever sets a source's boundary can read all that lies behind its connection, so it takes the right to use that. */

@@ -13,7 +13,8 @@ function skipAhead(ms: number) {
 describe("the first admin", () => {
   test("needs the printed token, which works once", async () => {
     const { visitor, setupToken: token, url } = await testGateway({ accounts: true });
-    const setUp = (given: unknown, username: string) => visitor("POST", "auth/setup", { token: given, username, password: PASSWORD });
+    const setUp = (given: unknown, username: string) =>
+      visitor("POST", "auth/setup", { token: given, username, password: PASSWORD });
     expect((await visitor.ok("GET", "auth/options")).needsSetup).toBe(true);
     expect((await setUp("", "visitor")).status).toBe(403);
     expect((await setUp("guess", "visitor")).status).toBe(403);
@@ -58,7 +59,9 @@ describe("signing in", () => {
   test("sets a cookie that scripts cannot read, for the sub-path and https only", async () => {
     const { visitor } = await teamGateway({ publicUrl: "https://logs.test/tools/logs/" });
     const { headers } = await visitor("POST", "auth/sign-in", { username: "ADMIN", password: PASSWORD });
-    expect(headers.getSetCookie()[0]!.split("; ")).toEqual(expect.arrayContaining(["HttpOnly", "Secure", "SameSite=Lax", "Path=/tools/logs/"]));
+    expect(headers.getSetCookie()[0]!.split("; ")).toEqual(
+      expect.arrayContaining(["HttpOnly", "Secure", "SameSite=Lax", "Path=/tools/logs/"]),
+    );
   });
 
   test("reaches a user who had roles before they had a password", async () => {
@@ -74,7 +77,10 @@ describe("signing in", () => {
     const { url, signIn, addUser } = await teamGateway();
     await addUser("other");
     const guess = (index: number) =>
-      clientOf(url, { "x-forwarded-for": `192.0.2.${index}` })("POST", "auth/sign-in", { username: "admin", password: `guess ${index}` });
+      clientOf(url, { "x-forwarded-for": `192.0.2.${index}` })("POST", "auth/sign-in", {
+        username: "admin",
+        password: `guess ${index}`,
+      });
     const replies = await Promise.all([1, 2, 3, 4, 5, 6, 7].map(guess));
     expect(replies.map(({ status }) => status).sort()).toEqual([401, 401, 401, 401, 401, 429, 429]);
     await expect(signIn("admin")).rejects.toThrow("Try again in 5 minutes");
@@ -86,12 +92,15 @@ describe("signing in", () => {
   test("lasts until sign-out, a new password, disabling, or seven days", async () => {
     const { admin, addUser, signIn, url } = await teamGateway();
     const user = await addUser("user");
-    const alive = async (client: typeof admin | Awaited<ReturnType<typeof signIn>>) => (await client("GET", "account")).status === 200;
+    const alive = async (client: typeof admin | Awaited<ReturnType<typeof signIn>>) =>
+      (await client("GET", "account")).status === 200;
     const [leaving, changing, other] = [await signIn("user"), await signIn("user"), await signIn("user")];
     await leaving.ok("POST", "auth/sign-out");
     expect([await alive(leaving), await alive(other)]).toEqual([false, true]);
 
-    expect((await changing("PUT", "account/password", { current: "wrong", password: "another password" })).status).toBe(400);
+    expect((await changing("PUT", "account/password", { current: "wrong", password: "another password" })).status).toBe(
+      400,
+    );
     const { cookie } = await changing("PUT", "account/password", { current: PASSWORD, password: "another password" });
     const renewed = clientOf(url, { cookie });
     expect([await alive(renewed), await alive(other)]).toEqual([true, false]);
@@ -116,7 +125,9 @@ test("an API token is stored hashed, cannot make another, expires and can be rev
   const [short, long] = [await create(1), await create(3)];
   expect((await short.call.ok("GET", "account")).username).toBe("admin");
   expect((await short.call("POST", "account/tokens", { name: "more", days: 1 })).status).toBe(403);
-  const stored = readdirSync(catalog.dataDir).map((name) => readFileSync(join(catalog.dataDir, name), "latin1")).join();
+  const stored = readdirSync(catalog.dataDir)
+    .map((name) => readFileSync(join(catalog.dataDir, name), "latin1"))
+    .join();
   expect(stored + (await session("GET", "tokens")).text).not.toContain(short.token.slice(4));
   expect(stored).not.toContain(PASSWORD);
 

@@ -67,6 +67,8 @@ export async function startAccounts(settings: Settings, catalog: Catalog, log: L
       provider: "sqlite",
       schema: { user: users, session: sessions, account: accounts, verification: verifications },
     }),
+    // better-auth creates no user, but it refuses a table with a required column that it does not know.
+    user: { additionalFields: { username: { type: "string" }, disabled: { type: "boolean" } } },
     emailAndPassword: { enabled: true, disableSignUp: true, maxPasswordLength: MAX_PASSWORD_LENGTH },
     session: { expiresIn: SESSION_SECONDS, disableSessionRefresh: true },
     // The providers' tokens are not needed after sign-in, so they are not kept.

@@ -25,7 +25,10 @@ async function startGitHub() {
     if (request.url === "/login/oauth/access_token") {
       const form = new URLSearchParams(await text(request));
       const known = form.get("client_id") === "client" && form.get("client_secret") === "shh";
-      return send(200, known ? { access_token: form.get("code"), token_type: "bearer" } : { error: "incorrect_client_credentials" });
+      return send(
+        200,
+        known ? { access_token: form.get("code"), token_type: "bearer" } : { error: "incorrect_client_credentials" },
+      );
     }
     const person: Person = JSON.parse(Buffer.from(request.headers.authorization!.slice(7), "base64url").toString());
     if (request.url === "/api/v3/user") return send(200, { id: person.id, login: person.login, name: null });
@@ -65,19 +68,25 @@ test("a member gets in with no rights, returns to the link, and their organisati
   const first = await signIn(MEMBER);
   expect(first.location).toBe(`${HOME}sources/shop/explore?query=a%20b`);
   expect(first.user).toMatchObject({ username: "member", groups: ["github/shop"], roles: [], signIn: ["github"] });
-  const later = await signIn({ ...MEMBER, login: "renamed", organisations: { ops: "active" } }, { next: "//elsewhere.test" });
+  const later = await signIn(
+    { ...MEMBER, login: "renamed", organisations: { ops: "active" } },
+    { next: "//elsewhere.test" },
+  );
   expect(later.user).toMatchObject({ id: first.user.id, groups: ["github/ops"] });
   expect(later.location).toBe(`${HOME}elsewhere.test`);
   expect((await catalog.db.select().from(accounts)).map(({ accessToken }) => accessToken)).toEqual([null, null]);
 });
 
-test.each([[{}], [{ shop: "pending" }], [{ another: "active" }]] as const)("someone in %j is refused", async (organisations) => {
-  const { signIn, admin } = await setUp();
-  const { location, user } = await signIn({ ...MEMBER, organisations });
-  expect([user, new URL(location).searchParams.get("error")]).toEqual([null, "not_a_member"]);
-  expect(await admin.ok("GET", "users")).toHaveLength(1);
-  expect(await admin.ok("GET", "audit")).toMatchObject([{ action: "sign-in.failed", target: "member" }]);
-});
+test.each([[{}], [{ shop: "pending" }], [{ another: "active" }]] as const)(
+  "someone in %j is refused",
+  async (organisations) => {
+    const { signIn, admin } = await setUp();
+    const { location, user } = await signIn({ ...MEMBER, organisations });
+    expect([user, new URL(location).searchParams.get("error")]).toEqual([null, "not_a_member"]);
+    expect(await admin.ok("GET", "users")).toHaveLength(1);
+    expect(await admin.ok("GET", "audit")).toMatchObject([{ action: "sign-in.failed", target: "member" }]);
+  },
+);
 
 test("a callback in another browser than the one that began signs nobody in", async () => {
   const { signIn } = await setUp();
@@ -98,7 +107,10 @@ test("an existing user is taken over by a verified address or a linked id, never
   const as = async (person: Partial<Person>) => (await signIn({ ...MEMBER, ...person })).user;
 
   expect(await as({ id: 1, login: "admin" })).toMatchObject({ username: "admin-2", roles: [] });
-  expect(await as({ id: 2, email: "imported@logs.test", verified: false })).toMatchObject({ username: "member", email: null });
+  expect(await as({ id: 2, email: "imported@logs.test", verified: false })).toMatchObject({
+    username: "member",
+    email: null,
+  });
   expect((await as({ id: 3, email: "Imported@logs.test", verified: true })).id).toBe(byEmail.id);
   expect((await as({ id: 4 })).id).toBe(byId.id);
   expect((await as({ id: 5, email: "imported@logs.test", verified: true })).id).not.toBe(byEmail.id);

@@ -57,8 +57,18 @@ function operationOf(route: Route, tag: string, components: Components): object 
     description: `For ${rule.who}.${rule.needsAccounts ? " Only on a gateway with accounts." : ""}`,
     security: rule.admit ? undefined : [],
     parameters: [
-      ...(route.path.match(/(?<=:)\w+/g) ?? []).map((name) => ({ name, in: "path", required: true, schema: { type: "string" } })),
-      ...Object.entries(properties).map(([name, schema]) => ({ name, in: "query", required: required.includes(name), schema })),
+      ...(route.path.match(/(?<=:)\w+/g) ?? []).map((name) => ({
+        name,
+        in: "path",
+        required: true,
+        schema: { type: "string" },
+      })),
+      ...Object.entries(properties).map(([name, schema]) => ({
+        name,
+        in: "query",
+        required: required.includes(name),
+        schema,
+      })),
     ],
     requestBody: content && { required: true, content },
     responses: {
@@ -88,7 +98,9 @@ export function openApiDocument(): string {
     paths,
     components: {
       schemas: components.schemas,
-      responses: { Failure: { description: "What went wrong", content: components.json(z.object({ error: z.string() })) } },
+      responses: {
+        Failure: { description: "What went wrong", content: components.json(z.object({ error: z.string() })) },
+      },
       securitySchemes: {
         token: { type: "http", scheme: "bearer" },
         session: { type: "apiKey", in: "cookie", name: "logloupe.session_token" },

@@ -3,7 +3,14 @@ import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import * as schema from "../catalog/schema.ts";
 import { snapshotPath } from "../catalog/snapshots.ts";
 import type { Gateway } from "../gateway/gateway.ts";
-import { type Client, openTestGateway, type Roles, SNAPSHOT, startListener, type TestGateway } from "../testing/test-gateway.ts";
+import {
+  type Client,
+  openTestGateway,
+  type Roles,
+  SNAPSHOT,
+  startListener,
+  type TestGateway,
+} from "../testing/test-gateway.ts";
 import { answer } from "./answer.ts";
 import type { Route } from "./route.ts";
 import { ROUTES } from "./routes.ts";
@@ -57,7 +64,7 @@ const EXPECTED: Record<string, [Actor[], number, unknown?]> = {
   "DELETE sources/:slug": [EDIT_SOURCE, 204],
   "GET stream": [SIGNED_IN, 400],
   "POST sources/:slug/browse": [READ_LOGS, 200, BROWSE],
-  "POST sources/:slug/table": [READ_LOGS, 400, {}],
+  "POST sources/:slug/table": [READ_LOGS, 400, { ask: "describe" }],
   "POST sources/:slug/exports": [READ_LOGS, 204, { format: "csv", rows: 1, query: "" }],
   "POST drafts/test": [USE_CONNECTION, 200, { source: SHOP }],
   "POST drafts/browse": [USE_CONNECTION, 200, { source: SHOP, ...BROWSE }],
@@ -65,7 +72,11 @@ const EXPECTED: Record<string, [Actor[], number, unknown?]> = {
   "GET connections": [SIGNED_IN, 200],
   "POST connections": [["admin", "connectionManager"], 201, { name: "second", kind: "docker", settings: {} }],
   "GET connections/:name": [[...USE_CONNECTION, "connectionViewer", "connectionEditor"], 200],
-  "PUT connections/:name": [EDIT_CONNECTION, 200, () => ({ description: "New", settings: { address: backEnd.url }, revision: 1 })],
+  "PUT connections/:name": [
+    EDIT_CONNECTION,
+    200,
+    () => ({ description: "New", settings: { address: backEnd.url }, revision: 1 }),
+  ],
   "DELETE connections/:name": [EDIT_CONNECTION, 409],
   "GET sources/:slug/views": [SEE_SOURCE, 200],
   "POST sources/:slug/views": [SEE_SOURCE, 201, VIEW],
@@ -183,7 +194,11 @@ describe("each route admits whom it should, and a refusal changes nothing and co
     const [admitted, status, body] = EXPECTED[name]!;
     const filled = route.path.replace(/:(\w+)/g, (_, key) => ids[route.path.split("/")[0]!]![key]!);
     const call = (actor: Actor) =>
-      clients[actor](route.method, filled + (route.upload ? "?name=two" : ""), typeof body === "function" ? body() : body);
+      clients[actor](
+        route.method,
+        filled + (route.upload ? "?name=two" : ""),
+        typeof body === "function" ? body() : body,
+      );
 
     await restore();
     backEnd.heard.length = 0;
@@ -206,7 +221,8 @@ test("lists hold only what the caller may see", async () => {
   await restore();
   const seeing = async (path: string, wanted: string) => {
     const actors: Actor[] = [];
-    for (const actor of SIGNED_IN) if ((await clients[actor]("GET", path)).text.includes(`"${wanted}"`)) actors.push(actor);
+    for (const actor of SIGNED_IN)
+      if ((await clients[actor]("GET", path)).text.includes(`"${wanted}"`)) actors.push(actor);
     return actors.sort();
   };
   expect(await seeing("sources", "shop")).toEqual(SEE_SOURCE.toSorted());

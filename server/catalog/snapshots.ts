@@ -1,11 +1,11 @@
 import { createReadStream, createWriteStream } from "node:fs";
 import { mkdir, open, rm } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { pipeline } from "node:stream/promises";
 import { buffer } from "node:stream/consumers";
+import { pipeline } from "node:stream/promises";
 import { constants, gunzipSync } from "node:zlib";
-import { SNAPSHOT_MAGIC } from "../../src-worker/snapshot/format.ts";
 import { desc, eq, getTableColumns, type SQL } from "drizzle-orm";
+import { SNAPSHOT_MAGIC } from "../../src-worker/snapshot/format.ts";
 import type { Store } from "./catalog.ts";
 import { snapshots, users } from "./schema.ts";
 

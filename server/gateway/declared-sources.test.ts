@@ -13,12 +13,18 @@ async function declare(sourceFiles: Record<string, string>, files: string[] = []
 test("FILEs become the source `files`, on their whole range", async () => {
   const { folder, sources } = await declare({}, ["app.log", "-"]);
   expect(sources).toMatchObject({
-    files: { name: "app.log, Standard input", include: [join(folder, "app.log"), "-"], defaults: { from: "all", to: "all" } },
+    files: {
+      name: "app.log, Standard input",
+      include: [join(folder, "app.log"), "-"],
+      defaults: { from: "all", to: "all" },
+    },
   });
 });
 
 test("FILEs are read by the rules of the one file source", async () => {
-  const { sources } = await declare({ "rules.yaml": "masking: [{text: secret}]", "engine.yaml": "kind: docker" }, ["app.log"]);
+  const { sources } = await declare({ "rules.yaml": "masking: [{text: secret}]", "engine.yaml": "kind: docker" }, [
+    "app.log",
+  ]);
   expect(Object.keys(sources)).toEqual(["files", "engine"]);
   expect(sources.files!.masking).toHaveLength(1);
 });
@@ -43,7 +49,9 @@ test("a declared source is read-only, and a key that cannot be honoured is warne
     "shop.yaml": "slug: shop",
     "log-config.yaml": "inputs:\n  app:\n    type: file\n    include: [a.log]\n    no_such_key: 1",
   });
-  const { visitor, warnings } = await testGateway({ source: [join(folder, "shop.yaml"), join(folder, "log-config.yaml")] });
+  const { visitor, warnings } = await testGateway({
+    source: [join(folder, "shop.yaml"), join(folder, "log-config.yaml")],
+  });
   expect(await visitor.ok("GET", "sources/shop")).toMatchObject({ declared: true });
   expect((await visitor("PUT", "sources/shop", { source: {}, revision: 0 })).status).toBe(403);
   expect((await visitor("DELETE", "sources/shop")).status).toBe(403);

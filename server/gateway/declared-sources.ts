@@ -7,7 +7,7 @@ import { FILES_SLUG, inlineSettings, RESERVED_SLUGS } from "../catalog/sources.t
 import { guard } from "../catalog/vault.ts";
 import type { KnownSource } from "./known-sources.ts";
 
-export function declare(source: Source, slug: string): KnownSource {
+function declare(source: Source, slug: string): KnownSource {
   return {
     source: { ...sourceWithoutSecrets(source), slug, name: source.name ?? slug },
     inline: guard(inlineSettings(source)),
@@ -40,6 +40,12 @@ export async function declareSources(
     declared.set(slug, declare(include ? { ...source, include } : source, slug));
   }
   return declared;
+}
+
+/** A team gets no raw SQL on it, since the embedded engine runs on the gateway's own machine. */
+export function declareDemo(declared: Map<string, KnownSource>, source: Source, team: boolean): void {
+  if (source.slug === undefined || declared.has(source.slug)) return;
+  declared.set(source.slug, { ...declare(team ? { ...source, raw_sql: false } : source, source.slug), demo: true });
 }
 
 async function readSourceFile(path: string, warn: (message: string) => void): Promise<Source[]> {

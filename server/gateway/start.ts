@@ -2,6 +2,7 @@ import { createServer, type Server } from "node:http";
 import { getRequestListener } from "@hono/node-server";
 import { destination, type Logger, pino, stdTimeFunctions } from "pino";
 import { UserError } from "../../src-worker/model/errors.ts";
+import { startDemoTable } from "../backends/clickhouse/demo.ts";
 import { releasePipes, retainPipes } from "../backends/file/pipes.ts";
 import { type Catalog, openCatalog } from "../catalog/catalog.ts";
 import { findSource } from "../catalog/sources.ts";
@@ -11,10 +12,9 @@ import { isLoopback } from "../http/hosts.ts";
 import { listen } from "../http/listen.ts";
 import { attachStreams } from "../http/upgrade.ts";
 import type { Settings } from "../settings/complete.ts";
-import { declare, declareSources } from "./declared-sources.ts";
+import { declareDemo, declareSources } from "./declared-sources.ts";
 import type { Gateway } from "./gateway.ts";
 import { createMetrics } from "./metrics.ts";
-import { startDemoTable } from "./pending.ts";
 
 const GRACE_MS = 10_000;
 
@@ -50,10 +50,9 @@ export async function startGateway(
     cleanUps.push(releasePipes);
     for (const { source } of declared.values()) await retainPipes(source);
     const demo = await startDemoTable();
-    if (demo?.source.slug) {
+    if (demo) {
       cleanUps.push(() => demo.stop());
-      if (!declared.has(demo.source.slug))
-        declared.set(demo.source.slug, { ...declare(demo.source, demo.source.slug), demo: true });
+      declareDemo(declared, demo.source, team);
     }
     const metrics = await createMetrics(settings.metrics);
     const gateway: Gateway = {

@@ -11,7 +11,8 @@ beforeEach(() => {
   const folder = scratchFolder({ "outside.txt": "not for the page" });
   mkdirSync(join(folder, "page", "assets"), { recursive: true });
   writeFileSync(join(folder, "page", "index.html"), '<head><base href="./"></head>');
-  for (const name of ["app-1.js", "worker-1.js"]) writeFileSync(join(folder, "page", "assets", name), "run();".repeat(500));
+  for (const name of ["app-1.js", "worker-1.js"])
+    writeFileSync(join(folder, "page", "assets", name), "run();".repeat(500));
   vi.stubEnv("LOGLOUPE_PAGE_DIR", join(folder, "page"));
 });
 afterEach(() => vi.unstubAllEnvs());
@@ -42,7 +43,8 @@ describe("hosts and origins", () => {
   test("with accounts, the public URL, the allowed names and any address are the gateway's own", async () => {
     const { url } = await teamGateway({ publicUrl: "https://logs.test", allowHost: ["logloupe.internal"] });
     const status = async (headers: Record<string, string>) => (await raw(url, "/api/v1/info", headers)).status;
-    for (const host of ["logs.test", "Logloupe.internal:7514", "192.0.2.1:7514"]) expect(await status({ host })).toBe(200);
+    for (const host of ["logs.test", "Logloupe.internal:7514", "192.0.2.1:7514"])
+      expect(await status({ host })).toBe(200);
     expect(await status({ origin: "https://logs.test" })).toBe(200);
     expect(await status({ host: "logs.test", origin: "http://logs.test" })).toBe(403);
     expect(await status({ host: "other.test" })).toBe(403);
@@ -56,7 +58,9 @@ describe("hosts and origins", () => {
 
   test("X-Forwarded-For counts only as far as proxies are trusted", async () => {
     const { admin, url } = await teamGateway({ trustedProxies: 1 });
-    await clientOf(url, { ...admin.headers, "x-forwarded-for": "192.0.2.66, 192.0.2.7" }).ok("POST", "groups", { name: "a" });
+    await clientOf(url, { ...admin.headers, "x-forwarded-for": "192.0.2.66, 192.0.2.7" }).ok("POST", "groups", {
+      name: "a",
+    });
     expect(await admin.ok("GET", "audit")).toMatchObject([{ address: "192.0.2.7" }]);
   });
 });
@@ -75,7 +79,8 @@ describe("the page", () => {
 
   test("never stands in for a missing asset or route, and serves nothing from outside its folder", async () => {
     const { url, visitor } = await testGateway();
-    for (const path of ["/assets/gone.js", "nothing", "/metrics"]) expect((await visitor("GET", path)).status).toBe(404);
+    for (const path of ["/assets/gone.js", "nothing", "/metrics"])
+      expect((await visitor("GET", path)).status).toBe(404);
     for (const path of ["/../outside.txt", "/%2e%2e/outside.txt", "/assets/..%2f..%2foutside.txt", "/%00", "/%zz"]) {
       const reply = await raw(url, path);
       expect([reply.status! < 500, reply.text.includes("not for the page")]).toEqual([true, false]);
@@ -92,18 +97,22 @@ describe("the page", () => {
   test("and its workers may reach the gateway and the direct connections only", async () => {
     const { admin, visitor, addUser, url } = await teamGateway();
     const user = await addUser("user");
-    const policy = async (client: typeof visitor, path: string) => (await client("GET", path)).headers.get("content-security-policy")!;
+    const policy = async (client: typeof visitor, path: string) =>
+      (await client("GET", path)).headers.get("content-security-policy")!;
     const reach = async (client: typeof visitor, path: string) => (await policy(client, path)).split("connect-src ")[1];
     expect(await policy(user, "/")).toMatch(/^default-src 'none'; frame-ancestors 'none'; script-src 'self';/);
     const etag = (await user("GET", "/assets/worker-1.js")).headers.get("etag")!;
-    const revalidate = async () => (await clientOf(url, { ...user.headers, "if-none-match": etag })("GET", "/assets/worker-1.js")).status;
+    const revalidate = async () =>
+      (await clientOf(url, { ...user.headers, "if-none-match": etag })("GET", "/assets/worker-1.js")).status;
     expect(await revalidate()).toBe(304);
 
-    const connect = (name: string, settings: object) => admin.ok("POST", "connections", { name, kind: "clickhouse", settings });
+    const connect = (name: string, settings: object) =>
+      admin.ok("POST", "connections", { name, kind: "clickhouse", settings });
     await connect("direct", { url: "https://direct.test:8443/path", direct: true });
     await connect("stored", { url: "https://stored.test" });
     await connect("odd", { url: "https://a;script-src*", direct: true });
-    for (const path of ["/", "/assets/worker-1.js"]) expect(await reach(user, path)).toBe("'self' https://direct.test:8443");
+    for (const path of ["/", "/assets/worker-1.js"])
+      expect(await reach(user, path)).toBe("'self' https://direct.test:8443");
     expect(await revalidate()).toBe(200);
     expect(await reach(visitor, "/")).toBe("'self'");
 
@@ -123,7 +132,11 @@ test("a body that is too large, is not JSON or has the wrong shape is refused wi
   expect(await refusal({ source: { description: "x".repeat(2 ** 20) } })).toMatch(/^413 .*--max-request-mb/);
   expect(await refusal(Buffer.from('{"password": hunter2}'))).toMatch(/^400 The request's body is not JSON[^h]*$/);
   expect(await refusal({ source: { kind: "kafka" } })).toMatch(/^400 source\.kind/);
-  expect(await refusal(Buffer.from(`{"source":{"slug":"a","operators":[{"type":"noop","id":${"[".repeat(1e5)}${"]".repeat(1e5)}}]}}`))).toMatch(/^400 /);
+  expect(
+    await refusal(
+      Buffer.from(`{"source":{"slug":"a","operators":[{"type":"noop","id":${"[".repeat(1e5)}${"]".repeat(1e5)}}]}}`),
+    ),
+  ).toMatch(/^400 /);
 });
 
 test("stopping finishes a request that is under way", async () => {

@@ -86,5 +86,5 @@ export function createApp(gateway: Gateway): Hono<Env> {
 /** A failed catalog query quotes its parameters, password hashes among them, so only its cause is logged. */
 export function describeFault(error: unknown): string {
   const fault = error instanceof Error && "params" in error ? error.cause : error;
-  return fault instanceof Error ? (fault.stack ?? fault.message) : String(fault);
+  return fault instanceof Error ? fault.stack || fault.message : String(fault);
 }

@@ -31,7 +31,9 @@ export function refuseForeign({ settings, accounts }: Gateway, { headers }: Inco
     );
   }
   if (origin === undefined || origin === publicUrl?.origin) return;
-  if (!URL.canParse(origin) || new URL(origin).host !== host.toLowerCase()) {
+  // The public name under another scheme is another origin, which a network can forge.
+  const from = URL.canParse(origin) ? new URL(origin).host : undefined;
+  if (from !== host.toLowerCase() || from === publicUrl?.host) {
     throw new Refusal(403, `This gateway takes no requests from pages at ${origin}. Behind a proxy, set --public-url.`);
   }
 }

@@ -42,11 +42,19 @@ type World = Awaited<ReturnType<typeof setUp>>;
 
 test.each<[string, (world: World) => Promise<unknown>]>([
   ["leaving the group", ({ admin, group, user }) => admin.ok("DELETE", `groups/${group.id}/members/${user.id}`)],
-  ["revoking the role", async ({ admin }) => admin.ok("DELETE", `sources/shop/grants/${(await admin.ok("GET", "sources/shop/grants"))[0].id}`)],
+  [
+    "revoking the role",
+    async ({ admin }) =>
+      admin.ok("DELETE", `sources/shop/grants/${(await admin.ok("GET", "sources/shop/grants"))[0].id}`),
+  ],
   ["revoking the token", ({ admin, user }) => admin.ok("DELETE", `tokens/${user.tokenId}`)],
   ["disabling the user", ({ admin, user }) => admin.ok("PATCH", `users/${user.id}`, { disabled: true })],
   ["deleting the source", ({ admin }) => admin.ok("DELETE", "sources/shop")],
-  ["adding masking", ({ admin, path }) => admin.ok("PUT", "sources/shop", { source: { include: [path], masking: [{ text: "x" }] }, revision: 1 })],
+  [
+    "adding masking",
+    ({ admin, path }) =>
+      admin.ok("PUT", "sources/shop", { source: { include: [path], masking: [{ text: "x" }] }, revision: 1 }),
+  ],
 ])("%s ends an open stream", async (_, revoke) => {
   const world = await setUp();
   const stream = await outcome(world.user);

@@ -7,13 +7,22 @@ import { loadSettings } from "./load.ts";
 import { withSettingFlags } from "./options.ts";
 import { fileKeyOf, SETTING_NAMES } from "./table.ts";
 
-const parse = (...args: string[]) => withSettingFlags(new Command()).exitOverride().configureOutput({ writeErr() {} }).parse(args, { from: "user" }).opts();
+const parse = (...args: string[]) =>
+  withSettingFlags(new Command())
+    .exitOverride()
+    .configureOutput({ writeErr() {} })
+    .parse(args, { from: "user" })
+    .opts();
 const fileWith = (text: string) => join(scratchFolder({ "settings.yaml": text }), "settings.yaml");
 
 test("a flag wins over the environment, and that over the file, whose paths are relative to it", async () => {
-  const config = fileWith("version: 1\nport: 1\nhost: file\nmax_request_mb: 1\nsource: a.yaml\nmetrics: true\naccounts: true");
+  const config = fileWith(
+    "version: 1\nport: 1\nhost: file\nmax_request_mb: 1\nsource: a.yaml\nmetrics: true\naccounts: true",
+  );
   const env = { LOGLOUPE_CONFIG: config, LOGLOUPE_PORT: "2", LOGLOUPE_HOST: "env", LOGLOUPE_ALLOW_HOST: "a, b" };
-  expect(await loadSettings(parse("--port", "0", "--no-accounts", "--allow-folder", "/a", "--allow-folder", "/b"), env)).toMatchObject({
+  expect(
+    await loadSettings(parse("--port", "0", "--no-accounts", "--allow-folder", "/a", "--allow-folder", "/b"), env),
+  ).toMatchObject({
     port: 0,
     host: "env",
     maxRequestMb: 1,
@@ -27,7 +36,13 @@ test("a flag wins over the environment, and that over the file, whose paths are 
 
 test("the defaults are loopback, no metrics and the user's data folder", async () => {
   const settings = await loadSettings(parse(), { XDG_DATA_HOME: "/data" });
-  expect(settings).toMatchObject({ host: "127.0.0.1", metrics: false, accounts: undefined, basePath: "/", dataDir: "/data/logloupe" });
+  expect(settings).toMatchObject({
+    host: "127.0.0.1",
+    metrics: false,
+    accounts: undefined,
+    basePath: "/",
+    dataDir: "/data/logloupe",
+  });
 });
 
 test("a secret has no flag", () => {
@@ -61,6 +76,8 @@ test("a broken file is not quoted, and a bad variable is named", async () => {
 });
 
 test("the manual has a row for every setting", () => {
-  const manual = ["operation", "accounts"].map((page) => readFileSync(new URL(`../../docs/${page}.md`, import.meta.url), "utf8")).join();
+  const manual = ["operation", "accounts"]
+    .map((page) => readFileSync(new URL(`../../docs/${page}.md`, import.meta.url), "utf8"))
+    .join();
   expect(SETTING_NAMES.map(fileKeyOf).filter((key) => !manual.includes(`| \`${key}\``))).toEqual([]);
 });

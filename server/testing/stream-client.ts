@@ -2,7 +2,11 @@ import { WebSocket } from "ws";
 import { decodeFrame, STREAM_PATH, WIRE_VERSION } from "../../src-worker/feeds/wire.ts";
 
 /** Follows a source as the page does, but with headers of the caller's choice. */
-export function followSource({ url, headers }: { url: string; headers: Record<string, string> }, slug: string, onText?: (text: string) => void) {
+export function followSource(
+  { url, headers }: { url: string; headers: Record<string, string> },
+  slug: string,
+  onText?: (text: string) => void,
+) {
   const socket = new WebSocket(`${url.replace("http", "ws")}${STREAM_PATH}?source=${slug}`, { headers });
   socket.binaryType = "arraybuffer";
   const stream = {

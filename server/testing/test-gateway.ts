@@ -8,11 +8,11 @@ import { gzipSync } from "node:zlib";
 import { onTestFinished } from "vitest";
 import type { Target } from "../../src-worker/model/access.ts";
 import { SNAPSHOT_MAGIC } from "../../src-worker/snapshot/format.ts";
+import { hashPassword } from "../accounts/credentials.ts";
 import { grantRole } from "../catalog/bindings.ts";
 import { openCatalog } from "../catalog/catalog.ts";
 import { createToken } from "../catalog/tokens.ts";
 import { createUser, setPasswordHash } from "../catalog/users.ts";
-import { hashPassword } from "../accounts/credentials.ts";
 import { startGateway } from "../gateway/start.ts";
 import { loadSettings } from "../settings/load.ts";
 import type { Flags } from "../settings/options.ts";
@@ -38,8 +38,11 @@ export function clientOf(url: string, headers: Record<string, string> = {}) {
       body: body instanceof Buffer ? body : JSON.stringify(body),
     });
     const text = await response.text();
-    const json = response.headers.get("content-type")?.includes("json") ? JSON.parse(text) : undefined;
-    const cookie = response.headers.getSetCookie().map((line) => line.split(";")[0]).join("; ");
+    const json = text && response.headers.get("content-type")?.includes("json") ? JSON.parse(text) : undefined;
+    const cookie = response.headers
+      .getSetCookie()
+      .map((line) => line.split(";")[0])
+      .join("; ");
     return { status: response.status, headers: response.headers, text, json, cookie };
   }
   /** The JSON of a reply that has to be a success. */
@@ -58,7 +61,7 @@ export type Roles = [Target["type"], id: string, role: string][];
 export async function openTestGateway(flags: Flags = {}, files: string[] = [], env: NodeJS.ProcessEnv = {}) {
   const dataDir = (flags.dataDir as string | undefined) ?? mkdtempSync(join(tmpdir(), "logloupe-data-"));
   const remove = () => flags.dataDir ?? rmSync(dataDir, { recursive: true, force: true });
-  const settings = await loadSettings({ port: 0, logLevel: "silent", ...flags, dataDir }, env);
+  const settings = await loadSettings({ port: 0, logLevel: "error", ...flags, dataDir }, env);
   const warnings: string[] = [];
   const running = await startGateway(settings, files, (warning) => warnings.push(warning)).catch((error) => {
     remove();
@@ -79,7 +82,8 @@ export async function openTestGateway(flags: Flags = {}, files: string[] = [], e
       return catalog.write(async (store) => {
         const { id } = await createUser(store, { username });
         await setPasswordHash(store, id, hash);
-        for (const [type, target, role] of roles) await grantRole(store, { type, id: target }, { type: "user", id }, role);
+        for (const [type, target, role] of roles)
+          await grantRole(store, { type, id: target }, { type: "user", id }, role);
         const { id: tokenId, token } = await createToken(store, id, "test", 1);
         return Object.assign(clientOf(running.url, { authorization: `Bearer ${token}` }), { id, tokenId });
       });

@@ -27,13 +27,18 @@ describe("sources", () => {
     [{ slug: "a", kind: "docker", connection: "absent" }, 404, "absent"],
   ])("%j is refused", async (source, status, words) => {
     const { visitor } = await testGateway();
-    expect(await visitor("POST", "sources", { source })).toMatchObject({ status, text: expect.stringContaining(words) });
+    expect(await visitor("POST", "sources", { source })).toMatchObject({
+      status,
+      text: expect.stringContaining(words),
+    });
   });
 
   test("of two saves at once, one wins and the other is told", async () => {
     const { visitor } = await testGateway();
     await visitor.ok("POST", "sources", { source: { slug: "shop" } });
-    const replies = await Promise.all(["A", "B"].map((name) => visitor("PUT", "sources/shop", { source: { name }, revision: 1 })));
+    const replies = await Promise.all(
+      ["A", "B"].map((name) => visitor("PUT", "sources/shop", { source: { name }, revision: 1 })),
+    );
     expect(replies.map(({ status }) => status).sort()).toEqual([200, 409]);
     expect(await visitor.ok("GET", "sources/shop")).toEqual(replies.find(({ status }) => status === 200)!.json);
     expect((await visitor("POST", "sources", { source: { slug: "shop" } })).status).toBe(409);
@@ -85,7 +90,10 @@ describe("views", () => {
     const { visitor } = await testGateway();
     const { slug } = await visitor.ok("POST", "sources/demo/views", VIEW);
     expect(slug).toMatch(/^slow-checkouts-[0-9a-f]{8}$/);
-    expect(await visitor.ok("PUT", `views/${slug}`, { ...VIEW, name: "New", revision: 1 })).toMatchObject({ slug, revision: 2 });
+    expect(await visitor.ok("PUT", `views/${slug}`, { ...VIEW, name: "New", revision: 1 })).toMatchObject({
+      slug,
+      revision: 2,
+    });
     expect((await visitor("PUT", `views/${slug}`, { ...VIEW, state: "lost", revision: 1 })).status).toBe(409);
     expect(await visitor.ok("GET", `views/${slug}`)).toMatchObject({ name: "New", state: VIEW.state });
   });
@@ -100,7 +108,9 @@ describe("views", () => {
     await author.ok("POST", "sources/shop/views", { ...VIEW, name: "shared", scope: "shared" });
     await admin.ok("POST", "sources/shop/views", { ...VIEW, name: "source", scope: "source" });
     const rights = async (client: typeof author) =>
-      Object.fromEntries((await client.ok("GET", "sources/shop/views")).map((view: typeof personal) => [view.name, view.editable]));
+      Object.fromEntries(
+        (await client.ok("GET", "sources/shop/views")).map((view: typeof personal) => [view.name, view.editable]),
+      );
 
     expect(await rights(author)).toEqual({ personal: true, shared: true, source: false });
     expect(await rights(colleague)).toEqual({ shared: false, source: false });
@@ -119,7 +129,9 @@ describe("snapshots", () => {
     const { visitor, url, catalog } = await testGateway();
     const record = await visitor.ok("POST", "sources/demo/snapshots?name=The%20outage", SNAPSHOT);
     expect(record).toMatchObject({ name: "The outage", bytes: SNAPSHOT.length, source: "demo" });
-    expect(Buffer.from(await (await fetch(`${url}api/v1/snapshots/${record.id}/file`)).arrayBuffer())).toEqual(SNAPSHOT);
+    expect(Buffer.from(await (await fetch(`${url}api/v1/snapshots/${record.id}/file`)).arrayBuffer())).toEqual(
+      SNAPSHOT,
+    );
     await visitor.ok("DELETE", `snapshots/${record.id}`);
     expect(readdirSync(join(catalog.dataDir, "snapshots"))).toEqual([]);
   });
@@ -128,7 +140,11 @@ describe("snapshots", () => {
     const { visitor, url, catalog } = await testGateway({ maxSnapshotMb: 1 });
     expect((await visitor("POST", "sources/demo/snapshots?name=x", Buffer.from("plain text"))).status).toBe(400);
     const body = new Blob([SNAPSHOT, Buffer.alloc(2 ** 20)]).stream();
-    const reply = await fetch(`${url}api/v1/sources/demo/snapshots?name=x`, { method: "POST", body, duplex: "half" } as RequestInit);
+    const reply = await fetch(`${url}api/v1/sources/demo/snapshots?name=x`, {
+      method: "POST",
+      body,
+      duplex: "half",
+    } as RequestInit);
     expect([reply.status, await reply.text()]).toEqual([413, expect.stringContaining("--max-snapshot-mb")]);
     expect(readdirSync(join(catalog.dataDir, "snapshots"))).toEqual([]);
   });
@@ -154,7 +170,9 @@ test("the audit log has sign-ins, changes and exports, and nothing for a change 
   await session.ok("POST", "sources/shop/exports", { format: "csv", rows: 12, query: "timeout" });
 
   const events = await admin.ok("GET", "audit");
-  expect(events.map((event: Record<string, string>) => [event.actor, event.action, event.target, event.detail])).toEqual([
+  expect(
+    events.map((event: Record<string, string>) => [event.actor, event.action, event.target, event.detail]),
+  ).toEqual([
     ["admin", "export", "shop", "12 rows as csv: timeout"],
     ["admin", "source.update", "shop", "name"],
     ["admin", "source.create", "shop", "file"],

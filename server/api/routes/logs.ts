@@ -1,15 +1,21 @@
 import * as z from "zod";
+import { tableRequestSchema } from "../../../src-worker/clickhouse/protocol.ts";
 import { isAbort, UserError } from "../../../src-worker/model/errors.ts";
 import { admitDraft } from "../../access/drafts.ts";
 import { sourcePermissions } from "../../access/targets.ts";
 import type { Backend } from "../../backends/backend.ts";
+import type { TableBackend } from "../../backends/clickhouse/backend.ts";
+import { lineBackends } from "../../backends/line-backends.ts";
 import { record } from "../../gateway/change.ts";
 import { connect, type OpenedSource } from "../../gateway/known-sources.ts";
-import { backendFor, tableBackend, tableRequestSchema } from "../../gateway/pending.ts";
 import { type Call, type Route, route } from "../route.ts";
 import { browseRequestSchema, browseResultSchema, draftSchema, testResultSchema } from "../schemas.ts";
 
 const SAMPLE_LINES = 500;
+
+async function tableBackend(): Promise<TableBackend> {
+  return (await import("../../backends/clickhouse/backend.ts")).clickhouseBackend;
+}
 
 /** Asks a back end for as long as the caller waits, and counts its failures. */
 async function ask<T>(
@@ -20,7 +26,10 @@ async function ask<T>(
   if (source.connection?.direct)
     throw new UserError("A direct connection is reached by the browser, not by the gateway.");
   try {
-    return await question(await backendFor(source), request.signal);
+    return await question(
+      source.kind === "clickhouse" ? await tableBackend() : lineBackends[source.kind],
+      request.signal,
+    );
   } catch (error) {
     if (!isAbort(error)) gateway.metrics.upstreamErrors.add(1);
     throw error;
