@@ -1,10 +1,62 @@
+import type { Form } from "./form.ts";
+
 /** Stands for a variable in a template. */
 export const WILDCARD = "<*>";
 
-/** An RE2 pattern that finds the template's constant text, in order, anywhere in a line. */
+/** What lies before, between and after a form's words. */
+function stretchesOf({ tokens, tail }: Form): string[] {
+  const stretches = [""];
+  for (const { gap, kind } of tokens) {
+    stretches[stretches.length - 1] += kind === "variable" ? gap + WILDCARD : gap;
+    if (kind !== "variable") stretches.push("");
+  }
+  stretches[stretches.length - 1] += tail;
+  return stretches.map((stretch) => stretch.replace(/<\*>(?: ?<\*>)+/g, WILDCARD));
+}
+
+function commonStart(texts: readonly string[][]): string[] {
+  const [first = []] = texts;
+  const length = first.findIndex((char, at) => texts.some((text) => text[at] !== char));
+  return length < 0 ? first : first.slice(0, length);
+}
+
+/** Stretches that differ keep the punctuation that they all start and end with. */
+function mergeStretches(stretches: readonly string[], isFirst: boolean, isLast: boolean): string {
+  if (new Set(stretches).size === 1) return stretches[0]!;
+  const head = commonStart(stretches.map((stretch) => [...stretch.split(WILDCARD)[0]!])).join("");
+  const ends = stretches.map((stretch) => [...stretch.slice(head.length).split(WILDCARD).at(-1)!].reverse());
+  const foot = commonStart(ends).reverse().join("");
+  return (head || (isFirst ? "" : " ")) + WILDCARD + (foot || (isLast ? "" : " "));
+}
+
+/** The text of a group. Its forms have the same words. */
+export function templateOf(forms: readonly Form[]): string {
+  const words = forms[0]!.tokens.filter(({ kind }) => kind !== "variable");
+  const all = forms.map(stretchesOf);
+  const parts = [...words, undefined].map((word, at) => {
+    const stretches = all.map((stretchesOfForm) => stretchesOfForm[at]!);
+    return mergeStretches(stretches, at === 0, word === undefined) + (word?.text ?? "");
+  });
+  return parts.join("") || WILDCARD;
+}
+
+/** A JSON line may spell these with escapes. */
+const ESCAPABLE = /["'\\/<>&]|[^ -~]/u;
+
+function regexOfCharacter(char: string): string {
+  if (char === " ") return "(?:\\s|\\\\[tr])+";
+  const literal = char.replace(/[\\^$.*+?()[\]{}|]/, "\\$&");
+  return ESCAPABLE.test(char) ? `(?:\\\\?${literal}|(?:\\\\u[0-9a-fA-F]{4})+)` : literal;
+}
+
+/** An RE2 pattern that finds the template's constant text, in order, anywhere in an entry. */
 export function templateToRegex(template: string): string {
-  return template
-    .split(WILDCARD)
-    .map((text) => text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&"))
-    .join(".*");
+  return (
+    template
+      // The keys of a JSON line that has no message are shown as `key=<*>`.
+      .split(/=?<\*>/)
+      .map((text) => [...text.trim()].map(regexOfCharacter).join(""))
+      .filter(Boolean)
+      .join("(?s:.*)")
+  );
 }

@@ -1,0 +1,101 @@
+import { DELIMITERS } from "./characters.ts";
+import { DOUBT_BYTE } from "./shape.ts";
+import { VALUE_BYTE } from "./shape-writer.ts";
+import { kindOfWord, type WordKind } from "./vocabulary.ts";
+
+/** A token that its spelling showed to be a value. */
+export const VALUE = String.fromCharCode(VALUE_BYTE);
+/** A token that comparing lines showed to be a value. It may stand for words. */
+export const SLOT = "\x03";
+const DOUBT = String.fromCharCode(DOUBT_BYTE);
+
+export interface Token {
+  /** The spaces and punctuation before it. */
+  gap: string;
+  text: string;
+  kind: WordKind | "variable";
+}
+
+/** A shape as tokens. Grouping makes forms more general by turning words into slots. */
+export interface Form {
+  tokens: readonly Token[];
+  /** The punctuation after the last token. */
+  tail: string;
+}
+
+const WORD_CHARACTER = `[^ .${VALUE}${DELIMITERS.replace(/[[\]]/g, "\\$&")}]`;
+const TOKEN = new RegExp(`${VALUE}|${WORD_CHARACTER}+(?:\\.${WORD_CHARACTER}+)*`, "g");
+
+const DATE_WORD = "(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun|Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)";
+const UNIT = "(?:[KMGT]i?B|[kK]b|B|[mnuµ]?s|secs?|AM|PM|UTC|GMT|[ECMP][SD]T|CES?T)";
+/** Words that belong to the value beside them, and values that make one together, such as a date or a list. */
+const JOINS: readonly RegExp[] = [
+  /(?<=[:=] ?|\()(?:true|false|null|nil|none)\b/gi,
+  new RegExp(`\\b(?:${DATE_WORD},? )+${VALUE}`, "g"),
+  new RegExp(`<?${VALUE} ${UNIT}(?![^ ,.;)\\]])`, "g"),
+  new RegExp(`${VALUE}(?:[ ,]*(?:\\*+ )*${VALUE})+`, "g"),
+];
+
+function tokenise(text: string): Form {
+  const tokens: Token[] = [];
+  let gapStart = 0;
+  for (const { 0: word, index } of text.matchAll(TOKEN)) {
+    if (word !== VALUE && !/\p{L}/u.test(word)) continue;
+    const end = index + word.length;
+    const isKey = text[end] === "=" || text.startsWith("()", end);
+    const kind = word === VALUE ? "variable" : isKey ? "grammar" : kindOfWord(word);
+    tokens.push({ gap: text.slice(gapStart, index), text: word, kind });
+    gapStart = end;
+  }
+  return { tokens, tail: text.slice(gapStart) };
+}
+
+export function wordsOf({ tokens }: Form): Token[] {
+  return tokens.filter(({ kind }) => kind !== "variable");
+}
+
+/** `Uploading: a.txt` and `Job failed: timeout` start with their message; `billing: paid` starts with its logger. */
+function belongsToMessage(doubtful: string, rest: string): boolean {
+  const words = wordsOf(tokenise(doubtful));
+  const isSentence =
+    /^[A-Z]/.test(doubtful) && (words.length > 1 ? /^\w+ \w/.test(doubtful) : words[0]?.kind === "verb");
+  const statesOutcome = words.some(({ kind, text }) => kind === "grammar" && text.length > 1);
+  return isSentence || statesOutcome || wordsOf(tokenise(rest)).length === 0;
+}
+
+export function formOf(shape: string): Form {
+  const doubtEnd = shape.indexOf(DOUBT);
+  const [doubtful, rest] = [shape.slice(0, Math.max(0, doubtEnd)), shape.slice(doubtEnd + 1)];
+  const message = doubtful !== "" && belongsToMessage(doubtful, rest) ? doubtful + rest : rest;
+  return tokenise(JOINS.reduce((text, join) => text.replace(join, VALUE), message.trim()));
+}
+
+export function textOf({ tokens, tail }: Form): string {
+  return tokens.map(({ gap, text }) => gap + text).join("") + tail;
+}
+
+/** Forms with the same words, in the same order, are one group, whatever values and punctuation lie between. */
+export function skeletonOf(form: Form): string {
+  return wordsOf(form)
+    .map(({ text }) => text)
+    .join(" ");
+}
+
+/** The form with one slot in place of `tokens[from..to]`. */
+export function withSlot({ tokens, tail }: Form, from: number, to = from + 1): Form {
+  const slot: Token = { gap: tokens[from]!.gap, text: SLOT, kind: "variable" };
+  return { tokens: tokens.toSpliced(from, to - from, slot), tail };
+}
+
+/** `Map.groupBy`, which Node 20 lacks. */
+export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
+  const groups = new Map<Key, Item[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
+  }
+  return groups;
+}
+
+/** A step of grouping. It gives the more general form of each form that it can change. */
+export type Generaliser = (forms: readonly Form[]) => Map<Form, Form>;
