@@ -6,11 +6,13 @@ const EVIDENCE: Readonly<Record<Token["kind"], number>> = {
   grammar: 0,
   verb: 0,
   common: 1,
+  identifier: 1.5,
   plain: 2,
   name: 3,
   variable: 3,
 };
 const ENOUGH_EVIDENCE = 6;
+const BEFORE_A_VERB = /^(?:failed|unable|trying|attempting|about|going|ready) to$| (?:not|cannot|t|will)$/i;
 
 interface Column {
   index: number;
@@ -23,7 +25,8 @@ function evidenceOfPlace({ tokens }: Form, index: number, varying: ReadonlySet<n
   const before = varying.has(index - 1) ? "" : (tokens[index - 1]?.text.toLowerCase() ?? "");
   const { gap } = tokens[index]!;
   let evidence = constantWords >= 5 ? 1 : 0;
-  if (NAMING_NOUNS.has(before) || /[[(<=] ?$/.test(gap)) evidence += 2;
+  if (BEFORE_A_VERB.test(`${tokens[index - 2]?.text} ${before}`)) evidence -= 6;
+  else if (NAMING_NOUNS.has(before) || /[[(<=] ?$/.test(gap)) evidence += 2;
   else if (PREPOSITIONS.has(before) || gap.includes(":")) evidence += 1;
   else if (index === 0) evidence -= 2;
   if (constantWords === 1) evidence -= 4;

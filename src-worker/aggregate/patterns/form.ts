@@ -30,7 +30,7 @@ const DATE_WORD = "(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun|Jan|Feb|Mar|Apr|May|Jun|Jul|Au
 const UNIT = "(?:[KMGT]i?B|[kK]b|B|[mnuµ]?s|secs?|AM|PM|UTC|GMT|[ECMP][SD]T|CES?T)";
 /** Words that belong to the value beside them, and values that make one together, such as a date or a list. */
 const JOINS: readonly RegExp[] = [
-  /(?<=[:=] ?|\()(?:true|false|null|nil|none)\b/gi,
+  new RegExp(`(?<=[:=] ?|=${VALUE} |\\()(?:true|false|null|nil|none)\\b`, "gi"),
   new RegExp(`\\b(?:${DATE_WORD},? )+${VALUE}`, "g"),
   new RegExp(`<?${VALUE} ${UNIT}(?![^ ,.;)\\]])`, "g"),
   new RegExp(`${VALUE}(?:[ ,]*(?:\\*+ )*${VALUE})+`, "g"),
@@ -39,7 +39,8 @@ const JOINS: readonly RegExp[] = [
 function tokenise(text: string): Form {
   const tokens: Token[] = [];
   let gapStart = 0;
-  for (const { 0: word, index } of text.matchAll(TOKEN)) {
+  for (let match = TOKEN.exec(text); match; match = TOKEN.exec(text)) {
+    const { 0: word, index } = match;
     if (word !== VALUE && !/\p{L}/u.test(word)) continue;
     const end = index + word.length;
     const isKey = text[end] === "=" || text.startsWith("()", end);
@@ -60,7 +61,8 @@ function belongsToMessage(doubtful: string, rest: string): boolean {
   const isSentence =
     /^[A-Z]/.test(doubtful) && (words.length > 1 ? /^\w+ \w/.test(doubtful) : words[0]?.kind === "verb");
   const statesOutcome = words.some(({ kind, text }) => kind === "grammar" && text.length > 1);
-  return isSentence || statesOutcome || wordsOf(tokenise(rest)).length === 0;
+  const labelsValue = /^[A-Z][a-z]+: $/.test(doubtful) && rest.startsWith(VALUE);
+  return isSentence || statesOutcome || labelsValue || wordsOf(tokenise(rest)).length === 0;
 }
 
 export function formOf(shape: string): Form {

@@ -19,6 +19,8 @@ import {
 const hashes = (words: readonly string[]): ReadonlySet<number> => new Set(words.map(hashOf));
 
 const LEVELS = hashes([...Object.values(LEVEL_WORDS).flat(), "failure", "log", "detail", "hint", "statement"]);
+/** The others, such as "log" and "config", start too many sentences to count when nothing sets them off. */
+const PLAIN_LEVELS = hashes("trace debug info information notice warn warning error fatal".split(" "));
 const MONTHS = hashes("jan feb mar apr may jun jul aug sep oct nov dec".split(" "));
 const OPEN_PARENTHESIS = 0x28;
 const CLOSE_PARENTHESIS = 0x29;
@@ -103,6 +105,10 @@ export class HeaderField {
   get startsWithLevel(): boolean {
     const length = this.lettersEnd - this.lettersStart;
     return length >= 3 && length <= 13 && LEVELS.has(wordHash(this.bytes, this.lettersStart, this.lettersEnd));
+  }
+
+  get isPlainLevel(): boolean {
+    return PLAIN_LEVELS.has(wordHash(this.bytes, this.lettersStart, this.lettersEnd));
   }
 
   private findLetters(): void {

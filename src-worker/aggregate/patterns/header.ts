@@ -7,6 +7,7 @@ import {
   DIGIT,
   LETTER,
   LOWER,
+  OPEN_BRACE,
   OPEN_BRACKET,
   QUOTE,
   SLASH,
@@ -36,6 +37,7 @@ export class HeaderScanner {
   private isSyslog = false;
   /** The header seems to have ended, and only a level or a time can prolong it. */
   private closed = false;
+  private afterColumn = false;
   private pending = 0;
   private pendingWords = 0;
   private firstWordAt = -1;
@@ -50,7 +52,7 @@ export class HeaderScanner {
     let at = start;
     while (at < limit && CLASSES[bytes[at]!]! & BLANK) at++;
     if (bytes[at] === LESS_THAN && this.takeRfc5424(bytes, at, limit)) return;
-    while (field.read(bytes, at, limit) && field.first !== QUOTE) {
+    while (field.read(bytes, at, limit) && field.first !== QUOTE && field.first !== OPEN_BRACE) {
       if (this.takeAnchor(bytes)) this.closed = false;
       else if (this.closed) return;
       else if (!this.takeName() && !this.postpone()) return;
@@ -75,7 +77,11 @@ export class HeaderScanner {
     if (field.isClock && (!this.hasClock || pending === 0)) {
       this.hasClock = true;
       this.commit(this.isSyslog);
-    } else if (field.isEpoch && !this.anchored && (pending === 0 || this.firstWordAt !== this.messageStart)) {
+    } else if (
+      field.isEpoch &&
+      !this.anchored &&
+      (this.pendingWords === 0 || CLASSES[bytes[this.messageStart]!] === DIGIT)
+    ) {
       this.commit(true);
     } else if (this.hasLevel || !this.takeLevel(bytes)) {
       return false;
@@ -98,9 +104,11 @@ export class HeaderScanner {
       this.messageStart = this.doubtStart = (colon < 0 ? lettersEnd : colon) + 1;
     } else {
       const isSetOff = field.first === OPEN_BRACKET || field.last === COLON || field.endsColumn;
-      if (!field.isWord || (!isCapitals && (this.pendingWords > 0 || (this.closed && !isSetOff)))) return false;
-      if (!isCapitals && !isSetOff) this.noteWord();
-      this.commit(isCapitals || isSetOff);
+      const isSure = isCapitals || (isSetOff && this.pendingWords === 0);
+      const isInPlace = this.pendingWords === 0 && !this.closed && (this.anchored || this.pending === 0);
+      if (!field.isWord || !(isSure || (isInPlace && field.isPlainLevel))) return false;
+      if (!isSure) this.noteWord();
+      this.commit(isSure);
     }
     this.hasLevel = true;
     return true;
@@ -128,7 +136,7 @@ export class HeaderScanner {
     if (isTag ? this.hasLevel && pendingWords > 0 : !isPunctuation && pendingWords > 0) return false;
     if (isPunctuation && (field.end - field.start > 3 || pendingWords > 1)) return false;
     if (!isTag && !isPunctuation && !endsInBracket && !(field.endsColumn && pending === 0)) return false;
-    if (field.isWord) this.noteWord();
+    if (field.isWord && field.first !== OPEN_BRACKET) this.noteWord();
     this.commit(this.isSyslog || (isTag && (field.classes & DIGIT) !== 0 && (field.classes & LETTER) !== 0));
     // Spring's `123 --- [main] logger :` goes on after its dashes.
     this.closed = isTag || (isPunctuation && pending > 0 && field.end - field.start === 1);
@@ -149,7 +157,9 @@ export class HeaderScanner {
 
   /** The header now reaches past the current field. */
   private commit(isSure: boolean): void {
-    const inDoubt = this.doubtStart < this.messageStart;
+    // A column that more header follows was not the message.
+    const inDoubt = this.doubtStart < this.messageStart && !this.afterColumn;
+    this.afterColumn = this.field.endsColumn;
     this.messageStart = this.field.next;
     if (isSure || (!inDoubt && this.firstWordAt < 0)) this.doubtStart = this.messageStart;
     else if (!inDoubt) this.doubtStart = this.firstWordAt;

@@ -1,4 +1,4 @@
-import { type Form, type Generaliser, groupBy, type Token, textOf, withSlot, wordsOf } from "./form.ts";
+import { type Form, type Generaliser, groupBy, SLOT, type Token, textOf, VALUE, withSlot, wordsOf } from "./form.ts";
 import { NAMING_NOUNS, PREPOSITIONS } from "./vocabulary.ts";
 
 const MAX_NAME_WORDS = 4;
@@ -13,6 +13,8 @@ interface Phrase {
 
 const isCapitalised = ({ text, kind }: Token): boolean => kind !== "grammar" && /^\p{Lu}\p{Ll}+$/u.test(text);
 
+const isSlot = ({ tokens }: Form, from: number, to: number): boolean => to === from + 1 && tokens[from]!.text === SLOT;
+
 /** Where the run of tokens at `from` ends, if it takes those that `belongs` accepts and that only a space parts. */
 function runEnd(tokens: readonly Token[], from: number, belongs: (token: Token) => boolean): number {
   let to = from;
@@ -23,7 +25,8 @@ function runEnd(tokens: readonly Token[], from: number, belongs: (token: Token) 
 /** Capitalised words inside a sentence: "shipped to New York". */
 function names(form: Form): Phrase[] {
   return form.tokens.flatMap(({ text }, index) => {
-    if (!PREPOSITIONS.has(text) && !NAMING_NOUNS.has(text.toLowerCase())) return [];
+    // A noun with a capital is part of a name itself, unless it starts the sentence.
+    if (!PREPOSITIONS.has(text) && !NAMING_NOUNS.has(index === 0 ? text.toLowerCase() : text)) return [];
     const to = runEnd(form.tokens, index + 1, isCapitalised);
     return to > index + 1 && to - index <= MAX_NAME_WORDS + 1 ? [{ form, from: index + 1, to }] : [];
   });
@@ -33,25 +36,37 @@ function names(form: Form): Phrase[] {
 function reasons(form: Form): Phrase[] {
   const { tokens } = form;
   const firstOutcome = tokens.findIndex(({ kind }) => kind === "grammar");
-  return tokens.flatMap(({ gap, kind }, from) => {
-    if (firstOutcome < 0 || from <= firstOutcome || kind === "variable" || !/: $|[([]$| - $/.test(gap)) return [];
-    const to = runEnd(tokens, from, (token) => token.kind !== "variable");
+  return tokens.flatMap(({ gap, text }, from) => {
+    if (firstOutcome < 0 || from <= firstOutcome || text === VALUE || !/: $|[([]$| - $/.test(gap)) return [];
+    const to = runEnd(tokens, from, (token) => token.text !== VALUE);
     const isSetOff = to === tokens.length || /^[,;.)\]]|^ [([]/.test(tokens[to]!.gap);
     return isSetOff ? [{ form, from, to }] : [];
   });
 }
 
+/** The form round the phrase. Words that may be values themselves are left out, so they do not divide the evidence. */
+function settingOf({ form, from, to }: Phrase): string {
+  const { tokens, tail } = withSlot(form, from, to);
+  const isOpen = ({ kind }: Token): boolean => kind === "plain" || kind === "name" || kind === "variable";
+  return `${from} ${tokens.map((token) => token.gap + (isOpen(token) ? SLOT : token.text)).join("")}${tail}`;
+}
+
 function generaliser(phrasesOf: (form: Form) => Phrase[], minimum: number): Generaliser {
   return (forms) => {
-    const candidates = forms
+    const phrases = forms
       .flatMap(phrasesOf)
-      .map(({ form, from, to }) => ({ form, general: withSlot(form, from, to) }));
+      .filter(({ form, from, to }) => wordsOf(withSlot(form, from, to)).length >= 2);
+    const accepted = [...groupBy(phrases, settingOf).values()].filter((alike) => {
+      const texts = new Set(
+        alike.map(({ form, from, to }) => textOf({ tokens: form.tokens.slice(from, to), tail: "" }).trim()),
+      );
+      return texts.size >= minimum || alike.some(({ form, from, to }) => isSlot(form, from, to));
+    });
     const result = new Map<Form, Form>();
-    const supported = [...groupBy(candidates, ({ general }) => textOf(general))]
-      .filter(([, members]) => members.length >= minimum && wordsOf(members[0]!.general).length >= 2)
-      .sort(([textA, a], [textB, b]) => a.length - b.length || (textA < textB ? -1 : 1));
-    // The best supported comes last, and so wins.
-    for (const [, members] of supported) for (const { form, general } of members) result.set(form, general);
+    // From the right, so that the places of a form's other phrases stay as they were.
+    for (const { form, from, to } of accepted.flat().sort((a, b) => b.from - a.from)) {
+      if (!isSlot(form, from, to)) result.set(form, withSlot(result.get(form) ?? form, from, to));
+    }
     return result;
   };
 }

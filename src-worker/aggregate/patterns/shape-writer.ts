@@ -19,6 +19,7 @@ import {
   QUOTE,
   SLASH,
   SPACE,
+  UPPER,
 } from "./characters.ts";
 
 /** In a shape, a value that its spelling gave away. Control bytes of the log itself become spaces. */
@@ -46,9 +47,8 @@ export class ShapeWriter {
   /** `text[start..end]` must be one line. */
   write(text: Uint8Array, start: number, end: number): void {
     // A message that is itself in quotes, or a request line, is not a value.
-    let inOpeningQuote = text[start] === QUOTE;
+    let inKeptQuote = false;
     let at = start;
-    if (inOpeningQuote && at < end) this.put(text[at++]!);
     while (at < end && !this.isFull) {
       const byte = text[at]!;
       const kind = CLASSES[byte]!;
@@ -59,8 +59,8 @@ export class ShapeWriter {
         for (; at < end && text[at]! >= 0x80 && (!this.isFull || text[at]! < 0xc0); at++) this.put(text[at]!);
       } else if (!(kind & DELIMITER)) {
         at = this.word(text, at, end);
-      } else if (byte === QUOTE && inOpeningQuote) {
-        inOpeningQuote = false;
+      } else if (byte === QUOTE && (inKeptQuote || at === start || startsRequest(text, at + 1, end))) {
+        inKeptQuote = !inKeptQuote;
         this.put(text[at++]!);
       } else {
         at = this.delimiter(text, at, end);
@@ -134,6 +134,13 @@ export class ShapeWriter {
     for (let at = start; at < end; at++) this.put(text[at]!);
     return end;
   }
+}
+
+/** `GET /path`. */
+function startsRequest(text: Uint8Array, start: number, end: number): boolean {
+  let at = start;
+  while (at < end && CLASSES[text[at]!]! & UPPER) at++;
+  return at - start >= 3 && at + 1 < end && text[at] === SPACE && text[at + 1] === SLASH;
 }
 
 /** A full stop, or a row of dots that leads to a value. */

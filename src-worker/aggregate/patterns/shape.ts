@@ -1,6 +1,6 @@
 import { decodeText, encodeText } from "../../model/entries.ts";
 import { parseJson } from "../../model/json.ts";
-import { BACKSLASH, BLANK, CLASSES, EQUALS, LINE_FEED, SPACE } from "./characters.ts";
+import { BACKSLASH, BLANK, CLASSES, EQUALS, LINE_FEED, SPACE, TAB } from "./characters.ts";
 import { HeaderScanner } from "./header.ts";
 import { MessageField } from "./message-field.ts";
 import { ShapeWriter, VALUE_BYTE } from "./shape-writer.ts";
@@ -52,8 +52,11 @@ export class ShapeReader {
     let from = header.messageStart;
     // Some loggers put the message on the line below its header.
     while (from < end && CLASSES[bytes[from]!]! & BLANK) from++;
-    if (from > start && wrappers > 0 && this.readStructured(bytes, from, end, wrappers)) return;
-    if (doubtStart < header.messageStart) {
+    const inDoubt = doubtStart < header.messageStart;
+    // A word and a tab before JSON are a message and its fields, as zap's console writes them.
+    const isWrapper = from > start && wrappers > 0 && !(inDoubt && bytes[from - 1] === TAB);
+    if (isWrapper && this.readStructured(bytes, from, end, wrappers)) return;
+    if (inDoubt) {
       writer.write(bytes, doubtStart, header.messageStart);
       writer.put(DOUBT_BYTE);
     }

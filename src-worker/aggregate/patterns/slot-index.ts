@@ -1,8 +1,10 @@
 import { type Form, type Generaliser, SLOT, type Token, wordsOf } from "./form.ts";
+import { NAMING_NOUNS } from "./vocabulary.ts";
 
 const MAX_SLOT_WORDS = 4;
 const MAX_STEPS = 400;
 const MIN_WORDS = 2;
+const PREDICATE = /^(?:not?|never|now|already|still|is|are|was|were|ha[sd]|have|will|can|cannot|\w+(?:ed|ly))$/i;
 
 interface TrieNode {
   /** By a token's gap and text. */
@@ -13,12 +15,16 @@ interface TrieNode {
 /** Whether `tokens[from..to]` could be one value. Several words must look like a name, unless the template goes on. */
 function fitsSlot(tokens: readonly Token[], from: number, to: number): boolean {
   const run = tokens.slice(from, to);
-  if (run.length === 1) return run[0]!.kind !== "grammar" && (run[0]!.kind !== "verb" || from > 0);
-  const isEnclosed = from > 0 && to < tokens.length;
-  return run.every(
-    ({ gap, text, kind }, at) =>
-      (at === 0 || gap === " ") && (kind === "plain" || kind === "name") && (isEnclosed || /^\p{Lu}/u.test(text)),
-  );
+  if (run.length === 1) {
+    const { kind, text } = run[0]!;
+    if (kind !== "grammar") return kind !== "verb" || from > 0;
+    // In "queue high is full" it is a name; in "queue not found" it is not.
+    return NAMING_NOUNS.has(tokens[from - 1]?.text.toLowerCase() ?? "") && to < tokens.length && !PREDICATE.test(text);
+  }
+  if (run.some(({ gap }, at) => at > 0 && gap !== " ")) return false;
+  const isOpen = ({ kind }: Token): boolean => kind === "plain" || kind === "name";
+  if (run.every(({ text }) => /^\p{Lu}/u.test(text))) return isOpen(run.at(-1)!);
+  return from > 0 && to < tokens.length && run.every(isOpen);
 }
 
 /** The forms that have a slot, arranged to find the one that another form is a case of. */
@@ -35,6 +41,10 @@ export class SlotIndex {
       }
       node.form = form;
     }
+  }
+
+  get isEmpty(): boolean {
+    return this.root.children.size === 0;
   }
 
   /** Tries slots before words, so the most general form wins. That may be `form` itself. */

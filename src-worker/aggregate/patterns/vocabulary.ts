@@ -1,5 +1,5 @@
 /** What a word is likely to be, from the likeliest part of a template to the likeliest value. */
-export type WordKind = "grammar" | "verb" | "common" | "plain" | "name";
+export type WordKind = "grammar" | "verb" | "common" | "identifier" | "plain" | "name";
 
 const setOf = (words: string): ReadonlySet<string> => new Set(words.trim().split(/\s+/));
 
@@ -11,7 +11,7 @@ const GRAMMAR = setOf(`
   when where which because due above below under between only also just never always about against through t s
   ok okay good bad true false yes valid invalid legal illegal known unknown expected unexpected able unable available
   unavailable reachable unreachable healthy unhealthy ready busy idle active inactive alive dead online offline full
-  empty high low slow fast new old first last next previous successful unsuccessful success failure error errors
+  empty high low slow fast new old first last next previous successful successfully unsuccessful success failure error errors
   warning fatal critical normal abnormal timeout done begun began found lost sent got built made took taken written
   wrote broken left hit miss missing pending present absent complete incomplete correct incorrect wrong stale inbound
   outbound incoming outgoing local remote internal external min max minimum maximum
@@ -54,18 +54,33 @@ const NOUNS = setOf(`
   socket source destination target space stack stage state status step storage system temperature thread token total
   transaction type usage value version window`);
 
-function isFormOfVerb(word: string, ending: "ed" | "ing" | "s"): boolean {
-  if (!word.endsWith(ending)) return false;
-  const stem = word.slice(0, -ending.length);
-  return [stem, `${stem}e`, stem.slice(0, -1), `${stem.slice(0, -1)}y`].some((candidate) => VERBS.has(candidate));
+/** Every spelling that a verb could have with an ending. The wrong ones never occur, so they do no harm. */
+function inflections(ending: "ed" | "s"): string[] {
+  return [...VERBS].flatMap((verb) =>
+    [verb, verb.slice(0, -1), verb + verb.at(-1), `${verb}e`, verb.replace(/y$/, ending === "s" ? "ie" : "i")]
+      .filter((stem) => stem.length >= verb.length || verb.endsWith("e"))
+      .map((stem) => stem + ending),
+  );
 }
+
+const ofKind = (kind: WordKind, words: Iterable<string>): [string, WordKind][] =>
+  [...words].map((word) => [word, kind]);
+
+/** A later entry wins. */
+const KNOWN_WORDS: ReadonlyMap<string, WordKind> = new Map([
+  ...ofKind("common", [...NAMING_NOUNS, ...[...NOUNS].flatMap((noun) => [noun, `${noun}s`]), ...inflections("s")]),
+  ...ofKind("verb", VERBS),
+  ...ofKind("grammar", [...GRAMMAR, ...inflections("ed")]),
+]);
 
 export function kindOfWord(word: string): WordKind {
   const lower = word.toLowerCase();
-  if (GRAMMAR.has(lower) || isFormOfVerb(lower, "ed") || lower.endsWith("fully")) return "grammar";
-  if (VERBS.has(lower) || /^[a-z]{3,}(?:ed|ing|ly)$/.test(lower)) return "verb";
-  // Identifiers of the program's own, such as `onCreate` and `TASK_DONE`, are usually written into the template.
-  if (/[a-z][A-Z]|^[A-Z]+_[A-Z_]+$/.test(word)) return "common";
-  if (/\p{L}[-./\\@]+\p{L}/u.test(word)) return "name";
-  return NOUNS.has(lower) || NAMING_NOUNS.has(lower) || isFormOfVerb(lower, "s") ? "common" : "plain";
+  const known = KNOWN_WORDS.get(lower);
+  if (known) return known;
+  if (/^(?:[a-z]+-)?[a-z]{3,}(?:ed|ing|ly)$/.test(lower)) return "verb";
+  if (/^[A-Z]?[a-z]+$/.test(word)) return "plain";
+  // The program's own names, such as `TASK_DONE` and `onCreate`, are usually written into the template.
+  if (/^[A-Z]+_[A-Z_]+$/.test(word)) return "common";
+  if (/[a-z][A-Z]/.test(word)) return "identifier";
+  return /\p{L}[-./\\@]+\p{L}/u.test(word) ? "name" : "plain";
 }
