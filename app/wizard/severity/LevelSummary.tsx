@@ -1,5 +1,6 @@
 import { UnstyledButton } from "@mantine/core";
 import type { ReactElement } from "react";
+import { LevelLabel } from "../../shell/LevelLabel.tsx";
 import { levelCssColor } from "../../shell/level-color.ts";
 import classes from "./Preview.module.css";
 import { countLevels, percent } from "./preview.ts";
@@ -23,7 +24,7 @@ export function LevelSummary({ lines, filter, onFilter }: PreviewLink): ReactEle
         onClick={() => onFilter(listed ? null : { level })}
       >
         <i style={{ background: levelCssColor(level) }} />
-        <span>{level}</span> <b>{figure}</b>
+        <LevelLabel level={level} /> <b>{figure}</b>
       </UnstyledButton>
     );
   };

@@ -1,4 +1,5 @@
-import { type CSSProperties, memo, type ReactElement, useEffect, useRef } from "react";
+import { Checkbox, Group } from "@mantine/core";
+import { type CSSProperties, memo, type ReactElement, useEffect, useRef, useState } from "react";
 import type { TextSpan } from "../../../src-worker/model/errors.ts";
 import type { SeverityRules } from "../../../src-worker/model/source/severity-rules.ts";
 import { LevelLabel } from "../../shell/LevelLabel.tsx";
@@ -54,15 +55,12 @@ const PreviewRow = memo(function PreviewRow({
           )}
         </div>
       </td>
-      <td
-        className={classes.text}
-        data-line={line.index}
-        data-cut-before={from > 0 || undefined}
-        data-cut-after={to < text.length || undefined}
-      >
-        {text.slice(from, markFrom)}
-        {match && <mark>{text.slice(markFrom, markTo)}</mark>}
-        {text.slice(markTo, to)}
+      <td>
+        <div className={classes.text} data-line={line.index} data-matched={match ? true : undefined}>
+          <span data-cut-before={from > 0 || undefined}>{text.slice(from, markFrom)}</span>
+          {match && <mark>{text.slice(markFrom, markTo)}</mark>}
+          <span data-cut-after={to < text.length || undefined}>{text.slice(markTo, to)}</span>
+        </div>
       </td>
     </tr>
   );
@@ -92,6 +90,7 @@ interface Props {
 
 export function PreviewTable({ lines, rules, onSelect }: Props): ReactElement {
   const table = useRef<HTMLTableElement>(null);
+  const [wrap, setWrap] = useState(false);
   useEffect(() => {
     const report = (): void => {
       const selection = table.current && selectionIn(table.current, lines);
@@ -102,12 +101,25 @@ export function PreviewTable({ lines, rules, onSelect }: Props): ReactElement {
   }, [lines, onSelect]);
   const [extractIds, remapIds] = [rules.extract.map(ruleId), rules.remap.map(ruleId)];
   return (
-    <table ref={table} className={classes.table} aria-label="Preview">
+    <table ref={table} className={classes.table} aria-label="Preview" data-wrap={wrap || undefined}>
       <thead>
         <tr>
-          {["Level", "Rule", "Value", "Line"].map((heading) => (
-            <th key={heading}>{heading}</th>
-          ))}
+          <th>Level</th>
+          <th>Rule</th>
+          <th>Value</th>
+          <th>
+            <Group justify="space-between">
+              Line
+              <Checkbox
+                size="14px"
+                fw={400}
+                label="Wrap"
+                styles={{ label: { fontSize: "inherit", paddingLeft: 6 } }}
+                checked={wrap}
+                onChange={() => setWrap(!wrap)}
+              />
+            </Group>
+          </th>
         </tr>
       </thead>
       <tbody>

@@ -2,6 +2,7 @@ import { ActionIcon, Button, SegmentedControl, Textarea, Title, Tooltip } from "
 import { IconFileUpload, IconRefresh } from "@tabler/icons-react";
 import type { ReactElement, ReactNode } from "react";
 import type { Source } from "../../../src-worker/model/source/source.ts";
+import { MAX_SAMPLE_ENTRIES } from "../../../src-worker/workbench/api.ts";
 import { notifyFailure } from "../../shell/notify.ts";
 import { pickFiles } from "../../shell/pick-files.ts";
 import type { Sample } from "../use-sample.ts";
@@ -75,7 +76,10 @@ export function SampleControls({ draft, sample, onSelect, children }: Props): Re
           placeholder="Paste some log lines. They stay in this tab."
           mx="md"
           mb="sm"
-          rows={5}
+          rows={4}
+          description={
+            sample.lines.length >= MAX_SAMPLE_ENTRIES && `Only the first ${MAX_SAMPLE_ENTRIES} entries are previewed.`
+          }
           wrap="off"
           resize="vertical"
           spellCheck={false}

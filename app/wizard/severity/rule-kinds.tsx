@@ -101,7 +101,7 @@ function ExtractFields({ rule, ...props }: RuleFieldProps<ExtractRule>): ReactEl
       {rule.type === "regex" && <RegexFields {...props} rule={rule} />}
       {rule.type === "auto" && (
         <Text size="xs" c="dimmed">
-          Level fields, headers and HTTP statuses
+          Detects the common formats
         </Text>
       )}
     </>
