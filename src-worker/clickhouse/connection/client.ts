@@ -2,8 +2,8 @@ import { createClient } from "@clickhouse/client-web";
 import type { Statement } from "../../model/dataset.ts";
 import { UserError } from "../../model/errors.ts";
 import type { ConnectionSettings } from "../../model/source/connection.ts";
+import type { QuerySettings } from "../../model/source/table-settings.ts";
 import { explainFailure } from "./failures.ts";
-import type { QuerySettings } from "./settings.ts";
 
 export type Parameter = string | number | bigint | readonly (string | number | bigint)[];
 

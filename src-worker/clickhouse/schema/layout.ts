@@ -2,13 +2,20 @@ import { nearest } from "../../language/faults.ts";
 import { UserError } from "../../model/errors.ts";
 import type { Source } from "../../model/source/source.ts";
 import type { ColumnRole, TIME_UNITS } from "../../model/source/table-kind.ts";
+import { parseOrderBy } from "../../model/source/table-order.ts";
+import { checkSettings, type QuerySettings } from "../../model/source/table-settings.ts";
 import type { Client } from "../connection/client.ts";
-import { checkSettings, type QuerySettings } from "../connection/settings.ts";
 import { quoteName, type Sql } from "../sql/syntax.ts";
 import { type TimeColumn, timeColumn } from "../sql/time.ts";
 import { type Column, readColumns, tableName } from "./columns.ts";
-import { parseOrderBy, type RowOrder } from "./order-by.ts";
 import { canPlay, isOpenTelemetry, proposeColumn, ROLE_RULES } from "./roles.ts";
+
+/** Rows always come by time. A source's `order_by` says how to read in the table's own order, and how to break ties. */
+interface RowOrder {
+  /** Roundings of the time, which sort as it does. */
+  coarse: Sql[];
+  ties: Column[];
+}
 
 /** A source held against its table's schema. Every name in a statement comes from here. */
 export interface Layout {
@@ -45,6 +52,18 @@ function columnFor(role: ColumnRole, source: Source, columns: Column[]): Column 
   }
   if (!canPlay(role, column)) throw new UserError(`${role}: "${name}" must be ${ROLE_RULES[role].needs}`);
   return column;
+}
+
+function rowOrder(source: Source, columns: Column[], timeColumns: Column[]): RowOrder {
+  const namesOf = (some: Column[]): string[] => some.map(({ name }) => name);
+  const order: RowOrder = { coarse: [], ties: [] };
+  for (const term of parseOrderBy(source.order_by ?? "", namesOf(columns), namesOf(timeColumns))) {
+    const column = columns.find(({ name }) => name === term.column)!;
+    if (term.rounding) order.coarse.push(`${term.rounding}(${quoteName(column.name)})`);
+    else if (!timeColumns.includes(column)) order.ties.push(column);
+    else if (column !== timeColumns[0]) order.coarse.push(quoteName(column.name));
+  }
+  return order;
 }
 
 /** Each unit's times from 1973 to 5138 have a size of their own. */
@@ -88,7 +107,7 @@ export async function readLayout(client: Client, source: Source, signal: AbortSi
     attributes: named("attributes", "LogAttributes"),
     resource: named("resource", "ResourceAttributes"),
     openTelemetry: isOpenTelemetry(columns),
-    order: parseOrderBy(source.order_by ?? "", columns, time, date),
+    order: rowOrder(source, columns, date ? [time, date] : [time]),
     settings,
   };
 }

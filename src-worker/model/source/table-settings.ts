@@ -1,4 +1,4 @@
-import { UserError } from "../../model/errors.ts";
+import { UserError } from "../errors.ts";
 
 export type QuerySettings = Record<string, string | number | boolean>;
 
@@ -34,6 +34,17 @@ export function settingFault(name: string, value: string | number | boolean): st
     return `settings.${name} is not allowed: a source may set only limits and tuning, such as max_execution_time`;
   }
   return /^[\w.-]+$/.test(String(value)) ? undefined : `settings.${name} must be a number, true, false or one word`;
+}
+
+/** `max_threads = 4, load_balancing = 'random'`, with commas or line breaks between settings. */
+export function parseSettingsText(text: string): QuerySettings {
+  const assignments = text.split(/[,\n]/).filter((assignment) => assignment.trim() !== "");
+  return Object.fromEntries(
+    assignments.map((assignment) => {
+      const [name = "", value = ""] = assignment.split(/=(.*)/s).map((part) => part.trim());
+      return [name, String(Number(value)) === value ? Number(value) : value.replace(/^'(.*)'$/, "$1")];
+    }),
+  );
 }
 
 export function checkSettings(settings: QuerySettings = {}): QuerySettings {
