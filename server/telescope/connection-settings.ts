@@ -6,7 +6,10 @@ import { checked } from "../api/body.ts";
 
 type Convert = (data: unknown, remark: (message: string) => void) => ConnectionSettings;
 
-const text = z.string().nullish().transform((written) => written || undefined);
+const text = z
+  .string()
+  .nullish()
+  .transform((written) => written || undefined);
 
 const clickhouseData = z.object({
   host: z.string().regex(/^[\w.:[\]-]+$/),

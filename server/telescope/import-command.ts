@@ -16,11 +16,16 @@ import { importViews } from "./views.ts";
 const UNDO = new Error("A dry run undoes its transaction");
 
 /** All or nothing. It adds what is missing and changes nothing that is there, so it can be run again. */
-export async function importInstallation(catalog: Catalog, installation: Installation, dryRun: boolean): Promise<Ledger> {
+export async function importInstallation(
+  catalog: Catalog,
+  installation: Installation,
+  dryRun: boolean,
+): Promise<Ledger> {
   const ledger = new Ledger();
   try {
     await catalog.write(async (store) => {
-      for (const step of [importSources, importPeople, importRoles, importViews]) await step(store, installation, ledger);
+      for (const step of [importSources, importPeople, importRoles, importViews])
+        await step(store, installation, ledger);
       const detail = ledger.counts.join(", ");
       await recordEvent(store, { actor: "command line", address: "", action: "import", target: "Telescope", detail });
       if (dryRun) throw UNDO;
@@ -31,7 +36,10 @@ export async function importInstallation(catalog: Catalog, installation: Install
   return ledger;
 }
 
-export async function runImport(file: string, { dryRun = false, ...flags }: Flags & { dryRun?: boolean }): Promise<void> {
+export async function runImport(
+  file: string,
+  { dryRun = false, ...flags }: Flags & { dryRun?: boolean },
+): Promise<void> {
   const settings = await loadSettings(flags);
   const installation = await readInstallation(file);
   const isFirstUse = !existsSync(join(settings.dataDir, CATALOG_FILE));
@@ -39,7 +47,9 @@ export async function runImport(file: string, { dryRun = false, ...flags }: Flag
   const catalog = await openCatalog({ ...settings, dataDir: scratch ?? settings.dataDir });
   try {
     const ledger = await importInstallation(catalog, installation, dryRun);
-    const heading = dryRun ? `A dry run, which changed nothing. It would import:` : `Imported into ${settings.dataDir}:`;
+    const heading = dryRun
+      ? `A dry run, which changed nothing. It would import:`
+      : `Imported into ${settings.dataDir}:`;
     console.log(ledger.report(heading).map(withoutControls).join("\n"));
   } finally {
     catalog.close();

@@ -54,7 +54,12 @@ export async function importPeople(store: Store, installation: Installation, led
 }
 
 /** A role between two things that were both here already may have been revoked since, so it is not granted again. */
-async function importRole(store: Store, row: Fields, target: Target & { isNew: boolean }, ledger: Ledger): Promise<void> {
+async function importRole(
+  store: Store,
+  row: Fields,
+  target: Target & { isNew: boolean },
+  ledger: Ledger,
+): Promise<void> {
   const type = row.user_id ? "user" : "group";
   const holder = ledger.find(type, row.user_id ?? row.group_id);
   if (!holder) return;

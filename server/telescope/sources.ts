@@ -1,7 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { fromTelescopeSource } from "../../src-worker/language/dialects/telescope-source.ts";
 import { UserError } from "../../src-worker/model/errors.ts";
-import { withoutSecrets } from "../../src-worker/model/source/connection.ts";
 import type { Store } from "../catalog/catalog.ts";
 import { createConnection, findConnection } from "../catalog/connections.ts";
 import { createSource, findSource, hasLeftovers } from "../catalog/sources.ts";
@@ -29,7 +28,7 @@ async function importConnection(store: Store, row: Fields, users: Fields[], ledg
   for (let attempt = 1; ; attempt++) {
     const name = attempt === 1 ? wanted : `${wanted} (${attempt})`;
     const existing = await findConnection(store, name);
-    const isSame = existing?.kind === kind && isDeepStrictEqual(existing.settings.visible, withoutSecrets(settings));
+    const isSame = existing?.kind === kind && isDeepStrictEqual(existing.settings.reveal(), settings);
     if (ledger.isTaken("connection", name) || (existing && !isSame)) continue;
     ledger.record("connection", row.id, { id: name, isNew: !existing });
     if (existing) return;
@@ -40,7 +39,12 @@ async function importConnection(store: Store, row: Fields, users: Fields[], ledg
   }
 }
 
-async function importSource(store: Store, row: Fields, connectionRow: Fields | undefined, ledger: Ledger): Promise<void> {
+async function importSource(
+  store: Store,
+  row: Fields,
+  connectionRow: Fields | undefined,
+  ledger: Ledger,
+): Promise<void> {
   const slug = String(row.slug);
   const existing = await findSource(store, slug);
   if (existing?.source.dialect) return ledger.record("source", row.id, { id: slug, isNew: false });
@@ -57,7 +61,11 @@ async function importSource(store: Store, row: Fields, connectionRow: Fields | u
   for (const message of remarks) ledger.remark(`source "${slug}"`, message);
 }
 
-export async function importSources(store: Store, { connections, sources }: Installation, ledger: Ledger): Promise<void> {
+export async function importSources(
+  store: Store,
+  { connections, sources }: Installation,
+  ledger: Ledger,
+): Promise<void> {
   for (const row of connections) {
     const users = sources.filter(({ conn_id }) => conn_id === row.id);
     await ledger.attempt(`connection "${row.name}"`, () => importConnection(store, row, users, ledger));

@@ -51,7 +51,11 @@ function stateOf(data: unknown, source: Source): URLSearchParams {
   const scope = Object.entries(context_columns ?? context_fields ?? {}).flatMap(([key, chosen]) =>
     [chosen].flat().flatMap((one) => (typeof one === "string" && one !== "" ? [[`ctx_${key}`, one]] : [])),
   );
-  const link = [["v", "1"], ...values.flatMap(([key, value]) => (typeof value === "string" ? [[key, value]] : [])), ...scope];
+  const link = [
+    ["v", "1"],
+    ...values.flatMap(([key, value]) => (typeof value === "string" ? [[key, value]] : [])),
+    ...scope,
+  ];
   return upgradeLink(new URLSearchParams(link), source);
 }
 
