@@ -1,4 +1,4 @@
-import { useEffect, useLayoutEffect, useRef, useState } from "react";
+import { useLayoutEffect, useRef, useState } from "react";
 import { NavigationType, useLocation, useNavigate, useNavigationType } from "react-router";
 import { useCatalog } from "../../catalog/hooks.ts";
 import { readLink, searchOf } from "./links.ts";
@@ -27,6 +27,7 @@ export function useUrlStore(subject: Subject): { store: ExplorerStore | null; er
   useLayoutEffect(() => {
     const store = made.current;
     if (store && isOwnEntry) return markReading(store, false);
+    if (store) markReading(store, true);
     let superseded = false;
     readLink(location.search, subject, catalog, store?.getState().savedView ?? null).then(
       (reading) => {
@@ -44,13 +45,6 @@ export function useUrlStore(subject: Subject): { store: ExplorerStore | null; er
       superseded = true;
     };
   }, [location, isOwnEntry, subject, catalog]);
-
-  // The router tells of Back and Forward a moment after the address has changed.
-  useEffect(() => {
-    const onPop = (): void => void (made.current && markReading(made.current, true));
-    addEventListener("popstate", onPop);
-    return () => removeEventListener("popstate", onPop);
-  }, []);
 
   return result;
 }
