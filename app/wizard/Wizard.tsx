@@ -58,7 +58,9 @@ export function Wizard({ subject, initial, saved, taken, ...opening }: Props): R
   const sample = useSample(draft, saved, step === "severity" || step === "operators");
   const runaways = useRunawayPatterns();
   const limits = useMemo(() => ({ linear: draft.kind === "clickhouse", runaways }), [draft.kind, runaways]);
-  const problems = problemsByStep(draft, { saved, taken, limits });
+  const saving = save.isPending || save.isSuccess;
+  // A source that was just created would otherwise find its own slug taken.
+  const problems = readOnly || saving ? {} : problemsByStep(draft, { saved, taken, limits });
   const title = saved ? `${readOnly ? "" : "Edit "}${saved.source.name}` : "New source";
   useDocumentTitle(`${title} · Logloupe`);
 
@@ -153,9 +155,9 @@ export function Wizard({ subject, initial, saved, taken, ...opening }: Props): R
       </main>
       <WizardFooter
         step={step}
-        problems={readOnly ? ({} as typeof problems) : problems}
+        problems={problems}
         mode={readOnly ? "view" : saved ? "edit" : "create"}
-        saving={save.isPending}
+        saving={saving}
         onGo={go}
         onSave={() => save.mutate({ draft, replacing: saved && { slug: saved.slug, revision } })}
         onLeave={() => {

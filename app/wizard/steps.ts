@@ -2,6 +2,7 @@ import type { SourceRecord } from "../../src-worker/model/catalog.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
 import { KINDS } from "../catalog/kinds.ts";
 import { hasGateway } from "../shell/hosting.ts";
+import { tableProblems } from "./clickhouse/table-problems.ts";
 import {
   connectionProblem,
   defaultsProblems,
@@ -28,8 +29,18 @@ function connectionProblems({ kind, connection, include }: Source, { saved }: Su
   const worksAlone = kind === "file" ? !include : typeof connection === "object" && connection.direct;
   if (!hasGateway && !worksAlone)
     return [`This ${KINDS[kind].label} source needs the gateway, which this page runs without`];
-  if (typeof connection === "string") return [connection ? null : "Choose a connection"];
+  if (include?.length === 0) return ["Name a file or a glob to include"];
+  if (typeof connection === "string") return [];
   return [connectionProblem(kind, connection ?? {}, saved?.secrets ?? [])];
+}
+
+function tableStepProblems(draft: Source): Problem[] {
+  const direct = typeof draft.connection === "object" && draft.connection.direct;
+  return [
+    draft.table ? null : "Choose a table",
+    ...Object.values(tableProblems(draft)).map((problem) => problem ?? null),
+    direct && draft.masking.length > 0 ? "A source with masking allows no direct connection" : null,
+  ];
 }
 
 export const STEPS = [
@@ -38,7 +49,7 @@ export const STEPS = [
     id: "scope",
     label: "Scope and columns",
     problems: (draft) => [
-      draft.kind === "clickhouse" && !draft.table ? "Choose a table" : null,
+      ...(draft.kind === "clickhouse" ? tableStepProblems(draft) : []),
       ...Object.values(defaultsProblems(draft)).map((problem) => labelled("Defaults", problem)),
       timeZoneProblem(draft.timezone),
       labelled("Multi-line entries", multilineProblem(draft)),
@@ -64,11 +75,9 @@ export const STEPS = [
 ] as const satisfies readonly { id: string; label: string; problems(draft: Source, around: Surroundings): Problem[] }[];
 
 export type StepId = (typeof STEPS)[number]["id"];
-export type StepProblems = Record<StepId, string | undefined>;
+export type StepProblems = Partial<Record<StepId, string>>;
 
 /** The first thing wrong in each step. */
 export function problemsByStep(draft: Source, around: Surroundings): StepProblems {
-  return Object.fromEntries(
-    STEPS.map(({ id, problems }) => [id, problems(draft, around).find(Boolean)]),
-  ) as StepProblems;
+  return Object.fromEntries(STEPS.map(({ id, problems }) => [id, problems(draft, around).find(Boolean)]));
 }

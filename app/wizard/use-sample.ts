@@ -45,7 +45,7 @@ export function useSample(draft: Source, saved: SourceRecord | undefined, needed
   const [chosen, setOrigin] = useState<Sample["origin"]>("source");
   const [pasted, setPasted] = useState("");
   const source = readingPart({ draft, saved });
-  const hasLines = draft.kind !== "file" || draft.include !== undefined;
+  const hasLines = draft.kind !== "file" || Boolean(draft.include?.length);
   const origin = hasLines ? chosen : "pasted";
   const fetched = useQuery({
     queryKey: ["sample", source],

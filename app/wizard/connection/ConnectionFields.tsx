@@ -1,12 +1,14 @@
 import { Radio, SimpleGrid, Stack, TextInput } from "@mantine/core";
 import type { ReactElement } from "react";
 import type { ConnectionRecord } from "../../../src-worker/model/catalog.ts";
+import type { ConnectionSettings } from "../../../src-worker/model/source/connection.ts";
 import { hasGateway } from "../../shell/hosting.ts";
 import { patched } from "../draft.ts";
 import type { ConnectionFieldProps } from "./field-props.ts";
 import { KubernetesFields } from "./KubernetesFields.tsx";
 import { SecretInput } from "./SecretInput.tsx";
 import { TlsFields } from "./TlsFields.tsx";
+import { useAlternatives } from "./use-alternatives.ts";
 
 function DockerFields(props: ConnectionFieldProps): ReactElement {
   const { settings, onChange } = props;
@@ -25,12 +27,11 @@ function DockerFields(props: ConnectionFieldProps): ReactElement {
 }
 
 function ClickHouseFields(props: ConnectionFieldProps): ReactElement {
-  const { settings, onChange, stored } = props;
-  const choose = (way: string): void => {
-    const { url, user } = settings;
-    const removed = Object.fromEntries((stored?.secrets ?? []).map((secret) => [secret, ""]));
-    onChange(way === "direct" ? { url, user, direct: true, ...removed } : { url, user });
-  };
+  const { settings, onChange } = props;
+  const way = settings.direct ? "direct" : "gateway";
+  const swap = useAlternatives<ConnectionSettings>();
+  const choose = (next: string): void =>
+    onChange(patched(swap(way, settings, next), { url: settings.url, direct: next === "direct" || undefined }));
   return (
     <>
       <TextInput
@@ -41,7 +42,7 @@ function ClickHouseFields(props: ConnectionFieldProps): ReactElement {
         value={settings.url ?? ""}
         onChange={({ target }) => onChange(patched(settings, { url: target.value.trim() }))}
       />
-      <Radio.Group label="Who connects" value={settings.direct ? "direct" : "gateway"} onChange={choose}>
+      <Radio.Group label="Who connects" value={way} onChange={choose}>
         <Stack gap={8} mt={6}>
           <Radio value="gateway" label="The gateway, with stored credentials" disabled={!hasGateway} />
           <Radio value="direct" label="Each viewer's browser, with the viewer's own credentials" />

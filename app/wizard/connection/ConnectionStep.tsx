@@ -1,5 +1,5 @@
 import { NativeSelect, Text } from "@mantine/core";
-import { type ReactElement, useRef } from "react";
+import type { ReactElement } from "react";
 import type { ConnectionRecord } from "../../../src-worker/model/catalog.ts";
 import type { Source, SourceKind } from "../../../src-worker/model/source/source.ts";
 import { useConnections, useInfo } from "../../catalog/hooks.ts";
@@ -15,6 +15,7 @@ import { DirectCredentials } from "./DirectCredentials.tsx";
 import { FileFields } from "./FileFields.tsx";
 import { KindPicker } from "./KindPicker.tsx";
 import { TestButton } from "./TestButton.tsx";
+import { useAlternatives } from "./use-alternatives.ts";
 
 /** No connection can have this name. */
 const INLINE = "";
@@ -24,7 +25,7 @@ function BackendFields({ draft, onChange, saved, kind }: StepProps & { kind: Con
   const connections = useConnections();
   const { connection = {} } = draft;
   const inline = typeof connection === "object" ? connection : undefined;
-  const lastInline = useRef(newConnection(kind));
+  const swap = useAlternatives<Source["connection"]>();
   const usable = (connections.data ?? []).filter((each) => each.kind === kind && each.permissions.includes("use"));
   const settings = inline ?? usable.find(({ name }) => name === connection)?.settings ?? {};
   const stored =
@@ -50,8 +51,8 @@ function BackendFields({ draft, onChange, saved, kind }: StepProps & { kind: Con
             ...options,
           ]}
           onChange={({ target }) => {
-            lastInline.current = inline ?? lastInline.current;
-            onChange({ ...draft, connection: target.value === INLINE ? lastInline.current : target.value });
+            const left = swap(inline ? INLINE : String(connection), connection, target.value);
+            onChange({ ...draft, connection: left ?? (target.value || newConnection(kind)) });
           }}
         />
       )}
@@ -87,11 +88,11 @@ function BackendFields({ draft, onChange, saved, kind }: StepProps & { kind: Con
 
 export function ConnectionStep(props: StepProps): ReactElement {
   const { draft, onChange, saved } = props;
-  // A look at another kind loses nothing.
-  const visited = useRef<Partial<Record<SourceKind, Source>>>({});
+  const swap = useAlternatives<Source>();
+  const hasFolders = Boolean(useInfo()?.allowedFolders.length);
   const switchTo = (kind: SourceKind): void => {
-    visited.current[draft.kind] = draft;
-    onChange(carryOver(draft, visited.current[kind] ?? newDraft(kind)));
+    const fresh = kind === "file" && hasFolders ? { ...newDraft(kind), include: [] } : newDraft(kind);
+    onChange(carryOver(draft, swap(draft.kind, draft, kind) ?? fresh));
   };
   return (
     <>

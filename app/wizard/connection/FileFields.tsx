@@ -1,15 +1,22 @@
 import { Code, Radio, Stack, TagsInput, Text } from "@mantine/core";
-import { type ReactElement, useState } from "react";
+import type { ReactElement } from "react";
+import type { Source } from "../../../src-worker/model/source/source.ts";
 import { useInfo } from "../../catalog/hooks.ts";
 import { hasGateway } from "../../shell/hosting.ts";
 import { patched } from "../draft.ts";
 import type { StepProps } from "../step-props.ts";
 import { readingPart } from "../use-sample.ts";
 import { TestButton } from "./TestButton.tsx";
+import { useAlternatives } from "./use-alternatives.ts";
 
 export function FileFields({ draft, onChange, saved }: StepProps): ReactElement {
   const folders = useInfo()?.allowedFolders ?? [];
-  const [place, setPlace] = useState(draft.include || (!saved && folders.length > 0) ? "server" : "browser");
+  const place = draft.include ? "server" : "browser";
+  const swap = useAlternatives<Pick<Source, "include" | "exclude">>();
+  const choose = (next: string): void => {
+    const fresh = { include: next === "server" ? [] : undefined, exclude: undefined };
+    onChange({ ...draft, ...(swap(place, { include: draft.include, exclude: draft.exclude }, next) ?? fresh) });
+  };
   const globs = (key: "include" | "exclude", label: string, placeholder: string): ReactElement => (
     <TagsInput
       className="mono"
@@ -18,19 +25,14 @@ export function FileFields({ draft, onChange, saved }: StepProps): ReactElement 
       // A comma belongs to a glob's {a,b}.
       splitChars={[]}
       value={draft[key] ?? []}
-      onChange={(values) => onChange(patched(draft, { [key]: values }))}
+      onChange={(values) =>
+        onChange(key === "include" ? { ...draft, include: values } : patched(draft, { exclude: values }))
+      }
     />
   );
   return (
     <>
-      <Radio.Group
-        label="Where the files are"
-        value={place}
-        onChange={(next) => {
-          setPlace(next);
-          if (next === "browser") onChange(patched(draft, { include: undefined, exclude: undefined }));
-        }}
-      >
+      <Radio.Group label="Where the files are" value={place} onChange={choose}>
         <Stack gap={8} mt={6}>
           <Radio value="server" label="On the gateway's machine" disabled={!hasGateway} />
           <Radio value="browser" label="With each viewer, who drops them on this source's page" />
@@ -52,7 +54,7 @@ export function FileFields({ draft, onChange, saved }: StepProps): ReactElement 
           </Text>
           <TestButton
             draft={{ source: readingPart({ draft, saved }), editing: saved?.slug }}
-            disabled={!draft.include}
+            disabled={!draft.include?.length}
           />
         </>
       )}

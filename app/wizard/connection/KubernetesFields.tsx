@@ -1,22 +1,21 @@
 import { Autocomplete, NumberInput, Radio, Stack } from "@mantine/core";
 import { type ReactElement, useState } from "react";
+import type { ConnectionSettings } from "../../../src-worker/model/source/connection.ts";
 import { useInfo } from "../../catalog/hooks.ts";
 import { patched } from "../draft.ts";
 import type { ConnectionFieldProps } from "./field-props.ts";
 import { SecretInput } from "./SecretInput.tsx";
+import { useAlternatives } from "./use-alternatives.ts";
 
 export function KubernetesFields(props: ConnectionFieldProps): ReactElement {
-  const { settings, onChange, stored } = props;
+  const { settings, onChange } = props;
   const allowed = useInfo()?.allowedKubeconfigs ?? [];
   const [way, setWay] = useState(settings.in_cluster ? "cluster" : settings.kubeconfig ? "file" : "pasted");
+  const swap = useAlternatives<ConnectionSettings>();
   const choose = (next: string): void => {
+    const fresh = { in_cluster: next === "cluster" || undefined, kubeconfig: next === "file" ? allowed[0] : undefined };
+    onChange({ ...(swap(way, settings, next) ?? fresh), max_concurrent_requests: settings.max_concurrent_requests });
     setWay(next);
-    const dropsStored = next !== "pasted" && stored?.secrets.includes("kubeconfig_text");
-    const changed = patched(settings, {
-      in_cluster: next === "cluster" || undefined,
-      kubeconfig: next === "file" ? allowed[0] : undefined,
-    });
-    onChange({ ...changed, kubeconfig_text: dropsStored ? "" : undefined });
   };
   return (
     <>

@@ -1,7 +1,7 @@
 import { Anchor, PasswordInput, Textarea } from "@mantine/core";
 import type { ChangeEvent, ReactElement } from "react";
+import { leadsElsewhere } from "../../../src-worker/model/source/address.ts";
 import type { SecretKey } from "../../../src-worker/model/source/connection.ts";
-import { addressOf } from "../../catalog/kinds.ts";
 import type { ConnectionFieldProps } from "./field-props.ts";
 
 interface Props extends ConnectionFieldProps {
@@ -16,7 +16,7 @@ interface Props extends ConnectionFieldProps {
 export function SecretInput({ settings, onChange, stored, secret, label, description, rows }: Props): ReactElement {
   const value = settings[secret];
   const isStored = stored?.secrets.includes(secret) ?? false;
-  const moved = isStored && addressOf(stored?.settings ?? {}) !== addressOf(settings);
+  const moved = isStored && leadsElsewhere(stored?.settings ?? {}, { ...settings, [secret]: undefined });
   const set = (next: string | undefined): void => onChange({ ...settings, [secret]: next });
   const shared = {
     label,
@@ -29,7 +29,7 @@ export function SecretInput({ settings, onChange, stored, secret, label, descrip
           {value === undefined ? "Remove the stored one" : "It will be removed. Keep it instead"}
         </Anchor>
       ) : moved ? (
-        "The address changed, so the stored one is not sent there. Enter it again."
+        "The address or its TLS settings changed, so the stored one is not sent there. Enter it again."
       ) : (
         description
       ),

@@ -1,6 +1,5 @@
 import type { ReactElement } from "react";
-import type { Source } from "../../../src-worker/model/source/source.ts";
-import { landed } from "../../shell/landed.tsx";
+import { TableStep } from "../clickhouse/TableStep.tsx";
 import { Section } from "../Section.tsx";
 import type { StepProps } from "../step-props.ts";
 import { ColumnsEditor } from "./ColumnsEditor.tsx";
@@ -8,10 +7,6 @@ import { DefaultsFields } from "./DefaultsFields.tsx";
 import { MaskingFields } from "./MaskingFields.tsx";
 import { ReadingFields } from "./ReadingFields.tsx";
 import { DockerScope, KubernetesScope, MatchedFiles } from "./ScopeFields.tsx";
-
-const TableStep = landed<{ draft: Source; editing?: string; onChange(next: Source): void }>(
-  "wizard/clickhouse/TableStep",
-);
 
 const BOUNDARY = "Viewers can narrow this, and never widen it. With nothing chosen there is no limit.";
 
@@ -29,7 +24,7 @@ export function ScopeStep(props: StepProps): ReactElement {
           <KubernetesScope {...props} />
         </Section>
       )}
-      {draft.kind === "file" && draft.include && (
+      {draft.kind === "file" && Boolean(draft.include?.length) && (
         <Section title="Scope" about="Files that match later join by themselves.">
           <MatchedFiles {...props} />
         </Section>
