@@ -7,7 +7,11 @@ import classes from "./editor.module.css";
 import { type LanguageEditorProps, oneLine } from "./props.ts";
 import { WORDING } from "./wording.ts";
 
-type Props = LanguageEditorProps & { diagnostics: Diagnostic[]; describedBy: string };
+interface Props extends LanguageEditorProps {
+  /** Null while they are being worked out for new text. */
+  diagnostics: Diagnostic[] | null;
+  describedBy: string;
+}
 
 /** A plain input, which CodeMirror replaces once the rows are in or someone starts to type. */
 export function CodeInput(props: Props): ReactNode {
@@ -44,7 +48,7 @@ export function CodeInput(props: Props): ReactNode {
 
   useEffect(() => () => editor?.destroy(), [editor]);
   useLayoutEffect(() => editor?.show(value), [editor, value]);
-  useEffect(() => editor?.underline(diagnostics), [editor, diagnostics]);
+  useEffect(() => editor?.underline(diagnostics ?? []), [editor, diagnostics]);
 
   return (
     <div ref={host} className={classes.input}>

@@ -18,10 +18,11 @@ export function LanguageEditor(props: LanguageEditorProps): ReactNode {
   const { Icon } = WORDING[language];
   const frame = useRef<HTMLDivElement>(null);
   const noticeId = useId();
-  const diagnostics = useDiagnostics(props);
+  const { diagnostics, isCurrent } = useDiagnostics(props);
   const [notice] = diagnostics;
   const storageKey = historyKey(language, source.slug);
 
+  // Results follow typing, so text counts as used when the box is left, as well as on Enter.
   const remember = (): void => {
     if (review(subjectOf(props))[0]?.level !== "error") addToHistory(storageKey, value);
   };
@@ -33,39 +34,42 @@ export function LanguageEditor(props: LanguageEditorProps): ReactNode {
     setSubmitting(false);
     remember();
     onSubmit();
+    frame.current?.querySelector<HTMLElement>("input, [role=textbox]")?.focus();
   });
 
   const run = (text: string): void => {
     onChange(text);
     setSubmitting(true);
-    frame.current?.querySelector<HTMLElement>("input, [role=textbox]")?.focus();
   };
-  const fix = (): void => notice?.fix && run(applyFix(value, notice.fix));
+  const fix = (): void => {
+    if (notice?.fix && isCurrent) run(applyFix(value, notice.fix));
+  };
   const onKeyDown = (event: KeyboardEvent): void => {
     if (event.key === "." && (event.ctrlKey || event.metaKey)) fix();
   };
 
   return (
-    // biome-ignore lint/a11y/noStaticElementInteractions: these are events that bubble from the text box inside
-    <div ref={frame} className={classes.frame} data-level={notice?.level} onKeyDown={onKeyDown} onBlur={remember}>
-      <Icon size={14} className={classes.icon} aria-hidden />
-      <CodeInput {...props} onSubmit={() => setSubmitting(true)} diagnostics={diagnostics} describedBy={noticeId} />
+    <div className={classes.editor} data-level={notice?.level}>
+      {/* biome-ignore lint/a11y/noStaticElementInteractions: these events bubble from the text box inside */}
+      <div ref={frame} className={classes.frame} onKeyDown={onKeyDown} onBlur={remember}>
+        <Icon size={14} className={classes.icon} aria-hidden />
+        <CodeInput {...props} onSubmit={() => setSubmitting(true)} diagnostics={isCurrent ? diagnostics : null} describedBy={noticeId} />
+        <HistoryMenu language={language} storageKey={storageKey} onChoose={run} />
+        <SyntaxHelp language={language} onChoose={run} />
+      </div>
       <div id={noticeId} className={classes.notice} aria-live="polite">
         {notice && (
-          <span title={notice.message}>
+          <span>
             {notice.message}
             {diagnostics.length > 1 && ` (and ${diagnostics.length - 1} more)`}
           </span>
         )}
         {notice?.fix && (
-          // Taking the focus would move the notice from under the pointer.
-          <Button variant="light" size="compact-xs" onMouseDown={(event) => event.preventDefault()} onClick={fix}>
+          <Button variant="light" size="compact-xs" onClick={fix}>
             {notice.fix.label}
           </Button>
         )}
       </div>
-      <HistoryMenu language={language} storageKey={storageKey} onChoose={run} />
-      <SyntaxHelp language={language} onChoose={run} />
     </div>
   );
 }

@@ -1,6 +1,5 @@
 import { useDebouncedValue } from "@mantine/hooks";
-import { useQuery } from "@tanstack/react-query";
-import { useMemo } from "react";
+import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { review, withTextSearchFix } from "../../src-worker/language/assist/notes.ts";
 import type { Diagnostic } from "../../src-worker/model/errors.ts";
 import { engine, useEngineStatus } from "../engine/client.ts";
@@ -8,35 +7,38 @@ import { type LanguageEditorProps, subjectOf } from "./props.ts";
 import { suggestNames } from "./suggestions.ts";
 
 /** Nearly every query is wrong halfway through, so remarks wait for a pause in the typing. */
-const PAUSE_MS = 350;
+const PAUSE_MS = 400;
 const RECHECK_MS = 5000;
-const NONE: Diagnostic[] = [];
 
-/** The remarks that need the rows: unknown names, and `name:value` where `name` is a field. */
-async function reviewWithRows(props: LanguageEditorProps, signal: AbortSignal): Promise<Diagnostic[]> {
+async function diagnose(props: LanguageEditorProps, hasRows: boolean, signal: AbortSignal): Promise<Diagnostic[]> {
   const subject = subjectOf(props);
-  if (props.language === "Fields")
-    return [...(await engine.unknownNames("fields", props.value, signal)), ...review(subject)];
-  const unknown = await engine.unknownNames("query", props.value, signal);
-  const names = props.value.includes(":") ? (await suggestNames(props)).map(({ name }) => name) : [];
+  const local = review(subject);
+  if (!hasRows || subject.text.trim() === "" || local[0]?.level === "error") return local;
+  const isQuery = props.language === "Query";
+  // A source that fails is reported by the explorer.
+  const unknown = await engine.unknownNames(isQuery ? "query" : "fields", subject.text, signal).catch(() => []);
+  if (!isQuery) return [...unknown, ...local];
+  const names = subject.text.includes(":") ? (await suggestNames(props)).map(({ name }) => name) : [];
   return [...unknown.map((diagnostic) => withTextSearchFix(diagnostic, subject)), ...review(subject, names)];
 }
 
-/** What there is to say about the text in an editor, the most serious first. */
-export function useDiagnostics(props: LanguageEditorProps): Diagnostic[] {
+/**
+ * What there is to say about the text in an editor, the most serious first. The remarks on the previous text stand
+ * until the new ones are ready, so that the page does not shift with each key.
+ */
+export function useDiagnostics(props: LanguageEditorProps): { diagnostics: Diagnostic[]; isCurrent: boolean } {
   const { value, language, columns, source, view } = props;
   const [settled] = useDebouncedValue(value, PAUSE_MS);
   const { phase, rows } = useEngineStatus();
-  const local = useMemo(() => review({ text: settled, language, columns }), [settled, language, columns]);
+  const hasRows = view !== null && phase !== "loading";
 
   const { data } = useQuery({
-    queryKey: ["editor", source.slug, "review", language, value, columns, phase, rows > 0],
-    queryFn: ({ signal }) => reviewWithRows(props, signal),
-    enabled:
-      value === settled && value.trim() !== "" && view !== null && phase !== "loading" && local[0]?.level !== "error",
+    queryKey: ["editor", source.slug, "review", language, settled, columns, hasRows, rows > 0],
+    queryFn: async ({ signal }) => ({ text: settled, found: await diagnose({ ...props, value: settled }, hasRows, signal) }),
     // A row that arrives later may have the name.
-    refetchInterval: ({ state }) => phase === "following" && state.data?.[0]?.level === "warning" && RECHECK_MS,
+    refetchInterval: ({ state }) => phase === "following" && state.data?.found[0]?.level === "warning" && RECHECK_MS,
+    placeholderData: keepPreviousData,
     gcTime: 0,
   });
-  return value === settled ? (data ?? local) : NONE;
+  return { diagnostics: data?.found ?? [], isCurrent: data?.text === value };
 }

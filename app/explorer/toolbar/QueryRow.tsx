@@ -3,8 +3,9 @@ import { type ReactElement, useState } from "react";
 import { faultOf } from "../../../src-worker/language/faults.ts";
 import { parseFields } from "../../../src-worker/language/parse-fields.ts";
 import { parseQuery } from "../../../src-worker/language/parse-query.ts";
+import { FieldsEditor } from "../../editors/FieldsEditor.tsx";
+import { QueryEditor } from "../../editors/QueryEditor.tsx";
 import { useColumns, useExplorer, useExplorerStore, useSetting } from "../state/context.ts";
-import { FieldsEditor, QueryEditor } from "./PlainEditors.tsx";
 import classes from "./Toolbar.module.css";
 import { useDraft } from "./use-draft.ts";
 
