@@ -53,7 +53,12 @@ export function LanguageEditor(props: LanguageEditorProps): ReactNode {
       {/* biome-ignore lint/a11y/noStaticElementInteractions: these events bubble from the text box inside */}
       <div ref={frame} className={classes.frame} onKeyDown={onKeyDown} onBlur={remember}>
         <Icon size={14} className={classes.icon} aria-hidden />
-        <CodeInput {...props} onSubmit={() => setSubmitting(true)} diagnostics={isCurrent ? diagnostics : null} describedBy={noticeId} />
+        <CodeInput
+          {...props}
+          onSubmit={() => setSubmitting(true)}
+          diagnostics={isCurrent ? diagnostics : null}
+          describedBy={noticeId}
+        />
         <HistoryMenu language={language} storageKey={storageKey} onChoose={run} />
         <SyntaxHelp language={language} onChoose={run} />
       </div>

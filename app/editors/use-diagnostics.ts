@@ -18,7 +18,10 @@ async function diagnose(props: LanguageEditorProps, hasRows: boolean, signal: Ab
   // A source that fails is reported by the explorer.
   const unknown = await engine.unknownNames(isQuery ? "query" : "fields", subject.text, signal).catch(() => []);
   if (!isQuery) return [...unknown, ...local];
-  const names = subject.text.includes(":") ? (await suggestNames(props)).map(({ name }) => name) : [];
+  // The notes that need names are about `name:value` and about columns, and are not worth a query to a table.
+  const needsNames =
+    props.source.kind !== "clickhouse" && [":", ...props.columns].some((part) => subject.text.includes(part));
+  const names = needsNames ? (await suggestNames(props)).map(({ name }) => name) : [];
   return [...unknown.map((diagnostic) => withTextSearchFix(diagnostic, subject)), ...review(subject, names)];
 }
 
@@ -34,7 +37,10 @@ export function useDiagnostics(props: LanguageEditorProps): { diagnostics: Diagn
 
   const { data } = useQuery({
     queryKey: ["editor", source.slug, "review", language, settled, columns, hasRows, rows > 0],
-    queryFn: async ({ signal }) => ({ text: settled, found: await diagnose({ ...props, value: settled }, hasRows, signal) }),
+    queryFn: async ({ signal }) => ({
+      text: settled,
+      found: await diagnose({ ...props, value: settled }, hasRows, signal),
+    }),
     // A row that arrives later may have the name.
     refetchInterval: ({ state }) => phase === "following" && state.data?.found[0]?.level === "warning" && RECHECK_MS,
     placeholderData: keepPreviousData,

@@ -37,7 +37,7 @@ test("completes names, operators, values with counts and modifiers", async ({ pa
   await page.keyboard.press("Tab");
   await expect(suggestions(page).first()).toHaveText("=equals");
   await page.keyboard.press("Tab");
-  await expect(suggestions(page)).toHaveText(["200" + "2", "502" + "1"]);
+  await expect(suggestions(page)).toHaveText([/^200\s*2$/, /^502\s*1$/]);
   await expectAccessible(page);
   await page.keyboard.press("ArrowUp");
   await page.keyboard.press("Enter");

@@ -4,7 +4,8 @@ import type { Row } from "../model/row.ts";
 import type { Cell } from "../model/spans.ts";
 import type { Field, Query } from "../model/syntax.ts";
 import type { Value } from "../model/value.ts";
-import { ansiLayer, takeSequences } from "./cell/ansi.ts";
+import { stripAnsi } from "../read/text/ansi.ts";
+import { ansiLayer } from "./cell/ansi.ts";
 import { languageOf } from "./cell/code.ts";
 import { type Layer, overlay } from "./cell/layers.ts";
 import { compileMarks } from "./cell/marks.ts";
@@ -43,7 +44,8 @@ export async function formatCells(
   function formatCell(value: Value | undefined, field: Field, row: Row): Cell {
     const linkArgs = argsOf(field, "href");
     const link = linkArgs && linkOf(value, linkArgs);
-    const { text: whole, marks } = takeSequences(link?.label ?? valueToText(value));
+    // A JSON string can hold sequences of its own, as `\u001b`.
+    const { text: whole, ansi } = stripAnsi(link?.label ?? valueToText(value));
     const text = cutAt(whole, maxLength);
     const highlightArgs = argsOf(field, "highlight");
     const language = highlightArgs && languageOf(whole, highlightArgs[0]);
@@ -51,7 +53,7 @@ export async function formatCells(
     const layers = [marksIn(text, field.path, row)];
     if (link) layers.push([{ from: 0, to: text.length, style: { href: link.href } }]);
     else if (language && highlighter) layers.push(highlighter.highlightLayer(text.slice(0, MAX_CELL_LENGTH), language));
-    else layers.push(marks.length > 0 ? ansiLayer(marks, 0, text.length) : lineColors(text, field, row));
+    else layers.push(ansi ? ansiLayer(ansi, 0, text.length) : lineColors(text, field, row));
 
     const cell = overlay(text, layers);
     const left = whole.length - text.length;

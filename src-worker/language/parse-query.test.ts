@@ -62,6 +62,7 @@ test.each([
   ['a | LOWER|split(", ") has x', 'a|lower|split(", ") has "x"'],
   ["tags has prod status=1", 'tags has "prod" and status = 1'],
   ["time > -7d and t < StartOf(Week, UTC)", 'time > "-7d" and t < startOf("week", "UTC")'],
+  ['t > "-7d" and t = "-7d" and n > "-7"', 't > ago("7d") and t = "-7d" and n > "-7"'],
   ["a=1 file not found", 'a = 1 and "file" and "not" and "found"'],
   ["a=1 not timeout", 'a = 1 and not "timeout"'],
   ['file not "found"', '"file" and not "found"'],

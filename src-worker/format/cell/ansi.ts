@@ -2,22 +2,8 @@ import Anser from "anser";
 import type { AnsiMark } from "../../model/row.ts";
 import type { Layer, Style } from "./layers.ts";
 
-// biome-ignore lint/suspicious/noControlCharactersInRegex: ANSI sequences start with ESC
-const SEQUENCE = /\x1b\[([0-?]*)[ -/]*([@-~])/g;
 /** Log text stays readable, so it is never hidden and never blinks. */
 const SHOWN_DECORATIONS = new Set(["bold", "dim", "italic", "underline", "strikethrough"]);
-
-/** Takes out the sequences that a value holds itself, as a JSON string can through `\u001b`. */
-export function takeSequences(text: string): { text: string; marks: AnsiMark[] } {
-  const marks: AnsiMark[] = [];
-  let removed = 0;
-  const stripped = text.replace(SEQUENCE, (sequence, parameters: string, command: string, offset: number) => {
-    if (command === "m") marks.push([offset - removed, parameters]);
-    removed += sequence.length;
-    return "";
-  });
-  return { text: stripped, marks };
-}
 
 /** The xterm palette above 15: a 6×6×6 cube, then greys. */
 function paletteChannels(index: number): number[] {

@@ -51,11 +51,16 @@ test.each([
   ["a = 1 and file", /read as a column/, 'a = 1 and "file"'],
   ["level:error", /as text/, "level = error"],
   ["x error|warn", /as text/, "x (error or warn)"],
+  ["Not found", /"not" is read as logic/, '"Not found"'],
+  ["No such thing or directory", /"or" is read as logic/, '"No such thing or directory"'],
+  ["make = “Acme Inc”", /Curly/, 'make = "Acme Inc"'],
+  ["file in [404]", /column of this source/, "body.file in [404]"],
+  ["a = 1, b = 2", /comma/, "a = 1 b = 2"],
   ["time*", /no wildcard/, "time"],
   ["host = web_*", /plain character/, 'host like "web\\_%"'],
 ])("the note on %s", (text, message, mended) => {
-  const [note] = review(subject(text), ["level"]);
-  expect(note).toMatchObject({ level: "info", message: expect.stringMatching(message) });
+  const [note] = review(subject(text), ["level", "body.file"]);
+  expect(note.message).toMatch(message);
   expect(applyFix(text, note.fix)).toBe(mended);
 });
 

@@ -1,55 +1,33 @@
 import { type Diagnostic, LanguageError } from "../../model/errors.ts";
-import type { Field, Query } from "../../model/syntax.ts";
+import type { Field } from "../../model/syntax.ts";
 import { replaceWith } from "../faults.ts";
 import type { Subject } from "../grammar/tokenizer.ts";
 import { linkOf } from "../modifiers/link.ts";
 import { parseFields } from "../parse-fields.ts";
 import { parseQuery } from "../parse-query.ts";
-import { printFieldRef } from "../print.ts";
-import { quote } from "../strings.ts";
-import { type Leaf, leavesOf } from "../walk.ts";
+import { leavesOf } from "../walk.ts";
+import { adviceOn, searchAsText } from "./advice.ts";
 
-const AS_TEXT = "Search for the text";
-/** `level:error`, as Lucene writes a comparison. */
-const LUCENE_TERM = /^([A-Za-z_][\w.]*):([\w-]+|"[^"]*")$/;
+/** What a word processor or a chat program makes of quotes. */
+const CURLY_QUOTES = /(?<![^\s=~<>([,])“[^“”"]*”/;
+/** Messages that hold a keyword, such as `not found` and `no such file or directory`. */
+const LOGIC_IN_PROSE = [
+  /^\s*(not) (?:found|allowed|permitted|supported|implemented|authorized|ready)\s*$/di,
+  /^\s*(?:(?!and |or )[a-z]+ ){3,}(or) [a-z]+\s*$/di,
+];
 
-type Advice = [message: string, insert: string, label?: string];
-
-/** Valid text that often means something else to the person who typed it. */
-function adviceOn(leaf: Leaf, written: string, names: readonly string[]): Advice | undefined {
-  if (leaf.type === "truthy" && leaf.field.modifiers.length === 0) {
-    return [`${written} is read as a column: it matches the rows where it has a value`, quote(written), AS_TEXT];
+function notesOnWholeQuery(text: string): Diagnostic[] {
+  const whole = { from: 0, to: text.length };
+  const curly = CURLY_QUOTES.exec(text);
+  if (curly) {
+    const fix = replaceWith(whole, text.replace(/[“”]/g, '"'), "Use straight quotes");
+    const place = { from: curly.index, to: curly.index + curly[0].length };
+    return [{ ...place, level: "warning", message: "Curly quotes are read as part of the text", fix }];
   }
-  if (leaf.type === "text") {
-    const [, name = "", value] = LUCENE_TERM.exec(written) ?? [];
-    if (names.includes(name)) return [`${written} is searched for as text`, `${name} = ${value}`];
-    const parts = written.split("|");
-    if (parts.length > 1 && parts.every((part) => /^\w+$/.test(part))) {
-      return [`${written} is searched for as text, with its "|"`, `(${parts.join(" or ")})`];
-    }
-    if (/^\*?\w+\*$|^\*\w+$/.test(written)) {
-      return ["Text is found anywhere in a line, and * is no wildcard", written.replaceAll("*", "")];
-    }
-  }
-  if (
-    leaf.type === "compare" &&
-    leaf.operator === "=" &&
-    typeof leaf.value === "string" &&
-    /\w\*$|^\*\w/.test(leaf.value)
-  ) {
-    const pattern = leaf.value.replace(/[%_\\]/g, "\\$&").replaceAll("*", "%");
-    return ["= takes * as a plain character", `${printFieldRef(leaf.field)} like ${quote(pattern)}`];
-  }
-  return undefined;
-}
-
-function notesOnQuery(query: Query, text: string, names: readonly string[]): Diagnostic[] {
-  return leavesOf(query).flatMap(({ leaf }): Diagnostic[] => {
-    const advice = adviceOn(leaf, text.slice(leaf.span.from, leaf.span.to), names);
-    return advice
-      ? [{ ...leaf.span, level: "info", message: advice[0], fix: replaceWith(leaf.span, advice[1], advice[2]) }]
-      : [];
-  });
+  const [from, to] = LOGIC_IN_PROSE.map((prose) => prose.exec(text)?.indices?.[1]).find(Boolean) ?? [];
+  if (from === undefined || to === undefined) return [];
+  const message = `"${text.slice(from, to)}" is read as logic`;
+  return [{ from, to, level: "info", message, fix: searchAsText(whole, text.trim()) }];
 }
 
 function notesOnFields(fields: Field[]): Diagnostic[] {
@@ -64,7 +42,10 @@ function notesOnFields(fields: Field[]): Diagnostic[] {
 export function review({ text, language, columns }: Subject, names: readonly string[] = []): Diagnostic[] {
   try {
     if (language === "Fields") return notesOnFields(parseFields(text));
-    return notesOnQuery(parseQuery(text, columns), text, [...columns, ...names]);
+    const onTerms = leavesOf(parseQuery(text, columns)).flatMap(({ leaf }) =>
+      adviceOn({ leaf, written: text.slice(leaf.span.from, leaf.span.to), columns, names }),
+    );
+    return [...notesOnWholeQuery(text), ...onTerms];
   } catch (error) {
     if (error instanceof LanguageError) return [error.diagnostic];
     throw error;
@@ -73,11 +54,9 @@ export function review({ text, language, columns }: Subject, names: readonly str
 
 /** An unknown name in `session has expired` is more likely prose than a slip, so the fix searches for the words. */
 export function withTextSearchFix(unknownName: Diagnostic, { text, columns }: Subject): Diagnostic {
-  const leaf = leavesOf(parseQuery(text, columns)).find(({ leaf: { span } }) => span.from === unknownName.from)?.leaf;
-  if (!leaf) return unknownName;
-  const written = text.slice(leaf.span.from, leaf.span.to);
-  const isProse = /^[\p{Ll}\s]+$/iu.test(written);
-  return isProse || !unknownName.fix
-    ? { ...unknownName, fix: replaceWith(leaf.span, quote(written), AS_TEXT) }
-    : unknownName;
+  const span = leavesOf(parseQuery(text, columns)).find(({ leaf }) => leaf.span.from === unknownName.from)?.leaf.span;
+  if (!span) return unknownName;
+  const written = text.slice(span.from, span.to);
+  const isProse = /^\p{L}+[\p{Ll}\s]+$/u.test(written);
+  return isProse || !unknownName.fix ? { ...unknownName, fix: searchAsText(span, written) } : unknownName;
 }

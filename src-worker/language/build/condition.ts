@@ -14,15 +14,23 @@ import { buildField } from "./field.ts";
 import { buildLiterals, buildScalar } from "./literal.ts";
 import { bracketed, textOf } from "./pieces.ts";
 
-const SOME_CLOCK = { nowMs: 0, timeZone: "UTC" };
+function isTime(literal: Literal): boolean {
+  return resolveTimeLiteral(literal, { nowMs: 0, timeZone: "UTC" }) !== undefined;
+}
 
 function literalsFor(field: FieldRef, node: Syntax): [Literal, ...Literal[]] {
   const literals = buildLiterals(node);
   const [literal] = literals;
   const needsTime = isTimeCall(literal) || (isBareColumn(field, "time") && literal !== null);
-  if (!needsTime || resolveTimeLiteral(literal, SOME_CLOCK) !== undefined) return literals;
+  if (!needsTime || isTime(literal)) return literals;
   const fix = isTimeCall(literal) ? undefined : replaceWith(field.span, "body.time", "Use the line's own body.time");
   return fail(node, `${node.text} is not a time. Write "-15m", ago(1h), today() or "2026-01-15 09:30"`, fix);
+}
+
+/** OpsQL writes a relative time as text, whatever the field: `created > "-7d"`. */
+function asBound(literal: Literal, field: FieldRef): Literal {
+  if (typeof literal !== "string" || !/^-.*[a-z]$/.test(literal) || isBareColumn(field, "time")) return literal;
+  return isTime(literal) ? { call: "ago", args: [literal.slice(1)] } : literal;
 }
 
 function listItems(list: Syntax): Syntax[] {
@@ -83,8 +91,8 @@ export function buildCondition(node: Syntax): Condition {
   }
   if (test.type === "compare") {
     const values = literalsFor(field, operand);
-    const either = values.length > 1 && (test.operator === "=" || test.operator === "!=");
-    return either
+    if (/[<>]/.test(test.operator)) return { ...test, value: asBound(values[0], field), ...common };
+    return values.length > 1
       ? { type: "in", values, negated: test.operator === "!=", ...common }
       : { ...test, value: values[0], ...common };
   }

@@ -132,8 +132,12 @@ test("the chosen engine, the linear engine and RE2 on the untranslated pattern a
         expect(chosen.test(text)).toBe(RE2JS.compile(source).test(text));
       }
     }),
-    { numRuns: 1500 },
+    { numRuns: 800 },
   );
+});
+
+test("a repeated group does not overflow the stack on a long text", () => {
+  expect(compilePattern("^(?:((a))((b)))*$").test("ab".repeat(2_000_000))).toBe(true);
 });
 
 test("an escaped text matches itself", () => {

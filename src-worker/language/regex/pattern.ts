@@ -25,8 +25,11 @@ export interface Pattern extends Matcher {
   replaceAll(text: string, replacement: (groups: Groups) => string): string;
 }
 
-/** By degree, the longest text on which backtracking takes at most a few million steps. */
-const NATIVE_LENGTH: Readonly<Record<number, number>> = { 2: 4096, 3: 400, 4: 128, 5: 64 };
+/**
+ * By degree, the longest text on which backtracking takes at most some millions of steps. A linear pattern has a limit
+ * only if it repeats a group, since each round then takes room on the native engine's stack.
+ */
+const NATIVE_LENGTH: Readonly<Record<number, number>> = { 1: 100_000, 2: 1500, 3: 400, 4: 128, 5: 64 };
 const CACHE_SIZE = 256;
 const cache = new Map<string, Pattern>();
 
@@ -45,16 +48,18 @@ function backtrackingFeature(root: Node): string | undefined {
   return `lookaround (${node.sign.startsWith("<") ? "lookbehind" : "lookahead"})`;
 }
 
+function repeatsGroup(node: Node): boolean {
+  return node.type === "repeat" && node.max === Number.POSITIVE_INFINITY && node.body.type !== "chars";
+}
+
 function printLinear(source: string, root: Node): string {
   const feature = backtrackingFeature(root);
   if (feature) throw new PatternError(source, `it must run in linear time here, which rules out its ${feature}`);
   return printPattern(root, RE2);
 }
 
-/** Watches the native matcher, and hands texts longer than `maxLength` to `fallback`. */
-function guarded(source: string, native: Matcher, fallback = native, maxLength = Number.POSITIVE_INFINITY): Matcher {
-  const run = <T>(text: string, use: (matcher: Matcher) => T): T =>
-    text.length > maxLength ? use(fallback) : runWatched(source, () => use(native));
+/** A matcher that leaves it to `run` which engine takes each text, and how. */
+function routed(run: <T>(text: string, use: (matcher: Matcher) => T) => T): Matcher {
   return {
     test: (text) => run(text, (matcher) => matcher.test(text)),
     exec: (text) => run(text, (matcher) => matcher.exec(text)),
@@ -67,13 +72,18 @@ function chooseMatcher(source: string, root: Node, mustBeLinear: boolean): Match
   const linear = (): Matcher => linearMatcher(printLinear(source, root));
   if (mustBeLinear) return linear();
   const foldsReference = nodesOf(root).some((node) => node.type === "backreference" && node.ignoreCase);
-  const native = (): Matcher => nativeMatcher(printPattern(root, NATIVE), foldsReference ? "iu" : "u");
-  if (backtrackingFeature(root)) return guarded(source, native());
-  if (nativeDiffers(root)) return linear();
+  const native = nativeMatcher(printPattern(root, NATIVE), foldsReference ? "iu" : "u");
+  if (backtrackingFeature(root)) return routed((_text, use) => runWatched(source, () => use(native)));
+
   const degree = backtrackingDegree(root);
-  if (degree === 1) return native();
   const maxLength = NATIVE_LENGTH[degree];
-  return maxLength === undefined ? linear() : guarded(source, native(), linear(), maxLength);
+  if (maxLength === undefined || nativeDiffers(root)) return linear();
+  if (degree === 1 && !nodesOf(root).some(repeatsGroup)) return native;
+  const fallback = linear();
+  return routed((text, use) => {
+    if (text.length > maxLength) return use(fallback);
+    return degree === 1 ? use(native) : runWatched(source, () => use(native));
+  });
 }
 
 function build(source: string, options: PatternOptions): Pattern {
