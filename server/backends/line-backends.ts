@@ -1,39 +1,57 @@
-import { messageOf } from "../../src-worker/model/errors.ts";
+import { messageOf, UserError } from "../../src-worker/model/errors.ts";
 import type { Feed } from "../../src-worker/model/feed.ts";
+import type { Source } from "../../src-worker/model/source/source.ts";
 import type { LineBackend } from "./backend.ts";
 import { type LineKind, UpstreamError } from "./lines/line-kind.ts";
+import { maskValues, type TextMask, textMasker } from "./lines/masked-text.ts";
+
+/** An error may quote what a back end sent, so it is masked too. */
+async function masking<T>(source: Source, task: (mask: TextMask) => Promise<T>): Promise<T> {
+  const mask = await textMasker(source);
+  try {
+    return await task(mask);
+  } catch (error) {
+    if (error instanceof UpstreamError) throw new UpstreamError(mask(error.reason), error.hint, error.status);
+    throw error instanceof UserError ? new UserError(mask(error.message)) : error;
+  }
+}
 
 /** A kind is loaded on first use, so that reading a file does not wait for a cluster's client. */
 function lazyBackend(load: () => Promise<{ lineKind: LineKind }>): LineBackend {
-  const backend: LineBackend = {
+  const kind = async (): Promise<LineKind> => (await load()).lineKind;
+  return {
     feed(source, reach): Feed {
       return async function* (request, signal) {
-        yield* (await load()).lineKind.feed(source, reach)(request, signal);
+        yield* (await kind()).feed(source, reach)(request, signal);
       };
     },
 
-    async browse(source, request, reach, signal) {
-      return (await load()).lineKind.browse(source, request, reach, signal);
-    },
+    browse: (source, request, reach, signal) =>
+      masking(source, async (mask) => {
+        const { items, notes } = await (await kind()).browse(source, request, reach, signal);
+        const masked = items.map((item) => (item.labels ? { ...item, labels: maskValues(item.labels, mask) } : item));
+        return { items: masked, notes: notes.map(mask) };
+      }),
 
     async test(source, reach, signal) {
       try {
-        return { ok: true, ...(await (await load()).lineKind.describe(source, reach, signal)) };
+        return { ok: true, ...(await masking(source, async () => (await kind()).describe(source, reach, signal))) };
       } catch (error) {
         if (error instanceof UpstreamError) return { ok: false, message: error.reason, hint: error.hint };
         return { ok: false, message: messageOf(error) };
       }
     },
 
-    async sample() {
-      return [];
-    },
+    sample: (source, limit, reach, signal) =>
+      masking(source, async () => {
+        const { sampleOf } = await import("./lines/sample.ts");
+        return sampleOf((await kind()).recent(source, reach, signal), source, limit);
+      }),
   };
-  return backend;
 }
 
 export const lineBackends: Record<"file" | "docker" | "kubernetes", LineBackend> = {
   file: lazyBackend(() => import("./file/backend.ts")),
   docker: lazyBackend(() => import("./docker/backend.ts")),
-  kubernetes: lazyBackend(() => Promise.reject(new Error("This build reads no Kubernetes source"))),
+  kubernetes: lazyBackend(() => import("./kubernetes/backend.ts")),
 };

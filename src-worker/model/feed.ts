@@ -59,6 +59,8 @@ export interface FeedRequest {
   timeZone: string;
   /** The last cursor seen for each stream key, or `ENDED`. */
   resume?: Record<string, string>;
+  /** Within the gateway only: a resumed file is found by its cursor as ever, but sent from its start. */
+  rewind?: boolean;
 }
 
 /**

@@ -5,6 +5,20 @@ export function chosenNames(choice: ScopeChoice, key: string): string[] {
   return (choice[key] ?? []).flatMap((text) => text.split(",").map((name) => name.trim())).filter(Boolean);
 }
 
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+/** Whether all of `name` fits `pattern`, in which `*` stands for any text. */
+function fitsPattern(pattern: string, name: string): boolean {
+  const [first = "", ...middle] = pattern.split("*");
+  const last = middle.pop();
+  if (last === undefined) return name === first;
+  let at = name.startsWith(first) ? first.length : -1;
+  for (const part of middle) {
+    const found = at < 0 ? -1 : name.indexOf(part, at);
+    at = found < 0 ? -1 : found + part.length;
+  }
+  return at >= 0 && name.length - last.length >= at && name.endsWith(last);
+}
+
+/** No patterns set no limit. */
+export function fitsAny(patterns: readonly string[] | undefined, name: string): boolean {
+  return !patterns?.length || patterns.some((pattern) => fitsPattern(pattern, name));
 }

@@ -94,21 +94,20 @@ export class ContainerTask {
   private async sendHistory(): Promise<ContainerState | null> {
     const { out, request, limit } = this.context;
     const first = !this.looked;
-    const { state, complete } = await limit(async () => {
-      const state = await this.container.look(!first, out.signal);
-      this.looked = true;
-      if (!state) return { state, complete: true };
-      await this.announce(state.info);
-      const [run, ...later] = state.runs;
-      const previewed = first && request.preview && later.length === 0 ? state.info : undefined;
-      return { state, complete: run === undefined || (await this.reader.readTail(run, previewed)) };
-    });
-    // Asking for a second turn lets every container's newest lines go ahead of any long read.
-    for (const [index, run] of (state?.runs ?? []).entries()) {
-      if (index === 0 && complete) continue;
-      await limit(async () => {
-        if (index === 0 || !(await this.reader.readTail(run))) await this.reader.readRange(run);
-      });
+    const state = await limit(() => this.container.look(!first, out.signal));
+    this.looked = true;
+    if (!state) return null;
+    await this.announce(state.info);
+    for (const run of state.runs) {
+      const previewed = first && request.preview && state.runs.length === 1 ? state.info : undefined;
+      try {
+        // Asking for a second turn lets every container's newest lines go ahead of any long read.
+        if (!(await limit(() => this.reader.readTail(run, previewed)))) await limit(() => this.reader.readRange(run));
+      } catch (error) {
+        // A node soon discards the logs of earlier runs, and that must not cost the current one.
+        if (run === state.runs.at(-1) || !isRefusal(error)) throw error;
+        if (first) state.remark = `The previous run of ${state.info.label} cannot be read: ${messageOf(error)}`;
+      }
     }
     return state;
   }

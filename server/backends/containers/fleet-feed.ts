@@ -1,14 +1,17 @@
 import { Backoff, sleep } from "../../../src-worker/feeds/waiting.ts";
 import { messageOf } from "../../../src-worker/model/errors.ts";
-import { ENDED, type Feed, type FeedRequest } from "../../../src-worker/model/feed.ts";
+import { ENDED, type Feed, type FeedEvent, type FeedRequest } from "../../../src-worker/model/feed.ts";
+import { ALL_TIME } from "../../../src-worker/model/time.ts";
 import { UpstreamError } from "../lines/line-kind.ts";
 import { Outlet } from "../lines/outlet.ts";
 import type { Fleet, Listing } from "./container.ts";
 import { ContainerTask, type TaskContext } from "./container-task.ts";
 import { createLimiter } from "./limiter.ts";
+import { LogReader } from "./log-reader.ts";
 
 /** Each followed container holds a connection to its back end. */
 const MOST_FOLLOWED = 500;
+const MOST_SAMPLED = 20;
 const CONNECTION = "connection";
 
 async function sendFleet(fleet: Fleet, request: FeedRequest, out: Outlet): Promise<void> {
@@ -64,4 +67,25 @@ async function sendFleet(fleet: Fleet, request: FeedRequest, out: Outlet): Promi
 /** The logs of all a fleet's containers, as one feed. */
 export function fleetFeed(open: (request: FeedRequest) => Promise<Fleet>): Feed {
   return (request, signal) => Outlet.run(signal, async (out) => sendFleet(await open(request), request, out));
+}
+
+/** The last lines of a few containers, spread over the whole list. */
+export function recentOf(open: () => Promise<Fleet>, signal: AbortSignal): AsyncIterable<FeedEvent> {
+  const request: FeedRequest = { range: ALL_TIME, scope: {}, follow: false, preview: true, timeZone: "UTC" };
+  return Outlet.run(signal, async (out) => {
+    const fleet = await open();
+    const limit = createLimiter(fleet.concurrency);
+    const { containers } = await fleet.list(out.signal);
+    const step = Math.ceil(containers.length / MOST_SAMPLED);
+    for (const container of containers.filter((_, index) => index % step === 0)) {
+      const { info } = container;
+      const sendTail = async (): Promise<void> => {
+        const run = (await container.look(false, out.signal))?.runs.at(-1);
+        await out.send({ type: "stream", stream: info });
+        if (run) await new LogReader(info.key, request, out).readTail(run, info);
+        await out.send({ type: "end", key: info.key });
+      };
+      out.spawn(() => limit(sendTail).catch((error: unknown) => out.report(info.key, messageOf(error))));
+    }
+  });
 }

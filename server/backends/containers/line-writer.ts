@@ -6,8 +6,9 @@ export const LONGEST_LINE_BYTES = 8 * 2 ** 20;
 
 /** Collects the lines of one reply that have not been sent before. */
 export class LineWriter {
-  /** The time of the reply's first line, in seconds, and how much the reply has held, whether new or not. */
+  /** The times of the reply's first and last lines, in seconds, and how much the reply has held, whether new or not. */
   firstSeconds: number | undefined;
+  lastSeconds = Number.NEGATIVE_INFINITY;
   lines = 0;
   bytes = 0;
   private buffer = Buffer.alloc(0);
@@ -26,6 +27,7 @@ export class LineWriter {
   /** Writes `bytes[start..end]` as a line, with `tag` put in at `textStart`, where its time ends. */
   write(stamp: Stamp, bytes: Buffer, start: number, textStart: number, end: number, tag?: Buffer): void {
     this.firstSeconds ??= stamp.seconds;
+    this.lastSeconds = stamp.seconds;
     this.lines++;
     this.bytes += end - start;
     if (stamp.seconds < this.since || !this.position.admit(stamp)) return;

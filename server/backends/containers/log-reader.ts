@@ -75,7 +75,7 @@ export class LogReader {
   /** Returns when the back end ends the reply, as it does when the container stops. */
   async follow(run: LogRun): Promise<void> {
     if (this.long && this.since !== undefined) {
-      // The reply is taken only if it starts before the position, which a copy of the position finds out.
+      // The reply is taken only if it starts before the position, which a writer that keeps nothing finds out.
       const probe = new LineWriter(new LogPosition(), Number.POSITIVE_INFINITY);
       const decoder = run.decoder(probe);
       const accepts = (piece: Buffer): boolean => {
@@ -95,6 +95,7 @@ export class LogReader {
       if (accepts && !accepts(piece)) return false;
       decoder.push(piece);
       await this.send(writer);
+      if (query.until !== undefined && writer.lastSeconds > query.until) return true;
     }
     if (this.isFinal(run)) decoder.flush();
     await this.send(writer);

@@ -30,6 +30,7 @@ export class LogPosition {
 
   constructor(cursor?: string) {
     this.at = cursor === undefined ? undefined : parseCursor(containerCursor, cursor);
+    this.restart();
   }
 
   /** The whole second from which a reply must start to hold the anchor and every line after it. */
@@ -39,6 +40,11 @@ export class LogPosition {
 
   get cursor(): string | undefined {
     return this.at && JSON.stringify(this.at);
+  }
+
+  /** Whether the reply has come past all that was sent before it. */
+  get passed(): boolean {
+    return this.anchored && this.toSkip <= 0;
   }
 
   /** Call before the first line of each reply. */

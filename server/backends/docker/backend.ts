@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { UserError } from "../../../src-worker/model/errors.ts";
-import { counted } from "../containers/choice.ts";
-import { fleetFeed } from "../containers/fleet-feed.ts";
+import { fleetFeed, recentOf } from "../containers/fleet-feed.ts";
+import { counted } from "../lines/counted.ts";
 import type { LineKind } from "../lines/line-kind.ts";
 import { DockerClient } from "./client.ts";
 import { listContainers, PROJECT_LABEL } from "./containers.ts";
@@ -9,6 +9,7 @@ import { dockerFleet } from "./fleet.ts";
 
 export const lineKind: LineKind = {
   feed: (source) => fleetFeed(async ({ scope }) => dockerFleet(source, scope)),
+  recent: (source, _reach, signal) => recentOf(async () => dockerFleet(source, {}), signal),
 
   async describe(source, _reach, signal) {
     const client = new DockerClient(source.connection);

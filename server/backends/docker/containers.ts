@@ -1,5 +1,6 @@
 import * as z from "zod";
 import type { Source } from "../../../src-worker/model/source/source.ts";
+import { fitsAny } from "../containers/choice.ts";
 import type { DockerClient } from "./client.ts";
 
 export const PROJECT_LABEL = "com.docker.compose.project";
@@ -22,19 +23,6 @@ export interface DockerContainer {
   labels: Record<string, string>;
 }
 
-/** Whether all of `name` fits `pattern`, in which `*` stands for any text. */
-export function fitsPattern(pattern: string, name: string): boolean {
-  const [first = "", ...middle] = pattern.split("*");
-  const last = middle.pop();
-  if (last === undefined) return name === first;
-  let at = name.startsWith(first) ? first.length : -1;
-  for (const part of middle) {
-    const found = at < 0 ? -1 : name.indexOf(part, at);
-    at = found < 0 ? -1 : found + part.length;
-  }
-  return at >= 0 && name.length - last.length >= at && name.endsWith(last);
-}
-
 function hasLabel(labels: Record<string, string>, wanted: string): boolean {
   const split = wanted.indexOf("=");
   return split < 0 ? Object.hasOwn(labels, wanted) : labels[wanted.slice(0, split)] === wanted.slice(split + 1);
@@ -42,7 +30,7 @@ function hasLabel(labels: Record<string, string>, wanted: string): boolean {
 
 function isInScope({ name, labels }: DockerContainer, scope: Source["scope"] = {}): boolean {
   return (
-    (!scope.containers?.length || scope.containers.some((pattern) => fitsPattern(pattern, name))) &&
+    fitsAny(scope.containers, name) &&
     (!scope.projects?.length || scope.projects.includes(labels[PROJECT_LABEL] ?? "")) &&
     (scope.labels ?? []).every((wanted) => hasLabel(labels, wanted))
   );

@@ -2,12 +2,12 @@ import * as z from "zod";
 import { Doorbell, sleep } from "../../../src-worker/feeds/waiting.ts";
 import type { ScopeChoice, StreamInfo } from "../../../src-worker/model/feed.ts";
 import type { ConnectedSource } from "../../../src-worker/model/source/source.ts";
-import { chosenNames } from "../containers/choice.ts";
+import { chosenNames, fitsAny } from "../containers/choice.ts";
 import type { Container, ContainerState, Fleet, Listing, LogRun } from "../containers/container.ts";
 import { readJsonLines } from "../containers/http.ts";
 import { hasStatus } from "../lines/line-kind.ts";
 import { DockerClient } from "./client.ts";
-import { type DockerContainer, fitsPattern, listContainers } from "./containers.ts";
+import { type DockerContainer, listContainers } from "./containers.ts";
 import { framedDecoder, terminalDecoder } from "./decoders.ts";
 
 const EVENT_FILTERS = JSON.stringify({ type: ["container"], event: ["start", "die", "destroy", "rename"] });
@@ -59,7 +59,7 @@ export function dockerFleet(source: ConnectedSource, choice: ScopeChoice): Fleet
   const client = new DockerClient(source.connection);
   const chosen = chosenNames(choice, "container");
   const isMeant = (text: string, { id, name }: DockerContainer): boolean =>
-    fitsPattern(text, name) || (text.length >= 12 && id.startsWith(text));
+    fitsAny([text], name) || (text.length >= 12 && id.startsWith(text));
   /** Events seen for each container, since one that restarts between two listings looks unchanged. */
   const happenings = new Map<string, number>();
 

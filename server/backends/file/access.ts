@@ -62,3 +62,14 @@ export async function openAllowed(path: string, reach: Reach): Promise<FileHandl
     throw error;
   }
 }
+
+export async function readAt(handle: FileHandle, offset: number, length: number): Promise<Buffer> {
+  const { buffer, bytesRead } = await handle.read(Buffer.allocUnsafeSlow(length), 0, length, offset);
+  return buffer.subarray(0, bytesRead);
+}
+
+/** Whether a file that begins so has lines that end in a single byte, as gzip and UTF-16 have not. */
+export function isPlainText(head: Buffer): boolean {
+  const [first = 0] = head;
+  return first !== 0x1f && first < 0xfe && !head.subarray(0, 64).includes(0);
+}

@@ -1,9 +1,11 @@
 import { UserError } from "../../../src-worker/model/errors.ts";
+import { counted } from "../lines/counted.ts";
 import type { LineKind } from "../lines/line-kind.ts";
 import { explainFileError, openAllowed } from "./access.ts";
 import { fileFeed } from "./feed.ts";
 import { findMatches } from "./matches.ts";
 import { pipeLabel } from "./pipes.ts";
+import { recentOfFiles } from "./recent.ts";
 
 function formatSize(bytes: number): string {
   const power = Math.min(3, Math.floor(Math.log10(Math.max(bytes, 1)) / 3));
@@ -12,6 +14,7 @@ function formatSize(bytes: number): string {
 
 export const lineKind: LineKind = {
   feed: fileFeed,
+  recent: recentOfFiles,
 
   async describe(source, reach) {
     const { files, pipes, faults } = await findMatches(source, reach);
@@ -28,7 +31,7 @@ export const lineKind: LineKind = {
     const trouble = notes.slice(0, 3).join(". ");
     if (count === 0) throw new UserError(trouble);
     return {
-      message: `Found ${count} ${count === 1 ? "file" : "files"}, ${formatSize(bytes)}`,
+      message: `Found ${counted(count, "file")}, ${formatSize(bytes)}`,
       hint: trouble || undefined,
     };
   },

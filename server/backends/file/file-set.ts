@@ -59,6 +59,7 @@ export class FileSet {
       const size = await file.find().catch(() => at.offset);
       await file.close();
       if (size !== undefined) {
+        if (this.request.rewind) file.rewind();
         await this.add(file, size - at.offset);
         continue;
       }

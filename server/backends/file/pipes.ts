@@ -59,6 +59,14 @@ export function releasePipes(): void {
   retained.clear();
 }
 
+/** The oldest bytes that are kept of a pipe; `cut` if others came before, and `whole` if none will come after. */
+export function firstBytesOf(path: string): { bytes: Uint8Array; cut: boolean; whole: boolean } {
+  const buffer = retained.get(path)?.buffer;
+  if (!buffer) return { bytes: new Uint8Array(), cut: false, whole: false };
+  const bytes = buffer.at(buffer.start);
+  return { bytes, cut: buffer.start > 0, whole: buffer.closed && buffer.start + bytes.length === buffer.end };
+}
+
 async function replay(buffer: PipeBuffer, key: string, at: PipeCursor, follow: boolean, out: Outlet): Promise<void> {
   const label = pipeLabel(at.path);
   const bell = new Doorbell();
@@ -74,7 +82,7 @@ async function replay(buffer: PipeBuffer, key: string, at: PipeCursor, follow: b
         [offset, lines, missed] = [buffer.start, buffer.droppedLines, missed + droppedLines];
         const kept = `the gateway keeps its newest ${Math.round(buffer.limitBytes / 2 ** 20)} MB`;
         const message = `${missed.toLocaleString("en")} lines of ${label} are missing: ${kept}`;
-        await out.send({ type: "problem", key: `${key} (dropped)`, message, kind: "loss", droppedLines });
+        await out.send({ type: "problem", key, message, kind: "loss", droppedLines });
         if (inLine) await send(Buffer.of(NEWLINE));
         inLine = false;
       } else if (offset < buffer.end) {
@@ -82,7 +90,7 @@ async function replay(buffer: PipeBuffer, key: string, at: PipeCursor, follow: b
         [offset, lines, inLine] = [offset + bytes.length, lines + countLines(bytes), bytes.at(-1) !== NEWLINE];
         await send(bytes);
       } else if (buffer.closed) {
-        return await out.report(key, buffer.failure ? `Cannot read ${label}: ${buffer.failure}` : null);
+        return await out.report(`${key} (state)`, buffer.failure ? `Cannot read ${label}: ${buffer.failure}` : null);
       } else if (follow && !caughtUp) {
         caughtUp = true;
         await out.send({ type: "caught-up", key });
@@ -90,7 +98,7 @@ async function replay(buffer: PipeBuffer, key: string, at: PipeCursor, follow: b
         const before = performance.now();
         await bell.wait(out.signal, QUIET_MS);
         if (follow || offset < buffer.end || performance.now() - before < QUIET_MS / 2 || buffer.closed) continue;
-        return await out.report(key, `More may come on ${label}. Turn on live tail to see it`, "remark");
+        return await out.report(`${key} (state)`, `More may come on ${label}. Turn on live tail to see it`, "remark");
       }
     }
   } finally {
@@ -118,8 +126,7 @@ export async function startPipe(path: string, rank: number, request: FeedRequest
     if (earlier !== label && !earlier.startsWith(`${label} (`)) continue;
     if (text === ENDED) return;
     const cursor = parseCursor(pipeCursor, text);
-    if (cursor.pipe === at.pipe) [key, at] = [earlier, cursor];
-    else await out.send({ type: "caught-up", key: earlier });
+    if (cursor.pipe === at.pipe) [key, at] = [earlier, request.rewind ? at : cursor];
   }
   const size = buffer?.closed ? buffer.end - buffer.start : undefined;
   await out.send({ type: "stream", stream: { key, label, framing: "file", columns: { file: label }, rank, size } });

@@ -6,7 +6,7 @@ import { PIECE_BYTES } from "../../../src-worker/model/feed.ts";
 import type { Reach } from "../backend.ts";
 import { NEWLINE } from "../lines/bytes.ts";
 import type { Outlet } from "../lines/outlet.ts";
-import { openAllowed } from "./access.ts";
+import { isPlainText, openAllowed, readAt } from "./access.ts";
 import { identityOf } from "./matches.ts";
 
 const TAIL_BYTES = 256;
@@ -44,11 +44,6 @@ export function isRotatedName(original: string, other: string): boolean {
   const stem = basename(name, extname(name));
   const suffix = candidate.slice(candidate.startsWith(name) ? name.length : stem.length);
   return dirname(original) === dirname(other) && candidate.startsWith(stem) && /^[._-](?:\d|old|bak)/.test(suffix);
-}
-
-async function readAt(handle: FileHandle, offset: number, length: number): Promise<Buffer> {
-  const { buffer, bytesRead } = await handle.read(Buffer.allocUnsafeSlow(length), 0, length, offset);
-  return buffer.subarray(0, bytesRead);
 }
 
 const hashOf = (bytes: Buffer): string => createHash("sha256").update(bytes).digest("base64url").slice(0, 22);
@@ -129,11 +124,14 @@ export class TrackedFile {
   /** Ends a last line that its writer has left open, so that it shows. */
   async forceLineEnd(out: Outlet): Promise<void> {
     if (this.at.lastLine !== "open" || !this.handle) return;
-    const head = await readAt(this.handle, 0, 64);
-    this.at.lastLine = "forced";
-    // A zero byte means gzip or UTF-16, where one byte more would garble what follows.
-    if (head.includes(0) || head[0] === 0x1f || (head[0] ?? 0) >= 0xfe) this.at.lastLine = "whole";
-    else await this.send(Buffer.of(NEWLINE), out);
+    const plain = isPlainText(await readAt(this.handle, 0, 64));
+    this.at.lastLine = plain ? "forced" : "whole";
+    if (plain) await this.send(Buffer.of(NEWLINE), out);
+  }
+
+  /** Starts over, while still knowing the file by its first bytes. */
+  rewind(): void {
+    Object.assign(this.at, { offset: 0, tailBytes: 0, lastLine: "whole" });
   }
 
   async close(): Promise<void> {
@@ -147,7 +145,7 @@ export class TrackedFile {
   }
 
   private async adopt(path: string, sameInode: boolean): Promise<number | undefined> {
-    if (!sameInode && this.at.offset === 0) return undefined;
+    if (!sameInode && this.at.headBytes === 0) return undefined;
     const handle = await openAllowed(path, this.rules.reach);
     this.verified = "";
     const size = await this.sizeIfSame(handle, sameInode).catch(() => undefined);
@@ -163,8 +161,8 @@ export class TrackedFile {
     if (state !== this.verified) {
       if (!stats.isFile() || stats.size < at.offset || (sameInode && identityOf(stats) !== at.identity))
         return undefined;
-      if (at.offset > 0 && hashOf(await readAt(handle, 0, at.headBytes)) !== at.head) return undefined;
-      if (at.offset > 0 && hashOf(await readAt(handle, at.offset - at.tailBytes, at.tailBytes)) !== at.tail)
+      if (at.headBytes > 0 && hashOf(await readAt(handle, 0, at.headBytes)) !== at.head) return undefined;
+      if (at.tailBytes > 0 && hashOf(await readAt(handle, at.offset - at.tailBytes, at.tailBytes)) !== at.tail)
         return undefined;
     }
     [this.verified, this.modifiedMs, at.identity] = [state, Number(stats.mtimeMs), identityOf(stats)];

@@ -8,3 +8,9 @@ export function countLines(bytes: Uint8Array): number {
   for (let at = buffer.indexOf(NEWLINE); at >= 0; at = buffer.indexOf(NEWLINE, at + 1)) count++;
   return count;
 }
+
+/** Gzip inflates up to a thousandfold and a reader cannot pause within a push, so the gateway pushes little at once. */
+export function* slicesOf(bytes: Uint8Array): Generator<Uint8Array> {
+  const size = 16_384;
+  for (let start = 0; start < bytes.length; start += size) yield bytes.subarray(start, start + size);
+}
