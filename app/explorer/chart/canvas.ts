@@ -42,6 +42,10 @@ export function createCanvas(element: HTMLElement): Canvas {
             ? // Without a least height, one error among a million rows would not show.
               {
                 type: "bar",
+                // One path for each series, in place of an element for each bar.
+                large: true,
+                largeThreshold: 1,
+                progressive: 0,
                 stack: "rows",
                 barCategoryGap: "14%",
                 barMinHeight: 1,

@@ -94,11 +94,7 @@ function Lines({ around, sameStream }: { around: RowRef; sameStream: boolean }):
       data-wrap={wrap || undefined}
       onScroll={onScroll}
     >
-      <div
-        role="rowgroup"
-        
-        style={{ ...style, height: virtualizer.getTotalSize(), paddingTop: items[0]?.start }}
-      >
+      <div role="rowgroup" style={{ ...style, height: virtualizer.getTotalSize(), paddingTop: items[0]?.start }}>
         {items.map(({ index }) => {
           const row = rows[index];
           return (

@@ -45,12 +45,15 @@ function Sections({ detail }: { detail: RowDetail }): ReactElement {
       <p className={classes.reason}>
         Why <LevelLabel level={detail.severity} />: {detail.reason}
       </p>
-      {Object.entries(trees).map(([title, nodes]) => nodes.length > 0 && (
-        <section key={title}>
-          <h2 className={classes.heading}>{title}</h2>
-          <FieldTree nodes={nodes} depth={0} />
-        </section>
-      ))}
+      {Object.entries(trees).map(
+        ([title, nodes]) =>
+          nodes.length > 0 && (
+            <section key={title}>
+              <h2 className={classes.heading}>{title}</h2>
+              <FieldTree nodes={nodes} depth={0} />
+            </section>
+          ),
+      )}
     </>
   );
 }

@@ -71,7 +71,7 @@ export function LogsPane(): ReactElement {
             <div ref={scroller.rows} role="rowgroup" className={classes.rows} hidden={Boolean(error)}>
               {table.getRowModel().rows.map(({ id, index, original }) => (
                 <LogRow
-                  key={id}
+                  key={drawn.start + index}
                   row={original}
                   index={drawn.start + index}
                   columns={drawn.columns}

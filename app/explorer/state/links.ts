@@ -37,11 +37,15 @@ async function findView(params: URLSearchParams, catalog: Catalog): Promise<Save
 /** What a link means, with the saved view that it names. A view that is already `known` is not fetched again. */
 export async function readLink(
   search: string,
-  { defaults }: Subject,
+  { defaults, source }: Subject,
   catalog: Catalog,
   known: SavedView | null,
 ): Promise<Reading> {
-  const params = new URLSearchParams(search);
+  let params = new URLSearchParams(search);
+  if (source.dialect && !params.has("v")) {
+    const { upgradeLink } = await import("../../../src-worker/language/dialects/upgrade-link.ts");
+    params = upgradeLink(params, source);
+  }
   const savedView = known?.slug === params.get("view") ? known : await findView(params, catalog);
   const state = readState(params.toString(), baseState(defaults, savedView));
   return { state: { ...state, view: savedView?.slug ?? "" }, savedView };
