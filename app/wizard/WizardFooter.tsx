@@ -1,7 +1,7 @@
 import { Anchor, Button, Group, Text } from "@mantine/core";
 import { IconArrowLeft, IconArrowRight } from "@tabler/icons-react";
 import type { ReactElement, ReactNode } from "react";
-import { STEPS, type StepId, type StepProblems } from "./steps.ts";
+import { STEPS, type StepId, type StepProblems, stepIndex } from "./steps.ts";
 import classes from "./Wizard.module.css";
 
 interface Props {
@@ -17,7 +17,7 @@ interface Props {
 }
 
 export function WizardFooter({ step, problems, mode, saving, onGo, onSave, onLeave, children }: Props): ReactElement {
-  const index = STEPS.findIndex(({ id }) => id === step);
+  const index = stepIndex(step);
   const [previous, next] = [STEPS[index - 1], STEPS[index + 1]];
   const maySave = mode === "edit" || (mode === "create" && !next);
   const faulty = problems[step] || !maySave ? STEPS[index] : STEPS.find(({ id }) => problems[id]);

@@ -2,6 +2,7 @@ import type { ConnectionSettings } from "../../src-worker/model/source/connectio
 import type { Source, SourceKind } from "../../src-worker/model/source/source.ts";
 import { KINDS } from "../catalog/kinds.ts";
 import { SOURCE_DEFAULTS } from "../catalog/page-sources.ts";
+import { slugify } from "../catalog/slug.ts";
 import { hasGateway } from "../shell/hosting.ts";
 
 function isBlank(value: unknown): boolean {
@@ -19,6 +20,10 @@ export function newConnection(kind: SourceKind): ConnectionSettings | undefined 
   return kind === "clickhouse" && !hasGateway ? { direct: true } : KINDS[kind].connection;
 }
 
+export function isDirect({ connection }: Source): boolean {
+  return typeof connection === "object" && connection.direct === true;
+}
+
 export function newDraft(kind: SourceKind): Source {
   return { ...SOURCE_DEFAULTS, kind, connection: newConnection(kind) };
 }
@@ -27,6 +32,15 @@ export function newDraft(kind: SourceKind): Source {
 export function carryOver(from: Source, next: Source): Source {
   const { slug, name, description, timezone, multiline, masking, operators, severity_rules } = from;
   return { ...next, slug, name, description, timezone, multiline, masking, operators, severity_rules };
+}
+
+/** An imported source in place of the draft. What the file leaves out of its name and connection stays as it was. */
+export function withImported(draft: Source, imported: Source, fixedSlug?: string): Source {
+  const name = imported.name ?? draft.name ?? imported.slug;
+  const slug = fixedSlug ?? imported.slug ?? (name && slugify(name, "source"));
+  const connection =
+    imported.connection ?? (imported.kind === draft.kind ? draft.connection : newConnection(imported.kind));
+  return { ...imported, name, slug, connection };
 }
 
 export function withItem<Item>(items: readonly Item[], index: number, item: Item | null): Item[] {

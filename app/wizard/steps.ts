@@ -3,6 +3,7 @@ import type { Source } from "../../src-worker/model/source/source.ts";
 import { KINDS } from "../catalog/kinds.ts";
 import { hasGateway } from "../shell/hosting.ts";
 import { tableProblems } from "./clickhouse/table-problems.ts";
+import { isDirect } from "./draft.ts";
 import {
   connectionProblem,
   defaultsProblems,
@@ -25,8 +26,9 @@ export interface Surroundings {
 
 const labelled = (label: string, problem: Problem): Problem => problem && `${label}: ${problem}`;
 
-function connectionProblems({ kind, connection, include }: Source, { saved }: Surroundings): Problem[] {
-  const worksAlone = kind === "file" ? !include : typeof connection === "object" && connection.direct;
+function connectionProblems(draft: Source, { saved }: Surroundings): Problem[] {
+  const { kind, connection, include } = draft;
+  const worksAlone = kind === "file" ? !include : isDirect(draft);
   if (!hasGateway && !worksAlone)
     return [`This ${KINDS[kind].label} source needs the gateway, which this page runs without`];
   if (include?.length === 0) return ["Name a file or a glob to include"];
@@ -35,11 +37,10 @@ function connectionProblems({ kind, connection, include }: Source, { saved }: Su
 }
 
 function tableStepProblems(draft: Source): Problem[] {
-  const direct = typeof draft.connection === "object" && draft.connection.direct;
   return [
     draft.table ? null : "Choose a table",
     ...Object.values(tableProblems(draft)).map((problem) => problem ?? null),
-    direct && draft.masking.length > 0 ? "A source with masking allows no direct connection" : null,
+    isDirect(draft) && draft.masking.length > 0 ? "A source with masking allows no direct connection" : null,
   ];
 }
 
@@ -53,6 +54,9 @@ export const STEPS = [
       ...Object.values(defaultsProblems(draft)).map((problem) => labelled("Defaults", problem)),
       timeZoneProblem(draft.timezone),
       labelled("Multi-line entries", multilineProblem(draft)),
+      draft.kind === "file" && !draft.include && draft.masking.length > 0
+        ? "Masking is the gateway's work, and it never sees files that a viewer opens"
+        : null,
       ...draft.masking.map((rule, index) => labelled(`Masking rule ${index + 1}`, maskingProblem(rule))),
     ],
   },
@@ -76,6 +80,10 @@ export const STEPS = [
 
 export type StepId = (typeof STEPS)[number]["id"];
 export type StepProblems = Partial<Record<StepId, string>>;
+
+export function stepIndex(step: StepId): number {
+  return STEPS.findIndex(({ id }) => id === step);
+}
 
 /** The first thing wrong in each step. */
 export function problemsByStep(draft: Source, around: Surroundings): StepProblems {

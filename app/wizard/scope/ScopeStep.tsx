@@ -1,5 +1,6 @@
 import type { ReactElement } from "react";
 import { TableStep } from "../clickhouse/TableStep.tsx";
+import { isDirect } from "../draft.ts";
 import { Section } from "../Section.tsx";
 import type { StepProps } from "../step-props.ts";
 import { ColumnsEditor } from "./ColumnsEditor.tsx";
@@ -12,6 +13,7 @@ const BOUNDARY = "Viewers can narrow this, and never widen it. With nothing chos
 
 export function ScopeStep(props: StepProps): ReactElement {
   const { draft, onChange, saved } = props;
+  const throughGateway = draft.kind === "file" ? draft.include !== undefined : !isDirect(draft);
   return (
     <>
       {draft.kind === "docker" && (
@@ -48,12 +50,14 @@ export function ScopeStep(props: StepProps): ReactElement {
           <ReadingFields {...props} />
         </Section>
       )}
-      <Section
-        title="Masking"
-        about="The gateway replaces each match before it sends a line, so the text never reaches a browser."
-      >
-        <MaskingFields {...props} />
-      </Section>
+      {(throughGateway || draft.masking.length > 0) && (
+        <Section
+          title="Masking"
+          about="The gateway replaces each match before it sends a line, so the text never reaches a browser."
+        >
+          <MaskingFields {...props} />
+        </Section>
+      )}
     </>
   );
 }
