@@ -5,6 +5,7 @@ import { withoutControls } from "../src-worker/format/export.ts";
 import { UserError } from "../src-worker/model/errors.ts";
 import { registerAdmin } from "./commands/admin.ts";
 import { registerBackup } from "./commands/backup.ts";
+import { registerImport } from "./commands/import.ts";
 import { registerQuery } from "./commands/query.ts";
 import { registerServe } from "./commands/serve.ts";
 
@@ -17,7 +18,7 @@ const program = new Command("logloupe")
   .showHelpAfterError("Add --help for the options.")
   .exitOverride();
 
-for (const register of [registerServe, registerQuery, registerAdmin, registerBackup]) register(program);
+for (const register of [registerServe, registerQuery, registerAdmin, registerBackup, registerImport]) register(program);
 
 try {
   await program.parseAsync();

@@ -1,5 +1,6 @@
 import type { Source } from "../model/source/source.ts";
 import { type Clock, localTimeZone } from "../model/time.ts";
+import type { Masker } from "../pipeline/masking.ts";
 import type { Pipeline } from "../pipeline/pipeline.ts";
 import { checkReading } from "../read/reader.ts";
 import { createClassifier } from "../severity/classifier.ts";
@@ -11,10 +12,14 @@ export async function pipelineOf(source: Source, clock: Clock): Promise<Pipeline
   return createPipeline(source.operators, { ...clock, timeZone: source.timezone ?? clock.timeZone });
 }
 
+export async function maskerOf({ masking }: Source): Promise<Masker | undefined> {
+  return masking.length > 0 ? (await import("../pipeline/masking.ts")).createMasker(masking) : undefined;
+}
+
 /** Throws a `UserError` for what the schema cannot see: a bad pattern, operator or encoding. */
 export async function checkSource(source: Source): Promise<void> {
   checkReading(source);
   createClassifier(source.severity_rules);
-  if (source.masking.length > 0) (await import("../pipeline/masking.ts")).createMasker(source.masking);
+  await maskerOf(source);
   await pipelineOf(source, { nowMs: Date.now(), timeZone: localTimeZone() });
 }

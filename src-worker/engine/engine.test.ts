@@ -178,6 +178,14 @@ describe("opening", () => {
     expect((await load(request)).extent!.to).toBe(extent!.to);
   });
 
+  it("masks files that no gateway has read", async () => {
+    const { load, texts } = testEngine();
+    await load(
+      requestFor({ "a.log": "card 4111111111111111\n" }, { masking: [{ text: "\\d{16}", placeholder: "[card]" }] }),
+    );
+    expect([await texts(), await texts("4111")]).toEqual([["card [card]"], []]);
+  });
+
   it("fails with the file's name when it is binary, and shows the other files when there are some", async () => {
     const binary = Uint8Array.from({ length: 4000 }, (_, index) => (index % 3 === 0 ? 0 : (index * 7) % 32));
     const { load } = testEngine();

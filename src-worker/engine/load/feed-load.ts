@@ -2,11 +2,10 @@ import { isAbort, messageOf } from "../../model/errors.ts";
 import type { Feed, FeedEvent, FeedRequest, StreamInfo } from "../../model/feed.ts";
 import type { Source } from "../../model/source/source.ts";
 import type { Clock } from "../../model/time.ts";
-import type { Pipeline } from "../../pipeline/pipeline.ts";
-import { checkSource, pipelineOf } from "../check-source.ts";
+import { checkSource, maskerOf, pipelineOf } from "../check-source.ts";
 import { type Destination, Intake } from "./intake.ts";
 import type { Load, Problem } from "./load.ts";
-import { StreamLoad } from "./stream-load.ts";
+import { StreamLoad, type StreamSetup } from "./stream-load.ts";
 
 /** Reads one feed into a store. */
 export class FeedLoad implements Load {
@@ -14,7 +13,7 @@ export class FeedLoad implements Load {
   private listed = false;
   private wasCaughtUp = false;
   private endedBytes = 0;
-  private pipeline: Pipeline | undefined;
+  private stages: Pick<StreamSetup, "masker" | "pipeline"> = { masker: undefined, pipeline: undefined };
   private readonly clock: Clock;
   private readonly streams = new Map<string, StreamLoad>();
   /** By the key of the stream that they stand in for. */
@@ -56,7 +55,7 @@ export class FeedLoad implements Load {
 
   async run(changed: () => void, signal: AbortSignal): Promise<void> {
     await checkSource(this.source);
-    this.pipeline = await pipelineOf(this.source, this.clock);
+    this.stages = { masker: await maskerOf(this.source), pipeline: await pipelineOf(this.source, this.clock) };
     try {
       for await (const event of this.feed(this.request, signal)) {
         await this.handle(event, changed, signal);
@@ -114,14 +113,14 @@ export class FeedLoad implements Load {
       return;
     }
     this.endedBytes += known?.bytesRead ?? 0;
-    const { source, clock, pipeline, destination } = this;
+    const { source, clock, stages, destination } = this;
     const origin = { key: info.previewOf ?? info.key, rank: info.rank ?? 0, numbered: source.kind === "file" };
     // A preview's entries come again, and would be counted twice.
     const counts = info.previewOf === undefined ? destination.counts : { ...destination.counts };
     const target = info.previewOf === undefined ? destination : { ...destination, counts };
     const intake = new Intake(target, origin, info.columns, () => this.source.severity_rules);
     const remark = (message: string): void => this.report(`remark ${origin.key} ${message}`, info.key, message, false);
-    const stream = new StreamLoad(info, intake, { source, clock, pipeline, counts, remark });
+    const stream = new StreamLoad(info, intake, { source, clock, ...stages, counts, remark });
     this.streams.set(info.key, stream);
     if (info.previewOf !== undefined) this.previews.set(info.previewOf, stream);
   }

@@ -2,12 +2,15 @@ import type { StreamInfo } from "../../model/feed.ts";
 import { pace } from "../../model/pace.ts";
 import type { Source } from "../../model/source/source.ts";
 import { type Clock, floorToMs, parseDurationMs, type TimeRange } from "../../model/time.ts";
+import type { Masker } from "../../pipeline/masking.ts";
 import type { Pipeline } from "../../pipeline/pipeline.ts";
 import { createReader, type Reader } from "../../read/reader.ts";
 import type { Intake } from "./intake.ts";
 
 /** How long a followed stream must be quiet before its last entry is taken to be complete. */
 const IDLE_FLUSH_MS = 250;
+/** A stream that trickles is never quiet, so the reader may hold all its entries back for this long at most. */
+const MAX_HOLD_MS = 1000;
 /** Bytes are read this many at a time, between which the worker can answer. Gzip may inflate a thousandfold. */
 const PLAIN_STEP = 1 << 20;
 const GZIP_STEP = 1 << 15;
@@ -15,6 +18,7 @@ const GZIP_STEP = 1 << 15;
 export interface StreamSetup {
   source: Source;
   clock: Clock;
+  masker: Masker | undefined;
   pipeline: Pipeline | undefined;
   counts: { filtered: number };
   remark(message: string): void;
@@ -26,6 +30,8 @@ export class StreamLoad {
   bytesRead = 0;
   private step = PLAIN_STEP;
   private idleTimer: ReturnType<typeof setTimeout> | undefined;
+  /** When the first bytes came that the reader has not answered with any entry. */
+  private heldSinceMs: number | undefined;
   private readonly idleMs: number;
   /** In the order that entries pass them. */
   private readonly stages: Pick<Reader, "flush" | "end">[];
@@ -34,12 +40,16 @@ export class StreamLoad {
   constructor(
     readonly info: StreamInfo,
     readonly intake: Intake,
-    { source, clock, pipeline, counts, remark }: StreamSetup,
+    { source, clock, masker, pipeline, counts, remark }: StreamSetup,
   ) {
     const operators = pipeline?.open(info, intake.take, counts);
-    this.reader = createReader(info, { source, clock, remark }, (batch) =>
-      operators ? operators.push(batch) : intake.take(batch),
-    );
+    this.reader = createReader(info, { source, clock, remark }, (read) => {
+      this.heldSinceMs = undefined;
+      // Entries from the gateway are masked already, and a rule might match its own placeholder.
+      const batch = masker && info.framing !== "entries" ? masker.maskBatch(read) : read;
+      if (operators) operators.push(batch);
+      else intake.take(batch);
+    });
     this.stages = operators ? [this.reader, operators] : [this.reader];
     this.idleMs = parseDurationMs(source.force_flush_period ?? "") ?? IDLE_FLUSH_MS;
   }
@@ -47,6 +57,11 @@ export class StreamLoad {
   async push(bytes: Uint8Array, signal: AbortSignal): Promise<void> {
     clearTimeout(this.idleTimer);
     if (this.bytesRead === 0 && bytes[0] === 0x1f && bytes[1] === 0x8b) this.step = GZIP_STEP;
+    if (this.state === "caught-up") {
+      const heldMs = performance.now() - (this.heldSinceMs ?? Number.POSITIVE_INFINITY);
+      if (heldMs > Math.max(MAX_HOLD_MS, this.idleMs)) this.flush();
+      this.heldSinceMs ??= performance.now();
+    }
     for (let at = 0; at < bytes.length; at += this.step) {
       const piece = bytes.subarray(at, at + this.step);
       this.reader.push(piece);
@@ -64,6 +79,7 @@ export class StreamLoad {
   flush(): void {
     clearTimeout(this.idleTimer);
     for (const stage of this.stages) stage.flush();
+    this.heldSinceMs = undefined;
   }
 
   end(): void {
