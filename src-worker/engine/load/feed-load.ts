@@ -150,7 +150,7 @@ export class FeedLoad implements Load {
   }
 
   private report(id: string, streamKey: string, message: string | null, failure: boolean): void {
-    const stream = this.streams.get(streamKey)?.info.label ?? streamKey;
+    const stream = this.streams.get(streamKey)?.info.label ?? "";
     if (message === null) this.problemsByKey.delete(id);
     else this.problemsByKey.set(id, { stream, message, failure });
   }

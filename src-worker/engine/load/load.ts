@@ -1,6 +1,7 @@
 import type { Source } from "../../model/source/source.ts";
 
 export interface Problem {
+  /** Empty where the message stands alone. */
   stream: string;
   message: string;
   /** Rows are missing because of it. Otherwise it is a remark on how they were read. */
