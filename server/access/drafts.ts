@@ -4,9 +4,8 @@ import type { ConnectionSettings } from "../../src-worker/model/source/connectio
 import type { Source } from "../../src-worker/model/source/source.ts";
 import type { StoredConnection } from "../catalog/connections.ts";
 import { inlineSettings } from "../catalog/sources.ts";
-import { guard } from "../catalog/vault.ts";
 import type { Gateway } from "../gateway/gateway.ts";
-import { connect, type KnownSource, type OpenedSource } from "../gateway/known-sources.ts";
+import { connectNew, type KnownSource, type OpenedSource } from "../gateway/known-sources.ts";
 import { Refusal } from "../refusal.ts";
 import { addressChanged, withKeptSecrets } from "./addresses.ts";
 import { boundaryChanges, demandConnectionUse } from "./boundary.ts";
@@ -58,5 +57,5 @@ export async function admitDraft(
     }
     declared = previous?.declared === true && boundaryChanges(previous.source, draft.source).length === 0;
   }
-  return connect(gateway, { source, inline: guard(inlineSettings(source)), declared });
+  return connectNew(gateway, source, declared);
 }

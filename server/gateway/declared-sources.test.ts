@@ -39,7 +39,7 @@ test.each([
   [{}, ["."], "is a folder"],
   [{ "a.yaml": "slug: demo" }, [], 'a.yaml: the slug "demo" is reserved'],
   [{ "a.yaml": "slug: x", "b.yaml": "slug: x" }, [], 'b.yaml: the slug "x" is declared twice'],
-  [{ "a.yaml": "masking: [{text: '(open'}]" }, [], /a\.yaml: .*\(open/],
+  [{ "a.yaml": "masking: [{text: '(open'}]" }, [], /a\.yaml:.*\(open/],
 ])("%j with %j is refused", async (sourceFiles, files, words) => {
   await expect(declare(sourceFiles, files)).rejects.toThrow(words);
 });

@@ -2,9 +2,9 @@ import { readFile, stat } from "node:fs/promises";
 import { basename, parse, resolve } from "node:path";
 import { messageOf, UserError } from "../../src-worker/model/errors.ts";
 import { parseSource, type Source, sourceWithoutSecrets } from "../../src-worker/model/source/source.ts";
-import { checkAddress } from "../access/addresses.ts";
 import { FILES_SLUG, inlineSettings, RESERVED_SLUGS } from "../catalog/sources.ts";
 import { guard } from "../catalog/vault.ts";
+import { checkSource } from "./check-source.ts";
 import type { KnownSource } from "./known-sources.ts";
 
 function declare(source: Source, slug: string): KnownSource {
@@ -53,12 +53,10 @@ async function readSourceFile(path: string, warn: (message: string) => void): Pr
     throw new UserError(`Cannot read the source file ${path}: ${messageOf(error)}`);
   });
   const { parseSourceFile } = await import("../../src-worker/pipeline/source-file.ts");
-  const { checkSource } = await import("../../src-worker/engine/check-source.ts");
   const { sources, warnings } = parseSourceFile(text, path);
   for (const warning of warnings) warn(warning.startsWith(path) ? warning : `${path}: ${warning}`);
   for (const source of sources) {
     try {
-      checkAddress(inlineSettings(source));
       await checkSource(source);
     } catch (error) {
       throw error instanceof UserError ? new UserError(`${path}: ${error.message}`) : error;

@@ -2,8 +2,8 @@ import { UserError } from "../../src-worker/model/errors.ts";
 import type { ConnectedSource, Source } from "../../src-worker/model/source/source.ts";
 import type { Reach } from "../backends/backend.ts";
 import { findConnection } from "../catalog/connections.ts";
-import { findSource, listSources, type StoredSource } from "../catalog/sources.ts";
-import type { GuardedSettings } from "../catalog/vault.ts";
+import { findSource, inlineSettings, listSources, type StoredSource } from "../catalog/sources.ts";
+import { type GuardedSettings, guard } from "../catalog/vault.ts";
 import type { Gateway } from "./gateway.ts";
 
 /** A source that is stored in the catalog or declared by the operator. */
@@ -58,4 +58,9 @@ export async function connect(gateway: Gateway, known: Connectable): Promise<Ope
       allowedKubeconfigs: gateway.settings.allowKubeconfig,
     },
   };
+}
+
+/** For a source that is not stored yet, and so holds its secrets in clear. */
+export function connectNew(gateway: Gateway, source: Source, declared = false): Promise<OpenedSource> {
+  return connect(gateway, { source, inline: guard(inlineSettings(source)), declared });
 }

@@ -11,15 +11,15 @@ import {
   createSource,
   deleteSource,
   hasLeftovers,
-  inlineSettings,
   type NamedSource,
   slugTaken,
   updateSource,
 } from "../../catalog/sources.ts";
 import { guard } from "../../catalog/vault.ts";
+import { checkSource } from "../../gateway/check-source.ts";
 import { change } from "../../gateway/change.ts";
 import type { Gateway } from "../../gateway/gateway.ts";
-import { connect, type KnownSource, listKnownSources, settingsOf } from "../../gateway/known-sources.ts";
+import { connectNew, type KnownSource, listKnownSources, settingsOf } from "../../gateway/known-sources.ts";
 import { Refusal, staleRevision } from "../../refusal.ts";
 import { type Route, route } from "../route.ts";
 import { revision, sourceRecordSchema } from "../schemas.ts";
@@ -52,14 +52,6 @@ function named(source: Source, slug: string): NamedSource {
   return { ...source, slug, name: source.name?.trim() || slug };
 }
 
-/** Checks it with its shared connection looked up, since some keys rule out a direct one. */
-async function checkConnected(gateway: Gateway, source: Source): Promise<void> {
-  const { checkSource } = await import("../../../src-worker/engine/check-source.ts");
-  await checkSource(
-    (await connect(gateway, { source, inline: guard(inlineSettings(source)), declared: false })).source,
-  );
-}
-
 function refuseDeclared({ declared, source }: KnownSource): void {
   if (declared)
     throw new Refusal(403, `The operator declared the source "${source.slug}", so it cannot be changed here.`);
@@ -90,7 +82,7 @@ export const sourceRoutes: Route[] = [
       const { slug } = body.source;
       if (slug === undefined) throw new UserError("source.slug: a source needs a slug, which names it in links.");
       const source = await admitSource(gateway, caller, named(body.source, slug));
-      await checkConnected(gateway, source);
+      await checkSource((await connectNew(gateway, source)).source);
       await change(gateway, author, { action: "source.create", target: slug, detail: source.kind }, async (store) => {
         await createSource(store, source);
         if (gateway.declared.has(slug) || (!isAdmin(caller) && (await hasLeftovers(store, slug))))
@@ -128,7 +120,7 @@ export const sourceRoutes: Route[] = [
       if (body.revision !== target.revision) throw staleRevision(`the source "${slug}"`);
       const next = named(body.source, slug);
       const source = await admitSource(gateway, caller, next, target);
-      await checkConnected(gateway, source);
+      await checkSource((await connectNew(gateway, source)).source);
       const deed = { action: "source.update", target: slug, detail: changedKeys(target.source, next).join(", ") };
       await change(gateway, author, deed, (store) => updateSource(store, source, body.revision));
       return recordOf(gateway, caller, await openSource(gateway, caller, slug, "read"));
