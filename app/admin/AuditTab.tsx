@@ -12,14 +12,14 @@ import { FilterBar } from "./FilterBar.tsx";
 const PAGE_SIZE = 100;
 
 const COLUMNS: Column<AuditEvent>[] = [
-  { title: "Time", width: 195, cell: ({ at }) => <Moment at={at} seconds /> },
+  { title: "Time", width: 185, cell: ({ at }) => <Moment at={at} seconds /> },
   { title: "User", width: 130, cell: ({ actor }) => actor },
   {
     title: "Action",
     width: 160,
     cell: ({ action }) => <Badge color={action.endsWith("failed") ? "red" : "gray"}>{action}</Badge>,
   },
-  { title: "On", width: 140, cell: ({ target }) => target },
+  { title: "On", width: 170, cell: ({ target }) => target },
   { title: "Detail", cell: ({ detail }) => detail },
   {
     title: "From",

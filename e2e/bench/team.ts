@@ -45,16 +45,27 @@ function tail(url: string, cookie: string): { received(): number; ended(): strin
 
 /** Opens the source and its views, then asks for the newest rows of one service, over and over. */
 async function query(url: string, cookie: string, user: number): Promise<void> {
-  const call = <Reply>(method: string, path: string, body?: unknown) => callApi<Reply>(url, method, path, body, { cookie });
+  const call = <Reply>(method: string, path: string, body?: unknown) =>
+    callApi<Reply>(url, method, path, body, { cookie });
   await sleep((THINK_MS * user) / users);
   for (let round = 0; running; round++, await sleep(THINK_MS)) {
     const service = `service-${(user + round) % 10}`;
-    const filter = { query: `service = "${service}"`, range: { from: null, to: null }, clock: { nowMs: Date.now(), timeZone: "UTC" } };
+    const filter = {
+      query: `service = "${service}"`,
+      range: { from: null, to: null },
+      clock: { nowMs: Date.now(), timeZone: "UTC" },
+    };
     try {
       await call("GET", "sources/table");
       await call("GET", "sources/table/views");
       const started = performance.now();
-      const reply = await call("POST", "sources/table/table", { ask: "rows", filter, order: "newest", skip: 0, limit: 100 });
+      const reply = await call("POST", "sources/table/table", {
+        ask: "rows",
+        filter,
+        order: "newest",
+        skip: 0,
+        limit: 100,
+      });
       queryMs.push(performance.now() - started);
       const rows = JSON.stringify(reply).split(`from ${service}`).length - 1;
       if (rows !== 100) errors.push(`a query gave ${rows} rows of ${service}`);
@@ -74,8 +85,11 @@ try {
     concat('service-', toString(number % 10)) AS service, concat('INFO request from ', service) AS message FROM numbers(${TABLE_ROWS})`);
   const admin = await firstAdmin(gateway);
   const table = { database: clickhouse.database, table: "logs", time_column: "at", body_column: "message" };
-  await admin("POST", "sources", { source: { slug: "table", kind: "clickhouse", connection: clickhouse.reader, ...table } });
-  for (const slug of ["files", "table"]) await admin("POST", `sources/${slug}/grants`, { subject: { type: "everyone", id: "" }, role: "user" });
+  await admin("POST", "sources", {
+    source: { slug: "table", kind: "clickhouse", connection: clickhouse.reader, ...table },
+  });
+  for (const slug of ["files", "table"])
+    await admin("POST", `sources/${slug}/grants`, { subject: { type: "everyone", id: "" }, role: "user" });
   const cookies: string[] = [];
   for (let user = 0; user < users; user++) {
     await admin("POST", "users", { username: `user-${user}`, password: PASSWORD });
@@ -87,9 +101,11 @@ try {
   const started = performance.now();
   for (let elapsed = 0; elapsed < seconds; elapsed = (performance.now() - started) / 1000) {
     let text = "";
-    while (written < elapsed * rate) text += `${written++} INFO GET /api/orders answered 200 in 12 ms for a client of the shop\n`;
+    while (written < elapsed * rate)
+      text += `${written++} INFO GET /api/orders answered 200 in 12 ms for a client of the shop\n`;
     appendFileSync(log, text);
-    if (memoryMb.length < elapsed / 2) memoryMb.push(Number(execFileSync("ps", ["-o", "rss=", "-p", String(gateway.process.pid)])) / 1024);
+    if (memoryMb.length < elapsed / 2)
+      memoryMb.push(Number(execFileSync("ps", ["-o", "rss=", "-p", String(gateway.process.pid)])) / 1024);
     await sleep(100);
   }
   running = false;
@@ -99,14 +115,21 @@ try {
     if (received() !== written || ended()) errors.push(`a tail got ${received()} of ${written} lines (${ended()})`);
     close();
   }
-  errors.push(...gateway.output().split("\n").filter((line) => line.startsWith("{")));
+  errors.push(
+    ...gateway
+      .output()
+      .split("\n")
+      .filter((line) => line.startsWith("{")),
+  );
 } finally {
   await Promise.all([gateway.stop(), clickhouse.stop()]);
   rmSync(folder, { recursive: true });
 }
 
 // The first fifth is warm-up.
-const fifths = [0, 1, 2, 3, 4].map((part) => percentile(memoryMb.slice((part * memoryMb.length) / 5, ((part + 1) * memoryMb.length) / 5), 0.5));
+const fifths = [0, 1, 2, 3, 4].map((part) =>
+  percentile(memoryMb.slice((part * memoryMb.length) / 5, ((part + 1) * memoryMb.length) / 5), 0.5),
+);
 const flat = fifths[4]! <= fifths[1]! * ALLOWED_GROWTH;
 console.log(`${users} users for ${seconds} s
 Lines tailed: ${written} by each user

@@ -18,7 +18,11 @@ async function choose(page: Page, label: string, option: string) {
   await page.getByRole("option", { name: option, exact: true }).click();
 }
 
-test("an admin sets the gateway up, lets a colleague in through a group, and shuts them out mid-tail", async ({ page, browser, serve }, info) => {
+test("an admin sets the gateway up, lets a colleague in through a group, and shuts them out mid-tail", async ({
+  page,
+  browser,
+  serve,
+}, info) => {
   const log = info.outputPath("shop.log");
   writeFileSync(log, logLine("ERROR payment refused"));
   const gateway = await serve({ args: [log, "--accounts"] });

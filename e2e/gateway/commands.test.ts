@@ -12,7 +12,8 @@ async function serve(options?: GatewayOptions) {
   return gateway;
 }
 
-const run = (args: string[], input = "") => spawnSync(process.execPath, [COMMAND, ...args], { input, encoding: "utf8" });
+const run = (args: string[], input = "") =>
+  spawnSync(process.execPath, [COMMAND, ...args], { input, encoding: "utf8" });
 
 test("two gateways start at once on one new data folder, each with its own FILEs", async () => {
   const folder = scratchFolder({ "app.log": "from the file\n" });
@@ -23,7 +24,9 @@ test("two gateways start at once on one new data folder, each with its own FILEs
   ]);
   expect(first.printedUrl).toBe(`${first.url}sources/files/explore`);
   const streams = [first, second].map(({ url }) => followSource({ url, headers: {} }, "files"));
-  await expect.poll(() => streams.map(({ text }) => text), { timeout: 20_000 }).toEqual(["from the file\n", "from the pipe\n"]);
+  await expect
+    .poll(() => streams.map(({ text }) => text), { timeout: 20_000 })
+    .toEqual(["from the file\n", "from the pipe\n"]);
   await first.api("POST", "sources", { source: { slug: "shared" } });
   expect(await second.api("GET", "sources/shared")).toMatchObject({ slug: "shared" });
 
@@ -36,14 +39,24 @@ test("SIGTERM closes the streams and exits with 0, though standard input is open
   gateway.process.stdin.write("line\n");
   const stream = followSource({ url: gateway.url, headers: {} }, "files");
   await expect.poll(() => stream.text, { timeout: 20_000 }).toBe("line\n");
-  await gateway.api("POST", "connections?private=query", { name: "db", kind: "clickhouse", settings: { password: "private" } });
+  await gateway.api("POST", "connections?private=query", {
+    name: "db",
+    kind: "clickhouse",
+    settings: { password: "private" },
+  });
   await gateway.halt();
   expect(gateway.process.exitCode).toBe(0);
   await expect.poll(() => stream.ended).toBe("closed");
 
   await expect.poll(gateway.output).toContain("stopped");
-  const entries = gateway.output().split("\n").filter((line) => line.startsWith("{")).map((line) => JSON.parse(line));
-  expect(entries).toContainEqual(expect.objectContaining({ level: "info", method: "POST", path: "/api/v1/connections", status: 201 }));
+  const entries = gateway
+    .output()
+    .split("\n")
+    .filter((line) => line.startsWith("{"))
+    .map((line) => JSON.parse(line));
+  expect(entries).toContainEqual(
+    expect.objectContaining({ level: "info", method: "POST", path: "/api/v1/connections", status: 201 }),
+  );
   expect(gateway.output()).not.toContain("private");
 });
 
@@ -56,7 +69,9 @@ test("`admin` makes the first admin, and later resets their password", async () 
   const password = /Password: (\S+)/.exec(run(["admin", "admin", "--data-dir", dataDir]).stdout)![1];
   const gateway = await serve({ dataDir });
   expect(gateway.output()).not.toContain("setup#");
-  const admin = clientOf(gateway.url, { cookie: await sessionFrom(gateway.url, "sign-in", { username: "admin", password }) });
+  const admin = clientOf(gateway.url, {
+    cookie: await sessionFrom(gateway.url, "sign-in", { username: "admin", password }),
+  });
   expect((await admin.ok("GET", "info")).user.admin).toBe(true);
 
   run(["admin", "admin", "--data-dir", dataDir, "--password-stdin"], "a new password\n");
@@ -69,7 +84,9 @@ test("a backup of a running gateway restores its sources, secrets and snapshots"
   onTestFinished(database.stop);
   const original = await serve();
   const source = { slug: "table", kind: "clickhouse", connection: { url: database.url, user: "reader" } };
-  await original.api("POST", "sources", { source: { ...source, connection: { ...source.connection, password: "kept-secret" } } });
+  await original.api("POST", "sources", {
+    source: { ...source, connection: { ...source.connection, password: "kept-secret" } },
+  });
   const { id } = await clientOf(original.url).ok("POST", "sources/table/snapshots?name=evidence", SNAPSHOT);
 
   const dataDir = join(scratchFolder(), "backup");

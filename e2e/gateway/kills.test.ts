@@ -60,7 +60,9 @@ test(`${KILLS} kills during writes lose no acknowledged change`, { timeout: 600_
   const snapshots = (await api.ok("GET", "sources/demo/snapshots")).map(({ id }: { id: string }) => id);
   expect(snapshots).toEqual(expect.arrayContaining(acknowledged.snapshots));
   for (const id of snapshots) {
-    expect(Buffer.from(await (await fetch(`${gateway.url}api/v1/snapshots/${id}/file`)).arrayBuffer())).toEqual(SNAPSHOT);
+    expect(Buffer.from(await (await fetch(`${gateway.url}api/v1/snapshots/${id}/file`)).arrayBuffer())).toEqual(
+      SNAPSHOT,
+    );
   }
 
   await gateway.halt();

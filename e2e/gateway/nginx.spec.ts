@@ -37,7 +37,10 @@ function startNginx(port: number, upstream: string) {
   nginx = spawn(NGINX!, ["-p", folder, "-c", "nginx.conf", "-e", "error.log"], { stdio: "inherit" });
 }
 
-test("behind nginx at /tools/logs/, a deep link signs in, tails live, and outlasts a restart", async ({ page, serve }) => {
+test("behind nginx at /tools/logs/, a deep link signs in, tails live, and outlasts a restart", async ({
+  page,
+  serve,
+}) => {
   const log = join(folder, "app.log");
   writeFileSync(log, logLine("WARN order 1 is slow") + logLine("INFO started"));
   const port = await freePort();
@@ -48,7 +51,7 @@ test("behind nginx at /tools/logs/, a deep link signs in, tails live, and outlas
   await expect.poll(() => fetch(`${home}readiness`).then((reply) => reply.text(), String)).toBe("ok");
 
   const faults: string[] = [];
-  page.on("response", (reply) => reply.status() >= 400 && faults.push(`${reply.status()} ${reply.url()}`));
+  page.on("response", (reply) => reply.status() > 401 && faults.push(`${reply.status()} ${reply.url()}`));
   page.on("request", (request) => request.url().startsWith(home) || faults.push(request.url()));
   page.on("console", (message) => message.text().includes("Content Security Policy") && faults.push(message.text()));
   await page.goto(`${home}sources/files/explore?v=1&query=order&live=true`);

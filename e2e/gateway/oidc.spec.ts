@@ -8,7 +8,10 @@ import { firstAdmin, freePort, logLine } from "./testing/team.ts";
 let provider: OidcProvider;
 test.afterEach(() => provider.stop());
 
-test("signing in through an OpenID provider leads to the opened link, with the groups that it claims", async ({ page, serve }, info) => {
+test("signing in through an OpenID provider leads to the opened link, with the groups that it claims", async ({
+  page,
+  serve,
+}, info) => {
   const port = await freePort();
   const home = `http://127.0.0.1:${port}/logs/`;
   provider = await startOidcProvider(`${home}api/v1/auth/callback/oidc`);
@@ -18,7 +21,17 @@ test("signing in through an OpenID provider leads to the opened link, with the g
   writeFileSync(log, logLine("ERROR payment refused") + logLine("INFO started"));
   const gateway = await serve({
     port,
-    args: [log, "--public-url", home, "--oidc-issuer", provider.issuer, "--oidc-client-id", CLIENT.id, "--oidc-scope", "groups"],
+    args: [
+      log,
+      "--public-url",
+      home,
+      "--oidc-issuer",
+      provider.issuer,
+      "--oidc-client-id",
+      CLIENT.id,
+      "--oidc-scope",
+      "groups",
+    ],
     env: { LOGLOUPE_OIDC_CLIENT_SECRET: CLIENT.secret, LOGLOUPE_OIDC_LABEL: "Company login" },
   });
   const admin = await firstAdmin(gateway);

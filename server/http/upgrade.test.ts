@@ -79,7 +79,10 @@ test("each user has a limit of their own, and the metrics count streams, bytes, 
   const first = await outcome(user);
   expect((await outcome(user)).ended).toContain("limit");
   expect((await outcome(admin)).text).toBe("first\n");
-  await admin("POST", "drafts/browse", { what: "containers", source: { kind: "docker", connection: { address: "not an address" } } });
+  await admin("POST", "drafts/browse", {
+    what: "containers",
+    source: { kind: "docker", connection: { address: "not an address" } },
+  });
 
   const metrics = async () => (await admin("GET", "/metrics")).text;
   const text = await metrics();

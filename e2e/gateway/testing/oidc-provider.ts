@@ -44,6 +44,8 @@ export async function startOidcProvider(redirectUri: string): Promise<OidcProvid
   }
 
   const answer: RequestListener = provider.callback();
-  server.on("request", (request, response) => (request.url!.startsWith("/interaction/") ? interact : answer)(request, response));
+  server.on("request", (request, response) =>
+    (request.url!.startsWith("/interaction/") ? interact : answer)(request, response),
+  );
   return { issuer, accounts, stop: () => server.close().closeAllConnections() };
 }

@@ -22,14 +22,20 @@ export function setupLink(gateway: GatewayProcess): string {
 
 /** The `Cookie` header of the session that `auth/sign-in` or `auth/setup` starts. */
 export async function sessionFrom(url: string, route: "sign-in" | "setup", body: object): Promise<string> {
-  const response = await fetch(`${url}api/v1/auth/${route}`, { method: "POST", body: JSON.stringify({ password: PASSWORD, ...body }) });
+  const response = await fetch(`${url}api/v1/auth/${route}`, {
+    method: "POST",
+    body: JSON.stringify({ password: PASSWORD, ...body }),
+  });
   if (!response.ok) throw new Error(await response.text());
   return response.headers.getSetCookie()[0]!.split(";")[0]!;
 }
 
 /** Creates the user `admin`, and calls the API as them. */
 export async function firstAdmin(gateway: GatewayProcess): Promise<Api> {
-  const cookie = await sessionFrom(gateway.url, "setup", { token: setupLink(gateway).split("#")[1], username: "admin" });
+  const cookie = await sessionFrom(gateway.url, "setup", {
+    token: setupLink(gateway).split("#")[1],
+    username: "admin",
+  });
   return (method, path, body) => callApi(gateway.url, method, path, body, { cookie });
 }
 

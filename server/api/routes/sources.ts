@@ -16,8 +16,8 @@ import {
   updateSource,
 } from "../../catalog/sources.ts";
 import { guard } from "../../catalog/vault.ts";
-import { checkSource } from "../../gateway/check-source.ts";
 import { change } from "../../gateway/change.ts";
+import { checkSource } from "../../gateway/check-source.ts";
 import type { Gateway } from "../../gateway/gateway.ts";
 import { connectNew, type KnownSource, listKnownSources, settingsOf } from "../../gateway/known-sources.ts";
 import { Refusal, staleRevision } from "../../refusal.ts";
