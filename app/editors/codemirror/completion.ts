@@ -53,8 +53,14 @@ function argumentWords({ callee, index }: PlaceOf<"argument">): readonly string[
   return typeof type === "object" ? type : [];
 }
 
-async function offerTerm(place: PlaceOf<"term">, props: LanguageEditorProps, wanted: boolean): Promise<Offer> {
+async function offerTerm(
+  place: PlaceOf<"term">,
+  props: LanguageEditorProps,
+  context: CompletionContext,
+): Promise<Offer> {
   const { subject, continues } = place;
+  const typed = context.state.sliceDoc(place.from, context.pos);
+  const wanted = context.explicit || typed !== "";
   if (!wanted && !subject) return { options: [] };
   const names = await suggestNames(props);
   if (
@@ -63,7 +69,13 @@ async function offerTerm(place: PlaceOf<"term">, props: LanguageEditorProps, wan
   ) {
     return { from: subject.operatorFrom, options: operators() };
   }
-  if (!wanted) return { options: [] };
+  // A list with nothing left to add would only cover the note on how the name is read.
+  const isComplete =
+    names
+      .filter(({ name }) => name.startsWith(typed))
+      .map(({ name }) => name)
+      .join() === typed;
+  if (!wanted || (isComplete && !context.explicit)) return { options: [] };
   const isQuery = props.language === "Query";
   if (!isQuery && continues) return { options: [{ label: "as", apply: "as ", detail: "names the column" }] };
   const keywords = isQuery ? [...(continues ? ["and", "or"] : []), "not"] : [];
@@ -115,7 +127,7 @@ export async function complete(
   const place = placeAt(subjectOf(props, context.state.doc.toString()), context.pos);
   if (!place) return null;
   let offer: Offer;
-  if (place.kind === "term") offer = await offerTerm(place, props, context.explicit || place.from < context.pos);
+  if (place.kind === "term") offer = await offerTerm(place, props, context);
   else if (place.kind === "value") offer = await offerValue(place, props, context);
   else if (place.kind === "modifier")
     offer = { options: modifiers(props), getMatch: (_option, matched = []) => matched };

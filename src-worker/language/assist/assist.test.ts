@@ -51,7 +51,7 @@ test.each([
   ["a = 1 and file", /read as a column/, 'a = 1 and "file"'],
   ["level:error", /as text/, "level = error"],
   ["x error|warn", /as text/, "x (error or warn)"],
-  ["Not found", /"not" is read as logic/, '"Not found"'],
+  ["Not found", /"Not" is read as logic/, '"Not found"'],
   ["No such thing or directory", /"or" is read as logic/, '"No such thing or directory"'],
   ["make = “Acme Inc”", /Curly/, 'make = "Acme Inc"'],
   ["file in [404]", /column of this source/, "body.file in [404]"],
