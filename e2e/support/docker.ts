@@ -3,6 +3,7 @@ import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { closeSync, copyFileSync, existsSync, openSync, readFileSync } from "node:fs";
 import { mkdir, mkdtemp, rm, symlink, writeFile } from "node:fs/promises";
+import type { NetConnectOpts } from "node:net";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -26,6 +27,8 @@ export interface RunOptions {
 export interface DockerEngine {
   /** For a source's `connection.address`. */
   address: string;
+  /** The same for `net.connect`, to put a proxy in front of it. */
+  socket: NetConnectOpts;
   /** The label (`key=value`) of every container that `run` made. Scope a source to it, to see no others. */
   label: string;
   /** The environment in which the `docker` command reaches this engine. */
@@ -34,6 +37,8 @@ export interface DockerEngine {
   docker(...args: string[]): Promise<string>;
   /** Runs a busybox shell script in a new container, and returns the container's id. */
   run(name: string, script: string, options?: RunOptions): Promise<string>;
+  /** Makes a file in a container, which a script can wait for. */
+  touch(name: string, path: string): Promise<unknown>;
   /** Stops the engine with its containers and starts it again. Absent for an engine that was given. */
   restart?(whileDown?: () => Promise<unknown>): Promise<void>;
   stop(): Promise<void>;
@@ -121,10 +126,13 @@ export async function startDocker(): Promise<DockerEngine> {
     daemon = await launch();
   }
 
+  const { protocol, pathname, hostname, port } = new URL(address);
   return {
     address,
+    socket: protocol === "unix:" ? { path: pathname } : { host: hostname, port: Number(port) },
     label,
     env,
+    touch: (name, path) => docker("exec", name, "touch", path),
     docker,
     restart: daemon && restart,
     async run(name, script, { labels = {}, tty, detach, args = [] } = {}) {

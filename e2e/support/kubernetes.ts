@@ -53,7 +53,7 @@ export async function startKubernetes(): Promise<Kubernetes> {
 
   function handle(request: IncomingMessage, url: URL, response: ServerResponse): void {
     const socket = request.socket as TLSSocket;
-    const holder = socket.authorized ? socket.getPeerCertificate().subject?.CN : undefined;
+    const holder = socket.authorized ? socket.getPeerCertificate()?.subject?.CN : undefined;
     const name = holder ?? request.headers.authorization?.replace("Bearer ", "");
     try {
       const account = accounts.get(String(name));

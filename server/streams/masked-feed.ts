@@ -6,13 +6,10 @@ import { joinNanos } from "../../src-worker/model/time.ts";
 import { createMasker } from "../../src-worker/pipeline/masking.ts";
 import { parseCursor } from "../backends/lines/cursor.ts";
 import { maskValues, type TextMask } from "../backends/lines/masked-text.ts";
-import { MaskedStream, maskedCursor } from "./masked-stream.ts";
+import { MaskedStream, maskedCursor, TICK_MS } from "./masked-stream.ts";
 
 /** Read beyond each end of the range, so that no choice of range cuts a secret of several lines in two. */
 const MARGIN = joinNanos(60_000);
-const TICK_MS = 250;
-/** The ticks without data after which a stream's open entry is sent. */
-const IDLE_TICKS = 2;
 
 function upstreamRequest({ range, resume, ...rest }: FeedRequest): FeedRequest {
   const cursors = Object.entries(resume ?? {}).flatMap(([key, cursor]) => {
@@ -64,13 +61,6 @@ function maskInfo({ size: _size, ...info }: StreamInfo, mask: TextMask): StreamI
   return { ...info, framing: "entries", label: mask(info.label), columns: Object.fromEntries(columns) };
 }
 
-interface Reading {
-  stream: MaskedStream;
-  caughtUp: boolean;
-  /** Null when nothing has come since the last flush. */
-  idleTicks: number | null;
-}
-
 /** Reads and masks a source's lines in the gateway, so that masked text never leaves it. */
 export function maskedFeed(source: ConnectedSource, open: (source: ConnectedSource) => Feed): Feed {
   const masker = createMasker(source.masking);
@@ -79,26 +69,24 @@ export function maskedFeed(source: ConnectedSource, open: (source: ConnectedSour
   const upstream = open({ ...source, force_flush_period: "0s" });
 
   return async function* (request, signal) {
-    const readings = new Map<string, Reading>();
+    const readings = new Map<string, MaskedStream>();
     const stop = new AbortController();
     const abort = (): void => stop.abort(signal.reason);
 
     function* handle(event: FeedEvent): Generator<FeedEvent> {
       const reading = "key" in event ? readings.get(event.key) : undefined;
       if (event.type === "data") {
-        if (reading) reading.idleTicks = 0;
-        yield* reading?.stream.push(event.bytes, event.cursor) ?? [];
+        yield* reading?.push(event.bytes, event.cursor) ?? [];
         return;
       }
       if (event.type === "stream" && !readings.has(event.stream.key)) {
-        const stream = new MaskedStream(event.stream, source, masker, request);
-        readings.set(event.stream.key, { stream, caughtUp: false, idleTicks: null });
+        readings.set(event.stream.key, new MaskedStream(event.stream, source, masker, request));
       }
       if (reading && event.type === "caught-up") reading.caughtUp = true;
-      if (reading && event.type === "problem") reading.stream.droppedLines += event.droppedLines ?? 0;
+      if (reading && event.type === "problem") reading.droppedLines += event.droppedLines ?? 0;
       if (reading && event.type === "end") {
         readings.delete(event.key);
-        yield* reading.stream.end();
+        yield* reading.end();
       }
       yield event.type === "stream" ? { ...event, stream: maskInfo(event.stream, mask) } : event;
     }
@@ -115,19 +103,15 @@ export function maskedFeed(source: ConnectedSource, open: (source: ConnectedSour
       }
     }
 
-    function* flushIdle(): Generator<FeedEvent> {
-      for (const reading of readings.values()) {
-        if (!reading.caughtUp || reading.idleTicks === null || ++reading.idleTicks <= IDLE_TICKS) continue;
-        reading.idleTicks = null;
-        yield* reading.stream.flush();
-      }
+    function* tick(): Generator<FeedEvent> {
+      for (const reading of readings.values()) yield* reading.tick();
     }
 
     signal.throwIfAborted();
     signal.addEventListener("abort", abort);
     try {
       for await (const step of withTicks(upstream(upstreamRequest(request), stop.signal), signal)) {
-        for (const event of step === "tick" ? flushIdle() : guarded(step)) {
+        for (const event of step === "tick" ? tick() : guarded(step)) {
           yield event.type === "problem" && event.message ? { ...event, message: mask(event.message) } : event;
         }
       }

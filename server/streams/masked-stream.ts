@@ -25,12 +25,17 @@ export const maskedCursor = z.object({
   sent: z.array(z.tuple([z.string(), z.string()])),
 });
 
+export const TICK_MS = 250;
+/** Flush after so many ticks without bytes, or with bytes but no entry: a reader holds a stream's first lines back. */
+const [IDLE_TICKS, STARVED_TICKS] = [3, 6];
+
 const withOffset = z.object({ offset: z.int() });
 
 /** Reads one stream into masked entries, each of which it gives once, however many connections that takes. */
 export class MaskedStream {
   /** The lines that the back end lost, which the reader's line numbers leave out. */
   droppedLines = 0;
+  caughtUp = false;
   private readonly reader: Reader;
   private readonly isFile: boolean;
   private readonly positions: Map<string, LogPosition>;
@@ -40,6 +45,8 @@ export class MaskedStream {
   private latest: string | undefined;
   private flushedAt: number;
   private offset = 0;
+  /** Ticks since the last push and since the last entry. Undefined while nothing has come since the last flush. */
+  private held: { idleTicks: number; ticks: number } | undefined;
 
   constructor(
     private readonly info: StreamInfo,
@@ -60,6 +67,7 @@ export class MaskedStream {
 
   *push(bytes: Uint8Array, cursor: string | undefined): Generator<FeedEvent> {
     this.latest = cursor;
+    this.held = { idleTicks: 0, ticks: this.held?.ticks ?? 0 };
     const start = this.isFile && cursor ? parseCursor(withOffset, cursor).offset - bytes.length : 0;
     this.offset = start + bytes.length;
     const beforeFlush = this.flushedAt > start && this.flushedAt <= this.offset ? this.flushedAt - start : 0;
@@ -71,8 +79,11 @@ export class MaskedStream {
     yield* this.drain();
   }
 
-  /** The stream has caught up and is idle. */
-  *flush(): Generator<FeedEvent> {
+  /** Time has passed. A stream that has caught up gives up what its reader holds, if no more seems to come of it. */
+  *tick(): Generator<FeedEvent> {
+    if (!this.caughtUp || !this.held) return;
+    if (++this.held.idleTicks < IDLE_TICKS && ++this.held.ticks < STARVED_TICKS) return;
+    this.held = undefined;
     this.reader.flush();
     if (this.isFile) {
       this.flushedAt = this.offset;
@@ -97,6 +108,7 @@ export class MaskedStream {
   }
 
   private take(batch: EntryBatch): void {
+    if (this.held) this.held.ticks = 0;
     const name = stringifyJson(batch.columns ?? {});
     const position = this.positions.get(name) ?? new LogPosition();
     this.positions.set(name, position);

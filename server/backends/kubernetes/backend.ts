@@ -3,7 +3,7 @@ import { counted } from "../lines/counted.ts";
 import { hasStatus, type LineKind } from "../lines/line-kind.ts";
 import type { Problem } from "../lines/outlet.ts";
 import { browse } from "./browse.ts";
-import { toContainer } from "./container.ts";
+import { stateOf } from "./container.ts";
 import { kubernetesFleet } from "./fleet.ts";
 import { containersOf } from "./pod.ts";
 import { type PodList, Targets } from "./targets.ts";
@@ -13,9 +13,9 @@ async function checkLogAccess(targets: Targets, { cluster, pods }: PodList, sign
   for (const pod of pods) {
     const started = containersOf(pod).find(({ status }) => status?.state.running ?? status?.state.terminated);
     if (!started) continue;
-    const state = await toContainer(targets, cluster, pod, started, false).look(false, signal);
+    const { runs } = stateOf(targets, { cluster, pod, container: started }, false);
     try {
-      (await state?.runs[0]?.open({ tail: 1 }, signal))?.destroy();
+      (await runs[0]?.open({ tail: 1 }, signal))?.destroy();
     } catch (error) {
       if (hasStatus(error, 403)) throw error;
     }

@@ -8,6 +8,13 @@ import type { Cluster } from "./cluster.ts";
 import { containerStateOf, containersOf, type Pod, type PodContainer, podSchema } from "./pod.ts";
 import { allOf, podsPath, type Targets } from "./targets.ts";
 
+/** One container of one pod, as it was at some moment. */
+export interface Sighting {
+  cluster: Cluster;
+  pod: Pod;
+  container: PodContainer;
+}
+
 function logDecoder(writer: LineWriter): LogDecoder {
   const stamp = new StampReader();
   return lineSplitter((bytes, start, end) => {
@@ -20,9 +27,10 @@ function logDecoder(writer: LineWriter): LogDecoder {
   });
 }
 
-function infoOf(cluster: Cluster, { metadata, spec, status }: Pod, container: string): StreamInfo {
+function infoOf(seen: Sighting): StreamInfo {
+  const { metadata, spec, status } = seen.pod;
   const { name: pod, namespace, uid, labels, annotations } = metadata;
-  const context = cluster.name;
+  const [context, container] = [seen.cluster.name, seen.container.name];
   return {
     // A StatefulSet gives a new pod the name of the old.
     key: [context, namespace, pod, container, uid.slice(0, 8)].join("/"),
@@ -41,60 +49,72 @@ function infoOf(cluster: Cluster, { metadata, spec, status }: Pod, container: st
   };
 }
 
-function stateOf(cluster: Cluster, pod: Pod, container: PodContainer, withPrevious: boolean): ContainerState {
-  const { name, status } = container;
+/** The same container now, if it still exists. A list, unlike a get, also tells whether the selectors still allow it. */
+async function lookAgain(
+  targets: Targets,
+  { cluster, pod, container }: Sighting,
+  signal: AbortSignal,
+): Promise<Sighting | undefined> {
+  const { name, namespace, uid } = pod.metadata;
+  const fieldSelector = allOf(`metadata.name=${name}`, targets.selectors.fieldSelector);
+  const { items } = await targets.limit(() =>
+    cluster.list(podSchema, podsPath(namespace), { ...targets.selectors, fieldSelector }, signal),
+  );
+  const now = items.find(({ metadata }) => metadata.uid === uid);
+  const current = now && containersOf(now).find((each) => each.name === container.name);
+  return current && { cluster, pod: now, container: current };
+}
+
+function runOf(targets: Targets, seen: Sighting, previous: boolean): LogRun {
+  const { cluster, pod, container } = seen;
   const path = `${podsPath(pod.metadata.namespace)}/${encodeURIComponent(pod.metadata.name)}/log`;
-  const run = (previous: boolean): LogRun => ({
-    live: !previous && status?.state.running !== undefined,
+  return {
+    live: !previous && container.status?.state.running !== undefined,
     decoder: logDecoder,
-    open({ since, tail: tailLines, follow }, signal) {
+    async open({ since, tail: tailLines, follow }, signal) {
       const sinceTime = since === undefined ? undefined : new Date(since * 1000).toISOString().replace(".000", "");
-      return cluster.stream(
-        path,
-        { container: name, timestamps: true, previous, follow, sinceTime, tailLines },
-        signal,
-      );
+      const parameters = { container: container.name, timestamps: true, previous, follow, sinceTime, tailLines };
+      const response = await cluster.stream(path, parameters, signal);
+      if (!follow) return response;
+      // The API cannot name a run. Were this a later one, its lines would move the position past the end of ours.
+      try {
+        const now = await lookAgain(targets, seen, signal);
+        if (!now || now.container.status?.restartCount === container.status?.restartCount) return response;
+        throw new UpstreamError("it keeps restarting");
+      } catch (error) {
+        response.destroy();
+        throw error;
+      }
     },
-  });
-  const info = infoOf(cluster, pod, name);
+  };
+}
+
+export function stateOf(targets: Targets, seen: Sighting, withPrevious: boolean): ContainerState {
+  const { status } = seen.container;
+  const info = infoOf(seen);
+  const current = runOf(targets, seen, false);
   const ranBefore = status?.lastState.terminated !== undefined;
   if (status?.state.running || status?.state.terminated) {
-    return { info, runs: withPrevious && ranBefore ? [run(true), run(false)] : [run(false)] };
+    return { info, runs: withPrevious && ranBefore ? [runOf(targets, seen, true), current] : [current] };
   }
   // While a container waits to be restarted, its current log is that of its last run.
   return {
     info,
-    runs: ranBefore ? [run(false)] : [],
-    remark: `${info.label} is waiting: ${containerStateOf(container)}`,
+    runs: ranBefore ? [current] : [],
+    remark: `${info.label} is waiting: ${containerStateOf(seen.container)}`,
   };
 }
 
 /** All runs of a container make one stream. `withPrevious` asks for the run before the one that is current now. */
-export function toContainer(
-  targets: Targets,
-  cluster: Cluster,
-  pod: Pod,
-  container: PodContainer,
-  withPrevious: boolean,
-): Container {
-  const { name, namespace, uid } = pod.metadata;
+export function toContainer(targets: Targets, seen: Sighting, withPrevious: boolean): Container {
+  const { pod, container } = seen;
   return {
-    info: infoOf(cluster, pod, container.name),
+    info: infoOf(seen),
     revision: `${pod.status.phase} ${containerStateOf(container)} ${container.status?.restartCount}`,
     async look(again, signal) {
-      if (!again) return stateOf(cluster, pod, container, withPrevious);
-      // A list, unlike a get, also tells whether the selectors still allow the pod.
-      const fieldSelector = allOf(`metadata.name=${name}`, targets.selectors.fieldSelector);
-      const { items } = await cluster.list(
-        podSchema,
-        podsPath(namespace),
-        { ...targets.selectors, fieldSelector },
-        signal,
-      );
-      const now = items.find(({ metadata }) => metadata.uid === uid);
-      const current = now && containersOf(now).find((each) => each.name === container.name);
+      const now = again ? await lookAgain(targets, seen, signal) : seen;
       // It may have restarted unseen, and then the lines after our position begin in the previous run.
-      return current ? stateOf(cluster, now, current, true) : null;
+      return now ? stateOf(targets, now, withPrevious || again) : null;
     },
   };
 }

@@ -55,7 +55,7 @@ export async function kubernetesFleet(source: ConnectedSource, choice: ScopeChoi
             .filter(({ name }) => targets.includesContainer(name))
             // A pod that joins may have crashed once before it was seen.
             .map((container) =>
-              toContainer(targets, cluster, pod, container, previous || !first.has(pod.metadata.uid)),
+              toContainer(targets, { cluster, pod, container }, previous || !first.has(pod.metadata.uid)),
             ),
         ),
     );

@@ -35,7 +35,7 @@ export class Targets {
   readonly selectors: Parameters & { fieldSelector: string };
   readonly concurrency: number;
   private readonly scope: NonNullable<Source["scope"]>;
-  private readonly limit: Limiter;
+  readonly limit: Limiter;
 
   private constructor(
     private readonly source: ConnectedSource,
