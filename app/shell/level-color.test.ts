@@ -6,10 +6,10 @@ const CUSTOM = ["audit", "metric", "SECURITY", "42", "a", "b", "c", "d", "e", "f
 /** The page and a hovered row. */
 const BACKGROUNDS = { light: ["#ffffff", "#f1f3f7"], dark: ["#15171c", "#20242c"] };
 
+const channels = (hex: string) => [1, 3, 5].map((at) => Number.parseInt(hex.slice(at, at + 2), 16) / 255);
+
 function luminance(hex: string) {
-  const [r, g, b] = [1, 3, 5]
-    .map((at) => Number.parseInt(hex.slice(at, at + 2), 16) / 255)
-    .map((part) => (part <= 0.04045 ? part / 12.92 : ((part + 0.055) / 1.055) ** 2.4));
+  const [r, g, b] = channels(hex).map((part) => (part <= 0.04045 ? part / 12.92 : ((part + 0.055) / 1.055) ** 2.4));
   return 0.2126 * r! + 0.7152 * g! + 0.0722 * b!;
 }
 
@@ -35,4 +35,19 @@ it("gives a synonym its standard colour, and any other level one that no standar
   expect(levelColor("warning", "light")).toBe(levelColor("WARN", "light"));
   const standard = STANDARD_LEVELS.map((level) => levelColor(level, "light"));
   for (const level of CUSTOM) expect(standard).not.toContain(levelColor(level, "light"));
+});
+
+it.each([
+  ["FATAL", "red", -10, 10],
+  ["ERROR", "red", -10, 10],
+  ["CRITICAL", "orange", 20, 35],
+  ["WARN", "yellow", 42, 60],
+  ["DEBUG", "green", 100, 150],
+  ["INFO", "blue", 200, 230],
+])("draws %s %s", (level, _name, lowest, highest) => {
+  for (const scheme of ["light", "dark"] as const) {
+    const [r, g, b] = channels(levelColor(level, scheme));
+    const hue = (Math.atan2(Math.sqrt(3) * (g! - b!), 2 * r! - g! - b!) * 180) / Math.PI;
+    expect((hue - lowest + 360) % 360).toBeLessThanOrEqual(highest - lowest);
+  }
 });

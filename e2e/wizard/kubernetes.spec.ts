@@ -1,0 +1,48 @@
+import { expectAccessible } from "../support/axe.ts";
+import { Explorer } from "../support/explorer.ts";
+import { expect, test } from "../support/gateway.ts";
+import { startKubernetes } from "../support/kubernetes.ts";
+import { Wizard } from "../support/wizard.ts";
+
+test("an account that cannot list namespaces types one, then picks a workload and the previous run", async ({
+  page,
+  gateway,
+}) => {
+  const api = await startKubernetes();
+  try {
+    api.accounts.set("narrow-token", { namespaces: ["shop"] });
+    api.cluster.addPod("web-0", { namespace: "shop", owner: "StatefulSet/web" }).container().log("INFO serving");
+    const database = api.cluster.addPod("db-0", { namespace: "shop", owner: "StatefulSet/db" }).container();
+    database.log("FATAL out of memory");
+    database.start();
+    database.log("INFO recovered");
+
+    const wizard = new Wizard(page);
+    await page.goto(`${gateway.url}sources/new`);
+    await wizard.chooseKind("Kubernetes");
+    await wizard.field("Kubeconfig").fill(api.kubeconfigText({ token: "narrow-token" }));
+    await wizard.button("Next").click();
+    await expect(page.getByRole("group", { name: "namespaces" }).getByRole("status")).toContainText("namespace");
+    await wizard.field("Filter namespaces").fill("shop");
+    await page.keyboard.press("Enter");
+    await wizard.goTo("Review");
+    await expect(page.getByRole("main")).toContainText("- shop");
+    await expect(page.getByRole("main")).not.toContainText("narrow-token");
+    await wizard.create("Cluster");
+
+    const explorer = new Explorer(page);
+    await explorer.expectCount(2);
+    await wizard.button("Scope: All pods").click();
+    await page.getByRole("tab", { name: "workloads" }).click();
+    await page.getByRole("checkbox", { name: "StatefulSet/db" }).check();
+    await page.getByRole("tab", { name: "pods" }).click();
+    await expect(page.getByRole("group", { name: "pods" })).toContainText("db-0");
+    await expect(page.getByRole("group", { name: "pods" })).not.toContainText("web-0");
+    await page.getByRole("checkbox", { name: "previous run" }).check();
+    await expectAccessible(page);
+    await wizard.button("Apply").click();
+    await expect.poll(() => explorer.messages()).toEqual(["INFO recovered", "FATAL out of memory"]);
+  } finally {
+    await api.stop();
+  }
+});
