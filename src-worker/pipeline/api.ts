@@ -40,6 +40,7 @@ export interface TraceStep {
   outcome: Outcome;
   /** Why it failed. */
   reason: string | null;
+  before: EntryFields;
   after: EntryFields;
 }
 

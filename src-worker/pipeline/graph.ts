@@ -1,4 +1,4 @@
-import { closest } from "fastest-levenshtein";
+import { nearest } from "../language/faults.ts";
 import type { OperatorConfig } from "../model/source/processing.ts";
 import type { Clock } from "../model/time.ts";
 import type { CommonSettings, Operator } from "./operators/operator.ts";
@@ -22,8 +22,8 @@ const MAX_COPIES = 64;
 function build(config: OperatorConfig, clock: Clock): Pick<GraphNode, "settings" | "operator"> {
   const type = OPERATORS.get(config.type);
   if (!type) {
-    const nearest = closest(config.type, [...OPERATORS.keys()]);
-    throw new SettingError(["type"], `there is no operator "${config.type}"; the nearest is ${nearest}`);
+    const guess = nearest(config.type, OPERATORS.keys());
+    throw new SettingError(["type"], `there is no operator "${config.type}"${guess ? `. Did you mean ${guess}?` : ""}`);
   }
   const settings = parseSettings(type.schema, config);
   return { settings, operator: type.build(settings, clock) };

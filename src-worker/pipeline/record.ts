@@ -3,6 +3,7 @@ import { parseJson, valueToText } from "../model/json.ts";
 import type { EntryExtras } from "../model/row.ts";
 import type { Nanos } from "../model/time.ts";
 import { isMap, setKey, type Value, type ValueMap } from "../model/value.ts";
+import { stripAnsi } from "../read/text/ansi.ts";
 
 /** An entry while operators work on it. They change it in place. */
 export interface LogRecord {
@@ -57,13 +58,15 @@ export function recordOf(entry: Entry, columns: ValueMap): LogRecord {
 }
 
 export function entryOf({ body, attributes, resource, time, level, failures, origin }: LogRecord): Entry {
-  const text = valueToText(body);
+  // Unwrapping JSON can bring escaped colour codes to light.
+  const { text, ansi } = stripAnsi(valueToText(body));
   const before = origin.extras ?? {};
   const extras: EntryExtras = {};
   if (before.columns) extras.columns = before.columns;
   if (before.cutBytes) extras.cutBytes = before.cutBytes;
   if (text !== origin.text || before.raw !== undefined) extras.raw = before.raw ?? origin.text;
-  if (text === origin.text && before.ansi) extras.ansi = before.ansi;
+  const marks = text === origin.text ? before.ansi : ansi;
+  if (marks) extras.ansi = marks;
   if (typeof body !== "string") extras.structured = true;
   if (Object.keys(attributes).length > 0) extras.attributes = attributes;
   if (Object.keys(resource).length > 0) extras.resource = resource;

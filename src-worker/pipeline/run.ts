@@ -7,6 +7,7 @@ import { cloneRecord, type LogRecord } from "./record.ts";
 export interface RunListener {
   row(record: LogRecord): void;
   dropped?(record: LogRecord): void;
+  entered?(record: LogRecord): void;
   /** Called as a record leaves each operator. */
   passed?(node: GraphNode, outcome: Outcome, record: LogRecord, reason?: string): void;
 }
@@ -38,6 +39,7 @@ export function startRun(nodes: readonly GraphNode[], listener: RunListener): Re
       drop: (record) => leave(node, "dropped", record),
     });
     inlets.set(node.id, (record) => {
+      listener.entered?.(record);
       try {
         if (!applies || applies(record)) step.process(record);
         else leave(node, "skipped", record);

@@ -2,7 +2,7 @@ import { valueToText } from "../model/json.ts";
 import type { OperatorConfig } from "../model/source/processing.ts";
 import { type Clock, formatNanos } from "../model/time.ts";
 import { isMap, type Value } from "../model/value.ts";
-import type { EntryFields, LineTrace, OperatorsTrace } from "./api.ts";
+import type { EntryFields, LineTrace, OperatorsTrace, Outcome } from "./api.ts";
 import { RecordField } from "./field.ts";
 import { buildGraph, type GraphNode } from "./graph.ts";
 import { type LogRecord, recordOf } from "./record.ts";
@@ -33,6 +33,7 @@ function fieldsOf(record: LogRecord): EntryFields {
 function traceLines(nodes: readonly GraphNode[], lines: readonly string[]): LineTrace[] {
   const records = lines.map((text, line) => recordOf({ text, time: null, line }, {}));
   const traces = records.map((record): LineTrace => ({ before: fieldsOf(record), steps: [], fate: "joined" }));
+  const inputs = new Map<LogRecord, EntryFields>();
   const run = startRun(nodes, {
     row(record: LogRecord): void {
       traces[record.origin.line]!.fate = "row";
@@ -41,8 +42,12 @@ function traceLines(nodes: readonly GraphNode[], lines: readonly string[]): Line
       const trace = traces[record.origin.line]!;
       if (trace.fate !== "row") trace.fate = "dropped";
     },
-    passed: ({ index, id }, outcome, record, reason) =>
-      traces[record.origin.line]!.steps.push({ index, id, outcome, reason: reason ?? null, after: fieldsOf(record) }),
+    entered: (record) => inputs.set(record, fieldsOf(record)),
+    passed({ index, id }: GraphNode, outcome: Outcome, record: LogRecord, reason?: string): void {
+      const { steps, before } = traces[record.origin.line]!;
+      const fields = { before: inputs.get(record) ?? before, after: fieldsOf(record) };
+      steps.push({ index, id, outcome, reason: reason ?? null, ...fields });
+    },
   });
   for (const record of records) run.process(record);
   run.flush(true);

@@ -2,9 +2,10 @@ import type { TextSpan } from "../model/errors.ts";
 import type { SeverityTrace } from "../model/severity-trace.ts";
 import type { ExtractRule, SeverityRules } from "../model/source/severity-rules.ts";
 import type { Source } from "../model/source/source.ts";
+import type { OperatorTools } from "../pipeline/api.ts";
 
 /** The engine's stages, run on a few lines for the wizard. */
-export interface Workbench {
+export interface Workbench extends OperatorTools {
   /** Rejects with the first bad pattern, operator or encoding. */
   checkSource(source: Source): Promise<void>;
   parseSourceFile(text: string, fileName: string): Promise<{ sources: Source[]; warnings: string[] }>;

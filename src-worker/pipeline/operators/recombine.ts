@@ -37,7 +37,7 @@ function startRecombine(options: SettingsOf<typeof settings>, outlet: Outlet): S
     const [first, ...later] = group.records as [LogRecord, ...LogRecord[]];
     for (const record of later) absorbOrigin(first, record);
     const base = options.overwrite_with === "newest" ? group.records.at(-1)! : first;
-    const combined = { ...base, origin: first.origin, failures: first.failures };
+    const combined = Object.assign(base, { origin: first.origin, failures: first.failures });
     combine_field.set(combined, group.text);
     outlet.send(combined);
   };

@@ -1,0 +1,72 @@
+import { VisuallyHidden } from "@mantine/core";
+import type { ReactElement, ReactNode } from "react";
+import type { EntryFields, LineTrace } from "../../../src-worker/pipeline/api.ts";
+import { changesOf, type FieldChange } from "./changes.ts";
+import classes from "./Operators.module.css";
+
+const SIGNS = { same: "", added: "+", changed: "~", removed: "−" };
+const ENDINGS = { dropped: "The line is dropped.", joined: "The line joins an earlier one." };
+
+function Stage({
+  name,
+  changes,
+  children,
+}: {
+  name: string;
+  changes: FieldChange[];
+  children: ReactNode;
+}): ReactElement {
+  return (
+    <li className={classes.stage} aria-label={name}>
+      <div className={classes.head}>{children}</div>
+      {changes.map(({ field, before, after, change }) => (
+        <div key={field} className={classes.field} data-change={change}>
+          <span aria-hidden>{SIGNS[change]}</span>
+          <span>
+            {change !== "same" && <VisuallyHidden>{change} </VisuallyHidden>}
+            {field}
+          </span>
+          <span>
+            {(change === "changed" || change === "removed") && <del>{before}</del>}
+            {change === "changed" && " → "}
+            {after}
+          </span>
+        </div>
+      ))}
+    </li>
+  );
+}
+
+const unchanged = (fields: EntryFields): FieldChange[] => changesOf(fields, fields);
+
+/** One line as it was read, what each operator did to it, and the row that it became. */
+export function Journey({ line }: { line: LineTrace }): ReactElement {
+  const last = line.steps.at(-1);
+  return (
+    <ol className={classes.journey}>
+      <Stage name="As read" changes={unchanged(line.before)}>
+        <b>As read</b>
+      </Stage>
+      {line.steps.map(({ index, id, outcome, reason, before, after }, position) => (
+        <Stage
+          // biome-ignore lint/suspicious/noArrayIndexKey: copies of a line can pass one operator twice
+          key={position}
+          name={`After operator ${index + 1}`}
+          changes={changesOf(before, after).filter(({ change }) => change !== "same")}
+        >
+          <span className={classes.number}>{index + 1}</span>
+          <span className={classes.type}>{id}</span>
+          <span className={classes.outcome} data-outcome={outcome}>
+            {outcome}
+          </span>
+          {reason}
+        </Stage>
+      ))}
+      {(last || line.fate !== "row") && (
+        <Stage name="Result" changes={line.fate === "row" && last ? unchanged(last.after) : []}>
+          <b>{line.fate === "row" ? "Result" : ENDINGS[line.fate]}</b>
+        </Stage>
+      )}
+    </ol>
+  );
+}

@@ -1,0 +1,81 @@
+import { Alert, Box, Group, SegmentedControl, Text, Title } from "@mantine/core";
+import { useQuery } from "@tanstack/react-query";
+import { type ReactElement, useState } from "react";
+import { ErrorNotice } from "../../shell/ErrorNotice.tsx";
+import { Loading } from "../../shell/Page.tsx";
+import shared from "../severity/Preview.module.css";
+import { SampleControls } from "../severity/SampleControls.tsx";
+import type { StepProps } from "../step-props.ts";
+import type { Sample } from "../use-sample.ts";
+import { workbench } from "../workbench.ts";
+import { LinePreview } from "./LinePreview.tsx";
+import { OperatorForms } from "./OperatorForms.tsx";
+import classes from "./Operators.module.css";
+import { OperatorsYaml } from "./OperatorsYaml.tsx";
+import { describeFault, useTrace } from "./use-trace.ts";
+
+export function OperatorsStep({ draft, onChange, sample }: StepProps & { sample: Sample }): ReactElement {
+  const [editor, setEditor] = useState("Forms");
+  const choices = useQuery({
+    queryKey: ["operator-choices"],
+    queryFn: () => workbench.operatorChoices(),
+    staleTime: Number.POSITIVE_INFINITY,
+  });
+  const { trace, error } = useTrace(draft, sample.lines);
+  const problem = trace.fault && describeFault(trace.fault);
+  return (
+    <div className={shared.step}>
+      <section className={classes.editor} aria-label="Operator editor">
+        <div>
+          <Group justify="space-between">
+            <Title order={2} size="h3">
+              Operators
+            </Title>
+            <SegmentedControl aria-label="Edit as" data={["Forms", "YAML"]} value={editor} onChange={setEditor} />
+          </Group>
+          <Text size="sm" c="dimmed" mt={4}>
+            Optional: JSON and logfmt fields work without them. Operators parse, reshape or drop each line, in order. A
+            line that fails one is kept, with the reason.
+          </Text>
+        </div>
+        {draft.kind === "clickhouse" && (
+          <Alert color="gray" p="sm" role="note" flex="none">
+            On ClickHouse, operators apply to fetched rows for display only. Filters and counts see the table's own
+            columns, and no row is dropped or joined.
+          </Alert>
+        )}
+        <ErrorNotice error={choices.error} />
+        {editor === "YAML" ? (
+          <OperatorsYaml
+            operators={draft.operators}
+            problem={problem}
+            onChange={(operators) => onChange({ ...draft, operators })}
+          />
+        ) : (
+          choices.data && <OperatorForms draft={draft} onChange={onChange} choices={choices.data} trace={trace} />
+        )}
+      </section>
+      <section className={shared.preview} aria-label="Live preview">
+        <SampleControls draft={draft} sample={sample} onSelect={() => {}}>
+          {null}
+        </SampleControls>
+        {(error ?? sample.error) && (
+          <Box px="md" pb="sm">
+            <ErrorNotice error={error ?? sample.error} />
+          </Box>
+        )}
+        {problem && (
+          <Text size="xs" c="dimmed" px="md" pb="xs" role="status">
+            The preview stops early. {problem}
+          </Text>
+        )}
+        {sample.loading && <Loading label="Fetching recent lines" />}
+        {trace.lines.length > 0 ? (
+          <LinePreview lines={trace.lines} />
+        ) : (
+          !sample.loading && <div className={shared.empty}>A line will show here before and after each operator.</div>
+        )}
+      </section>
+    </div>
+  );
+}
