@@ -49,7 +49,6 @@ export function Journey({ line }: { line: LineTrace }): ReactElement {
       </Stage>
       {line.steps.map(({ index, id, outcome, reason, before, after }, position) => (
         <Stage
-          // biome-ignore lint/suspicious/noArrayIndexKey: copies of a line can pass one operator twice
           key={position}
           name={`After operator ${index + 1}`}
           changes={changesOf(before, after).filter(({ change }) => change !== "same")}
