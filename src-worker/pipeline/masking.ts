@@ -44,6 +44,7 @@ function placeholderByKey(rules: Rules, key: string, value: Value): string | und
   if (isMap(value)) return undefined;
   const spellings = [
     [`${JSON.stringify(key)}:`, stringifyJson(value)],
+    [`${JSON.stringify(key)}: `, stringifyJson(value)],
     [`${key}=`, valueToText(value)],
   ] as const;
   return rules.find(({ pattern }) =>

@@ -1,8 +1,9 @@
 import * as z from "zod";
 import type { Source } from "../model/source/source.ts";
+import { duration } from "./operators/settings.ts";
 import { trapFilterSettings } from "./operators/snmp-trap-filter.ts";
 import { TRAP_START } from "./operators/snmp-trap-parser.ts";
-import { parseSettings, SettingError } from "./setting-error.ts";
+import { parseSettings, SettingError, within } from "./setting-error.ts";
 
 interface Preset {
   label: string;
@@ -19,6 +20,7 @@ export const PRESETS: ReadonlyMap<string, Preset> = new Map<string, Preset>([
       label: "SNMP traps from snmptrapd",
       expand(options: unknown): ReturnType<Preset["expand"]> {
         const { window, ...lists } = parseSettings(trapOptions, options);
+        within(["window"], () => parseSettings(duration, window));
         const filters = Object.entries(lists).filter(([, list]) => list.length > 0);
         return {
           multiline: {

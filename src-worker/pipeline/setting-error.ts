@@ -23,17 +23,30 @@ export function within<T>(path: SettingPath, work: () => T): T {
   }
 }
 
-/** Throws the first fault. */
+/** The fault of a union's branch says more than "Invalid input" does. */
+function innermost(issue: z.core.$ZodIssue): z.core.$ZodIssue[] {
+  if (issue.code !== "invalid_union") return [issue];
+  const inner = issue.errors.flat().flatMap(innermost);
+  const specific = inner.filter(({ code, path }) => path.length > 0 || code !== "invalid_type");
+  return specific.length > 0 ? specific.map((each) => ({ ...each, path: [...issue.path, ...each.path] })) : [issue];
+}
+
+function clearest(found: readonly z.core.$ZodIssue[]): SettingError {
+  const issues = found.flatMap(innermost);
+  // A misspelt key also leaves a required one missing, and the misspelling is the better clue.
+  const issue = issues.find(({ code }) => code === "unrecognized_keys") ?? issues[0]!;
+  return issue.code === "unrecognized_keys"
+    ? new SettingError([...issue.path, issue.keys[0]!], "unknown setting")
+    : new SettingError(issue.path, issue.message);
+}
+
+/** Throws one fault. */
 export function parseSettings<Schema extends z.ZodType>(schema: Schema, settings: unknown): z.output<Schema> {
   const result = schema.safeParse(settings, {
     error: (issue) => (issue.input === undefined ? "this setting is required" : undefined),
   });
   if (result.success) return result.data;
-  const { issues } = result.error;
-  // A misspelt key also leaves a required one missing, and the misspelling is the better clue.
-  const issue = issues.find(({ code }) => code === "unrecognized_keys") ?? issues[0]!;
-  if (issue.code === "unrecognized_keys") throw new SettingError([...issue.path, issue.keys[0]!], "unknown setting");
-  throw new SettingError(issue.path, issue.message);
+  throw clearest(result.error.issues);
 }
 
 /** Deletes from `settings` the keys that the schema lacks, at any depth, and reports each. */

@@ -1,10 +1,11 @@
+import { fromTelescopeSource } from "../language/dialects/telescope-source.ts";
 import { UserError } from "../model/errors.ts";
 import { type Source, sourceWithoutSecrets } from "../model/source/source.ts";
 import type { Importer } from "./import/importing.ts";
 import { importNative } from "./import/native.ts";
 import { importOpsRamp } from "./import/opsramp.ts";
 import { importStanza } from "./import/stanza.ts";
-import { SettingError } from "./setting-error.ts";
+import { SettingError, within } from "./setting-error.ts";
 import { printYaml, readYaml } from "./yaml-text.ts";
 
 export interface SourceFile {
@@ -13,10 +14,19 @@ export interface SourceFile {
   warnings: string[];
 }
 
-/** Other programs' files, by the top-level key that gives them away. */
-const IMPORTERS: Readonly<Record<string, Importer>> = { inputs: importOpsRamp, pipeline: importStanza };
+const importTelescope: Importer = (document, warn) => [
+  within([], () => fromTelescopeSource(document, (message) => warn([], message))),
+];
 
-/** Reads our own source file, an OpsRamp `log-config.yaml` or a stanza pipeline, as YAML or JSON. */
+/** Other programs' files, by the top-level key that gives them away. */
+const IMPORTERS: Readonly<Record<string, Importer>> = {
+  inputs: importOpsRamp,
+  pipeline: importStanza,
+  default_chosen_columns: importTelescope,
+  default_chosen_fields: importTelescope,
+};
+
+/** Reads our own source file, or that of OpsRamp, stanza or Telescope, as YAML or JSON. */
 export function parseSourceFile(text: string, fileName: string): SourceFile {
   const { value, place } = readYaml(text, fileName);
   if (typeof value !== "object" || Array.isArray(value)) {

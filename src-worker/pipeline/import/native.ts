@@ -10,10 +10,5 @@ export const importNative: Importer = ({ preset, ...document }) => {
   const source = parseSettings(sourceSchema, document);
   createMasker(source.masking);
   within(["operators"], () => checkOperators(source.operators));
-  if (preset === undefined) return [source];
-  return within(["preset"], () => {
-    const expanded = applyPreset(source, preset);
-    checkOperators(expanded.operators);
-    return [expanded];
-  });
+  return [preset === undefined ? source : within(["preset"], () => applyPreset(source, preset))];
 };

@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { valueToText } from "../../model/json.ts";
+import { standardSynonym } from "../../model/levels.ts";
 import { ExactNumber } from "../../model/value.ts";
 import { fail, kindOf } from "../failure.ts";
 import { SettingError } from "../setting-error.ts";
@@ -23,8 +24,8 @@ const PRESETS = {
   otel: [...ALIASES, ...ALIASES.map(([, level], index): [string, string] => [String(index + 1), level])],
 } satisfies Record<string, LevelByValue>;
 
-/** What a mapping may map to. */
-const LEVEL_BY_ALIAS = new Map([...DEFAULT, ["critical", "CRITICAL"], ["default", "UNKNOWN"]]);
+/** What a mapping may map to, beside the usual words for a level. */
+const LEVEL_BY_ALIAS = new Map([...DEFAULT, ["catastrophe", "FATAL"], ["default", "UNKNOWN"]]);
 
 const matcher = z.union([z.string(), z.int(), z.strictObject({ min: z.int(), max: z.int() })]);
 
@@ -49,7 +50,7 @@ function acceptor(item: z.output<typeof matcher>): (value: string) => boolean {
 export function severityEdit({ parse_from, preset, mapping }: SettingsOf<typeof severitySettings>): Edit {
   const presetLevels = new Map<string, string>(PRESETS[preset]);
   const rules = Object.entries(mapping).flatMap(([alias, items]) => {
-    const level = LEVEL_BY_ALIAS.get(alias.toLowerCase());
+    const level = LEVEL_BY_ALIAS.get(alias.toLowerCase()) ?? standardSynonym(alias);
     if (!level) {
       throw new SettingError(["mapping", alias], "not a level; use trace, debug, info, warn, error, critical or fatal");
     }

@@ -1,0 +1,42 @@
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { parseSource } from "../model/source/source.ts";
+import { parseSourceFile, printSourceFile } from "./source-file.ts";
+
+const VERSION_1 = readFileSync(new URL("fixtures/source-v1.yaml", import.meta.url), "utf8");
+
+test("a version 1 file reads, and prints back the same without its secret", () => {
+  const { sources, warnings } = parseSourceFile(VERSION_1, "shop.yaml");
+  const source = sources[0]!;
+  expect(warnings).toEqual([]);
+  expect(source).toMatchObject({
+    kind: "docker",
+    masking: [{ text: "\\d{16}", placeholder: "[card]" }],
+    operators: [{ type: "json_parser" }, { window: "5m" }],
+    severity_rules: { extract: [{ path: ["log", "level"] }, { group: 1 }] },
+  });
+  expect(parseSourceFile(printSourceFile(source), "again.yaml").sources).toEqual([
+    { ...source, connection: { address: "tcp://127.0.0.1:2375" } },
+  ]);
+});
+
+test.each(["", "# nothing\n", "{}", '\ufeff{\n\t"version": 1\n}'])("%j is a source of all defaults", (text) => {
+  expect(parseSourceFile(text, "a").sources).toEqual([parseSource({})]);
+});
+
+test.each([
+  ["name: a\nversion: 2", "a.yaml:2: version: this release reads version 1 only"],
+  ["name: a\n\nincludes: [x]", "a.yaml:3: includes: unknown setting"],
+  ["name: a\nname: b", "a.yaml:2: Map keys must be unique"],
+  ["operators:\n  - type: noop\n  - type: regex_parser\n    regex: '(?P<a>'", "a.yaml:4: operators[1].regex:"],
+  ["operators:\n  - type: noop\n  - type: copy\n    from: a", "a.yaml:3: operators[1].to: this setting is required"],
+  ["masking:\n  - placeholder: x\n    text: '(?=a)'", "a.yaml:3: masking[0].text:"],
+  ["connection:\n  adress: x", "a.yaml:2: connection.adress: unknown setting"],
+  ["multiline:\n  line_start: x", "a.yaml:2: multiline.line_start: unknown setting"],
+  ["preset: snmp", 'a.yaml:1: preset: there is no preset "snmp"; use snmptrapd'],
+  ["preset:\n  name: snmptrapd\n  window: soon", 'a.yaml:3: preset.window: "soon" is not a duration'],
+  ["just a log line", "a.yaml: not a source file"],
+  ["operators: &a [*a]", "a.yaml: "],
+])("%j is refused with its place", (text, message) => {
+  expect(() => parseSourceFile(text, "a.yaml")).toThrow(message);
+});
