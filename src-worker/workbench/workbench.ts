@@ -1,15 +1,19 @@
 import { checkSource } from "../engine/check-source.ts";
-import { operatorTools } from "../pipeline/operator-tools.ts";
-import { parseSourceFile, printSourceFile } from "../pipeline/source-file.ts";
+import type { OperatorTools } from "../pipeline/api.ts";
 import { proposeRegex, suggestRules } from "../severity/suggest.ts";
 import type { Workbench } from "./api.ts";
 import { previewSeverity, readEntries } from "./sample.ts";
 
+const sourceFiles = (): Promise<typeof import("../pipeline/source-file.ts")> => import("../pipeline/source-file.ts");
+const operatorTools = async (): Promise<OperatorTools> => (await import("../pipeline/operator-tools.ts")).operatorTools;
+
 export const workbench: Workbench = {
-  ...operatorTools,
+  operatorChoices: async () => (await operatorTools()).operatorChoices(),
+  traceOperators: async (...request) => (await operatorTools()).traceOperators(...request),
+  applyPreset: async (source, name) => (await operatorTools()).applyPreset(source, name),
   checkSource,
-  parseSourceFile: async (text, fileName) => parseSourceFile(text, fileName),
-  printSource: async (source) => printSourceFile(source),
+  parseSourceFile: async (text, fileName) => (await sourceFiles()).parseSourceFile(text, fileName),
+  printSource: async (source) => (await sourceFiles()).printSourceFile(source),
   readEntries,
   previewSeverity,
   suggestRules: async (lines) => suggestRules(lines),
