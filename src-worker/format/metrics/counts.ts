@@ -25,7 +25,7 @@ function dimensionKey(field: string): string {
     .toLowerCase()
     .split(".")
     .filter(Boolean)
-    .map((section) => section.replace(/[^a-z0-9_:-]/gu, "_").replace(/^(?![a-z_])/, "_"))
+    .map((section) => section.replace(/[^a-z0-9_-]/gu, "_").replace(/^(?![a-z_])/, "_"))
     .join(".")
     .slice(0, MAX_KEY_LENGTH)
     .replace(/\.$/, "");
