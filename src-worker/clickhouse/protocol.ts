@@ -9,7 +9,6 @@ import { isTimeZone } from "../model/time.ts";
 
 export const MAX_PAGE_ROWS = 10_000;
 const MAX_BUCKETS = 5000;
-const MAX_GROUPS = 1_000_000;
 
 /** The tick of a row whose time is NULL: older than any other. */
 export const NO_TIME = -9_000_000_000_000_000_000n;
@@ -18,7 +17,7 @@ const integerText = z.string().regex(/^-?\d{1,24}$/);
 const index = z.int().min(0);
 const order = z.enum(["newest", "oldest"]);
 const pageSize = z.int().min(1).max(MAX_PAGE_ROWS);
-const groupLimit = z.int().min(0).max(MAX_GROUPS);
+const groupLimit = index;
 const edgesMs = z
   .array(z.int())
   .min(2)

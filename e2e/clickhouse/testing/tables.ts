@@ -1,4 +1,5 @@
 import { afterAll, beforeAll } from "vitest";
+import type { Reach } from "../../../server/backends/backend.ts";
 import { clickhouseBackend } from "../../../server/backends/clickhouse/backend.ts";
 import { parseField } from "../../../src-worker/language/parse-fields.ts";
 import { parseQuery } from "../../../src-worker/language/parse-query.ts";
@@ -48,3 +49,5 @@ export async function idsOf(selection: Selection): Promise<number[]> {
   const { top } = await selection.values(parseField("id"), 100_000, "", signal);
   return top.map(({ value }) => Number(value)).sort((a, b) => a - b);
 }
+
+export const REACH: Reach = { trusted: false, allowedFolders: [], allowedKubeconfigs: [] };

@@ -2,7 +2,7 @@ import { printFieldRef } from "../../language/print.ts";
 import type { BucketCounts, Order, Selection, StatsGroup, StatsRequest, ValueCounts } from "../../model/dataset.ts";
 import type { Row, RowRef } from "../../model/row.ts";
 import type { FieldRef } from "../../model/syntax.ts";
-import { joinNanos, type TimeRange } from "../../model/time.ts";
+import { floorToMs, joinNanos, type TimeRange } from "../../model/time.ts";
 import {
   type Answers,
   type Description,
@@ -57,8 +57,9 @@ export class TableSelection implements Selection {
 
   async extent(signal: AbortSignal): Promise<TimeRange | null> {
     const { first, last } = await this.summary.get(signal);
-    const unit = BigInt(this.description.nanosPerTick);
-    return first === null || last === null ? null : { from: BigInt(first) * unit, to: BigInt(last) * unit + 1n };
+    if (first === null || last === null) return null;
+    const msAt = (tick: string): number => floorToMs(BigInt(tick) * BigInt(this.description.nanosPerTick));
+    return { from: joinNanos(msAt(first)), to: joinNanos(msAt(last) + 1) };
   }
 
   async rows(order: Order, offset: number, limit: number, signal: AbortSignal): Promise<Row[]> {
@@ -117,7 +118,6 @@ export class TableSelection implements Selection {
       return answer;
     });
     const { groups, total } = await this.histogram.get(signal);
-    if (!groupBy) return { groups: [{ value: undefined, counts: total }], other: null };
     const other = total.map((count, bucket) => count - sum(groups.map(({ counts }) => counts[bucket]!)));
     return {
       groups: groups.map(({ value, counts }) => ({ value: readValue(value), counts })),

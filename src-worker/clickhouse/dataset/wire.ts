@@ -3,6 +3,7 @@ import type { Filter } from "../../model/dataset.ts";
 import { parseJson, valueToText } from "../../model/json.ts";
 import type { EntryExtras, Row, RowRef } from "../../model/row.ts";
 import { getKey, isMap, setKey, type Value, type ValueMap } from "../../model/value.ts";
+import { stripAnsi } from "../../read/text/ansi.ts";
 import { type Description, NO_TIME, toWireSpan, type WireFilter, type WireRow, type WireValue } from "../protocol.ts";
 
 export type RowId = Pick<WireRow, "tick" | "hash" | "copy">;
@@ -43,7 +44,8 @@ export function readRow(wire: WireRow, description: Description): Row {
     description.bodyColumn === null
       ? description.columns.map((name) => valueToText(column(name) ?? undefined)).join(" ")
       : (column(description.bodyColumn) ?? "");
-  const text = valueToText(stored);
+  const { text, ansi } = stripAnsi(valueToText(stored));
+  if (ansi) extras.ansi = ansi;
   if (typeof stored !== "string") extras.structured = true;
   const tick = BigInt(wire.tick);
   return {

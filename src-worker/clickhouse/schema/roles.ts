@@ -20,7 +20,7 @@ export const ROLE_RULES: Readonly<Record<ColumnRole, RoleRule>> = {
     otherwise: "datetime",
   },
   date_column: {
-    needs: "a Date or a DateTime",
+    needs: "a Date or a DateTime that is not Nullable",
     kinds: ["date", "datetime"],
     // Only by name: a date that is not the row's own would hide rows.
     names: ["timestamptime", "timestampdate", "eventdate", "logdate", "date", "day"],
@@ -49,7 +49,8 @@ export function isOpenTelemetry(columns: readonly Column[]): boolean {
 }
 
 export function canPlay(role: ColumnRole, column: Column): boolean {
-  return ROLE_RULES[role].kinds.includes(column.type.kind);
+  // A row without its date would fall out of every range.
+  return ROLE_RULES[role].kinds.includes(column.type.kind) && !(role === "date_column" && column.type.nullable);
 }
 
 export function proposeColumn(role: ColumnRole, columns: readonly Column[]): Column | undefined {

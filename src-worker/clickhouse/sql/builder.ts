@@ -56,10 +56,10 @@ export class SqlBuilder {
   }
 
   /** Nothing is shared inside a lambda, since its argument means nothing outside. */
-  lambda(body: (argument: Sql) => Sql): Sql {
+  lambda(body: (argument: Sql) => Sql, unusedSecond?: Sql): Sql {
     const argument = `__x${++this.lambdaDepth}`;
     try {
-      return `${argument} -> ${body(argument)}`;
+      return `${unusedSecond ? `(${argument}, ${unusedSecond})` : argument} -> ${body(argument)}`;
     } finally {
       this.lambdaDepth--;
     }

@@ -120,7 +120,7 @@ function lambdaArguments(tokens: Token[]): string[] {
 export function rawCondition(sql: SqlBuilder, text: string, columns: readonly Column[]): Sql {
   const tokens = tokenize(text);
   checkBrackets(tokens);
-  const arguments_ = lambdaArguments(tokens);
+  const lambdaNames = lambdaArguments(tokens);
 
   function writeName(token: Token, index: number): Sql {
     const name = token.text;
@@ -132,7 +132,7 @@ export function rawCondition(sql: SqlBuilder, text: string, columns: readonly Co
     }
     // A nested column's name holds dots.
     const isColumn = columns.some((column) => column.name === name || column.name.startsWith(`${name}.`));
-    if (!isCall && arguments_.includes(name)) return `__a${arguments_.indexOf(name)}`;
+    if (!isCall && lambdaNames.includes(name)) return `__a${lambdaNames.indexOf(name)}`;
     if (!isCall && isColumn) return quoteName(name);
     if (token.kind === "word" && (KEYWORD.test(name) || (isCall && PURE_FUNCTION.test(name)))) return name;
     if (/^(?:select|from|with|union|settings|as)$/i.test(name)) {

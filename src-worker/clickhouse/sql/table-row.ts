@@ -7,15 +7,12 @@ import { levelOf } from "./severity/level.ts";
 import { quoteName, type Sql, TRUE, when } from "./syntax.ts";
 import { TimeSql, timeColumn } from "./time.ts";
 import { withoutAnsi } from "./values/ansi.ts";
-import { memberOf } from "./values/json.ts";
-import { lineMember } from "./values/line.ts";
+import { walkLine } from "./values/line.ts";
 import { SqlMasker } from "./values/masking.ts";
 import { applyModifiers } from "./values/modifiers.ts";
 import { nativeValue } from "./values/native.ts";
 import { firstPresent, isKnown, MISSING, type SqlValue, valueOfKind } from "./values/value.ts";
-
-/** A path has twice as many readings with each key, so a longer one is read only as separate keys or as a single one. */
-const MAX_MIXED_PATH = 5;
+import { walk } from "./values/walk.ts";
 
 const EMPTY_MAP: SqlValue = { ...valueOfKind("map", "'{}'"), member: () => MISSING };
 
@@ -45,7 +42,9 @@ export class TableRow {
       const value = this.column(column);
       return when(isKnown(value), value.text, "''");
     };
-    return withoutAnsi(this.sql, body ? textOf(body) : `arrayStringConcat([${columns.map(textOf).join(", ")}], ' ')`);
+    const stored = body ? textOf(body) : `arrayStringConcat([${columns.map(textOf).join(", ")}], ' ')`;
+    // Looking for one byte is far quicker than running the regex on every row.
+    return this.sql.using(stored, (text) => when(`position(${text}, '\\x1b') > 0`, withoutAnsi(text), text));
   }
 
   field({ path, modifiers }: FieldRef): SqlValue {
@@ -55,29 +54,28 @@ export class TableRow {
   path(path: readonly string[]): SqlValue {
     const [root, ...rest] = path;
     const { columns, attributes, resource } = this.layout;
-    if (root === "time") return this.walk(this.timeValue, rest);
-    if (root === "severity") return this.walk(valueOfKind("text", levelOf(this)), rest);
-    if (root === "body") return this.walk(this.body, rest);
+    if (root === "time") return walk(this.sql, this.timeValue, rest);
+    if (root === "severity") return walk(this.sql, valueOfKind("text", levelOf(this)), rest);
+    if (root === "body") return this.inBody(rest);
 
     const named = (key: string): Column | undefined => columns.find(({ name }) => name === key);
-    const inColumns = this.walk({ ...EMPTY_MAP, member: (key) => this.optional(named(key), MISSING) }, path, true);
+    const inColumns = walk(this.sql, { ...EMPTY_MAP, member: (key) => this.optional(named(key), MISSING) }, path);
     if (named(root!)) return inColumns;
     if (root === "pattern") throw new UserError('ClickHouse cannot filter or group by "pattern" in this way');
     const maps = [this.optional(attributes, EMPTY_MAP), this.optional(resource, EMPTY_MAP)] as const;
-    if (root === "attributes") return firstPresent(this.sql, [inColumns, this.walk(maps[0], rest)]);
-    if (root === "resource") return firstPresent(this.sql, [inColumns, this.walk(maps[1], rest)]);
-    return firstPresent(this.sql, [inColumns, ...[this.body, ...maps].map((value) => this.walk(value, path))]);
+    if (root === "attributes") return firstPresent(this.sql, [inColumns, walk(this.sql, maps[0], rest)]);
+    if (root === "resource") return firstPresent(this.sql, [inColumns, walk(this.sql, maps[1], rest)]);
+    return firstPresent(this.sql, [inColumns, this.inBody(path), ...maps.map((value) => walk(this.sql, value, path))]);
   }
 
   private optional(column: Column | undefined, otherwise: SqlValue): SqlValue {
     return column ? this.column(column) : otherwise;
   }
 
-  private get body(): SqlValue {
+  private inBody(path: readonly string[]): SqlValue {
     const { body } = this.layout;
-    if (body && !body.type.kind.endsWith("string")) return this.column(body);
-    const { text } = this;
-    return { ...valueOfKind("text", text), member: (key) => lineMember(this.sql, text, key) };
+    const isLine = !body || body.type.kind.endsWith("string");
+    return isLine ? walkLine(this.sql, this.text, path) : walk(this.sql, this.column(body), path);
   }
 
   private get timeValue(): SqlValue {
@@ -90,15 +88,5 @@ export class TableRow {
       between: (from, to) => time.between(from, to),
       member: () => MISSING,
     };
-  }
-
-  /** Mirrors `walkPath`: the shortest key first, then that key joined by dots with more of the path. */
-  private walk(value: SqlValue, path: readonly string[], mixed = path.length <= MAX_MIXED_PATH): SqlValue {
-    if (path.length === 0 || value === MISSING) return value;
-    const lengths = mixed ? path.map((_, index) => index + 1) : [1, path.length];
-    const readings = lengths.map((length) =>
-      this.walk(memberOf(this.sql, value, path.slice(0, length).join(".")), path.slice(length)),
-    );
-    return firstPresent(this.sql, readings);
   }
 }

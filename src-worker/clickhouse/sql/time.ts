@@ -82,13 +82,13 @@ export class TimeSql {
 
   /** The timed rows in a half-open range of nanoseconds. Never NULL. */
   between(from: bigint | null, to: bigint | null): Sql {
-    return this.timed(from === null ? null : this.tickAt(from), to === null ? null : this.tickAt(to));
+    const timed = this.timed(from === null ? null : this.tickAt(from), to === null ? null : this.tickAt(to));
+    return and(timed, this.dateBetween(from, to));
   }
 
   inRange(range: WireSpan): Sql {
     const [from, to] = readSpan(range);
-    if (from === null && to === null) return TRUE;
-    return and(this.between(from, to), this.dateBetween(from, to));
+    return from === null && to === null ? TRUE : this.between(from, to);
   }
 
   /** A half-open range of ticks, in which `NO_TIME` stands for the untimed rows. */

@@ -1,4 +1,5 @@
 import { compilePattern, toRe2 } from "../../../language/regex/pattern.ts";
+import { UserError } from "../../../model/errors.ts";
 import { LEVEL_WORDS } from "../../../model/levels.ts";
 import type { ExtractRule, RemapRule } from "../../../model/source/severity-rules.ts";
 import type { SqlBuilder } from "../builder.ts";
@@ -21,7 +22,9 @@ function extract(sql: SqlBuilder, text: Sql, rule: ExtractRule): Sql {
   }
   const { pattern, group = 0, case_insensitive: ignoreCase } = rule;
   const regex = toRe2(pattern, { ignoreCase });
-  if (group > compilePattern(pattern).groupCount) return "''";
+  if (group > compilePattern(pattern).groupCount) {
+    throw new UserError(`An extraction rule asks for group ${group}, which the pattern "${pattern}" does not have`);
+  }
   return `regexpExtract(${text}, ${sql.bind(`(${regex})`)}, ${group + 1})`;
 }
 

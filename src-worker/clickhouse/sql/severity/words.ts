@@ -1,15 +1,16 @@
-import { LEVEL_WORDS } from "../../../model/levels.ts";
+import { LEVEL_WORDS, levelOfSeverityNumber } from "../../../model/levels.ts";
 import type { SqlBuilder } from "../builder.ts";
 import { cases, constant, type Sql } from "../syntax.ts";
 
 const LEVEL_BY_WORD = Object.fromEntries(
   Object.entries(LEVEL_WORDS).flatMap(([level, words]) => words.map((word) => [word, level])),
 );
-const LEVEL_BY_OTEL_NUMBER = Object.fromEntries(
-  ["TRACE", "DEBUG", "INFO", "WARN", "ERROR", "FATAL"].flatMap((level, band) =>
-    [1, 2, 3, 4].map((step) => [band * 4 + step, level]),
-  ),
-);
+
+/** The levels that the numbers up to `last` stand for, by their text. */
+export function numberTable(last: number, levelOf: (number: number) => string | undefined): Record<string, string> {
+  const entries = Array.from({ length: last + 1 }, (_, number) => [number, levelOf(number)]);
+  return Object.fromEntries(entries.filter(([, level]) => level !== undefined));
+}
 
 /** Empty for a text that the table lacks. */
 export function lookUp(text: Sql, table: Readonly<Record<string, string>>): Sql {
@@ -23,7 +24,7 @@ export function synonymOf(word: Sql): Sql {
 }
 
 export function openTelemetryLevel(numberText: Sql): Sql {
-  return lookUp(numberText, LEVEL_BY_OTEL_NUMBER);
+  return lookUp(numberText, numberTable(24, levelOfSeverityNumber));
 }
 
 /** Later texts are computed only for the rows that need them. */

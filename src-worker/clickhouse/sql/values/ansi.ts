@@ -1,10 +1,8 @@
-import type { SqlBuilder } from "../builder.ts";
-import { constant, type Sql, when } from "../syntax.ts";
+import { constant, type Sql } from "../syntax.ts";
 
-const ESCAPE_SEQUENCE = "\\x1b(?:\\[[0-?]*[ -/]*[@-~]|\\][^\\x07\\x1b]*(?:\\x07|\\x1b\\\\)|[ -/]*[0-~])";
+/** Mirrors `escapeEnd` in `read/text/ansi.ts`. */
+const ESCAPE_SEQUENCE = String.raw`\x1b(?:[\]PX^_](?:[^\x07\x1b\n]*(?:\x07|\x1b\\))?|\[[ -?]*[@-~]?|[ -/]*[0-~]?)`;
 
-export function withoutAnsi(sql: SqlBuilder, value: Sql): Sql {
-  return sql.using(value, (text) =>
-    when(`position(${text}, '\\x1b') > 0`, `replaceRegexpAll(${text}, ${constant(ESCAPE_SEQUENCE)}, '')`, text),
-  );
+export function withoutAnsi(text: Sql): Sql {
+  return `replaceRegexpAll(${text}, ${constant(ESCAPE_SEQUENCE)}, '')`;
 }

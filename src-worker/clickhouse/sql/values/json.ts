@@ -71,7 +71,7 @@ export function itemsOf(sql: SqlBuilder, list: SqlValue): Items {
   return list.items ?? { array: rawItems(sql, list.text), read: (item) => fromRawJson(sql, item) };
 }
 
-function rawItems(sql: SqlBuilder, json: Sql): Sql {
+export function rawItems(sql: SqlBuilder, json: Sql): Sql {
   return sql.share(`JSONExtractArrayRaw(${markNumbers(sql, json)})`);
 }
 
@@ -89,7 +89,7 @@ export function listIndex(key: string): number | undefined {
 }
 
 /** The item with this index of a text that is a JSON list. */
-export function rawItem(sql: SqlBuilder, json: Sql, index: number): Sql {
+function rawItem(sql: SqlBuilder, json: Sql, index: number): Sql {
   return `${rawItems(sql, json)}[${sql.bind(index + 1, "Int64")}]`;
 }
 

@@ -1,14 +1,15 @@
 import type { SqlBuilder } from "../builder.ts";
 import { and, cases, constant, not, type Sql, when } from "../syntax.ts";
-import { fromRawJson, JSON_STRING, listIndex, rawItem, rawMember } from "./json.ts";
+import { JSON_STRING } from "./json.ts";
 import { choose, firstPresent, MISSING, type SqlValue, valueOfKind } from "./value.ts";
+import { walk } from "./walk.ts";
 
 const LOGFMT_KEY = /^[A-Za-z_@\u0080-\uffff][\w@./\u0080-\uffff-]*$/;
 /** Each match takes whole words, so a key is only found where one starts. Groups: key, quoted, bare, a space after. */
 const LOGFMT_WORD = `(?s)([A-Za-z_@\\x{80}-\\x{10ffff}][\\w@./\\x{80}-\\x{10ffff}-]*)=(?:(${JSON_STRING})[^ \\t\\r\\n]*|([^ \\t\\r\\n]*)( ?))|[^ \\t\\r\\n]+`;
 
 /** Mirrors `parseLogfmt`. */
-export function logfmtValue(sql: SqlBuilder, line: Sql, key: string): SqlValue {
+function logfmtValue(sql: SqlBuilder, line: Sql, key: string): SqlValue {
   if (!LOGFMT_KEY.test(key)) return MISSING;
   const candidate = sql.using(line, (text) => when(`position(${text}, ${sql.bind(`${key}=`)}) > 0`, text, "''"));
   const words = `extractAllGroupsVertical(${candidate}, ${constant(LOGFMT_WORD)})`;
@@ -29,19 +30,20 @@ export function logfmtValue(sql: SqlBuilder, line: Sql, key: string): SqlValue {
 }
 
 /** Whether a text is a JSON object or list. Numbers are blanked, since ClickHouse rejects those beyond 64 bits. */
-export function holdsJson(sql: SqlBuilder, line: Sql, opening: "\\{" | "[{[]"): Sql {
+function holdsJson(sql: SqlBuilder, line: Sql, opening: "\\{" | "[{[]"): Sql {
   return sql.using(line, (text) => {
     const blanked = `replaceRegexpAll(${text}, ${constant("[1-9]\\d{18,}|(\\d[eE][+-]?)\\d{3,}")}, '\\\\11')`;
     return and(`match(${text}, ${constant(`^\\s*${opening}`)})`, `(isValidJSON(${text}) OR isValidJSON(${blanked}))`);
   });
 }
 
-/** One key of a line, as `readBody` finds it. */
-export function lineMember(sql: SqlBuilder, line: Sql, key: string): SqlValue {
-  const index = listIndex(key);
-  const member = rawMember(sql, line, key);
-  const inJson = fromRawJson(sql, index === undefined ? member : `concat(${member}, ${rawItem(sql, line, index)})`);
-  const inText = choose(sql, not(holdsJson(sql, line, "[{[]")), logfmtValue(sql, line, key), MISSING);
-  const whole = key === "message" ? valueOfKind("text", line, not(holdsJson(sql, line, "\\{"))) : MISSING;
-  return firstPresent(sql, [inJson, inText, whole]);
+/** A path inside a line, as `readBody` finds it. */
+export function walkLine(sql: SqlBuilder, line: Sql, path: readonly string[]): SqlValue {
+  const whole = valueOfKind("text", line);
+  if (path.length === 0) return whole;
+  const pairs = { ...valueOfKind("map", "''"), member: (key: string) => logfmtValue(sql, line, key) };
+  const inPairs = choose(sql, not(holdsJson(sql, line, "[{[]")), walk(sql, pairs, path), MISSING);
+  const isMessage = path.length === 1 && path[0] === "message";
+  const message = isMessage ? valueOfKind("text", line, not(holdsJson(sql, line, "\\{"))) : MISSING;
+  return firstPresent(sql, [walk(sql, whole, path), inPairs, message]);
 }

@@ -74,34 +74,26 @@ export class SqlMasker {
   /** Whether decoding a text's backslash escapes, as reading JSON does, would show what the rules hide. */
   private hidesInEscapes(text: Sql): Sql {
     const { sql } = this;
-    const decode = (encoded: Sql): Sql => {
-      const decodePart = sql.lambda((part) =>
+    const decodeLast = sql.lambda((readings) => {
+      const decode = sql.lambda((part) =>
         when(`match(${part}, '^\\\\\\\\.')`, `JSONExtractString(concat('"', ${part}, '"'))`, part),
       );
-      return `arrayStringConcat(arrayMap(${decodePart}, extractAll(${encoded}, ${constant(ESCAPE_OR_RUN)})))`;
-    };
-    const hides = (encoded: Sql, depth: number): Sql =>
-      sql.using(withoutAnsi(sql, decode(encoded)), (decoded) => {
-        if (depth === ESCAPE_DEPTH) return `${decoded} != ${encoded}`;
-        const deeper = and(`position(${decoded}, '\\\\') > 0`, hides(decoded, depth + 1));
-        return or(`${this.replaceAll(decoded)} != ${decoded}`, deeper);
-      });
-    return and(`position(${text}, '\\\\') > 0`, hides(text, 0));
+      const decoded = `arrayStringConcat(arrayMap(${decode}, extractAll(${readings}[-1], ${constant(ESCAPE_OR_RUN)})))`;
+      return `arrayPushBack(${readings}, ${withoutAnsi(decoded)})`;
+    }, "__step");
+    const readings = `arrayFold(${decodeLast}, range(${ESCAPE_DEPTH + 1}), [materialize(CAST(${text}, 'String'))])`;
+    const hides = sql.using(readings, (all) => {
+      const showsSecret = sql.lambda((reading) => `${this.replaceAll(reading)} != ${reading}`);
+      return or(`${all}[-1] != ${all}[-2]`, `arrayExists(${showsSecret}, arrayPopFront(${all}))`);
+    });
+    return and(`position(${text}, '\\\\') > 0`, hides);
   }
 
   private text(value: Sql): Sql {
     const { sql } = this;
     const hidden = sql.bind(this.rules[0]!.placeholder);
-    return sql.using(withoutAnsi(sql, value), (plain) =>
-      sql.using(this.replaceAll(plain), (masked) =>
-        cases(
-          [
-            [this.hidesInEscapes(masked), hidden],
-            [`${masked} != ${plain}`, this.quoteNumbers(masked)],
-          ],
-          masked,
-        ),
-      ),
+    return sql.using(this.quoteNumbers(this.replaceAll(withoutAnsi(value))), (masked) =>
+      when(this.hidesInEscapes(masked), hidden, masked),
     );
   }
 
@@ -109,17 +101,14 @@ export class SqlMasker {
   private member(key: Sql, value: Sql): Sql {
     const { sql } = this;
     return sql.using(value, (text) => {
+      const asJson = `concat(toJSONString(${key}), ':')`;
+      const spellings = `[[concat(${key}, '='), ${text}], [${asJson}, toJSONString(${text})], [${asJson}, extract(${text}, '^-?[0-9.]+$')]]`;
       const byKey = this.rules.map((rule) => {
-        const spansBoth = (name: Sql, written: Sql): Sql =>
-          `${this.replace(`concat(${name}, ${written})`, rule)} != concat(${this.replace(name, rule)}, ${this.replace(written, rule)})`;
-        const asJson = `concat(toJSONString(${key}), ':')`;
-        const isNumber = `match(${text}, '^-?[0-9.]+$')`;
-        const known = or(
-          spansBoth(`concat(${key}, '=')`, text),
-          spansBoth(asJson, `toJSONString(${text})`),
-          and(isNumber, spansBoth(asJson, text)),
+        const maskedApart = (pair: Sql): Sql => `arrayMap(${sql.lambda((part) => this.replace(part, rule))}, ${pair})`;
+        const spansBoth = sql.lambda(
+          (pair) => `${this.replace(`arrayStringConcat(${pair})`, rule)} != arrayStringConcat(${maskedApart(pair)})`,
         );
-        return [known, sql.bind(rule.placeholder)] as const;
+        return [`arrayExists(${spansBoth}, ${sql.share(spellings)})`, sql.bind(rule.placeholder)] as const;
       });
       return cases(byKey, this.text(text));
     });

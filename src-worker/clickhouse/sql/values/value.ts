@@ -43,7 +43,7 @@ export function isKnown(value: SqlValue): Sql {
 
 /** `then` where the condition holds, and `otherwise` elsewhere. */
 export function choose(sql: SqlBuilder, condition: Sql, then: SqlValue, otherwise: SqlValue): SqlValue {
-  if (condition === FALSE) return otherwise;
+  if (condition === FALSE || then === otherwise) return otherwise;
   if (condition === TRUE) return then;
   const test = sql.share(condition);
   const pick = (a: Sql, b: Sql): Sql => {
