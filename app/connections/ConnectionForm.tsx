@@ -46,7 +46,7 @@ export function ConnectionForm({ saved }: { saved?: ConnectionRecord }): ReactEl
   });
   return (
     <>
-      <Fieldset variant="unstyled" disabled={readOnly}>
+      <Fieldset variant="unstyled" m={0} disabled={readOnly}>
         <Stack gap={28}>
           <Section
             title="Kind"

@@ -65,7 +65,7 @@ export function ReviewStep({ draft, problems, onGo }: Props): ReactElement {
           </Table.Tbody>
         </Table>
       </Section>
-      <Section title="Source file" about="What Export saves and logloupe --source reads. Secrets are left out.">
+      <Section title="Source file" about="What Export saves, and the command line takes. Secrets are left out.">
         <ErrorNotice error={file.error} />
         <Code block bg="transparent" p={0} style={{ whiteSpace: "pre-wrap", overflowWrap: "anywhere" }}>
           {file.data}

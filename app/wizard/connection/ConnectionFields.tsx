@@ -50,7 +50,7 @@ function ClickHouseFields(props: ConnectionFieldProps): ReactElement {
       </Radio.Group>
       {!settings.direct && (
         <>
-          <SimpleGrid cols={2} spacing="sm" style={{ alignItems: "end" }}>
+          <SimpleGrid cols={2} spacing="sm">
             <TextInput
               label="User"
               placeholder="default"

@@ -1,8 +1,10 @@
-import { Anchor, PasswordInput, Textarea } from "@mantine/core";
+import { Anchor, type InputWrapperProps, PasswordInput, Textarea } from "@mantine/core";
 import type { ChangeEvent, ReactElement } from "react";
 import { leadsElsewhere } from "../../../src-worker/model/source/address.ts";
 import type { SecretKey } from "../../../src-worker/model/source/connection.ts";
 import type { ConnectionFieldProps } from "./field-props.ts";
+
+const NOTE_BELOW: InputWrapperProps["inputWrapperOrder"] = ["label", "input", "description"];
 
 interface Props extends ConnectionFieldProps {
   secret: SecretKey;
@@ -20,6 +22,7 @@ export function SecretInput({ settings, onChange, stored, secret, label, descrip
   const set = (next: string | undefined): void => onChange({ ...settings, [secret]: next });
   const shared = {
     label,
+    inputWrapperOrder: NOTE_BELOW,
     value: value ?? "",
     onChange: (event: ChangeEvent<HTMLInputElement | HTMLTextAreaElement>) => set(event.target.value || undefined),
     placeholder: isStored && !moved && value === undefined ? "Stored. Type here to replace it" : undefined,

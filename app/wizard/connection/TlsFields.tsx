@@ -26,7 +26,7 @@ export function TlsFields(props: ConnectionFieldProps): ReactElement {
         TLS certificates
       </Button>
       {open && (
-        <SimpleGrid cols={2} spacing="sm" style={{ alignItems: "end" }}>
+        <SimpleGrid cols={2} spacing="sm">
           {(["ca_cert", "client_cert"] as const).map((key) => (
             <Textarea
               key={key}

@@ -114,7 +114,7 @@ export function PreviewTable({ lines, rules, onSelect }: Props): ReactElement {
                 size="14px"
                 fw={400}
                 label="Wrap"
-                styles={{ label: { fontSize: "inherit", paddingLeft: 6 } }}
+                styles={{ label: { fontSize: 12, paddingLeft: 6 } }}
                 checked={wrap}
                 onChange={() => setWrap(!wrap)}
               />

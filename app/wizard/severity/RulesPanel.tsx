@@ -17,9 +17,10 @@ const NEW_RULES: { label: string; rule: ExtractRule }[] = [
   { label: "Auto", rule: { type: "auto" } },
 ];
 
+/** The level is left to be chosen where the value does not tell it. */
 function remapFor(value: string): RemapRule {
   const abbreviated = STANDARD_LEVELS.find((level) => level.startsWith(value.toUpperCase()));
-  return { pattern: escapePattern(value), value: standardSynonym(value) ?? abbreviated ?? "INFO" };
+  return { pattern: escapePattern(value), value: standardSynonym(value) ?? abbreviated ?? "" };
 }
 
 function Heading({ title, children }: { title: string; children: string }): ReactElement {

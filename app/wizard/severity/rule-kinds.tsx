@@ -117,7 +117,9 @@ function RemapFields(props: RuleFieldProps<RemapRule>): ReactElement {
       <Autocomplete
         className="mono"
         aria-label="Level"
+        placeholder="Level"
         w={96}
+        autoFocus={rule.value === ""}
         data={[...STANDARD_LEVELS]}
         // Every level stays on offer, whatever the field holds.
         filter={({ options }) => options}
@@ -145,5 +147,5 @@ export const REMAPPING: RuleKind<RemapRule> = {
   stage: "remap",
   noun: "Remap rule",
   Fields: RemapFields,
-  isBlank: (rule) => rule.pattern === "",
+  isBlank: (rule) => rule.pattern === "" || rule.value === "",
 };
