@@ -1,0 +1,209 @@
+import { once } from "node:events";
+import { createServer as createHttpServer } from "node:http";
+import { connect } from "node:net";
+import { join } from "node:path";
+import { createServer as createTlsServer } from "node:tls";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { lineBackends } from "../../server/backends/line-backends.ts";
+import {
+  eventually,
+  NEVER,
+  numbered,
+  Recording,
+  sourceOf,
+  TRUSTED,
+  temporaryFolder,
+} from "../../server/backends/testing/recording.ts";
+import { startCuttingProxy } from "../../server/streams/testing/cutting-proxy.ts";
+import { parseIsoTime } from "../../src-worker/model/time.ts";
+import { makeCertificates } from "../support/certificates.ts";
+import { type DockerEngine, mustSkipDocker, startDocker } from "../support/docker.ts";
+
+const backend = lineBackends.docker;
+
+async function portOf(server) {
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  onTestFinished(() => void server.close());
+  return server.address().port;
+}
+
+const explain = async (connection) =>
+  Object.values(await backend.test(sourceOf({ kind: "docker", connection }), TRUSTED, NEVER)).join(" ");
+
+test("Test explains an address that leads to no engine", async () => {
+  const web = createHttpServer((_request, response) => response.end("<html>"));
+  const address = `tcp://127.0.0.1:${await portOf(web)}`;
+  expect(await explain({})).toMatch(/^false.*no address/);
+  expect(await explain({ address: "docker.sock" })).toMatch(/^false.*not the address.*unix:\/\//);
+  expect(await explain({ address: `unix://${join(temporaryFolder(), "none.sock")}` })).toMatch(
+    /^false.*no such socket/,
+  );
+  expect(await explain({ address })).toMatch(/^false.*not Docker's/);
+  expect(await explain({ address: address.replace("tcp", "https") })).toMatch(/^false.*TLS/);
+  await once(web.close(), "close");
+  expect(await explain({ address })).toMatch(/^false.*refused/);
+  const feed = backend.feed(sourceOf({ kind: "docker", connection: { address } }), TRUSTED);
+  await expect(new Recording(feed, { follow: true }).done).rejects.toThrow("Cannot reach the Docker engine");
+});
+
+describe.skipIf(mustSkipDocker())("on a real engine", () => {
+  let engine: DockerEngine;
+  const repeat = (count, char) => `head -c ${count} /dev/zero | tr '\\0' ${char}`;
+  const source = (more = {}) =>
+    sourceOf({
+      kind: "docker",
+      connection: { address: engine.address },
+      ...more,
+      scope: { labels: [engine.label], ...more.scope },
+    });
+  const record = (names, request = {}, more = {}) =>
+    new Recording(backend.feed(source(more), TRUSTED), { scope: { container: [names] }, ...request });
+  const read = (names, request = {}, more = {}) => record(names, request, more).done;
+
+  beforeAll(async () => {
+    engine = await startDocker();
+    const long = `printf '{"pad":"'; ${repeat(40_000, "x")}; echo '"}'`;
+    const split = `${repeat(16_383, "a")}; echo é`;
+    const shop = { "com.docker.compose.project": "shop" };
+    await Promise.all([
+      engine.run("api", `echo 123456789; sleep 0.1; echo oops >&2; sleep 0.1; ${long}; printf bye`, { labels: shop }),
+      engine.run("api-2", "echo second", { labels: shop }),
+      engine.run("terminal", `echo hello world; ${repeat(20_000, "x")}; echo; printf bye`, { tty: true }),
+      engine.run("split-json", split),
+      engine.run("split-local", split, { args: ["--log-driver=local"] }),
+      engine.run("silent", "echo unheard", { args: ["--log-driver=none"] }),
+      engine.run(
+        "long",
+        "seq 1 1500 | awk '{print \"line \" $1}'; sleep 4; seq 1501 3000 | awk '{print \"line \" $1}'",
+      ),
+    ]);
+  });
+  afterAll(() => engine?.stop());
+
+  test("a stopped container's lines come whole and in order, the last without a line end too", async () => {
+    const result = await read("api");
+    expect(result.lines()).toEqual(["123456789", "oops", JSON.stringify({ pad: "x".repeat(40_000) }), "bye"]);
+    const [{ key, columns }] = result.streams.values();
+    expect(result.text(key).match(/std\w+/g)).toEqual(["stdout", "stderr", "stdout", "stdout"]);
+    expect(columns).toMatchObject({
+      container_name: "api",
+      container_id: key,
+      container_short_id: key.slice(0, 12),
+      status: "exited",
+    });
+  });
+
+  test("a terminal's output keeps its first bytes, and loses its carriage returns and inner times", async () => {
+    expect((await read("terminal")).lines()).toEqual(["hello world", "x".repeat(20_000), "bye"]);
+  });
+
+  test("a character that a piece's end splits is whole, unless the log driver itself has replaced it", async () => {
+    expect((await read("split-local")).lines()).toEqual([`${"a".repeat(16_383)}é`]);
+    expect((await read("split-json")).lines()).toEqual([expect.stringMatching(/^a{16383}(é|\ufffd{2})$/)]);
+  });
+
+  test("one failing container is reported, and the others show", async () => {
+    const result = await read("silent,api-2");
+    expect([result.lines(), result.messages]).toEqual([
+      ["second"],
+      [expect.stringMatching(/silent.*does not support reading/)],
+    ]);
+  });
+
+  test("the newest lines come ahead of a long log, and a range in the past is not lost to `tail`", async () => {
+    const whole = await read("long", { preview: true });
+    const [preview, ...rest] = whole.events.filter(({ type }) => type === "data");
+    expect(whole.streams.get(preview.key).previewOf).toBe(rest[0].key);
+    expect(whole.text(preview.key)).toMatch(/^\S+ stdout F line 2002\n.*line 3000\n$/s);
+    expect(whole.lines()).toEqual(numbered(3000));
+
+    const timeOf = (line) =>
+      parseIsoTime(new RegExp(`(\\S+) stdout F ${line}\n`).exec(whole.text(rest[0].key))[1], "UTC");
+    const early = await read("long", { preview: true, range: { from: null, to: timeOf("line 1500") } });
+    expect([early.lines(), early.streams.size]).toEqual([numbered(1500), 1]);
+    expect((await read("long", { range: { from: timeOf("line 1501"), to: null } })).lines()).toEqual(
+      numbered(1500, 1501),
+    );
+  });
+
+  test("the picker shows state, project and labels, and no choice reaches beyond the scope", async () => {
+    const shop = { scope: { projects: ["shop"] } };
+    const { items } = await backend.browse(
+      source(shop),
+      { what: "containers", scope: { container: ["terminal"] } },
+      TRUSTED,
+      NEVER,
+    );
+    const common = { group: "shop", state: "exited", labels: { "com.docker.compose.project": "shop" } };
+    expect(items).toMatchObject([
+      { value: "api", ...common },
+      { value: "api-2", ...common },
+    ]);
+    const [outsider] = (await read("terminal")).streams.keys();
+    for (const name of ["terminal", outsider, "../terminal"]) expect((await read(name, {}, shop)).labels).toEqual([]);
+    expect((await read("*", {}, { scope: { containers: ["*-2", "term*al"] } })).labels).toEqual(["api-2", "terminal"]);
+  });
+
+  test("a sample is masked and spread over the containers", async () => {
+    const masked = source({ masking: [{ text: "sec\\w+" }], scope: { containers: ["api-2", "long", "silent"] } });
+    expect((await backend.sample(masked, 3, TRUSTED, NEVER)).sort()).toEqual(["***", "line 2999", "line 3000"]);
+  });
+
+  test("over TCP only GET is sent", async () => {
+    const proxy = await startCuttingProxy(engine.socket);
+    const tail = record("api-2", { follow: true }, { connection: { address: `tcp://127.0.0.1:${proxy.port}` } });
+    await eventually(() => tail.lines()).toEqual(["second"]);
+    await tail.stop();
+    await eventually(() => proxy.clients.size).toBe(0);
+    const methods = proxy.requests.flatMap(
+      (pieces) =>
+        Buffer.concat(pieces)
+          .toString()
+          .match(/^\w+(?= \/)/gm) ?? [],
+    );
+    expect(new Set(methods)).toEqual(new Set(["GET"]));
+  });
+
+  test("over TLS both sides prove who they are", async () => {
+    const { ca, server, client } = await makeCertificates();
+    const front = createTlsServer({ ...server, ca, requestCert: true }, (socket) => {
+      socket
+        .on("error", () => {})
+        .pipe(connect(engine.socket))
+        .pipe(socket);
+    });
+    const address = `tcp://127.0.0.1:${await portOf(front)}`;
+    const connection = { address, ca_cert: ca, client_cert: client.cert, client_key: client.key };
+    expect((await read("api-2", {}, { connection })).lines()).toEqual(["second"]);
+    expect(await explain({ ...connection, server_name: "logs.test" })).toMatch(/^true Docker \d/);
+    expect(await explain({ ...connection, server_name: "other.test" })).toMatch("another name");
+    expect(await explain({ ...connection, ca_cert: undefined })).toMatch("not trusted");
+    expect(await explain({ ...connection, client_key: server.key })).toMatch("belong together");
+    expect(await explain({ address, ca_cert: ca })).toMatch(/^false.*(client certificate|requires TLS)/);
+  });
+
+  test.each([false, true])("new and restarted containers join a tail (terminal: %s)", async (tty) => {
+    const name = `joiner-${tty}`;
+    const tail = record(name, { follow: true });
+    await eventually(() => tail.messages).toEqual([expect.stringMatching("no container named")]);
+    await engine.run(name, "echo same; echo same; printf bye", { tty });
+    await eventually(() => tail.lines()).toEqual(["same", "same", "bye"]);
+    await engine.docker("start", name);
+    await eventually(() => tail.lines()).toEqual(["same", "same", "bye", "same", "same", "bye"]);
+    await engine.docker("rm", "--force", name);
+    await eventually(() => tail.count("end")).toBe(1);
+    expect(tail.lines()).toHaveLength(6);
+  });
+
+  test("a restarted engine is reported and reconnected", async ({ skip }) => {
+    if (!engine.restart) return skip("the engine is not ours to restart");
+    await engine.run("survivor", "seq 1 1200 | awk '{print \"line \" $1}'; sleep 600", {
+      detach: true,
+      args: ["--restart=always"],
+    });
+    const tail = record("survivor", { follow: true });
+    await eventually(() => tail.lines()).toHaveLength(1200);
+    await engine.restart(() => eventually(() => tail.problems.get("connection")).toMatch("Trying again"));
+    await eventually(() => [tail.lines(), tail.messages]).toEqual([[...numbered(1200), ...numbered(1200)], []]);
+  });
+});
