@@ -72,7 +72,23 @@ function commaAfterValue({ leaf, written }: Term): Advice {
   return { message: "The comma is read as part of the value", fix };
 }
 
-const ADVISERS = [wordReadAsColumn, columnHidesKey, colonForEquals, barForOr, starInWord, starInValue, commaAfterValue];
+/** `took > 100ms` would put 99ms above it. */
+function unitInBound({ leaf }: Term): Advice {
+  if (leaf.type !== "compare" || !/[<>]/.test(leaf.operator) || isBareColumn(leaf.field, "time")) return undefined;
+  if (typeof leaf.value !== "string" || !/^(?:[\d.]+[a-z%]+|\.\d+)$/i.test(leaf.value)) return undefined;
+  return { message: `${leaf.value} is not a number, so it is compared as text, character by character` };
+}
+
+const ADVISERS = [
+  unitInBound,
+  wordReadAsColumn,
+  columnHidesKey,
+  colonForEquals,
+  barForOr,
+  starInWord,
+  starInValue,
+  commaAfterValue,
+];
 
 export function adviceOn(term: Term): Diagnostic[] {
   const advice = ADVISERS.map((adviser) => adviser(term)).find(Boolean);

@@ -51,11 +51,12 @@ test.each([
   ["a = 1 and file", /read as a column/, 'a = 1 and "file"'],
   ["level:error", /as text/, "level = error"],
   ["x error|warn", /as text/, "x (error or warn)"],
-  ["Not found", /"Not" is read as logic/, '"Not found"'],
+  ["Not found", /"not" is read as logic/, '"Not found"'],
   ["No such thing or directory", /"or" is read as logic/, '"No such thing or directory"'],
   ["make = “Acme Inc”", /Curly/, 'make = "Acme Inc"'],
   ["file in [404]", /column of this source/, "body.file in [404]"],
   ["a = 1, b = 2", /comma/, "a = 1 b = 2"],
+  ["time > now() - 1h x", /arithmetic/, "time > ago(1h) x"],
   ["time*", /no wildcard/, "time"],
   ["host = web_*", /plain character/, 'host like "web\\_%"'],
 ])("the note on %s", (text, message, mended) => {
@@ -67,6 +68,12 @@ test.each([
 test("a link that can never be made is a warning, and a host and port is no comparison", () => {
   expect(review(subject("a|href(ftp://x)", "Fields"))).toMatchObject([{ level: "warning", from: 1 }]);
   expect(review(subject("db:5432"), ["level"])).toEqual([]);
+});
+
+test("a bound with a unit is said to be text, and a date draws no remark", () => {
+  expect(review(subject("took > 100ms and day > 2026-01-15"))).toMatchObject([
+    { from: 0, to: 12, message: expect.stringContaining("as text") },
+  ]);
 });
 
 test("an unknown name in prose offers the text search", () => {

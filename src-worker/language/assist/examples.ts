@@ -15,8 +15,8 @@ export const EXAMPLES: Readonly<Record<Subject["language"], Examples>> = {
     "Compare a field": [
       ["severity >= warn", "that level or worse"],
       ["duration_ms > 500", "also  =  !=  <  <=  >="],
-      ["service in [cart, payments]", "one of a list"],
-      ["not service = cart", "keeps rows with no service too"],
+      ["service in [checkout, payments]", "one of a list"],
+      ["not service = payments", "keeps rows with no service too"],
       ["trace_id is not null", "present and not empty"],
       ["http.status = 500", "a nested key"],
     ],
@@ -35,20 +35,20 @@ export const EXAMPLES: Readonly<Record<Subject["language"], Examples>> = {
   Fields: {
     "Choose columns": [
       ["time, severity, body", "the whole line"],
-      ["time, service, message", "keys of a JSON or logfmt line"],
-      ["time, http.status as status", "a nested key, with a heading"],
-      ['time, errors.0, body["a key"]', "a list item; a key in quotes"],
+      ["service, message", "keys of a JSON or logfmt line"],
+      ["http.status as status", "a nested key, with a heading"],
+      ['errors.0, body["a key"]', "a list item; a key in quotes"],
     ],
     "Change the value": [
-      ["time, body|firstline", "also lastline, oneline, lines(3)"],
-      ["time, body|chars(80)", "also chars(10, 80), slice(-20)"],
-      ['time, path|split("/")|slice(-1)|join', "modifiers apply in order"],
-      ["time, message|lower", "also upper, len, str, type, json"],
+      ["body|firstline", "also lastline, oneline, lines(3)"],
+      ["body|chars(80)", "also chars(10, 80), slice(-20)"],
+      ['path|split("/")|slice(-1)|join', "modifiers apply in order"],
+      ["message|lower", "also upper, len, str, type, json"],
     ],
     "Change the look": [
-      ["time, body|format|highlight", "lay out and colour JSON"],
-      ["time, query|fmt(sql)|hl(sql)", "the same for SQL"],
-      ['time, trace_id|href("https://traces.example/${value}")', "a link"],
+      ["body|format|highlight", "lay out and colour JSON"],
+      ["query|fmt(sql)|hl(sql)", "the same for SQL"],
+      ['trace_id|href("https://host/${value}")', "a link"],
     ],
   },
 };

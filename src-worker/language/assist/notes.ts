@@ -1,6 +1,6 @@
-import { type Diagnostic, LanguageError } from "../../model/errors.ts";
+import { type Diagnostic, LanguageError, type TextSpan } from "../../model/errors.ts";
 import type { Field } from "../../model/syntax.ts";
-import { replaceWith } from "../faults.ts";
+import { type Fix, replaceWith } from "../faults.ts";
 import type { Subject } from "../grammar/tokenizer.ts";
 import { linkOf } from "../modifiers/link.ts";
 import { parseFields } from "../parse-fields.ts";
@@ -8,26 +8,43 @@ import { parseQuery } from "../parse-query.ts";
 import { leavesOf } from "../walk.ts";
 import { adviceOn, searchAsText } from "./advice.ts";
 
-/** What a word processor or a chat program makes of quotes. */
-const CURLY_QUOTES = /(?<![^\s=~<>([,])“[^“”"]*”/;
-/** Messages that hold a keyword, such as `not found` and `no such file or directory`. */
-const LOGIC_IN_PROSE = [
-  /^\s*(not) (?:found|allowed|permitted|supported|implemented|authorized|ready)\s*$/di,
-  /^\s*(?:(?!and |or )[a-z]+ ){3,}(or) [a-z]+\s*$/di,
+/** A slip that spans several terms. It is at the pattern's first group, and the fix replaces the whole match. */
+interface Slip {
+  pattern: RegExp;
+  message: string;
+  mend(match: RegExpExecArray, span: TextSpan): Fix;
+}
+
+const asPhrase: Slip["mend"] = ([words], span) => searchAsText(span, words.trim());
+
+const SLIPS: readonly Slip[] = [
+  {
+    pattern: /(?<![^\s=~<>([,])(“[^“”"]*”)/d,
+    message: "Curly quotes are read as part of the text",
+    mend: ([quoted], span) => replaceWith(span, `"${quoted.slice(1, -1)}"`, "Use straight quotes"),
+  },
+  {
+    pattern: /(?<=[<>=]\s?)(now\(\)\s*-\s*(\d+[smhdw]))\b/di,
+    message: "There is no arithmetic, so what follows now() is searched for as text",
+    mend: (match, span) => replaceWith(span, `ago(${match[2]})`),
+  },
+  {
+    pattern: /^\s*(not) (?:found|allowed|permitted|supported|implemented|authorized|ready)\s*$/di,
+    message: '"not" is read as logic',
+    mend: asPhrase,
+  },
+  { pattern: /^\s*(?:(?!and |or )[a-z]+ ){3,}(or) [a-z]+\s*$/di, message: '"or" is read as logic', mend: asPhrase },
 ];
 
-function notesOnWholeQuery(text: string): Diagnostic[] {
-  const whole = { from: 0, to: text.length };
-  const curly = CURLY_QUOTES.exec(text);
-  if (curly) {
-    const fix = replaceWith(whole, text.replace(/[“”]/g, '"'), "Use straight quotes");
-    const place = { from: curly.index, to: curly.index + curly[0].length };
-    return [{ ...place, level: "warning", message: "Curly quotes are read as part of the text", fix }];
-  }
-  const [from, to] = LOGIC_IN_PROSE.map((prose) => prose.exec(text)?.indices?.[1]).find(Boolean) ?? [];
-  if (from === undefined || to === undefined) return [];
-  const message = `"${text.slice(from, to)}" is read as logic`;
-  return [{ from, to, level: "info", message, fix: searchAsText(whole, text.trim()) }];
+function slipsIn(text: string): Diagnostic[] {
+  return SLIPS.flatMap(({ pattern, message, mend }): Diagnostic[] => {
+    const match = pattern.exec(text);
+    if (!match) return [];
+    const [from, to] = match.indices![1]!;
+    return [
+      { from, to, level: "info", message, fix: mend(match, { from: match.index, to: match.index + match[0].length }) },
+    ];
+  });
 }
 
 function notesOnFields(fields: Field[]): Diagnostic[] {
@@ -45,7 +62,7 @@ export function review({ text, language, columns }: Subject, names: readonly str
     const onTerms = leavesOf(parseQuery(text, columns)).flatMap(({ leaf }) =>
       adviceOn({ leaf, written: text.slice(leaf.span.from, leaf.span.to), columns, names }),
     );
-    return [...notesOnWholeQuery(text), ...onTerms];
+    return [...slipsIn(text), ...onTerms];
   } catch (error) {
     if (error instanceof LanguageError) return [error.diagnostic];
     throw error;

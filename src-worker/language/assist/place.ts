@@ -57,7 +57,7 @@ function termPlace(nodes: Syntax[], span: TextSpan): Place {
 export function placeAt(subject: Subject, cursor: number): Place | undefined {
   const spanFrom = ({ from }: TextSpan): TextSpan => ({
     from,
-    to: Math.max(lex.closedString(subject.text, from), restOfWord(subject.text, cursor)),
+    to: Math.max(cursor, lex.closedString(subject.text, from), restOfWord(subject.text, cursor)),
   });
 
   const [argument, list, call] = nodesAt(subject, cursor, ENDINGS.inArguments);

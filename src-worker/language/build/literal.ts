@@ -41,9 +41,8 @@ function buildCall(node: Syntax): TimeCall {
 
 /** Only the lower-case spellings of `true`, `false` and `null` are constants here. */
 export function buildScalar(node: Syntax): Scalar {
-  if (node.name === "Quoted") return textOf(node);
   if (CONSTANTS.has(node.text)) return CONSTANTS.get(node.text) as Scalar;
-  return JSON_NUMBER.test(node.text) ? numberFromText(node.text) : node.text;
+  return JSON_NUMBER.test(node.text) ? numberFromText(node.text) : textOf(node);
 }
 
 /** The values that a token may mean. `True` is the boolean, and also the text that a Python program logs. */

@@ -22,6 +22,8 @@ export function checkQuotes(node: Syntax): void {
 
 /** The text that a quoted or bare token stands for. */
 export function textOf(node: Syntax): string {
+  // After a text operator, `now()` is text; left open, it would swallow the rest of the query.
+  if (node.name === "Call") bracketed(node.children[1]!);
   if (node.name !== "Quoted" && node.name !== "Phrase") return node.text;
   checkQuotes(node);
   return unquote(node.text);

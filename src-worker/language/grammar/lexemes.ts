@@ -33,8 +33,9 @@ export const wordEnd = lexeme(r`(?=[\s)]|$)`);
 
 /** Leaves as text the signs in `List<T>`, `a->b`, `a => b`, `cd ~/x`, `dGVzdA==` and `=====`. */
 export const signOperator = lexeme(
-  r`(?!<[^\s<>=]{1,200}>|(?<=-)>|=>(?!\s*-?\d)|(?<=\s)~/|(?<=\S)==(?:\s|$))` +
+  r`(?!<[^\s<>=]{1,200}>|(?<=-)>|=>(?!\s*-?\d)|(?<=\s)~/|(?<=[\w+/]{5}[AQgw])==(?:\s|$))` +
     r`(?:[=!]==?|[=!]~|~=|=>|=<(?=\s*-?\d)|<>|[<>]=|[=~<>])(?![=>~]|<(?![\w/]))`,
+  "",
 );
 export const loneOperator = lexeme(r`(?:[=!<>]?=|[=!]?~|[<>])(?=\s|$)`);
 export const setOperator = lexeme(r`(?:not\s+)?in(?=\s*[(\[])`);

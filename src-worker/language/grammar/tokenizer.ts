@@ -27,6 +27,12 @@ const phrase: Rule = (text, at) => {
 const word: Rule = (text, at) =>
   lex.loneOperator(text, at) >= 0 ? -1 : nonEmpty(lex.wordRun(text, Math.max(at, lex.path(text, at))), at);
 
+/** The space in `2026-01-15 09:30` does not end the value. */
+const dateBeforeTime = lexeme(r`\d{4}-\d\d-\d\d (?=\d\d:\d\d)`);
+
+const bareValue: Rule = (text, at) =>
+  lex.notAValue(text, at) >= 0 ? -1 : nonEmpty(lex.wordRun(text, Math.max(at, dateBeforeTime(text, at))), at);
+
 /** The first rule whose token the grammar allows here, and which matches, wins. */
 const RULES: readonly (readonly [token: number, rule: Rule])[] = [
   [term.Pipe, lexeme(r`\|(?!\|)`)],
@@ -55,7 +61,7 @@ const RULES: readonly (readonly [token: number, rule: Rule])[] = [
   [term.Alias, lexeme(r`[^,|]*[^\s,|]`)],
   [term.Argument, lexeme(r`[^,)]*[^\s,)]`)],
   [term.Item, (text, at) => nonEmpty(lex.wordRun(text, at, ",]"), at)],
-  [term.Bare, (text, at) => (lex.notAValue(text, at) >= 0 ? -1 : nonEmpty(lex.wordRun(text, at), at))],
+  [term.Bare, bareValue],
   [term.Word, word],
   [
     term.Stray,
