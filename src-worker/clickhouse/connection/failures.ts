@@ -31,6 +31,7 @@ const NETWORK_HINTS: readonly (readonly [RegExp, string])[] = [
   [/certificate required|bad certificate|unknown ca/i, "The server wants a client certificate that it trusts."],
   [/self.signed|UNABLE_TO_(VERIFY|GET_ISSUER)/i, "Add the CA certificate that signed the server's."],
   [/wrong version number|packet length too long/i, "That port does not speak TLS. Use http://."],
+  [/other side closed|ECONNRESET|EPIPE/, "The server hung up. It may want https://, or a client certificate."],
   [/is for clickhouse-client/, "That is the native protocol's port. Use the HTTP port, usually 8123."],
   [
     /Failed to fetch|NetworkError|Load failed/,

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { parseSource } from "../../model/source/source.ts";
@@ -80,4 +81,14 @@ test("a link changes only on a source that came from Telescope", () => {
     ["ctx_x", "a"],
     ["ctx_x", "b"],
   ]);
+});
+
+test("the manual's rewrites hold", () => {
+  const manual = readFileSync("docs/telescope.md", "utf8");
+  const examples = [...manual.matchAll(/^\| (Any|ClickHouse|Docker, Kubernetes) \| `(.+)` \| `(.+)` \|$/gm)];
+  expect(examples.length).toBeGreaterThan(4);
+  for (const [, source, old, upgraded] of examples) {
+    const origins = source === "Any" ? [table2, container2] : [source === "ClickHouse" ? table2 : container2];
+    for (const origin of origins) expect(upgradeQuery(old!, origin)).toBe(upgraded);
+  }
 });
