@@ -6,7 +6,7 @@ import type { SourceRecord } from "../../src-worker/model/catalog.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
 import { hasStatus } from "../catalog/api-error.ts";
 import { ErrorNotice } from "../shell/ErrorNotice.tsx";
-import { landed } from "../shell/landed.tsx";
+import { lazyComponent } from "../shell/lazy-component.ts";
 import { Loading } from "../shell/Page.tsx";
 import { ConnectionStep } from "./connection/ConnectionStep.tsx";
 import { withImported } from "./draft.ts";
@@ -25,7 +25,7 @@ import { WizardFooter } from "./WizardFooter.tsx";
 import { WizardHeader } from "./WizardHeader.tsx";
 import { useRunawayPatterns } from "./workbench.ts";
 
-const OperatorsStep = landed<{ draft: Source; sample: unknown }>("wizard/operators/OperatorsStep");
+const OperatorsStep = lazyComponent(() => import("./operators/OperatorsStep.tsx"), "OperatorsStep");
 
 interface Props {
   /** What is being edited, which names the kept draft. */

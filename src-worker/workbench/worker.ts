@@ -1,3 +1,4 @@
+import "../model/no-eval.ts";
 import { exposeGuarded } from "../engine/expose.ts";
 import { workbench } from "./workbench.ts";
 

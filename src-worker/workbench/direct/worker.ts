@@ -1,3 +1,4 @@
+import "../../model/no-eval.ts";
 import { connect } from "../../clickhouse/connection/client.ts";
 import { browseTables, sampleTable, testTable } from "../../clickhouse/discovery.ts";
 import { exposeGuarded } from "../../engine/expose.ts";
