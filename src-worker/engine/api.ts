@@ -60,7 +60,7 @@ export interface Status {
   error: string | null;
   /** Why the link is down, while it is being retried. */
   reconnecting: string | null;
-  /** Streams that failed, and remarks on how input was read. */
+  /** Streams that failed, and remarks on how input was read. A message names its own stream. */
   problems: { stream: string; message: string }[];
   /** Rows given up to stay within the memory budget; those from `completeFrom` on are all there. */
   evicted: { rows: number; completeFrom: Nanos | null } | null;

@@ -77,7 +77,9 @@ export class LineSession implements Session {
       extent: store.extent(),
       error,
       reconnecting: this.outcome ? null : loads[0]!.reconnecting,
-      problems: nothingButFailures ? [] : problems.map(({ stream, message }) => ({ stream, message })),
+      problems: nothingButFailures
+        ? []
+        : problems.map((each) => ({ stream: each.stream, message: describeProblem(each) })),
       evicted: store.evicted,
       sampled: sampler || sampled.dropped > 0 ? { ...sampled } : null,
       counts: { ...counts, untimed: chunks.reduce((sum, chunk) => sum + chunk.untimed, 0) },
