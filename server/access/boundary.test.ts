@@ -205,3 +205,30 @@ test("a source made in the page reads files under the allowed folders only", asy
     text: expect.stringContaining("allowed folders"),
   });
 });
+
+test("a team's data folder cannot lie where a file source could read it", async () => {
+  const folder = scratchFolder();
+  await expect(teamGateway({ allowFolder: [folder], dataDir: join(folder, "data") })).rejects.toThrow("allowed folder");
+});
+
+test("not even an admin's draft gets past the boundary of a declared source", async () => {
+  const database = await listener();
+  const logs = join(scratchFolder({ "a.log": `token ${SECRET}\n` }), "a.log");
+  const file = { slug: "file", include: [logs], masking: [{ text: "stored-\\S+" }] };
+  const table = { slug: "table", kind: "clickhouse", table: "logs", connection: { url: database.url } };
+  const folder = scratchFolder({
+    "file.json": JSON.stringify(file),
+    "table.json": JSON.stringify({ ...table, connection: { url: database.url, password: SECRET } }),
+  });
+  const { admin } = await teamGateway({ source: [join(folder, "file.json"), join(folder, "table.json")] });
+
+  expect(await admin.ok("POST", "drafts/sample", { source: file, editing: "file" })).toEqual({ lines: ["token ***"] });
+  expect((await admin("POST", "drafts/sample", { source: { ...file, masking: [] }, editing: "file" })).status).toBe(
+    400,
+  );
+  await admin("POST", "drafts/test", { source: { ...table, table: "users" }, editing: "table" });
+  expect(database.heard.join()).toMatch(/./);
+  expect(database.heard.join()).not.toContain(SECRET);
+  await admin("POST", "drafts/test", { source: table, editing: "table" });
+  expect(database.heard.join()).toContain(SECRET);
+});

@@ -42,20 +42,28 @@ export async function admitDraft(
   readsLogs: boolean,
 ): Promise<OpenedSource> {
   const { catalog } = gateway;
-  let source = draft.source;
-  let declared = false;
-  if (draft.editingConnection !== undefined) {
-    const stored = await openConnection(catalog, caller, draft.editingConnection, "edit");
+  const { source, editing, editingConnection } = draft;
+  if (editingConnection !== undefined) {
+    const stored = await openConnection(catalog, caller, editingConnection, "edit");
     if (readsLogs) await openConnection(catalog, caller, stored.name, "use");
     if (source.kind !== stored.kind) throw new UserError(`The connection "${stored.name}" is for ${stored.kind}.`);
-    source = { ...source, connection: admitSettings(caller, stored, inlineSettings(source)) };
-  } else {
-    const previous = draft.editing === undefined ? undefined : await openSource(gateway, caller, draft.editing, "edit");
-    source = await admitSource(gateway, caller, source, previous);
-    if (previous && readsLogs && !sourcePermissions(gateway, caller, previous.source.slug).includes("use")) {
-      await demandConnectionUse(catalog, caller, source);
-    }
-    declared = previous?.declared === true && boundaryChanges(previous.source, draft.source).length === 0;
+    return connectNew(gateway, { ...source, connection: admitSettings(caller, stored, inlineSettings(source)) });
   }
-  return connectNew(gateway, source, declared);
+  const edited = editing === undefined ? undefined : await openSource(gateway, caller, editing, "edit");
+  const previous = edited && lendsTo(gateway, edited, source) ? edited : undefined;
+  const admitted = await admitSource(gateway, caller, source, previous);
+  if (previous && readsLogs && !sourcePermissions(gateway, caller, previous.source.slug).includes("use")) {
+    await demandConnectionUse(catalog, caller, source);
+  }
+  return connectNew(gateway, admitted, previous?.declared);
+}
+
+/**
+ * Nobody can save a change to a declared source, so its secrets and its trust go to no draft with another boundary.
+ * Without accounts the caller is the operator, who may look around behind the same connection.
+ */
+function lendsTo({ accounts }: Gateway, edited: KnownSource, draft: Source): boolean {
+  if (!edited.declared) return true;
+  const changed = boundaryChanges(edited.source, draft);
+  return accounts ? changed.length === 0 : !changed.some((key) => ["kind", "connection", "include"].includes(key));
 }

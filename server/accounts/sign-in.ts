@@ -1,5 +1,5 @@
 import { setProviderGroups } from "../catalog/groups.ts";
-import { findByEmail, findByIdentity, findUser, type User, updateUser } from "../catalog/users.ts";
+import { findByEmail, findByIdentity, findUser, stampSignIn, type User } from "../catalog/users.ts";
 import { change, record } from "../gateway/change.ts";
 import type { Gateway } from "../gateway/gateway.ts";
 import { Refusal } from "../refusal.ts";
@@ -14,7 +14,7 @@ export function accountsOf({ accounts }: Gateway): Accounts {
 
 function noteSignIn(gateway: Gateway, address: string, { id, username }: User, way: string): Promise<void> {
   return change(gateway, { actor: username, address }, { action: "sign-in", target: username, detail: way }, (store) =>
-    updateUser(store, id, { lastSignInAt: new Date() }),
+    stampSignIn(store, id),
   );
 }
 

@@ -31,7 +31,7 @@ export function answer(gateway: Gateway, route: Route): Handler<Env> {
     const query = route.query && checked(route.query, context.req.query());
     const body = route.body && checked(route.body, await readJson(request, gateway.settings));
     // A sender can hold its body back, so a change is judged by the rights and the revision that hold once it is here.
-    if (route.body && rule.admit && route.method !== "GET") admitted = await admit(request, params);
+    if (route.body && rule.admit) admitted = await admit(request, params);
     const author = { actor: admitted.caller?.username ?? "", address: clientAddress(gateway, context.env.incoming) };
     const reply = await route.handle({ gateway, ...admitted, author, params, body, query, request });
     if (reply instanceof Response) return reply;

@@ -46,7 +46,9 @@ export async function openCatalog({ dataDir, secretKey }: { dataDir: string; sec
     return catalogOn(client, dataDir, new Vault(secretKey ?? readKeyFile(dataDir)));
   } catch (error) {
     client?.close();
-    throw new UserError(`Cannot open the catalog ${path}: ${messageOf(error)}.`);
+    throw new UserError(
+      `Cannot open the catalog ${path}: ${messageOf(error)}. Another folder can be given with --data-dir.`,
+    );
   }
 }
 

@@ -1,4 +1,4 @@
-import { and, eq } from "drizzle-orm";
+import { and, eq, lt } from "drizzle-orm";
 import type { Provider, UserRecord } from "../../src-worker/model/access.ts";
 import { notFound, Refusal } from "../refusal.ts";
 import { revokeAllOf, rolesHeldBy } from "./bindings.ts";
@@ -60,13 +60,20 @@ export async function createUser(store: Store, { username, name, email, disabled
 export async function updateUser(
   { db }: Store,
   id: string,
-  change: Partial<Pick<User, "name" | "contact" | "disabled" | "lastSignInAt">>,
+  change: Partial<Pick<User, "name" | "contact" | "disabled">>,
 ): Promise<void> {
   await db
     .update(users)
     .set({ ...change, updatedAt: new Date() })
     .where(eq(users.id, id));
   if (change.disabled) await db.delete(sessions).where(eq(sessions.userId, id));
+}
+
+/** Also clears away the sessions that have expired, which nothing else would. */
+export async function stampSignIn({ db }: Store, id: string): Promise<void> {
+  const now = new Date();
+  await db.update(users).set({ lastSignInAt: now }).where(eq(users.id, id));
+  await db.delete(sessions).where(lt(sessions.expiresAt, now));
 }
 
 /** What the user shared stays, without an owner. */

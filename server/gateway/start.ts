@@ -1,20 +1,18 @@
 import { createServer, type Server } from "node:http";
 import { getRequestListener } from "@hono/node-server";
 import { destination, type Logger, pino, stdTimeFunctions } from "pino";
-import { UserError } from "../../src-worker/model/errors.ts";
 import { startDemoTable } from "../backends/clickhouse/demo.ts";
 import { releasePipes, retainPipes } from "../backends/file/pipes.ts";
-import { type Catalog, openCatalog } from "../catalog/catalog.ts";
+import { openCatalog } from "../catalog/catalog.ts";
 import { findSource } from "../catalog/sources.ts";
-import { hasAccounts } from "../catalog/users.ts";
 import { createApp } from "../http/app.ts";
-import { isLoopback } from "../http/hosts.ts";
 import { listen } from "../http/listen.ts";
 import { attachStreams } from "../http/upgrade.ts";
 import type { Settings } from "../settings/complete.ts";
 import { declareDemo, declareSources } from "./declared-sources.ts";
 import type { Gateway } from "./gateway.ts";
 import { createMetrics } from "./metrics.ts";
+import { chooseMode } from "./mode.ts";
 
 const GRACE_MS = 10_000;
 
@@ -39,7 +37,7 @@ export async function startGateway(
     for (const cleanUp of cleanUps.splice(0).reverse()) await cleanUp();
   };
   try {
-    const team = await usesAccounts(settings, catalog);
+    const team = (await chooseMode(settings, catalog)) === "team";
     const log = createLog(settings.logLevel ?? (team ? "info" : "warn"));
     const accounts = team
       ? await (await import("../accounts/accounts.ts")).startAccounts(settings, catalog, log)
@@ -80,24 +78,6 @@ export async function startGateway(
     await stop();
     throw error;
   }
-}
-
-/** Once accounts exist they stay in force, so that a forgotten flag does not open a team's gateway to all. */
-async function usesAccounts(settings: Settings, catalog: Catalog): Promise<boolean> {
-  const hasProvider = settings.oidcIssuer !== undefined || settings.githubClientId !== undefined;
-  const team = settings.accounts ?? (hasProvider || (await hasAccounts(catalog)));
-  const names = [
-    settings.host,
-    ...settings.allowHost,
-    ...(settings.publicUrl ? [new URL(settings.publicUrl).hostname] : []),
-  ];
-  const exposed = names.find((name) => !isLoopback(name));
-  if (!team && exposed !== undefined) {
-    throw new UserError(
-      `Refusing to serve ${exposed} without accounts: anyone who reached it could read your logs. Add --accounts, or stay on loopback.`,
-    );
-  }
-  return team;
 }
 
 function createLog(level: string): Logger {

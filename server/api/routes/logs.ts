@@ -56,10 +56,7 @@ export const logRoutes: Route[] = [
     reply: browseResultSchema,
     async handle(call) {
       const opened = await connect(call.gateway, call.target);
-      // A table source's scope is its one table, and its back end would list the others.
-      if (opened.source.kind === "clickhouse" && call.body.what !== "columns") return { items: [], notes: [] };
-      const request = opened.source.kind === "clickhouse" ? { what: "columns", scope: {} } : call.body;
-      return ask(call, opened, (backend, signal) => backend.browse(opened.source, request, opened.reach, signal));
+      return ask(call, opened, (backend, signal) => backend.browse(opened.source, call.body, opened.reach, signal));
     },
   }),
   route({
