@@ -1,3 +1,5 @@
+const encoder = new TextEncoder();
+
 /** Bytes that grow at the end and are dropped from the front. */
 export class ByteBuffer {
   /** Replaced as the buffer grows. Only the first `length` bytes mean anything. */
@@ -13,6 +15,12 @@ export class ByteBuffer {
     this.reserve(end - start);
     this.bytes.set(bytes.subarray(start, end), this.length);
     this.length += end - start;
+  }
+
+  appendText(text: string): void {
+    // UTF-8 takes at most three bytes for a UTF-16 unit.
+    this.reserve(text.length * 3);
+    this.length += encoder.encodeInto(text, this.bytes.subarray(this.length)).written;
   }
 
   appendByte(byte: number): void {

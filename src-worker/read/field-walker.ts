@@ -20,6 +20,12 @@ import {
 
 export const KEY_BYTES = byteSet(`${LETTERS}${DIGITS}_.@-`);
 
+/** Whether the opening brace at `brace` starts a JSON object with a key. */
+export function isJsonAt(bytes: Uint8Array, brace: number, end: number): boolean {
+  const next = skipBlanks(bytes, brace + 1, end);
+  return next < end && bytes[next] === QUOTE;
+}
+
 function nestedEnd(bytes: Uint8Array, open: number, end: number): number {
   let depth = 0;
   for (let at = open; at < end; at++) {

@@ -18,7 +18,7 @@ export const FOUND = {
 } as const;
 export type Found = (typeof FOUND)[keyof typeof FOUND];
 
-// Character codes are literals in this file: V8 reloads a module's constants on every use, which slows the scan.
+/** The closing bracket that each open map or list waits for, by depth. */
 const closers = new Uint8Array(MAX_JSON_DEPTH + 1);
 
 function skipSpace(bytes: Uint8Array, from: number, end: number): number {

@@ -9,7 +9,7 @@
  */
 export type TraceRole = "frame" | "traceback" | "link" | "tail" | "exception" | "error" | "call" | "crash";
 
-/** The first that matches counts. */
+/** The first that matches counts. Each pattern starts with `^` and has no flags. */
 export const TRACE_LINES: readonly { role: TraceRole; pattern: RegExp; sample: string }[] = [
   { role: "frame", pattern: /^\s+at \S/, sample: "\tat shop.Cart.add(Cart.java:41)" },
   { role: "frame", pattern: /^at \S+ ?\(.*\)/, sample: "at shop.Cart.add(Cart.java:41)" },
@@ -31,7 +31,7 @@ export const TRACE_LINES: readonly { role: TraceRole; pattern: RegExp; sample: s
     sample: "During handling of the above exception, another exception occurred:",
   },
   { role: "link", pattern: /^(?:goroutine \d+ .*\]:$|\[signal SIG|runtime stack:$)/, sample: "goroutine 1 [running]:" },
-  { role: "link", pattern: /^\[?(?:stack ?(?:back)?trace|backtrace)[:\]]\s*$/i, sample: "stack backtrace:" },
+  { role: "link", pattern: /^\[?(?:[Ss]tack ?(?:back)?[Tt]race|[Bb]acktrace)[:\]]\s*$/, sample: "stack backtrace:" },
   { role: "link", pattern: /^note: .*RUST_BACKTRACE/, sample: "note: run with `RUST_BACKTRACE=1` to see more" },
   {
     role: "tail",
@@ -56,6 +56,9 @@ export const TRACE_LINES: readonly { role: TraceRole; pattern: RegExp; sample: s
   },
 ];
 
+/** Turns most lines away in one test. */
+const ANY_TRACE_LINE = new RegExp(`^(?:${TRACE_LINES.map(({ pattern }) => pattern.source.slice(1)).join("|")})`);
+
 export function traceRole(line: string): TraceRole | undefined {
-  return TRACE_LINES.find(({ pattern }) => pattern.test(line))?.role;
+  return ANY_TRACE_LINE.test(line) ? TRACE_LINES.find(({ pattern }) => pattern.test(line))?.role : undefined;
 }

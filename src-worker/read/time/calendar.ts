@@ -15,7 +15,7 @@ export interface CalendarOptions {
 /** Lines may be this many days out of order without a new year having begun. */
 const DISORDER_DAYS = 31;
 /** Allows for a zone or a clock that is ahead of ours. */
-const SLACK_DAYS = 2;
+const SLACK_DAYS = 1;
 
 /** Turns a stream's timestamps into instants, supplying what they leave out from those that came before. */
 export class Calendar {
@@ -30,6 +30,11 @@ export class Calendar {
   constructor(private readonly options: CalendarOptions) {
     this.zone = new Zone(options.timeZone);
     this.dateOrder = new DateOrder(options.timeZone, options.latestMs, options.remark);
+  }
+
+  /** Takes the year for dates that have none from a date that the stream shows later on. */
+  anchor({ year, month, day }: CivilDate): void {
+    if (!this.hasShownDate) this.dayOf({ year, month, day });
   }
 
   /** Whole seconds since the epoch, as milliseconds; NaN when the stamp names no moment. */

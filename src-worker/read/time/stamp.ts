@@ -118,7 +118,8 @@ export class Stamp extends ClockReader {
     }
     if (digits > 8) return this.epoch(start, digits);
     if (digits === 8 || digits === 6) return this.setCompactDate(first, digits) && this.clockAfterDate(true);
-    if (digits === 4) return isYear(first) && this.afterYear(first);
+    if (digits === 4 && isYear(first)) return this.afterYear(first);
+    if (digits === 4) return this.peek() === SLASH && this.setCompactDate(first, digits) && this.clockAfterDate(true);
     if (digits > 2) return false;
     if (this.peek() === COLON) {
       this.form = "clock";
@@ -136,7 +137,7 @@ export class Stamp extends ClockReader {
       return isDate && this.takeText("\xe6\x97\xa5") && this.optionalClock();
     }
     const separator = this.peek();
-    if (!DATE_SEPARATORS[separator] && separator !== SPACE) return false;
+    if (!DATE_SEPARATORS[separator] && separator !== SPACE && separator !== COLON) return false;
     this.end++;
     const month = this.monthName() ?? (separator === SPACE ? 0 : this.number());
     if (!this.take(separator)) return false;
@@ -168,7 +169,9 @@ export class Stamp extends ClockReader {
   private monthName(): number | undefined {
     const wordEnd = skipLetters(this.bytes, this.end, this.limit);
     const month = MONTHS.find(this.bytes, this.end, wordEnd);
-    if (month !== undefined) this.end = wordEnd;
+    if (month === undefined) return undefined;
+    this.end = wordEnd;
+    if (!isDigit(this.peek(1))) this.take(DOT);
     return month;
   }
 
@@ -189,7 +192,6 @@ export class Stamp extends ClockReader {
     }
     const month = this.monthName();
     if (month === undefined) return false;
-    this.take(DOT);
     if (!this.skipSpaces() && !this.take(DASH) && !this.take(SLASH)) return false;
     const day = this.number();
     if (this.digits > 2) return false;

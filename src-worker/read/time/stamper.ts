@@ -1,6 +1,7 @@
 import type { BatchSink, EntryBatch } from "../../model/entries.ts";
-import type { Stage } from "../stage.ts";
+import { previewLength, type Stage } from "../stage.ts";
 import { Calendar, type CalendarOptions } from "./calendar.ts";
+import { NO_YEAR } from "./stamp.ts";
 import { TimeFinder } from "./time-finder.ts";
 
 /** How much is held and searched for a date that shows the order of day and month. */
@@ -31,6 +32,7 @@ export class Stamper implements Stage<EntryBatch> {
   /** Batches that wait for the order of day and month, each with its first entry that has no time yet. */
   private readonly held: { batch: EntryBatch; from: number }[] = [];
   private surveyedBytes = 0;
+  private isFirstBatch = true;
 
   constructor(
     options: CalendarOptions & { isTable?: boolean },
@@ -42,6 +44,8 @@ export class Stamper implements Stage<EntryBatch> {
   }
 
   push(batch: EntryBatch): void {
+    if (this.isFirstBatch) this.learnYear(batch);
+    this.isFirstBatch = false;
     const from = this.held.length > 0 ? 0 : this.stamp(batch, 0);
     if (from === batch.length) {
       this.sink(batch);
@@ -62,6 +66,21 @@ export class Stamper implements Stage<EntryBatch> {
 
   end(): void {
     this.flush();
+  }
+
+  /** If the first lines have no year, one of the next may show it. */
+  private learnYear(batch: EntryBatch): void {
+    const { surveyor } = this;
+    const { stamp } = surveyor;
+    let isWanted = false;
+    for (let index = 0, length = previewLength(batch, batch.length); index < length; index++) {
+      const end = batch.ends[index]!;
+      if (!surveyor.find(batch.bytes, batch.starts[index]!, end) || stamp.form !== "date") continue;
+      isWanted ||= stamp.year === NO_YEAR;
+      if (stamp.year === NO_YEAR && !surveyor.findSameDateWithYear(batch.bytes, end)) continue;
+      if (isWanted) this.calendar.anchor(stamp);
+      return;
+    }
   }
 
   /** Gives the index at which it met an ambiguous date and stopped, or the batch's length. */

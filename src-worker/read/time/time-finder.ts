@@ -2,8 +2,11 @@ import {
   byteSet,
   COLON,
   DIGITS,
+  DOT,
   EQUALS,
+  findByte,
   GREATER,
+  isAlphanumeric,
   isDigit,
   isLower,
   LESS,
@@ -12,13 +15,15 @@ import {
   OPEN_BRACE,
   OPEN_BRACKET,
   OPEN_PAREN,
-  QUOTE,
+  PIPE,
   SPACE,
   skipBlanks,
   skipDigits,
   skipLetters,
   skipSet,
+  TAB,
 } from "../ascii.ts";
+import { isJsonAt } from "../field-walker.ts";
 import { isLevelWord } from "../level-words.ts";
 import { FieldTime } from "./field-time.ts";
 import { NO_YEAR, Stamp } from "./stamp.ts";
@@ -31,7 +36,10 @@ const MAX_TOKENS_BEFORE_EPOCH = 5;
 const MAX_TOKENS_BEFORE_CLOCK = 1;
 const TOKEN_BYTES = byteSet(`${LETTERS}${DIGITS}._-/@%+`, true);
 const TOKEN_STARTS = byteSet(LETTERS + DIGITS, true);
+const OPENERS = byteSet("[{");
+const CLOSERS = byteSet("]}");
 const DAY_SECONDS = 86_400;
+const EPOCH_DIGITS = 10;
 
 /** Finds an entry's own time, in its fields or in its header, and never a time that its message mentions. */
 export class TimeFinder {
@@ -40,62 +48,91 @@ export class TimeFinder {
   /** Whether the last time found in a header had no words before it. */
   private timeLeads = false;
 
+  /** What the header has had so far: tokens, plain words outside brackets, and a number that looks like an epoch. */
+  private tokens = 0;
+  private words = 0;
+  private startsWithNumber = false;
+  private epochAt = -1;
+
   constructor(isTable = false) {
     this.fieldTime = new FieldTime(this.stamp, isTable);
   }
 
   /** Leaves the time in `stamp`. */
   find(bytes: Uint8Array, start: number, end: number): boolean {
-    return bytes[start] === OPEN_BRACE && isJsonAt(bytes, start, end)
-      ? this.fieldTime.find(bytes, start, end)
-      : this.inHeader(bytes, afterPriority(bytes, start, end), end);
+    if (bytes[start] === OPEN_BRACE && isJsonAt(bytes, start, end)) return this.fieldTime.find(bytes, start, end);
+    return this.inHeader(bytes, afterPriority(bytes, start, end), end);
+  }
+
+  /** After finding a date with no year: whether the line repeats that date with one, as HAProxy does in syslog. */
+  findSameDateWithYear(bytes: Uint8Array, end: number): boolean {
+    const { stamp } = this;
+    const { month, day, seconds, end: from } = stamp;
+    const limit = findByte(LF, bytes, from, Math.min(end, from + HEADER_BYTES));
+    for (let at = from + 1; at < limit; at++) {
+      if (isAlphanumeric(bytes[at - 1]!) || !stamp.read(bytes, at, end) || stamp.form !== "date") continue;
+      const isSame = stamp.month === month && stamp.day === day && Math.abs(stamp.seconds - seconds) < 600;
+      if (isSame && stamp.year !== NO_YEAR) return true;
+    }
+    return false;
   }
 
   private inHeader(bytes: Uint8Array, start: number, end: number): boolean {
-    const { stamp } = this;
     const limit = Math.min(end, start + HEADER_BYTES);
-    let words = 0;
-    let tokens = 0;
-    let startsWithNumber = false;
+    this.words = 0;
+    this.tokens = 0;
+    this.epochAt = -1;
     let triedPairs = false;
-    let epochAt = -1;
-    for (let at = start; at < limit && words <= MAX_WORDS && bytes[at] !== LF; ) {
+    let depth = 0;
+    for (let at = start; at < limit && this.words <= MAX_WORDS && bytes[at] !== LF; ) {
       const first = bytes[at]!;
+      if (first === OPEN_BRACE && isJsonAt(bytes, at, end)) {
+        if (this.words <= 1 && this.epochAt < 0) return this.fieldTime.find(bytes, at, end);
+        break;
+      }
       if (!TOKEN_STARTS[first]) {
-        if (first === OPEN_BRACE && words <= 1 && isJsonAt(bytes, at, end)) {
-          if (epochAt < 0) return this.fieldTime.find(bytes, at, end);
-          break;
-        }
+        depth = Math.max(0, depth + OPENERS[first]! - CLOSERS[first]!);
         at++;
         continue;
       }
       const lettersEnd = skipLetters(bytes, at, end);
-      const before = at > start ? bytes[at - 1] : SPACE;
-      if (bytes[lettersEnd] !== EQUALS && stamp.read(bytes, at, end)) {
-        if (stamp.form === "epoch") {
-          const isEarly = words === 0 || (startsWithNumber && words <= 2);
-          const isPlaced = isEarly ? tokens <= MAX_TOKENS_BEFORE_EPOCH : before === OPEN_PAREN && stamp.nanos > 0;
-          if (epochAt < 0 && isPlaced && !TOKEN_BYTES[bytes[stamp.end]!]) epochAt = at;
-        } else if (stamp.form === "clock") {
-          if (words === 0 && tokens <= MAX_TOKENS_BEFORE_CLOCK && epochAt < 0)
-            return this.withDateAfter(bytes, at, end);
-        } else if (stamp.hasClock && (before === OPEN_BRACKET || words <= (this.timeLeads ? 0 : 1))) {
-          this.timeLeads = words === 0;
-          return epochAt < 0 || this.reconcile(bytes, epochAt, end);
-        }
-      }
+      const isStamp = bytes[lettersEnd] !== EQUALS && this.stamp.read(bytes, at, end);
+      if (isStamp && this.isOwnTime(bytes, start, at, end)) return true;
       const tokenEnd = endOfToken(bytes, lettersEnd, end);
-      if (bytes[tokenEnd] === EQUALS && !triedPairs && epochAt < 0) {
-        if (words <= 1 && this.fieldTime.find(bytes, at, end)) return true;
+      if (bytes[tokenEnd] === EQUALS && !triedPairs && this.epochAt < 0) {
+        if (this.words <= 1 && this.fieldTime.find(bytes, at, end)) return true;
+        // The values of other pairs are not the line's time, unless they are in brackets.
         triedPairs = true;
-        words = Math.max(words, 2);
-      } else if (!triedPairs && tokenEnd === lettersEnd && isLower(bytes[tokenEnd - 1]!)) {
-        if (!isLevelWord(bytes, at, tokenEnd) && before !== OPEN_BRACKET) words++;
+        this.words = Math.max(this.words, 2);
       }
-      if (tokens++ === 0) startsWithNumber = isDigit(first);
+      const isWord = tokenEnd === lettersEnd && isLower(bytes[tokenEnd - 1]!) && depth === 0 && !triedPairs;
+      const isColumn = bytes[tokenEnd] === TAB || bytes[skipBlanks(bytes, tokenEnd, end)] === PIPE;
+      if (isWord && !isColumn && !isLevelWord(bytes, at, tokenEnd)) this.words++;
+      if (this.tokens++ === 0) this.startsWithNumber = isDigit(first);
       at = tokenEnd;
     }
-    return epochAt >= 0 && stamp.read(bytes, epochAt, end);
+    return this.epochAt >= 0 && this.stamp.read(bytes, this.epochAt, end);
+  }
+
+  /** Judges the timestamp just read at `at` by what stands before it. An epoch is kept in case nothing better comes. */
+  private isOwnTime(bytes: Uint8Array, start: number, at: number, end: number): boolean {
+    const { stamp, words, tokens } = this;
+    const before = at > start ? bytes[at - 1] : SPACE;
+    if (stamp.form === "epoch") {
+      const isProcessId = before === OPEN_BRACKET && at > start + 1 && isAlphanumeric(bytes[at - 2]!);
+      const isEarly = (words === 0 || this.startsWithNumber) && tokens <= MAX_TOKENS_BEFORE_EPOCH;
+      const isAudit = before === OPEN_PAREN && bytes[at + EPOCH_DIGITS] === DOT;
+      if (this.epochAt < 0 && (isAudit || (isEarly && !isProcessId)) && !TOKEN_BYTES[bytes[stamp.end]!])
+        this.epochAt = at;
+      return false;
+    }
+    if (stamp.form === "clock") {
+      return words === 0 && tokens <= MAX_TOKENS_BEFORE_CLOCK && this.epochAt < 0 && this.withDateAfter(bytes, at, end);
+    }
+    if (!stamp.hasClock || (before !== OPEN_BRACKET && words > (this.timeLeads ? 0 : 1))) return false;
+    this.timeLeads = words === 0;
+    if (this.epochAt >= 0) this.reconcile(bytes, end);
+    return true;
   }
 
   /** `09:05:00 2026-01-15`, or else the time of day alone. */
@@ -114,22 +151,16 @@ export class TimeFinder {
    * The header has a number like an epoch and then a written time. If they name one moment, the epoch knows the zone
    * and the written time may know the fraction. If not, the number is something else.
    */
-  private reconcile(bytes: Uint8Array, epochAt: number, end: number): boolean {
-    const { stamp } = this;
+  private reconcile(bytes: Uint8Array, end: number): void {
+    const { stamp, epochAt } = this;
     const { year, month, day, seconds, nanos, form } = stamp;
-    const epoch = new Stamp();
-    epoch.read(bytes, epochAt, end);
-    const apart = Math.abs(Date.UTC(year, month - 1, day) / 1000 + seconds - epoch.seconds);
-    if (year !== NO_YEAR && (form !== "date" || apart > DAY_SECONDS)) return true;
+    let epochSeconds = 0;
+    for (let at = epochAt; at < epochAt + EPOCH_DIGITS; at++) epochSeconds = epochSeconds * 10 + (bytes[at]! & 0x0f);
+    const apart = Math.abs(Date.UTC(year, month - 1, day) / 1000 + seconds - epochSeconds);
+    if (year !== NO_YEAR && (form !== "date" || apart > DAY_SECONDS)) return;
     stamp.read(bytes, epochAt, end);
-    if (stamp.nanos === 0 && (epoch.seconds - seconds) % 60 === 0) stamp.nanos = nanos;
-    return true;
+    if (stamp.nanos === 0 && (epochSeconds - seconds) % 60 === 0) stamp.nanos = nanos;
   }
-}
-
-export function isJsonAt(bytes: Uint8Array, brace: number, end: number): boolean {
-  const next = skipBlanks(bytes, brace + 1, end);
-  return next < end && bytes[next] === QUOTE;
 }
 
 /** Skips a syslog `<PRI>`. */

@@ -1,4 +1,4 @@
-import { decodeText, encodeText } from "../../model/entries.ts";
+import { decodeText } from "../../model/entries.ts";
 import { parseJson } from "../../model/json.ts";
 import { BACKSLASH, LF, QUOTE, SLASH, TAB } from "../ascii.ts";
 import type { ByteBuffer } from "../byte-buffer.ts";
@@ -28,7 +28,7 @@ export function unescapeJson(
     if (value === 0) {
       const text = parseJson(`"${decodeText(bytes, start, end)}"`);
       if (typeof text !== "string") return "invalid";
-      out.append(encodeText(text));
+      out.appendText(text);
       return "any";
     }
     target[length++] = value;

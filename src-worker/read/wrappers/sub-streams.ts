@@ -1,4 +1,3 @@
-import { encodeText } from "../../model/entries.ts";
 import type { EntryExtras } from "../../model/row.ts";
 import type { ValueMap } from "../../model/value.ts";
 import { BatchBuffer } from "../batch-buffer.ts";
@@ -31,17 +30,16 @@ export class SubStream implements Stage<void> {
       this.closePieces();
       return;
     }
-    const { batch } = this;
-    const from = batch.text.length;
-    batch.isClean = origin.isClean && (batch.isClean || batch.length === 0);
-    batch.text.append(bytes, start, end);
-    batch.close(from, origin.line, origin.timeMs, origin.subMsNanos, origin.extras);
-    if (batch.text.length > 4 * SLICE_BYTES) this.push();
+    const from = this.batch.text.length;
+    this.batch.text.append(bytes, start, end);
+    this.closeLine(from, origin);
   }
 
+  /** For formats that have no pieces. */
   addText(text: string, origin: Origin): void {
-    const bytes = encodeText(text);
-    this.add(bytes, 0, bytes.length, origin);
+    const from = this.batch.text.length;
+    this.batch.text.appendText(text);
+    this.closeLine(from, origin);
   }
 
   /** The line goes on in the next piece, and keeps the time of its first. */
@@ -68,6 +66,13 @@ export class SubStream implements Stage<void> {
     this.closePieces();
     this.push();
     this.next.end();
+  }
+
+  private closeLine(from: number, origin: Origin): void {
+    const { batch } = this;
+    batch.isClean = origin.isClean && (batch.isClean || batch.length === 0);
+    batch.close(from, origin.line, origin.timeMs, origin.subMsNanos, origin.extras);
+    if (batch.text.length > 4 * SLICE_BYTES) this.push();
   }
 
   private closePieces(): void {

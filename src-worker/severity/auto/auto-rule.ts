@@ -22,11 +22,11 @@ export class AutoRule implements Extractor {
   preview(batch: EntryBatch): void {
     if (this.hasAnswered) return;
     const { detector } = this;
-    detector.habits.isPreview = true;
-    for (let index = 0, length = previewLength(batch, batch.length); index < length; index++) {
-      detector.detect(batch.bytes, batch.starts[index]!, batch.ends[index]!, batch.lines[index]!);
-    }
-    detector.habits.isPreview = false;
+    detector.habits.preview(() => {
+      for (let index = 0, length = previewLength(batch, batch.length); index < length; index++) {
+        detector.detect(batch.bytes, batch.starts[index]!, batch.ends[index]!, batch.lines[index]!);
+      }
+    });
   }
 
   codeOf(bytes: Uint8Array, start: number, end: number, line: number, codes: LevelCodes): number {

@@ -1,13 +1,15 @@
 import { byteSet, COLON, hasText, OPEN_BRACE, OPEN_BRACKET, skipBlanks, skipDigits } from "../../read/ascii.ts";
-import { isJsonAt } from "../../read/time/time-finder.ts";
+import { isJsonAt } from "../../read/field-walker.ts";
 import { findQuotedRequest } from "./access-log.ts";
 import { FieldLevel } from "./field-level.ts";
 import { Finding } from "./finding.ts";
 import { Habits } from "./habits.ts";
 import { findPriority, HeaderLevel } from "./header-level.ts";
-import { findShape, REDIS, SHAPES } from "./shapes.ts";
+import { ShapeSet } from "./shape-set.ts";
+import { REDIS, SHAPES } from "./shapes.ts";
 
-const ONLY_REDIS = [REDIS];
+const redis = new ShapeSet([REDIS]);
+const shapes = new ShapeSet(SHAPES);
 const HEADER_STARTS = byteSet("[12");
 
 /** Finds the level that a line states: in a field, else in its header, else as the status of a request. */
@@ -24,13 +26,14 @@ export class Detector {
     if (start === end) return false;
     if (bytes[start] === OPEN_BRACE && isJsonAt(bytes, start, end)) return this.inJson(bytes, start, end, line);
     this.habits.startLine(line);
-    return (
+    const isFound =
       findPriority(bytes, start, end, finding) ||
-      (startsWithProcessId(bytes, start, end) && findShape(ONLY_REDIS, bytes, start, end, finding)) ||
+      (startsWithProcessId(bytes, start, end) && redis.find(bytes, start, end, finding)) ||
       this.header.find(bytes, start, end) ||
       findQuotedRequest(bytes, start, end, finding) ||
-      findShape(SHAPES, bytes, start, end, finding)
-    );
+      shapes.find(bytes, start, end, finding);
+    if (isFound) this.habits.endLineWithLevel();
+    return isFound;
   }
 
   /** A shipper may put another logger's whole line in the message field. Only its time or brackets show that. */
@@ -41,7 +44,9 @@ export class Detector {
     const hasYear = skipDigits(bytes, messageStart, messageEnd) === messageStart + 4;
     if (bytes[messageStart] !== OPEN_BRACKET && !hasYear) return false;
     this.habits.startLine(line);
-    return this.header.find(bytes, messageStart, messageEnd);
+    const isFound = this.header.find(bytes, messageStart, messageEnd);
+    if (isFound) this.habits.endLineWithLevel();
+    return isFound;
   }
 }
 

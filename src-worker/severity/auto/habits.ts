@@ -1,57 +1,92 @@
 import type { StandardLevel } from "../../model/levels.ts";
 
+/**
+ * What one line shows about a level word in it.
+ * - `sure`: it is the level.
+ * - `likely`: it is the level, unless the stream's lines seldom have one.
+ * - `doubtful`: it is the level only if the stream's lines usually have one at that place.
+ * - `telling`: as `doubtful`, but a word such as `INFO`, which no message has at one place line after line.
+ */
+export type Evidence = "sure" | "likely" | "telling" | "doubtful";
+
 interface Habit {
   hits: number;
   firstLevel: StandardLevel;
-  /** A word here was surely a level, or the words here have named several levels. */
+  /** A word here was a level on its own evidence. */
   isTrusted: boolean;
-  isVaried: boolean;
+  /** The words here have named several levels, or one was telling. */
+  isTelling: boolean;
   /** It holds for the entries that start after this line. */
   afterLine: number;
 }
 
-/** At least one line in so many must have a level word in a place for that to be the stream's habit. */
-const SHARE = 3;
+const NEVER = Number.POSITIVE_INFINITY;
+/** The share of lines that makes something usual, and the share needed where every single line is in doubt. */
+const USUAL = 1 / 3;
+const NEARLY_ALL = 0.8;
 const MIN_DOUBTFUL_HITS = 3;
+const MIN_BARE_LINES = 4;
 
 /**
  * Where a stream's lines put their level. In `09:30:00 error reading file`, "error" is a level if the other lines say
  * `info` there, and the message's first word if they do not.
  *
- * A habit is never given up, and holds only for lines after those seen when it formed. So asking about a line again
+ * What is learned is never given up, and holds only for lines after those seen by then. So asking about a line again
  * gives the answer that it got the first time.
  */
 export class Habits {
-  /** While set, a habit that forms holds from the stream's start. */
-  isPreview = false;
   private readonly habits: (Habit | undefined)[] = [];
+  /** After this line, the stream is known to state few levels. */
+  private bareAfterLine = NEVER;
+  private isPreview = false;
   private line = 0;
+  private isNewLine = false;
   private lastLine = -1;
   private linesSeen = 0;
-  private isNew = false;
+  private levelsSeen = 0;
+
+  /** What is learned while `look` runs holds from the stream's start. */
+  preview(look: () => void): void {
+    this.isPreview = true;
+    look();
+    if (this.isBare()) this.bareAfterLine = -1;
+    this.isPreview = false;
+  }
 
   startLine(line: number): void {
     this.line = line;
-    this.isNew = line > this.lastLine;
-    if (!this.isNew) return;
+    this.isNewLine = line > this.lastLine;
+    if (!this.isNewLine) return;
+    if (!this.isPreview && this.bareAfterLine === NEVER && this.isBare()) this.bareAfterLine = this.lastLine;
     this.lastLine = line;
     this.linesSeen++;
   }
 
+  /** Counts the line as one that states a level. */
+  endLineWithLevel(): void {
+    if (this.isNewLine) this.levelsSeen++;
+  }
+
   /** Notes a level word at a place, which is a small number, and tells whether to take it for the line's level. */
-  accepts(place: number, level: StandardLevel, isSure: boolean): boolean {
+  accepts(place: number, level: StandardLevel, evidence: Evidence): boolean {
+    const isLevel = evidence === "sure" || (evidence === "likely" && this.line <= this.bareAfterLine);
     let habit = this.habits[place];
-    if (this.isNew && !(habit && habit.afterLine < Number.POSITIVE_INFINITY)) {
-      habit ??= { hits: 0, firstLevel: level, isTrusted: false, isVaried: false, afterLine: Number.POSITIVE_INFINITY };
+    if (this.isNewLine && (habit?.afterLine ?? NEVER) === NEVER) {
+      habit ??= { hits: 0, firstLevel: level, isTrusted: false, isTelling: false, afterLine: NEVER };
       while (this.habits.length < place) this.habits.push(undefined);
       this.habits[place] = habit;
       habit.hits++;
-      habit.isTrusted ||= isSure;
-      habit.isVaried ||= level !== habit.firstLevel;
-      const isEvident =
-        habit.isTrusted || (habit.isVaried && habit.hits >= MIN_DOUBTFUL_HITS && habit.hits * 5 >= this.linesSeen * 4);
-      if (isEvident && habit.hits * SHARE >= this.linesSeen) habit.afterLine = this.isPreview ? -1 : this.line;
+      habit.isTrusted ||= evidence === "sure" || evidence === "likely";
+      habit.isTelling ||= level !== habit.firstLevel || evidence === "telling";
+      const isEvident = habit.isTelling && habit.hits >= MIN_DOUBTFUL_HITS;
+      const share = habit.isTrusted ? USUAL : isEvident ? NEARLY_ALL : NEVER;
+      const isEnough = habit.hits > 1 || evidence === "sure";
+      if (isEnough && habit.hits >= this.linesSeen * share) habit.afterLine = this.isPreview ? -1 : this.line;
     }
-    return isSure || (habit !== undefined && this.line > habit.afterLine);
+    return isLevel || (habit !== undefined && this.line > habit.afterLine);
+  }
+
+  private isBare(): boolean {
+    return this.linesSeen >= MIN_BARE_LINES && this.levelsSeen < this.linesSeen * USUAL;
   }
 }

@@ -99,13 +99,11 @@ export class HeaderLevel {
       if (this.accept(verdict, word.level, style)) return true;
     } else if (word) {
       if (word.kind === "key" && this.afterKey()) return true;
-      const isField = walk.edgeBefore(start) === EDGE.field && walk.edgeAfter(end) === EDGE.field;
-      if (walk.depth === 0 && !isField) return false;
     } else if (isPlain && isUpper(bytes[start]!) && end - start === 1 + Number(isDigit(bytes[end - 1]!))) {
       const level = LETTER_LEVELS.find(bytes, start, end);
       if (level && this.accept(judgeLetter(walk), level, STYLE.letter)) return true;
     } else if (!isPlain && this.inCompound()) return true;
-    walk.pass();
+    walk.pass(word !== undefined && word.kind !== "level");
     return undefined;
   }
 
@@ -114,7 +112,7 @@ export class HeaderLevel {
     if (verdict === "no" || (this.reach >= 0 && style !== STYLE.capitals)) return false;
     const isBare = walk.edgeAfter(walk.end) <= EDGE.wide;
     const place = (((walk.slot * 4 + walk.tags) * 4 + style) * 2 + Number(isBare)) * 2 + Number(walk.sawTime);
-    if (!this.habits.accepts(place, level, verdict !== "doubtful")) return false;
+    if (!this.habits.accepts(place, level, verdict === "unless-capitals" ? "sure" : verdict)) return false;
     this.finding.set(level, "header", walk.start, walk.end);
     if (verdict === "unless-capitals") this.reach = NAME_REACH;
     return verdict !== "unless-capitals";
@@ -157,8 +155,11 @@ export class HeaderLevel {
     const headEnd = skipLetters(bytes, start, end);
     const before = walk.byteAt(start - 1);
     const isDashed = bytes[headEnd] === DASH && walk.sawTime && walk.slot === 0 && before === DASH;
-    if (((bytes[headEnd] === SLASH && before === OPEN_BRACKET) || isDashed) && this.part(start, headEnd, true))
-      return true;
+    const isSlashed = bytes[headEnd] === SLASH && (before === OPEN_BRACKET || walk.byteAt(end) === CLOSE_BRACKET);
+    if ((isSlashed || isDashed) && this.part(start, headEnd, true)) return true;
+
+    const leadsTag = bytes[headEnd] === SLASH && walk.sawTime && walk.slot === 0 && walk.tags === 0;
+    if (leadsTag && walk.byteAt(end) === COLON && this.part(start, headEnd, false)) return true;
 
     let tail = end;
     while (tail > start && isLetter(bytes[tail - 1]!)) tail--;
@@ -174,7 +175,8 @@ export class HeaderLevel {
         this.part(tail, end, false)
       );
     }
-    const isClosed = joint === SLASH ? after === CLOSE_BRACKET : (joint === DOT || joint === DASH) && after === COLON;
+    const endsTag = after === COLON || hasText(" **:", bytes, end, walk.lineEnd);
+    const isClosed = joint === SLASH ? after === CLOSE_BRACKET : (joint === DOT || joint === DASH) && endsTag;
     return isClosed && walk.words === 0 && this.part(tail, end, true);
   }
 

@@ -1,4 +1,5 @@
 import {
+  BANG,
   byteSet,
   COLON,
   COMMA,
@@ -12,20 +13,26 @@ import {
   LETTERS,
   LF,
   OPEN_BRACE,
+  OPEN_BRACKET,
   PIPE,
   QUOTE,
+  SEMICOLON,
+  SLASH,
   SPACE,
+  skipDigits,
   skipLetters,
   skipSet,
   TAB,
 } from "../../read/ascii.ts";
+import { isJsonAt } from "../../read/field-walker.ts";
 import { Stamp } from "../../read/time/stamp.ts";
-import { isJsonAt } from "../../read/time/time-finder.ts";
 
 const HEADER_BYTES = 400;
 const MAX_TOKENS = 24;
 /** A host, a program and a thread might each be a plain word. More than that is a sentence. */
 const MAX_WORDS = 3;
+/** The walk goes a little way into what looks like a sentence, in case the stream has its level there. */
+const MAX_DOUBTFUL_WORDS = 6;
 const MAX_TAGS = 3;
 
 const TOKEN_STARTS = byteSet(`${LETTERS}${DIGITS}_/\\.@$#%~?`, true);
@@ -71,6 +78,7 @@ export class HeaderWalk {
   open(bytes: Uint8Array, start: number, end: number): void {
     this.bytes = bytes;
     this.lineStart = start;
+    this.start = start;
     this.end = start;
     this.lineEnd = end;
     this.limit = Math.min(end, start + HEADER_BYTES);
@@ -94,7 +102,8 @@ export class HeaderWalk {
       else if (byte === COLON && this.depth === 0 && this.byteAt(at + 1) <= SPACE && !this.passTag(at)) return false;
       else if (byte === QUOTE && this.byteAt(at - 1) === SPACE) at = this.passQuoted(at);
     }
-    if (at >= limit || this.words > (this.tags > 0 ? 1 : MAX_WORDS) || ++this.tokens > MAX_TOKENS) return false;
+    if (at >= limit || this.words > (this.tags > 0 ? 2 : MAX_DOUBTFUL_WORDS) || ++this.tokens > MAX_TOKENS)
+      return false;
     this.start = at;
     const mayBeTime = this.words <= 2 && !this.hasDoubt;
     this.isTime = mayBeTime && stamp.read(bytes, at, this.lineEnd) && stamp.hasClock;
@@ -103,24 +112,30 @@ export class HeaderWalk {
       // An epoch after the time is an id.
       if (stamp.form !== "epoch" || !this.sawTime) this.restart(0);
       this.sawTime = true;
+      // A bracket that holds the time holds the header.
+      this.depth = 0;
     } else this.end = skipSet(TOKEN_BYTES, bytes, at + 1, this.lineEnd);
     return true;
   }
 
   /** Counts the token as a part of the header that is not its level. */
-  pass(): void {
+  pass(isProse: boolean): void {
     const { bytes, start, end } = this;
     if (this.depth > 0) return;
     this.slot++;
-    if (skipLetters(bytes, start, end) !== end) return;
+    const isGlued = this.byteAt(end) > SPACE && isAlphanumeric(this.byteAt(end + 1));
+    this.hasDoubt ||= isProse && this.byteAt(end) === COLON;
+    if (isGlued || skipLetters(bytes, start, end) !== end) return;
     const after = this.edgeAfter(end);
     if (after >= EDGE.mark && this.byteAt(end) !== COLON && this.edgeBefore(start) >= EDGE.mark) return;
-    const isVerb = end - start > 4 && (hasText("ed", bytes, end - 2, end) || hasText("ing", bytes, end - 3, end));
+    const isPast = end - start > 4 && hasText("ed", bytes, end - 2, end);
+    const isVerb = isPast || (end - start > 4 && hasText("ing", bytes, end - 3, end));
     if (!isLower(bytes[end - 1]!) && this.sawTime && this.tags === 0) this.capitalWords++;
     else this.words++;
     const isSentenceStart = isUpper(bytes[start]!) && this.words === 1 && isLower(this.byteAt(end + 1));
     if (after === EDGE.space && (isSentenceStart || (isVerb && this.words + this.slot > 2))) this.hasDoubt = true;
-    if (isVerb && (isUpper(bytes[start]!) || bytes[end - 1] === 0x64)) this.hasDoubt = true;
+    // In lower case, `billing` and `shipping` are services as often as verbs.
+    if (isProse || isPast || (isVerb && isUpper(bytes[start]!)) || this.words > MAX_WORDS) this.hasDoubt = true;
   }
 
   /** Counts a `key=value` pair as one token. */
@@ -132,6 +147,12 @@ export class HeaderWalk {
       while (at < lineEnd && bytes[at]! > SPACE && bytes[at] !== PIPE && !(this.depth > 0 && CLOSERS[bytes[at]!])) at++;
     this.end = at;
     if (this.depth === 0) this.slot++;
+  }
+
+  /** Whether a timestamp follows a space at `at`, perhaps in a bracket. */
+  isTimeAt(at: number): boolean {
+    const start = this.byteAt(at + 1) === OPEN_BRACKET ? at + 2 : at + 1;
+    return this.byteAt(at) === SPACE && this.stamp.read(this.bytes, start, this.lineEnd) && this.stamp.hasClock;
   }
 
   /** 0 outside the line. */
@@ -162,20 +183,26 @@ export class HeaderWalk {
     const following = this.byteAt(at + 1);
     if (CLOSERS[byte] || byte === PIPE || byte === TAB || (byte === DASH && following === SPACE)) return EDGE.field;
     if (at === end) {
-      if (FIELD_MARKS[byte] || ((byte === COMMA || byte === 0x3b) && following > SPACE)) return EDGE.field;
-      const isMark = byte === COLON ? following !== COLON && following !== 0x2f : byte === 0x5b || byte === 0x21;
+      if (FIELD_MARKS[byte] || ((byte === COMMA || byte === SEMICOLON) && following > SPACE)) return EDGE.field;
+      const isMark =
+        byte === COLON ? following !== COLON && following !== SLASH : byte === OPEN_BRACKET || byte === BANG;
       return isMark ? EDGE.mark : EDGE.space;
     }
-    if (byte === COLON || byte === 0x5b || (byte === DASH && following === DASH)) return EDGE.mark;
+    if (byte === COLON || byte === OPEN_BRACKET || (byte === DASH && following === DASH)) return EDGE.mark;
     return at > end + 1 && byte > SPACE ? EDGE.wide : EDGE.space;
   }
 
   /** A colon ends a tag if few words lead to it, and a sentence otherwise. */
   private passTag(colon: number): boolean {
-    if (this.slot === 0 && this.words === 0) return true;
+    const isNumber = skipDigits(this.bytes, this.start, colon) === colon;
+    if (this.words === 0 && (this.slot === 0 || isNumber)) {
+      this.slot = 0;
+      return true;
+    }
     const isWordTag = isAlphanumeric(this.byteAt(colon - 1));
     const mostWords = !isWordTag ? MAX_WORDS : this.sawTime && this.tags === 0 ? 2 : 1;
-    if ((this.hasDoubt && isWordTag) || this.words > mostWords || this.tags === MAX_TAGS) return false;
+    if ((this.hasDoubt && (isWordTag || this.tags > 0)) || this.words > mostWords || this.tags === MAX_TAGS)
+      return false;
     this.restart(this.tags + 1);
     return true;
   }

@@ -4,10 +4,11 @@ import { WordTable } from "../../read/word-table.ts";
 /**
  * How readily a word is taken for a level.
  * - `rare` is seldom anything else, and `common` is also a word of English.
+ * - `leading` is a word of English that seldom starts a sentence or is written in capitals within one.
  * - `name` is also what components are called, so it yields to a level in capitals.
  * - `weak` needs capitals and a field of its own, and `habit` needs the stream's other lines as well.
  */
-export type Strength = "rare" | "common" | "name" | "weak" | "habit";
+export type Strength = "rare" | "leading" | "common" | "name" | "weak" | "habit";
 
 export type HeaderWord =
   | { kind: "level"; level: StandardLevel; strength: Strength }
@@ -28,15 +29,25 @@ export const HEADER_WORDS = new WordTable<HeaderWord>([
       "will would should may might must of to in on at by for from with without into about after before while when " +
       "and or but if as because than then it its we you they my your our got get set sent saw said says found " +
       "status state result outcome response reply reason mode value code type count rate last " +
-      "statement detail hint context query",
+      "logging enabled disabled statement detail hint context query",
     { kind: "prose" },
   ],
   ["level lvl loglevel severity", { kind: "key" }],
   ...rated(Object.values(LEVEL_WORDS).flat().join(" "), "rare"),
-  ...rated("error err severe warning fatal critical emergency information informational debug silly", "common"),
+  ...rated("debug warning", "leading"),
+  ...rated("error err severe fatal critical emergency information informational silly", "common"),
   ...rated("trace verbose alert notice panic fail fine note", "name"),
   ...rated("config", "weak"),
-  ["debug1 debug2 debug3 debug4 debug5", level("DEBUG", "rare")],
+  ["debg debug1 debug2 debug3 debug4 debug5", level("DEBUG", "rare")],
+  ["wng wrng warng", level("WARN", "rare")],
+  ["errr", level("ERROR", "rare")],
+  ["alrt", level("CRITICAL", "rare")],
+  ["emer emrg fatl", level("FATAL", "rare")],
+  // Windows and Java translate their levels.
+  ["informationen informations", level("INFO", "common")],
+  ["warnung avertissement advertencia", level("WARN", "common")],
+  ["fehler schwerwiegend erreur", level("ERROR", "common")],
+  ["kritisch critique", level("CRITICAL", "name")],
   ["trace1 trace2 trace3 verb", level("TRACE", "name")],
   ["notc noti ntc", level("INFO", "name")],
   ["log", level("INFO", "weak")],
