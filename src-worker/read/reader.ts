@@ -76,7 +76,7 @@ class StageBuilder {
     if (this.options.source.operators.length > 0) return plain();
     if (isJsonArray(head)) return new JsonValueSplitter(MAX_ENTRY_BYTES, this.entries("records"));
 
-    const lines = head.split(/\r*\n/, HEAD_LINES).map((line) => stripAnsi(line).text);
+    const lines = head.split("\n", HEAD_LINES).map((line) => stripAnsi(line).text.replace(/\r{1,2}$/, ""));
     const filled = lines.filter((line) => line.trim() !== "");
     for (const wrapper of WRAPPERS) {
       const unwrap = wrapper.recognise(filled);

@@ -55,7 +55,11 @@ function sample(lines: readonly string[]): Sample[] {
 }
 
 /** Shallowest first. */
-function pathsTo(value: Value | undefined, isWanted: (key: string, text: string) => boolean, depth = 3): string[][] {
+function pathsTo(
+  value: Value | undefined,
+  isWanted: (key: string, text: string) => boolean,
+  depth: number,
+): string[][] {
   if (!isMap(value) || depth === 0) return [];
   const paths = Object.entries(value).flatMap(([key, member]) => {
     if (isMap(member)) return pathsTo(member, isWanted, depth - 1).map((path) => [key, ...path]);
@@ -67,9 +71,9 @@ function pathsTo(value: Value | undefined, isWanted: (key: string, text: string)
 /** Where `auto` found nothing, a key such as `level` may hold a scale that only the user can name. */
 function candidatesFor({ text, match, written }: Sample): ExtractRule[] {
   const keyBefore = match && /"([^"]*)"\s*:\s*"?$/.exec(text.slice(0, match.from).slice(-100))?.[1];
-  const paths = pathsTo(parseJson(text), (key, value) =>
-    match ? key === keyBefore && value === written : LEVEL_KEY.test(key),
-  );
+  const paths = match
+    ? pathsTo(parseJson(text), (key, value) => key === keyBefore && value === written, 3)
+    : pathsTo(parseJson(text), (key) => LEVEL_KEY.test(key), 1);
   if (paths.length > 0 || !match || !written) return paths.map((path) => ({ type: "json", path }));
   const patterns = patternsFor(text, match).slice(0, -1);
   if (COMMON_WORDS.split("|").includes(written)) patterns.splice(-1, 0, `\\b(${COMMON_WORDS})\\b`);
@@ -110,8 +114,8 @@ function remapsFor(levelByValue: ReadonlyMap<string, string>): RemapRule[] {
 }
 
 /**
- * Spells out what `auto` does on a sample as rules that can be edited. They give each line of the sample the level
- * that `auto` gives it, and end in `auto` where plain rules cannot.
+ * Spells out what `auto` does on a sample as rules that can be edited. They keep every level that `auto` finds in the
+ * sample, and end in `auto` where plain rules cannot.
  */
 export function suggestRules(lines: readonly string[]): SeverityRules {
   let open = sample(lines);
@@ -126,8 +130,8 @@ export function suggestRules(lines: readonly string[]): SeverityRules {
     const levels = new Map(levelByValue);
     for (const { written, level } of settled) {
       if (written === undefined || level === undefined) continue;
-      // A status has too many values to remap, and one value cannot stand for two levels.
-      if (/^\d{3}$/.test(written) || (levels.get(written) ?? level) !== level) return false;
+      // A status or a priority has too many values to remap, and one value cannot stand for two levels.
+      if (/^(?:\d{3}|<\d+>)$/.test(written) || (levels.get(written) ?? level) !== level) return false;
       levels.set(written, level);
     }
     if (settled.length === 0) return false;

@@ -31,9 +31,7 @@ import { NO_YEAR, Stamp } from "./stamp.ts";
 const HEADER_BYTES = 256;
 /** After so many plain words, a line is in its message. */
 const MAX_WORDS = 3;
-/** The most tokens before a number that is taken for an epoch, and before a time of day with no date. */
 const MAX_TOKENS_BEFORE_EPOCH = 5;
-const MAX_TOKENS_BEFORE_CLOCK = 1;
 const TOKEN_BYTES = byteSet(`${LETTERS}${DIGITS}._-/@%+`, true);
 const TOKEN_STARTS = byteSet(LETTERS + DIGITS, true);
 const OPENERS = byteSet("[{");
@@ -127,7 +125,9 @@ export class TimeFinder {
       return false;
     }
     if (stamp.form === "clock") {
-      return words === 0 && tokens <= MAX_TOKENS_BEFORE_CLOCK && this.epochAt < 0 && this.withDateAfter(bytes, at, end);
+      // A number before it may be a date in a form that is not known here.
+      const isFirst = tokens === 0 || (tokens === 1 && words === 0 && !this.startsWithNumber);
+      return isFirst && this.withDateAfter(bytes, at, end);
     }
     if (!stamp.hasClock || (before !== OPEN_BRACKET && words > (this.timeLeads ? 0 : 1))) return false;
     this.timeLeads = words === 0;

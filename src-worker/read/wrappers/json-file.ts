@@ -11,8 +11,9 @@ import type { SubStream } from "./sub-streams.ts";
 import { mostMatch, readWrapperTime, type Unwrap, type Wrapper } from "./wrapper.ts";
 
 const KEYS = new WordTable((["log", "stream", "time", "attrs"] as const).map((key) => [key, key]));
+/** A long piece may be cut off by the end of the head before its other keys. */
 const LINE = /^\{(?=.*"stream": ?"std(?:out|err)")(?=.*"log": ?")|^\{"log":"(?=.{16000})/;
-const ENDS_A_LINE = /\\n"[,}]|.{16000}/;
+const IS_DOCKERS_OWN = /\\n"[,}]|^.{16000}/;
 
 /** A line with any other key is some other JSON, and stays whole. */
 function unwrapper(hasPieces: boolean): Unwrap {
@@ -51,5 +52,5 @@ export const jsonFile: Wrapper = {
   name: "Docker json-file",
   sample: '{"log":"hello\\n","stream":"stdout","time":"2026-01-15T09:30:00.000000001Z"}',
   // Docker marks a piece by the lack of a line break. Log shippers write the same keys and never keep the break.
-  recognise: (head) => (mostMatch(head, LINE) ? unwrapper(head.some((line) => ENDS_A_LINE.test(line))) : undefined),
+  recognise: (head) => (mostMatch(head, LINE) ? unwrapper(head.some((line) => IS_DOCKERS_OWN.test(line))) : undefined),
 };

@@ -84,7 +84,7 @@ const SERVICE_PREFIX = /^\r?([A-Za-z\d][\w.-]*) +\|(?: |$)/;
 const PROGRESS = /^\s*(?:✔ )?(?:Container|Network|Volume|Attaching to|Creating|Starting|\[\+\]) /;
 const containerColumns = (name: string): ValueMap => ({ container_name: name });
 
-/** Loggers also write `word | text`, but Compose numbers its containers or pads their names, and they are not levels. */
+/** Loggers also write `word | text`, but Compose numbers or pads its names or adds a time, and they are not levels. */
 function isCompose(head: readonly string[]): boolean {
   const lines = head.filter((line) => !PROGRESS.test(line));
   const prefixes = lines.map((line) => SERVICE_PREFIX.exec(line)).filter((match) => match !== null);

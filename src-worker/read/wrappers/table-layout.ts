@@ -70,7 +70,7 @@ function headerScore(header: string[], records: string[][]): number {
   if (fitting.length === 0 || fitting.length < records.length * 0.8) return 0;
   const isTyped = (column: number): boolean =>
     fitting.every((cells) => isTime(cells[column]!)) || fitting.every((cells) => standardSynonym(cells[column]!));
-  return Number(known === 1 || header.some((_, column) => isTyped(column)));
+  return Number(known === 1 || header.some((name, column) => !standardSynonym(name) && isTyped(column)));
 }
 
 /** Finds the header of a CSV or TSV file among its first lines. Below a title, it must name two usual columns. */

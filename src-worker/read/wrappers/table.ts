@@ -10,6 +10,9 @@ interface Line {
   cutBytes: number;
 }
 
+/** A record is split again each time that a cell of several lines closes in it. */
+const MAX_SPLITS = 64;
+
 function uniqueNames(header: readonly string[]): string[] {
   const names = new Set<string>();
   for (const [index, name] of header.entries()) {
@@ -31,6 +34,7 @@ export class TableReader implements Stage<BatchBuffer> {
   /** The lines of a record whose quoted cell is still open. */
   private open: Line[] = [];
   private openLength = 0;
+  private splits = 0;
 
   constructor(
     private readonly layout: TableLayout,
@@ -65,6 +69,7 @@ export class TableReader implements Stage<BatchBuffer> {
     this.open.push(line);
     this.openLength += line.text.length + 1;
     if (this.open.length === 1 || mayCloseCell(line.text)) {
+      this.splits = this.open.length === 1 ? 0 : this.splits + 1;
       const record = this.open.map(({ text }) => text).join("\n");
       const cells = splitRecord(record, this.layout.separator, line.cutBytes > 0);
       if (cells) {
@@ -75,7 +80,7 @@ export class TableReader implements Stage<BatchBuffer> {
         this.openLength = 0;
       }
     }
-    if (this.openLength > MAX_ENTRY_BYTES) this.abandonRecord();
+    if (this.openLength > MAX_ENTRY_BYTES || this.splits > MAX_SPLITS) this.abandonRecord();
   }
 
   /** The quote never closed, so each line is a record of its own after all. */

@@ -92,7 +92,8 @@ export function judgeWord(walk: HeaderWalk, strength: Strength): Verdict {
   const isGlued = isAlphanumeric(walk.byteAt(walk.end + 1)) && walk.byteAt(walk.end) !== SPACE;
   if (words > 0)
     return likelyIf(words === 1 && strength === "rare" && !goesOn && !isGlued && (sawTime || after > EDGE.space));
-  if (!sawTime && tags === 0 && slot <= 1 && walk.isTimeAt(walk.skipSpaces(walk.end) - 1)) return "sure";
+  const isFirst = isLeading || walk.byteAt(walk.start - 1) === COLON;
+  if (!sawTime && tags === 0 && isFirst && walk.isTimeAt(walk.skipSpaces(walk.end) - 1)) return "sure";
   const isLowerCase = isLower(walk.bytes[walk.start]!);
   if (walk.byteAt(walk.end) === COLON && after === EDGE.mark) {
     // `Note:` and `Alert:` start sentences.
