@@ -1,4 +1,4 @@
-import { type ReactElement, Suspense } from "react";
+import { type ReactElement, Suspense, useEffect } from "react";
 import { hasGateway } from "../shell/hosting.ts";
 import { lazyComponent } from "../shell/lazy-component.ts";
 import { Page } from "../shell/Page.tsx";
@@ -9,6 +9,10 @@ import { WaysIn } from "./WaysIn.tsx";
 const StaticHostNote = lazyComponent(() => import("./StaticHostNote.tsx"), "StaticHostNote");
 
 export function HomePage(): ReactElement {
+  useEffect(() => {
+    // Nearly every visit goes on to the explorer, so its code and its worker load while the visitor chooses.
+    import("../explorer/ExplorerPage.tsx").catch(() => undefined);
+  }, []);
   return (
     <Page
       title="Open your logs"

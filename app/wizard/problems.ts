@@ -31,7 +31,7 @@ function thrownBy(check: () => unknown): Problem {
   }
 }
 
-export function patternProblem(pattern: string, { linear, runaways }: PatternLimits, group = 0): Problem {
+function patternProblem(pattern: string, { linear, runaways }: PatternLimits, group = 0): Problem {
   if (pattern === "") return "Write a pattern";
   if (runaways.includes(pattern))
     return `The pattern ${pattern} ran too long and was stopped. Simplify its repetitions`;

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { expect, test } from "@playwright/test";
 import { expectAccessible } from "../support/axe.ts";
 import { Explorer } from "../support/explorer.ts";
@@ -7,10 +8,13 @@ import { Wizard } from "../support/wizard.ts";
 
 const LOG = { "till.log": "2026-01-15T10:00:00Z <<bad>> jammed\n2026-01-15T10:00:01Z <<fine>> cleared\n" };
 
+const MANUAL = readFileSync(new URL("../../docs/static-hosting.md", import.meta.url), "utf8");
+const POLICY = /^default-src .*/m.exec(MANUAL)![0];
+
 let host: StaticHost;
 
 test.beforeEach(async () => {
-  host = await startStaticHost();
+  host = await startStaticHost(POLICY);
 });
 
 test.afterEach(() => {

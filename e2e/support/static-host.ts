@@ -21,13 +21,14 @@ export interface StaticHost {
 }
 
 /** Serves the built page as the plainest host would: under a folder, and with no fallback for deep links. */
-export async function startStaticHost(): Promise<StaticHost> {
+export async function startStaticHost(policy?: string): Promise<StaticHost> {
   const missed: string[] = [];
   const server = createServer(async (request, response) => {
     const { pathname } = new URL(request.url!, "http://host");
     const file = pathname.slice(FOLDER.length) || "index.html";
     const content = pathname.startsWith(FOLDER) && (await readFile(new URL(`./${file}`, PAGE)).catch(() => null));
     if (!content) missed.push(pathname);
+    if (policy) response.setHeader("Content-Security-Policy", policy);
     response.writeHead(content ? 200 : 404, { "Content-Type": TYPES[extname(file)] ?? "application/octet-stream" });
     response.end(content || "");
   });

@@ -5,10 +5,10 @@ import type { Journal } from "./journal.ts";
  * change is rolled back. The period is exactly an hour, so any hour holds one outage.
  */
 
-export const PERIOD_S = 3600;
-export const RELOAD_AT_S = 17 * 60 - 20;
-export const OUTAGE_FROM_S = 17 * 60;
-export const OUTAGE_TO_S = OUTAGE_FROM_S + 150;
+const PERIOD_S = 3600;
+const RELOAD_AT_S = 17 * 60 - 20;
+const OUTAGE_FROM_S = 17 * 60;
+const OUTAGE_TO_S = OUTAGE_FROM_S + 150;
 export const ROOT_CAUSE = "connection pool exhausted";
 export const POOL = { usual: 50, shrunk: 2 };
 
