@@ -32,6 +32,16 @@ describe("a followed stream", () => {
     expect(rows.at(-1)).toMatchObject({ text: "WARN three", line: 4, level: "WARN" });
   });
 
+  test.each([
+    ["two seconds", "container", (index: number) => `2026-01-15T09:30:0${index}Z ${index ? "stdout" : "stderr"} F`, 4],
+    ["some hundred lines", "file", (index: number) => `${index ? "web" : "db"}-1  |`, 1000],
+  ] as const)("that is never idle shows a quiet sub-stream's line after %s", (_, framing, prefix, count) => {
+    const { rows, push } = openReader({ framing });
+    for (let index = 0; index < count; index++)
+      push(`${prefix(index)} ${index ? "served ".repeat(10) : "ERROR boom"}\n`);
+    expect(rows.map(({ text }) => text)).toContain("ERROR boom");
+  });
+
   test("joins a trace that comes a line at a time", () => {
     const { reader, rows, push } = openReader();
     push("INFO up\n");

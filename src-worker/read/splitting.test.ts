@@ -31,11 +31,12 @@ const LINES = [
 ];
 
 const TIME = "2026-01-15T09:30:00.000000001Z";
+const timeOf = (index: number): string => new Date(Date.UTC(2026, 0, 15) + index * 700).toISOString();
 const halves = (line: string): string[] => [[...line].slice(0, 5).join(""), [...line].slice(5).join("")];
 const output = (index: number): string => (index % 5 === 4 ? "stderr" : "stdout");
 const criLine = (line: string, index: number): string =>
   halves(line)
-    .map((piece, part) => `${TIME} ${output(index)} ${part ? "F" : "P"} ${piece}`)
+    .map((piece, part) => `${timeOf(index)} ${output(index)} ${part ? "F" : "P"} ${piece}`)
     .join("\n");
 const otlpLine = (line: string): object => ({
   resourceLogs: [

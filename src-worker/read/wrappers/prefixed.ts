@@ -90,6 +90,7 @@ function isCompose(head: readonly string[]): boolean {
   const prefixes = lines.map((line) => SERVICE_PREFIX.exec(line)).filter((match) => match !== null);
   if (!mostMatch(lines, SERVICE_PREFIX)) return false;
   if (prefixes.some(([, name = ""]) => standardSynonym(name) || !/[A-Za-z]{2}/.test(name))) return false;
+  if (prefixes.every((match) => NANOSECOND_TIME.test(match.input.slice(match[0].length)))) return true;
   return (
     prefixes.every(([, name = ""]) => /[-_]\d+$/.test(name)) || prefixes.some(([prefix]) => prefix.includes("  |"))
   );

@@ -15,12 +15,22 @@ export interface Origin {
   isClean: boolean;
 }
 
+/**
+ * A stream whose stdout is busy is never idle, yet the one line on its stderr must show. So a sub-stream is flushed
+ * once the others have gone on for this long or this many lines.
+ */
+const QUIET_MS = 2000;
+const QUIET_LINES = 500;
+
 /** Collects the lines of one sub-stream, such as a container's stderr, and rejoins those that came in pieces. */
 export class SubStream implements Stage<void> {
   private readonly batch = new BatchBuffer();
   private readonly pieces = new ByteBuffer();
   private firstPiece: Origin | undefined;
   private cutBytes = 0;
+  /** The newest line, and its time. The line is NaN once nothing is held back. */
+  private lastLine = Number.NaN;
+  private lastMs = Number.NaN;
 
   constructor(private readonly next: Stage<BatchBuffer>) {}
 
@@ -56,7 +66,15 @@ export class SubStream implements Stage<void> {
     this.batch.clear();
   }
 
+  /** Flushes if the stream as a whole has moved on without it. */
+  flushIfQuiet(line: number, timeMs: number): void {
+    if (!(line - this.lastLine > QUIET_LINES || (line > this.lastLine && timeMs - this.lastMs > QUIET_MS))) return;
+    this.push();
+    this.flush();
+  }
+
   flush(): void {
+    this.lastLine = Number.NaN;
     this.batch.trim();
     this.pieces.trim();
     this.next.flush();
@@ -70,6 +88,8 @@ export class SubStream implements Stage<void> {
 
   private closeLine(from: number, origin: Origin): void {
     const { batch } = this;
+    this.lastLine = origin.line;
+    this.lastMs = origin.timeMs;
     batch.isClean = origin.isClean && (batch.isClean || batch.length === 0);
     batch.close(from, origin.line, origin.timeMs, origin.subMsNanos, origin.extras);
     if (batch.text.length > 4 * SLICE_BYTES) this.push();
@@ -99,6 +119,8 @@ export class SubStreams {
   private readonly named = new Map<string, SubStream>();
   /** For lines that name no sub-stream. */
   readonly main: SubStream;
+  private isOneContainer = false;
+  private checkedMs = Number.NaN;
 
   constructor(private readonly open: (columns: ValueMap | undefined) => Stage<BatchBuffer>) {
     this.main = new SubStream(open(undefined));
@@ -107,9 +129,20 @@ export class SubStreams {
 
   get(name: string, columns: (name: string) => ValueMap): SubStream | undefined {
     if (!this.named.has(name) && this.named.size <= MAX_SUB_STREAMS) {
-      this.named.set(name, new SubStream(this.open(columns(name))));
+      const own = columns(name);
+      this.isOneContainer = "stream" in own;
+      this.named.set(name, new SubStream(this.open(own)));
     }
     return this.named.get(name);
+  }
+
+  /** Call after each line. It looks at the sub-streams only now and then, at points that the content fixes. */
+  flushQuiet({ line, timeMs }: Origin): void {
+    // Tools replay several containers side by side, so only one container's own times show a pause.
+    const nowMs = this.isOneContainer ? timeMs : Number.NaN;
+    if (line % 100 !== 0 && (Number.isNaN(nowMs) || Math.abs(nowMs - this.checkedMs) < QUIET_MS / 8)) return;
+    this.checkedMs = nowMs;
+    for (const subStream of this.named.values()) subStream.flushIfQuiet(line, nowMs);
   }
 
   each(step: "push" | "flush" | "end"): void {

@@ -54,6 +54,7 @@ export function unwrapping(unwrap: Unwrap, to: SubStreams): Stage<BatchBuffer> {
         const start = starts[index]!;
         const end = ends[index]!;
         if (start < end && !unwrap(bytes, start, end, origin, to)) to.main.add(bytes, start, end, origin);
+        to.flushQuiet(origin);
       }
       to.each("push");
     },
