@@ -36,6 +36,8 @@ export const theme: Extension = EditorView.theme({
     "& > ul > li:hover": { background: "var(--app-hover)" },
     "& > ul > li[aria-selected]": { color: "inherit", background: "var(--mantine-primary-color-light-hover)" },
   },
+  // The previous list stays up while the next is fetched, which on a table can take long enough to mislead.
+  ".cm-tooltip-autocomplete-disabled": { visibility: "hidden", transition: "visibility 0s 0.25s" },
   ".cm-completionLabel": { overflow: "hidden", textOverflow: "ellipsis" },
   ".cm-completionMatchedText": { fontWeight: "700", textDecoration: "none" },
   ".cm-completionDetail": {

@@ -3,7 +3,7 @@ import type { ModifierCall } from "../../model/syntax.ts";
 import { isMap, type Value } from "../../model/value.ts";
 
 // biome-ignore lint/suspicious/noTemplateCurlyInString: the placeholder that users write
-export const PLACEHOLDER = "${value}";
+const PLACEHOLDER = "${value}";
 
 /** The link that `href` makes of a value, if it makes one. A template of the placeholder alone takes a whole URL. */
 export function linkOf(

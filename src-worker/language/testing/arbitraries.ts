@@ -18,7 +18,7 @@ export const awkwardText = fc.oneof(
 /** Anything that a JavaScript string can hold, half characters included. */
 export const anyText = fc.oneof(awkwardText, fc.string({ unit: "binary" }), fc.constantFrom("\ud83d", "\u2028", "and"));
 
-export const numberValue = fc
+const numberValue = fc
   .constantFrom(
     "0",
     "1",
@@ -57,7 +57,7 @@ export const { value } = fc.letrec<{ value: Value }>((tie) => ({
 
 export const jsonLine = fc.dictionary(key, value, { maxKeys: 4 }).map(stringifyJson);
 
-export const logfmtLine = fc
+const logfmtLine = fc
   .tuple(fc.constantFrom("", "INFO done "), fc.array(fc.tuple(key, scalar), { minLength: 1, maxLength: 3 }))
   .map(([header, pairs]) => header + pairs.map(([name, item]) => `${name}=${stringifyJson(item)}`).join(" "));
 
@@ -69,7 +69,7 @@ export const logLine = fc.oneof(
   awkwardText.map((text) => `x${text.replace(/[\r\n\0]/g, " ")}x`),
 );
 
-export const valueModifier: fc.Arbitrary<ModifierCall> = fc
+const valueModifier: fc.Arbitrary<ModifierCall> = fc
   .oneof(
     fc.record({
       name: fc.constantFrom("lower", "upper", "len", "str", "type", "json", "firstline", "lastline", "oneline"),
