@@ -43,3 +43,8 @@ export function permissionsOn(caller: Caller, { type, id }: Target): Permission[
     : caller.roles.filter(({ targetType, targetId }) => targetType === type && targetId === id).map(({ role }) => role);
   return [...new Set(roles.flatMap((role) => ROLES[type][role]?.permissions ?? []))];
 }
+
+/** The caller as they are once they have created the target. */
+export function asOwnerOf(caller: Caller, { type, id }: Target): Caller {
+  return { ...caller, roles: [...caller.roles, { targetType: type, targetId: id, role: "owner" }] };
+}

@@ -200,7 +200,6 @@ describe("each route admits whom it should, and a refusal changes nothing and co
         typeof body === "function" ? body() : body,
       );
 
-    await restore();
     backEnd.heard.length = 0;
     for (const actor of ANYONE.filter((candidate) => !admitted.includes(candidate))) {
       const reply = await call(actor);
@@ -212,13 +211,13 @@ describe("each route admits whom it should, and a refusal changes nothing and co
     for (const actor of admitted) {
       const reply = await call(actor);
       expect(reply.status, `${actor}: ${reply.text}`).toBe(status);
-      if (route.method !== "GET" && status < 300) await restore();
+      const writes = route.method !== "GET" || route.path.endsWith("/file");
+      if (writes && reply.status < 300) await restore();
     }
   });
 });
 
 test("lists hold only what the caller may see", async () => {
-  await restore();
   const seeing = async (path: string, wanted: string) => {
     const actors: Actor[] = [];
     for (const actor of SIGNED_IN)

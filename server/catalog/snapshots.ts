@@ -12,7 +12,7 @@ import { snapshots, users } from "./schema.ts";
 export type StoredSnapshot = typeof snapshots.$inferSelect & { owner: string | null };
 
 /** Newest first. */
-export async function listSnapshots({ db }: Store, condition?: SQL): Promise<StoredSnapshot[]> {
+async function snapshotsWhere({ db }: Store, condition: SQL): Promise<StoredSnapshot[]> {
   return db
     .select({ ...getTableColumns(snapshots), owner: users.username })
     .from(snapshots)
@@ -22,11 +22,11 @@ export async function listSnapshots({ db }: Store, condition?: SQL): Promise<Sto
 }
 
 export function snapshotsOf(store: Store, source: string): Promise<StoredSnapshot[]> {
-  return listSnapshots(store, eq(snapshots.source, source));
+  return snapshotsWhere(store, eq(snapshots.source, source));
 }
 
 export async function findSnapshot(store: Store, id: string): Promise<StoredSnapshot | undefined> {
-  return (await listSnapshots(store, eq(snapshots.id, id)))[0];
+  return (await snapshotsWhere(store, eq(snapshots.id, id)))[0];
 }
 
 export function snapshotPath(dataDir: string, id: string): string {

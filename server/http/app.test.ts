@@ -69,7 +69,11 @@ describe("the page", () => {
   test("has the run-time base on every route, whether or not a proxy strips the sub-path", async () => {
     const { url } = await testGateway({ basePath: "tools/logs" });
     expect(url).toMatch(/\/tools\/logs\/$/);
-    for (const path of ["/tools/logs/", "/tools/logs/sources/a.b/explore?v=1", "/sources/shop/explore"]) {
+    for (const path of [
+      "/tools/logs/",
+      "/tools/logs/sources/a.b/explore?v=1",
+      `/sources/shop/explore?query=${"%22".repeat(65_536)}`,
+    ]) {
       expect(await raw(url, path)).toEqual({ status: 200, text: '<head><base href="/tools/logs/"></head>' });
     }
     const moved = await fetch(url.slice(0, -1), { redirect: "manual" });

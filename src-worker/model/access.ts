@@ -3,8 +3,7 @@ import type { Permission } from "./catalog.ts";
 
 /** Accounts and rights, as the gateway's REST API returns them. */
 
-export const TARGET_TYPES = ["gateway", "source", "connection"] as const;
-export type TargetType = (typeof TARGET_TYPES)[number];
+export type TargetType = "gateway" | "source" | "connection";
 
 /** What a role is held on: the gateway (with an empty id), a source by its slug, or a connection by its name. */
 export interface Target {

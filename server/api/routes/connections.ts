@@ -4,7 +4,7 @@ import { UserError } from "../../../src-worker/model/errors.ts";
 import { connectionSettingsSchema } from "../../../src-worker/model/source/connection.ts";
 import { withKeptSecrets } from "../../access/addresses.ts";
 import { changedKeys } from "../../access/boundary.ts";
-import { type Caller, permissionsOn } from "../../access/caller.ts";
+import { asOwnerOf, type Caller, permissionsOn } from "../../access/caller.ts";
 import { admitSettings } from "../../access/drafts.ts";
 import { openConnection, sourcePermissions } from "../../access/targets.ts";
 import { grantRole } from "../../catalog/bindings.ts";
@@ -75,7 +75,7 @@ export const connectionRoutes: Route[] = [
         await createConnection(store, { ...body, settings: withKeptSecrets(body.settings) });
         if (caller.id) await grantRole(store, target, { type: "user", id: caller.id }, "owner");
       });
-      const owner = { ...caller, roles: [...caller.roles, { targetType: target.type, targetId: name, role: "owner" }] };
+      const owner = asOwnerOf(caller, target);
       return recordOf(gateway, owner, await openConnection(gateway.catalog, owner, name, "read"));
     },
   }),

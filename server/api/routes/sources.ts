@@ -3,7 +3,7 @@ import type { SourceRecord } from "../../../src-worker/model/catalog.ts";
 import { UserError } from "../../../src-worker/model/errors.ts";
 import { type Source, sourceSchema } from "../../../src-worker/model/source/source.ts";
 import { changedKeys } from "../../access/boundary.ts";
-import { type Caller, isAdmin, permissionsOn } from "../../access/caller.ts";
+import { asOwnerOf, type Caller, isAdmin, permissionsOn } from "../../access/caller.ts";
 import { admitSource } from "../../access/drafts.ts";
 import { openSource, sourcePermissions } from "../../access/targets.ts";
 import { grantRole } from "../../catalog/bindings.ts";
@@ -89,10 +89,7 @@ export const sourceRoutes: Route[] = [
           throw slugTaken(slug);
         if (caller.id) await grantRole(store, { type: "source", id: slug }, { type: "user", id: caller.id }, "owner");
       });
-      const owner = {
-        ...caller,
-        roles: [...caller.roles, { targetType: "source" as const, targetId: slug, role: "owner" }],
-      };
+      const owner = asOwnerOf(caller, { type: "source", id: slug });
       return recordOf(gateway, owner, await openSource(gateway, owner, slug, "read"));
     },
   }),
