@@ -47,7 +47,7 @@ test("operators are built as forms, previewed line by line, and shape the explor
 
   await expect(stage(page, "After operator 4")).toContainText(/added severity\s*WARN/);
   await expect(stage(page, "After operator 2")).toContainText(/added attributes.state\s*late/);
-  await expect(wizard.rule("Operator 1")).toContainText(/3 applied\s*1 failed/);
+  await expect(wizard.rule("Operator 1")).toContainText(/3 passed\s*1 failed/);
   await expectAccessible(page);
 
   await wizard.field("Line to follow").press("ArrowDown");

@@ -28,7 +28,7 @@ export interface OperatorChoices {
   presets: { name: string; label: string }[];
 }
 
-export type Outcome = "applied" | "skipped" | "failed" | "dropped";
+export type Outcome = "passed" | "skipped" | "failed" | "dropped";
 
 /** An entry as its fields, each written as an operator would name it. */
 export type EntryFields = { field: string; text: string }[];

@@ -27,6 +27,7 @@ describe("a secret that is spelt with escapes", () => {
     ["a/b", String.raw`{"m":"{\"p\":\"a\\\/b\"}"}`, String.raw`{"m":"{\"p\":\"***\"}"}`],
     ["p😀ss", String.raw`{"m":"p\ud83d\ude00ss"}`, '{"m":"***"}'],
     ["\\w+@example\\.com", "GET /a?to=admin%40example.com&b=%C3%A9", "GET /a?to=***&b=%C3%A9"],
+    ["pin=\\d+", String.raw`{"log":"\u001b[36mpin\u001b[0m=1234 ok"}`, String.raw`{"log":"\u001b[36m*** ok"}`],
     ["secret", String.raw`msg="s\x65cr\145t"`, 'msg="***"'],
     ["secret", `\\${"u005c".repeat(40)}u0073ecret`, "***"],
   ])("%s in %s", (rule, line, masked) => {

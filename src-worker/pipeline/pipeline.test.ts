@@ -39,6 +39,13 @@ describe("entries", () => {
     expect(apply({ type: "unquote", field: "body" }, '"\\u001b[31mhot"')).toEqual({ body: "hot", ansi: [[0, "31"]] });
   });
 
+  test.each([[null], [9n]])("a line that gets no time follows the one before it, when the reader gave %s", (time) => {
+    const stream = openStream([{ type: "time_parser", parse_from: "body", layout_type: "epoch", layout: "ns" }]);
+    const entries = ["early", "5", "stray", "7"].map((text, line) => ({ text, time, line }));
+    stream.push(batchOf([...entries, { text: "dated", time: 20n, line: 4 }]));
+    expect(stream.entries.map((entry) => entry.time)).toEqual([time, 5n, 5n, 7n, 20n]);
+  });
+
   test("a key named __proto__ is data", () => {
     const { attributes } = apply({ type: "json_parser" }, '{"__proto__":{"polluted":1}}');
     expect(Object.keys(attributes!)).toEqual(["__proto__"]);

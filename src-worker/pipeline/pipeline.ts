@@ -2,7 +2,7 @@ import { type BatchSink, batchOf, type Entry, type EntryBatch, entryAt } from ".
 import type { StreamInfo } from "../model/feed.ts";
 import type { Row } from "../model/row.ts";
 import type { OperatorConfig } from "../model/source/processing.ts";
-import type { Clock } from "../model/time.ts";
+import type { Clock, Nanos } from "../model/time.ts";
 import type { ValueMap } from "../model/value.ts";
 import { buildGraph, type GraphNode } from "./graph.ts";
 import { cloneValue, entryOf, type LogRecord, recordOf } from "./record.ts";
@@ -25,6 +25,20 @@ export interface Pipeline {
 
 const MAX_BATCH_CHARS = 1 << 19;
 
+/**
+ * A line with no time takes the one before it. The reader has done that with the times that it found, so where an
+ * operator corrected the earlier line's time, the later line has to follow.
+ */
+function carryTimes(): (record: LogRecord) => Nanos | null {
+  let read: Nanos | null = null;
+  let given: Nanos | null = null;
+  return ({ time, origin }) => {
+    if (time !== origin.time || time !== read) given = time;
+    read = origin.time;
+    return given;
+  };
+}
+
 function openStream(
   nodes: readonly GraphNode[],
   stream: StreamInfo,
@@ -37,6 +51,7 @@ function openStream(
   let pendingChars = 0;
   let pendingColumns: ValueMap | undefined;
 
+  const timeOf = carryTimes();
   const emit = (): void => {
     const entries = pending;
     pending = [];
@@ -47,7 +62,7 @@ function openStream(
     row(record: LogRecord): void {
       const columns = subStreams.get(record.columns);
       if (columns !== pendingColumns || pendingChars > MAX_BATCH_CHARS) emit();
-      const entry = entryOf(record);
+      const entry = { ...entryOf(record), time: timeOf(record) };
       pending.push(entry);
       pendingChars += entry.text.length;
       pendingColumns = columns;

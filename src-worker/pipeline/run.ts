@@ -9,7 +9,7 @@ export interface RunListener {
   dropped?(record: LogRecord): void;
   entered?(record: LogRecord): void;
   /** Called as a record leaves each operator. */
-  passed?(node: GraphNode, outcome: Outcome, record: LogRecord, reason?: string): void;
+  left?(node: GraphNode, outcome: Outcome, record: LogRecord, reason?: string): void;
 }
 
 /** The operators of a graph at work on one stream. */
@@ -27,7 +27,7 @@ export function startRun(nodes: readonly GraphNode[], listener: RunListener): Re
     targets = node.outputs,
     reason?: string,
   ): void => {
-    listener.passed?.(node, outcome, record, reason);
+    listener.left?.(node, outcome, record, reason);
     if (outcome === "dropped") listener.dropped?.(record);
     else forward(record, targets);
   };
@@ -35,7 +35,7 @@ export function startRun(nodes: readonly GraphNode[], listener: RunListener): Re
   const steps = nodes.map((node) => {
     const { if: applies, on_error } = node.settings;
     const step = node.operator.start({
-      send: (record, targets) => leave(node, "applied", record, targets),
+      send: (record, targets) => leave(node, "passed", record, targets),
       drop: (record) => leave(node, "dropped", record),
     });
     inlets.set(node.id, (record) => {

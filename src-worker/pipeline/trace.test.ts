@@ -11,7 +11,7 @@ test("shows each line before and after each operator, and what became of it", ()
   const { lines = [] } = traceOperators(operators, ["{", '"a":{"b.c":1}}', "x"], CLOCK);
   expect(lines.map(({ fate }) => fate)).toEqual(["row", "joined", "dropped"]);
   expect(lines[0]?.steps[1]).toMatchObject({
-    outcome: "applied",
+    outcome: "passed",
     before: [{ field: "body", text: '{"a":{"b.c":1}}' }],
     after: [{ field: 'body.a["b.c"]', text: "1" }],
   });

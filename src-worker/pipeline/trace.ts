@@ -43,7 +43,7 @@ function traceLines(nodes: readonly GraphNode[], lines: readonly string[]): Line
       if (trace.fate !== "row") trace.fate = "dropped";
     },
     entered: (record) => inputs.set(record, fieldsOf(record)),
-    passed({ index, id }: GraphNode, outcome: Outcome, record: LogRecord, reason?: string): void {
+    left({ index, id }: GraphNode, outcome: Outcome, record: LogRecord, reason?: string): void {
       const { steps, before } = traces[record.origin.line]!;
       const fields = { before: inputs.get(record) ?? before, after: fieldsOf(record) };
       steps.push({ index, id, outcome, reason: reason ?? null, ...fields });

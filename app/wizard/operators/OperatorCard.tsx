@@ -27,7 +27,7 @@ function withSetting(operator: OperatorConfig, key: string, value: unknown): Ope
 }
 
 function Tally({ outcomes }: { outcomes: Outcome[] }): ReactElement {
-  const counts = (["applied", "skipped", "dropped", "failed"] as const).map(
+  const counts = (["passed", "skipped", "dropped", "failed"] as const).map(
     (outcome) => [outcome, outcomes.filter((each) => each === outcome).length] as const,
   );
   return (
@@ -67,6 +67,20 @@ export function OperatorCard({ operator, number, form, fault, outcomes, ...actio
           <IconX size={14} />
         </ActionIcon>
       </div>
+      {form && (
+        <Text size="xs" c="dimmed">
+          {form.summary}.{" "}
+          <Anchor
+            component="button"
+            inherit
+            underline="always"
+            aria-expanded={unfolded}
+            onClick={() => setUnfolded(!unfolded)}
+          >
+            {unfolded ? "Fewer settings" : "More settings"}
+          </Anchor>
+        </Text>
+      )}
       {shown.length > 0 && (
         <div className={classes.settings}>
           {shown.map((setting) => (
@@ -84,20 +98,6 @@ export function OperatorCard({ operator, number, form, fault, outcomes, ...actio
         <Text size="xs" c="var(--mantine-color-error)" role="alert">
           {fault.key && `${fault.key}: `}
           {fault.message}
-        </Text>
-      )}
-      {form && (
-        <Text size="xs" c="dimmed">
-          {form.summary}.{" "}
-          <Anchor
-            component="button"
-            inherit
-            underline="always"
-            aria-expanded={unfolded}
-            onClick={() => setUnfolded(!unfolded)}
-          >
-            {unfolded ? "Fewer settings" : "More settings"}
-          </Anchor>
         </Text>
       )}
     </li>

@@ -15,7 +15,7 @@ import type { Trace } from "./use-trace.ts";
 
 function AddMenu({ forms, onAdd }: { forms: OperatorForm[]; onAdd(type: string): void }): ReactElement {
   return (
-    <Menu position="right" classNames={{ dropdown: classes.menu }}>
+    <Menu position="right-start" classNames={{ dropdown: classes.menu }}>
       <Menu.Target>
         <Button variant="default" leftSection={<IconPlus size={14} />}>
           Add operator

@@ -37,6 +37,7 @@ export function OperatorsYaml({ operators, problem, onChange }: Props): ReactEle
       className="mono"
       aria-label="Operators as YAML"
       placeholder={"- type: json_parser\n  parse_to: body\n- type: filter\n  expr: body.path == '/health'"}
+      styles={{ input: { color: "var(--mantine-color-text)" } }}
       autosize
       minRows={14}
       spellCheck={false}

@@ -8,7 +8,9 @@ import {
   EQUALS,
   hashOf,
   OPEN_BRACE,
+  LOWER,
   QUOTE,
+  SPACE,
   wordHash,
 } from "./characters.ts";
 
@@ -16,9 +18,11 @@ import {
 const MESSAGE_KEYS = [
   ["msg", "message", "@mt", "messagetemplate"],
   ["@m", "@message", "short_message", "textpayload", "log", "event", "body", "text", "line"],
-  ["action", "trap", "error", "err"],
+  ["renderedmessage", "log_message", "m", "description", "action", "trap", "error", "err", "request"],
 ];
 const RANKS = new Map(MESSAGE_KEYS.flatMap((keys, rank) => keys.map((key) => [hashOf(key), rank] as const)));
+/** Any other key whose value reads like a sentence. */
+const PROSE_RANK = 50;
 const NO_RANK = 100;
 /** A nested message counts for less than a likely key at the top, and more than an unlikely one. */
 const NESTED_PENALTY = 1.5;
@@ -27,6 +31,15 @@ function skipBlanks(bytes: Uint8Array, from: number, end: number): number {
   let at = from;
   while (at < end && CLASSES[bytes[at]!]! & BLANK) at++;
   return at;
+}
+
+/** Two later words in lower case, which a date or a browser's name does not have. */
+function isProse(bytes: Uint8Array, start: number, end: number): boolean {
+  let words = 0;
+  for (let at = start + 1; at < end && words < 2; at++) {
+    if (bytes[at - 1] === SPACE && CLASSES[bytes[at]!]! & LOWER) words++;
+  }
+  return words === 2;
 }
 
 /** Finds the message in a JSON or logfmt line. It does not validate, so a line that was cut short still has one. */
@@ -58,7 +71,8 @@ export class MessageField {
       const value = skipBlanks(bytes, colon + 1, end);
       if (value >= end || bytes[value] !== QUOTE) continue;
       at = closingQuote(bytes, value + 1, end);
-      this.offer(wordHash(bytes, keyStart, keyEnd), (depth - 1) * NESTED_PENALTY, value + 1, at);
+      const rank = RANKS.get(wordHash(bytes, keyStart, keyEnd)) ?? (isProse(bytes, value + 1, at) ? PROSE_RANK : NO_RANK);
+      this.offer(rank + (depth - 1) * NESTED_PENALTY, value + 1, at);
     }
     return this.rank < NO_RANK;
   }
@@ -73,14 +87,13 @@ export class MessageField {
       const quoted = at < end && bytes[at] === QUOTE;
       if (quoted) at = closingQuote(bytes, at + 1, end);
       else while (at < end && !(CLASSES[bytes[at]!]! & BLANK)) at++;
-      this.offer(wordHash(bytes, keyStart, keyEnd), 0, keyEnd + (quoted ? 2 : 1), at);
+      this.offer(RANKS.get(wordHash(bytes, keyStart, keyEnd)) ?? NO_RANK, keyEnd + (quoted ? 2 : 1), at);
       at = skipBlanks(bytes, quoted ? at + 1 : at, end);
     }
     return this.rank < NO_RANK;
   }
 
-  private offer(key: number, penalty: number, start: number, end: number): void {
-    const rank = (RANKS.get(key) ?? NO_RANK) + penalty;
+  private offer(rank: number, start: number, end: number): void {
     if (rank >= this.rank || start >= end) return;
     this.rank = rank;
     this.start = start;

@@ -33,6 +33,7 @@ describe("the header is set aside", () => {
     "info: Shop.Cart[0]\n      MESSAGE",
     "2026-01-15 09:30:00 ERROR MESSAGE\n\tat Shop.pay(Shop.java:1)",
     '{"level":"info","request":{"path":"/a"},"msg":"MESSAGE","user":"admin"}',
+    '{"at":"Jan 5 2026","agent":"Mozilla/5.0 (KHTML, like Gecko)","what":"MESSAGE"}',
     '{"fields":{"message":"MESSAGE"},"error":"none"}',
     '{"log":"2026-01-15 09:30:00 INFO MESSAGE\\n","stream":"stdout"}',
     'time=09:30:00 level=warn note="msg=no" msg="MESSAGE" user=admin',

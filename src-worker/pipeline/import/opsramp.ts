@@ -29,7 +29,7 @@ const inputSchema = z.strictObject({
   type: z.string().optional(),
   source: z.string().optional(),
   parser_type: z.enum(["regex", "json"]).optional(),
-  multi_regex: z.array(parsingSchema).optional(),
+  multi_regex: z.array(parsingSchema.extend({ parser_type: z.literal("regex").optional() })).optional(),
 });
 
 const UNUSED = "the input has another parser, so this one is ignored";

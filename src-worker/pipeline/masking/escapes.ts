@@ -31,10 +31,15 @@ const PERCENT: Escaping = {
   decode: (sequence) => decodeText(Uint8Array.from(sequence.slice(1).split("%"), (hex) => Number.parseInt(hex, 16))),
 };
 
+/** Colour codes that were hidden behind JSON's escapes when the line was read. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: they start with the escape character
+const COLOUR: Escaping = { sequence: /\x1b\[[0-?]*[ -/]*[@-~]/g, decode: () => "" };
+
 /** Real nesting doubles its backslashes at each level, so a line of a megabyte has fewer levels than this. */
 const MAX_READINGS = 24;
 
 function unescaped({ text, origins }: Reading, { sequence, decode }: Escaping): Reading | undefined {
+  if (text.search(sequence) < 0) return undefined;
   let result = "";
   const resultOrigins: number[] = [];
   let copied = 0;
@@ -49,7 +54,6 @@ function unescaped({ text, origins }: Reading, { sequence, decode }: Escaping): 
     for (let unit = 0; unit < character.length; unit++) resultOrigins.push(origins?.[copied] ?? copied);
     copied += match[0].length;
   }
-  if (copied === 0) return undefined;
   copyUpTo(text.length);
   resultOrigins.push(origins?.[copied] ?? copied);
   return { text: result, origins: resultOrigins };
@@ -60,8 +64,7 @@ export function readingsOf(text: string): Reading[] | undefined {
   const readings: Reading[] = [];
   for (let reading: Reading | undefined = { text }; reading; ) {
     if (readings.push(reading) > MAX_READINGS) return undefined;
-    if (!reading.text.includes("\\") && !reading.text.includes("%")) break;
-    reading = unescaped(reading, BACKSLASH) ?? unescaped(reading, PERCENT);
+    reading = unescaped(reading, COLOUR) ?? unescaped(reading, BACKSLASH) ?? unescaped(reading, PERCENT);
   }
   return readings;
 }
