@@ -2,7 +2,7 @@ import { writeFile } from "node:fs/promises";
 import type { Locator, Page } from "@playwright/test";
 import { expectAccessible } from "../support/axe.ts";
 import { Explorer } from "../support/explorer.ts";
-import { chooseFile, dropFiles } from "../support/files.ts";
+import { chooseFile } from "../support/files.ts";
 import { expect, test } from "../support/gateway.ts";
 import { Wizard } from "../support/wizard.ts";
 
@@ -64,7 +64,7 @@ test("operators are built as forms, previewed line by line, and shape the explor
 
   await wizard.button("Next").click();
   await wizard.create("Orders");
-  await dropFiles(page, { "orders.log": ORDERS });
+  await chooseFile(wizard.button("Choose files"), "orders.log", ORDERS);
   const explorer = new Explorer(page);
   await explorer.expectCount(3);
   await explorer.search("state = late");

@@ -1,11 +1,17 @@
 import { generaliseColumns } from "./columns.ts";
 import { type Form, type Generaliser, groupBy, skeletonOf, textOf } from "./form.ts";
-import { generaliseNames, generaliseReasons } from "./phrases.ts";
+import { extendSlots, generaliseNames, generaliseReasons } from "./phrases.ts";
 import { fillKnownSlots } from "./slot-index.ts";
 import { templateOf } from "./template.ts";
 
 /** Each variable that is found lets more forms line up, so the steps repeat. */
-const STEPS: readonly Generaliser[] = [generaliseColumns, generaliseNames, fillKnownSlots, generaliseReasons];
+const STEPS: readonly Generaliser[] = [
+  generaliseColumns,
+  extendSlots,
+  generaliseNames,
+  fillKnownSlots,
+  generaliseReasons,
+];
 const MAX_ROUNDS = 4;
 
 /** The most general form of each. Every step sees a set, with no order and no counts, so neither changes the result. */

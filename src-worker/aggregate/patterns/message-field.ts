@@ -7,8 +7,8 @@ import {
   DELIMITER,
   EQUALS,
   hashOf,
-  OPEN_BRACE,
   LOWER,
+  OPEN_BRACE,
   QUOTE,
   SPACE,
   wordHash,
@@ -71,7 +71,8 @@ export class MessageField {
       const value = skipBlanks(bytes, colon + 1, end);
       if (value >= end || bytes[value] !== QUOTE) continue;
       at = closingQuote(bytes, value + 1, end);
-      const rank = RANKS.get(wordHash(bytes, keyStart, keyEnd)) ?? (isProse(bytes, value + 1, at) ? PROSE_RANK : NO_RANK);
+      const rank =
+        RANKS.get(wordHash(bytes, keyStart, keyEnd)) ?? (isProse(bytes, value + 1, at) ? PROSE_RANK : NO_RANK);
       this.offer(rank + (depth - 1) * NESTED_PENALTY, value + 1, at);
     }
     return this.rank < NO_RANK;

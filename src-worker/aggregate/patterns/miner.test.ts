@@ -78,6 +78,8 @@ describe("grouping", () => {
     const reasons = ["timed out", "no route to host", "refused", "the disk is full"];
     expect(distinctPatterns(reasons.map((why) => `upload failed: ${why}`))).toEqual(["upload failed: <*>"]);
     expect(distinctPatterns(["5 bytes sent", "2048 bytes (2 KB) sent"])).toEqual(["<*> bytes <*> sent"]);
+    const packages = ["libc6:all", "ca-certs:all", "zip-tools:all", "tz-data:all", "x11"];
+    expect(distinctPatterns(packages.map((name) => `Setting up ${name} (1.2)`))).toEqual(["Setting up <*> (<*>)"]);
   });
 
   test.each([

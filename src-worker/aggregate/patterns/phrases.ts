@@ -73,3 +73,14 @@ function generaliser(phrasesOf: (form: Form) => Phrase[], minimum: number): Gene
 
 export const generaliseNames = generaliser(names, MIN_NAMES);
 export const generaliseReasons = generaliser(reasons, MIN_REASONS);
+
+/** A value with a digit is masked through its colons, as `libc6:all` is. One that turned out to be a value follows suit. */
+export const extendSlots: Generaliser = (forms) => {
+  const result = new Map<Form, Form>();
+  for (const form of forms) {
+    const { tokens } = form;
+    const from = tokens.findIndex(({ text }, at) => text === SLOT && tokens[at + 1]?.gap === ":");
+    if (from >= 0) result.set(form, withSlot(form, from, from + 2));
+  }
+  return result;
+};

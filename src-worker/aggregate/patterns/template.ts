@@ -1,7 +1,9 @@
 import type { Form } from "./form.ts";
 
 /** Stands for a variable in a template. */
-export const WILDCARD = "<*>";
+const WILDCARD = "<*>";
+
+const joinWildcards = (text: string): string => text.replace(/<\*>(?: ?<\*>)+/g, WILDCARD);
 
 /** What lies before, between and after a form's words. */
 function stretchesOf({ tokens, tail }: Form): string[] {
@@ -11,7 +13,7 @@ function stretchesOf({ tokens, tail }: Form): string[] {
     if (kind !== "variable") stretches.push("");
   }
   stretches[stretches.length - 1] += tail;
-  return stretches.map((stretch) => stretch.replace(/<\*>(?: ?<\*>)+/g, WILDCARD));
+  return stretches.map(joinWildcards);
 }
 
 function commonStart(texts: readonly string[][]): string[] {
@@ -20,13 +22,13 @@ function commonStart(texts: readonly string[][]): string[] {
   return length < 0 ? first : first.slice(0, length);
 }
 
-/** Stretches that differ keep the punctuation that they all start and end with. */
+/** Stretches that differ keep what they all start and end with, and a variable stands for the rest. */
 function mergeStretches(stretches: readonly string[], isFirst: boolean, isLast: boolean): string {
   if (new Set(stretches).size === 1) return stretches[0]!;
-  const head = commonStart(stretches.map((stretch) => [...stretch.split(WILDCARD)[0]!])).join("");
-  const ends = stretches.map((stretch) => [...stretch.slice(head.length).split(WILDCARD).at(-1)!].reverse());
-  const foot = commonStart(ends).reverse().join("");
-  return (head || (isFirst ? "" : " ")) + WILDCARD + (foot || (isLast ? "" : " "));
+  const units = stretches.map((stretch) => [...(stretch.match(/<\*>|./gsu) ?? [])]);
+  const head = commonStart(units);
+  const foot = commonStart(units.map((all) => all.slice(head.length).reverse())).reverse();
+  return joinWildcards((head.join("") || (isFirst ? "" : " ")) + WILDCARD + (foot.join("") || (isLast ? "" : " ")));
 }
 
 /** The text of a group. Its forms have the same words. */

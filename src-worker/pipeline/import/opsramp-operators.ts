@@ -31,7 +31,9 @@ export const parsingSchema = z.strictObject({
     .optional(),
   severity_from: z.string().optional(),
   severity_mapping: z.record(z.string(), z.union([z.array(scalar), scalar])).optional(),
-  severity_priority_order: z.union([z.array(z.string()), z.string().transform((text) => text.split(/[\s,]+/))]).optional(),
+  severity_priority_order: z
+    .union([z.array(z.string()), z.string().transform((text) => text.split(/[\s,]+/))])
+    .optional(),
   attributes: z.array(z.string()).optional(),
   resource_attributes: z.array(z.string()).optional(),
   labels: z.record(z.string(), scalar).optional(),
