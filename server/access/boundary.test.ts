@@ -232,3 +232,21 @@ test("not even an admin's draft gets past the boundary of a declared source", as
   await admin("POST", "drafts/test", { source: table, editing: "table" });
   expect(database.heard.join()).toContain(SECRET);
 });
+
+test("a raw SQL condition needs its own role, and a reader can list no other table", async () => {
+  const { admin, addUser } = await teamGateway();
+  const database = await listener();
+  const source = { slug: "table", kind: "clickhouse", connection: { url: database.url }, table: "logs", raw_sql: true };
+  await admin.ok("POST", "sources", { source });
+  const filter = { query: "", range: { from: null, to: null }, clock: { nowMs: 0, timeZone: "UTC" }, rawSql: "1" };
+  const user = await addUser("user", ["source", "table", "user"]);
+
+  expect((await user("POST", "sources/table/table", { ask: "summary", filter })).status).toBe(403);
+  expect((await user.ok("POST", "sources/table/browse", { what: "tables" })).items).toEqual([{ value: "logs" }]);
+  expect(database.heard).toEqual([]);
+  await (await addUser("analyst", ["source", "table", "raw_query_user"]))("POST", "sources/table/table", {
+    ask: "summary",
+    filter,
+  });
+  expect(database.heard).not.toEqual([]);
+});

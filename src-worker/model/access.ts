@@ -45,7 +45,7 @@ export const ROLES: Record<TargetType, Record<string, Role>> = {
     },
     owner: {
       label: "Owner",
-      summary: "All of these, and gives others access",
+      summary: "Reads the logs, changes the source and gives others access",
       permissions: ["read", "use", "edit", "grant", "raw_sql"],
     },
   },
@@ -55,7 +55,7 @@ export const ROLES: Record<TargetType, Record<string, Role>> = {
     editor: { label: "Editor", summary: "Changes or deletes the connection", permissions: ["read", "edit"] },
     owner: {
       label: "Owner",
-      summary: "All of these, and gives others access",
+      summary: "Uses and changes it, and gives others access",
       permissions: ["read", "use", "edit", "grant"],
     },
   },
