@@ -5,6 +5,7 @@ import { useNavigate } from "react-router";
 import type { SourceRecord } from "../../src-worker/model/catalog.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
 import { hasStatus } from "../catalog/api-error.ts";
+import { useInfo } from "../catalog/hooks.ts";
 import { ErrorNotice } from "../shell/ErrorNotice.tsx";
 import { lazyComponent } from "../shell/lazy-component.ts";
 import { Loading } from "../shell/Page.tsx";
@@ -55,9 +56,10 @@ export function Wizard({ subject, initial, saved, taken, ...opening }: Props): R
   const sample = useSample(draft, saved, hasPreview);
   const runaways = useRunawayPatterns();
   const limits = useMemo(() => ({ linear: draft.kind === "clickhouse", runaways }), [draft.kind, runaways]);
+  const mayGiveAddress = useInfo()?.canManageConnections ?? true;
   const saving = save.isPending || save.isSuccess;
   // A source that was just created would otherwise find its own slug taken.
-  const problems = readOnly || saving ? {} : problemsByStep(draft, { saved, taken, limits });
+  const problems = readOnly || saving ? {} : problemsByStep(draft, { saved, taken, limits, mayGiveAddress });
 
   const go = (next: StepId): void => {
     setStep(next);

@@ -22,17 +22,19 @@ export interface Surroundings {
   /** The slugs of the other sources. */
   taken: readonly string[];
   limits: PatternLimits;
+  mayGiveAddress: boolean;
 }
 
 const labelled = (label: string, problem: Problem): Problem => problem && `${label}: ${problem}`;
 
-function connectionProblems(draft: Source, { saved }: Surroundings): Problem[] {
+function connectionProblems(draft: Source, { saved, mayGiveAddress }: Surroundings): Problem[] {
   const { kind, connection, include } = draft;
   const worksAlone = kind === "file" ? !include : isDirect(draft);
   if (!hasGateway && !worksAlone)
     return [`This ${KINDS[kind].label} source needs the gateway, which this page runs without`];
   if (include?.length === 0) return ["Name a file or a glob to include"];
   if (typeof connection === "string") return [];
+  if (kind !== "file" && !saved && !mayGiveAddress) return ["Choose a shared connection"];
   return [connectionProblem(kind, connection ?? {}, saved?.secrets ?? [])];
 }
 

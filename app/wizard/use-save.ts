@@ -16,7 +16,8 @@ export interface SaveRequest {
 
 async function save({ draft, replacing }: SaveRequest): Promise<SourceRecord> {
   const source = parseSource(draft);
-  await workbench.checkSource(source);
+  // The gateway makes this check itself.
+  if (!hasGateway) await workbench.checkSource(source);
   if (!replacing) return catalog.createSource(source);
   return catalog.updateSource(
     replacing.slug,

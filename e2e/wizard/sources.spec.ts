@@ -82,6 +82,7 @@ test("an unreachable engine is explained at each step, and nothing typed is lost
   await wizard.goTo("Name");
   await wizard.field("Name").fill("Gone");
   await wizard.goTo("Review");
+  await expect(page.getByRole("main")).toContainText("slug: gone");
   await gateway.halt();
   await wizard.button("Create source").click();
   await expect(page.getByRole("alert")).toContainText("Not saved");
