@@ -91,6 +91,7 @@ describe.skipIf(skipClickHouse())("what a source's users can reach", () => {
     [{ ask: "rows", filter: FILTER, order: "newest", skip: 0, limit: 1e6 }, "limit"],
     [{ ask: "summary", filter: { ...FILTER, range: { from: "0 OR 1", to: null } } }, "filter.range.from"],
     [{ ask: "summary", filter: { ...FILTER, query: "(id = 1" } }, "at character"],
+    [{ ask: "summary", filter: { ...FILTER, query: `${"a.".repeat(32)}a = 1` } }, "up to 32 keys"],
     [
       { ask: "values", filter: FILTER, field: "message|format", containing: "", limit: 1 },
       'modifier "format" has no SQL form',
@@ -105,6 +106,16 @@ describe.skipIf(skipClickHouse())("what a source's users can reach", () => {
     const query = `"canary" or labels["canary'"]|split("canary") has canary or message ~ "canary" or labels.k in [${list},3]`;
     expect(await idsOf(select(dataset, query))).toEqual([3]);
     expect(dataset.statements().at(-1)!.sql).not.toContain("canary");
+  });
+
+  test("a page is told when the table has been altered under it", async () => {
+    await clickhouse.sql("CREATE TABLE altered ENGINE = MergeTree ORDER BY id AS SELECT id, time FROM events");
+    const open = () =>
+      openDataset(async (request) => (await ask({ table: "altered" }, request)).json() as Promise<Reply>, signal);
+    const earlier = await open();
+    await clickhouse.sql("ALTER TABLE altered ADD COLUMN added String FIRST");
+    expect((await open()).columns).toEqual(["added", "id", "time"]);
+    await expect(select(earlier).rows("newest", 0, 1, signal)).rejects.toThrow("columns have changed");
   });
 
   test("a source that names its table lists no other", async () => {

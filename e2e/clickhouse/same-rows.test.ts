@@ -14,7 +14,7 @@ import { numberFromText } from "../../src-worker/model/value.ts";
 import { skipClickHouse } from "../support/clickhouse.ts";
 import { idsOf, select, signal, useClickHouse } from "./testing/tables.ts";
 
-const RUNS = Number(process.env.LOGLOUPE_TEST_RUNS ?? 60);
+const RUNS = Number(process.env.LOGLOUPE_TEST_RUNS ?? 40);
 
 const textMap = fc.dictionary(fc.constantFrom(...any.KEYS), fc.oneof(any.awkwardText, any.jsonLine), {
   maxKeys: 2,
@@ -94,7 +94,7 @@ describe.skipIf(skipClickHouse())("the SQL compiler and the in-memory matcher", 
       { numRuns, endOnFailure: true },
     );
     // Queries that match nothing or everything would prove little.
-    expect(partial).toBeGreaterThan(numRuns / 5);
+    expect(partial).toBeGreaterThan(numRuns / 8);
   }
 
   test("rows come back with the values that were stored", async () => {

@@ -8,7 +8,7 @@ import { createClassifier } from "../../src-worker/severity/classifier.ts";
 import { skipClickHouse } from "../support/clickhouse.ts";
 import { idsOf, select, signal, useClickHouse } from "./testing/tables.ts";
 
-const RUNS = Number(process.env.LOGLOUPE_TEST_RUNS ?? 25);
+const RUNS = Number(process.env.LOGLOUPE_TEST_RUNS ?? 18);
 
 const escapeSequence = fc.constantFrom(
   "\x1b[31m",

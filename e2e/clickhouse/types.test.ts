@@ -97,6 +97,7 @@ describe.skipIf(skipClickHouse())("ClickHouse's types and tables", () => {
     ["doc.a.b > 5", [2]],
     ["doc.a.list has 2 and doc.a.held.k = 3 and doc['two words'] = 1 and doc.a has b", [1]],
     ["not doc.a", [3]],
+    ["p|str|split('.')|slice(-1)|join|chars(1)|upper = 9", [1]],
     ["any|type = array and spans.name.0 = s", [1]],
   ])("%s", async (query, expected) => {
     expect(await idsOf(select(typed, query))).toEqual(expected);
@@ -217,7 +218,7 @@ describe.skipIf(skipClickHouse())("ClickHouse's types and tables", () => {
       const plan = await clickhouse.server.sql(`EXPLAIN indexes = 1 ${sql}`, parameters);
       const [, condition, granules] = /PrimaryKey.*?Condition: (.*?)\n.*?Granules: (\d+)/s.exec(plan) ?? [];
       expect(condition).toContain("Timestamp");
-      expect(Number(granules)).toBeLessThan(12);
+      expect(Number(granules)).toBeLessThan(6);
     });
   });
 });

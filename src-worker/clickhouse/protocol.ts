@@ -8,6 +8,7 @@ import { isTimeZone } from "../model/time.ts";
  */
 
 export const MAX_PAGE_ROWS = 10_000;
+export const MAX_PATH_KEYS = 32;
 const MAX_BUCKETS = 5000;
 
 /** The tick of a row whose time is NULL: older than any other. */
@@ -71,7 +72,11 @@ export const tableRequestSchema = z.discriminatedUnion("ask", [
     edgesMs: edgesMs.optional(),
     limit: groupLimit,
   }),
-  z.strictObject({ ask: z.literal("exists"), range: span, path: z.array(z.string().max(1024)).min(1).max(64) }),
+  z.strictObject({
+    ask: z.literal("exists"),
+    range: span,
+    path: z.array(z.string().max(1024)).min(1).max(MAX_PATH_KEYS),
+  }),
 ]);
 
 export type TableRequest = z.output<typeof tableRequestSchema>;
@@ -127,6 +132,8 @@ export interface Answers {
 export interface Reply<A extends Ask = Ask> {
   answer: Answers[A];
   statements: Statement[];
+  /** Differs when the table has been altered, so that the answer no longer fits the description that came before. */
+  shape: string;
 }
 
 /** Reaches a table, through the gateway or in this thread. */

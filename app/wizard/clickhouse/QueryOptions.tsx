@@ -24,7 +24,7 @@ export function QueryOptions({ draft, columns, onChange }: Props): ReactElement 
         <TextInput
           className="mono"
           label="Order"
-          description="The table's key as far as it follows the time, then tie-breakers"
+          description="The key's roundings of the time, then tie-breakers"
           placeholder={`toStartOfHour(${draft.time_column ?? "time"}), sequence`}
           spellCheck={false}
           error={problems.order}
@@ -56,6 +56,7 @@ export function QueryOptions({ draft, columns, onChange }: Props): ReactElement 
         }}
       />
       <Checkbox
+        styles={{ description: { fontSize: 12 } }}
         label="Allow a raw SQL condition"
         description="For users who have that right. It cannot leave the time range or read another table"
         error={problems.rawSql}

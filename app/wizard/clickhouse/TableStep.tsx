@@ -23,7 +23,7 @@ function Schema({ columns }: { columns: readonly BrowseItem[] }): ReactElement {
   return (
     <Spoiler
       maxHeight={SCHEMA_PREVIEW_PX}
-      fz="xs"
+      styles={{ control: { fontSize: 12 } }}
       showLabel={`Show all ${columns.length} columns`}
       hideLabel="Show fewer"
     >

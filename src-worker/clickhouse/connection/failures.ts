@@ -71,9 +71,10 @@ export function explainFailure(error: unknown, address: URL): ClickHouseFailure 
   return new ClickHouseFailure(`Cannot reach ClickHouse at ${address.origin}: ${cause}`, hint, null);
 }
 
-/** ClickHouse quotes the value that it failed on, which may be one that masking hides. */
-export function withoutQuotedData(error: unknown): unknown {
-  if (!(error instanceof ClickHouseFailure) || error.type === null) return error;
-  const message = `ClickHouse failed with ${error.type}. Its message is hidden, because this source has masking`;
-  return new ClickHouseFailure(message, error.hint, error.type);
+/** With its hint, and without a message that may quote a value which masking hides. */
+export function forViewer(error: unknown, isMasked: boolean): unknown {
+  if (!(error instanceof ClickHouseFailure)) return error;
+  const hidden = `ClickHouse failed with ${error.type}. Its message is hidden, because this source has masking`;
+  const message = isMasked && error.type !== null ? hidden : error.message;
+  return new UserError(error.hint ? `${message}. ${error.hint}` : message);
 }

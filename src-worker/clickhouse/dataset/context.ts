@@ -22,6 +22,8 @@ export async function readContext(
 ): Promise<Row[]> {
   /** The row itself, then up to `count` that follow it in `order`. */
   async function onward(id: RowId, filter: WireFilter, order: Order, count: number): Promise<WireRow[]> {
+    const known = count === 0 && link.recentRow(id);
+    if (known) return [known];
     const skip = await link.ask({ ask: "rank", filter, order, ...id }, signal);
     if (skip === null) return [];
     const limit = Math.min(count + 1, MAX_PAGE_ROWS);

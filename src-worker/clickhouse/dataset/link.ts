@@ -1,58 +1,33 @@
 import type { Statement } from "../../model/dataset.ts";
-import type { Answers, Ask, RequestOf, Transport } from "../protocol.ts";
+import { UserError } from "../../model/errors.ts";
+import type { Answers, Ask, RequestOf, Transport, WireRow } from "../protocol.ts";
+import type { RowId } from "./wire.ts";
 
 const KEPT_STATEMENTS = 30;
+const KEPT_ROWS = 2000;
 
-/** Asks a table, and remembers what ran. */
+/** Asks a table, and remembers the latest statements and rows. */
 export class Link {
   statements: Statement[] = [];
+  private rows: WireRow[] = [];
+  private shape: string | undefined;
 
   constructor(private readonly transport: Transport) {}
 
   async ask<A extends Ask>(request: RequestOf<A> & { ask: A }, signal: AbortSignal): Promise<Answers[A]> {
-    const { answer, statements } = await this.transport(request, signal);
+    const { answer, statements, shape } = await this.transport(request, signal);
+    this.shape ??= shape;
+    if (shape !== this.shape) throw new UserError("The table's columns have changed. Reload the page");
     // Only the latest poll is kept, or polls would soon be all there is to see.
     const replaced = request.ask === "recent" ? statements[0]?.purpose : undefined;
     const kept = this.statements.filter(({ purpose }) => purpose !== replaced);
     this.statements = [...kept, ...statements].slice(-KEPT_STATEMENTS);
+    if (request.ask === "rows") this.rows = [...this.rows, ...(answer as Answers["rows"]).rows].slice(-KEPT_ROWS);
     return answer as Answers[A];
   }
-}
 
-/** One answer for any number of askers. Its query is cancelled only when all of them have given up. */
-export class SharedAnswer<T> {
-  private running: { answer: Promise<T>; controller: AbortController; waiting: number } | undefined;
-
-  constructor(private readonly compute: (signal: AbortSignal) => Promise<T>) {}
-
-  /** Whether it is known or under way. */
-  get asked(): boolean {
-    return this.running !== undefined;
-  }
-
-  get(signal: AbortSignal): Promise<T> {
-    if (signal.aborted) return Promise.reject(signal.reason);
-    const controller = new AbortController();
-    const running = this.running ?? { answer: this.compute(controller.signal), controller, waiting: 0 };
-    this.running = running;
-    running.waiting++;
-    const forget = (): void => {
-      if (this.running === running) this.running = undefined;
-    };
-    return new Promise<T>((resolve, reject) => {
-      const giveUp = (): void => {
-        reject(signal.reason);
-        if (--running.waiting > 0) return;
-        forget();
-        running.controller.abort();
-      };
-      signal.addEventListener("abort", giveUp, { once: true });
-      running.answer
-        .finally(() => signal.removeEventListener("abort", giveUp))
-        .then(resolve, (error: unknown) => {
-          forget();
-          reject(error);
-        });
-    });
+  /** Spares the details of a row on screen a query. */
+  recentRow({ tick, hash, copy }: RowId): WireRow | undefined {
+    return this.rows.findLast((row) => row.hash === hash && row.tick === tick && row.copy === copy);
   }
 }

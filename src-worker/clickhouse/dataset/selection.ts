@@ -13,8 +13,9 @@ import {
   type WireSpan,
 } from "../protocol.ts";
 import { ceilDivide } from "../ticks.ts";
-import { type Link, SharedAnswer } from "./link.ts";
+import type { Link } from "./link.ts";
 import { Pager } from "./pager.ts";
+import { SharedAnswer } from "./shared-answer.ts";
 import { parseRef, readRow, readValue } from "./wire.ts";
 
 /** A page asks for the count and the histogram together. The count waits this long to share the histogram's scan. */

@@ -1,11 +1,13 @@
 import type { ContextRequest, Filter, Selection, Statement, TableDataset } from "../../model/dataset.ts";
 import { messageOf } from "../../model/errors.ts";
+import { Recent } from "../../model/recent.ts";
 import { ROW_COLUMNS, type Row } from "../../model/row.ts";
 import { ALL_TIME, type Nanos } from "../../model/time.ts";
 import { type Description, type Transport, toWireSpan } from "../protocol.ts";
 import { readContext } from "./context.ts";
 import { Link } from "./link.ts";
 import { TableSelection } from "./selection.ts";
+import { SharedAnswer } from "./shared-answer.ts";
 import { writeFilter } from "./wire.ts";
 
 const POLL_MS = 1000;
@@ -34,6 +36,7 @@ class ClickHouseDataset implements TableDataset {
   /** A table does not say when a row arrived, so a mark stands for the end of the times seen by then. */
   private readonly endByMark = new Map<number, Nanos>();
   private countBySecond = new Map<number, number>();
+  private readonly roots = new Recent<SharedAnswer<boolean>>(100);
   private latestRange = ALL_TIME;
 
   constructor(
@@ -57,10 +60,12 @@ class ClickHouseDataset implements TableDataset {
     return readContext(this.link, this.description, request, signal);
   }
 
-  /** Looks within the range being viewed, since proving a key absent reads every row. */
+  /** Looks within the range being viewed. */
   async hasRoot(path: string[], signal: AbortSignal): Promise<boolean> {
     if ([...ROW_COLUMNS, ...this.columns].includes(path[0] ?? "")) return true;
-    return this.link.ask({ ask: "exists", range: toWireSpan(this.latestRange), path }, signal);
+    const range = toWireSpan(this.latestRange);
+    const search = (shared: AbortSignal): Promise<boolean> => this.link.ask({ ask: "exists", range, path }, shared);
+    return this.roots.get(JSON.stringify([range, path]), () => new SharedAnswer(search)).get(signal);
   }
 
   statements(): Statement[] {

@@ -1,6 +1,6 @@
 import { UserError } from "../../model/errors.ts";
 import type { Client } from "../connection/client.ts";
-import { withoutQuotedData } from "../connection/failures.ts";
+import { forViewer } from "../connection/failures.ts";
 import type { Answers, Ask, Reply, RequestOf, TableRequest } from "../protocol.ts";
 import type { Layout } from "../schema/layout.ts";
 import { readExists, readRecent, readSpread, readSummary } from "./counts.ts";
@@ -43,8 +43,9 @@ export async function answer(
   try {
     const scan = new Scan(client, layout, "filter" in request ? request.filter : undefined, signal);
     const read = READERS[request.ask] as Reader<Ask>;
-    return { answer: await read(scan, request), statements: scan.statements };
+    const shape = [layout.time.nanosPerTick, ...layout.columns.map(({ name }) => name)].join();
+    return { answer: await read(scan, request), statements: scan.statements, shape };
   } catch (error) {
-    throw isMasked ? withoutQuotedData(error) : error;
+    throw forViewer(error, isMasked);
   }
 }

@@ -5,6 +5,8 @@ import { ceilDivide } from "../ticks.ts";
 import type { Scan } from "./scan.ts";
 
 const SPREAD_STRETCHES = 1000n;
+/** The editors ask about a name while it is being typed, which must not scan a large table. */
+const KEY_SEARCH_ROWS = 100_000;
 /** A row that is inserted later than this after its own time is noticed only with the next one that is not. */
 const LOOK_BACK_SECONDS = 300;
 /** A time this far ahead of the server's clock is a fault, not the newest row. */
@@ -65,12 +67,12 @@ export async function readRecent(scan: Scan): Promise<Answers["recent"]> {
   };
 }
 
+/** A key is called absent only when every row of the range was read, so a larger range gives it the benefit of the doubt. */
 export async function readExists(scan: Scan, { range, path }: RequestOf<"exists">): Promise<Answers["exists"]> {
   const { row } = scan;
   const roots = path.map((_, index) => row.path([path.slice(0, index + 1).join(".")]).present);
-  const { rows } = await scan.run(
-    "finding a field",
-    `${scan.select(["1"], row.time.inRange(range), or(...roots))} LIMIT 1`,
-  );
-  return rows.length > 0;
+  const searched = `${scan.select([`${or(...roots)} AS __found`], row.time.inRange(range))} LIMIT ${KEY_SEARCH_ROWS}`;
+  const verdict = `countIf(__found) > 0 OR count() IN (0, ${KEY_SEARCH_ROWS})`;
+  const { rows } = await scan.run("finding a field", `SELECT toUInt8(${verdict}) FROM (\n${searched}\n)`);
+  return rows[0]?.[0] === 1;
 }

@@ -9,6 +9,8 @@ export interface Column {
   /** The type as ClickHouse writes it. */
   declared: string;
   type: ColumnType;
+  /** Its DEFAULT or MATERIALIZED expression, or empty. */
+  derivation: string;
 }
 
 export function tableName({ database, table }: Source): string {
@@ -21,13 +23,14 @@ export async function readColumns(client: Client, source: Source, signal: AbortS
   const { rows } = await client.run("schema", { sql: `DESCRIBE TABLE ${tableName(source)}` }, signal);
   return rows
     .filter(([, , defaultKind]) => defaultKind !== "EPHEMERAL")
-    .map(([name, declared]) => ({
+    .map(([name, declared, , derivation]) => ({
       name: String(name),
       // A named tuple is described over several lines.
       declared: String(declared)
         .replace(/\(\n\s*/g, "(")
         .replace(/\n\s*/g, " "),
       type: parseColumnType(String(declared)),
+      derivation: String(derivation),
     }))
     .filter(({ type }) => type.kind !== "opaque");
 }

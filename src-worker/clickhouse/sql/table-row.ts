@@ -1,5 +1,6 @@
 import { UserError } from "../../model/errors.ts";
 import type { FieldRef } from "../../model/syntax.ts";
+import { MAX_PATH_KEYS } from "../protocol.ts";
 import type { Column } from "../schema/columns.ts";
 import type { Layout } from "../schema/layout.ts";
 import { SqlBuilder } from "./builder.ts";
@@ -52,6 +53,7 @@ export class TableRow {
   }
 
   path(path: readonly string[]): SqlValue {
+    if (path.length > MAX_PATH_KEYS) throw new UserError(`On ClickHouse a path may have up to ${MAX_PATH_KEYS} keys`);
     const [root, ...rest] = path;
     const { columns, attributes, resource } = this.layout;
     if (root === "time") return walk(this.sql, this.timeValue, rest);

@@ -109,7 +109,9 @@ export class TimeSql {
   since(seconds: number): Sql {
     const start = `(toInt64(now()) - ${seconds})`;
     const ticks = `${start} * ${NANOS_PER_SECOND / this.time.nanosPerTick}`;
-    const date = this.date ? `${quoteName(this.date.name)} >= ${this.dateAt(`${start} - ${this.dateSlack}`)}` : TRUE;
+    const date = this.date
+      ? `${quoteName(this.date.name)} >= ${this.dateAt(`${start} - ${this.dateSlack.before}`)}`
+      : TRUE;
     return and(`${this.column} >= ${this.time.fromTicks(ticks)}`, date);
   }
 
@@ -123,9 +125,11 @@ export class TimeSql {
     return and(this.isTimed, bound(">=", from), bound("<", to));
   }
 
-  /** A Date may be that of any zone, and a DateTime may be rounded down to the hour. */
-  private get dateSlack(): bigint {
-    return this.date?.type.kind === "date" ? DAY_SECONDS : HOUR_SECONDS;
+  /** How many seconds the date may lie before and after the time. A Date may be that of any zone. */
+  private get dateSlack(): { before: bigint; after: bigint } {
+    if (this.date?.type.kind === "date") return { before: DAY_SECONDS, after: DAY_SECONDS };
+    const isSameSecond = this.date?.derivation === `toDateTime(${this.time.column.name})`;
+    return { before: isSameSecond ? 1n : HOUR_SECONDS, after: 1n };
   }
 
   private dateAt(seconds: Sql): Sql {
@@ -140,7 +144,7 @@ export class TimeSql {
       if (seconds < 0n || seconds > MAX_DATETIME) return TRUE;
       return `${quoteName(this.date.name)} ${operator} ${this.dateAt(this.sql.bind(seconds, "Int64"))}`;
     };
-    return and(bound(">=", from, -this.dateSlack), bound("<=", to, this.dateSlack));
+    return and(bound(">=", from, -this.dateSlack.before), bound("<=", to, this.dateSlack.after));
   }
 }
 
