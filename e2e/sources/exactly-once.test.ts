@@ -103,7 +103,9 @@ describe.each(Object.keys(WRITERS))("100,000 numbered lines from %s", (kind) => 
         await eventually(received).toBeGreaterThan(before);
       }
 
-      await expect.poll(() => tail.lines().length, { timeout: 90_000, interval: 500 }).toBeGreaterThanOrEqual(BURSTS * BURST);
+      await expect
+        .poll(() => tail.lines().length, { timeout: 90_000, interval: 500 })
+        .toBeGreaterThanOrEqual(BURSTS * BURST);
       const numberOf = (line) => Number(line.split(" ")[1]);
       // Only a container's stdout and stderr may overtake each other.
       const lines = kind === "docker" ? tail.lines().sort((a, b) => numberOf(a) - numberOf(b)) : tail.lines();

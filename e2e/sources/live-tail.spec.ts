@@ -1,0 +1,95 @@
+import { mustSkipDocker, startDocker } from "../support/docker.ts";
+import { Explorer } from "../support/explorer.ts";
+import { expect, test } from "../support/gateway.ts";
+import { startKubernetes } from "../support/kubernetes.ts";
+import { declaring } from "./declare.ts";
+
+const LIVE = { live: "true" };
+
+test("on Docker a new container joins, and a restarted gateway loses and doubles nothing", async ({ page, serve }) => {
+  test.skip(mustSkipDocker());
+  const engine = await startDocker();
+  try {
+    const after = (file) => `until [ -e ${file} ]; do sleep 0.1; done`;
+    await engine.run("api", `echo INFO same; ${after("/down")}; echo INFO same; echo WARN meanwhile >&2`, {
+      detach: true,
+    });
+    const source = { kind: "docker", connection: { address: engine.address }, scope: { labels: [engine.label] } };
+    const gateway = await serve(declaring({ source }));
+    const explorer = new Explorer(page);
+    await explorer.open(gateway.url, "source", LIVE);
+    await explorer.expectCount(1);
+
+    await engine.run("worker", "echo ERROR joined");
+    await explorer.expectCount(2);
+    await expect.poll(() => explorer.legend()).toEqual({ INFO: 1, ERROR: 1 });
+
+    await gateway.halt("SIGKILL");
+    await expect(explorer.statusBar).toContainText("Reconnecting");
+    await engine.touch("api", "/down");
+    await gateway.start();
+    await explorer.expectCount(4);
+    await expect(explorer.statusBar).not.toContainText("Reconnecting");
+    expect((await explorer.messages()).sort()).toEqual(["ERROR joined", "INFO same", "INFO same", "WARN meanwhile"]);
+
+    // A single line on stderr shows although stdout never pauses.
+    await engine.run(
+      "busy",
+      `echo INFO up; ${after("/go")}; (sleep 1; echo ERROR alone >&2) & while sleep 0.05; do echo INFO busy; done`,
+      { detach: true },
+    );
+    await explorer.expectCount(5);
+    await explorer.search("alone");
+    await engine.touch("busy", "/go");
+    await explorer.expectCount(1);
+  } finally {
+    await engine.stop();
+  }
+});
+
+test("eight tabs follow fifty containers each on one socket, and closing them closes their reads", async ({
+  context,
+  serve,
+}) => {
+  test.slow();
+  const api = await startKubernetes();
+  try {
+    const containers = Array.from({ length: 50 }, (_, index) => api.cluster.addPod(`web-${index}`).container());
+    for (const container of containers) container.log("INFO started");
+    const gateway = await serve(
+      declaring({ pods: { kind: "kubernetes", connection: { kubeconfig: api.kubeconfig } } }),
+    );
+    const followed = () => [...api.open.values()].filter((url) => url.searchParams.has("follow")).length;
+    const tabs = [];
+    let sockets = 0;
+    for (let index = 0; index < 8; index++) {
+      const explorer = new Explorer(await context.newPage());
+      explorer.page.on("websocket", () => sockets++);
+      await explorer.open(gateway.url, "pods", LIVE);
+      tabs.push(explorer);
+    }
+    await expect.poll(followed).toBe(8 * 50);
+    for (const container of containers) container.log("WARN again");
+    for (const explorer of tabs) await explorer.expectCount(100);
+    expect(sockets).toBe(8);
+
+    await tabs.pop().page.close();
+    await expect.poll(followed).toBe(7 * 50);
+    for (const explorer of tabs) await explorer.page.close();
+    await expect.poll(() => api.open.size).toBe(0);
+  } finally {
+    await api.stop();
+  }
+});
+
+test("standard input is replayed to a later tab, and followed in both", async ({ context, serve }) => {
+  const gateway = await serve({ args: ["-"] });
+  gateway.process.stdin.write("INFO before any tab\n");
+  const tabs = [new Explorer(await context.newPage()), new Explorer(await context.newPage())];
+  for (const explorer of tabs) {
+    await explorer.open(gateway.url, "files", LIVE);
+    await explorer.expectCount(1);
+  }
+  gateway.process.stdin.write("ERROR while both watch\n");
+  for (const explorer of tabs) await explorer.expectCount(2);
+});
