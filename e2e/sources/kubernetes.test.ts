@@ -282,6 +282,24 @@ describe("following", () => {
     await eventually(() => tail.lines()).toEqual(["one", "last words", "two"]);
   });
 
+  test("a pod that was deleted during an outage is reported and ended", async () => {
+    const pod = api.cluster.addPod("api");
+    pod.container().log("one");
+    const resume = (await (await follow().caughtUp()).stop()).cursors;
+    pod.delete();
+    const tail = follow({ resume });
+    await eventually(() => tail.count("end")).toBe(1);
+    expect(tail.messages).toContainEqual(expect.stringMatching("may be missing"));
+  });
+
+  test("an account that may not watch still sees new pods", async () => {
+    api.accounts.set("poller", { denied: ["watch"] });
+    const tail = follow({}, pasted(api.kubeconfigText({ token: "poller" })));
+    await eventually(() => tail.count("listed")).toBe(1);
+    api.cluster.addPod("new").container().log("joined");
+    await eventually(() => tail.lines()).toEqual(["joined"]);
+  });
+
   test("a waiting container is read once it starts", async () => {
     const app = api.cluster.addPod("api").container();
     app.wait("ContainerCreating");

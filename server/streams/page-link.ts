@@ -6,6 +6,7 @@ import {
   type GatewayMessage,
   HEARTBEAT_MS,
   type PageMessage,
+  SILENT_BEATS,
   WINDOW_BYTES,
   WIRE_VERSION,
 } from "../../src-worker/feeds/wire.ts";
@@ -96,7 +97,7 @@ export class PageLink {
   }
 
   private beat(): void {
-    if (++this.silences > 3) {
+    if (++this.silences > SILENT_BEATS) {
       this.socket.terminate();
     } else if (!this.signal.aborted) {
       // A ping finds a page that has gone; the page cannot see pings, so a frame tells it that we have not.

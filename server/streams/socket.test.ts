@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { appendFileSync, writeFileSync } from "node:fs";
+import { appendFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
@@ -49,6 +49,15 @@ test("a restart of the gateway is shown, and loses and doubles nothing", async (
   appendFileSync(path, "same\nnew\n");
   await eventually(() => tail.lines()).toEqual(["same", "same", "same", "new"]);
   expect(tail.events.filter(({ type }) => type === "link").map(({ down }) => down)).toEqual([expect.any(String), null]);
+});
+
+test("a stream that a new connection no longer lists is not waited for", async () => {
+  writeFileSync(path, "");
+  const tail = await follow().caughtUp();
+  rmSync(path);
+  gateway.restart();
+  await eventually(() => tail.count("listed")).toBe(2);
+  expect(tail.count("caught-up")).toBe(2);
 });
 
 test("a page that does not read is sent one window at most, and the rest once it does", async () => {

@@ -6,6 +6,7 @@ import {
   type GatewayMessage,
   HEARTBEAT_MS,
   type PageMessage,
+  SILENT_BEATS,
   STREAM_PATH,
   WINDOW_BYTES,
   WIRE_VERSION,
@@ -38,11 +39,12 @@ async function* connect(url: URL, request: FeedRequest, signal: AbortSignal): As
   };
 
   let unacknowledged = 0;
+  let silentBeats = 0;
   try {
-    for (let silences = 0; silences < 3 && (frames.length > 0 || !closed); silences++) {
+    while (silentBeats < SILENT_BEATS && (frames.length > 0 || !closed)) {
       await bell.wait(signal, HEARTBEAT_MS);
+      silentBeats = frames.length > 0 ? 0 : silentBeats + 1;
       for (const frame of frames.splice(0)) {
-        silences = -1;
         signal.throwIfAborted();
         unacknowledged += frame.byteLength;
         yield decodeFrame(frame);
@@ -60,22 +62,35 @@ async function* connect(url: URL, request: FeedRequest, signal: AbortSignal): As
 class Delivered {
   readonly cursors: Map<string, string>;
   private readonly problems = new Set<string>();
+  /** The streams that have not ended, and whether the present connection has announced each. */
+  private readonly streams = new Map<string, boolean>();
 
   constructor(resume: Record<string, string> = {}) {
     this.cursors = new Map(Object.entries(resume));
   }
 
   note(event: FeedEvent): void {
-    if (event.type === "data" && event.cursor !== undefined) this.cursors.set(event.key, event.cursor);
-    else if (event.type === "end") this.cursors.set(event.key, ENDED);
+    if (event.type === "stream") this.streams.set(event.stream.key, true);
+    else if (event.type === "data" && event.cursor !== undefined) this.cursors.set(event.key, event.cursor);
     else if (event.type === "problem" && event.message !== null && event.kind !== "loss") this.problems.add(event.key);
     else if (event.type === "problem") this.problems.delete(event.key);
+    else if (event.type === "end") {
+      this.cursors.set(event.key, ENDED);
+      this.streams.delete(event.key);
+    }
   }
 
   /** A new connection reports again whatever is still wrong, except with the streams that have ended. */
-  *withdrawProblems(): Generator<FeedEvent> {
+  *reconnected(): Generator<FeedEvent> {
+    yield { type: "link", down: null };
     for (const key of this.problems) if (this.cursors.get(key) !== ENDED) yield { type: "problem", key, message: null };
     this.problems.clear();
+    for (const key of this.streams.keys()) this.streams.set(key, false);
+  }
+
+  /** No one should wait for the history of a stream that the gateway no longer lists. It may still come back. */
+  *releaseUnlisted(): Generator<FeedEvent> {
+    for (const [key, announced] of this.streams) if (!announced) yield { type: "caught-up", key };
   }
 }
 
@@ -99,14 +114,12 @@ export function gatewayFeed(baseUrl: string, slug: string): Feed {
           break;
         }
         reached = true;
-        if (down) {
-          down = false;
-          yield { type: "link", down: null };
-          yield* delivered.withdrawProblems();
-        }
+        if (down) yield* delivered.reconnected();
+        down = false;
         if (message.type === "done") return;
         if (message.type === "data" || message.type === "heartbeat") backoff.reset();
         if (message.type === "heartbeat") continue;
+        if (message.type === "listed" && request.follow) yield* delivered.releaseUnlisted();
         delivered.note(message);
         yield message;
       }

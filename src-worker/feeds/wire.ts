@@ -9,6 +9,8 @@ export const STREAM_PATH = "api/v1/stream";
 export const WINDOW_BYTES = 8 * 2 ** 20;
 /** Well under the minute after which proxies commonly drop an idle connection. */
 export const HEARTBEAT_MS = 15_000;
+/** Each end gives the other up after so many heartbeats without a sign of life. */
+export const SILENT_BEATS = 3;
 
 /** Sent as JSON text: one `open`, then acknowledgements. */
 export type PageMessage =

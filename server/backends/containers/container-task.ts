@@ -1,4 +1,4 @@
-import { Backoff, Doorbell, sleep } from "../../../src-worker/feeds/waiting.ts";
+import { Backoff, Doorbell } from "../../../src-worker/feeds/waiting.ts";
 import { messageOf } from "../../../src-worker/model/errors.ts";
 import type { FeedRequest, StreamInfo } from "../../../src-worker/model/feed.ts";
 import { UpstreamError } from "../lines/line-kind.ts";
@@ -9,6 +9,10 @@ import { LogReader } from "./log-reader.ts";
 
 /** For a load that does not follow. */
 const ATTEMPTS = 3;
+/** A whole run may pass between two listings and leave the same state, so a stopped container is looked at anyway. */
+const STOPPED_LOOK_MS = 60_000;
+/** A connection that lasted this long was no failed attempt. */
+export const STEADY_MS = 5000;
 
 export interface TaskContext {
   request: FeedRequest;
@@ -26,6 +30,7 @@ export class ContainerTask {
   private readonly key: string;
   private readonly changed = new Doorbell();
   private readonly backoff = new Backoff(100);
+  private cursorAtPause: string | undefined;
   private announced = "";
   private looked: boolean;
   private caughtUp = false;
@@ -66,7 +71,7 @@ export class ContainerTask {
           await this.catchUp();
         }
         if (last) break;
-        await this.changed.wait(out.signal, this.backoff.nextMs());
+        await this.pause();
       }
     }
     await out.send({ type: "end", key: this.key });
@@ -79,16 +84,25 @@ export class ContainerTask {
     await out.report(this.key, state?.remark ?? null, "remark");
     if (!state || !request.follow) return false;
     await this.catchUp();
-    this.backoff.reset();
     const run = state.runs.at(-1);
     if (run?.live) {
-      await this.reader.follow(run);
-      await sleep(100, out.signal);
+      const sinceMs = performance.now();
+      await this.reader.follow(run).finally(() => {
+        if (performance.now() - sinceMs > STEADY_MS) this.backoff.reset();
+      });
+      await this.pause();
     } else {
-      // A whole run may pass between two listings and leave the same state, so look now and then anyway.
-      await this.changed.wait(out.signal, 60_000);
+      this.backoff.reset();
+      await this.changed.wait(out.signal, STOPPED_LOOK_MS);
     }
     return true;
+  }
+
+  /** Pauses grow for as long as attempts bring nothing new. */
+  private async pause(): Promise<void> {
+    if (this.cursorAtPause !== this.reader.cursor) this.backoff.reset();
+    this.cursorAtPause = this.reader.cursor;
+    await this.changed.wait(this.context.out.signal, this.backoff.nextMs());
   }
 
   private async sendHistory(): Promise<ContainerState | null> {

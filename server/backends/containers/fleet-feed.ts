@@ -5,7 +5,7 @@ import { ALL_TIME } from "../../../src-worker/model/time.ts";
 import { UpstreamError } from "../lines/line-kind.ts";
 import { Outlet } from "../lines/outlet.ts";
 import type { Fleet, Listing } from "./container.ts";
-import { ContainerTask, type TaskContext } from "./container-task.ts";
+import { ContainerTask, STEADY_MS, type TaskContext } from "./container-task.ts";
 import { createLimiter } from "./limiter.ts";
 import { LogReader } from "./log-reader.ts";
 
@@ -22,6 +22,19 @@ async function sendFleet(fleet: Fleet, request: FeedRequest, out: Outlet): Promi
   const backoff = new Backoff();
   let listed = false;
 
+  async function endVanished(): Promise<void> {
+    for (const key of resume.keys()) {
+      if (tasks.has(key) || ended.has(key)) continue;
+      ended.add(key);
+      await out.report(
+        key,
+        "The container was removed while the connection was down. Its last lines may be missing",
+        "loss",
+      );
+      await out.send({ type: "end", key });
+    }
+  }
+
   async function take({ containers, problems }: Listing): Promise<void> {
     const byKey = new Map(containers.map((container) => [container.info.key, container]));
     for (const [key, task] of tasks) task.update(byKey.get(key));
@@ -36,6 +49,7 @@ async function sendFleet(fleet: Fleet, request: FeedRequest, out: Outlet): Promi
     await out.reportAll("list", surplus > 0 ? [...problems, { key: "limit", message }] : problems);
     context.down = false;
     await out.report(CONNECTION, null);
+    if (!listed && problems.every(({ kind }) => kind === "remark")) await endVanished();
     if (!listed) await out.send({ type: "listed" });
     listed = true;
     for (const [key, task] of started) {
@@ -59,7 +73,7 @@ async function sendFleet(fleet: Fleet, request: FeedRequest, out: Outlet): Promi
       context.down = true;
       await out.report(CONNECTION, `${messageOf(error)}. Trying again`);
     }
-    if (performance.now() - sinceMs > 5000) backoff.reset();
+    if (performance.now() - sinceMs > STEADY_MS) backoff.reset();
     await sleep(backoff.nextMs(), out.signal);
   }
 }

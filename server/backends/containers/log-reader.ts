@@ -11,6 +11,8 @@ const TAIL_LINES = 1000;
 const TAIL_BYTES = 8 * 2 ** 20;
 /** `tail` counts the pieces of a long line one by one, and no runtime makes them smaller than this. */
 const SMALLEST_PIECE_BYTES = 4096;
+/** Hundreds of followed logs may each hold a piece while the page is slow. */
+const FOLLOWED_PIECE_BYTES = 2 ** 16;
 
 /** Sends the lines of one container that have not been sent yet, however often and from whichever run it is asked. */
 export class LogReader {
@@ -29,6 +31,10 @@ export class LogReader {
     this.position = new LogPosition(request.resume?.[key]);
     this.from = from === null || from <= 0n ? undefined : secondsOf(from);
     this.until = to === null || request.follow ? undefined : Math.max(1, secondsOf(to) + 2);
+  }
+
+  get cursor(): string | undefined {
+    return this.position.cursor;
   }
 
   private get since(): number | undefined {
@@ -112,7 +118,11 @@ export class LogReader {
   }
 
   private async *open(run: LogRun, query: LogQuery): AsyncGenerator<Buffer> {
-    yield* gather(await run.open(query, this.out.signal), this.out.signal);
+    yield* gather(
+      await run.open(query, this.out.signal),
+      this.out.signal,
+      query.follow ? FOLLOWED_PIECE_BYTES : undefined,
+    );
   }
 
   private async send(writer: LineWriter): Promise<void> {

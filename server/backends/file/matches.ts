@@ -29,9 +29,9 @@ export interface Matches {
 
 const inNaturalOrder = new Intl.Collator("en", { numeric: true }).compare;
 
-/** Stays the same when a file is renamed. */
+/** Stays the same when a file is renamed. Some network file systems number no inodes. */
 export function identityOf(stats: BigIntStats): string {
-  return `${stats.dev}:${stats.ino}`;
+  return `${stats.dev}:${stats.ino || stats.birthtimeNs}`;
 }
 
 function toMatch(path: string, entry: number, stats: BigIntStats): FileMatch {

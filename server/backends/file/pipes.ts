@@ -1,4 +1,4 @@
-import { createReadStream, open } from "node:fs";
+import { constants, createReadStream, open } from "node:fs";
 import { stat } from "node:fs/promises";
 import { Socket } from "node:net";
 import type { Readable } from "node:stream";
@@ -41,7 +41,11 @@ async function openPipe(path: string): Promise<Readable> {
   if (isStandardInput(path)) return process.stdin;
   if (!(await stat(path)).isFIFO()) return createReadStream(path);
   // A socket waits in the event loop, where a file stream would hold one of the few worker threads.
-  return new Socket({ fd: await promisify(open)(path, "r"), readable: true, writable: false });
+  return new Socket({
+    fd: await promisify(open)(path, constants.O_RDONLY | constants.O_NONBLOCK),
+    readable: true,
+    writable: false,
+  });
 }
 
 /** Starts keeping what the pipes of a declared source deliver. Without this a pipe is read straight through, once. */

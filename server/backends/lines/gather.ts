@@ -8,7 +8,7 @@ const GATHER_MS = 20;
  * A stream's bytes in few, large pieces: writers flush line by line, and a piece per line would cost more than the
  * lines do. It reads at most one piece ahead, gives all that came before a failure, and destroys the stream when left.
  */
-export async function* gather(input: Readable, signal: AbortSignal): AsyncGenerator<Buffer> {
+export async function* gather(input: Readable, signal: AbortSignal, pieceBytes = PIECE_BYTES): AsyncGenerator<Buffer> {
   const bell = new Doorbell();
   const chunks: Buffer[] = [];
   let size = 0;
@@ -18,7 +18,7 @@ export async function* gather(input: Readable, signal: AbortSignal): AsyncGenera
     chunks.push(chunk);
     size += chunk.length;
     timer ??= setTimeout(() => bell.ring(), GATHER_MS);
-    if (size < PIECE_BYTES) return;
+    if (size < pieceBytes) return;
     input.pause();
     bell.ring();
   });
