@@ -31,23 +31,39 @@ function LevelList({ record, level, value, onChange }: Props & { level: ScopeLev
 function PodPanel(props: Props): ReactElement {
   const { value, onChange } = props;
   const tab = (name: string, count: number): ReactElement => (
-    <Tabs.Tab key={name} value={name} tt="capitalize" rightSection={count > 0 && <Badge size="sm">{count}</Badge>}>
+    <Tabs.Tab
+      key={name}
+      value={name}
+      tt="capitalize"
+      rightSection={
+        count > 0 && (
+          <Badge size="sm" miw="max-content">
+            {count}
+          </Badge>
+        )
+      }
+    >
       {name}
     </Tabs.Tab>
   );
   return (
     <>
-      <Tabs defaultValue="namespaces" orientation="vertical" keepMounted={false}>
-        <Tabs.List w={136} mr="sm" style={{ flex: "none" }}>
+      <Tabs
+        defaultValue="namespaces"
+        orientation="vertical"
+        keepMounted={false}
+        styles={{ tabLabel: { textAlign: "left" } }}
+      >
+        <Tabs.List w={156} style={{ flex: "none" }}>
           {SCOPE_LEVELS.kubernetes.map(({ key, what }) => tab(what, value[key]?.length ?? 0))}
           {tab("selectors", POD_SELECTORS.filter(({ key }) => value[key]).length)}
         </Tabs.List>
         {SCOPE_LEVELS.kubernetes.map((level) => (
-          <Tabs.Panel key={level.key} value={level.what} miw={0}>
+          <Tabs.Panel key={level.key} value={level.what} miw={0} pl="sm">
             <LevelList {...props} level={level} />
           </Tabs.Panel>
         ))}
-        <Tabs.Panel value="selectors">
+        <Tabs.Panel value="selectors" pl="sm">
           <Stack gap="xs">
             {POD_SELECTORS.map(({ key, label, example }) => (
               <TextInput

@@ -1,5 +1,6 @@
-import { Code, Radio, Stack, TagsInput, Text } from "@mantine/core";
+import { Radio, Stack, TagsInput, Text } from "@mantine/core";
 import type { ReactElement } from "react";
+import type { GatewayInfo } from "../../../src-worker/model/catalog.ts";
 import type { Source } from "../../../src-worker/model/source/source.ts";
 import { useInfo } from "../../catalog/hooks.ts";
 import { hasGateway } from "../../shell/hosting.ts";
@@ -9,8 +10,14 @@ import { readingPart } from "../use-sample.ts";
 import { TestButton } from "./TestButton.tsx";
 import { useAlternatives } from "./use-alternatives.ts";
 
+function whereAllowed(info: GatewayInfo | null): string {
+  if (!info?.canCreateSources) return "Only a source manager can change which files are read.";
+  if (info.allowedFolders.length > 0) return `They must be under ${info.allowedFolders.join(" or ")}.`;
+  return "No folder is allowed yet: start the gateway with --allow-folder DIR.";
+}
+
 export function FileFields({ draft, onChange, saved }: StepProps): ReactElement {
-  const folders = useInfo()?.allowedFolders ?? [];
+  const info = useInfo();
   const place = draft.include ? "server" : "browser";
   const swap = useAlternatives<Pick<Source, "include" | "exclude">>();
   const choose = (next: string): void => {
@@ -40,17 +47,10 @@ export function FileFields({ draft, onChange, saved }: StepProps): ReactElement 
       </Radio.Group>
       {place === "server" && (
         <>
-          {globs("include", "Include", `${folders[0] ?? "/var/log"}/**/*.log`)}
+          {globs("include", "Include", `${info?.allowedFolders[0] ?? "/var/log"}/**/*.log`)}
           {globs("exclude", "Exclude", "**/debug*.log")}
           <Text size="xs" c="dimmed">
-            Press Enter after each path or glob.{" "}
-            {folders.length > 0 ? (
-              `They must be under ${folders.join(" or ")}.`
-            ) : (
-              <>
-                No folder is allowed yet: start the gateway with <Code>--allow-folder DIR</Code>.
-              </>
-            )}
+            Press Enter after each path or glob. {whereAllowed(info)}
           </Text>
           <TestButton
             draft={{ source: readingPart({ draft, saved }), editing: saved?.slug }}

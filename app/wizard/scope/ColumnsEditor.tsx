@@ -48,7 +48,7 @@ export function ColumnsEditor({ draft, onChange, saved }: StepProps): ReactEleme
             const set = (changes: ColumnSettings): void => replace(name, patched(settings, changes));
             return (
               <Table.Tr key={name}>
-                <Table.Th scope="row" ff="monospace" fw={400} miw={150} style={{ overflowWrap: "anywhere" }}>
+                <Table.Th scope="row" ff="monospace" fw={400} miw={144} style={{ overflowWrap: "anywhere" }}>
                   {name}
                   {!standard.includes(name) && (
                     <ActionIcon
@@ -62,7 +62,7 @@ export function ColumnsEditor({ draft, onChange, saved }: StepProps): ReactEleme
                     </ActionIcon>
                   )}
                 </Table.Th>
-                <Table.Td>
+                <Table.Td miw={130}>
                   <TextInput
                     aria-label={`Display name of ${name}`}
                     value={settings?.display_name ?? ""}

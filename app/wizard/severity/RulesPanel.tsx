@@ -98,7 +98,7 @@ export function RulesPanel({ rules, onChange, column, limits, preview }: Props):
       </Stack>
       <Stack component="section" gap="xs">
         <Heading title="Remap it to a level">
-          The first pattern to match the whole value wins. Other values stay as they are.
+          The first pattern to match the whole value wins. Others stay as they are.
         </Heading>
         <RuleList
           kind={REMAPPING}
