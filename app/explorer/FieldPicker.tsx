@@ -48,14 +48,14 @@ export function FieldPicker({ children, offers, none, onPick }: Props): ReactEle
   const typed = search.trim();
   const combobox = useCombobox({
     onDropdownOpen: () => combobox.focusSearchInput(),
-    onDropdownClose: () => {
+    onDropdownClose: (cause) => {
       setSearch("");
       combobox.resetSelectedOption();
-      combobox.focusTarget();
+      if (cause === "keyboard") combobox.focusTarget();
     },
   });
   function pick(field: string): void {
-    combobox.closeDropdown();
+    combobox.closeDropdown("keyboard");
     onPick(field);
   }
   return (
@@ -65,6 +65,8 @@ export function FieldPicker({ children, offers, none, onPick }: Props): ReactEle
       </Combobox.Target>
       <Combobox.Dropdown>
         <Combobox.Search
+          role="combobox"
+          aria-expanded
           aria-label="Find a field"
           placeholder="Find a field"
           value={search}
@@ -72,9 +74,10 @@ export function FieldPicker({ children, offers, none, onPick }: Props): ReactEle
             setSearch(event.currentTarget.value);
             combobox.resetSelectedOption();
           }}
-          onKeyDown={({ key }) =>
-            key === "Enter" && combobox.getSelectedOptionIndex() < 0 && isField(typed) && pick(typed)
-          }
+          onKeyDown={({ key }) => {
+            if (key === "Tab") combobox.closeDropdown("keyboard");
+            if (key === "Enter" && combobox.getSelectedOptionIndex() < 0 && isField(typed)) pick(typed);
+          }}
         />
         <Combobox.Options aria-label="Fields found" mah={320} style={{ overflowY: "auto" }}>
           <Options typed={typed} offers={offers} none={none} />

@@ -1,7 +1,7 @@
 import { useDocumentTitle } from "@mantine/hooks";
 import { memo, type ReactElement, type ReactNode } from "react";
 import { ChartBand } from "./chart/ChartBand.tsx";
-import { Dialogs } from "./Dialogs.tsx";
+import { OpenDialog } from "./dialogs/OpenDialog.tsx";
 import { LogsPane } from "./grid/LogsPane.tsx";
 import { usePageKeys } from "./keys.ts";
 import classes from "./Layout.module.css";
@@ -87,7 +87,7 @@ export const Layout = memo(function Layout(): ReactElement {
         <Results />
       </main>
       <StatusBar />
-      <Dialogs />
+      <OpenDialog />
     </Frame>
   );
 });

@@ -1,18 +1,18 @@
-import { Button, Modal, Stack, Text, TextInput } from "@mantine/core";
+import { Button, Stack, Text, TextInput } from "@mantine/core";
 import { useQueryClient } from "@tanstack/react-query";
 import { type ReactElement, useState } from "react";
 import { useCatalog } from "../catalog/hooks.ts";
 import { engine } from "../engine/client.ts";
 import { copyText } from "../explorer/clipboard.ts";
+import { Dialog } from "../explorer/dialogs/Dialog.tsx";
 import { auditExport } from "../explorer/export/audit.ts";
 import { blobSink, downloadSink, type FileSink, fileNameFor } from "../explorer/export/file-sink.ts";
 import { TransferFooter } from "../explorer/export/TransferFooter.tsx";
 import { useTransfer } from "../explorer/export/use-transfer.ts";
 import { countOf } from "../explorer/numbers.ts";
 import { useExplorer, useExplorerStore } from "../explorer/state/context.ts";
-import { writeSavedState } from "../explorer/state/url.ts";
-import { pinning } from "../explorer/toolbar/copy-link.ts";
 import { hasGateway } from "../shell/hosting.ts";
+import { frozenState } from "./frozen-state.ts";
 import { SnapshotList, snapshotLink, snapshotsKey } from "./SnapshotList.tsx";
 
 const FILE_TYPE = "application/octet-stream";
@@ -31,14 +31,12 @@ export function SnapshotDialog({ onClose }: { onClose(): void }): ReactElement {
 
   function freeze(openSink: () => Promise<FileSink>): void {
     const explorer = store.getState();
-    const { view, state, defaults } = explorer;
+    const { view } = explorer;
     if (!view) return;
-    // The scope and the sampling have done their work: the file holds only the rows that they let through.
-    const frozen = writeSavedState({ ...state, ...pinning(explorer), scope: {}, sample: null }, defaults);
     transfer.run(async (pour) => {
       await pour(await openSink(), async (write, signal) => {
         await auditExport(catalog, explorer, "snapshot");
-        await engine.writeSnapshot(view, name.trim(), frozen, write, signal);
+        await engine.writeSnapshot(view, name.trim(), frozenState(explorer), write, signal);
       });
     });
   }
@@ -50,7 +48,7 @@ export function SnapshotDialog({ onClose }: { onClose(): void }): ReactElement {
   }
 
   return (
-    <Modal opened title="Snapshots" size={520} onClose={onClose}>
+    <Dialog title="Snapshots" size={520} onClose={onClose}>
       <Stack gap="sm">
         <Text size="sm" c="dimmed">
           A snapshot freezes {count === null ? "the matches" : `these ${countOf(count, "row")}`} and this view. It opens
@@ -79,6 +77,6 @@ export function SnapshotDialog({ onClose }: { onClose(): void }): ReactElement {
           </Text>
         )}
       </Stack>
-    </Modal>
+    </Dialog>
   );
 }

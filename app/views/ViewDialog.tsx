@@ -1,8 +1,9 @@
-import { Button, Group, Modal, Stack, Text } from "@mantine/core";
+import { Button, Group, Stack, Text } from "@mantine/core";
 import { useMutation } from "@tanstack/react-query";
 import type { ReactElement, ReactNode } from "react";
 import type { SavedView } from "../../src-worker/model/catalog.ts";
 import { useCatalog } from "../catalog/hooks.ts";
+import { Dialog } from "../explorer/dialogs/Dialog.tsx";
 import { ErrorNotice } from "../shell/ErrorNotice.tsx";
 import { useViewActions } from "./use-views.ts";
 import { ViewForm } from "./ViewForm.tsx";
@@ -53,7 +54,7 @@ export function ViewDialog({ task, onNext }: { task: ViewTask; onNext(next: View
     return question(
       `"${view.name}" was saved again after you opened it. Nothing is lost: their version is stored, and yours is on screen.`,
       <>
-        <Button variant="default" onClick={() => run(async () => actions.open(await catalog.getView(view.slug)))}>
+        <Button variant="default" onClick={() => run(async () => actions.open(view))}>
           Open theirs
         </Button>
         <Button variant="default" onClick={() => run(async () => actions.overwrite(await catalog.getView(view.slug)))}>
@@ -67,11 +68,11 @@ export function ViewDialog({ task, onNext }: { task: ViewTask; onNext(next: View
   }
 
   return (
-    <Modal opened title={TITLES[task.type]} onClose={close}>
+    <Dialog title={TITLES[task.type]} onClose={close}>
       <Stack gap="sm">
         <ErrorNotice error={error} />
         {content()}
       </Stack>
-    </Modal>
+    </Dialog>
   );
 }

@@ -29,6 +29,7 @@ export function ViewForm({ view, isSaving, onSave }: Props): ReactElement {
         required
         withAsterisk={false}
         data-autofocus
+        autoFocus
         value={name}
         onChange={(event) => setName(event.currentTarget.value)}
       />

@@ -40,7 +40,7 @@ export function ViewsButton(): ReactElement {
           />
         </Popover.Dropdown>
       </Popover>
-      {task && <ViewDialog key={task.type} task={task} onNext={setTask} />}
+      {task && <ViewDialog task={task} onNext={setTask} />}
     </>
   );
 }

@@ -10,7 +10,7 @@ import { viewSearch } from "./view-links.ts";
 export type ViewLabel = Omit<ViewInput, "state">;
 
 export interface ViewActions {
-  /** Shows the view as it was saved. */
+  /** Shows the view as it was last saved. */
   open(view: SavedView): void;
   /** Keeps the screen as it is, without the view. */
   leave(): void;
@@ -42,10 +42,7 @@ export function useViewActions(): ViewActions {
   }
 
   return {
-    open(view): void {
-      store.setState({ savedView: view, nowMs: Date.now() });
-      void navigate({ search: viewSearch(view) });
-    },
+    open: (view) => void navigate({ search: viewSearch(view) }),
     leave: () => attach(null),
     async create(label): Promise<void> {
       attach(await catalog.createView(store.getState().record.slug, { ...label, state: screen() }));

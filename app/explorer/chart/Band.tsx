@@ -38,6 +38,7 @@ function MatchCount(): ReactElement {
 /** The count, a legend and a low chart. Its height never changes with what it shows. */
 export function Band({ label, plot, error, showsChart, children }: Props): ReactElement {
   const failed = useExplorer(({ failure }) => failure !== null);
+  const hasNoTimes = useExplorer(({ status }) => status.rows > 0 && status.counts.untimed === status.rows);
   const isBlank = Boolean(error) || failed;
   const shown = plot && isBlank ? { ...plot, edgesMs: [], series: [] } : plot;
   return (
@@ -48,8 +49,10 @@ export function Band({ label, plot, error, showsChart, children }: Props): React
         {children}
       </div>
       {showsChart && <TimeChart plot={shown} label={label} />}
-      {showsChart && Boolean(error) && (
-        <p className={`${classes.problem} ${shared.clipped}`}>No chart: {messageOf(error)}</p>
+      {showsChart && (Boolean(error) || hasNoTimes) && (
+        <p className={`${classes.remark} ${shared.clipped}`}>
+          No chart: {error ? messageOf(error) : "these rows have no times"}
+        </p>
       )}
     </section>
   );

@@ -36,6 +36,8 @@ export function createCanvas(element: HTMLElement): Canvas {
         series: series.map(({ color, values }, index) => ({
           id: `${kind}${index}`,
           color,
+          // A bar that is stretched to its least height must not be covered by the one above it.
+          z: 100 - index,
           silent: true,
           emphasis: { disabled: true },
           ...(kind === "bars"

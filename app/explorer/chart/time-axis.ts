@@ -40,9 +40,10 @@ export function timeTicks(edgesMs: number[], timeZone: string): Tick[] {
   const stepMs = TICK_STEPS_MS.find((step) => spanMs / step <= MAX_TICKS && onStep(step).length > 1);
   const every = Math.ceil(edgesMs.length / MAX_TICKS);
   const edges = stepMs ? onStep(stepMs) : [...edgesMs.keys()].filter((edge) => edge % every === 0);
+  const showsSeconds = stepMs !== undefined && stepMs < UNIT_MS.m;
   return edges.map((edge) => {
     const { year, day, time } = wallParts(edgesMs[edge] ?? 0, timeZone);
     const date = spanMs > 300 * UNIT_MS.d ? `${day}, ${year}` : day;
-    return { edge, label: time === "00:00" ? date : time };
+    return { edge, label: time === "00:00" ? date : time.padEnd(showsSeconds ? 8 : 0, ":00") };
   });
 }

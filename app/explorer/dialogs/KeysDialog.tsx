@@ -1,5 +1,6 @@
-import { Group, Kbd, Modal, Table } from "@mantine/core";
+import { Group, Kbd, Table } from "@mantine/core";
 import type { ReactElement } from "react";
+import { Dialog } from "./Dialog.tsx";
 
 const SHORTCUTS: [keys: string[], effect: string][] = [
   [["/"], "Edit the query"],
@@ -19,7 +20,7 @@ const SHORTCUTS: [keys: string[], effect: string][] = [
 
 export function KeysDialog({ onClose }: { onClose(): void }): ReactElement {
   return (
-    <Modal opened title="Keyboard shortcuts" size={520} onClose={onClose}>
+    <Dialog title="Keyboard shortcuts" size={520} onClose={onClose}>
       <Table withRowBorders={false} verticalSpacing={4} fz="sm">
         <Table.Tbody>
           {SHORTCUTS.map(([keys, effect]) => (
@@ -36,6 +37,6 @@ export function KeysDialog({ onClose }: { onClose(): void }): ReactElement {
           ))}
         </Table.Tbody>
       </Table>
-    </Modal>
+    </Dialog>
   );
 }

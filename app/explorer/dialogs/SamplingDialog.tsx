@@ -1,8 +1,9 @@
-import { Button, Group, Modal, NumberInput, Stack, Text, TextInput } from "@mantine/core";
+import { Button, Group, NumberInput, Stack, Text, TextInput } from "@mantine/core";
 import { type FormEvent, type ReactElement, useState } from "react";
 import { faultOf } from "../../../src-worker/language/faults.ts";
 import { parseField } from "../../../src-worker/language/parse-fields.ts";
 import { useExplorerStore } from "../state/context.ts";
+import { Dialog } from "./Dialog.tsx";
 
 const FIRST_PERCENT = 10;
 
@@ -31,7 +32,7 @@ export function SamplingDialog({ onClose }: { onClose(): void }): ReactElement {
   }
 
   return (
-    <Modal opened title="Sample the live tail" onClose={onClose}>
+    <Dialog title="Sample the live tail" onClose={onClose}>
       <Stack component="form" gap="sm" onSubmit={apply}>
         <Text size="sm" c="dimmed">
           For a tail too fast to keep. Errors and slow requests always stay, and the histogram counts rows before
@@ -88,6 +89,6 @@ export function SamplingDialog({ onClose }: { onClose(): void }): ReactElement {
           <Button type="submit">Sample</Button>
         </Group>
       </Stack>
-    </Modal>
+    </Dialog>
   );
 }

@@ -1,4 +1,4 @@
-import { Code, Group, Modal, Stack, Text } from "@mantine/core";
+import { Code, Group, Stack, Text } from "@mantine/core";
 import { IconCopy } from "@tabler/icons-react";
 import { useQuery } from "@tanstack/react-query";
 import type { ReactElement } from "react";
@@ -8,6 +8,7 @@ import { ErrorNotice } from "../../shell/ErrorNotice.tsx";
 import { copyText } from "../clipboard.ts";
 import { IconButton } from "../IconButton.tsx";
 import { countOf, formatCount } from "../numbers.ts";
+import { Dialog } from "./Dialog.tsx";
 
 function StatementBlock({
   statement: { purpose, sql, parameters, rowsRead, elapsedMs },
@@ -44,7 +45,7 @@ export function StatementsDialog({ onClose }: { onClose(): void }): ReactElement
     gcTime: 0,
   });
   return (
-    <Modal opened title="The SQL that ran, newest first" size={900} onClose={onClose}>
+    <Dialog title="The SQL that ran, newest first" size={900} onClose={onClose}>
       <Stack gap="sm">
         <ErrorNotice error={error} />
         {data?.length === 0 && <Text c="dimmed">No statement has run yet.</Text>}
@@ -52,6 +53,6 @@ export function StatementsDialog({ onClose }: { onClose(): void }): ReactElement
           <StatementBlock key={index} statement={statement} />
         ))}
       </Stack>
-    </Modal>
+    </Dialog>
   );
 }

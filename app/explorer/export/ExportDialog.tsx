@@ -1,4 +1,4 @@
-import { Button, Modal, Radio, Stack, Text } from "@mantine/core";
+import { Button, Radio, Stack, Text } from "@mantine/core";
 import { notifications } from "@mantine/notifications";
 import { type ReactElement, useState } from "react";
 import type { ExportFormat, MetricsFormat } from "../../../src-worker/engine/api.ts";
@@ -6,6 +6,7 @@ import { useCatalog } from "../../catalog/hooks.ts";
 import { engine } from "../../engine/client.ts";
 import { download } from "../../shell/download.ts";
 import { HISTOGRAM_BUCKETS } from "../chart/plot.ts";
+import { Dialog } from "../dialogs/Dialog.tsx";
 import { withFixedFields } from "../grid/field-list.ts";
 import { countOf } from "../numbers.ts";
 import { useExplorer, useExplorerStore, useSetting } from "../state/context.ts";
@@ -95,7 +96,7 @@ export function ExportDialog({ onClose }: { onClose(): void }): ReactElement {
   }
 
   return (
-    <Modal opened title="Export" onClose={onClose}>
+    <Dialog title="Export" onClose={onClose}>
       <Stack gap="xs">
         <Radio.Group aria-label="Format" value={format} onChange={setFormat}>
           <Choices
@@ -110,6 +111,6 @@ export function ExportDialog({ onClose }: { onClose(): void }): ReactElement {
           </Button>
         </TransferFooter>
       </Stack>
-    </Modal>
+    </Dialog>
   );
 }

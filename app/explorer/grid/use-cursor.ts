@@ -8,6 +8,7 @@ import { useKeys } from "../keys.ts";
 import { pauseTail } from "../state/actions.ts";
 import { useExplorer, useExplorerStore, useSetting } from "../state/context.ts";
 import { REST_MS, useAnswer } from "../state/use-answer.ts";
+import { revisionOf } from "../state/watch-answer.ts";
 import { clamp, ROW_HEIGHT } from "./anchor.ts";
 import type { Rows } from "./use-rows.ts";
 import type { Scroller } from "./use-scroller.ts";
@@ -29,13 +30,17 @@ export function useCursor({ drawn, total, fresh }: Rows, scroller: Scroller, lis
   const index = cursor.listKey === listKey && cursor.index !== null && cursor.index < total ? cursor.index : null;
   const refAtCursor = index === null ? undefined : drawn.rows[index - drawn.start]?.ref;
 
-  // A row that was opened here is known to be at the cursor. One that a link or Back names has to be looked up.
-  const [opened, setOpened] = useState({ ref: "", question: -1 });
-  const isPlaced = useExplorer(({ question }) => opened.ref === openRow && opened.question === question);
+  // A row that was opened here is known to be at the cursor. Once the list changes, it has to be looked up.
+  const [opened, setOpened] = useState({ ref: "", question: -1, revision: -1 });
+  const isPlaced = useExplorer(
+    (explorer) =>
+      opened.ref === openRow && opened.question === explorer.question && opened.revision === revisionOf(explorer),
+  );
   const open = useCallback(
     (ref: RowRef, at: number): void => {
-      const { question, state, update } = store.getState();
-      setOpened({ ref, question });
+      const explorer = store.getState();
+      const { question, state, update } = explorer;
+      setOpened({ ref, question, revision: revisionOf(explorer) });
       setCursor({ listKey, index: at, byKey: false });
       pauseTail(store, "user");
       update({ row: ref }, state.row ? "replace" : "push");

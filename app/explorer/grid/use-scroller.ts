@@ -77,7 +77,10 @@ export function useScroller(onUserScroll: () => void): Scroller {
     }
 
     function layOut(start: number, total: number): { atTop: boolean; atBottom: boolean } {
-      const heights = Array.from(rows.current?.children ?? [], (row) => (row as HTMLElement).offsetHeight);
+      // Rows that an error has hidden measure nothing.
+      const heights = Array.from(rows.current?.children ?? [], (row) =>
+        Math.max(ROW_HEIGHT, (row as HTMLElement).offsetHeight),
+      );
       const { shift, above, below, anchor: placed } = place(anchor.current, start, heights, total, height);
       anchor.current = placed;
       Object.assign(laidOut.current, { start, total, shift, heights });

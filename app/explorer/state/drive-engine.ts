@@ -74,7 +74,8 @@ export function driveEngine(store: ExplorerStore, engine: Engine, memoryBudgetBy
     clockMs = explorer.nowMs;
     const reload = explorer.reloads !== reloads;
     reloads = explorer.reloads;
-    store.setState({ opening: true });
+    // A mark means nothing to the next reading, so a pause ends here.
+    store.setState({ opening: true, pause: null });
     try {
       const request: OpenRequest = {
         source,

@@ -2,10 +2,8 @@ import type { SavedView } from "../../../src-worker/model/catalog.ts";
 import { hasStatus } from "../../catalog/api-error.ts";
 import type { Catalog } from "../../catalog/catalog.ts";
 import type { ExplorerState } from "./explorer-state.ts";
-import type { Explorer, Subject } from "./store.ts";
+import type { Explorer, Reading, Subject } from "./store.ts";
 import { readState, writeSavedState, writeState } from "./url.ts";
-
-export type Reading = Pick<Explorer, "state" | "savedView">;
 
 /** What the URL's values are laid over. */
 function baseState(defaults: ExplorerState, savedView: SavedView | null): ExplorerState {

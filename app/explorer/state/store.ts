@@ -30,10 +30,13 @@ export interface Pause {
 
 export type DialogName = "export" | "snapshot" | "statements" | "sampling" | "keys";
 
-export interface Explorer extends Subject {
-  /** Mirrors the URL. */
+/** What a URL means. */
+export interface Reading {
   state: ExplorerState;
   savedView: SavedView | null;
+}
+
+export interface Explorer extends Subject, Reading {
   /** What relative times are read against. It moves when the user asks for fresh rows, not with each edit. */
   nowMs: number;
   /** Counts the requests to read the source again. */
@@ -57,8 +60,8 @@ export interface Explorer extends Subject {
   update(patch: Partial<ExplorerState>, history?: HistoryMode): void;
   /** Ends a burst of typing, so that the next edit gets a history entry of its own. */
   endTyping(): void;
-  /** Takes over a state that the URL already has, as after Back. */
-  adopt(state: ExplorerState, savedView: SavedView | null): void;
+  /** Takes over a state that the URL already has. A return by Back or Forward shows the rows that were there. */
+  adopt(reading: Reading, isReturn: boolean): void;
   reload(): void;
 }
 
@@ -74,7 +77,7 @@ function merged(old: ExplorerState, next: ExplorerState): ExplorerState {
 }
 
 export function createExplorerStore(
-  start: Subject & Pick<Explorer, "state" | "savedView">,
+  start: Subject & Reading,
   writeUrl: (explorer: Explorer, replace: boolean) => void,
 ): ExplorerStore {
   let typing = false;
@@ -96,9 +99,8 @@ export function createExplorerStore(
       const old = get().state;
       const state = merged(old, { ...old, ...patch });
       const choosesRange = "from" in patch || "to" in patch || "live" in patch;
-      if (choosesRange) {
-        set({ state, pause: null, nowMs: isRelative(state) ? Date.now() : get().nowMs });
-      } else if (!sameValue(old, state)) set({ state });
+      if (choosesRange && isRelative(state)) set({ state, nowMs: Date.now() });
+      else set({ state });
       if (sameValue(old, state)) return;
       writeUrl(get(), history === "replace" || (history === "typing" && typing));
       typing = history === "typing";
@@ -106,14 +108,14 @@ export function createExplorerStore(
     endTyping(): void {
       typing = false;
     },
-    adopt(state, savedView): void {
+    adopt({ state, savedView }, isReturn): void {
       typing = false;
       const old = get();
-      const togglesLive = state.live !== old.state.live;
-      set({ state: merged(old.state, state), savedView, ...(togglesLive && { pause: null, nowMs: Date.now() }) });
+      const keepsClock = isReturn && state.live === old.state.live;
+      set({ state: merged(old.state, state), savedView, nowMs: keepsClock ? old.nowMs : Date.now() });
     },
     reload(): void {
-      set({ reloads: get().reloads + 1, nowMs: Date.now(), pause: null });
+      set({ reloads: get().reloads + 1, nowMs: Date.now() });
     },
   }));
 }

@@ -65,8 +65,8 @@ const PARAMETERS: { [Key in SimpleKey]: [Read<ExplorerState[Key]>, string, ...st
 };
 const SIMPLE_KEYS = Object.keys(PARAMETERS) as SimpleKey[];
 
-/** These decide which rows a link shows, so it states them even where they equal a default that may change. */
-const ALWAYS_WRITTEN: readonly SimpleKey[] = ["query", "fields", "from", "to", "timeZone"];
+/** These decide what a link shows, so it states them even where they equal a default that may change. */
+const ALWAYS_WRITTEN: readonly SimpleKey[] = ["query", "fields", "from", "to", "timeZone", "groupBy"];
 
 export function checkVersion(params: URLSearchParams): void {
   const version = params.get("v");

@@ -16,7 +16,8 @@ function markReading(store: ExplorerStore, reading: boolean): void {
 /** A store that mirrors the URL both ways. It is null until the first URL has been read. */
 export function useUrlStore(subject: Subject): { store: ExplorerStore | null; error: unknown } {
   const location = useLocation();
-  const isOwnEntry = useNavigationType() !== NavigationType.Pop && location.state === OWN_ENTRY;
+  const isReturn = useNavigationType() === NavigationType.Pop;
+  const isOwnEntry = !isReturn && location.state === OWN_ENTRY;
   const catalog = useCatalog();
   const navigate = useNavigate();
   const latestNavigate = useRef(navigate);
@@ -29,10 +30,10 @@ export function useUrlStore(subject: Subject): { store: ExplorerStore | null; er
     if (store && isOwnEntry) return markReading(store, false);
     if (store) markReading(store, true);
     let superseded = false;
-    readLink(location.search, subject, catalog, store?.getState().savedView ?? null).then(
+    readLink(location.search, subject, catalog, (isReturn && store?.getState().savedView) || null).then(
       (reading) => {
         if (superseded) return;
-        store?.getState().adopt(reading.state, reading.savedView);
+        store?.getState().adopt(reading, isReturn);
         made.current ??= createExplorerStore({ ...subject, ...reading }, (explorer, replace) => {
           void latestNavigate.current({ search: searchOf(explorer) }, { replace, state: OWN_ENTRY });
         });
@@ -44,7 +45,7 @@ export function useUrlStore(subject: Subject): { store: ExplorerStore | null; er
     return () => {
       superseded = true;
     };
-  }, [location, isOwnEntry, subject, catalog]);
+  }, [location, isReturn, isOwnEntry, subject, catalog]);
 
   return result;
 }

@@ -24,6 +24,7 @@ export function QueryRow(): ReactElement {
   const allowsSql = isTable && source.raw_sql === true && record.permissions.includes("raw_sql");
   const showsSql = wantsSql || rawSql !== "" || applied.rawSql !== "";
 
+  const isEdited = query !== applied.query || fields !== applied.fields || rawSql !== applied.rawSql;
   const isQuery = (text: string): boolean => !faultOf(() => parseQuery(text, columns));
   const isFieldList = (text: string): boolean => text.trim() !== "" && !faultOf(() => parseFields(text));
 
@@ -31,13 +32,14 @@ export function QueryRow(): ReactElement {
     const listed = fields.trim() === "" ? defaults.fields : fields;
     setFields(listed);
     if (!isQuery(query)) return;
-    update({ query, rawSql, ...(isFieldList(listed) && { fields: listed }) });
+    if (isTable && !isEdited) reload();
+    // Choosing the same range again moves a table's `now` on.
+    const range = isTable && { to: store.getState().state.to };
+    update({ query, rawSql, ...(isFieldList(listed) && { fields: listed }), ...range });
     endTyping();
-    if (isTable) reload();
   }
 
   const editor = { source, columns, view, onSubmit: submit };
-  const isEdited = query !== applied.query || fields !== applied.fields || rawSql !== applied.rawSql;
   return (
     <search className={classes.queryRow} onBlur={endTyping}>
       <div className={classes.query}>

@@ -13,7 +13,8 @@ import {
 } from "../../../src-worker/model/time.ts";
 import { describeStretch } from "../chart/time-axis.ts";
 import { countOf } from "../numbers.ts";
-import { type ExplorerState, endsNow } from "../state/explorer-state.ts";
+import { type ExplorerState, endsNow, isLive } from "../state/explorer-state.ts";
+import type { Explorer } from "../state/store.ts";
 
 /** A range as the URL writes it. */
 export type RangeText = Pick<ExplorerState, "from" | "to">;
@@ -53,6 +54,12 @@ function pinnedBound(text: string, clock: Clock): string {
 /** The same instants with nothing relative left, so that the range stays put. */
 export function pinned({ from, to }: RangeText, clock: Clock): RangeText {
   return { from: pinnedBound(from, clock), to: pinnedBound(to, clock) };
+}
+
+/** What turns a moving range into the one that is on screen now. */
+export function pinning({ state, view, nowMs }: Explorer): Partial<ExplorerState> {
+  const range = pinned(state, view?.clock ?? { nowMs, timeZone: state.timeZone });
+  return { ...range, ...(isLive(state) && { to: String(Date.now()) }), live: false, refresh: "" };
 }
 
 export function describeRange({ from, to }: RangeText, clock: Clock): string {

@@ -1,0 +1,77 @@
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { parseSource } from "../../../src-worker/model/source/source.ts";
+import { DEFAULTS, GATEWAY } from "../testing/states.ts";
+import { defaultState } from "./defaults.ts";
+import type { ExplorerState } from "./explorer-state.ts";
+import links from "./fixtures/links.json";
+import { readState, writeSavedState, writeState } from "./url.ts";
+
+const text = fc.string({ unit: "grapheme" });
+const name = fc.stringMatching(/^[a-z][\w.-]{0,8}$/);
+const states = fc
+  .record(
+    {
+      query: text,
+      rawSql: text,
+      groupBy: text,
+      showGraph: fc.boolean(),
+      order: fc.constantFrom("newest", "oldest"),
+      sample: fc.option(fc.integer({ min: 0, max: 100 })),
+      statsPlot: fc.constantFrom("", "p99"),
+      scope: fc.dictionary(fc.constantFrom("container", "pods"), fc.array(name, { minLength: 1 })),
+      widths: fc.dictionary(name, fc.integer({ min: 40, max: 9999 })),
+    },
+    { requiredKeys: [] },
+  )
+  .map((changes): ExplorerState => ({ ...DEFAULTS, ...changes }));
+
+test.each(links)("a released link keeps its meaning: $about", ({ search, state }) => {
+  expect(readState(search, DEFAULTS)).toEqual({ ...DEFAULTS, ...state });
+});
+
+test("a link reads back as the state it was written from, with or without its saved view", () => {
+  fc.assert(
+    fc.property(states, states, (state, view) => {
+      const search = writeState(state, DEFAULTS, view);
+      expect(readState(search, view)).toEqual(state);
+      expect(readState(search, DEFAULTS)).toEqual(state);
+    }),
+  );
+});
+
+test("a link shows the same rows after the source's defaults have changed", () => {
+  const changed = { ...DEFAULTS, query: "x", fields: "pod", from: "now-7d", to: "now-1d", timeZone: "Asia/Tokyo" };
+  expect(readState(writeState(DEFAULTS, DEFAULTS), changed)).toEqual(DEFAULTS);
+});
+
+test("values that make no sense are left to the defaults", () => {
+  expect(readState("v=1&order=up&tab=x&refresh=1ms&sample=101&stats_apdex=-1&columns=+&width=wide", DEFAULTS)).toEqual(
+    DEFAULTS,
+  );
+});
+
+test("a version that this release does not know is refused", () => {
+  expect(() => readState("v=2", DEFAULTS)).toThrow("made by a newer Logloupe (v=2)");
+  expect(() => readState("v=one", DEFAULTS)).toThrow("v=one");
+});
+
+test("a saved view keeps neither the open row nor raw SQL", () => {
+  const saved = writeSavedState(
+    { ...DEFAULTS, wrap: true, row: "r", context: "all", rawSql: "1", view: "v" },
+    DEFAULTS,
+  );
+  expect(readState(saved, DEFAULTS)).toEqual({ ...DEFAULTS, wrap: true });
+});
+
+describe("defaults", () => {
+  test.each([
+    [{ kind: "docker" }, "container_name, body", "now-15m", "now"],
+    [{ kind: "kubernetes" }, "pod, body", "now-15m", "now"],
+    [{ kind: "clickhouse", defaults: { from: "now-3h" } }, "body", "now-3h", "now"],
+    [{ include: ["/log/app.log"] }, "body", "all", "all"],
+    [{ include: ["/log/*.log"] }, "file, body", "all", "all"],
+  ])("%j", (source, fields, from, to) => {
+    expect(defaultState(parseSource(source), GATEWAY)).toMatchObject({ fields, from, to });
+  });
+});

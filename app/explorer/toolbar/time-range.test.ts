@@ -1,0 +1,40 @@
+import { expect, test } from "vitest";
+import { resolveRange } from "../../../src-worker/model/time.ts";
+import { boundForInput, checkedRange, describeRange, pinned, widened } from "./time-range.ts";
+
+const nowMs = Date.UTC(2026, 0, 15, 12);
+const clock = { nowMs, timeZone: "Europe/Berlin" };
+
+test.each([
+  ["now-15m", "now", "Last 15 minutes"],
+  ["now-1h", "now", "Last 1 hour"],
+  ["all", "all", "All time"],
+  ["now-2d", "now-1d", "now-2d – now-1d"],
+  ["all", `${nowMs}`, "Before 2026-01-15 13:00:00"],
+  [`${nowMs}`, `${nowMs + 90_500}`, "Jan 15 13:00 – 13:01:30.500"],
+  ["2025-12-31T22:00Z", "2026-01-01T01:00Z", "Dec 31, 2025 23:00 – Jan 1, 2026 02:00"],
+])("%s to %s reads as %s", (from, to, label) => {
+  expect(describeRange({ from, to }, clock)).toBe(label);
+});
+
+test("a typed time becomes an instant, to the nanosecond, and is shown as it was typed", () => {
+  const typed = { from: "2026-01-15 09:30:00.0000001", to: "2026-01-15 10:00:00" };
+  const range = checkedRange(typed, clock);
+  expect(range).toEqual({ from: "2026-01-15T08:30:00.000000100Z", to: `${Date.UTC(2026, 0, 15, 9)}` });
+  expect({ from: boundForInput(range.from, clock), to: boundForInput(range.to, clock) }).toEqual(typed);
+  expect(checkedRange({ from: " now-5m ", to: "" }, clock)).toEqual({ from: "now-5m", to: "all" });
+});
+
+test("pinning leaves nothing relative", () => {
+  expect(pinned({ from: "now-1m", to: "all" }, clock)).toEqual({ from: `${nowMs - 60_000}`, to: "all" });
+});
+
+test.each([
+  ["now-15m", "now", { from: "now-1h", to: "now" }],
+  ["now-30d", "now", { from: "all", to: "all" }],
+  ["1000", "2000", { from: "0", to: "3000" }],
+  [`${nowMs - 1500}`, `${nowMs - 500}`, { from: `${nowMs - 2500}`, to: `${nowMs}` }],
+  ["all", "all", null],
+])("%s to %s widens to %j", (from, to, wider) => {
+  expect(widened({ from, to }, resolveRange(from, to, clock), nowMs)).toEqual(wider);
+});
