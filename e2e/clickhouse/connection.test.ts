@@ -45,7 +45,7 @@ describe.skipIf(skipClickHouse())("a connection to ClickHouse", () => {
     });
     expect(await testWith({}, { table: "live", settings: { max_threads: 1 } })).toMatchObject({
       ok: false,
-      hint: expect.stringContaining("readonly=2"),
+      message: expect.stringContaining("readonly=2"),
     });
   });
 

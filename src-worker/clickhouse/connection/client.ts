@@ -36,7 +36,7 @@ const NO_TIMEOUT_MS = 2 ** 31 - 1;
 const KILL_RETRY_MS = 500;
 const KILL_TIMEOUT_MS = 5000;
 
-export function parseAddress(url: string | undefined): URL {
+function parseAddress(url: string | undefined): URL {
   const address = URL.canParse(url ?? "") ? new URL(url ?? "") : undefined;
   if (!address || !/^https?:$/.test(address.protocol)) {
     throw new UserError("connection.url must be ClickHouse's HTTP address, such as http://clickhouse:8123");

@@ -66,7 +66,9 @@ export class SqlMasker {
 
   /** A placeholder where a JSON number stood gets quotes, or the line would lose its fields. */
   private quoteNumbers(text: Sql): Sql {
-    const placeholders = this.rules.map(({ placeholder }) => escapePattern(placeholder)).join("|");
+    const words = this.rules.map(({ placeholder }) => placeholder).filter((placeholder) => /\D/.test(placeholder));
+    if (words.length === 0) return text;
+    const placeholders = words.map(escapePattern).join("|");
     const number = this.sql.bind(`(":\\s*)([\\d.-]*(?:${placeholders})[\\d.]*)(\\s*[,}])`);
     return `replaceRegexpAll(${text}, ${number}, '\\\\1"\\\\2"\\\\3')`;
   }
