@@ -9,7 +9,7 @@ import { onDemand } from "./on-demand.tsx";
 import { useExplorer, useSetting } from "./state/context.ts";
 import type { Tab } from "./state/explorer-state.ts";
 import type { Explorer } from "./state/store.ts";
-import { Failure, failureOf } from "./status/Failure.tsx";
+import { Failure, hasFailed } from "./status/Failure.tsx";
 import { StatusBar } from "./status/StatusBar.tsx";
 import { HeaderControls } from "./toolbar/HeaderControls.tsx";
 import { QueryRow } from "./toolbar/QueryRow.tsx";
@@ -28,7 +28,7 @@ const PANES: Record<Tab, () => ReactElement | null> = {
 
 function isSettled(explorer: Explorer): boolean {
   const { opening, status, unsettled } = explorer;
-  return !opening && (failureOf(explorer) !== null || (status.phase !== "loading" && unsettled.length === 0));
+  return !opening && (hasFailed(explorer) || (status.phase !== "loading" && unsettled.length === 0));
 }
 
 /** `data-settled` tells a test or a benchmark that loading has ended and that all it sees answers the current URL. */
@@ -45,7 +45,7 @@ function Results(): ReactElement {
   const hasRow = useExplorer(({ state }) => state.tab === "logs" && state.row !== "");
   const hasContext = useSetting("context") !== "" && hasRow;
   const hasFacets = useSetting("facets");
-  const failed = useExplorer((explorer) => failureOf(explorer) !== null);
+  const failed = useExplorer(hasFailed);
   const Pane = hasContext ? ContextPane : PANES[tab];
   return (
     <div className={classes.results} id={PANEL_ID} role="tabpanel" aria-labelledby={`tab-${tab}`}>

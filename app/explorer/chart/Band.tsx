@@ -6,6 +6,7 @@ import shared from "../shared.module.css";
 import { useExplorer, useExplorerStore } from "../state/context.ts";
 import { REST_MS, useAnswer } from "../state/use-answer.ts";
 import type { Ask } from "../state/watch-answer.ts";
+import { hasFailed } from "../status/Failure.tsx";
 import classes from "./Chart.module.css";
 import { Legend } from "./Legend.tsx";
 import type { Plot } from "./plot.ts";
@@ -25,19 +26,19 @@ const askCount: Ask<number> = (view, signal) => engine.count(view, signal);
 function MatchCount(): ReactElement {
   const store = useExplorerStore();
   const { data, error } = useAnswer(askCount, REST_MS.rows);
-  const failed = useExplorer(({ failure }) => failure !== null);
+  const failed = useExplorer(hasFailed);
   const count = error || failed ? null : (data ?? null);
   useLayoutEffect(() => store.setState({ count }), [store, count]);
   return (
     <output className={classes.count} aria-label="Matches" aria-live="off" title={error ? messageOf(error) : undefined}>
-      {count === null ? (error ? "No count" : "") : countOf(count, "row")}
+      {count === null ? (error && !failed ? "No count" : "") : countOf(count, "row")}
     </output>
   );
 }
 
 /** The count, a legend and a low chart. Its height never changes with what it shows. */
 export function Band({ label, plot, error, showsChart, children }: Props): ReactElement {
-  const failed = useExplorer(({ failure }) => failure !== null);
+  const failed = useExplorer(hasFailed);
   const hasNoTimes = useExplorer(({ status }) => status.rows > 0 && status.counts.untimed === status.rows);
   const isBlank = Boolean(error) || failed;
   const shown = plot && isBlank ? { ...plot, edgesMs: [], series: [] } : plot;
@@ -49,7 +50,7 @@ export function Band({ label, plot, error, showsChart, children }: Props): React
         {children}
       </div>
       {showsChart && <TimeChart plot={shown} label={label} />}
-      {showsChart && (Boolean(error) || hasNoTimes) && (
+      {showsChart && !failed && (Boolean(error) || hasNoTimes) && (
         <p className={`${classes.remark} ${shared.clipped}`}>
           No chart: {error ? messageOf(error) : "these rows have no times"}
         </p>

@@ -80,10 +80,8 @@ export function PlotCursor({ plot, label }: { plot: Plot; label: string }): Reac
         : values.slice(first, last + 1).reduce((sum, each) => (sum ?? 0) + (each ?? 0)) || null;
     return typeof value === "number" ? [{ name, color, text: format(value) }] : [];
   });
-  const isOnRight = first + last > buckets;
-  const beside = isOnRight
-    ? { right: `${100 - (100 * first) / buckets}%` }
-    : { left: `${(100 * (last + 1)) / buckets}%` };
+  const middle = (50 * (first + last + 1)) / buckets;
+  const tooltipPlace = { left: `${middle}%`, translate: `-${middle}%` };
 
   return (
     <>
@@ -113,7 +111,7 @@ export function PlotCursor({ plot, label }: { plot: Plot; label: string }): Reac
         {pointed && <div className={classes.pointed} style={band(first, last + 1, buckets)} />}
       </div>
       {pointed && (
-        <div role="tooltip" className={classes.tooltip} style={beside}>
+        <div role="tooltip" className={classes.tooltip} style={tooltipPlace}>
           <strong>{title}</strong>
           {figures.map(({ name, color, text }) => (
             <div key={`${color} ${name}`}>

@@ -8,12 +8,14 @@ import { PlotCursor } from "./PlotCursor.tsx";
 import { PLOT_INSET, type Plot } from "./plot.ts";
 import { timeTicks } from "./time-axis.ts";
 
-/** The chart library loads after the first rows have painted. */
+/** The chart library loads only once there is something to draw, so that it never delays the first rows. */
 function PlotCanvas({ plot }: { plot: Plot | null }): ReactElement {
   const element = useRef<HTMLDivElement>(null);
   const [canvas, setCanvas] = useState<Canvas | null>(null);
   const [error, setError] = useState<unknown>(null);
+  const isNeeded = plot !== null;
   useEffect(() => {
+    if (!isNeeded) return;
     let made: Canvas | undefined;
     let isMounted = true;
     import("./canvas.ts").then(({ createCanvas }) => {
@@ -25,9 +27,9 @@ function PlotCanvas({ plot }: { plot: Plot | null }): ReactElement {
       isMounted = false;
       made?.dispose();
     };
-  }, []);
+  }, [isNeeded]);
   useLayoutEffect(() => void (plot && canvas?.draw(plot)), [canvas, plot]);
-  useUnsettled(!canvas && !error);
+  useUnsettled(isNeeded && !canvas && !error);
   return error ? <ErrorNotice error={error} /> : <div ref={element} className={classes.canvas} />;
 }
 

@@ -17,10 +17,14 @@ const TICK_STEPS_MS = [
 ];
 
 /** `Jan 15`, and `09:30` with seconds and milliseconds where it has them. */
-export function wallParts(ms: number, timeZone: string): { year: string; day: string; time: string } {
+function wallParts(ms: number, timeZone: string): { year: string; day: string; time: string } {
   const [, year = "", month, day, time = ""] =
     /^(.+)-(\d\d)-(\d\d) (.{12})/.exec(formatWallTime(joinNanos(ms), timeZone)) ?? [];
   return { year, day: `${MONTHS[Number(month) - 1]} ${Number(day)}`, time: time.replace(/(:00)?\.000$/, "") };
+}
+
+function padded(time: string, length: number): string {
+  return time + "00:00:00.000".slice(time.length, length);
 }
 
 /** `Jan 15 09:30 – 09:45`, with the second date only where it differs. */
@@ -29,7 +33,8 @@ export function describeStretch(fromMs: number, toMs: number, timeZone: string, 
   const date = ({ day, year }: typeof from): string =>
     year === now.year && from.year === to.year ? day : `${day}, ${year}`;
   const sameDay = date(from) === date(to);
-  return `${date(from)} ${from.time} – ${sameDay ? "" : `${date(to)} `}${to.time}`;
+  const length = Math.max(from.time.length, to.time.length);
+  return `${date(from)} ${padded(from.time, length)} – ${sameDay ? "" : `${date(to)} `}${padded(to.time, length)}`;
 }
 
 /** Labels for the edges that fall on round wall-clock times. */
@@ -44,6 +49,6 @@ export function timeTicks(edgesMs: number[], timeZone: string): Tick[] {
   return edges.map((edge) => {
     const { year, day, time } = wallParts(edgesMs[edge] ?? 0, timeZone);
     const date = spanMs > 300 * UNIT_MS.d ? `${day}, ${year}` : day;
-    return { edge, label: time === "00:00" ? date : time.padEnd(showsSeconds ? 8 : 0, ":00") };
+    return { edge, label: time === "00:00" ? date : padded(time, showsSeconds ? "00:00:00".length : 0) };
   });
 }

@@ -6,13 +6,12 @@ import { REST_MS, useAnswer } from "../state/use-answer.ts";
 
 const ROWS_EACH_SIDE = 50;
 
-export type Side = "before" | "after";
+type Side = "before" | "after";
 
 export interface ContextRows {
   /** Oldest first. Undefined until the first answer, and empty when the row is gone. */
   rows: DisplayRow[] | undefined;
   error: unknown;
-  hasMore: Record<Side, boolean>;
   /** Does nothing while more is on its way, or where there is no more. */
   loadMore(side: Side): void;
 }
@@ -36,5 +35,5 @@ export function useContextRows(ref: RowRef, sameStream: boolean, fields: string)
   function loadMore(side: Side): void {
     if (fresh && hasMore[side]) setWanted({ ...wanted, [side]: wanted[side] * 2 });
   }
-  return { rows: data?.rows, error, hasMore, loadMore };
+  return { rows: data?.rows, error, loadMore };
 }

@@ -46,6 +46,7 @@ export function useScroller(onUserScroll: () => void): Scroller {
     scrollTop: 0,
     draggedAtMs: -Infinity,
   });
+  // The width matters too: wrapped rows change their height with it.
   const [size, setSize] = useState({ width: 0, height: 0 });
   const [, redraw] = useReducer((count: number) => count + 1, 0);
   const height = Math.max(ROW_HEIGHT, size.height - HEADER_HEIGHT);

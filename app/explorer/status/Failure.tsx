@@ -8,8 +8,12 @@ import { useExplorer, useExplorerStore } from "../state/context.ts";
 import type { Explorer } from "../state/store.ts";
 
 /** Why there is nothing to show, or null. A source that fails after some rows came keeps showing those. */
-export function failureOf({ failure, status, opening }: Explorer): unknown {
+function failureOf({ failure, status, opening }: Explorer): unknown {
   return failure ?? (!opening && status.phase === "failed" && status.rows === 0 ? status.error : null);
+}
+
+export function hasFailed(explorer: Explorer): boolean {
+  return failureOf(explorer) !== null;
 }
 
 export function Failure(): ReactElement {

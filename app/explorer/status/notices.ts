@@ -62,7 +62,7 @@ const NOTIFIERS: Record<string, Notifier> = {
   },
 
   problems: ({ status: { problems } }) => {
-    const details = problems.map(({ stream, message }) => `${stream}: ${message}`);
+    const details = problems.map(({ message }) => message);
     return (
       details.length > 0 && {
         tone: "warning",

@@ -11,7 +11,7 @@ test.each([
   ["all", "all", "All time"],
   ["now-2d", "now-1d", "now-2d – now-1d"],
   ["all", `${nowMs}`, "Before 2026-01-15 13:00:00"],
-  [`${nowMs}`, `${nowMs + 90_500}`, "Jan 15 13:00 – 13:01:30.500"],
+  [`${nowMs}`, `${nowMs + 90_500}`, "Jan 15 13:00:00.000 – 13:01:30.500"],
   ["2025-12-31T22:00Z", "2026-01-01T01:00Z", "Dec 31, 2025 23:00 – Jan 1, 2026 02:00"],
 ])("%s to %s reads as %s", (from, to, label) => {
   expect(describeRange({ from, to }, clock)).toBe(label);

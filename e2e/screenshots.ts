@@ -1,0 +1,48 @@
+/** Retakes the manual's pictures by following its tour. Run `npm run build` first. */
+import { fileURLToPath } from "node:url";
+import { chromium } from "@playwright/test";
+import { Explorer } from "./support/explorer.ts";
+import { startGateway } from "./support/gateway-process.ts";
+import { findChromium } from "./support/programs.ts";
+
+/** The demo's rows follow from the time, so a fixed clock gives the same pictures on every run. */
+const NOW = new Date("2026-01-15T12:42:00Z");
+const WIDTH = 1280;
+
+const gateway = await startGateway();
+// Grey text edges compress better than coloured ones, and look right on any screen.
+const browser = await chromium.launch({ executablePath: findChromium(), args: ["--disable-lcd-text"] });
+try {
+  const page = await browser.newPage({ timezoneId: "UTC", locale: "en-US" });
+  await page.clock.setFixedTime(NOW);
+  const explorer = new Explorer(page);
+
+  async function take(name: string, height: number): Promise<void> {
+    await page.setViewportSize({ width: WIDTH, height });
+    await page.mouse.move(0, 0);
+    await page.locator(".cm-editor").first().waitFor();
+    await explorer.settled();
+    const path = fileURLToPath(new URL(`../docs/images/${name}.png`, import.meta.url));
+    await page.screenshot({ path, animations: "disabled" });
+  }
+
+  await explorer.open(gateway.url, "demo");
+  await take("explorer", 640);
+
+  await explorer.showTab("What changed");
+  await take("tour-changes", 560);
+
+  await page.getByTitle("Show these rows").filter({ hasText: "connection pool exhausted" }).first().click();
+  await explorer.settled();
+  await explorer.rows.nth(5).click();
+  await page.getByRole("button", { name: "Context" }).click();
+  await take("tour-context", 640);
+
+  await page.emulateMedia({ colorScheme: "dark" });
+  const stats = { tab: "stats", stats_by: "service, operation", stats_measure: "duration_ms", stats_plot: "p95" };
+  await explorer.open(gateway.url, "demo", { ...stats, stats_apdex: "250" });
+  await take("tour-stats", 520);
+} finally {
+  await browser.close();
+  await gateway.stop();
+}
