@@ -90,3 +90,10 @@ export function hasText(text: string, bytes: Uint8Array, at: number, end: number
   for (let index = 0; index < text.length; index++) if (bytes[at + index] !== text.charCodeAt(index)) return false;
   return true;
 }
+
+/** The value of a few decimal digits, or NaN if there are none or any byte is not one. */
+export function wholeNumber(bytes: Uint8Array, start: number, end: number): number {
+  let value = start < end ? 0 : Number.NaN;
+  for (let at = start; at < end; at++) value = isDigit(bytes[at]!) ? value * 10 + bytes[at]! - ZERO : Number.NaN;
+  return value;
+}

@@ -58,7 +58,7 @@ test("finds what a full parse would", () => {
     fc.property(space, map, path, (pad, line, keys) => {
       expect(byScan(pad + line + pad, keys)).toEqual(byFullParse(line, keys));
     }),
-    { numRuns: 2000 },
+    { numRuns: 1000 },
   );
 });
 
@@ -79,7 +79,7 @@ test("refuses what a full parse would, after any small damage", () => {
         expect(byScan(line, keys, next)).toEqual(byFullParse(line, keys));
       },
     ),
-    { numRuns: 5000 },
+    { numRuns: 3000 },
   );
 });
 

@@ -1,5 +1,28 @@
 import { decodeText, encodeText } from "../model/entries.ts";
 import { MAX_JSON_DEPTH } from "../model/json.ts";
+import {
+  BACKSLASH,
+  byteSet,
+  CLOSE_BRACE,
+  CLOSE_BRACKET,
+  COLON,
+  COMMA,
+  CR,
+  DASH,
+  DOT,
+  hasText,
+  isDigit,
+  LF,
+  OPEN_BRACE,
+  OPEN_BRACKET,
+  PLUS,
+  QUOTE,
+  SPACE,
+  skipDigits,
+  skipSet,
+  TAB,
+  ZERO,
+} from "./ascii.ts";
 
 /**
  * What a scan found. `invalid`: the line is not one JSON object. `text` has no escapes, so the bytes between its
@@ -18,6 +41,7 @@ export const FOUND = {
 } as const;
 export type Found = (typeof FOUND)[keyof typeof FOUND];
 
+const HEX_DIGITS = byteSet("0123456789abcdefABCDEF");
 /** The closing bracket that each open map or list waits for, by depth. */
 const closers = new Uint8Array(MAX_JSON_DEPTH + 1);
 
@@ -25,43 +49,35 @@ function skipSpace(bytes: Uint8Array, from: number, end: number): number {
   let at = from;
   for (; at < end; at++) {
     const byte = bytes[at]!;
-    if (byte !== 0x20 && byte !== 0x0a && byte !== 0x09 && byte !== 0x0d) break;
+    if (byte !== SPACE && byte !== LF && byte !== TAB && byte !== CR) break;
   }
   return at;
 }
 
-function skipDigits(bytes: Uint8Array, from: number, end: number): number {
-  let at = from;
-  while (at < end && (bytes[at]! - 0x30) >>> 0 < 10) at++;
+/** -1 unless there is at least one. */
+function digitsEnd(bytes: Uint8Array, from: number, end: number): number {
+  const at = skipDigits(bytes, from, end);
   return at === from ? -1 : at;
 }
 
 function numberEnd(bytes: Uint8Array, from: number, end: number): number {
-  let at = bytes[from] === 0x2d ? from + 1 : from;
-  at = bytes[at] === 0x30 ? at + 1 : skipDigits(bytes, at, end);
-  if (at >= 0 && bytes[at] === 0x2e) at = skipDigits(bytes, at + 1, end);
+  let at = bytes[from] === DASH ? from + 1 : from;
+  at = bytes[at] === ZERO ? at + 1 : digitsEnd(bytes, at, end);
+  if (at >= 0 && bytes[at] === DOT) at = digitsEnd(bytes, at + 1, end);
   if (at < 0 || (bytes[at]! | 0x20) !== 0x65) return at;
-  return skipDigits(bytes, bytes[at + 1] === 0x2b || bytes[at + 1] === 0x2d ? at + 2 : at + 1, end);
-}
-
-function wordEnd(bytes: Uint8Array, at: number, word: string): number {
-  for (let index = 1; index < word.length; index++) if (bytes[at + index] !== word.charCodeAt(index)) return -1;
-  return at + word.length;
+  return digitsEnd(bytes, bytes[at + 1] === PLUS || bytes[at + 1] === DASH ? at + 2 : at + 1, end);
 }
 
 /** The end of a string in which a plain scan met a backslash or a control character at `from`, or -1. */
 function escapedStringEnd(bytes: Uint8Array, from: number, end: number): number {
   for (let at = from; at < end; at++) {
     const byte = bytes[at]!;
-    if (byte === 0x22) return at + 1;
-    if (byte < 0x20) return -1;
-    if (byte !== 0x5c) continue;
+    if (byte === QUOTE) return at + 1;
+    if (byte < SPACE) return -1;
+    if (byte !== BACKSLASH) continue;
     const letter = String.fromCharCode(bytes[++at]!);
     if (letter === "u") {
-      for (const last = at + 4; at < last; ) {
-        const digit = bytes[++at]!;
-        if (!((digit >= 0x30 && digit <= 0x39) || ((digit | 0x20) >= 0x61 && (digit | 0x20) <= 0x66))) return -1;
-      }
+      if (skipSet(HEX_DIGITS, bytes, at + 1, Math.min(end, at + 5)) < at + 5) return -1;
     } else if (!'"\\/bfnrt'.includes(letter)) return -1;
   }
   return -1;
@@ -72,7 +88,7 @@ function plainEnd(bytes: Uint8Array, from: number, end: number): number {
   let at = from;
   for (; at < end; at++) {
     const byte = bytes[at]!;
-    if (byte <= 0x22 ? byte === 0x22 || byte < 0x20 : byte === 0x5c) break;
+    if (byte <= QUOTE ? byte === QUOTE || byte < SPACE : byte === BACKSLASH) break;
   }
   return at;
 }
@@ -92,8 +108,8 @@ export class JsonPathScanner {
   }
 
   scan(bytes: Uint8Array, start: number, end: number): Found {
-    let at = bytes[start]! > 0x20 ? start : skipSpace(bytes, start, end);
-    if (at >= end || bytes[at] !== 0x7b) return FOUND.invalid;
+    let at = bytes[start]! > SPACE ? start : skipSpace(bytes, start, end);
+    if (at >= end || bytes[at] !== OPEN_BRACE) return FOUND.invalid;
     const last = this.keys.length;
     let found: Found = FOUND.missing;
     let depth = 0;
@@ -107,21 +123,22 @@ export class JsonPathScanner {
       const first = bytes[at]!;
       let kind: Found;
       let opened = false;
-      if (first === 0x22) {
+      if (first === QUOTE) {
         at = plainEnd(bytes, at + 1, end);
-        kind = bytes[at] === 0x22 ? 2 : 3;
-        at = kind === 2 ? at + 1 : escapedStringEnd(bytes, at, end);
-      } else if (first === 0x7b || first === 0x5b) {
-        kind = first === 0x7b ? FOUND.map : FOUND.list;
+        kind = bytes[at] === QUOTE ? FOUND.text : FOUND.escaped;
+        at = kind === FOUND.text ? at + 1 : escapedStringEnd(bytes, at, end);
+      } else if (first === OPEN_BRACE || first === OPEN_BRACKET) {
+        kind = first === OPEN_BRACE ? FOUND.map : FOUND.list;
         opened = true;
         at++;
-      } else if (first <= 0x39) {
-        kind = 4;
+      } else if (isDigit(first) || first === DASH) {
+        kind = FOUND.number;
         at = numberEnd(bytes, at, end);
-      } else if (first === 0x74 || first === 0x66 || first === 0x6e) {
-        kind = first === 0x6e ? FOUND.null : FOUND.boolean;
-        at = wordEnd(bytes, at, first === 0x6e ? "null" : first === 0x74 ? "true" : "false");
-      } else return FOUND.invalid;
+      } else {
+        const word = first === 0x6e ? "null" : first === 0x74 ? "true" : "false";
+        kind = word === "null" ? FOUND.null : FOUND.boolean;
+        at = hasText(word, bytes, at, end) ? at + word.length : -1;
+      }
       if (at < 0) return FOUND.invalid;
 
       if (onPath && depth === last) {
@@ -131,15 +148,16 @@ export class JsonPathScanner {
       }
       if (opened) {
         if (depth === MAX_JSON_DEPTH) return FOUND.invalid;
-        if (onPath && first === 0x7b && depth < last) pathDepth = depth + 1;
-        closers[++depth] = first + 2;
+        if (onPath && first === OPEN_BRACE && depth < last) pathDepth = depth + 1;
+        closers[++depth] = first === OPEN_BRACE ? CLOSE_BRACE : CLOSE_BRACKET;
       }
 
+      // Closes what ends here, up to the next element or key.
       for (;;) {
-        if (bytes[at]! <= 0x20) at = skipSpace(bytes, at, end);
+        if (bytes[at]! <= SPACE) at = skipSpace(bytes, at, end);
         if (at >= end) return FOUND.invalid;
         const next = bytes[at];
-        if (next === 0x2c && !opened) {
+        if (next === COMMA && !opened) {
           at++;
           break;
         }
@@ -154,13 +172,13 @@ export class JsonPathScanner {
         if (depth === 0) return skipSpace(bytes, at, end) === end ? found : FOUND.invalid;
       }
 
-      if (bytes[at]! <= 0x20) at = skipSpace(bytes, at, end);
+      if (bytes[at]! <= SPACE) at = skipSpace(bytes, at, end);
       onPath = false;
-      if (closers[depth] === 0x7d) {
-        if (bytes[at] !== 0x22) return FOUND.invalid;
+      if (closers[depth] === CLOSE_BRACE) {
+        if (bytes[at] !== QUOTE) return FOUND.invalid;
         const keyStart = at;
         at = plainEnd(bytes, at + 1, end);
-        if (bytes[at] === 0x22) {
+        if (bytes[at] === QUOTE) {
           onPath = pathDepth === depth && this.isKey(depth - 1, bytes, keyStart + 1, at);
           at++;
         } else {
@@ -169,9 +187,9 @@ export class JsonPathScanner {
           onPath = pathDepth === depth && JSON.parse(decodeText(bytes, keyStart, at)) === this.path[depth - 1];
         }
         if (onPath) found = FOUND.missing;
-        if (bytes[at] !== 0x3a) at = skipSpace(bytes, at, end);
-        if (bytes[at++] !== 0x3a) return FOUND.invalid;
-        if (bytes[at]! <= 0x20) at = skipSpace(bytes, at, end);
+        if (bytes[at] !== COLON) at = skipSpace(bytes, at, end);
+        if (bytes[at++] !== COLON) return FOUND.invalid;
+        if (bytes[at]! <= SPACE) at = skipSpace(bytes, at, end);
       }
       if (at >= end) return FOUND.invalid;
     }

@@ -13,7 +13,7 @@ import { eachRecord, groupingFor } from "./multiline/groupings.ts";
 import { Joiner } from "./multiline/joiner.ts";
 import { type ByteStage, MAX_ENTRY_BYTES, type Remark, SLICE_BYTES, type Stage } from "./stage.ts";
 import { stripAnsi } from "./text/ansi.ts";
-import { cleaning, fallBackToWindows1252, type Repair, replaceBadBytes } from "./text/cleaner.ts";
+import { cleaning, guessingRepair, type Repair, replaceBadBytes } from "./text/cleaner.ts";
 import { breakingAtCarriageReturns, LineSplitter } from "./text/line-splitter.ts";
 import { Stamper } from "./time/stamper.ts";
 import { unwrapCri } from "./wrappers/cri.ts";
@@ -55,7 +55,7 @@ class StageBuilder {
   file(): ByteStage {
     const { label } = this.stream;
     const text = decoding(label, this.options.source.encoding, (mayBeWindows1252) => {
-      if (mayBeWindows1252) this.repair = fallBackToWindows1252(this.remark);
+      if (this.options.source.encoding === undefined) this.repair = guessingRepair(mayBeWindows1252, this.remark);
       return afterHead(SLICE_BYTES, (head) => {
         const format = afterHead(SLICE_BYTES, (lines) => this.format(decodeText(lines)));
         return head.includes(CR) && !head.includes(LF) ? breakingAtCarriageReturns(format) : format;

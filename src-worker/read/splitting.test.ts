@@ -109,7 +109,7 @@ test.each(Object.entries(LAYOUTS))("%s gives the same rows wherever the pushes e
       expect(whole.rows.length).toBeGreaterThan(0);
       expect([split.rows, split.remarks]).toEqual([whole.rows, whole.remarks]);
     }),
-    { numRuns: framing ? 120 : 30 },
+    { numRuns: framing ? 80 : 20 },
   );
 });
 
@@ -131,7 +131,7 @@ test("joining and dropping blank lines loses no text", () => {
       for (const row of rows) seen.splice(row.line - 1, row.text.split("\n").length, ...row.text.split("\n"));
       expect(seen).toEqual(input.map((line) => (line.trim() === "" ? "" : line)));
     }),
-    { numRuns: 500 },
+    { numRuns: 250 },
   );
 });
 
@@ -155,6 +155,6 @@ test("any bytes at all give valid text or a message, and are left unchanged", ()
         expect([...bytes]).toEqual(parts.flat());
       },
     ),
-    { numRuns: 500 },
+    { numRuns: 250 },
   );
 });

@@ -1,8 +1,9 @@
 const COLUMNS = 38;
-const DEAD_COLUMN = 0;
+
 const IGNORED_COLUMN = 37;
 const ROOT = 1;
 
+/** Column 0, for every other byte, leads nowhere. */
 const COLUMN_OF = new Uint8Array(256);
 for (const [index, character] of [..."abcdefghijklmnopqrstuvwxyz0123456789"].entries()) {
   COLUMN_OF[character.charCodeAt(0)] = index + 1;
@@ -35,7 +36,6 @@ export class WordTable<Meaning> {
       }
     }
     for (let state = ROOT; state < this.meanings.length; state++) {
-      next[state * COLUMNS + DEAD_COLUMN] = 0;
       next[state * COLUMNS + IGNORED_COLUMN] = state;
     }
     this.next = next.slice(0, this.meanings.length * COLUMNS);

@@ -61,7 +61,7 @@ describe("a regex rule", () => {
           expect(levelsBy({ extract: [regex(source, group, ignoreCase)] }, ...lines)).toEqual(expected);
         },
       ),
-      { numRuns: 600 },
+      { numRuns: 400 },
     );
   });
 

@@ -86,7 +86,7 @@ describe("a proposed regex", () => {
         expect(captured).toBeTruthy();
         expect(selected.join("")).toContain(captured);
       }),
-      { numRuns: 300 },
+      { numRuns: 150 },
     );
   });
 

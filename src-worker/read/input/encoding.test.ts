@@ -25,7 +25,7 @@ describe("with no encoding set", () => {
       bytesOf("a\xffb\nZ\xc3\xbcrich \xff gr\xc3\xbcn\nc\xe2\x82\n\xe2\x82\xac \xe2\x82\xac"),
     );
     expect(rows.map(({ text }) => text)).toEqual(["a\ufffdb", "Zürich \ufffd grün", "c\ufffd", "€ €"]);
-    expect(remarks).toEqual([]);
+    expect(remarks).toEqual([expect.stringMatching(/^Line 1 is not UTF-8, so its bad bytes/)]);
   });
 
   test("a mark or a run of zeros at the start of a later line is dropped", () => {

@@ -20,7 +20,7 @@ import { KEY_BYTES } from "../field-walker.ts";
 import { isLevelWord, TWO_LINE_HEADER } from "../level-words.ts";
 import { Stamp } from "../time/stamp.ts";
 import type { Grouping } from "./joiner.ts";
-import { traceRole } from "./trace-lines.ts";
+import { type TraceRole, traceRole } from "./trace-lines.ts";
 
 /** The most lines that an exception's message may have before its first frame. */
 const MAX_MESSAGE_LINES = 50;
@@ -88,48 +88,47 @@ export class TraceGrouping implements Grouping {
   private placeHeadless(entries: BatchBuffer, index: number): number {
     const line = firstLine(entries, index);
     const role = traceRole(line);
-    // One traceback straight after another is a new failure.
-    if (role === "traceback" && this.traceback === "finished" && this.open === 1) this.open = 0;
-    const { open, state, traceback } = this;
+    const { open, state } = this;
+    if (role === "frame" || role === "traceback" || role === "link") return this.placeInTrace(role);
+    if (open === 0 || role === "crash") return this.beginWith(role);
     const indent = indentOf(entries.text.bytes, entries.starts[index]!);
-    if (open === 0 || role === "crash") this.begin(1);
-
-    if (role === "frame") return Math.min(open, this.joinAll("frames"));
-    if (role === "traceback" || role === "link") {
-      this.traceback = role === "traceback" ? "open" : "none";
-      // Lines between a trace and its next part are the rest of an exception's message.
-      if (role === "traceback" || state === "single" || state === "several") this.open = 1;
-      return Math.min(open, this.joinAll("exception"));
-    }
-    if (open === 0 || role === "crash") {
-      if (role === "crash" || role === "exception" || role === "error") this.state = "exception";
-      return 0;
-    }
     if (indent > 0) return this.placeIndented(entries, index, indent);
-    if (traceback === "open" && state === "frames" && PYTHON_EXCEPTION.test(line)) {
+    if (state === "frames" && this.traceback === "open" && PYTHON_EXCEPTION.test(line)) {
       this.traceback = "finished";
       return this.joinAll("exception");
     }
-    if (role === "tail" && state === "frames") return this.joinAll("frames");
+    if (state === "frames" && role === "tail") return this.joinAll("frames");
     if (open === 1 && state !== "single" && CLOSER.test(line)) {
       const closesJson = entries.text.bytes[entries.starts[index - 1]!] === OPEN_BRACE;
       this.open = closesJson ? 0 : 1;
       return 1;
     }
-    if (role === "call") return this.holdForFrame(state === "single" && open > 1 ? 1 : open);
+    if (role === "call") return this.holdForFrame(state === "single" ? 1 : open);
+    return state === "frames" ? this.beginWith(role) : this.placeBeforeFrames(entries, index - open, role);
+  }
 
-    const anchor = index - open;
-    const isTroubled = state !== "frames" && (state === "exception" || TROUBLE.test(firstLine(entries, anchor)));
-    if (role === "exception" && open === 1 && state !== "frames") {
-      if (isTroubled || hasHeader(entries.text.bytes, entries.starts[anchor]!, entries.ends[anchor]!)) {
-        return this.joinAll("exception");
-      }
+  private placeInTrace(role: "frame" | "traceback" | "link"): number {
+    // One traceback straight after another is a new failure.
+    if (role === "traceback" && this.traceback === "finished" && this.open === 1) this.open = 0;
+    if (this.open === 0) this.traceback = "none";
+    if (role === "frame") return this.joinAll("frames");
+    // Only the lines between a trace and its next part are taken in: they are the rest of an exception's message.
+    const isAfterTrace = role === "link" && (this.state === "exception" || this.state === "frames");
+    if (!isAfterTrace) this.open = Math.min(this.open, 1);
+    this.traceback = role === "traceback" ? "open" : "none";
+    return this.joinAll("exception");
+  }
+
+  /** An exception, or a line of its message, belongs to an entry that reports trouble and not to just any line. */
+  private placeBeforeFrames(entries: BatchBuffer, anchor: number, role: TraceRole | undefined): number {
+    const isAfterException = this.state === "exception";
+    const isTroubled = isAfterException || TROUBLE.test(firstLine(entries, anchor));
+    if (role === "exception" && this.open === 1) {
+      const isLogged = hasHeader(entries.text.bytes, entries.starts[anchor]!, entries.ends[anchor]!);
+      if (isTroubled || isLogged) return this.joinAll("exception");
     }
-    const isException = role === "exception" || role === "error";
-    if (isTroubled && !(isException && state === "exception")) return this.holdForFrame(open);
-    this.begin(1);
-    if (isException) this.state = "exception";
-    return 0;
+    const isAnotherException = isAfterException && (role === "exception" || role === "error");
+    return isTroubled && !isAnotherException ? this.holdForFrame(this.open) : this.beginWith(role);
   }
 
   private placeIndented(entries: BatchBuffer, index: number, indent: number): number {
@@ -144,6 +143,12 @@ export class TraceGrouping implements Grouping {
     this.open = open;
     this.state = "single";
     this.traceback = "none";
+    return 0;
+  }
+
+  private beginWith(role: TraceRole | undefined): 0 {
+    this.begin(1);
+    if (role === "crash" || role === "exception" || role === "error") this.state = "exception";
     return 0;
   }
 

@@ -10,18 +10,21 @@ export type Repair = (bytes: Uint8Array, line: number, valid: number) => string;
 
 export const replaceBadBytes: Repair = (bytes) => decodeText(bytes);
 
-/** A line with no valid UTF-8 character beyond ASCII is Windows-1252; in any other, a bad byte is a stray one. */
-export function fallBackToWindows1252(remark: Remark): Repair {
-  let remarked = false;
+/**
+ * For a file whose encoding nobody stated. A line with no valid UTF-8 character beyond ASCII may be Windows-1252; in
+ * any other, a bad byte is a stray one. The first line that needs either is remarked on.
+ */
+export function guessingRepair(mayBeWindows1252: boolean, remark: Remark): Repair {
+  let hasRemarked = false;
   return (bytes, line, valid) => {
-    if (valid > 0) return decodeText(bytes);
-    if (!remarked) {
-      remark(
-        `Line ${line} is not UTF-8, so it and others like it were read as Windows-1252. Set the source's encoding if that is wrong.`,
-      );
-    }
-    remarked = true;
-    return decodeWindows1252(bytes);
+    const isWindows1252 = mayBeWindows1252 && valid === 0;
+    const outcome = isWindows1252
+      ? "lines like it were read as Windows-1252"
+      : "its bad bytes, and any others, show as \ufffd";
+    if (!hasRemarked)
+      remark(`Line ${line} is not UTF-8, so ${outcome}. If the file has another encoding, set it in the source.`);
+    hasRemarked = true;
+    return isWindows1252 ? decodeWindows1252(bytes) : decodeText(bytes);
   };
 }
 

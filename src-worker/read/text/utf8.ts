@@ -60,3 +60,19 @@ export function decodeWindows1252(bytes: Uint8Array): string {
   }
   return utf16.decode(units);
 }
+
+const HEADER_BYTES = 64;
+
+/**
+ * Text copied from a web page has no-break spaces. If a line's start has one, this gives a copy of the line with two
+ * plain spaces for each, so that offsets stay as they were.
+ */
+export function withPlainSpaces(bytes: Uint8Array, start: number, end: number): Uint8Array | undefined {
+  let copy: Uint8Array | undefined;
+  for (let at = start + 1; at < (copy ? end : Math.min(end, start + HEADER_BYTES)); at++) {
+    if (bytes[at] !== 0xa0 || bytes[at - 1] !== 0xc2) continue;
+    copy ??= new Uint8Array(bytes.subarray(start, end));
+    copy.fill(0x20, at - 1 - start, at + 1 - start);
+  }
+  return copy;
+}

@@ -128,10 +128,10 @@ export class ClockReader {
     const start = this.end;
     // Recent Java and ICU put a narrow no-break space here.
     if (!this.take(SPACE)) this.takeText("\xe2\x80\xaf");
-    const half = this.peek() | 0x20;
+    const half = String.fromCharCode(this.peek() | 0x20);
     const isDotted = this.peek(1) === DOT;
     const length = isDotted ? 3 : 2;
-    const isMeridiem = (half === 0x61 || half === 0x70) && (this.peek(length - 1) | 0x20) === 0x6d;
+    const isMeridiem = (half === "a" || half === "p") && String.fromCharCode(this.peek(length - 1) | 0x20) === "m";
     if (!isMeridiem || isAlphanumeric(this.peek(length)) || this.peek(length) === DASH || this.seconds >= 13 * 3600) {
       this.end = start;
       return;
@@ -139,7 +139,7 @@ export class ClockReader {
     this.end += length;
     if (isDotted) this.take(DOT);
     this.hasMeridiem = true;
-    this.seconds = (this.seconds % (12 * 3600)) + (half === 0x70 ? 12 * 3600 : 0);
+    this.seconds = (this.seconds % (12 * 3600)) + (half === "p" ? 12 * 3600 : 0);
   }
 
   protected readZone(): void {

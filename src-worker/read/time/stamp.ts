@@ -12,6 +12,7 @@ import {
   SPACE,
   skipDigits,
   skipLetters,
+  wholeNumber,
   ZERO,
 } from "../ascii.ts";
 import { WordTable } from "../word-table.ts";
@@ -40,6 +41,8 @@ const WEEKDAYS = new WordTable([
 ]);
 const DATE_SEPARATORS = byteSet("-/.");
 const BEFORE_CLOCK = byteSet(" \tT_-:,|@/");
+const TIES_TO_DATE = byteSet("T_");
+const LETTER_T = 0x54;
 const KLOG_LETTERS = byteSet("IWEFD");
 /** The year 2100. With ten digits of seconds, an epoch starts in 2001. */
 const MAX_EPOCH_SECONDS = 4_102_444_800;
@@ -79,7 +82,11 @@ export class Stamp extends ClockReader {
   protected iso(): boolean {
     const { bytes, end: at } = this;
     if (at + 19 > this.limit || bytes[at + 4] !== DASH || bytes[at + 7] !== DASH) return false;
-    if ((bytes[at + 10] !== 0x54 && bytes[at + 10] !== SPACE) || bytes[at + 13] !== COLON || bytes[at + 16] !== COLON) {
+    if (
+      (bytes[at + 10] !== LETTER_T && bytes[at + 10] !== SPACE) ||
+      bytes[at + 13] !== COLON ||
+      bytes[at + 16] !== COLON
+    ) {
       return false;
     }
     const year = twoDigits(bytes, at) * 100 + twoDigits(bytes, at + 2);
@@ -113,7 +120,7 @@ export class Stamp extends ClockReader {
       this.end = start + 8;
       if (!this.setCompactDate(first, 8) || !this.setCompactClock(this.number(6))) return false;
       this.afterSeconds();
-      if (digits === 17) this.nanos = (twoDigits(this.bytes, start + 14) * 10 + this.bytes[start + 16]! - ZERO) * 1e6;
+      if (digits === 17) this.nanos = wholeNumber(this.bytes, start + 14, start + 17) * 1e6;
       return true;
     }
     if (digits > 8) return this.epoch(start, digits);
@@ -232,8 +239,8 @@ export class Stamp extends ClockReader {
     const start = this.end;
     if (!this.takeText(" at ")) while (this.end < start + 4 && BEFORE_CLOCK[this.peek()]) this.end++;
     const isCompact = skipDigits(this.bytes, this.end, this.limit) - this.end > 2;
-    // Six digits after a spelled-out date are an id more often than a time, unless a letter or `_` ties them to it.
-    if (isCompact && !mayBeCompact && this.bytes[this.end - 1]! < 0x54) return false;
+    // Six digits after a spelled-out date are an id more often than a time, unless `T` or `_` ties them to it.
+    if (isCompact && !mayBeCompact && !TIES_TO_DATE[this.bytes[this.end - 1]!]) return false;
     return this.clock(true);
   }
 
@@ -265,7 +272,7 @@ export class Stamp extends ClockReader {
   private exponentEpoch(start: number): boolean {
     if (this.bytes[start + 1] !== DOT) return false;
     this.begin(this.bytes, skipDigits(this.bytes, start + 2, this.limit), this.limit);
-    if (!this.take(0x65) && !this.take(0x45)) return false;
+    if (!this.takeText("e") && !this.takeText("E")) return false;
     this.take(PLUS);
     const exponent = this.number();
     const { end } = this;

@@ -22,9 +22,11 @@ import {
   skipLetters,
   skipSet,
   TAB,
+  wholeNumber,
 } from "../ascii.ts";
 import { isJsonAt } from "../field-walker.ts";
 import { isLevelWord } from "../level-words.ts";
+import { withPlainSpaces } from "../text/utf8.ts";
 import { FieldTime } from "./field-time.ts";
 import { NO_YEAR, Stamp } from "./stamp.ts";
 
@@ -59,7 +61,9 @@ export class TimeFinder {
   /** Leaves the time in `stamp`. */
   find(bytes: Uint8Array, start: number, end: number): boolean {
     if (bytes[start] === OPEN_BRACE && isJsonAt(bytes, start, end)) return this.fieldTime.find(bytes, start, end);
-    return this.inHeader(bytes, afterPriority(bytes, start, end), end);
+    if (this.inHeader(bytes, afterPriority(bytes, start, end), end)) return true;
+    const respaced = withPlainSpaces(bytes, start, end);
+    return respaced !== undefined && this.inHeader(respaced, 0, respaced.length);
   }
 
   /** After finding a date with no year: whether the line repeats that date with one, as HAProxy does in syslog. */
@@ -154,8 +158,7 @@ export class TimeFinder {
   private reconcile(bytes: Uint8Array, end: number): void {
     const { stamp, epochAt } = this;
     const { year, month, day, seconds, nanos, form } = stamp;
-    let epochSeconds = 0;
-    for (let at = epochAt; at < epochAt + EPOCH_DIGITS; at++) epochSeconds = epochSeconds * 10 + (bytes[at]! & 0x0f);
+    const epochSeconds = wholeNumber(bytes, epochAt, epochAt + EPOCH_DIGITS);
     const apart = Math.abs(Date.UTC(year, month - 1, day) / 1000 + seconds - epochSeconds);
     if (year !== NO_YEAR && (form !== "date" || apart > DAY_SECONDS)) return;
     stamp.read(bytes, epochAt, end);

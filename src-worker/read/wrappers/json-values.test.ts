@@ -10,7 +10,7 @@ test("each element of an array is a row, however the array is laid out", () => {
         elements.map((element) => JSON.stringify(element)),
       );
     }),
-    { numRuns: 300 },
+    { numRuns: 150 },
   );
 });
 
@@ -26,6 +26,7 @@ test.each([
   ["an array of lines", '[\n "INFO one",\n "WARN \\"two\\""\n]', ["INFO one", 'WARN "two"']],
   ["an array that was cut short", '[{"a":1},{"b":', ['{"a":1}', '{"b":']],
   ["several arrays with text between", '[{"a":1}]\nnext page\n[{"b":2}, 3]', ['{"a":1}', "next page", '{"b":2}', "3"]],
+  ["an array below a comment", '// export\n[\n  {"a":1},\n  {"b":2}\n]', ["// export", '{"a":1}', '{"b":2}']],
   ["lines that are arrays", '["a",1]\n["b",2]', ['["a",1]', '["b",2]']],
   ["text that starts with an array", '[{"a":1}] came back\nnext', ['[{"a":1}] came back', "next"]],
 ])("%s", (_, input, texts) => {

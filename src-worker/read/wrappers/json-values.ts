@@ -11,7 +11,11 @@ const ARRAY_OF_STRINGS = new RegExp(String.raw`^\s*\[[ \t\r]*\n\s*${STRING}\s*[,
 /** `[{"id":1}] came back` is a line of text that starts with an array. */
 const TEXT_AFTER_ARRAY = /^\s*\[[^\n]*\}\][ \t]+[^\s[\]{}",][^\n]*[^\s\]},]\r?(?:\n|$)/;
 
-export function isJsonArray(head: string): boolean {
+/** A code fence or a comment, which came along when the text was copied. */
+const PREAMBLE = /^(?:(?:```|\/\/|#).*\r?\n){1,5}/;
+
+export function isJsonArray(text: string): boolean {
+  const head = text.replace(PREAMBLE, "");
   if (ARRAY_OF_OBJECTS.test(head)) return !TEXT_AFTER_ARRAY.test(head.slice(0, 4096));
   return ARRAY_OF_STRINGS.test(head) || /^\s*\[\s*\]\s*$/.test(head);
 }

@@ -1,3 +1,4 @@
+import { decodeText } from "../../model/entries.ts";
 import { standardSynonym } from "../../model/levels.ts";
 import type { ValueMap } from "../../model/value.ts";
 import { byteSet, CLOSE_BRACKET, CR, DIGITS, ESC, hasText, LETTERS, PIPE, SPACE, skipSet } from "../ascii.ts";
@@ -10,20 +11,18 @@ const MAX_NAME_BYTES = 400;
 const RESET = "\x1b[0m";
 const STARTS_WITH_TIME = new RegExp(`^${RFC_3339}(?: |$)`);
 
-const nameBetween = (bytes: Uint8Array, start: number, end: number): string =>
-  String.fromCharCode.apply(null, bytes.subarray(start, end) as unknown as number[]);
-
 const nameEnd = (bytes: Uint8Array, start: number, end: number): number =>
   skipSet(NAME_BYTES, bytes, start, Math.min(end, start + MAX_NAME_BYTES));
+
+/** The head's last line may be cut short, if there were enough lines to fill it. */
+function allOrAllButLast(lines: readonly string[], pattern: RegExp): boolean {
+  return (lines.length > 2 ? lines.slice(0, -1) : lines).every((line) => pattern.test(line));
+}
 
 /** Whether `--timestamps` was given: then every line has a time after its prefix. */
 function hasTimes(head: readonly string[], prefix: RegExp): boolean {
   const texts = head.filter((line) => prefix.test(line)).map((line) => line.replace(prefix, ""));
-  return texts.every(
-    (text, index) =>
-      STARTS_WITH_TIME.test(text) ||
-      (index > 0 && index === texts.length - 1 && text.length < 36 && /^[\d:.T+-]*$/.test(text)),
-  );
+  return allOrAllButLast(texts, STARTS_WITH_TIME);
 }
 
 function addAfterTime(
@@ -51,7 +50,7 @@ export const timestamped: Wrapper = {
   name: "logs --timestamps",
   sample: '2026-01-15T09:30:00.000000001Z hello\n2026-01-15T09:30:00.000000002Z {"msg":"ready"}',
   recognise(head) {
-    const isTimed = head.every((line, index) => NANOSECOND_TIME.test(line) || (index > 0 && index === head.length - 1));
+    const isTimed = allOrAllButLast(head, NANOSECOND_TIME);
     return isTimed && head.some((line) => WHOLE_LINE.test(line.replace(NANOSECOND_TIME, "")))
       ? unwrapTimestamped
       : undefined;
@@ -74,7 +73,7 @@ export const kubectl: Wrapper = {
     return (bytes, start, end, origin, to) => {
       const close = nameEnd(bytes, start + 1, end);
       if (!hasText("[pod/", bytes, start, end) || bytes[close] !== CLOSE_BRACKET) return false;
-      const stream = to.get(nameBetween(bytes, start + 1, close), podColumns);
+      const stream = to.get(decodeText(bytes, start + 1, close), podColumns);
       return addAfterTime(stream, isTimed, bytes, Math.min(end, close + 2), end, origin);
     };
   },
@@ -112,7 +111,7 @@ export const compose: Wrapper = {
       if (padding === name || at === padding || bytes[at++] !== PIPE) return false;
       // The prefix's colour ends before or after its last space, by Compose's version.
       for (const part of [RESET, " ", RESET]) if (hasText(part, bytes, at, end)) at += part.length;
-      return addAfterTime(to.get(nameBetween(bytes, name, padding), containerColumns), isTimed, bytes, at, end, origin);
+      return addAfterTime(to.get(decodeText(bytes, name, padding), containerColumns), isTimed, bytes, at, end, origin);
     };
   },
 };

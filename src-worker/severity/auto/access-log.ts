@@ -1,5 +1,5 @@
 import type { StandardLevel } from "../../model/levels.ts";
-import { CLOSE_BRACKET, closingQuote, findByte, hasText, isDigit, QUOTE, SPACE, ZERO } from "../../read/ascii.ts";
+import { CLOSE_BRACKET, closingQuote, findByte, hasText, QUOTE, SPACE, wholeNumber } from "../../read/ascii.ts";
 import type { Finding } from "./finding.ts";
 
 export function levelOfStatus(status: number): StandardLevel | undefined {
@@ -16,8 +16,7 @@ export function findQuotedRequest(bytes: Uint8Array, start: number, end: number,
   const isRequest =
     (open - 2 > start && bytes[open - 2] === CLOSE_BRACKET) ||
     (close - open > 9 && (hasText(" HTTP/", bytes, close - 9, end) || hasText(" HTTP/", bytes, close - 7, end)));
-  let number = 0;
-  for (let at = status; at < status + 3; at++) number = isDigit(bytes[at]!) ? number * 10 + bytes[at]! - ZERO : 1000;
-  const level = isRequest ? levelOfStatus(number) : undefined;
+
+  const level = isRequest ? levelOfStatus(wholeNumber(bytes, status, status + 3)) : undefined;
   return level !== undefined && finding.set(level, "status", status, status + 3);
 }

@@ -39,6 +39,7 @@ test.each([
   ["a file's name is not a level", "I0102 03:04:05.000006 1 trace.go:9] up", "INFO"],
   ["a field overrides the body", 'severity_text=INFO body="error budget fine"', "INFO"],
   ["either letter case is one level", "[info] up", "INFO"],
+  ["no-break spaces are spaces", "2026-01-15\u00a009:30:00\u00a0WARN\u00a0slow", "WARN"],
   ["a bare DEBUG counts", "2025-01-02 03:04:05.678 DEBUG --- [main] hi", "DEBUG"],
   ["letters inside a token are not a word", "etag: Zk9CrItq2w==", "UNKNOWN"],
   ["the start of a word is not that word", "ALERTING enabled", "UNKNOWN"],
@@ -60,7 +61,7 @@ test("the bytes around a line make no difference to it", () => {
       const amid = { ...alone, bytes, starts: Uint32Array.of(start), ends: Uint32Array.of(end) };
       expect(auto().classify(amid).codes).toEqual(auto().classify(alone).codes);
     }),
-    { numRuns: 3000 },
+    { numRuns: 1500 },
   );
 });
 

@@ -1,16 +1,18 @@
 import { byteSet, COLON, hasText, OPEN_BRACE, OPEN_BRACKET, skipBlanks, skipDigits } from "../../read/ascii.ts";
 import { isJsonAt } from "../../read/field-walker.ts";
+import { withPlainSpaces } from "../../read/text/utf8.ts";
 import { findQuotedRequest } from "./access-log.ts";
 import { FieldLevel } from "./field-level.ts";
 import { Finding } from "./finding.ts";
 import { Habits } from "./habits.ts";
-import { findPriority, HeaderLevel } from "./header-level.ts";
+import { HeaderLevel } from "./header-level.ts";
+import { findPriority } from "./priority.ts";
 import { ShapeSet } from "./shape-set.ts";
 import { REDIS, SHAPES } from "./shapes.ts";
 
 const redis = new ShapeSet([REDIS]);
 const shapes = new ShapeSet(SHAPES);
-const HEADER_STARTS = byteSet("[12");
+const YEAR_STARTS = byteSet("12");
 
 /** Finds the level that a line states: in a field, else in its header, else as the status of a request. */
 export class Detector {
@@ -19,41 +21,47 @@ export class Detector {
   private readonly fields = new FieldLevel(this.finding);
   private readonly header = new HeaderLevel(this.finding, this.fields, this.habits);
 
-  /** Fills in `finding`. `line` is the entry's place in its stream. */
+  /** Fills in `finding`, whose offsets are those of `bytes` if the line starts at 0. `line` is its place in its stream. */
   detect(bytes: Uint8Array, lineStart: number, end: number, line: number): boolean {
-    const { finding } = this;
     const start = skipBlanks(bytes, lineStart, end);
     if (start === end) return false;
-    if (bytes[start] === OPEN_BRACE && isJsonAt(bytes, start, end)) return this.inJson(bytes, start, end, line);
+    const isJson = bytes[start] === OPEN_BRACE && isJsonAt(bytes, start, end);
+    if (isJson && this.fields.find(bytes, start, end)) return true;
     this.habits.startLine(line);
-    const isFound =
+    const isFound = isJson
+      ? this.inMessageField(bytes)
+      : this.inText(bytes, start, end) || this.inCopiedText(bytes, lineStart, end);
+    if (isFound) this.habits.endLineWithLevel();
+    return isFound;
+  }
+
+  private inText(bytes: Uint8Array, start: number, end: number): boolean {
+    const { finding } = this;
+    return (
       findPriority(bytes, start, end, finding) ||
       (startsWithProcessId(bytes, start, end) && redis.find(bytes, start, end, finding)) ||
       this.header.find(bytes, start, end) ||
       findQuotedRequest(bytes, start, end, finding) ||
-      shapes.find(bytes, start, end, finding);
-    if (isFound) this.habits.endLineWithLevel();
-    return isFound;
+      shapes.find(bytes, start, end, finding)
+    );
   }
 
-  /** A shipper may put another logger's whole line in the message field. Only its time or brackets show that. */
-  private inJson(bytes: Uint8Array, start: number, end: number, line: number): boolean {
-    if (this.fields.find(bytes, start, end)) return true;
-    const { messageStart, messageEnd } = this.fields;
-    if (messageStart === messageEnd || !HEADER_STARTS[bytes[messageStart]!]) return false;
-    const hasYear = skipDigits(bytes, messageStart, messageEnd) === messageStart + 4;
-    if (bytes[messageStart] !== OPEN_BRACKET && !hasYear) return false;
-    this.habits.startLine(line);
-    const isFound = this.header.find(bytes, messageStart, messageEnd);
-    if (isFound) this.habits.endLineWithLevel();
-    return isFound;
+  private inCopiedText(bytes: Uint8Array, start: number, end: number): boolean {
+    const respaced = withPlainSpaces(bytes, start, end);
+    return respaced !== undefined && this.header.find(respaced, 0, respaced.length);
+  }
+
+  /** A shipper may put another logger's whole line in the message field. Only its year or bracket shows that. */
+  private inMessageField(bytes: Uint8Array): boolean {
+    const { messageStart: start, messageEnd: end } = this.fields;
+    const hasYear = YEAR_STARTS[bytes[start]!] === 1 && skipDigits(bytes, start, end) === start + 4;
+    return start < end && (hasYear || bytes[start] === OPEN_BRACKET) && this.header.find(bytes, start, end);
   }
 }
 
+/** `7:M ` or `[7] `. */
 function startsWithProcessId(bytes: Uint8Array, start: number, end: number): boolean {
-  const isBracketed = bytes[start] === OPEN_BRACKET;
-  const after = skipDigits(bytes, start + Number(isBracketed), end);
-  return isBracketed
-    ? hasText("] ", bytes, after, end)
-    : after > start && bytes[after] === COLON && hasText(" ", bytes, after + 2, end);
+  if (bytes[start] === OPEN_BRACKET) return hasText("] ", bytes, skipDigits(bytes, start + 1, end), end);
+  const after = skipDigits(bytes, start, end);
+  return after > start && bytes[after] === COLON && hasText(" ", bytes, after + 2, end);
 }

@@ -4,7 +4,19 @@ import {
   levelOfSyslogSeverity,
   type StandardLevel,
 } from "../../model/levels.ts";
-import { byteSet, DIGITS, hasText, isUpper, LETTERS, skipBlanks, skipDigits, skipSet, ZERO } from "../../read/ascii.ts";
+import {
+  APOSTROPHE,
+  byteSet,
+  DASH,
+  DIGITS,
+  hasText,
+  isUpper,
+  LETTERS,
+  skipBlanks,
+  skipDigits,
+  skipSet,
+  wholeNumber,
+} from "../../read/ascii.ts";
 import { ENVELOPE_KEYS, FieldWalker } from "../../read/field-walker.ts";
 import { WordTable } from "../../read/word-table.ts";
 import { levelOfStatus } from "./access-log.ts";
@@ -131,11 +143,11 @@ export class FieldLevel {
   private isOneWord(bytes: Uint8Array): boolean {
     const end = this.fields.valueEnd();
     let { valueStart } = this.fields;
-    if (bytes[valueStart] === 0x27) valueStart++;
+    if (bytes[valueStart] === APOSTROPHE) valueStart++;
     this.wordStart = skipBlanks(bytes, valueStart, end);
     this.wordEnd = skipSet(WORD_BYTES, bytes, this.wordStart, end);
     if (this.wordEnd === end || AFTER_WORD[bytes[this.wordEnd]!]) return true;
-    const rest = bytes[this.wordEnd] === 0x2d ? skipDigits(bytes, this.wordEnd + 1, end) : this.wordEnd;
+    const rest = bytes[this.wordEnd] === DASH ? skipDigits(bytes, this.wordEnd + 1, end) : this.wordEnd;
     return skipBlanks(bytes, rest, end) === end;
   }
 
@@ -145,7 +157,8 @@ export class FieldLevel {
   }
 
   private letter(bytes: Uint8Array): StandardLevel | undefined {
-    const isCapital = this.isOneWord(bytes) && isUpper(bytes[this.wordStart]!) && bytes[this.wordStart] !== 0x41;
+    const isCapital =
+      this.isOneWord(bytes) && isUpper(bytes[this.wordStart]!) && !hasText("A", bytes, this.wordStart, this.wordEnd);
     return isCapital ? LETTER_LEVELS.find(bytes, this.wordStart, this.wordEnd) : undefined;
   }
 
@@ -153,12 +166,7 @@ export class FieldLevel {
   private number(bytes: Uint8Array): number {
     this.wordStart = this.fields.valueStart;
     this.wordEnd = this.fields.valueEnd();
-    const digits = this.wordEnd - this.wordStart;
-    if (digits === 0 || digits > 3 || skipDigits(bytes, this.wordStart, this.wordEnd) !== this.wordEnd)
-      return Number.NaN;
-    let value = 0;
-    for (let at = this.wordStart; at < this.wordEnd; at++) value = value * 10 + bytes[at]! - ZERO;
-    return value;
+    return this.wordEnd - this.wordStart > 3 ? Number.NaN : wholeNumber(bytes, this.wordStart, this.wordEnd);
   }
 
   /** Levels that only several keys together give: GELF's scale, Serilog's default, an access log's status. */
@@ -169,7 +177,7 @@ export class FieldLevel {
     this.messageStart = 0;
     for (fields.open(bytes, start, end); fields.next(); ) {
       const role = KEYS.find(bytes, fields.keyStart, fields.keyEnd);
-      if (role === undefined || (role === "template" && bytes[fields.keyStart] !== 0x40)) continue;
+      if (role === undefined || (role === "template" && !hasText("@", bytes, fields.keyStart, end))) continue;
       seen[role] = true;
       if (role !== "message" || this.messageEnd > 0 || !fields.isJson) continue;
       this.messageStart = fields.valueStart;

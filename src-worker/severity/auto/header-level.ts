@@ -1,4 +1,4 @@
-import { levelOfSyslogSeverity, type StandardLevel } from "../../model/levels.ts";
+import type { StandardLevel } from "../../model/levels.ts";
 import {
   byteSet,
   CLOSE_BRACKET,
@@ -7,20 +7,16 @@ import {
   DOT,
   EQUALS,
   findByte,
-  GREATER,
   hasText,
   isDigit,
   isLetter,
   isUpper,
-  LESS,
   OPEN_BRACE,
   OPEN_BRACKET,
   SLASH,
   SPACE,
-  skipDigits,
   skipLetters,
   skipSet,
-  ZERO,
 } from "../../read/ascii.ts";
 import type { FieldLevel } from "./field-level.ts";
 import type { Finding } from "./finding.ts";
@@ -29,27 +25,10 @@ import { EDGE, HeaderWalk } from "./header-walk.ts";
 import { isLetterWithTag, judgeCapitals, judgeLetter, judgeWord, type Verdict } from "./verdicts.ts";
 import { FACILITIES, HEADER_WORDS, LETTER_LEVELS } from "./vocabulary.ts";
 
-const MAX_PRIORITY = 191;
 const AFTER_KEY = byteSet(`'": =>`);
 const STYLE = { capitals: 0, title: 1, lower: 2, letter: 3 } as const;
 /** A component named like a level is followed by the real one within this many tokens. */
 const NAME_REACH = 2;
-
-/** Syslog's `<PRI>`, which is eight times the facility plus the severity. */
-export function findPriority(bytes: Uint8Array, start: number, end: number, finding: Finding): boolean {
-  // Over TCP, the message's length comes first.
-  const count = skipDigits(bytes, start, end);
-  const open =
-    count > start && bytes[count] === SPACE && hasText(">1 ", bytes, skipDigits(bytes, count + 2, end), end)
-      ? count + 1
-      : start;
-  if (bytes[open] !== LESS) return false;
-  const close = skipDigits(bytes, open + 1, Math.min(end, open + 4));
-  let priority = 0;
-  for (let at = open + 1; at < close; at++) priority = priority * 10 + bytes[at]! - ZERO;
-  if (close === open + 1 || close === end || bytes[close] !== GREATER || priority > MAX_PRIORITY) return false;
-  return finding.set(levelOfSyslogSeverity(priority % 8)!, "priority", open, close + 1);
-}
 
 /** Finds the level among the tokens that come before a line's message. */
 export class HeaderLevel {

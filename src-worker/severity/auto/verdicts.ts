@@ -1,6 +1,7 @@
 import {
   COLON,
   COMMA,
+  hasText,
   isAlphanumeric,
   isDigit,
   isLetter,
@@ -37,7 +38,7 @@ function nextKind(walk: HeaderWalk): "none" | "prose" | "lower" | "capitals" | "
   if (isUpper(bytes[start]!)) return end - start > 1 && isUpper(bytes[end - 1]!) ? "capitals" : "sentence";
   const word = HEADER_WORDS.find(bytes, start, end);
   if (word && word.kind !== "level") return "prose";
-  return walk.byteAt(end + 1) === OPEN_BRACKET && bytes[end - 1] !== 0x67 ? "field" : "lower";
+  return walk.byteAt(end + 1) === OPEN_BRACKET && !hasText("ing", bytes, end - 3, end) ? "field" : "lower";
 }
 
 const isField = (walk: HeaderWalk): boolean =>
