@@ -112,6 +112,27 @@ test("an import fills the wizard in, and names what it cannot honour", async ({ 
   await wizard.button("Fill in the wizard").click();
   await expect(page.getByRole("main")).toContainText("/var/log/mail.log");
   await expect(page.getByRole("main")).toContainText("hovercraft");
+
+  const address = `unix://${join(gateway.dataDir, "absent.sock")}`;
+  await wizard.chooseKind("Docker");
+  await wizard.field("Address").fill(address);
+  await wizard.button("Import").click();
+  const severity_rules = { extract: [{ type: "json", path: ["meta", "lvl"] }], remap: [] };
+  const telescope = {
+    id: 4,
+    kind: "docker",
+    slug: "dev",
+    name: "Dev",
+    connection_id: 2,
+    data: {},
+    columns: {},
+    severity_rules,
+  };
+  await wizard.field("YAML or JSON").fill(JSON.stringify({ ...telescope, default_chosen_columns: ["body"] }));
+  await wizard.button("Fill in the wizard").click();
+  await expect(wizard.field("Address")).toHaveValue(address);
+  await wizard.goTo("Review");
+  await expect(page.getByRole("main")).toContainText(/slug: dev.*- lvl.*dialect: telescope/s);
 });
 
 test("a declared source can be read but not changed", async ({ page, serve }, info) => {
