@@ -40,6 +40,11 @@ test.each([
   ["a field overrides the body", 'severity_text=INFO body="error budget fine"', "INFO"],
   ["either letter case is one level", "[info] up", "INFO"],
   ["no-break spaces are spaces", "2026-01-15\u00a009:30:00\u00a0WARN\u00a0slow", "WARN"],
+  [
+    "a command's option is not a field",
+    "Jan 15 09:30:00 web1 sudo: TTY=pts/0 ; COMMAND=/bin/shop --level=debug",
+    "UNKNOWN",
+  ],
   ["a bare DEBUG counts", "2025-01-02 03:04:05.678 DEBUG --- [main] hi", "DEBUG"],
   ["letters inside a token are not a word", "etag: Zk9CrItq2w==", "UNKNOWN"],
   ["the start of a word is not that word", "ALERTING enabled", "UNKNOWN"],

@@ -101,6 +101,8 @@ export class HeaderLevel {
   private inPairs(): boolean | undefined {
     const { walk } = this;
     const { bytes, start, end, lineEnd } = walk;
+    // `--level=debug` is a command's option.
+    if (walk.byteAt(start - 1) === DASH) return false;
     if (!this.triedPairs && this.reach < 0 && !walk.hasDoubt) {
       this.triedPairs = true;
       const areFields = walk.words === 0 || findByte(EQUALS, bytes, end + 1, lineEnd) < lineEnd;

@@ -44,7 +44,7 @@ const FIELD_MARKS = byteSet('|\t*"');
 
 /** How one side of a token is set off from its neighbour, from least to most. */
 export const EDGE = { space: 0, wide: 1, mark: 2, field: 3 } as const;
-export type Edge = (typeof EDGE)[keyof typeof EDGE];
+type Edge = (typeof EDGE)[keyof typeof EDGE];
 
 /**
  * Steps through the tokens of a line's header, and keeps track of how much it has begun to look like a sentence. A

@@ -114,7 +114,8 @@ export function judgeLetter(walk: HeaderWalk): Verdict {
   if (walk.hasDoubt) return "no";
   const letter = String.fromCharCode(walk.bytes[start]!);
   const isUsual = "DIWEF".includes(letter);
-  if (isField(walk)) return sureIf(isUsual && (sawTime || slot === 0) && walk.byteAt(start - 1) !== OPEN_PAREN);
+  if (isField(walk))
+    return sureIf(isUsual && ((sawTime && walk.tags === 0) || slot === 0) && walk.byteAt(start - 1) !== OPEN_PAREN);
   if (walk.tags > 0 || walk.depth > (sawTime ? 0 : 1)) return "no";
   if (!sawTime) {
     const isAptStyle = "EW".includes(letter) && walk.byteAt(end) === COLON && walk.byteAt(end + 1) === SPACE;

@@ -10,7 +10,7 @@ import { WordTable } from "../../read/word-table.ts";
  */
 export type Strength = "rare" | "leading" | "common" | "name" | "weak" | "habit";
 
-export type HeaderWord =
+type HeaderWord =
   | { kind: "level"; level: StandardLevel; strength: Strength }
   /** Names the level that follows it, as in `level: error`. */
   | { kind: "key" }
