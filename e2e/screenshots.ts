@@ -27,6 +27,8 @@ try {
   }
 
   await explorer.open(gateway.url, "demo");
+  await explorer.grid.evaluate((grid) => grid.scrollTo({ top: 0.385 * grid.scrollHeight }));
+  await explorer.rows.and(page.locator("[data-severity=ERROR]")).first().waitFor();
   await take("explorer", 640);
 
   await explorer.showTab("What changed");

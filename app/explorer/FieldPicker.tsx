@@ -1,5 +1,5 @@
 import { Combobox, useCombobox } from "@mantine/core";
-import { cloneElement, type ReactElement, useState } from "react";
+import { cloneElement, type ReactElement, useId, useState } from "react";
 import type { FieldInfo } from "../../src-worker/engine/api.ts";
 import { faultOf } from "../../src-worker/language/faults.ts";
 import { parseField } from "../../src-worker/language/parse-fields.ts";
@@ -45,6 +45,7 @@ function Options({ typed, offers, none }: Pick<Props, "offers" | "none"> & { typ
 /** A searchable list of the fields found in the matches. */
 export function FieldPicker({ children, offers, none, onPick }: Props): ReactElement {
   const [search, setSearch] = useState("");
+  const listId = useId();
   const typed = search.trim();
   const combobox = useCombobox({
     onDropdownOpen: () => combobox.focusSearchInput(),
@@ -67,6 +68,7 @@ export function FieldPicker({ children, offers, none, onPick }: Props): ReactEle
         <Combobox.Search
           role="combobox"
           aria-expanded
+          aria-controls={listId}
           aria-label="Find a field"
           placeholder="Find a field"
           value={search}
@@ -79,7 +81,7 @@ export function FieldPicker({ children, offers, none, onPick }: Props): ReactEle
             if (key === "Enter" && combobox.getSelectedOptionIndex() < 0 && isField(typed)) pick(typed);
           }}
         />
-        <Combobox.Options aria-label="Fields found" mah={320} style={{ overflowY: "auto" }}>
+        <Combobox.Options id={listId} aria-label="Fields found" mah={320} style={{ overflowY: "auto" }}>
           <Options typed={typed} offers={offers} none={none} />
         </Combobox.Options>
       </Combobox.Dropdown>

@@ -28,7 +28,7 @@ test("markup in a log stays text in rows, details, legends, tooltips, facets, pa
   expect(await explorer.count()).toBe(20);
   for (const tab of ["Patterns", "Stats"] as const) {
     await explorer.showTab(tab);
-    await expect(page.getByRole("table")).toContainText("<img src=x");
+    await expect(page.getByRole("table")).toContainText(/<img src=.*<b>List<T>/);
     await expectOnlyText();
   }
 });

@@ -23,6 +23,7 @@ export function StatsControls(): ReactElement {
       {fieldNames(groupBy).map((name, position) => (
         <Pill
           key={name}
+          bg="var(--app-line)"
           withRemoveButton
           removeButtonProps={{ "aria-label": `Stop grouping by ${name}`, "aria-hidden": false, tabIndex: 0 }}
           onRemove={() => update({ statsBy: withoutField(groupBy, position) })}
