@@ -1,14 +1,11 @@
-import * as z from "zod";
 import { UserError } from "../../src-worker/model/errors.ts";
 import { parseJson } from "../../src-worker/model/json.ts";
+import { isMap, type ValueMap } from "../../src-worker/model/value.ts";
 
 const VERSION = 1;
 const MAX_ENTRIES = 30;
 /** A pasted list of ids would otherwise fill the browser's storage. */
 const MAX_ENTRY_LENGTH = 4000;
-
-const versioned = z.object({ version: z.number() });
-const stored = z.object({ entries: z.array(z.string()) });
 
 export function historyKey(language: string, slug: string | undefined): string {
   return `logloupe.history.${language.toLowerCase()}.${slug ?? ""}`;
@@ -17,10 +14,11 @@ export function historyKey(language: string, slug: string | undefined): string {
 /** Newest first. Throws for a history that a newer release wrote, or storage that the browser has turned off. */
 export function readHistory(key: string): string[] {
   const document = parseJson(localStorage.getItem(key) ?? "");
-  if ((versioned.safeParse(document).data?.version ?? VERSION) > VERSION) {
+  const { version, entries }: ValueMap = isMap(document) ? document : {};
+  if (typeof version === "number" && version > VERSION) {
     throw new UserError("A newer release of Logloupe wrote this history, so this one leaves it alone");
   }
-  return stored.safeParse(document).data?.entries ?? [];
+  return Array.isArray(entries) ? entries.filter((entry) => typeof entry === "string") : [];
 }
 
 export function addToHistory(key: string, text: string): void {

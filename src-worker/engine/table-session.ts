@@ -18,6 +18,7 @@ import { IDLE_STATUS, type Status } from "./api.ts";
 import type { HeldRows, Session } from "./session.ts";
 
 const PATTERN_SAMPLE_ROWS = 10_000;
+const OTEL_LEVEL_COLUMNS = ["SeverityNumber", "SeverityText"];
 
 /** A table has no `pattern` column, so a condition on it becomes a regex on the body. */
 function withoutPatterns(query: Query): Query {
@@ -133,8 +134,9 @@ export class TableSession implements Session {
     return pipeline ? rows.map((row) => pipeline.transformRow(row)) : rows;
   }
 
-  explain({ text, time, extras, severity }: Row): string {
-    const { severity_column: column, severity_rules: rules } = this.source;
+  explain({ text, time, columns, extras, severity }: Row): string {
+    const { severity_column: chosen, severity_rules: rules } = this.source;
+    const column = chosen ?? OTEL_LEVEL_COLUMNS.find((name) => columns[name]);
     if (column)
       return `The column ${column} gave this level${rules.remap.length > 0 ? ", after the remap rules" : ""}.`;
     const trace = createClassifier(rules).explain({ text, time, line: 1, extras });

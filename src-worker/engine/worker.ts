@@ -1,3 +1,4 @@
+import "../model/no-eval.ts";
 import { createEngine } from "./engine.ts";
 import { exposeGuarded, notify } from "./expose.ts";
 

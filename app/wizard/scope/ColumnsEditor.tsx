@@ -1,7 +1,7 @@
 import { ActionIcon, Button, Checkbox, Group, Table, TagsInput, TextInput } from "@mantine/core";
 import { IconPlus, IconX } from "@tabler/icons-react";
 import { type ReactElement, useState } from "react";
-import { LINE_SOURCE_COLUMNS } from "../../../src-worker/model/source/line-kinds.ts";
+import { LINE_SOURCE_COLUMNS } from "../../../src-worker/model/row.ts";
 import type { ColumnSettings } from "../../../src-worker/model/source/source.ts";
 import { useTableBrowse } from "../clickhouse/use-table-browse.ts";
 import { patched } from "../draft.ts";

@@ -57,7 +57,7 @@ export async function clickhouseScenario(bench: Bench): Promise<void> {
   const server = await startClickHouse();
   try {
     await server.sql(`
-      CREATE TABLE big (time DateTime64(3, 'UTC'), level LowCardinality(String), service LowCardinality(String), message String)
+      CREATE TABLE big (time DateTime64(3, 'UTC') CODEC(Delta, LZ4), level LowCardinality(String), service LowCardinality(String), message String)
       ENGINE = MergeTree ORDER BY time`);
     await server.sql(`
       INSERT INTO big SELECT

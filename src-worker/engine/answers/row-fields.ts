@@ -13,11 +13,14 @@ export interface RootField {
 
 /** A row's top-level fields, in the order in which names are looked up. */
 export function rootFields(row: Row, sourceColumns: readonly string[]): RootField[] {
+  const { attributes, resource } = row.extras;
+  // A table may serve one of its columns as the attributes, and that is listed once.
+  const columns = Object.entries(row.columns).filter(([, value]) => value !== attributes && value !== resource);
   const layers: [FieldInfo["origin"], ValueMap | undefined][] = [
-    ["column", row.columns],
+    ["column", Object.fromEntries(columns)],
     ["body", isMap(row.body) ? row.body : bodyFields(row.text)],
-    ["attributes", row.extras.attributes],
-    ["resource", row.extras.resource],
+    ["attributes", attributes],
+    ["resource", resource],
   ];
   const taken = new Set<string>([...ROW_COLUMNS, ...sourceColumns]);
   return layers.flatMap(([origin, map = {}]) =>

@@ -105,7 +105,7 @@ test.each([
 describe("the watcher", () => {
   afterEach(() => watchRiskyPatterns((_source, match) => match()));
 
-  test("sees risky native matches only, and long texts go to the linear engine", () => {
+  test("sees only the matches that have no bound, and long texts go to the linear engine", () => {
     const seen = [];
     watchRiskyPatterns((source, match) => {
       seen.push(source);
@@ -117,7 +117,7 @@ describe("the watcher", () => {
     expect(seen).toEqual([]);
     expect(compilePattern(r`\d+ms`).test("12ms")).toBe(true);
     expect(compilePattern("a(?=b)").test("ab")).toBe(true);
-    expect(seen).toEqual([r`\d+ms`, "a(?=b)"]);
+    expect(seen).toEqual(["a(?=b)"]);
   });
 });
 

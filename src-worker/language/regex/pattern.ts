@@ -30,6 +30,9 @@ export interface Pattern extends Matcher {
  * only if it repeats a group, since each round then takes room on the native engine's stack.
  */
 const NATIVE_LENGTH: Readonly<Record<number, number>> = { 1: 100_000, 2: 1500, 3: 400, 4: 128, 5: 64 };
+/** How far the native engine may fall behind what the linear one would have taken. */
+const NATIVE_CREDIT_MS = 200;
+const LINEAR_MS_PER_CHAR = 0.0002;
 const CACHE_SIZE = 256;
 const cache = new Map<string, Pattern>();
 
@@ -68,6 +71,18 @@ function routed(run: <T>(text: string, use: (matcher: Matcher) => T) => T): Matc
   };
 }
 
+/** One match on a short text is bounded, but a million that all backtrack are not. Such a pattern changes engine. */
+function nativeWhileQuick(native: Matcher, fallback: Matcher): Matcher {
+  let creditMs = NATIVE_CREDIT_MS;
+  return routed((text, use) => {
+    if (creditMs < 0) return use(fallback);
+    const startMs = performance.now();
+    const result = use(native);
+    creditMs = Math.min(NATIVE_CREDIT_MS, creditMs + text.length * LINEAR_MS_PER_CHAR) - (performance.now() - startMs);
+    return result;
+  });
+}
+
 function chooseMatcher(source: string, root: Node, mustBeLinear: boolean): Matcher {
   const linear = (): Matcher => linearMatcher(printLinear(source, root));
   if (mustBeLinear) return linear();
@@ -80,10 +95,8 @@ function chooseMatcher(source: string, root: Node, mustBeLinear: boolean): Match
   if (maxLength === undefined || nativeDiffers(root)) return linear();
   if (degree === 1 && !nodesOf(root).some(repeatsGroup)) return native;
   const fallback = linear();
-  return routed((text, use) => {
-    if (text.length > maxLength) return use(fallback);
-    return degree === 1 ? use(native) : runWatched(source, () => use(native));
-  });
+  const bounded = degree === 1 ? native : nativeWhileQuick(native, fallback);
+  return routed((text, use) => use(text.length > maxLength ? fallback : bounded));
 }
 
 function build(source: string, options: PatternOptions): Pattern {

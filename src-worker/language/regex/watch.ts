@@ -3,7 +3,7 @@ export type PatternWatcher = <T>(source: string, match: () => T) => T;
 
 let current: PatternWatcher = (_source, match) => match();
 
-/** From now on, every native match that might backtrack badly runs through `watcher`. */
+/** From now on, every match that only the native engine can run, and so has no bound, runs through `watcher`. */
 export function watchRiskyPatterns(watcher: PatternWatcher): void {
   current = watcher;
 }

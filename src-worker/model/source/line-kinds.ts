@@ -38,9 +38,3 @@ export const scopeSchema = z.strictObject({
   label_selector: z.string().optional(),
   field_selector: z.string().optional(),
 });
-
-export const LINE_SOURCE_COLUMNS = {
-  file: ["file", "line"],
-  docker: ["container_name", "container_id", "container_short_id", "stream", "status", "labels"],
-  kubernetes: ["context", "namespace", "pod", "container", "node", "status", "labels", "annotations"],
-} as const;
