@@ -32,9 +32,13 @@ const UNIT = "(?:[KMGT]i?B|[kK]b|B|[mnuµ]?s|secs?|AM|PM|UTC|GMT|[ECMP][SD]T|CES
 const JOINS: readonly RegExp[] = [
   new RegExp(`(?<=[:=] ?|=${VALUE} |\\()(?:true|false|null|nil|none)\\b`, "gi"),
   new RegExp(`\\b(?:${DATE_WORD},? )+${VALUE}`, "g"),
+  new RegExp(`\\blocalhost:${VALUE}`, "g"),
   new RegExp(`<?${VALUE} ${UNIT}(?![^ ,.;)\\]])`, "g"),
   new RegExp(`${VALUE}(?:[ ,]*(?:\\*+ )*${VALUE})+`, "g"),
 ];
+
+/** A list of like items, `1 (up), 2 (up)`. Its length says nothing, so a value stands for all items but the first. */
+const REPEATED_ITEM = new RegExp(`( ${VALUE}[^${VALUE}]{2,24}?)(?:,?\\1)+(?![^ ,.;)\\]])`, "g");
 
 function tokenise(text: string): Form {
   const tokens: Token[] = [];
@@ -62,14 +66,17 @@ function belongsToMessage(doubtful: string, rest: string): boolean {
     /^[A-Z]/.test(doubtful) && (words.length > 1 ? /^\w+ \w/.test(doubtful) : words[0]?.kind === "verb");
   const statesOutcome = words.some(({ kind, text }) => kind === "grammar" && text.length > 1);
   const labelsValue = /^[A-Z][a-z]+: $/.test(doubtful) && rest.startsWith(VALUE);
-  return isSentence || statesOutcome || labelsValue || wordsOf(tokenise(rest)).length === 0;
+  const restWords = wordsOf(tokenise(rest));
+  const labelsName = /^\w+ \w+: $/.test(doubtful) && restWords.length === 1 && restWords[0]!.text.includes(".");
+  return isSentence || statesOutcome || labelsValue || labelsName || restWords.length === 0;
 }
 
 export function formOf(shape: string): Form {
   const doubtEnd = shape.indexOf(DOUBT);
   const [doubtful, rest] = [shape.slice(0, Math.max(0, doubtEnd)), shape.slice(doubtEnd + 1)];
   const message = doubtful !== "" && belongsToMessage(doubtful, rest) ? doubtful + rest : rest;
-  return tokenise(JOINS.reduce((text, join) => text.replace(join, VALUE), message.trim()));
+  const joined = JOINS.reduce((text, join) => text.replace(join, VALUE), message.trim());
+  return tokenise(joined.replace(REPEATED_ITEM, `$1 ${VALUE}`));
 }
 
 export function textOf({ tokens, tail }: Form): string {

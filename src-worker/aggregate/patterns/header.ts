@@ -35,6 +35,8 @@ export class HeaderScanner {
   private anchored = false;
   /** The line is dated like syslog's, where a host and a program always come next. */
   private isSyslog = false;
+  /** The line starts with a digit. */
+  private isNumbered = false;
   /** The header seems to have ended, and only a level or a time can prolong it. */
   private closed = false;
   private afterColumn = false;
@@ -51,6 +53,7 @@ export class HeaderScanner {
     this.firstWordAt = -1;
     let at = start;
     while (at < limit && CLASSES[bytes[at]!]! & BLANK) at++;
+    this.isNumbered = CLASSES[bytes[at]!] === DIGIT;
     if (bytes[at] === LESS_THAN && this.takeRfc5424(bytes, at, limit)) return;
     while (field.read(bytes, at, limit) && field.first !== QUOTE && field.first !== OPEN_BRACE) {
       if (this.takeAnchor(bytes)) this.closed = false;
@@ -74,14 +77,10 @@ export class HeaderScanner {
 
   private takeAnchor(bytes: Uint8Array): boolean {
     const { field, pending } = this;
-    if (field.isClock && (!this.hasClock || pending === 0)) {
+    if (field.isClock && (!this.hasClock || pending === 0) && this.pendingWords <= 2) {
       this.hasClock = true;
       this.commit(this.isSyslog);
-    } else if (
-      field.isEpoch &&
-      !this.anchored &&
-      (this.pendingWords === 0 || CLASSES[bytes[this.messageStart]!] === DIGIT)
-    ) {
+    } else if (field.isEpoch && !this.anchored && (this.pendingWords === 0 || this.isNumbered)) {
       this.commit(true);
     } else if (this.hasLevel || !this.takeLevel(bytes)) {
       return false;
@@ -148,7 +147,9 @@ export class HeaderScanner {
     if (!this.hasClock && field.isMonth) this.isSyslog = true;
     else if (field.isWord && field.classes & LOWER) this.pendingWords++;
     if (field.isWord) this.noteWord();
-    return ++this.pending <= MAX_PENDING_FIELDS && this.pendingWords <= 2;
+    // Between a record's number and its time, a host, a component and an event may all be plain words.
+    const maxWords = this.isNumbered && !this.anchored ? 3 : 2;
+    return ++this.pending <= MAX_PENDING_FIELDS && this.pendingWords <= maxWords;
   }
 
   private noteWord(): void {

@@ -42,11 +42,18 @@ describe("the header is set aside", () => {
     expect(patternsOf([layout.replace("MESSAGE", "order 17 was paid")])).toEqual(["order <*> was paid"]);
   });
 
+  test("however many of the columns before an epoch time are plain words", () => {
+    const lines = ["4711 rack-2 fan state 1768469400 spinning up", "4712 spare fan state 1768469401 spinning up"];
+    expect(distinctPatterns(lines)).toEqual(["spinning up"]);
+  });
+
   test.each([
     ["Backup finished at 09:30:00 today", "Backup finished at <*> today"],
     ["09:30:00 Upload failed: no space", "Upload failed: no space"],
     ["09:30:00 INFO Uploading: a report", "Uploading: a report"],
     ["09:30:00 INFO timeout: 30", "timeout: <*>"],
+    ["09:30:00|Shop|7|onClick target: cart.button", "onClick target: cart.button"],
+    ["3 jobs were queued 09:30:00 today", "<*> jobs were queued <*> today"],
     ["09:30:00 Log rotated", "Log rotated"],
     ["09:30:00 INFO 5 rows deleted", "<*> rows deleted"],
   ])("but not the message's own first words: %s", (line, pattern) => {
@@ -60,6 +67,7 @@ test.each([
   ["key session:deadbeef from ab:cd:ef:ab:cd:ef", "key session:<*> from <*>"],
   ["can't find 'a b' in \"c d\" {x: {y}} state=open", "can't find '<*>' in \"<*>\" <*> state=<*>"],
   ['10.0.0.1 "GET /a HTTP/1.1" took 3 ms', '<*> "GET <*>" took <*>'],
+  ["Utf8Reader::close from fe80::ab and localhost:8080", "<*>::close from <*> and <*>"],
   ["seen on Thu Jan 15 09:30:00 2026", "seen on <*>"],
   ["用户17登录失败", "用户<*>登录失败"],
   ['{"msg":"sent to Z\\u00fcrich"}', "sent to Zürich"],
@@ -82,7 +90,15 @@ describe("grouping", () => {
     expect(distinctPatterns(packages.map((name) => `Setting up ${name} (1.2)`))).toEqual(["Setting up <*> (<*>)"]);
   });
 
+  test("takes a list of like items as one, however long it is", () => {
+    const lines = ["peers 1 (up)", "peers 1 (up), 2 (up)", "peers 1 (up), 2 (up), 3 (up)"];
+    const patterns = distinctPatterns(lines);
+    expect(patterns).toHaveLength(1);
+    expect(lines.filter((line) => !compilePattern(templateToRegex(patterns[0]!)).test(line))).toEqual([]);
+  });
+
   test.each([
+    [["shop.event.CART_OPENED", "shop.event.CART_PAID"].map((event) => `handling the event ${event}`)],
     [["started", "stopped", "paused", "resumed", "failed"].map((word) => `worker 7 ${word} on node 3`)],
     [["open", "read", "parse", "frobnicate", "vet", "prune"].map((verb) => `Failed to ${verb} the config file`)],
     [["cache hit for key 1", "cache miss for key 1"]],

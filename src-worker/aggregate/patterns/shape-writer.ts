@@ -157,6 +157,8 @@ function continuesWord(text: Uint8Array, start: number, at: number, classes: num
   if (byte !== COLON || CLASSES[next]! & BLANK) return false;
   if (next === SLASH) return text[at + 2] === SLASH || at - start === 1;
   if (next === BACKSLASH) return at - start === 1;
+  // In `Utf8Reader::close` the method is the program's own word; `fe80::1` is all hex.
+  if (next === COLON && classes & NOT_HEX && !isPath && CLASSES[text[at + 2]!]! & LETTER) return false;
   const isHexGroup = !(classes & NOT_HEX) && (at - start === 2 || at - start === 4) && !(CLASSES[next]! & NOT_HEX);
   return isPath || isHexGroup || (classes & DIGIT) !== 0 || ((classes & JOINER) !== 0 && CLASSES[next] === DIGIT);
 }

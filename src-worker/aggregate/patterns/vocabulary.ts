@@ -79,8 +79,8 @@ export function kindOfWord(word: string): WordKind {
   if (known) return known;
   if (/^(?:[a-z]+-)?[a-z]{3,}(?:ed|ing|ly)$/.test(lower)) return "verb";
   if (/^[A-Z]?[a-z]+$/.test(word)) return "plain";
-  // The program's own names, such as `TASK_DONE` and `onCreate`, are usually written into the template.
-  if (/^[A-Z]+_[A-Z_]+$/.test(word)) return "common";
+  // The program's own names, such as `Task.ALL_DONE` and `onCreate`, are usually written into the template.
+  if (/(?:^|\.)[A-Z]+_[A-Z_]+$/.test(word)) return "common";
   if (/[a-z][A-Z]/.test(word)) return "identifier";
   return /\p{L}[-./\\@]+\p{L}/u.test(word) ? "name" : "plain";
 }
