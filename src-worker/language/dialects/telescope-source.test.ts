@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { parseSourceFile } from "../../pipeline/source-file.ts";
 import { fromTelescopeSource } from "./telescope-source.ts";
 
 const column = { display_name: "", type: "String", autocomplete: true, suggest: true, group_by: true, values: [] };
@@ -85,4 +86,15 @@ test.each([
 test("other kinds and shapes are refused by name", () => {
   expect(() => convert({ kind: "starrocks" })).toThrow("does not read starrocks sources");
   expect(() => convert({ kind: "docker", columns: [] })).toThrow("Not a Telescope source: columns");
+});
+
+test("a source's JSON is recognised as a source file", () => {
+  const json = JSON.stringify({
+    id: 4,
+    kind: "docker",
+    slug: "dev",
+    connection_id: 2,
+    default_chosen_columns: ["body"],
+  });
+  expect(parseSourceFile(json, "dev.json").sources).toMatchObject([{ slug: "dev", dialect: "telescope-2" }]);
 });
