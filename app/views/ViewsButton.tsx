@@ -2,6 +2,7 @@ import { Button, Popover } from "@mantine/core";
 import { IconBookmark, IconBookmarkFilled } from "@tabler/icons-react";
 import { type ReactElement, useState } from "react";
 import { onDemand } from "../explorer/on-demand.tsx";
+import shared from "../explorer/shared.module.css";
 import { useExplorer } from "../explorer/state/context.ts";
 import { differsFromView } from "../explorer/state/links.ts";
 import type { ViewTask } from "./ViewDialog.tsx";
@@ -28,7 +29,7 @@ export function ViewsButton(): ReactElement {
             rightSection={differs && <span className={classes.changed}>changed</span>}
             onClick={() => setOpened(!opened)}
           >
-            {name ?? "Views"}
+            <span className={shared.clipped}>{name ?? "Views"}</span>
           </Button>
         </Popover.Target>
         <Popover.Dropdown p={0}>

@@ -80,3 +80,12 @@ test("a file that cannot be read is named, and the others still show", async ({ 
   await expect(explorer.statusBar).toContainText(new RegExp(`${logs[1]!.slug}\\.log.*binary`));
   await expect(explorer.grid.getByRole("columnheader", { name: "file" })).toBeVisible();
 });
+
+test("a long load shows rows as they come, and Cancel keeps them", async ({ explorer, site, page }) => {
+  await page.goto(`${site.url}sources/demo/explore?from=now-7d`);
+  await expect(explorer.rows.first()).toBeVisible();
+  await explorer.statusBar.getByRole("button", { name: "Cancel" }).click();
+  await expect(explorer.statusBar).toContainText("Cancelled");
+  expect(await explorer.count()).toBeGreaterThan(0);
+  await expect(explorer.statusBar.getByRole("button", { name: "Load again" })).toBeVisible();
+});

@@ -61,8 +61,10 @@ test("facets, patterns and exports all add up to the table's count", async ({ ex
   expect(exported.map((line) => JSON.parse(line).n)).toEqual(matches.map(({ n }) => n));
   expect(Object.keys(JSON.parse(exported[0]!))).toEqual(["time", "severity", "n", "msg"]);
   expect((await explorer.exportAs("CSV")).trimEnd().split("\n")).toHaveLength(matches.length + 1);
-  const deltas = [...(await explorer.exportAs("Dynatrace lines")).matchAll(/delta=(\d+)/g)];
-  expect(sum(deltas.map(([, delta]) => Number(delta)))).toBe(matches.length);
+  for (const format of ["Dynatrace lines", "OTLP JSON"]) {
+    const points = [...(await explorer.exportAs(format)).matchAll(/(?:delta=|"asInt":"?)(\d+)/g)];
+    expect(sum(points.map(([, count]) => Number(count)))).toBe(matches.length);
+  }
 
   await page.getByRole("button", { name: /^Hide .*served order/ }).click();
   await page.getByRole("list", { name: "Values of severity" }).getByRole("button", { name: /^WARN/ }).click();

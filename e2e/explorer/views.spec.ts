@@ -50,6 +50,13 @@ test("two people saving one view get a conflict, and neither edit is lost", asyn
   await inViews(explorer, "Reset");
   await explorer.expectCount(120);
 
+  await colleague.search("refused");
+  await inViews(colleague, "Save changes");
+  await colleague.page.getByRole("button", { name: "Replace theirs" }).click();
+  await expect(colleague.page.getByRole("button", { name: "Views: Retries", exact: true })).toBeVisible();
+  await page.reload();
+  expect(await explorer.count()).toBe(24);
+
   await inViews(explorer, "Delete Retries");
   await page.getByRole("button", { name: "Delete", exact: true }).click();
   await expect(page.getByRole("button", { name: "Views", exact: true })).toBeVisible();
@@ -78,6 +85,10 @@ test("a snapshot opens by link after its log is gone, and by file after its sour
   await expect(colleague.page.getByRole("heading", { name: "Refusals" })).toBeVisible();
   await colleague.search("service = api");
   expect(await colleague.count()).toBe(8);
+
+  await page.getByRole("button", { name: "Delete Refusals" }).click();
+  await page.getByRole("button", { name: "Delete for good" }).click();
+  await expect(page.getByRole("link", { name: "Refusals" })).toBeHidden();
 
   await site.api("DELETE", `sources/${slug}`);
   await page.goto(`${site.url}snapshots/local`);

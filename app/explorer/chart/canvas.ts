@@ -24,7 +24,7 @@ export function createCanvas(element: HTMLElement): Canvas {
     chart.setOption(
       {
         animation: false,
-        grid: { ...PLOT_INSET, top: 7, bottom: 1, outerBoundsMode: "none" },
+        grid: { ...PLOT_INSET, top: 7, bottom: 0, outerBoundsMode: "none" },
         xAxis: { type: "category", data: edgesMs.slice(1).map((_, bucket) => bucket), show: false },
         yAxis: {
           type: "value",

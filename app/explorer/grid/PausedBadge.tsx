@@ -45,8 +45,8 @@ function ResumeButton(): ReactElement {
   const newRows = useNewRows();
   const Arrow = order === "newest" ? IconArrowUp : IconArrowDown;
   return (
-    <div className={classes.paused} data-order={order}>
-      <Button radius="xl" leftSection={<Arrow size={14} />} onClick={() => resumeTail(store)}>
+    <div className={classes.paused}>
+      <Button size="compact-xs" px="sm" radius="xl" leftSection={<Arrow size={14} />} onClick={() => resumeTail(store)}>
         Paused · {countOf(newRows, "new row")}
       </Button>
     </div>

@@ -1,4 +1,5 @@
 import { Button, TextInput } from "@mantine/core";
+import { IconSql } from "@tabler/icons-react";
 import { type ReactElement, useState } from "react";
 import { faultOf } from "../../../src-worker/language/faults.ts";
 import { parseFields } from "../../../src-worker/language/parse-fields.ts";
@@ -39,6 +40,13 @@ export function QueryRow(): ReactElement {
     endTyping();
   }
 
+  /** A condition never applies unseen, so hiding the box drops it. */
+  function toggleSql(): void {
+    setWantsSql(!showsSql);
+    setRawSql("");
+    update({ rawSql: "" });
+  }
+
   const editor = { source, columns, view, onSubmit: submit };
   return (
     <search className={classes.queryRow} onBlur={endTyping}>
@@ -63,12 +71,7 @@ export function QueryRow(): ReactElement {
         />
       </div>
       {allowsSql && (
-        <Button
-          variant="default"
-          aria-expanded={showsSql}
-          disabled={showsSql && rawSql !== ""}
-          onClick={() => setWantsSql(!wantsSql)}
-        >
+        <Button variant={showsSql ? "light" : "default"} aria-expanded={showsSql} onClick={toggleSql}>
           Raw SQL
         </Button>
       )}
@@ -81,6 +84,7 @@ export function QueryRow(): ReactElement {
         <TextInput
           className={`mono ${classes.rawSql}`}
           aria-label="Raw SQL condition"
+          leftSection={<IconSql size={16} />}
           placeholder="A ClickHouse condition, joined to the query and the time range with AND"
           spellCheck={false}
           value={rawSql}

@@ -52,7 +52,7 @@ export function SourceMenu(): ReactElement {
             maw="100%"
             rightSection={<IconChevronDown size={13} />}
           >
-            {name}
+            <span className={shared.clipped}>{name}</span>
           </Button>
         </Menu.Target>
         <Menu.Dropdown mah="70dvh" miw={220} style={{ overflowY: "auto" }}>

@@ -30,7 +30,7 @@ export function TimePicker(): ReactElement {
         <Popover.Target>
           <Button
             variant="default"
-            className={classes.shrinks}
+            className={classes.range}
             aria-label={`Time range: ${label}`}
             leftSection={<IconClock size={15} />}
             rightSection={
@@ -38,7 +38,7 @@ export function TimePicker(): ReactElement {
             }
             onClick={() => setOpened(!opened)}
           >
-            {label}
+            <span className={shared.clipped}>{label}</span>
           </Button>
         </Popover.Target>
         <Popover.Dropdown p={0}>
