@@ -5,6 +5,7 @@ import {
   COLON,
   COMMA,
   closingQuote,
+  DASH,
   DIGITS,
   EQUALS,
   isLetter,
@@ -119,7 +120,8 @@ export class FieldWalker {
       this.keyStart = at;
       at = skipSet(KEY_BYTES, bytes, at, end);
       this.keyEnd = at;
-      if (bytes[at] === EQUALS && at > this.keyStart) return this.startValue(at + 1);
+      // `--level=debug` is a command's option.
+      if (bytes[at] === EQUALS && at > this.keyStart && bytes[this.keyStart] !== DASH) return this.startValue(at + 1);
       this.skippedWords ||= isLetter(bytes[this.keyStart]!);
       for (; at < end && bytes[at]! > SPACE; at++) if (bytes[at] === QUOTE) at = closingQuote(bytes, at + 1, end);
     }

@@ -29,6 +29,12 @@ test.each([
   expect(remarks).toEqual([]);
 });
 
+test("Event Viewer's export in German has its level and time", () => {
+  expect(read("Ebene,Datum und Uhrzeit,Quelle\nWarnung,15.01.2026 09:30:05,Disk").rows).toMatchObject([
+    { level: "WARN", time: "2026-01-15T09:30:05.000000000Z" },
+  ]);
+});
+
 test("a title above the header is skipped, with a remark", () => {
   const { rows, remarks } = read(`Export of shop,,\r\n,,\r\n${table(",")}`);
   expect(rows.map(({ line }) => line)).toEqual([4, 5]);

@@ -47,6 +47,8 @@ const KEYS = new WordTable<KeyRole>([
     "severity sev severitytext severityname severitylabel severitylevel logseverity errorseverity syslogseverity entrytype",
     "severity",
   ],
+  // Event Viewer translates its column names.
+  ["ebene niveau", "severity"],
   ["t", "date"],
   ["s at", "short"],
   ["priority", "priority"],

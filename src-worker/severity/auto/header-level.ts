@@ -101,7 +101,7 @@ export class HeaderLevel {
   private inPairs(): boolean | undefined {
     const { walk } = this;
     const { bytes, start, end, lineEnd } = walk;
-    // `--level=debug` is a command's option.
+    // An option shows that the message is a command line.
     if (walk.byteAt(start - 1) === DASH) return false;
     if (!this.triedPairs && this.reach < 0 && !walk.hasDoubt) {
       this.triedPairs = true;
