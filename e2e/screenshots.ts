@@ -27,7 +27,8 @@ try {
   }
 
   await explorer.open(gateway.url, "demo");
-  await explorer.grid.evaluate((grid) => grid.scrollTo({ top: 0.385 * grid.scrollHeight }));
+  // Whole rows down, into the outage.
+  await explorer.grid.evaluate((grid) => grid.scrollTo({ top: 15_050 * 22 }));
   await explorer.rows.and(page.locator("[data-severity=ERROR]")).first().waitFor();
   await take("explorer", 640);
 

@@ -4,7 +4,7 @@ import { formatWallTime, joinNanos, type Nanos } from "../../../src-worker/model
 const DATE_LENGTH = "2026-01-15 ".length;
 const MILLISECOND_LENGTH = "2026-01-15 09:30:00.123".length;
 
-export function dateOf(time: Nanos, timeZone: string): string {
+function dateOf(time: Nanos, timeZone: string): string {
   return formatWallTime(time, timeZone).slice(0, DATE_LENGTH - 1);
 }
 
