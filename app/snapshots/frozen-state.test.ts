@@ -9,7 +9,7 @@ test("a snapshot's view depends neither on the day it is opened nor on the sourc
   const { nowMs } = store.getState();
   expect(readState(frozenState(store.getState()), DEFAULTS)).toEqual({
     ...DEFAULTS,
-    query: "timeout",
+    query: '"timeout"',
     from: String(nowMs - 15 * 60_000),
     to: String(nowMs),
     wrap: true,
