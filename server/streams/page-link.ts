@@ -1,6 +1,5 @@
 import type { RawData, WebSocket } from "ws";
 import * as z from "zod";
-import { Doorbell } from "../../src-worker/feeds/waiting.ts";
 import {
   encodeFrame,
   type GatewayMessage,
@@ -15,6 +14,7 @@ import type { FeedRequest } from "../../src-worker/model/feed.ts";
 import { parseJson } from "../../src-worker/model/json.ts";
 import { describeIssues } from "../../src-worker/model/source/source.ts";
 import { isTimeZone } from "../../src-worker/model/time.ts";
+import { Doorbell } from "../../src-worker/model/waiting.ts";
 
 const nanos = z
   .string()

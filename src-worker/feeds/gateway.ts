@@ -1,6 +1,6 @@
 import { UserError } from "../model/errors.ts";
 import { ENDED, type Feed, type FeedEvent, type FeedRequest } from "../model/feed.ts";
-import { Backoff, Doorbell, sleep } from "./waiting.ts";
+import { Backoff, Doorbell, sleep } from "../model/waiting.ts";
 import {
   decodeFrame,
   type GatewayMessage,

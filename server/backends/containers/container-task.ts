@@ -1,6 +1,6 @@
-import { Backoff, Doorbell } from "../../../src-worker/feeds/waiting.ts";
 import { messageOf } from "../../../src-worker/model/errors.ts";
 import type { FeedRequest, StreamInfo } from "../../../src-worker/model/feed.ts";
+import { Backoff, Doorbell } from "../../../src-worker/model/waiting.ts";
 import { UpstreamError } from "../lines/line-kind.ts";
 import type { Outlet } from "../lines/outlet.ts";
 import type { Container, ContainerState } from "./container.ts";

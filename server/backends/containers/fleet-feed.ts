@@ -1,7 +1,7 @@
-import { Backoff, sleep } from "../../../src-worker/feeds/waiting.ts";
 import { messageOf } from "../../../src-worker/model/errors.ts";
 import { ENDED, type Feed, type FeedEvent, type FeedRequest } from "../../../src-worker/model/feed.ts";
 import { ALL_TIME } from "../../../src-worker/model/time.ts";
+import { Backoff, sleep } from "../../../src-worker/model/waiting.ts";
 import { UpstreamError } from "../lines/line-kind.ts";
 import { Outlet } from "../lines/outlet.ts";
 import type { Fleet, Listing } from "./container.ts";

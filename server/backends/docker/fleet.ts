@@ -1,7 +1,7 @@
 import * as z from "zod";
-import { Doorbell, sleep } from "../../../src-worker/feeds/waiting.ts";
 import type { ScopeChoice, StreamInfo } from "../../../src-worker/model/feed.ts";
 import type { ConnectedSource } from "../../../src-worker/model/source/source.ts";
+import { Doorbell, sleep } from "../../../src-worker/model/waiting.ts";
 import { chosenNames, fitsAny } from "../containers/choice.ts";
 import type { Container, ContainerState, Fleet, Listing, LogRun } from "../containers/container.ts";
 import { readJsonLines } from "../containers/http.ts";

@@ -1,7 +1,7 @@
-import { sleep } from "../../../src-worker/feeds/waiting.ts";
 import { UserError } from "../../../src-worker/model/errors.ts";
 import type { Feed, FeedRequest } from "../../../src-worker/model/feed.ts";
 import type { Source } from "../../../src-worker/model/source/source.ts";
+import { sleep } from "../../../src-worker/model/waiting.ts";
 import type { Reach } from "../backend.ts";
 import { Outlet } from "../lines/outlet.ts";
 import { FileSet } from "./file-set.ts";

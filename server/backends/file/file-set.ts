@@ -1,7 +1,7 @@
 import { stat } from "node:fs/promises";
-import { Backoff } from "../../../src-worker/feeds/waiting.ts";
 import { ENDED, type FeedRequest, unusedKey } from "../../../src-worker/model/feed.ts";
 import type { Source } from "../../../src-worker/model/source/source.ts";
+import { Backoff } from "../../../src-worker/model/waiting.ts";
 import type { Reach } from "../backend.ts";
 import { parseCursor } from "../lines/cursor.ts";
 import type { Outlet } from "../lines/outlet.ts";

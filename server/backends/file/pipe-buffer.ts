@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
 import type { Readable } from "node:stream";
-import type { Doorbell } from "../../../src-worker/feeds/waiting.ts";
 import { messageOf } from "../../../src-worker/model/errors.ts";
 import { PIECE_BYTES } from "../../../src-worker/model/feed.ts";
+import type { Doorbell } from "../../../src-worker/model/waiting.ts";
 import { countLines, NEWLINE } from "../lines/bytes.ts";
 import { gather } from "../lines/gather.ts";
 

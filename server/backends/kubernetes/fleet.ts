@@ -1,8 +1,8 @@
 import { setMaxListeners } from "node:events";
 import * as z from "zod";
-import { Doorbell, sleep } from "../../../src-worker/feeds/waiting.ts";
 import type { ScopeChoice } from "../../../src-worker/model/feed.ts";
 import type { ConnectedSource } from "../../../src-worker/model/source/source.ts";
+import { Doorbell, sleep } from "../../../src-worker/model/waiting.ts";
 import type { Reach } from "../backend.ts";
 import type { Fleet, Listing } from "../containers/container.ts";
 import { readJsonLines } from "../containers/http.ts";

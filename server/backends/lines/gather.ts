@@ -1,6 +1,6 @@
 import { finished, type Readable } from "node:stream";
-import { Doorbell } from "../../../src-worker/feeds/waiting.ts";
 import { PIECE_BYTES } from "../../../src-worker/model/feed.ts";
+import { Doorbell } from "../../../src-worker/model/waiting.ts";
 
 const GATHER_MS = 20;
 

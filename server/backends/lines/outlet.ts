@@ -1,6 +1,6 @@
 import { setMaxListeners } from "node:events";
-import { Doorbell } from "../../../src-worker/feeds/waiting.ts";
 import type { FeedEvent } from "../../../src-worker/model/feed.ts";
+import { Doorbell } from "../../../src-worker/model/waiting.ts";
 
 export interface Problem {
   key: string;

@@ -3,6 +3,7 @@ import type { Statement } from "../../model/dataset.ts";
 import { UserError } from "../../model/errors.ts";
 import type { ConnectionSettings } from "../../model/source/connection.ts";
 import type { QuerySettings } from "../../model/source/table-settings.ts";
+import { sleep } from "../../model/waiting.ts";
 import { explainFailure } from "./failures.ts";
 
 export type Parameter = string | number | bigint | readonly (string | number | bigint)[];
@@ -100,7 +101,7 @@ export function connect(settings: ConnectionSettings, send: typeof fetch = fetch
 
   async function stop(id: string): Promise<void> {
     if (await kill(id)) return;
-    await new Promise((resolve) => setTimeout(resolve, KILL_RETRY_MS));
+    await sleep(KILL_RETRY_MS);
     await kill(id);
   }
 

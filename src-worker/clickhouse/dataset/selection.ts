@@ -3,6 +3,7 @@ import type { BucketCounts, Order, Selection, StatsGroup, StatsRequest, ValueCou
 import type { Row, RowRef } from "../../model/row.ts";
 import type { FieldRef } from "../../model/syntax.ts";
 import { floorToMs, joinNanos, type TimeRange } from "../../model/time.ts";
+import { sleep } from "../../model/waiting.ts";
 import {
   type Answers,
   type Description,
@@ -46,7 +47,7 @@ export class TableSelection implements Selection {
 
   async count(signal: AbortSignal): Promise<number> {
     if (this.knownCount === undefined && !this.summary.asked && !this.histogram) {
-      await new Promise((resolve) => setTimeout(resolve, HISTOGRAM_WAIT_MS));
+      await sleep(HISTOGRAM_WAIT_MS);
     }
     // The histogram's own failure, such as a field that cannot be grouped by, is not the count's.
     if (this.knownCount === undefined && !this.summary.asked && this.histogram?.asked) {

@@ -3,6 +3,7 @@ import { messageOf } from "../../model/errors.ts";
 import { Recent } from "../../model/recent.ts";
 import { ROW_COLUMNS, type Row } from "../../model/row.ts";
 import { ALL_TIME, type Nanos } from "../../model/time.ts";
+import { sleep } from "../../model/waiting.ts";
 import { type Description, type Transport, toWireSpan } from "../protocol.ts";
 import { readContext } from "./context.ts";
 import { Link } from "./link.ts";
@@ -14,18 +15,6 @@ const POLL_MS = 1000;
 const MAX_RETRY_MS = 15_000;
 /** A paused view holds still for this many changes, which is over a day of them. */
 const KEPT_MARKS = 100_000;
-
-function pause(ms: number, signal: AbortSignal): Promise<void> {
-  return new Promise((resolve) => {
-    const wake = (): void => {
-      clearTimeout(timer);
-      signal.removeEventListener("abort", wake);
-      resolve();
-    };
-    const timer = setTimeout(wake, ms);
-    signal.addEventListener("abort", wake);
-  });
-}
 
 /**
  * Rows stay in the table, so following it only has to notice that it grew. Nothing is queued that could be lost or
@@ -86,7 +75,8 @@ class ClickHouseDataset implements TableDataset {
         failures++;
         onChange(messageOf(error));
       }
-      await pause(Math.min(POLL_MS * 2 ** failures, MAX_RETRY_MS), signal);
+      // An abort ends the loop, and is no failure.
+      await sleep(Math.min(POLL_MS * 2 ** failures, MAX_RETRY_MS), signal).catch(() => {});
     }
   }
 

@@ -1,6 +1,7 @@
 import { encodeText } from "../../model/entries.ts";
 import type { Feed, FeedEvent, StreamInfo } from "../../model/feed.ts";
 import { floorToMs, UNIT_MS } from "../../model/time.ts";
+import { sleep } from "../../model/waiting.ts";
 import { DEMO_IMAGES, DEMO_PROJECT, type DemoService } from "./api.ts";
 import { Dice } from "./dice.ts";
 import { entriesOfSecond } from "./traffic.ts";
@@ -66,8 +67,7 @@ export const demoFeed: Feed = async function* ({ range, scope, follow }, signal)
   for (const key of services) yield { type: follow ? "caught-up" : "end", key };
 
   while (follow) {
-    await new Promise((resolve) => setTimeout(resolve, FOLLOW_STEP_MS));
-    signal.throwIfAborted();
+    await sleep(FOLLOW_STEP_MS, signal);
     // The clock may have been set back, or the machine may have slept for days.
     const nowMs = Math.max(Date.now(), toMs);
     yield* dataBetween(services, Math.max(toMs, nowMs - MAX_SPAN_MS), nowMs);

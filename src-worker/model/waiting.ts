@@ -1,6 +1,6 @@
 /** Resolves after `ms`, and rejects as soon as the signal aborts. */
-export function sleep(ms: number, signal: AbortSignal): Promise<void> {
-  return new Doorbell().wait(signal, ms);
+export function sleep(ms: number, signal?: AbortSignal): Promise<void> {
+  return signal ? new Doorbell().wait(signal, ms) : new Promise((resolve) => setTimeout(resolve, ms));
 }
 
 /** Wakes one waiter. A ring that nobody waits for is kept, so a check followed by a wait misses nothing. */
