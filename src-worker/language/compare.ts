@@ -1,6 +1,6 @@
 import { ExactNumber, type Value } from "../model/value.ts";
 
-const NUMBER_TEXT = /^[+-]?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
+export const NUMBER_TEXT = /^[+-]?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
 const INTEGER_TEXT = /^[+-]?\d+$/;
 
 /** A number, with its digits too when it is an integer that a float may not hold. */

@@ -1,7 +1,7 @@
 import * as z from "zod";
+import { countOf } from "../../../src-worker/model/count-of.ts";
 import { UserError } from "../../../src-worker/model/errors.ts";
 import { fleetFeed, recentOf } from "../containers/fleet-feed.ts";
-import { counted } from "../lines/counted.ts";
 import type { LineKind } from "../lines/line-kind.ts";
 import { DockerClient } from "./client.ts";
 import { listContainers, PROJECT_LABEL } from "./containers.ts";
@@ -16,7 +16,7 @@ export const lineKind: LineKind = {
     const { Version } = await client.json(z.object({ Version: z.string() }), "/version", {}, signal);
     const containers = await listContainers(client, source, signal);
     const running = containers.filter(({ state }) => state === "running").length;
-    return { message: `Docker ${Version}: ${counted(containers.length, "container")}, ${running} running` };
+    return { message: `Docker ${Version}: ${countOf(containers.length, "container")}, ${running} running` };
   },
 
   async browse(source, { what }, _reach, signal) {

@@ -1,5 +1,5 @@
+import { countOf } from "../../../src-worker/model/count-of.ts";
 import { UserError } from "../../../src-worker/model/errors.ts";
-import { counted } from "../lines/counted.ts";
 import type { LineKind } from "../lines/line-kind.ts";
 import { explainFileError, openAllowed } from "./access.ts";
 import { fileFeed } from "./feed.ts";
@@ -31,7 +31,7 @@ export const lineKind: LineKind = {
     const trouble = notes.slice(0, 3).join(". ");
     if (count === 0) throw new UserError(trouble);
     return {
-      message: `Found ${counted(count, "file")}, ${formatSize(bytes)}`,
+      message: `Found ${countOf(count, "file")}, ${formatSize(bytes)}`,
       hint: trouble || undefined,
     };
   },

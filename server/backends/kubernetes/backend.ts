@@ -1,5 +1,5 @@
+import { countOf } from "../../../src-worker/model/count-of.ts";
 import { fleetFeed, recentOf } from "../containers/fleet-feed.ts";
-import { counted } from "../lines/counted.ts";
 import { hasStatus, type LineKind } from "../lines/line-kind.ts";
 import type { Problem } from "../lines/outlet.ts";
 import { browse } from "./browse.ts";
@@ -40,6 +40,6 @@ export const lineKind: LineKind = {
       .slice(0, 3)
       .map(({ message }) => message)
       .join(". ");
-    return { message: `Found ${counted(pods, "pod")} in ${counted(contexts, "context")}`, hint: hint || undefined };
+    return { message: `Found ${countOf(pods, "pod")} in ${countOf(contexts, "context")}`, hint: hint || undefined };
   },
 };

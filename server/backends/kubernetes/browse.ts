@@ -1,8 +1,8 @@
 import type { BrowseItem, BrowseRequest, BrowseResult } from "../../../src-worker/model/catalog.ts";
+import { countOf } from "../../../src-worker/model/count-of.ts";
 import { UserError } from "../../../src-worker/model/errors.ts";
 import type { ConnectedSource } from "../../../src-worker/model/source/source.ts";
 import type { Reach } from "../backend.ts";
-import { counted } from "../lines/counted.ts";
 import type { Problem } from "../lines/outlet.ts";
 import { containerStateOf, containersOf, type Pod, podStateOf, workloadOf } from "./pod.ts";
 import { Targets } from "./targets.ts";
@@ -20,12 +20,12 @@ async function podsOf(targets: Targets, problems: Problem[], signal: AbortSignal
 function workloadItems(pods: Pod[]): BrowseItem[] {
   const counts = new Map<string, number>();
   for (const workload of pods.map(workloadOf)) counts.set(workload, (counts.get(workload) ?? 0) + 1);
-  return [...counts].map(([value, count]) => ({ value, group: value.split("/")[0], detail: counted(count, "pod") }));
+  return [...counts].map(([value, count]) => ({ value, group: value.split("/")[0], detail: countOf(count, "pod") }));
 }
 
 function podItem(pod: Pod): BrowseItem {
   const restarts = containersOf(pod).reduce((sum, { status }) => sum + (status?.restartCount ?? 0), 0);
-  const detail = [pod.spec.nodeName, restarts > 0 && counted(restarts, "restart")].filter(Boolean).join(", ");
+  const detail = [pod.spec.nodeName, restarts > 0 && countOf(restarts, "restart")].filter(Boolean).join(", ");
   const { name, namespace, labels } = pod.metadata;
   return { value: name, group: namespace, state: podStateOf(pod), detail, labels };
 }

@@ -1,4 +1,4 @@
-import { type Numeric, toNumeric } from "../../language/compare.ts";
+import { NUMBER_TEXT, type Numeric, toNumeric } from "../../language/compare.ts";
 import { foldCase } from "../../language/text-search.ts";
 import { isTimeCall, resolveTimeLiteral } from "../../language/time-literal.ts";
 import { LEVEL_WORDS, levelRank, standardSynonym } from "../../model/levels.ts";
@@ -19,7 +19,6 @@ export interface Context {
 
 export type Ordering = Exclude<CompareOperator, "=" | "!=">;
 
-const NUMBER_TEXT = /^[+-]?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?$/.source;
 /** As many digits as an Int256 always holds. */
 const INTEGER_TEXT = /^[+-]?\d{1,76}$/;
 const ISO_TIME = /^\d{4}-\d\d-\d\d(?:[Tt ]\d\d:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[Zz]|[+-]\d\d(?::?\d\d)?)?)?$/.source;
@@ -48,7 +47,7 @@ function exactInteger({ float, integer }: Numeric): bigint | undefined {
 
 function isNumeric(value: SqlValue): Sql {
   if (is(value, "text") === FALSE) return is(value, "number");
-  return `match(${value.text}, ${constant(NUMBER_TEXT)})`;
+  return `match(${value.text}, ${constant(NUMBER_TEXT.source)})`;
 }
 
 /** Two integers compare exactly; any other pair as 64-bit floats. With `IN` there may be many numbers. */

@@ -1,3 +1,4 @@
+import { escapePattern } from "../../language/regex/print.ts";
 import { UserError } from "../../model/errors.ts";
 import { valueToText } from "../../model/json.ts";
 import {
@@ -99,7 +100,7 @@ export function layoutReader(layout: readonly LayoutPart[], { nowMs, timeZone }:
   let source = "";
   for (const part of layout) {
     if ("literal" in part) {
-      if (part.literal !== " ") source += part.literal.replace(/[\\^$.*+?()[\]{}|]/, "\\$&");
+      if (part.literal !== " ") source += escapePattern(part.literal);
       else if (!source.endsWith(" +")) source += " +";
       continue;
     }
