@@ -1,8 +1,8 @@
-import { once } from "node:events";
-import { type AddressInfo, connect, createServer, type Server, type Socket } from "node:net";
+import { connect, createServer, type Server, type Socket } from "node:net";
 import { createServer as createTlsServer } from "node:tls";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { clickhouseBackend } from "../../server/backends/clickhouse/backend.ts";
+import { listenOnLoopback } from "../../server/testing/ports.ts";
 import { type Certificates, makeCertificates } from "../support/certificates.ts";
 import { skipClickHouse } from "../support/clickhouse.ts";
 import { idsOf, REACH, select, signal, useClickHouse } from "./testing/tables.ts";
@@ -28,8 +28,8 @@ describe.skipIf(skipClickHouse())("a connection to ClickHouse", () => {
 
   async function listen(server: Server, scheme: string): Promise<string> {
     servers.push(server);
-    await once(server.listen(0, "127.0.0.1"), "listening");
-    return `${scheme}://127.0.0.1:${(server.address() as AddressInfo).port}`;
+    const port = await listenOnLoopback(server);
+    return `${scheme}://127.0.0.1:${port}`;
   }
 
   beforeAll(() => clickhouse.sql("CREATE TABLE live (id UInt32, time DateTime64(3), message String) ENGINE = Memory"));

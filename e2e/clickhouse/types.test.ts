@@ -1,8 +1,8 @@
-import { once } from "node:events";
-import { type AddressInfo, createServer } from "node:net";
+import { createServer } from "node:net";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { clickhouseBackend } from "../../server/backends/clickhouse/backend.ts";
 import { CREATE_DEMO_TABLE } from "../../server/backends/clickhouse/demo-rows.ts";
+import { listenOnLoopback } from "../../server/testing/ports.ts";
 import { parseField } from "../../src-worker/language/parse-fields.ts";
 import { printEquals } from "../../src-worker/language/print.ts";
 import type { TableDataset } from "../../src-worker/model/dataset.ts";
@@ -14,10 +14,9 @@ import { idsOf, REACH, select, signal, useClickHouse } from "./testing/tables.ts
 const NOON = Date.parse("2026-01-15T12:00:00Z");
 
 /** The cluster's one replica is the engine itself. Its port is held here, so that it can never be another program's. */
-const heldPort = createServer((socket) => socket.destroy()).listen(0, "127.0.0.1");
-await once(heldPort, "listening");
+const heldPort = createServer((socket) => socket.destroy());
+const port = await listenOnLoopback(heldPort);
 afterAll(() => void heldPort.close());
-const { port } = heldPort.address() as AddressInfo;
 const replica = `<replica><host>127.0.0.1</host><port>${port}</port></replica>`;
 const CONFIG = `<clickhouse><tcp_port>${port}</tcp_port><remote_servers><default><shard>${replica}</shard></default></remote_servers></clickhouse>`;
 

@@ -5,16 +5,10 @@ import { join } from "node:path";
 import { createServer as createTlsServer } from "node:tls";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { lineBackends } from "../../server/backends/line-backends.ts";
-import {
-  eventually,
-  NEVER,
-  numbered,
-  Recording,
-  sourceOf,
-  TRUSTED,
-  temporaryFolder,
-} from "../../server/backends/testing/recording.ts";
+import { eventually, NEVER, numbered, Recording, sourceOf, TRUSTED } from "../../server/backends/testing/recording.ts";
 import { startCuttingProxy } from "../../server/streams/testing/cutting-proxy.ts";
+import { listenOnLoopback } from "../../server/testing/ports.ts";
+import { scratchFolder } from "../../server/testing/scratch-folder.ts";
 import { parseIsoTime } from "../../src-worker/model/time.ts";
 import { makeCertificates } from "../support/certificates.ts";
 import { type DockerEngine, mustSkipDocker, startDocker } from "../support/docker.ts";
@@ -22,9 +16,9 @@ import { type DockerEngine, mustSkipDocker, startDocker } from "../support/docke
 const backend = lineBackends.docker;
 
 async function portOf(server) {
-  await once(server.listen(0, "127.0.0.1"), "listening");
+  const port = await listenOnLoopback(server);
   onTestFinished(() => void server.close());
-  return server.address().port;
+  return port;
 }
 
 const explain = async (connection) =>
@@ -35,9 +29,7 @@ test("Test explains an address that leads to no engine", async () => {
   const address = `tcp://127.0.0.1:${await portOf(web)}`;
   expect(await explain({})).toMatch(/^false.*no address/);
   expect(await explain({ address: "docker.sock" })).toMatch(/^false.*not the address.*unix:\/\//);
-  expect(await explain({ address: `unix://${join(temporaryFolder(), "none.sock")}` })).toMatch(
-    /^false.*no such socket/,
-  );
+  expect(await explain({ address: `unix://${join(scratchFolder(), "none.sock")}` })).toMatch(/^false.*no such socket/);
   expect(await explain({ address })).toMatch(/^false.*not Docker's/);
   expect(await explain({ address: address.replace("tcp", "https") })).toMatch(/^false.*TLS/);
   await once(web.close(), "close");

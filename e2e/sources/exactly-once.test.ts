@@ -1,9 +1,10 @@
 import { appendFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { eventually, numbered, Recording, sourceOf, temporaryFolder } from "../../server/backends/testing/recording.ts";
+import { eventually, numbered, Recording, sourceOf } from "../../server/backends/testing/recording.ts";
 import { type CuttingProxy, startCuttingProxy } from "../../server/streams/testing/cutting-proxy.ts";
 import { startStreamGateway } from "../../server/streams/testing/stream-gateway.ts";
+import { scratchFolder } from "../../server/testing/scratch-folder.ts";
 import { type DockerEngine, mustSkipDocker, startDocker } from "../support/docker.ts";
 import { startKubernetes } from "../support/kubernetes.ts";
 
@@ -26,7 +27,7 @@ afterAll(() => engine?.stop());
 
 const WRITERS: Record<string, (name: string) => Promise<Writer>> = {
   async file() {
-    const path = join(temporaryFolder(), "app.log");
+    const path = join(scratchFolder(), "app.log");
     writeFileSync(path, "");
     return {
       source: { include: [path], poll_interval: "10ms", refresh_interval: "10ms" },

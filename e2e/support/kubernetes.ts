@@ -1,14 +1,13 @@
 import { execFile } from "node:child_process";
-import { once } from "node:events";
 import { mkdtemp, rm, writeFile } from "node:fs/promises";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { createServer } from "node:https";
-import type { AddressInfo } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { TLSSocket } from "node:tls";
 import { promisify } from "node:util";
 import { stringify } from "yaml";
+import { listenOnLoopback } from "../../server/testing/ports.ts";
 import { type Certificates, makeCertificates } from "./certificates.ts";
 import { type Account, answer, sendJson } from "./kubernetes/api.ts";
 import { StandInCluster } from "./kubernetes/cluster.ts";
@@ -80,8 +79,8 @@ export async function startKubernetes(): Promise<Kubernetes> {
     response.on("close", () => open.delete(response));
     setTimeout(() => open.has(response) && handle(request, url, response), behaviour.delayMs);
   });
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  const url = `https://127.0.0.1:${(server.address() as AddressInfo).port}`;
+  const port = await listenOnLoopback(server);
+  const url = `https://127.0.0.1:${port}`;
 
   const kubeconfigText = (user: object = { token: ADMIN_TOKEN }, context = {}): string =>
     stringify({

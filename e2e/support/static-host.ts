@@ -1,8 +1,7 @@
-import { once } from "node:events";
 import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
-import type { AddressInfo } from "node:net";
 import { extname } from "node:path";
+import { listenOnLoopback } from "../../server/testing/ports.ts";
 
 const PAGE = new URL("../../dist/page/", import.meta.url);
 const FOLDER = "/some/folder/";
@@ -32,9 +31,9 @@ export async function startStaticHost(policy?: string): Promise<StaticHost> {
     response.writeHead(content ? 200 : 404, { "Content-Type": TYPES[extname(file)] ?? "application/octet-stream" });
     response.end(content || "");
   });
-  await once(server.listen(0, "127.0.0.1"), "listening");
+  const port = await listenOnLoopback(server);
   return {
-    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}${FOLDER}`,
+    url: `http://127.0.0.1:${port}${FOLDER}`,
     missed,
     stop: () => server.close().closeAllConnections(),
   };

@@ -5,7 +5,8 @@ import { beforeEach, expect, test } from "vitest";
 import { entriesOf } from "../../src-worker/model/entries.ts";
 import { parseIsoTime } from "../../src-worker/model/time.ts";
 import { entryDecoder } from "../../src-worker/read/entry-codec.ts";
-import { eventually, Recording, sourceOf, TRUSTED, temporaryFolder } from "../backends/testing/recording.ts";
+import { eventually, Recording, sourceOf, TRUSTED } from "../backends/testing/recording.ts";
+import { scratchFolder } from "../testing/scratch-folder.ts";
 import { maskedFeed } from "./masked-feed.ts";
 import { servedFeed } from "./served-feed.ts";
 
@@ -16,7 +17,7 @@ const masking = [
 ];
 let folder: string;
 beforeEach(() => {
-  folder = temporaryFolder();
+  folder = scratchFolder();
 });
 
 const path = () => join(folder, "app.log");

@@ -7,7 +7,8 @@ import { WebSocket } from "ws";
 import { gatewayFeed } from "../../src-worker/feeds/gateway.ts";
 import { decodeFrame, HEARTBEAT_MS, WINDOW_BYTES } from "../../src-worker/feeds/wire.ts";
 import { PIECE_BYTES } from "../../src-worker/model/feed.ts";
-import { eventually, NEVER, Recording, requestOf, sourceOf, temporaryFolder } from "../backends/testing/recording.ts";
+import { eventually, NEVER, Recording, requestOf, sourceOf } from "../backends/testing/recording.ts";
+import { scratchFolder } from "../testing/scratch-folder.ts";
 import { startStreamGateway } from "./testing/stream-gateway.ts";
 
 const OPEN = {
@@ -24,7 +25,7 @@ let path: string;
 let gateway: Awaited<ReturnType<typeof startStreamGateway>>;
 
 beforeEach(async () => {
-  path = join(temporaryFolder(), "app.log");
+  path = join(scratchFolder(), "app.log");
   writeFileSync(path, "same\nsame\n");
   gateway = await startStreamGateway(sourceOf({ include: [path], poll_interval: "10ms" }), 2);
 });

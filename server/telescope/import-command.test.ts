@@ -1,5 +1,4 @@
-import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
 import { WHOLE_GATEWAY } from "../../src-worker/model/access.ts";
@@ -10,6 +9,7 @@ import { listConnections } from "../catalog/connections.ts";
 import { createSource, findSource, listSources } from "../catalog/sources.ts";
 import { findByIdentity, listUsers } from "../catalog/users.ts";
 import { findView, listViews } from "../catalog/views.ts";
+import { scratchFolder } from "../testing/scratch-folder.ts";
 import { importInstallation, runImport } from "./import-command.ts";
 import { readInstallation } from "./installation.ts";
 import { type Tables, writeDatabase } from "./testing/database.ts";
@@ -113,14 +113,13 @@ const rolesOn = async (type: "source" | "connection", id: string) =>
   (await listBindings(catalog, { type, id })).map(({ subject, role }) => `${subject.name} ${role}`);
 
 beforeEach(async () => {
-  folder = mkdtempSync(join(tmpdir(), "logloupe-import-"));
+  folder = scratchFolder();
   file = join(folder, "db #1.sqlite3");
   await writeDatabase(file, INSTALLATION);
   catalog = await openCatalog({ dataDir: join(folder, "data") });
 });
 afterEach(() => {
   catalog.close();
-  rmSync(folder, { recursive: true });
   vi.restoreAllMocks();
 });
 

@@ -17,6 +17,7 @@ import { basename, dirname, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { afterEach, beforeEach, describe, expect, test } from "vitest";
 import { PIECE_BYTES } from "../../../src-worker/model/feed.ts";
+import { scratchFolder } from "../../testing/scratch-folder.ts";
 import { lineBackends } from "../line-backends.ts";
 import {
   eventually,
@@ -26,7 +27,6 @@ import {
   requestOf,
   sourceOf,
   TRUSTED,
-  temporaryFolder,
   UNTRUSTED,
 } from "../testing/recording.ts";
 import { explainFileError } from "./access.ts";
@@ -35,7 +35,7 @@ import { releasePipes, retainPipes } from "./pipes.ts";
 const backend = lineBackends.file;
 let folder: string;
 beforeEach(() => {
-  folder = temporaryFolder();
+  folder = scratchFolder();
 });
 
 const at = (name) => join(folder, name);

@@ -1,6 +1,3 @@
-import { mkdtempSync, realpathSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { expect, onTestFinished } from "vitest";
 import { entriesOf } from "../../../src-worker/model/entries.ts";
 import { ENDED, type Feed, type FeedEvent, type FeedRequest, type StreamInfo } from "../../../src-worker/model/feed.ts";
@@ -19,15 +16,10 @@ export function requestOf(changes: Partial<FeedRequest> = {}): FeedRequest {
   return { range: ALL_TIME, scope: {}, follow: false, preview: false, timeZone: "UTC", ...changes };
 }
 
-export function temporaryFolder(): string {
-  const folder = realpathSync(mkdtempSync(join(tmpdir(), "logloupe-")));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
-  return folder;
-}
-
 export const eventually = <T>(value: () => T) => expect.poll(value, { timeout: 45_000, interval: 20 });
 
-export const numbered = (count: number, from = 1) => Array.from({ length: count }, (_, index) => `line ${from + index}`);
+export const numbered = (count: number, from = 1) =>
+  Array.from({ length: count }, (_, index) => `line ${from + index}`);
 
 const PREFIXES = { file: /^/, entries: /^/, container: /^\S+ \S+ F /, timestamped: /^\S+ / };
 
@@ -46,7 +38,12 @@ export class Recording {
     this.cursors = { ...changes.resume };
     this.done = this.record(feed(requestOf(changes), this.stopper.signal));
     this.done.catch(() => {});
-    onTestFinished(() => this.stop().then(() => {}, () => {}));
+    onTestFinished(() =>
+      this.stop().then(
+        () => {},
+        () => {},
+      ),
+    );
   }
 
   get messages(): string[] {
@@ -66,7 +63,13 @@ export class Recording {
     const bytes = Buffer.concat(this.pieces.get(key) ?? []);
     if (this.streams.get(key)?.framing !== "entries") return bytes.toString();
     const texts: string[] = [];
-    entryDecoder((batch) => texts.push(entriesOf(batch).map(({ text }) => `${text}\n`).join(""))).push(bytes);
+    entryDecoder((batch) =>
+      texts.push(
+        entriesOf(batch)
+          .map(({ text }) => `${text}\n`)
+          .join(""),
+      ),
+    ).push(bytes);
     return texts.join("");
   }
 
@@ -74,7 +77,12 @@ export class Recording {
   lines(label?: string): string[] {
     return [...this.streams.values()]
       .filter((stream) => !stream.previewOf && (label ?? stream.label) === stream.label)
-      .flatMap(({ key, framing }) => this.text(key).split("\n").filter(Boolean).map((line) => line.replace(PREFIXES[framing], "")));
+      .flatMap(({ key, framing }) =>
+        this.text(key)
+          .split("\n")
+          .filter(Boolean)
+          .map((line) => line.replace(PREFIXES[framing], "")),
+      );
   }
 
   async caughtUp(streams = 1): Promise<this> {
@@ -103,8 +111,12 @@ export class Recording {
     if (event.type === "problem" && event.message === null) this.problems.delete(event.key);
     else if (event.type === "problem") this.problems.set(event.key, event.message!);
     if (event.type !== "data") return;
-    if (!this.streams.has(event.key) || this.cursors[event.key] === ENDED) throw new Error(`Data outside stream ${event.key}`);
+    if (!this.streams.has(event.key) || this.cursors[event.key] === ENDED)
+      throw new Error(`Data outside stream ${event.key}`);
     if (event.cursor) this.cursors[event.key] = event.cursor;
-    this.pieces.set(event.key, this.pieces.get(event.key) ?? []).get(event.key)!.push(event.bytes);
+    this.pieces
+      .set(event.key, this.pieces.get(event.key) ?? [])
+      .get(event.key)!
+      .push(event.bytes);
   }
 }

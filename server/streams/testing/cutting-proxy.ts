@@ -1,6 +1,6 @@
-import { once } from "node:events";
-import { type AddressInfo, connect, createServer, type NetConnectOpts, type Socket } from "node:net";
+import { connect, createServer, type NetConnectOpts, type Socket } from "node:net";
 import { onTestFinished } from "vitest";
+import { listenOnLoopback } from "../../testing/ports.ts";
 
 export interface CuttingProxy {
   port: number;
@@ -40,9 +40,9 @@ export async function startCuttingProxy(target: NetConnectOpts): Promise<Cutting
         proxy.clients.delete(client);
       });
   });
-  await once(server.listen(0, "127.0.0.1"), "listening");
+  const port = await listenOnLoopback(server);
   const proxy: CuttingProxy = {
-    port: (server.address() as AddressInfo).port,
+    port,
     allowance: () => Number.MAX_SAFE_INTEGER,
     cuts: 0,
     requests: [],

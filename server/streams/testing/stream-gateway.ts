@@ -1,12 +1,11 @@
-import { once } from "node:events";
 import { createServer } from "node:http";
-import type { AddressInfo } from "node:net";
 import { onTestFinished, vi } from "vitest";
 import { WebSocket } from "ws";
 import { gatewayFeed } from "../../../src-worker/feeds/gateway.ts";
 import { UserError } from "../../../src-worker/model/errors.ts";
 import type { ConnectedSource } from "../../../src-worker/model/source/source.ts";
 import { TRUSTED } from "../../backends/testing/recording.ts";
+import { listenOnLoopback } from "../../testing/ports.ts";
 import { createStreamServer, type StreamObservation } from "../socket.ts";
 import { startCuttingProxy } from "./cutting-proxy.ts";
 
@@ -27,8 +26,8 @@ export async function startStreamGateway(source: ConnectedSource, maxStreamsPerU
     });
   let streams = create();
   const server = createServer().on("upgrade", (request, socket, head) => streams.handleUpgrade(request, socket, head));
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  const proxy = await startCuttingProxy({ host: "127.0.0.1", port: (server.address() as AddressInfo).port });
+  const port = await listenOnLoopback(server);
+  const proxy = await startCuttingProxy({ host: "127.0.0.1", port });
   onTestFinished(() => {
     streams.close();
     server.close();
