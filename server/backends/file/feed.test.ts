@@ -15,7 +15,7 @@ import {
 import { open } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { gzipSync } from "node:zlib";
-import { afterEach, beforeEach, describe, expect, test } from "vitest";
+import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from "vitest";
 import { PIECE_BYTES } from "../../../src-worker/model/feed.ts";
 import { scratchFolder } from "../../testing/scratch-folder.ts";
 import { lineBackends } from "../line-backends.ts";
@@ -31,6 +31,7 @@ import {
 } from "../testing/recording.ts";
 import { explainFileError } from "./access.ts";
 import { releasePipes, retainPipes } from "./pipes.ts";
+import { TrackedFile } from "./tracked-file.ts";
 
 const backend = lineBackends.file;
 let folder: string;
@@ -254,6 +255,18 @@ describe("following", () => {
     expect(events).toContainEqual(
       expect.objectContaining({ kind: "loss", message: expect.stringMatching("truncated") }),
     );
+  });
+
+  test("a truncation between the look at a file and the next read is reported", async () => {
+    writeFileSync(at("app.log"), Buffer.alloc(2 * PIECE_BYTES, "x\n"));
+    const { sendPiece } = TrackedFile.prototype;
+    const spy = vi.spyOn(TrackedFile.prototype, "sendPiece").mockImplementation(function (size, out) {
+      if (this.at.offset > 0) truncateSync(at("app.log"));
+      return sendPiece.call(this, size, out);
+    });
+    onTestFinished(() => spy.mockRestore());
+    const { messages } = await new Recording(backend.feed(sourceFor(["app.log"]), TRUSTED)).done;
+    expect(messages).toEqual([expect.stringMatching("truncated before it had been read")]);
   });
 });
 

@@ -137,13 +137,15 @@ export class FileSet {
     let size = await file.find();
     if (size === undefined && !this.request.follow) throw new Error("it was replaced or removed while it was read");
     await this.out.report(file.key, null);
-    while (size !== undefined && (await file.sendPiece(size, this.out))) {
-      member.aliveMs = Date.now();
+    while (size !== undefined && file.at.offset < size) {
+      const sent = await file.sendPiece(size, this.out);
+      if (sent) member.aliveMs = Date.now();
       // The consumer may have kept us waiting for long, and the file may have been truncated meanwhile.
       if (file.at.offset < size && (await file.find()) === undefined) {
         await this.out.report(file.key, `${file.path} was truncated before it had been read to its end`, "loss");
         size = undefined;
       }
+      if (!sent) break;
     }
     if (size === undefined || !this.request.follow) return false;
     if (Date.now() - file.modifiedMs >= this.settings.forceFlushMs) await file.forceLineEnd(this.out);
