@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
 
-export interface KeyPair {
+interface KeyPair {
   cert: string;
   key: string;
 }

@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import { isChdbInstalled, startChdb } from "../../server/backends/clickhouse/chdb/start-chdb.ts";
 import { mustSkip } from "./programs.ts";
 
-export interface Login {
+interface Login {
   url: string;
   user: string;
   password: string;

@@ -15,7 +15,7 @@ import { mustSkip } from "./programs.ts";
 const GIVEN_ADDRESS = process.env.LOGLOUPE_TEST_DOCKER;
 const APPLETS = ["sh", "awk", "cat", "date", "echo", "head", "printf", "seq", "sleep", "touch", "tr", "yes"];
 
-export interface RunOptions {
+interface RunOptions {
   labels?: Record<string, string>;
   tty?: boolean;
   /** Return once the container has started, rather than once it has exited. */

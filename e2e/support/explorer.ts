@@ -1,6 +1,6 @@
 import { expect, type Locator, type Page } from "@playwright/test";
 
-export interface ShownRow {
+interface ShownRow {
   /** From 0, among all matches. */
   index: number;
   time: string;

@@ -10,7 +10,7 @@ import type { QueryOptions } from "../commands/query.ts";
 import { print } from "./terminal.ts";
 
 /** One of the things that the command can print. */
-export interface Report {
+interface Report {
   /** The field lists that it reads, by the flag that gave them. */
   fieldLists: Record<string, string>;
   print(session: Session, filter: Filter, signal: AbortSignal): Promise<void>;

@@ -5,7 +5,7 @@ import { CANNOT_RESUME } from "../backends/lines/cursor.ts";
 
 const [NONCE_BYTES, TAG_BYTES] = [12, 16];
 
-export interface CursorSeal {
+interface CursorSeal {
   seal(streamKey: string, cursor: string): string;
   open(streamKey: string, sealed: string): string;
 }

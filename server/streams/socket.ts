@@ -9,7 +9,7 @@ import { PageLink } from "./page-link.ts";
 import { cursorSeal } from "./seal.ts";
 import { servedFeed } from "./served-feed.ts";
 
-export interface StreamGrant {
+interface StreamGrant {
   source: ConnectedSource;
   reach: Reach;
   user: string;
@@ -25,7 +25,7 @@ type Happening =
 
 export type StreamObservation = { slug: string; user: string } & Happening;
 
-export interface StreamServerOptions {
+interface StreamServerOptions {
   /** Throws a `UserError` to refuse. */
   authorize(request: IncomingMessage, slug: string): Promise<StreamGrant>;
   maxStreamsPerUser: number;
@@ -34,7 +34,7 @@ export interface StreamServerOptions {
   observe?(observation: StreamObservation): void;
 }
 
-export interface StreamServer {
+interface StreamServer {
   handleUpgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void;
   /** Ends the streams that would now be refused, or whose source has changed. */
   recheck(): Promise<void>;

@@ -1,10 +1,10 @@
 import { UserError } from "../../src-worker/model/errors.ts";
 
 const NOUNS = ["connection", "source", "saved view", "user", "group", "role"] as const;
-export type Noun = (typeof NOUNS)[number];
+type Noun = (typeof NOUNS)[number];
 
 /** What one of Telescope's rows is in the catalog. */
-export interface Counterpart {
+interface Counterpart {
   id: string;
   /** This run created it. */
   isNew: boolean;

@@ -4,8 +4,7 @@ import type { ConnectedSource } from "../model/source/source.ts";
 import { openDataset } from "./dataset/table-dataset.ts";
 import type { Reply, Transport } from "./protocol.ts";
 
-export type Via =
-  { type: "gateway"; baseUrl: string; slug: string } | { type: "direct"; user: string; password: string };
+type Via = { type: "gateway"; baseUrl: string; slug: string } | { type: "direct"; user: string; password: string };
 
 function throughGateway(baseUrl: string, slug: string): Transport {
   const url = new URL(`api/v1/sources/${encodeURIComponent(slug)}/table`, baseUrl);

@@ -7,7 +7,7 @@ export type ExportFormat = (typeof EXPORT_FORMATS)[number];
 type Values = readonly (Value | undefined)[];
 
 /** Writes rows of named values as lines, each with its line end. */
-export interface LineWriter {
+interface LineWriter {
   header: string;
   line(values: Values): string;
 }

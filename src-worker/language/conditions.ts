@@ -10,7 +10,7 @@ import { compilePattern } from "./regex/pattern.ts";
 import { foldCase } from "./text-search.ts";
 import { isTimeCall, resolveTimeLiteral } from "./time-literal.ts";
 
-export type ValueTest = (value: Value | undefined) => boolean;
+type ValueTest = (value: Value | undefined) => boolean;
 type Present = NonNullable<Value>;
 
 /** What a condition's field makes special. */

@@ -1,6 +1,6 @@
 import type { CompareOperator, MatchOperator } from "../model/syntax.ts";
 
-export type Test =
+type Test =
   | { type: "compare"; operator: CompareOperator }
   | { type: "match"; operator: MatchOperator }
   | { type: "in" | "has" | "null" };

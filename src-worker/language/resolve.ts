@@ -17,7 +17,7 @@ export function heldJson(text: string): ValueMap | Value[] | undefined {
  * The value under a path, through maps, lists and JSON held in strings. In a map, a segment is tried as a key first,
  * and then joined by dots with more and more of the following ones, until the rest of the path is found.
  */
-export function walkPath(value: Value | undefined, path: readonly string[], from = 0): Value | undefined {
+function walkPath(value: Value | undefined, path: readonly string[], from = 0): Value | undefined {
   if (from === path.length) return value;
   const container = typeof value === "string" ? heldJson(value) : value;
   if (Array.isArray(container)) {
@@ -51,7 +51,7 @@ function keysOfLine(text: string): Value {
 }
 
 /** A path inside the body. A line that is not a JSON object is its own `message`, unless it has such a key. */
-export function readBody(body: Value, path: readonly string[], from = 0): Value | undefined {
+function readBody(body: Value, path: readonly string[], from = 0): Value | undefined {
   return walkPath(typeof body === "string" && from < path.length ? keysOfLine(body) : body, path, from);
 }
 

@@ -3,7 +3,7 @@ import { getKey, isMap, setKey, type Value, type ValueMap } from "../model/value
 import { fail, kindOf } from "./failure.ts";
 import type { LogRecord } from "./record.ts";
 
-export type Group = "body" | "attributes" | "resource";
+type Group = "body" | "attributes" | "resource";
 
 /** The names of the three groups, with those of older stanza releases. */
 export const GROUP_NAMES: ReadonlyMap<string, Group> = new Map([

@@ -9,7 +9,7 @@ import { cloneValue, entryOf, type LogRecord, recordOf } from "./record.ts";
 import { startRun } from "./run.ts";
 import { within } from "./setting-error.ts";
 
-export interface PipelineStream {
+interface PipelineStream {
   push(batch: EntryBatch): void;
   /** Releases what operators hold back. For a followed stream that has caught up or gone idle. */
   flush(): void;

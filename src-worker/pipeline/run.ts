@@ -4,7 +4,7 @@ import type { GraphNode } from "./graph.ts";
 import type { Step } from "./operators/operator.ts";
 import { cloneRecord, type LogRecord } from "./record.ts";
 
-export interface RunListener {
+interface RunListener {
   row(record: LogRecord): void;
   dropped?(record: LogRecord): void;
   entered?(record: LogRecord): void;

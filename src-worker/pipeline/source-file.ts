@@ -8,7 +8,7 @@ import { importStanza } from "./import/stanza.ts";
 import { SettingError, within } from "./setting-error.ts";
 import { printYaml, readYaml } from "./yaml-text.ts";
 
-export interface SourceFile {
+interface SourceFile {
   sources: Source[];
   /** Each names a key that cannot be honoured, with its file and line. */
   warnings: string[];

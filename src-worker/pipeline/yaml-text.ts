@@ -2,7 +2,7 @@ import { type Document, isMap, isNode, isPair, isScalar, LineCounter, parseDocum
 import { messageOf, UserError } from "../model/errors.ts";
 import type { SettingError, SettingPath } from "./setting-error.ts";
 
-export interface YamlText {
+interface YamlText {
   value: unknown;
   /** The fault's message, after the name of the text and the line of its key. */
   place(fault: SettingError): string;

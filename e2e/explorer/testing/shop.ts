@@ -1,6 +1,6 @@
 /** A small log whose every figure can be worked out from `SHOP`. */
 
-export interface ShopEntry {
+interface ShopEntry {
   time: string;
   level: "info" | "warn" | "error";
   service: string;

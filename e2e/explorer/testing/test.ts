@@ -8,7 +8,7 @@ import { jsonLines, SHOP } from "./shop.ts";
 
 export { expect };
 
-export interface Site extends GatewayProcess {
+interface Site extends GatewayProcess {
   /** Writes a log file, and makes a source of it with a slug of its own. */
   addLog(content: string, settings?: object): Promise<{ slug: string; path: string }>;
 }

@@ -12,7 +12,7 @@ type State =
   { running: object } | { waiting: { reason: string } } | { terminated: { reason: string; exitCode: number } };
 type Role = "initContainers" | "containers" | "ephemeralContainers";
 
-export interface PodOptions extends Partial<Record<Role, string[]>> {
+interface PodOptions extends Partial<Record<Role, string[]>> {
   namespace?: string;
   labels?: Record<string, string>;
   annotations?: Record<string, string>;
@@ -35,7 +35,7 @@ function now(): string {
 }
 
 /** A container as its kubelet keeps it: the log of the current run and of the one before. */
-export class StandInContainer extends EventEmitter<{ change: [] }> {
+class StandInContainer extends EventEmitter<{ change: [] }> {
   state: State = { running: {} };
   lastState: State | undefined;
   restartCount = 0;

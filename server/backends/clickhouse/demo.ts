@@ -3,7 +3,7 @@ import { type ConnectedSource, parseSource } from "../../../src-worker/model/sou
 import { isChdbInstalled, startChdb } from "./chdb/start-chdb.ts";
 import { CREATE_DEMO_TABLE, INSERT_DEMO_ROWS } from "./demo-rows.ts";
 
-export interface DemoTable {
+interface DemoTable {
   source: ConnectedSource;
   stop(): Promise<void>;
 }

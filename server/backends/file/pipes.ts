@@ -20,7 +20,7 @@ const RETAINED_BYTES = 256 * 2 ** 20;
 const QUIET_MS = 1500;
 
 export const pipeCursor = z.object({ pipe: z.string(), path: z.string(), offset: z.int().min(0), lines: z.int() });
-export type PipeCursor = z.output<typeof pipeCursor>;
+type PipeCursor = z.output<typeof pipeCursor>;
 
 const retained = new Map<string, { buffer: PipeBuffer; stop: AbortController }>();
 

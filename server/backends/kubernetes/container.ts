@@ -9,7 +9,7 @@ import { containerStateOf, containersOf, type Pod, type PodContainer, podSchema 
 import { allOf, podsPath, type Targets } from "./targets.ts";
 
 /** One container of one pod, as it was at some moment. */
-export interface Sighting {
+interface Sighting {
   cluster: Cluster;
   pod: Pod;
   container: PodContainer;

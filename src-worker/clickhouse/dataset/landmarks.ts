@@ -2,13 +2,13 @@ import type { Order } from "../../model/dataset.ts";
 import { toWireSpan, type WireSpan } from "../protocol.ts";
 
 /** `before` matches come ahead of the first one at `tick`. A null tick is the start or the end of them all. */
-export interface Landmark {
+interface Landmark {
   tick: bigint | null;
   before: number;
 }
 
 /** Matches in the half-open range of ticks `[from, to)`. */
-export interface Stretch {
+interface Stretch {
   from: bigint;
   to: bigint;
   count: number;

@@ -7,7 +7,7 @@ import type { SharedAnswer } from "./shared-answer.ts";
 /** Skipping sorts the times that are skipped. Beyond this many, counting by time to find a nearer start is cheaper. */
 const MAX_SKIP = 100_000;
 
-export interface Page {
+interface Page {
   rows: WireRow[];
   /** The first row's place among the matches at its tick. */
   rank: number;

@@ -10,7 +10,7 @@ import { is, isKnown, type SqlValue } from "../sql/values/value.ts";
 import type { Scan } from "./scan.ts";
 
 /** Values that read the same are one group, and so are null and missing. */
-export interface GroupKey {
+interface GroupKey {
   /** `-` for a missing value, and otherwise the text after `=`. */
   key: Sql;
   /** Whether some row of the group holds the value as text. */

@@ -2,7 +2,7 @@ import type { BoundSql, Parameter } from "../connection/client.ts";
 import type { Sql } from "./syntax.ts";
 
 type ScalarType = "String" | "Int64" | "UInt64" | "Int256" | "Float64";
-export type ParameterType = ScalarType | `Array(${ScalarType})`;
+type ParameterType = ScalarType | `Array(${ScalarType})`;
 
 type Slot = { sql: Sql; fullLength: number } | { value: Parameter; type: ParameterType; secret: boolean };
 

@@ -17,7 +17,7 @@ export interface Context {
   isSeverity: boolean;
 }
 
-export type Ordering = Exclude<CompareOperator, "=" | "!=">;
+type Ordering = Exclude<CompareOperator, "=" | "!=">;
 
 /** As many digits as an Int256 always holds. */
 const INTEGER_TEXT = /^[+-]?\d{1,76}$/;

@@ -1,7 +1,7 @@
 import type { DemoService } from "./api.ts";
 import { Dice } from "./dice.ts";
 
-export type DemoLevel = "debug" | "info" | "warn" | "error";
+type DemoLevel = "debug" | "info" | "warn" | "error";
 type Fields = Record<string, string | number>;
 
 export interface DemoEntry {

@@ -7,7 +7,7 @@ export interface GroupedCounts {
   series: readonly { label: string; counts: readonly number[] }[];
 }
 
-export interface Point {
+interface Point {
   dimensions: [key: string, value: string][];
   startMs: number;
   endMs: number;

@@ -4,7 +4,7 @@ import { faultOf } from "../faults.ts";
 import type { Subject } from "../grammar/tokenizer.ts";
 import { type Syntax, syntaxTree } from "../grammar/tree.ts";
 
-export type Role = "field" | "function" | "keyword" | "operator" | "string" | "constant";
+type Role = "field" | "function" | "keyword" | "operator" | "string" | "constant";
 
 const TOKENS: Readonly<Record<Role, string[]>> = {
   field: ["Path", "Alias"],

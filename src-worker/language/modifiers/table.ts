@@ -11,7 +11,7 @@ export interface Parameter {
   optional?: true;
 }
 
-export interface Modifier {
+interface Modifier {
   aliases?: string[];
   parameters: Parameter[];
   summary: string;

@@ -4,7 +4,7 @@ import type { TextSpan } from "../../model/errors.ts";
 /** The whole match, then each group; undefined for a group that took no part. */
 export type Groups = (string | undefined)[];
 
-export interface Match extends TextSpan {
+interface Match extends TextSpan {
   groups: Groups;
 }
 

@@ -8,7 +8,7 @@ import { runWatched } from "./watch.ts";
 
 export { escapePattern } from "./print.ts";
 
-export interface PatternOptions {
+interface PatternOptions {
   ignoreCase?: boolean;
   /** The pattern must match the whole text. */
   whole?: boolean;

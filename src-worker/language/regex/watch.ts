@@ -1,5 +1,5 @@
 /** Runs one match of the pattern `source`, and may note that it is running. */
-export type PatternWatcher = <T>(source: string, match: () => T) => T;
+type PatternWatcher = <T>(source: string, match: () => T) => T;
 
 let current: PatternWatcher = (_source, match) => match();
 

@@ -7,8 +7,8 @@ import { readingKeys } from "./reading.ts";
 import { severityRulesSchema } from "./severity-rules.ts";
 import { tableKeys } from "./table-kind.ts";
 
-export const SOURCE_VERSION = 1;
-export const SOURCE_KINDS = ["file", "docker", "kubernetes", "clickhouse"] as const;
+const SOURCE_VERSION = 1;
+const SOURCE_KINDS = ["file", "docker", "kubernetes", "clickhouse"] as const;
 export type SourceKind = (typeof SOURCE_KINDS)[number];
 
 export const slugSchema = z

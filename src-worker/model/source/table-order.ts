@@ -1,7 +1,7 @@
 import { UserError } from "../errors.ts";
 
 /** One term of a source's `order_by`. Its direction is not kept, since the explorer's order decides that. */
-export interface OrderTerm {
+interface OrderTerm {
   column: string;
   /** A function that rounds the time down, and so sorts as the time does. */
   rounding?: string;

@@ -11,7 +11,7 @@ import { expressionError, type Token, tokenize } from "./tokens.ts";
 
 /** Throws a `Failure` when a value has the wrong type. The result may be part of the record itself. */
 export type Expression = (record: LogRecord) => Value;
-export type RecordTest = (record: LogRecord) => boolean;
+type RecordTest = (record: LogRecord) => boolean;
 
 const NEGATABLE = ["in", "matches", "contains", "startsWith", "endsWith"];
 /** Loosest first, in expr-lang's order. `not` and `!` bind as tightly as `*`. */

@@ -9,7 +9,7 @@ export function asBoolean(value: Value): boolean {
   return typeof value === "boolean" ? value : fail(`expected true or false, but got ${kindOf(value)}`);
 }
 
-export function asText(value: Value): string {
+function asText(value: Value): string {
   return typeof value === "string" ? value : fail(`expected text, but got ${kindOf(value)}`);
 }
 

@@ -41,7 +41,7 @@ export const parsingSchema = z.strictObject({
   masking: z.array(z.strictObject({ text: pattern, placeholder: pattern.optional() })).optional(),
 });
 
-export type Parsing = z.output<typeof parsingSchema>;
+type Parsing = z.output<typeof parsingSchema>;
 
 /** Settings, and where in the file they are. A `multi_regex` entry is a second layer over its input. */
 export interface Layer {

@@ -1,7 +1,7 @@
 import { decodeText } from "../../model/entries.ts";
 
 /** A text as it reads after unescaping. Unit `i` came from `origins[i]..origins[i + 1]` of the text as written. */
-export interface Reading {
+interface Reading {
   text: string;
   /** Absent for the text as written. */
   origins?: number[];

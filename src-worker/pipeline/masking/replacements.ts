@@ -5,7 +5,7 @@ import type { AnsiMark } from "../../model/row.ts";
 import { readingsOf } from "./escapes.ts";
 
 /** Those of one text ascend and do not overlap. */
-export interface Replacement extends TextSpan {
+interface Replacement extends TextSpan {
   text: string;
 }
 

@@ -21,7 +21,7 @@ const parserSettings = {
 };
 
 /** May also set the record's time and level. */
-export type Parse = (text: string, record: LogRecord) => Value;
+type Parse = (text: string, record: LogRecord) => Value;
 
 export function zipKeys(keys: readonly string[], values: readonly Value[]): ValueMap {
   if (keys.length !== values.length) fail(`expected ${keys.length} values, but found ${values.length}`);

@@ -13,7 +13,7 @@ export interface ChdbOptions {
   config?: string;
 }
 
-export interface ChdbServer {
+interface ChdbServer {
   url: string;
   /** Whether a connection has started the engine. */
   isRunning(): boolean;

@@ -1,8 +1,8 @@
 import type { SqlBuilder } from "../builder.ts";
 import { and, cases, FALSE, not, or, type Sql, TRUE, when } from "../syntax.ts";
 
-export const KINDS = ["text", "number", "boolean", "null", "list", "map"] as const;
-export type Kind = (typeof KINDS)[number];
+const KINDS = ["text", "number", "boolean", "null", "list", "map"] as const;
+type Kind = (typeof KINDS)[number];
 
 /** A field's value in SQL. Its kind may differ from row to row. No expression here is ever NULL or throws. */
 export interface SqlValue {
