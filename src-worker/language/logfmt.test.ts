@@ -6,7 +6,7 @@ test.each([
   ["12:00:01 INFO request done http.status=200 url=/a?b=1&c=2", { "http.status": "200", url: "/a?b=1&c=2" }],
   [String.raw`msg="say \"a=1\"\n" path="C:\dir\\x"`, { msg: 'say "a=1"\n', path: "C:\\dir\\x" }],
   ['msg="inner a=1" b= c=1 c=2', { msg: "inner a=1", b: "", c: "2" }],
-  ["user=ann, tags=a,b, größe=3,", { user: "ann", tags: "a,b", größe: "3," }],
+  ["user=admin, tags=a,b, größe=3,", { user: "admin", tags: "a,b", größe: "3," }],
   ['msg="cut short n=1', { msg: '"cut', n: "1" }],
   ["fetch failed for /a?b=1&c=2 404", undefined],
   ["see https://example.com/x=1 or --flag=2, as 1 = 1", undefined],

@@ -33,7 +33,7 @@ const VERBS = setOf(`
   subscribe succeed suspend switch sync terminate throttle time transfer trigger truncate try uninstall unload unlock
   unmount unregister unsubscribe update upgrade upload use validate verify view wait wake write`);
 
-/** Nouns that a name often follows, as in "user alice" and "table orders". */
+/** Nouns that a name often follows, as in "user admin" and "table orders". */
 export const NAMING_NOUNS = setOf(`
   account agent app application author branch broker bucket channel city class client cluster collection column consumer
   container country customer daemon database db deployment device directory domain driver endpoint feature field file
