@@ -70,7 +70,7 @@ async function query(url: string, cookie: string, user: number): Promise<void> {
       const rows = JSON.stringify(reply).split(`from ${service}`).length - 1;
       if (rows !== 100) errors.push(`a query gave ${rows} rows of ${service}`);
     } catch (error) {
-      errors.push(String(error));
+      errors.push(`${error} ${(error as Error).cause ?? ""}`);
     }
   }
 }

@@ -15,6 +15,8 @@ import { createMetrics } from "./metrics.ts";
 import { chooseMode } from "./mode.ts";
 
 const GRACE_MS = 10_000;
+/** Longer than a proxy or client keeps an idle connection, so that none is closed just as it is used again. */
+const KEEP_ALIVE_MS = 125_000;
 /** A link holds a query of up to 64 KB, percent-encoded, and encoded once more on the way through sign-in. */
 const MAX_HEADER_BYTES = 512 * 1024;
 
@@ -65,7 +67,10 @@ export async function startGateway(
       events: new EventTarget(),
       stopping: false,
     };
-    const server = createServer({ maxHeaderSize: MAX_HEADER_BYTES }, getRequestListener(createApp(gateway).fetch));
+    const server = createServer(
+      { maxHeaderSize: MAX_HEADER_BYTES, keepAliveTimeout: KEEP_ALIVE_MS },
+      getRequestListener(createApp(gateway).fetch),
+    );
     const closeStreams = attachStreams(gateway, server);
     cleanUps.push(async () => {
       gateway.stopping = true;
