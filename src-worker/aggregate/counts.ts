@@ -62,10 +62,10 @@ export async function countBuckets(
   signal: AbortSignal,
 ): Promise<BucketCounts> {
   const groups = new Groups();
-  const grouped: { found: ChunkMatches; codes: Uint16Array; groupByCode: Int32Array }[] = [];
+  const grouped: { found: ChunkMatches; codes: Uint16Array; countByCode: Int32Array; groupByCode: Int32Array }[] = [];
   for (const found of matches) {
     const column = read(found.chunk);
-    grouped.push({ found, codes: column.codes, groupByCode: groups.add(found, column) });
+    grouped.push({ found, codes: column.codes, ...groups.add(found, column) });
     await pace(signal);
   }
   const top = largest(groups.all(), limit);
@@ -73,9 +73,14 @@ export async function countBuckets(
   const seriesByGroup = new Int32Array(groups.size).fill(top.length);
   for (const [series, { index }] of top.entries()) seriesByGroup[index] = series;
   const counts = new Int32Array((top.length + 1) * buckets);
-  for (const { found, codes, groupByCode } of grouped) {
+  for (const { found, codes, countByCode, groupByCode } of grouped) {
     const offsets = groupByCode.map((group) => seriesByGroup[group]! * buckets);
-    tally(found, codes, offsets, edgesMs, counts);
+    const { minMs, maxMs, untimed } = found.chunk;
+    const bucket = bucketOf(edgesMs, minMs);
+    // A chunk that lies within one bucket has been counted already.
+    if (untimed === 0 && bucket >= 0 && maxMs < (edgesMs[bucket + 1] ?? minMs)) {
+      for (const [code, count] of countByCode.entries()) counts[offsets[code]! + bucket]! += count;
+    } else tally(found, codes, offsets, edgesMs, counts);
     await pace(signal);
   }
   const countsOf = (series: number): number[] => [...counts.subarray(series * buckets, (series + 1) * buckets)];

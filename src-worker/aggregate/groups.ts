@@ -11,6 +11,12 @@ export interface Group extends ValueCount {
   index: number;
 }
 
+function countCodes(mask: Uint8Array, codes: Uint16Array, size: number): Int32Array {
+  const counts = new Int32Array(size);
+  for (let row = 0, { length } = mask; row < length; row++) counts[codes[row]!]! += mask[row]!;
+  return counts;
+}
+
 /** Counts the matches by a field's value. Values that read the same, such as `200` and `"200"`, are one group. */
 export class Groups {
   private readonly byText = new Map<string | undefined, Group>();
@@ -19,16 +25,16 @@ export class Groups {
     return this.byText.size;
   }
 
-  /** Returns the group's index for each of the column's codes that a match has. */
-  add({ mask }: ChunkMatches, { codes, size, valueAt }: Column): Int32Array {
-    const counts = new Int32Array(size);
-    for (let row = 0; row < mask.length; row++) counts[codes[row]!]! += mask[row]!;
-    return counts.map((count, code) => {
+  /** Returns, for each of the column's codes, how many matches have it and the index of their group. */
+  add({ mask }: ChunkMatches, { codes, size, valueAt }: Column): { countByCode: Int32Array; groupByCode: Int32Array } {
+    const countByCode = countCodes(mask, codes, size);
+    const groupByCode = countByCode.map((count, code) => {
       if (count === 0) return 0;
       const group = this.groupOf(valueAt(code));
       group.count += count;
       return group.index;
     });
+    return { countByCode, groupByCode };
   }
 
   /** In the order of their indexes. */

@@ -45,7 +45,7 @@ async function combine(
     const rows = new Array<Combination>(mask.length).fill(root);
     for (const { read, groups } of fields) {
       const column = read(found.chunk);
-      const groupByCode = groups.add(found, column);
+      const { groupByCode } = groups.add(found, column);
       for (let row = 0; row < mask.length; row++) {
         if (mask[row] === 1) rows[row] = extend(rows[row]!, groupByCode[column.codes[row]!]!, made);
       }

@@ -35,8 +35,7 @@ export class ByteFinder {
   }
 
   /** A byte for each of the first `length` texts: 1 where it holds the needle. */
-  rowsWith(column: TextColumn, length: number): Uint8Array {
-    const { bytes, offsets } = column;
+  rowsWith({ bytes, offsets }: Pick<TextColumn, "bytes" | "offsets">, length: number): Uint8Array {
     const mask = new Uint8Array(length);
     const end = offsets[length]!;
     let row = 0;

@@ -1,5 +1,6 @@
 import type { Value } from "../model/value.ts";
 import { MAX_CHUNK_ROWS } from "../store/chunk.ts";
+import type { ByteFinder } from "./byte-finder.ts";
 
 /** One field over one chunk. Row `i` has `valueAt(codes[i])`, so a test or a count runs once per distinct value. */
 export interface Column {
@@ -7,6 +8,8 @@ export interface Column {
   /** Every code is below this. */
   size: number;
   valueAt(code: number): Value | undefined;
+  /** A byte for each code: 0 where the value's text cannot hold what the finder looks for. */
+  mayHold?(finder: ByteFinder): Uint8Array;
 }
 
 const ALL_ZERO = new Uint16Array(MAX_CHUNK_ROWS);

@@ -17,6 +17,18 @@ export interface CachedColumn extends Column {
   memoryBytes: number;
 }
 
+/** Most numbers in logs are such, and reading them here spares a string each. */
+function smallInteger(json: Uint8Array, start: number, end: number): number | undefined {
+  if (end - start > 9) return undefined;
+  let value = 0;
+  for (let at = start; at < end; at++) {
+    const digit = json[at]! - 0x30;
+    if (digit < 0 || digit > 9) return undefined;
+    value = value * 10 + digit;
+  }
+  return value;
+}
+
 /**
  * Gives each distinct value of a chunk a code. Values stay bytes, so that a field of unique ids costs its own length
  * per row and no string. One builder serves one chunk after another.
@@ -24,7 +36,7 @@ export interface CachedColumn extends Column {
 export class DictionaryBuilder {
   /** Open addressing, at most half full; 0 is an empty place. */
   private readonly table = new Uint16Array(MAX_CHUNK_ROWS * 2);
-  /** Entry `code` is a byte of `Spelling` and then its value: `bytes[offsets[code]..offsets[code + 1]]`. */
+  /** Entry `code` is its value and then a byte of `Spelling`: `bytes[offsets[code]..offsets[code + 1]]`. */
   private bytes: Uint8Array = new Uint8Array(1 << 16);
   private readonly offsets = new Uint32Array(MAX_CHUNK_ROWS + 2);
   private size = 1;
@@ -36,8 +48,8 @@ export class DictionaryBuilder {
     for (let at = start; at < end; at++) hash = Math.imul(hash ^ source[at]!, 0x01000193);
     let place = (hash ^ (hash >>> 15)) & (table.length - 1);
     for (let code = table[place]!; code !== 0; code = table[place]!) {
-      const from = offsets[code]! + 1;
-      if (offsets[code + 1]! - from === length && bytes[from - 1] === spelling) {
+      const from = offsets[code]!;
+      if (offsets[code + 1]! - from - 1 === length && bytes[from + length] === spelling) {
         let same = 0;
         while (same < length && bytes[from + same] === source[start + same]) same++;
         if (same === length) return code;
@@ -68,17 +80,21 @@ export class DictionaryBuilder {
       memoryBytes: codes.byteLength + offsets.byteLength + bytes.byteLength,
       valueAt(code) {
         if (code === MISSING) return undefined;
-        const text = decodeText(bytes, offsets[code]! + 1, offsets[code + 1]);
-        return bytes[offsets[code]!] === AS_TEXT ? text : parseJson(text);
+        const start = offsets[code]!;
+        const end = offsets[code + 1]! - 1;
+        if (bytes[end] === AS_TEXT) return decodeText(bytes, start, end);
+        return smallInteger(bytes, start, end) ?? parseJson(decodeText(bytes, start, end));
       },
+      // An escape can spell any character.
+      mayHold: bytes.includes(0x5c) ? undefined : (finder) => finder.rowsWith({ bytes, offsets }, size),
     };
   }
 
   private push(source: Uint8Array, start: number, end: number, spelling: Spelling): number {
     let write = this.offsets[this.size]!;
     const bytes = withRoom(this.bytes, write + 1 + end - start);
-    bytes[write++] = spelling;
     for (let at = start; at < end; at++) bytes[write++] = source[at]!;
+    bytes[write++] = spelling;
     this.bytes = bytes;
     this.offsets[this.size + 1] = write;
     return this.size++;

@@ -1,17 +1,17 @@
 import { compileCondition } from "../language/conditions.ts";
 import { isBareColumn } from "../language/paths.ts";
 import { resolveTimeLiteral } from "../language/time-literal.ts";
+import { encodeText } from "../model/entries.ts";
 import type { Condition, Query } from "../model/syntax.ts";
 import type { Clock, TimeRange } from "../model/time.ts";
 import type { Chunk } from "../store/chunk.ts";
+import { ByteFinder } from "./byte-finder.ts";
 import { type ColumnReader, columnReader } from "./columns.ts";
 import { textMatcher } from "./text-matcher.ts";
 import { narrowToRange } from "./time-mask.ts";
 
 /** Takes a byte per row, 1 for the rows still in question, and clears those that do not match. */
 export type Matcher = (chunk: Chunk, mask: Uint8Array) => void;
-
-const UNTESTED = 2;
 
 function rangeOf(condition: Condition, clock: Clock): TimeRange | undefined {
   if (condition.type !== "compare" || !isBareColumn(condition.field, "time")) return undefined;
@@ -28,20 +28,37 @@ function rangeOf(condition: Condition, clock: Clock): TimeRange | undefined {
   return ranges[condition.operator];
 }
 
+/** For an equality that only values with these bytes can pass, so that a field of unique ids need not be decoded. */
+function finderOf(condition: Condition): ByteFinder | undefined {
+  if (condition.type !== "compare" || condition.operator !== "=" || typeof condition.value !== "string")
+    return undefined;
+  // A list or a map is compared as compact JSON, which need not be how the line spells it.
+  return /^[^[{]/.test(condition.value) ? new ByteFinder(encodeText(condition.value)) : undefined;
+}
+
+function keepUsed(verdicts: Uint8Array, codes: Uint16Array, mask: Uint8Array): void {
+  const used = new Uint8Array(verdicts.length);
+  for (let row = 0; row < mask.length; row++) used[codes[row]!]! |= mask[row]!;
+  for (let code = 0; code < used.length; code++) verdicts[code]! &= used[code]!;
+}
+
+function applyVerdicts(verdicts: Uint8Array, codes: Uint16Array, mask: Uint8Array): void {
+  for (let row = 0, { length } = mask; row < length; row++) mask[row]! &= verdicts[codes[row]!]!;
+}
+
 function conditionMatcher(condition: Condition, clock: Clock, patterns: ColumnReader): Matcher {
   const range = rangeOf(condition, clock);
   if (range) return (chunk, mask) => narrowToRange(chunk, mask, range);
   const test = compileCondition(condition, clock);
   const read = columnReader(condition.field, patterns);
+  const finder = finderOf(condition);
   return (chunk, mask) => {
-    const { codes, size, valueAt } = read(chunk);
-    const verdicts = new Uint8Array(size).fill(UNTESTED);
-    for (let row = 0; row < mask.length; row++) {
-      if (mask[row] === 0) continue;
-      const code = codes[row]!;
-      if (verdicts[code] === UNTESTED) verdicts[code] = Number(test(valueAt(code)));
-      mask[row] = verdicts[code]!;
-    }
+    const { codes, size, valueAt, mayHold } = read(chunk);
+    const verdicts = (finder && mayHold?.(finder)) ?? new Uint8Array(size).fill(1);
+    // With nearly a value per row, only those of the rows still in question are worth testing.
+    if (size * 4 > mask.length) keepUsed(verdicts, codes, mask);
+    for (let code = 0; code < size; code++) if (verdicts[code] === 1 && !test(valueAt(code))) verdicts[code] = 0;
+    applyVerdicts(verdicts, codes, mask);
   };
 }
 

@@ -13,8 +13,11 @@ export interface ChunkMatches {
 }
 
 function withCount(chunk: Chunk, mask: Uint8Array): ChunkMatches {
+  const words = new Uint32Array(mask.buffer, 0, mask.length >>> 2);
   let count = 0;
-  for (let row = 0; row < mask.length; row++) count += mask[row]!;
+  // The product's top byte is the sum of the word's four bytes.
+  for (let word = 0; word < words.length; word++) count += Math.imul(words[word]!, 0x01010101) >>> 24;
+  for (let row = words.length * 4; row < mask.length; row++) count += mask[row]!;
   return { chunk, mask, count };
 }
 

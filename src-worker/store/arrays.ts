@@ -8,8 +8,12 @@ export function withRoom<T extends NumberArray>(array: T, size: number): T {
   return grown;
 }
 
+/** Room up to this share is not worth a copy. */
+const TOLERATED_SLACK = 0.08;
+
+/** An array of at least the first `size` items, and not many more. */
 export function trimmed<T extends NumberArray>(array: T, size: number): T {
-  return array.length === size ? array : (array.slice(0, size) as T);
+  return array.length <= size * (1 + TOLERATED_SLACK) ? array : (array.slice(0, size) as T);
 }
 
 /** The first index in `[low, high)` for which `isBefore` is false, given that it is true for a prefix. */

@@ -42,14 +42,20 @@ export class Chunk {
     return this.text.memoryBytes + columns + this.levelCodes.byteLength + (this.extras?.memoryBytes ?? 0) + arrivals;
   }
 
+  reserve(rows: number, textBytes: number): void {
+    this.text.bytes = withRoom(this.text.bytes, textBytes);
+    this.text.offsets = withRoom(this.text.offsets, rows + 1);
+    this.timeMs = withRoom(this.timeMs, rows);
+    this.subMsNanos = withRoom(this.subMsNanos, rows);
+    this.lines = withRoom(this.lines, rows);
+    this.levelCodes = withRoom(this.levelCodes, rows);
+  }
+
   append(batch: EntryBatch, levels: LevelColumn, from: number, to: number, mark: number): void {
     const first = this.length;
     const size = first + to - from;
+    this.reserve(size, 0);
     this.text.append(batch.bytes, batch.starts, batch.ends, from, to);
-    this.timeMs = withRoom(this.timeMs, size);
-    this.subMsNanos = withRoom(this.subMsNanos, size);
-    this.lines = withRoom(this.lines, size);
-    this.levelCodes = withRoom(this.levelCodes, size);
     this.timeMs.set(batch.timeMs.subarray(from, to), first);
     this.subMsNanos.set(batch.subMsNanos.subarray(from, to), first);
     this.lines.set(batch.lines.subarray(from, to), first);

@@ -6,13 +6,22 @@ import { Chunk, MAX_CHUNK_ROWS, NO_TIME, ROW_BITS } from "./chunk.ts";
 import type { Origin, Stream } from "./stream.ts";
 import { TimeOrder } from "./time-order.ts";
 
-/** A chunk takes no more rows once it has this much text. Whatever is derived from a growing chunk is redone. */
-const FULL_CHUNK_BYTES = 256 * 1024;
+/** The most text that a chunk takes, unless one batch has more. Whatever is derived from a growing chunk is redone. */
+const CHUNK_BYTES = 528 * 1024;
+/** A batch this large is part of a bulk read, so its chunk is made at full size rather than grown by copying. */
+const BULK_BATCH_BYTES = 32 * 1024;
 const MAX_SLOTS = 2 ** (32 - ROW_BITS);
 /** Rows may fill this share of the budget. Cached columns and lists of matches take the rest. */
 const ROWS_SHARE = 0.8;
 /** Eviction frees this much more than it must, so that it runs seldom. */
 const EVICTION_SLACK = 0.05;
+
+/** With a separator after each text. */
+function textBytesOf({ starts, ends }: EntryBatch, from: number, to: number): number {
+  let bytes = 0;
+  for (let index = from; index < to; index++) bytes += ends[index]! - starts[index]! + 1;
+  return bytes;
+}
 
 /** Every row that has been read, in chunks. */
 export class Store {
@@ -48,15 +57,11 @@ export class Store {
 
   append(stream: Stream, batch: EntryBatch, levels: LevelColumn): void {
     for (let from = 0; from < batch.length; ) {
-      const chunk = this.growing.get(stream) ?? this.startChunk(stream);
+      const to = Math.min(batch.length, from + MAX_CHUNK_ROWS);
+      const chunk = this.chunkWithRoom(stream, to - from, textBytesOf(batch, from, to));
       const first = chunk.length;
-      const to = Math.min(batch.length, from + MAX_CHUNK_ROWS - first);
       this.chunkBytes -= chunk.memoryBytes;
       chunk.append(batch, levels, from, to, this.mark);
-      if (chunk.length === MAX_CHUNK_ROWS || chunk.text.usedBytes >= FULL_CHUNK_BYTES) {
-        chunk.trim();
-        this.growing.delete(stream);
-      }
       this.chunkBytes += chunk.memoryBytes;
       if (!stream.dropped) this.order.add(chunk, first, chunk.length);
       if (chunk.untimed > 0) this.awaitingTime.add(stream.origin);
@@ -90,10 +95,19 @@ export class Store {
     return maxMs === NO_TIME ? null : { from: joinNanos(minMs), to: joinNanos(maxMs + 1) };
   }
 
-  private startChunk(stream: Stream): Chunk {
+  private chunkWithRoom(stream: Stream, rows: number, textBytes: number): Chunk {
+    const last = this.growing.get(stream);
+    if (last && last.length + rows <= MAX_CHUNK_ROWS && last.text.usedBytes + textBytes <= CHUNK_BYTES) return last;
+    if (last) {
+      this.chunkBytes -= last.memoryBytes;
+      last.trim();
+      this.chunkBytes += last.memoryBytes;
+    }
     const slot = this.freeSlots.pop() ?? this.slots.length;
     if (slot >= MAX_SLOTS) throw new UserError(`The input has more than ${MAX_SLOTS} streams. Narrow the scope`);
     const chunk = new Chunk(stream, slot, this.nextSerial++);
+    // A stream that has not filled a chunk yet may well be a small one.
+    if (last && textBytes >= BULK_BATCH_BYTES) chunk.reserve(Math.ceil((rows * CHUNK_BYTES) / textBytes), CHUNK_BYTES);
     this.slots[slot] = chunk;
     this.chunks.push(chunk);
     this.growing.set(stream, chunk);
