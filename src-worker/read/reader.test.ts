@@ -1,4 +1,4 @@
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { encodeText } from "../model/entries.ts";
 import { parseSource } from "../model/source/source.ts";
 import { checkReading, createReader } from "./reader.ts";
@@ -40,6 +40,47 @@ describe("a followed stream", () => {
     for (let index = 0; index < count; index++)
       push(`${prefix(index)} ${index ? "served ".repeat(10) : "ERROR boom"}\n`);
     expect(rows.map(({ text }) => text)).toContain("ERROR boom");
+  });
+
+  describe("with one busy container", () => {
+    /** The busy one writes ten lines a second, so the stream is never idle. */
+    function follow(source?: object) {
+      vi.useFakeTimers({ toFake: ["performance"] });
+      onTestFinished(() => void vi.useRealTimers());
+      const { reader, rows, push } = openReader({ source });
+      push("web-1  | INFO up\ndb-1   | INFO up\n");
+      reader.flush();
+      const runFor = (ms: number, line = "web-1  | INFO served\n"): void => {
+        for (let passed = 0; passed < ms; passed += 100) {
+          vi.advanceTimersByTime(100);
+          push(line);
+        }
+      };
+      return { push, runFor, texts: () => rows.map(({ text }) => text) };
+    }
+
+    test("shows a quiet one's last entry within a second, and keeps a slow trace whole", () => {
+      const { push, runFor, texts } = follow();
+      push("db-1   | ERROR boom\n");
+      runFor(2000, "db-1   | \tat a.B.c(B.java:1)\n");
+      runFor(1000);
+      expect(texts()).toContain(`ERROR boom${"\n\tat a.B.c(B.java:1)".repeat(20)}`);
+    });
+
+    test("shows a new one's first entries within a second", () => {
+      const { runFor, texts } = follow();
+      runFor(1000, "job-1  | INFO step\n");
+      expect(texts()).toContain("INFO step");
+    });
+
+    test("waits as long as the source asks", () => {
+      const { push, runFor, texts } = follow({ force_flush_period: "3s" });
+      push("db-1   | ERROR boom\n");
+      runFor(2900);
+      expect(texts()).not.toContain("ERROR boom");
+      runFor(200);
+      expect(texts()).toContain("ERROR boom");
+    });
   });
 
   test("joins a trace that comes a line at a time", () => {

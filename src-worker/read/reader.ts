@@ -1,7 +1,7 @@
 import { type BatchSink, decodeText } from "../model/entries.ts";
 import type { StreamInfo } from "../model/feed.ts";
 import type { Source } from "../model/source/source.ts";
-import type { Clock } from "../model/time.ts";
+import { type Clock, parseDurationMs } from "../model/time.ts";
 import type { ValueMap } from "../model/value.ts";
 import { CR, LF } from "./ascii.ts";
 import type { BatchBuffer } from "./batch-buffer.ts";
@@ -65,10 +65,9 @@ class StageBuilder {
   }
 
   wrapped(unwrap: Unwrap): ByteStage {
-    return new LineSplitter(
-      MAX_LINE_BYTES,
-      unwrapping(unwrap, new SubStreams((columns) => this.entries("lines", columns))),
-    );
+    const silenceMs = parseDurationMs(this.options.source.force_flush_period ?? "") ?? undefined;
+    const subStreams = new SubStreams((columns) => this.entries("lines", columns), silenceMs);
+    return new LineSplitter(MAX_LINE_BYTES, unwrapping(unwrap, subStreams));
   }
 
   private format(head: string): ByteStage {

@@ -1,6 +1,7 @@
 import { decodeText } from "../../model/entries.ts";
 import {
   CLOSE_BRACE,
+  CLOSE_BRACKET,
   COLON,
   EQUALS,
   findByte,
@@ -30,6 +31,7 @@ const LOOK_BYTES = 400;
 
 const TROUBLE = /err|warn|fatal|exception|fail|crit|severe|panic|^[EWF]\d{4} |\.[cm]?[jt]s:\d+$/i;
 const PYTHON_EXCEPTION = /^[\w.]+(?::|$)/;
+const LEAD_IN = /panicked at \S+:$|=[A-Z]+ REPORT====(?: .* ===)?$/;
 const CLOSER = /^(?:[}\])]+[;,]?|<\/[\w:.-]+>)\s*$/;
 
 const stamp = new Stamp();
@@ -40,7 +42,8 @@ function hasHeader(bytes: Uint8Array, start: number, end: number): boolean {
   const at = bytes[text] === OPEN_BRACKET ? text + 1 : text;
   if (text === start && (isDigit(bytes[at]!) || bytes[skipSet(KEY_BYTES, bytes, at, end)] === EQUALS)) return true;
   const wordEnd = skipLetters(bytes, at, end);
-  if (isLevelWord(bytes, at, wordEnd) && isUpper(bytes[wordEnd - 1]!)) return true;
+  const isBracketed = at === start + 1 && at > text && bytes[wordEnd] === CLOSE_BRACKET;
+  if (isLevelWord(bytes, at, wordEnd) && (isBracketed || isUpper(bytes[wordEnd - 1]!))) return true;
   return stamp.read(bytes, at, end) && stamp.hasClock;
 }
 
@@ -53,6 +56,12 @@ function indentOf(bytes: Uint8Array, start: number): number {
 function firstLine({ text: { bytes }, starts, ends }: BatchBuffer, index: number): string {
   const start = starts[index]!;
   return decodeText(bytes, start, findByte(LF, bytes, start, Math.min(ends[index]!, start + LOOK_BYTES)));
+}
+
+/** Whether an entry is only a heading so far, and has its message on the next line. */
+function isLeadIn(entries: BatchBuffer, index: number): boolean {
+  const last = entries.text.bytes[entries.ends[index]! - 1];
+  return (last === COLON || last === EQUALS) && LEAD_IN.test(firstLine(entries, index));
 }
 
 /**
@@ -97,7 +106,8 @@ export class TraceGrouping implements Grouping {
       this.traceback = "finished";
       return this.joinAll("exception");
     }
-    if (state === "frames" && role === "tail") return this.joinAll("frames");
+    if (role === "tail" && (state === "frames" || state === "exception")) return this.joinAll(state);
+    if (open === 1 && isLeadIn(entries, index - 1)) return this.joinAll("exception");
     if (open === 1 && state !== "single" && CLOSER.test(line)) {
       const closesJson = entries.text.bytes[entries.starts[index - 1]!] === OPEN_BRACE;
       this.open = closesJson ? 0 : 1;

@@ -23,6 +23,11 @@ export const TRACE_LINES: readonly { role: TraceRole; pattern: RegExp; sample: s
     pattern: /^#\d+ +(?:\{main\}|\S+\(\d+\): |\[internal function\]|0x[\da-f]+ )/,
     sample: "#0 /srv/cart.php(41): add()",
   },
+  {
+    role: "frame",
+    pattern: /^(?:\S+ \([\w.]+\) )?\S+:\d+:in [`'][^']*'$/,
+    sample: "rack (3.1.0) lib/rack/head.rb:15:in 'call'",
+  },
   { role: "traceback", pattern: /^Traceback \(most recent call last\):/, sample: "Traceback (most recent call last):" },
   { role: "link", pattern: /^Caused by:/, sample: "Caused by: java.io.IOException" },
   {
@@ -33,6 +38,14 @@ export const TRACE_LINES: readonly { role: TraceRole; pattern: RegExp; sample: s
   { role: "link", pattern: /^(?:goroutine \d+ .*\]:$|\[signal SIG|runtime stack:$)/, sample: "goroutine 1 [running]:" },
   { role: "link", pattern: /^\[?(?:[Ss]tack ?(?:back)?[Tt]race|[Bb]acktrace)[:\]]\s*$/, sample: "stack backtrace:" },
   { role: "link", pattern: /^note: .*RUST_BACKTRACE/, sample: "note: run with `RUST_BACKTRACE=1` to see more" },
+  { role: "link", pattern: /^ ?stack traceback:$/, sample: "stack traceback:" },
+  {
+    role: "link",
+    pattern:
+      /^(?:\*\* (?:\([\w.]+(?: from .*)?\) |Last (?:message|event) |When \w+ |Reason for |[{[])|Last message(?: \(from .*\))?: )/,
+    sample: "** (KeyError) key :cart not found",
+  },
+  { role: "tail", pattern: /^(?:State: |Client #PID<|Function: [#&])/, sample: "State: %{cart: nil}" },
   {
     role: "tail",
     pattern: /^(?:exit status \d+$|Node\.js v\d|\.\.\..*frames elided|Next [\w\\]+: |"\} ?$)/,

@@ -1,4 +1,6 @@
+import { decodeText } from "../../model/entries.ts";
 import {
+  AT_SIGN,
   byteSet,
   COLON,
   COMMA,
@@ -46,6 +48,11 @@ const LETTER_T = 0x54;
 const KLOG_LETTERS = byteSet("IWEFD");
 /** The year 2100. With ten digits of seconds, an epoch starts in 2001. */
 const MAX_EPOCH_SECONDS = 4_102_444_800;
+const TAI64N = /^40000000([\da-f]{8})([\da-f]{8})\b/;
+const TAI64N_START = 40_000_000;
+const TAI64N_DIGITS = 24;
+/** daemontools and runit add this to the system's clock, and no later leap seconds. */
+const TAI_AHEAD_SECONDS = 10;
 
 export const fullYear = (twoDigits: number): number => twoDigits + (twoDigits < 70 ? 2000 : 1900);
 const isYear = (value: number): boolean => value >= 1900 && value < 2200;
@@ -75,7 +82,8 @@ export class Stamp extends ClockReader {
     this.form = "date";
     this.hasClock = true;
     const first = this.peek();
-    return isDigit(first) ? this.iso() || this.fromNumber() : isLetter(first) && this.fromWord();
+    if (isDigit(first)) return this.iso() || this.fromNumber();
+    return isLetter(first) ? this.fromWord() : first === AT_SIGN && this.tai64n(start + 1);
   }
 
   /** The commonest layout, in straight-line code. `fromNumber` gives the same result. */
@@ -116,6 +124,7 @@ export class Stamp extends ClockReader {
     const start = this.end;
     const first = this.number(8);
     const { digits } = this;
+    if (first === TAI64N_START && this.tai64n(start)) return true;
     if (digits === 14 || digits === 17) {
       this.end = start + 8;
       if (!this.setCompactDate(first, 8) || !this.setCompactClock(this.number(6))) return false;
@@ -266,6 +275,19 @@ export class Stamp extends ClockReader {
     if (count < 10) this.seconds *= 10 ** (10 - count);
     this.form = "epoch";
     return this.seconds >= 1e9 && this.seconds < MAX_EPOCH_SECONDS;
+  }
+
+  /** `@400000006968b3a200000001`: seconds and nanoseconds in hexadecimal. */
+  private tai64n(start: number): boolean {
+    const end = start + TAI64N_DIGITS;
+    const text = decodeText(this.bytes, start, Math.min(end + 1, this.limit));
+    const [, seconds, nanos] = TAI64N.exec(text) ?? [];
+    if (!seconds || !nanos) return false;
+    this.seconds = Number.parseInt(seconds, 16) - TAI_AHEAD_SECONDS;
+    this.nanos = Number.parseInt(nanos, 16);
+    this.form = "epoch";
+    this.end = end;
+    return this.nanos < 1e9;
   }
 
   /** `1.7684352e+09`. */

@@ -1,14 +1,18 @@
 import {
   byteSet,
   COLON,
+  COMMA,
   DIGITS,
   DOT,
   EQUALS,
   findByte,
   GREATER,
+  hasText,
   isAlphanumeric,
   isDigit,
+  isLetter,
   isLower,
+  isUpper,
   LESS,
   LETTERS,
   LF,
@@ -29,6 +33,7 @@ import { isLevelWord } from "../level-words.ts";
 import { withPlainSpaces } from "../text/utf8.ts";
 import { FieldTime } from "./field-time.ts";
 import { NO_YEAR, Stamp } from "./stamp.ts";
+import { ZONE_HOURS } from "./zones.ts";
 
 const HEADER_BYTES = 256;
 /** After so many plain words, a line is in its message. */
@@ -38,6 +43,7 @@ const TOKEN_BYTES = byteSet(`${LETTERS}${DIGITS}._-/@%+`, true);
 const TOKEN_STARTS = byteSet(LETTERS + DIGITS, true);
 const OPENERS = byteSet("[{");
 const CLOSERS = byteSet("]}");
+const LEVEL_REACH_BYTES = 64;
 const DAY_SECONDS = 86_400;
 const EPOCH_DIGITS = 10;
 
@@ -101,7 +107,7 @@ export class TimeFinder {
       const isStamp = bytes[lettersEnd] !== EQUALS && this.stamp.read(bytes, at, end);
       if (isStamp && this.isOwnTime(bytes, start, at, end)) return true;
       const tokenEnd = endOfToken(bytes, lettersEnd, end);
-      if (bytes[tokenEnd] === EQUALS && !triedPairs && this.epochAt < 0) {
+      if (bytes[tokenEnd] === EQUALS && !hasText("==", bytes, tokenEnd, end) && !triedPairs && this.epochAt < 0) {
         if (this.words <= 1 && this.fieldTime.find(bytes, at, end)) return true;
         // The values of other pairs are not the line's time, unless they are in brackets.
         triedPairs = true;
@@ -128,15 +134,40 @@ export class TimeFinder {
         this.epochAt = at;
       return false;
     }
-    if (stamp.form === "clock") {
-      // A number before it may be a date in a form that is not known here.
-      const isFirst = tokens === 0 || (tokens === 1 && words === 0 && !this.startsWithNumber);
-      return isFirst && this.withDateAfter(bytes, at, end);
-    }
-    if (!stamp.hasClock || (before !== OPEN_BRACKET && words > (this.timeLeads ? 0 : 1))) return false;
+    if (stamp.form === "clock") return this.isOwnClock(bytes, end) && this.withDateAfter(bytes, at, end);
+    if (!stamp.hasClock) return false;
+    const isInPlace = before === OPEN_BRACKET || before === TAB || words <= (this.timeLeads ? 0 : 1);
+    if (!isInPlace && !isBeforeLevel(bytes, stamp.end, end)) return false;
     this.timeLeads = words === 0;
+    if (tokens === 1) this.takeZoneBefore(bytes, start, at);
     if (this.epochAt >= 0) this.reconcile(bytes, end);
     return true;
+  }
+
+  /** A time of day with no date might be a duration, so it needs a header around it. */
+  private isOwnClock(bytes: Uint8Array, end: number): boolean {
+    const { stamp, words, tokens } = this;
+    // Microseconds after the milliseconds, as in `00:00:01.250,000`, count from a device's start.
+    if (
+      bytes[stamp.end] === COMMA &&
+      bytes[stamp.end - 4] === DOT &&
+      skipDigits(bytes, stamp.end + 1, end) === stamp.end + 4
+    )
+      return false;
+    if (tokens === 0) return true;
+    // A number before it may be a date in a form that is not known here.
+    if (this.startsWithNumber) return false;
+    if (words === 0 && (tokens === 1 || hasText(": ", bytes, stamp.end, end))) return true;
+    return words <= 1 && isBeforeLevel(bytes, stamp.end, end);
+  }
+
+  /** `[CET Jan 15 09:30:00]`. */
+  private takeZoneBefore(bytes: Uint8Array, start: number, at: number): void {
+    const { stamp } = this;
+    const name = bytes[start] === OPEN_BRACKET ? start + 1 : start;
+    const isName = skipLetters(bytes, name, at) === at - 1 && bytes[at - 1] === SPACE && isUpper(bytes[at - 2]!);
+    if (isName && stamp.offsetMinutes === undefined && !stamp.zone)
+      stamp.zoneHours ??= ZONE_HOURS.find(bytes, name, at - 1);
   }
 
   /** `09:05:00 2026-01-15`, or else the time of day alone. */
@@ -164,6 +195,20 @@ export class TimeFinder {
     stamp.read(bytes, epochAt, end);
     if (stamp.nanos === 0 && (epochSeconds - seconds) % 60 === 0) stamp.nanos = nanos;
   }
+}
+
+/** Whether a level, in capitals or in brackets, comes after a time and before any plain word. */
+function isBeforeLevel(bytes: Uint8Array, from: number, end: number): boolean {
+  const limit = findByte(LF, bytes, from, Math.min(end, from + LEVEL_REACH_BYTES));
+  for (let at = from; at < limit; at++) {
+    if (!isLetter(bytes[at]!)) continue;
+    const wordEnd = skipLetters(bytes, at, end);
+    const isMarked = isUpper(bytes[wordEnd - 1]!) || bytes[at - 1] === OPEN_BRACKET;
+    if (isMarked && isLevelWord(bytes, at, wordEnd)) return true;
+    if (bytes[at - 1] === SPACE && bytes[wordEnd] === SPACE) return false;
+    at = wordEnd;
+  }
+  return false;
 }
 
 /** Skips a syslog `<PRI>`. */

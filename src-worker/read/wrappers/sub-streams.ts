@@ -21,6 +21,8 @@ export interface Origin {
  */
 const QUIET_MS = 2000;
 const QUIET_LINES = 500;
+/** While following, it is also flushed once nothing has come for it for this long. */
+const SILENCE_MS = 750;
 
 /** Collects the lines of one sub-stream, such as a container's stderr, and rejoins those that came in pieces. */
 export class SubStream implements Stage<void> {
@@ -31,6 +33,10 @@ export class SubStream implements Stage<void> {
   /** The newest line, and its time. The line is NaN once nothing is held back. */
   private lastLine = Number.NaN;
   private lastMs = Number.NaN;
+  /** While following: the newest line at the last look, and since when the sub-stream has been waiting. */
+  private seenLine = Number.NaN;
+  private waitingSinceMs = Number.NaN;
+  private hasFlushed = false;
 
   constructor(private readonly next: Stage<BatchBuffer>) {}
 
@@ -73,7 +79,17 @@ export class SubStream implements Stage<void> {
     this.flush();
   }
 
+  /** Flushes if no line has come for a while. A new sub-stream holds its first entries back, so it waits only once. */
+  flushIfSilent(nowMs: number, silenceMs: number): void {
+    if (Number.isNaN(this.lastLine)) return;
+    if (this.lastLine !== this.seenLine && (this.hasFlushed || Number.isNaN(this.seenLine)))
+      this.waitingSinceMs = nowMs;
+    this.seenLine = this.lastLine;
+    if (nowMs - this.waitingSinceMs >= silenceMs) this.flush();
+  }
+
   flush(): void {
+    this.hasFlushed = true;
     this.lastLine = Number.NaN;
     this.batch.trim();
     this.pieces.trim();
@@ -121,8 +137,13 @@ export class SubStreams {
   readonly main: SubStream;
   private isOneContainer = false;
   private checkedMs = Number.NaN;
+  /** A stream that has been idle is being followed. Only then does the clock count, and not the content alone. */
+  private isFollowed = false;
 
-  constructor(private readonly open: (columns: ValueMap | undefined) => Stage<BatchBuffer>) {
+  constructor(
+    private readonly open: (columns: ValueMap | undefined) => Stage<BatchBuffer>,
+    private readonly silenceMs = SILENCE_MS,
+  ) {
     this.main = new SubStream(open(undefined));
     this.named.set("", this.main);
   }
@@ -147,5 +168,9 @@ export class SubStreams {
 
   each(step: "push" | "flush" | "end"): void {
     for (const subStream of this.named.values()) subStream[step]();
+    this.isFollowed ||= step === "flush";
+    if (step !== "push" || !this.isFollowed) return;
+    const nowMs = performance.now();
+    for (const subStream of this.named.values()) subStream.flushIfSilent(nowMs, this.silenceMs);
   }
 }

@@ -4,14 +4,14 @@ import { batchOf, type Entry, encodeText } from "../../model/entries.ts";
 import { levelsOf } from "../../read/testing/read.ts";
 import { createClassifier } from "../classifier.ts";
 import { loadCorpus, readLabelled } from "../testing/corpus.ts";
-import { REDIS, SHAPES } from "./shapes.ts";
+import { LIBRDKAFKA, REDIS, SHAPES } from "./shapes.ts";
 
-const streams = ["corpus.txt", "later-corpus.txt"].flatMap((name) =>
+const streams = ["corpus.txt", "later-corpus.txt", "header-corpus.txt"].flatMap((name) =>
   loadCorpus(new URL(`../fixtures/${name}`, import.meta.url)),
 );
 const auto = () => createClassifier({ extract: [{ type: "auto" }], remap: [] });
 
-test("the corpus gets its labels, apart from the known misses", () => {
+test("the corpus gets its labels", () => {
   const misses = streams.flatMap((stream) => {
     const rows = readLabelled(stream);
     expect(rows.map(({ text }) => text)).toEqual(stream.entries.map(({ text }) => text));
@@ -21,13 +21,16 @@ test("the corpus gets its labels, apart from the known misses", () => {
         .map((key) => `${stream.name}: ${key}`),
     );
   });
-  expect(misses).toEqual(["GLib: time", "Zephyr: time", "Atlassian: level"]);
+  expect(misses).toEqual([]);
 });
 
-test.each([REDIS, ...SHAPES])("the sample of $name gets its level", ({ pattern, sample: [line, level] }) => {
-  expect(line).toMatch(pattern);
-  expect(levelsOf(line)).toEqual([level]);
-});
+test.each([REDIS, LIBRDKAFKA, ...SHAPES])(
+  "the sample of $name gets its level",
+  ({ pattern, sample: [line, level] }) => {
+    expect(line).toMatch(pattern);
+    expect(levelsOf(line)).toEqual([level]);
+  },
+);
 
 test.each([
   ["a word in the message is not the level", "INFO recovered from error: timeout", "INFO"],
@@ -90,6 +93,8 @@ describe("a stream's habits", () => {
       "plain",
       "got ERROR here",
       "a INFO b",
+      "Timer that sweeps carts WARN slow",
+      "7:SHOP_INFO@open: up",
     );
     fc.assert(
       fc.property(fc.array(fc.array(line, { maxLength: 20 }), { maxLength: 6 }), (batches) => {

@@ -1,4 +1,13 @@
-import { byteSet, COLON, hasText, OPEN_BRACE, OPEN_BRACKET, skipBlanks, skipDigits } from "../../read/ascii.ts";
+import {
+  byteSet,
+  COLON,
+  hasText,
+  OPEN_BRACE,
+  OPEN_BRACKET,
+  PERCENT,
+  skipBlanks,
+  skipDigits,
+} from "../../read/ascii.ts";
 import { isJsonAt } from "../../read/field-walker.ts";
 import { withPlainSpaces } from "../../read/text/utf8.ts";
 import { findQuotedRequest } from "./access-log.ts";
@@ -8,9 +17,11 @@ import { Habits } from "./habits.ts";
 import { HeaderLevel } from "./header-level.ts";
 import { findPriority } from "./priority.ts";
 import { ShapeSet } from "./shape-set.ts";
-import { REDIS, SHAPES } from "./shapes.ts";
+import { LIBRDKAFKA, REDIS, SHAPES } from "./shapes.ts";
+import { findStrayLevel } from "./stray-level.ts";
 
 const redis = new ShapeSet([REDIS]);
+const kafka = new ShapeSet([LIBRDKAFKA]);
 const shapes = new ShapeSet(SHAPES);
 const YEAR_STARTS = byteSet("12");
 
@@ -30,7 +41,7 @@ export class Detector {
     this.habits.startLine(line);
     const isFound = isJson
       ? this.inMessageField(bytes)
-      : this.inText(bytes, start, end) || this.inCopiedText(bytes, lineStart, end);
+      : this.inText(bytes, start, end) || this.inCopiedText(bytes, lineStart, end) || this.astray(bytes, start, end);
     if (isFound) this.habits.endLineWithLevel();
     return isFound;
   }
@@ -39,11 +50,18 @@ export class Detector {
     const { finding } = this;
     return (
       findPriority(bytes, start, end, finding) ||
+      (bytes[start] === PERCENT && kafka.find(bytes, start, end, finding)) ||
       (startsWithProcessId(bytes, start, end) && redis.find(bytes, start, end, finding)) ||
       this.header.find(bytes, start, end) ||
       findQuotedRequest(bytes, start, end, finding) ||
       shapes.find(bytes, start, end, finding)
     );
+  }
+
+  /** A line with no time is more likely the rest of another line's message. */
+  private astray(bytes: Uint8Array, start: number, end: number): boolean {
+    const { habits } = this;
+    return this.header.sawTime && habits.mayHaveStray && findStrayLevel(bytes, start, end, habits, this.finding);
   }
 
   private inCopiedText(bytes: Uint8Array, start: number, end: number): boolean {

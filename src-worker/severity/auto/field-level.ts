@@ -1,8 +1,10 @@
+import { decodeText } from "../../model/entries.ts";
 import {
   levelOfPinoNumber,
   levelOfSeverityNumber,
   levelOfSyslogSeverity,
   type StandardLevel,
+  standardSynonym,
 } from "../../model/levels.ts";
 import {
   APOSTROPHE,
@@ -10,6 +12,7 @@ import {
   DASH,
   DIGITS,
   hasText,
+  isDigit,
   isUpper,
   LETTERS,
   skipBlanks,
@@ -44,7 +47,7 @@ const KEYS = new WordTable<KeyRole>([
   [ENVELOPE_KEYS, "envelope"],
   ["level lvl loglevel loglvl levelname levelstr leveltext leveldisplayname l lv", "level"],
   [
-    "severity sev severitytext severityname severitylabel severitylevel logseverity errorseverity syslogseverity entrytype",
+    "severity sev severitytext severityname severitylabel severitylevel logseverity errorseverity syslogseverity entrytype logtype",
     "severity",
   ],
   // Event Viewer translates its column names.
@@ -70,6 +73,10 @@ const MAX_DEPTH = 3;
 const WORD_BYTES = byteSet(LETTERS + DIGITS);
 /** What may follow a level within its value: slog's `INFO+2`, or the punctuation around a pair. */
 const AFTER_WORD = byteSet("+,;])'");
+/** A level in colour codes or brackets, or as the name of a constant such as `LEVEL_WARN`. */
+const DECORATED =
+  /^((?:\\u001b\[[\d;]*m)+|[[<(]|(?:(?:log|level|loglevel|severity)[_.])+)([a-z]+) *(?:[\]>)]|(?:\\u001b\[[\d;]*m)*)$/i;
+const MAX_DECORATED_BYTES = 64;
 
 /** Reads the level field of a JSON object or of `key=value` pairs. No other field's value is looked at. */
 export class FieldLevel {
@@ -113,7 +120,8 @@ export class FieldLevel {
   private consider(role: KeyRole, bytes: Uint8Array): void {
     const { isJson, keyStart, keyEnd } = this.fields;
     if (role === "level" || role === "severity") {
-      if (this.offer(this.word(bytes) ?? this.letter(bytes), RANK[role]) || role === "severity" || !isJson) return;
+      const level = this.word(bytes) ?? this.letter(bytes) ?? this.decorated(bytes);
+      if (this.offer(level, RANK[role]) || role === "severity" || !isJson) return;
       const number = this.number(bytes);
       if (number % 10 === 0) this.offer(levelOfPinoNumber(number), RANK.number);
     } else if (role === "otel") this.offer(levelOfSeverityNumber(this.number(bytes)), RANK.number);
@@ -162,6 +170,16 @@ export class FieldLevel {
     const isCapital =
       this.isOneWord(bytes) && isUpper(bytes[this.wordStart]!) && !hasText("A", bytes, this.wordStart, this.wordEnd);
     return isCapital ? LETTER_LEVELS.find(bytes, this.wordStart, this.wordEnd) : undefined;
+  }
+
+  private decorated(bytes: Uint8Array): StandardLevel | undefined {
+    const { valueStart } = this.fields;
+    const end = this.fields.valueEnd();
+    if (isDigit(bytes[valueStart]!) || end - valueStart > MAX_DECORATED_BYTES) return undefined;
+    const [, before = "", word = ""] = DECORATED.exec(decodeText(bytes, valueStart, end)) ?? [];
+    this.wordStart = valueStart + before.length;
+    this.wordEnd = this.wordStart + word.length;
+    return standardSynonym(word);
   }
 
   /** A whole number of up to three digits, or NaN. */

@@ -20,6 +20,8 @@ interface Habit {
   afterLine: number;
 }
 
+type Stray = Pick<Habit, "hits" | "isTelling" | "afterLine">;
+
 const NEVER = Number.POSITIVE_INFINITY;
 /** The share of lines that makes something usual, and the share needed where every single line is in doubt. */
 const USUAL = 1 / 3;
@@ -38,6 +40,8 @@ export class Habits {
   private readonly habits: (Habit | undefined)[] = [];
   /** After this line, the stream is known to state few levels. */
   private bareAfterLine = NEVER;
+  /** For level words beyond the header's reach: those joined to other text, and those that stand apart. */
+  private readonly strays = [false, true].map((): Stray => ({ hits: 0, isTelling: false, afterLine: NEVER }));
   private isPreview = false;
   private line = 0;
   private isNewLine = false;
@@ -49,6 +53,8 @@ export class Habits {
   preview(look: () => void): void {
     this.isPreview = true;
     look();
+    const apart = this.strays[1]!;
+    if (this.isUsualStray(apart, true)) apart.afterLine = -1;
     if (this.isBare()) this.bareAfterLine = -1;
     this.isPreview = false;
   }
@@ -84,6 +90,30 @@ export class Habits {
       if (isEnough && habit.hits >= this.linesSeen * share) habit.afterLine = this.isPreview ? -1 : this.line;
     }
     return isLevel || (habit !== undefined && this.line > habit.afterLine);
+  }
+
+  /** Whether to look for a stray level. A stream that states few levels is spared the search. */
+  get mayHaveStray(): boolean {
+    return this.line <= this.bareAfterLine || this.strays.some(({ afterLine }) => this.line > afterLine);
+  }
+
+  /**
+   * Notes a level word beyond the header's reach, and tells whether to take it. One that stands apart is taken if
+   * nearly all lines have a level somewhere, and one that is joined to other text if nearly all have such a one.
+   */
+  acceptsStray(isApart: boolean, isTelling: boolean): boolean {
+    const stray = this.strays[Number(isApart)]!;
+    if (this.isNewLine && stray.afterLine === NEVER) {
+      stray.hits++;
+      stray.isTelling ||= isTelling;
+      if (this.isUsualStray(stray, isApart)) stray.afterLine = this.isPreview ? -1 : this.line - 1;
+    }
+    return this.line > stray.afterLine;
+  }
+
+  private isUsualStray({ hits, isTelling }: Stray, isApart: boolean): boolean {
+    const lines = hits + (isApart ? this.levelsSeen : 0);
+    return isTelling && lines >= MIN_DOUBTFUL_HITS && lines >= this.linesSeen * NEARLY_ALL;
   }
 
   private isBare(): boolean {

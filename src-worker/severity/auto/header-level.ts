@@ -43,6 +43,11 @@ export class HeaderLevel {
     private readonly habits: Habits,
   ) {}
 
+  /** Whether the last header had a time. */
+  get sawTime(): boolean {
+    return this.walk.sawTime;
+  }
+
   find(bytes: Uint8Array, start: number, end: number): boolean {
     const { walk } = this;
     this.reach = -1;

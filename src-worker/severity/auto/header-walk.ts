@@ -200,7 +200,7 @@ export class HeaderWalk {
       return true;
     }
     const isWordTag = isAlphanumeric(this.byteAt(colon - 1));
-    const mostWords = !isWordTag ? MAX_WORDS : this.sawTime && this.tags === 0 ? 2 : 1;
+    const mostWords = !isWordTag ? MAX_WORDS : this.tags === 0 && (this.sawTime || this.isTimeAt(colon + 1)) ? 2 : 1;
     if ((this.hasDoubt && (isWordTag || this.tags > 0)) || this.words > mostWords || this.tags === MAX_TAGS)
       return false;
     this.restart(this.tags + 1);

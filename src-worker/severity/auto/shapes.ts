@@ -18,6 +18,9 @@ export interface Shape {
 const REDIS_MARKS: Readonly<Record<string, StandardLevel>> = { ".": "DEBUG", "-": "TRACE", "*": "INFO", "#": "WARN" };
 const METHOD = "(?:GET|HEAD|POST|PUT|DELETE|PATCH|OPTIONS|CONNECT)";
 const METHOD_END = ["TDEHS", " "] as const;
+const INITIALS: Readonly<Record<string, StandardLevel>> = { E: "ERROR", W: "WARN", I: "INFO" };
+const ofInitial = (text: string): StandardLevel | undefined => INITIALS[text[0]!];
+const ofSyslogDigit = (digit: string): StandardLevel | undefined => levelOfSyslogSeverity(Number(digit));
 export const ofStatus = (text: string): StandardLevel | undefined => levelOfStatus(Number(text));
 
 /** Its messages often start with a word such as `WARNING`, so it is tried before the header is read. */
@@ -29,7 +32,38 @@ export const REDIS: Shape = {
   sample: ["7:M 15 Jan 2026 09:30:00.001 * FAIL message received", "INFO"],
 };
 
+/** Its third field is a topic such as `FAIL`, so it too is tried before the header is read. */
+export const LIBRDKAFKA: Shape = {
+  name: "librdkafka",
+  clue: ["%", DIGITS],
+  pattern: /^%([0-7])(?=\|\d+\.\d+\|)/,
+  level: ofSyslogDigit,
+  sample: ["%6|1768469400.001|FAIL|shop#consumer-1| [thrd:main]: idle connection closed", "INFO"],
+};
+
 export const SHAPES: readonly Shape[] = [
+  {
+    name: "X.Org",
+    clue: ["EWI", ")"],
+    pattern: /^(?:\[[^\]]+\] |.{0,80}\]: )?\((EE|WW|II)(?=\) )/,
+    level: ofInitial,
+    sample: ["[    41.007] (WW) no font path", "WARN"],
+  },
+  {
+    name: "An initial after a program's name",
+    clue: ["EWI", ")"],
+    pattern: /^[A-Z]\w+\(([EWI])(?=\): )/,
+    level: ofInitial,
+    sample: ["SLF4J(W): two providers are on the class path", "WARN"],
+  },
+  {
+    name: "A message id that ends in its level, as IBM's do",
+    clue: [DIGITS, "EWI"],
+    // A mail queue's id looks the same, but is hexadecimal.
+    pattern: /^(?:.{0,140}?(?:[\d\]:|]| [A-Z]) +)?(?![A-F]+\d)[A-Z]{3,7}\d{3,5}([EWI])(?=:? )/,
+    level: ofInitial,
+    sample: ["01/15/2026 09:30:00 SHOP0041E The cart is locked", "ERROR"],
+  },
   {
     name: "PHP and Go errors",
     clue: ["rged", ":"],
@@ -55,14 +89,14 @@ export const SHAPES: readonly Shape[] = [
     name: "Cisco IOS",
     clue: ["%", LETTERS],
     pattern: /%[A-Z][A-Z\d_]*(?:-[A-Z][A-Z\d_]*)?-([0-7])(?=-[A-Z\d_]+:)/,
-    level: (digit) => levelOfSyslogSeverity(Number(digit)),
+    level: ofSyslogDigit,
     sample: ["*Jan 15 09:30:00.001: %LINK-3-UPDOWN: Interface Gi0/1, changed state to down", "ERROR"],
   },
   {
     name: "Huawei and H3C",
     clue: ["%", "%"],
     pattern: /%%\d\d\w+\/([0-7])(?=\/\w)/,
-    level: (digit) => levelOfSyslogSeverity(Number(digit)),
+    level: ofSyslogDigit,
     sample: ["Jan 15 2026 09:30:00 core1 %%01IFNET/4/LINK_STATE(l)[0]:The line is down", "WARN"],
   },
   {

@@ -84,7 +84,10 @@ export function judgeWord(walk: HeaderWalk, strength: Strength): Verdict {
     if (strength === "habit" || tags > 2) return "doubtful";
     return strength === "name" ? "unless-capitals" : "sure";
   }
-  if (walk.depth > 0) return after === EDGE.mark && words === 0 && strength === "rare" ? "sure" : "no";
+  if (walk.depth > 0) {
+    if (after === EDGE.mark && words === 0 && strength === "rare") return "sure";
+    return sawTime && words === 0 && tags === 0 && after <= EDGE.wide ? "doubtful" : "no";
+  }
   // After a second tag, as in `kernel: ata1: error: …`, comes the message, unless that tag ends in an id in brackets.
   const isPastHeader = tags > 1 && isAlphanumeric(walk.byteAt(walk.start - 3));
   if (strength === "habit" || walk.capitalWords > 0 || isPastHeader) return "doubtful";
@@ -98,7 +101,8 @@ export function judgeWord(walk: HeaderWalk, strength: Strength): Verdict {
   const isLowerCase = isLower(walk.bytes[walk.start]!);
   if (walk.byteAt(walk.end) === COLON && after === EDGE.mark) {
     // `Note:` and `Alert:` start sentences.
-    return sureIf((isLowerCase || strength !== "name") && (isLeading || (tags === 0 && sawTime && slot <= 3)));
+    const followsHeader = tags === 0 && slot <= 3 && (sawTime || isDigit(walk.byteAt(walk.start - 2)));
+    return sureIf((isLowerCase || strength !== "name") && (isLeading || followsHeader));
   }
   if (tags > 0 || (!sawTime && !isLeading)) return "doubtful";
   if (after > EDGE.space) return sureIf(isLeading || strength === "rare" || after === EDGE.wide);
@@ -115,7 +119,11 @@ export function judgeLetter(walk: HeaderWalk): Verdict {
   const letter = String.fromCharCode(walk.bytes[start]!);
   const isUsual = "DIWEF".includes(letter);
   if (isField(walk))
-    return sureIf(isUsual && ((sawTime && walk.tags === 0) || slot === 0) && walk.byteAt(start - 1) !== OPEN_PAREN);
+    return sureIf(
+      (isUsual || (letter === "V" && sawTime)) &&
+        ((sawTime && walk.tags === 0) || slot === 0) &&
+        walk.byteAt(start - 1) !== OPEN_PAREN,
+    );
   if (walk.tags > 0 || walk.depth > (sawTime ? 0 : 1)) return "no";
   if (!sawTime) {
     const isAptStyle = "EW".includes(letter) && walk.byteAt(end) === COLON && walk.byteAt(end + 1) === SPACE;
@@ -123,6 +131,9 @@ export function judgeLetter(walk: HeaderWalk): Verdict {
     const isBeforeTime = isBeforeUptime || walk.isTimeAt(walk.byteAt(end) === COMMA ? end + 1 : end);
     return sureIf(slot === 0 && isUsual && (isAptStyle || isBeforeTime));
   }
+  if (hasText("> ", walk.bytes, end, walk.lineEnd) && walk.byteAt(start - 1) === SPACE) return "sure";
+  // Between two times stands a collector's mark, such as the `F` of a full line.
+  if (letter === "F" && walk.isTimeAt(end)) return "doubtful";
   if (walk.words > 0 || walk.capitalWords > 0) return sureIf(isUsual && walk.edgeAfter(end) === EDGE.wide);
   // Android puts a process and a thread id before the letter.
   if (slot >= 2 && isDigit(walk.byteAt(start - 2))) return sureIf(isUsual || letter === "V" || letter === "A");

@@ -44,15 +44,20 @@ export const HEADER_WORDS = new WordTable<HeaderWord>([
   ["alrt", level("CRITICAL", "rare")],
   ["emer emrg fatl", level("FATAL", "rare")],
   // Windows and Java translate their levels.
-  ["informationen informations", level("INFO", "common")],
+  ["informationen informations infos", level("INFO", "common")],
   ["warnung avertissement advertencia", level("WARN", "common")],
   ["fehler schwerwiegend erreur", level("ERROR", "common")],
   ["kritisch critique", level("CRITICAL", "name")],
-  ["trace1 trace2 trace3 verb", level("TRACE", "name")],
+  ["trace1 trace2 trace3 verb vv", level("TRACE", "name")],
   ["notc noti ntc", level("INFO", "name")],
   ["log", level("INFO", "weak")],
   ["success", level("INFO", "habit")],
   ["failure fault", level("ERROR", "habit")],
+  // Some loggers keep a level's first three letters.
+  ["deb", level("DEBUG", "habit")],
+  ["war", level("WARN", "habit")],
+  ["cri", level("CRITICAL", "habit")],
+  ["fat", level("FATAL", "habit")],
 ]);
 
 export const LETTER_LEVELS = new WordTable<StandardLevel>([
