@@ -3,7 +3,7 @@ import { useExplorerStore } from "./state/context.ts";
 import type { ExplorerState } from "./state/explorer-state.ts";
 
 /** By `KeyboardEvent.key`. A handler returns false to leave the key to the browser. */
-export type KeyHandlers = Record<string, (event: KeyboardEvent) => unknown>;
+type KeyHandlers = Record<string, (event: KeyboardEvent) => unknown>;
 
 const TAKES_KEYS = "input, textarea, select, [contenteditable], [role=dialog], [role=menu], [role=listbox]";
 

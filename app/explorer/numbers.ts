@@ -11,11 +11,6 @@ export function formatCount(count: number): string {
   return WHOLE.format(count);
 }
 
-/** `1 row`, `1,200 rows`. */
-export function countOf(count: number, noun: string): string {
-  return `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
-}
-
 export function formatCompact(value: number): string {
   return COMPACT.format(value);
 }

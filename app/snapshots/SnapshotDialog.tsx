@@ -1,6 +1,7 @@
 import { Button, Stack, Text, TextInput } from "@mantine/core";
 import { useQueryClient } from "@tanstack/react-query";
 import { type ReactElement, useState } from "react";
+import { countOf } from "../../src-worker/model/count-of.ts";
 import { useCatalog } from "../catalog/hooks.ts";
 import { engine } from "../engine/client.ts";
 import { copyText } from "../explorer/clipboard.ts";
@@ -9,7 +10,6 @@ import { auditExport } from "../explorer/export/audit.ts";
 import { blobSink, downloadSink, type FileSink, fileNameFor } from "../explorer/export/file-sink.ts";
 import { TransferFooter } from "../explorer/export/TransferFooter.tsx";
 import { useTransfer } from "../explorer/export/use-transfer.ts";
-import { countOf } from "../explorer/numbers.ts";
 import { useExplorer, useExplorerStore } from "../explorer/state/context.ts";
 import { hasGateway } from "../shell/hosting.ts";
 import { frozenState } from "./frozen-state.ts";

@@ -73,10 +73,12 @@ export function ViewList({ onDone }: Props): ReactElement {
     },
     onError: (fault, view) => hasStatus(fault, 409) && onDone({ type: "conflict", view }),
   });
-  const closing = (act: () => void) => (): void => {
-    act();
-    onDone();
-  };
+  const closing =
+    (act: () => void): (() => void) =>
+    () => {
+      act();
+      onDone();
+    };
 
   return (
     <FocusTrap>

@@ -9,7 +9,7 @@ import { viewSearch } from "./view-links.ts";
 
 export type ViewLabel = Omit<ViewInput, "state">;
 
-export interface ViewActions {
+interface ViewActions {
   /** Shows the view as it was last saved. */
   open(view: SavedView): void;
   /** Keeps the screen as it is, without the view. */

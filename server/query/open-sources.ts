@@ -1,7 +1,8 @@
 import { readFile } from "node:fs/promises";
-import { checkSource, pipelineOf } from "../../src-worker/engine/check-source.ts";
+import { checkSource } from "../../src-worker/engine/check-source.ts";
 import { LineSession } from "../../src-worker/engine/line-session.ts";
 import { FeedLoad } from "../../src-worker/engine/load/feed-load.ts";
+import { pipelineOf } from "../../src-worker/engine/optional-stages.ts";
 import type { Session } from "../../src-worker/engine/session.ts";
 import { TableSession } from "../../src-worker/engine/table-session.ts";
 import { messageOf, UserError } from "../../src-worker/model/errors.ts";

@@ -1,12 +1,10 @@
-import type { Figures, Measures } from "../model/dataset.ts";
+import { type Figures, MEASURABLE_TEXT, type Measures } from "../model/dataset.ts";
 import { ExactNumber, type Value } from "../model/value.ts";
-
-const DECIMAL = /^-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
 
 /** Lossy: a figure is a double. NaN for a value that is no number. */
 export function measureOf(value: Value | undefined): number {
   const text = value instanceof ExactNumber ? value.text : value;
-  const number = typeof text === "string" && DECIMAL.test(text) ? Number(text) : text;
+  const number = typeof text === "string" && MEASURABLE_TEXT.test(text) ? Number(text) : text;
   return typeof number === "number" && Number.isFinite(number) ? number : Number.NaN;
 }
 
@@ -16,7 +14,7 @@ function measuresOf(numbers: readonly number[], apdexThreshold: number | undefin
   const sorted = Float64Array.from(numbers).sort();
   const percentile = (level: number): number => sorted[Math.floor(level * count)]!;
   const mean = (of: (value: number) => number): number => sorted.reduce((sum, value) => sum + of(value), 0) / count;
-  const satisfaction = (limit: number) => (value: number) => (value <= limit ? 1 : value <= 4 * limit ? 0.5 : 0);
+  const satisfaction = (value: number, limit: number): number => (value <= limit ? 1 : value <= 4 * limit ? 0.5 : 0);
   return {
     count,
     min: sorted[0]!,
@@ -25,7 +23,7 @@ function measuresOf(numbers: readonly number[], apdexThreshold: number | undefin
     p95: percentile(0.95),
     p99: percentile(0.99),
     max: sorted[count - 1]!,
-    apdex: apdexThreshold === undefined ? null : mean(satisfaction(apdexThreshold)),
+    apdex: apdexThreshold === undefined ? null : mean((value) => satisfaction(value, apdexThreshold)),
   };
 }
 

@@ -1,20 +1,8 @@
 import type { Source } from "../model/source/source.ts";
-import { type Clock, localTimeZone } from "../model/time.ts";
-import type { Masker } from "../pipeline/masking.ts";
-import type { Pipeline } from "../pipeline/pipeline.ts";
+import { localTimeZone } from "../model/time.ts";
 import { checkReading } from "../read/reader.ts";
 import { createClassifier } from "../severity/classifier.ts";
-
-/** The operators' code is loaded only for a source that has some. */
-export async function pipelineOf(source: Source, clock: Clock): Promise<Pipeline | undefined> {
-  if (source.operators.length === 0) return undefined;
-  const { createPipeline } = await import("../pipeline/pipeline.ts");
-  return createPipeline(source.operators, { ...clock, timeZone: source.timezone ?? clock.timeZone });
-}
-
-export async function maskerOf({ masking }: Source): Promise<Masker | undefined> {
-  return masking.length > 0 ? (await import("../pipeline/masking.ts")).createMasker(masking) : undefined;
-}
+import { maskerOf, pipelineOf } from "./optional-stages.ts";
 
 /** Throws a `UserError` for what the schema cannot see: a bad pattern, operator or encoding. */
 export async function checkSource(source: Source): Promise<void> {

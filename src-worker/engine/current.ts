@@ -1,5 +1,6 @@
 import { messageOf } from "../model/errors.ts";
 import type { TimeRange } from "../model/time.ts";
+import { sleep } from "../model/waiting.ts";
 import { IDLE_STATUS, type OpenRequest, type Status } from "./api.ts";
 import { LineSession } from "./line-session.ts";
 import { coveredRange, openSession, readingKey } from "./open.ts";
@@ -110,7 +111,7 @@ export class CurrentSession {
     const session = await openSession(request, () => this.changed(), signal);
     signal.addEventListener("abort", () => session.stop());
     if (this.opened && session instanceof LineSession && !request.follow) {
-      await Promise.race([session.finished, new Promise((resolve) => setTimeout(resolve, HANDOVER_MS))]);
+      await Promise.race([session.finished, sleep(HANDOVER_MS)]);
     }
     signal.throwIfAborted();
     this.opened = { session, request, stoppedMs: null, abandoned: false };

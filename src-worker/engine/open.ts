@@ -5,10 +5,10 @@ import type { Feed } from "../model/feed.ts";
 import { floorToMs, joinNanos, type TimeRange } from "../model/time.ts";
 import { Store } from "../store/store.ts";
 import type { Input, OpenRequest } from "./api.ts";
-import { pipelineOf } from "./check-source.ts";
 import { LineSession } from "./line-session.ts";
 import { FeedLoad } from "./load/feed-load.ts";
 import { SnapshotLoad } from "./load/snapshot-load.ts";
+import { pipelineOf } from "./optional-stages.ts";
 import type { Session } from "./session.ts";
 import { TableSession } from "./table-session.ts";
 

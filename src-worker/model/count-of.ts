@@ -1,4 +1,7 @@
+// Grid rows call this, and `toLocaleString` makes a formatter each time.
+const WHOLE = new Intl.NumberFormat("en");
+
 /** `1 pod`, `2,000 pods`. */
 export function countOf(count: number, noun: string): string {
-  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+  return `${WHOLE.format(count)} ${noun}${count === 1 ? "" : "s"}`;
 }

@@ -2,7 +2,7 @@ import { partitionPoint, withRoom } from "./arrays.ts";
 import { type Chunk, ROW_BITS, ROW_MASK } from "./chunk.ts";
 import { compareOrigins } from "./stream.ts";
 
-export type Slots = readonly (Chunk | undefined)[];
+type Slots = readonly (Chunk | undefined)[];
 
 /** Rows go by time, then origin, then their place in that origin. No two rows are equal. */
 export function compareRows(slots: Slots, a: number, b: number): number {

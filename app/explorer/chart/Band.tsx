@@ -1,7 +1,7 @@
 import { type ReactElement, type ReactNode, useLayoutEffect } from "react";
+import { countOf } from "../../../src-worker/model/count-of.ts";
 import { messageOf } from "../../../src-worker/model/errors.ts";
 import { engine } from "../../engine/client.ts";
-import { countOf } from "../numbers.ts";
 import shared from "../shared.module.css";
 import { useExplorer, useExplorerStore } from "../state/context.ts";
 import { REST_MS, useAnswer } from "../state/use-answer.ts";

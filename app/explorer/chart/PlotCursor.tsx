@@ -1,5 +1,5 @@
+import { clamp } from "@mantine/hooks";
 import { type CSSProperties, type KeyboardEvent, type PointerEvent, type ReactElement, useState } from "react";
-import { clamp } from "../grid/anchor.ts";
 import shared from "../shared.module.css";
 import { setRange } from "../state/actions.ts";
 import { useExplorerStore, useSetting } from "../state/context.ts";

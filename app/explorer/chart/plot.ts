@@ -7,7 +7,7 @@ export const HISTOGRAM_BUCKETS = 150;
 /** Pixels beside the marks; the value axis is on the left. */
 export const PLOT_INSET = { left: 44, right: 12 };
 
-export interface PlotSeries {
+interface PlotSeries {
   label: string;
   color: string;
   /** One for each bucket; null is a gap. */

@@ -1,6 +1,6 @@
 import { formatWallTime, joinNanos, UNIT_MS, zoneOffsetMs } from "../../../src-worker/model/time.ts";
 
-export interface Tick {
+interface Tick {
   /** An index into the bucket edges. */
   edge: number;
   label: string;

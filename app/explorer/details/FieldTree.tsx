@@ -9,9 +9,9 @@ import {
 } from "@tabler/icons-react";
 import { type ReactElement, useState } from "react";
 import type { DetailNode } from "../../../src-worker/engine/api.ts";
+import { countOf } from "../../../src-worker/model/count-of.ts";
 import { copyText } from "../clipboard.ts";
 import { IconButton } from "../IconButton.tsx";
-import { countOf } from "../numbers.ts";
 import shared from "../shared.module.css";
 import { addColumn, excluding, filterBy, groupBy } from "../state/actions.ts";
 import { useExplorerStore } from "../state/context.ts";

@@ -8,7 +8,7 @@ const ROWS_EACH_SIDE = 50;
 
 type Side = "before" | "after";
 
-export interface ContextRows {
+interface ContextRows {
   /** Oldest first. Undefined until the first answer, and empty when the row is gone. */
   rows: DisplayRow[] | undefined;
   error: unknown;

@@ -2,12 +2,13 @@ import { Code, Group, Stack, Text } from "@mantine/core";
 import { IconCopy } from "@tabler/icons-react";
 import { useQuery } from "@tanstack/react-query";
 import type { ReactElement } from "react";
+import { countOf } from "../../../src-worker/model/count-of.ts";
 import type { Statement } from "../../../src-worker/model/dataset.ts";
 import { engine } from "../../engine/client.ts";
 import { ErrorNotice } from "../../shell/ErrorNotice.tsx";
 import { copyText } from "../clipboard.ts";
 import { IconButton } from "../IconButton.tsx";
-import { countOf, formatCount } from "../numbers.ts";
+import { formatCount } from "../numbers.ts";
 import { Dialog } from "./Dialog.tsx";
 
 function StatementBlock({

@@ -1,7 +1,8 @@
 import { Button, Group, Progress, Text } from "@mantine/core";
 import type { ReactElement, ReactNode } from "react";
+import { countOf } from "../../../src-worker/model/count-of.ts";
 import { ErrorNotice } from "../../shell/ErrorNotice.tsx";
-import { countOf, formatCount } from "../numbers.ts";
+import { formatCount } from "../numbers.ts";
 import { useExplorer } from "../state/context.ts";
 import type { Transfer } from "./use-transfer.ts";
 

@@ -4,7 +4,7 @@ import { isAbort } from "../../../src-worker/model/errors.ts";
 import type { FileSink } from "./file-sink.ts";
 
 /** Writes everything through `write`, and resolves to how many rows that was. */
-export type Pour = (sink: FileSink, produce: (write: Writer, signal: AbortSignal) => Promise<void>) => Promise<number>;
+type Pour = (sink: FileSink, produce: (write: Writer, signal: AbortSignal) => Promise<void>) => Promise<number>;
 
 export interface Transfer {
   /** Null when nothing runs. */

@@ -3,12 +3,12 @@
 // biome-ignore-all lint/a11y/useKeyWithClickEvents: the grid takes the keys
 import { type CSSProperties, memo, type ReactElement, type Ref } from "react";
 import type { DisplayRow } from "../../../src-worker/engine/api.ts";
+import { countOf } from "../../../src-worker/model/count-of.ts";
 import type { RowRef } from "../../../src-worker/model/row.ts";
 import type { Cell } from "../../../src-worker/model/spans.ts";
 import { Spans } from "../../editors/Spans.tsx";
 import { LevelLabel } from "../../shell/LevelLabel.tsx";
 import { levelCssColor } from "../../shell/level-color.ts";
-import { countOf } from "../numbers.ts";
 import type { FieldColumn } from "./field-list.ts";
 import classes from "./Grid.module.css";
 import { formatRowTime } from "./row-time.ts";

@@ -1,8 +1,8 @@
 import { Button } from "@mantine/core";
 import { IconArrowDown, IconArrowUp } from "@tabler/icons-react";
 import { memo, type ReactElement, useEffect, useState } from "react";
+import { countOf } from "../../../src-worker/model/count-of.ts";
 import { engine } from "../../engine/client.ts";
-import { countOf } from "../numbers.ts";
 import { resumeTail } from "../state/actions.ts";
 import { useExplorer, useExplorerStore, useSetting } from "../state/context.ts";
 import classes from "./Grid.module.css";

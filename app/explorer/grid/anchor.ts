@@ -1,3 +1,5 @@
+import { clamp } from "@mantine/hooks";
+
 /**
  * Where the grid is scrolled to, as a row and its place on screen. No list of row heights is kept, so the cost does
  * not grow with the rows, and a row that turns out tall moves nothing above the anchor.
@@ -23,10 +25,6 @@ export const TOP: Anchor = { at: 0, y: 0 };
 
 const OVERSCAN_ROWS = 2;
 const PAGE_ROWS = 32;
-
-export function clamp(value: number, low: number, high: number): number {
-  return Math.max(low, Math.min(high, value));
-}
 
 /** The scrollbar's 0 puts the first row's top at the top, and its 1 the last row's bottom at the bottom. */
 export function anchorAtFraction(fraction: number, total: number, height: number): Anchor {
@@ -55,7 +53,7 @@ export function pagesAround({ start, end }: Slice): { offset: number; limit: num
   return { offset, limit: (Math.ceil(end / PAGE_ROWS) + 1) * PAGE_ROWS - offset };
 }
 
-export interface Placement {
+interface Placement {
   /** Where the first drawn row's top goes. */
   shift: number;
   /** The same position, anchored to the viewport's top edge. */

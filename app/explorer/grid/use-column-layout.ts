@@ -1,9 +1,9 @@
+import { clamp } from "@mantine/hooks";
 import { type ColumnDef, getCoreRowModel, type Table, useReactTable } from "@tanstack/react-table";
 import { type CSSProperties, useEffect, useMemo, useRef, useState } from "react";
 import type { DisplayRow } from "../../../src-worker/engine/api.ts";
 import { useSetting, useUpdate } from "../state/context.ts";
 import { MIN_COLUMN_WIDTH } from "../state/url.ts";
-import { clamp } from "./anchor.ts";
 import type { FieldColumn } from "./field-list.ts";
 import { needsDate } from "./row-time.ts";
 
@@ -17,7 +17,7 @@ const LEVEL_WIDTH = 74;
 
 const widthOf = (characters: number): number => Math.ceil(characters * CHARACTER_WIDTH) + CELL_PADDING;
 
-export interface ColumnLayout {
+interface ColumnLayout {
   table: Table<DisplayRow>;
   /** Sets the tracks that the header and every row share. */
   style: CSSProperties;

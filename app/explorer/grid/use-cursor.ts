@@ -1,3 +1,4 @@
+import { clamp } from "@mantine/hooks";
 import { notifications } from "@mantine/notifications";
 import { useCallback, useEffect, useLayoutEffect, useRef, useState } from "react";
 import type { View } from "../../../src-worker/engine/api.ts";
@@ -9,7 +10,7 @@ import { pauseTail } from "../state/actions.ts";
 import { useExplorer, useExplorerStore, useSetting } from "../state/context.ts";
 import { REST_MS, useAnswer } from "../state/use-answer.ts";
 import { revisionOf } from "../state/watch-answer.ts";
-import { clamp, ROW_HEIGHT } from "./anchor.ts";
+import { ROW_HEIGHT } from "./anchor.ts";
 import type { Rows } from "./use-rows.ts";
 import type { Scroller } from "./use-scroller.ts";
 
@@ -99,7 +100,7 @@ export function useCursor({ drawn, total, fresh }: Rows, scroller: Scroller, lis
 
   /** These keys keep their usual meaning on other controls. */
   const inGrid =
-    (act: () => void) =>
+    (act: () => void): (() => void) =>
     ({ target }: KeyboardEvent): unknown =>
       (target === scroller.outer.current || target === document.body) && act();
   useKeys({

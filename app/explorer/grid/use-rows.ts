@@ -7,7 +7,7 @@ import { type Anchor, pagesAround, sliceAround } from "./anchor.ts";
 import { columnsOf, type FieldColumn } from "./field-list.ts";
 
 /** Rows with the columns that they were formatted for, which may be a moment behind the fields box. */
-export interface Drawn {
+interface Drawn {
   start: number;
   rows: DisplayRow[];
   columns: FieldColumn[];

@@ -1,14 +1,6 @@
+import { clamp } from "@mantine/hooks";
 import { type RefObject, useEffect, useLayoutEffect, useMemo, useReducer, useRef, useState } from "react";
-import {
-  type Anchor,
-  anchorAtFraction,
-  clamp,
-  MAX_SCROLL_HEIGHT,
-  place,
-  ROW_HEIGHT,
-  scrolledBy,
-  TOP,
-} from "./anchor.ts";
+import { type Anchor, anchorAtFraction, MAX_SCROLL_HEIGHT, place, ROW_HEIGHT, scrolledBy, TOP } from "./anchor.ts";
 
 export const HEADER_HEIGHT = 26;
 /** While the scrollbar is being dragged it is left alone: moving it back would fight the hand. */

@@ -9,7 +9,7 @@ import { sameValue } from "./url.ts";
  * How a change enters the browser's history. A burst of `typing` makes one entry, so Back undoes a whole edit rather
  * than a letter.
  */
-export type HistoryMode = "push" | "replace" | "typing";
+type HistoryMode = "push" | "replace" | "typing";
 
 /** What stays the same for as long as one explorer is on screen. */
 export interface Subject {

@@ -2,8 +2,9 @@ import { Popover, Stack, Text } from "@mantine/core";
 import { IconAlertTriangle, IconInfoCircle } from "@tabler/icons-react";
 import type { ReactElement } from "react";
 import type { Status } from "../../../src-worker/engine/api.ts";
+import { countOf } from "../../../src-worker/model/count-of.ts";
 import { engine, useRunawayPattern } from "../../engine/client.ts";
-import { countOf, formatBytes } from "../numbers.ts";
+import { formatBytes } from "../numbers.ts";
 import shared from "../shared.module.css";
 import { useExplorer, useExplorerStore, useSetting } from "../state/context.ts";
 import { isLive } from "../state/explorer-state.ts";
@@ -61,7 +62,10 @@ export function StatusBar(): ReactElement {
       {label}
     </button>
   );
-  const opens = (dialog: DialogName) => () => store.setState({ dialog });
+  const opens =
+    (dialog: DialogName): (() => void) =>
+    () =>
+      store.setState({ dialog });
 
   return (
     <footer className={classes.bar}>

@@ -1,7 +1,8 @@
 import type { Status } from "../../../src-worker/engine/api.ts";
+import { countOf } from "../../../src-worker/model/count-of.ts";
 import type { Source } from "../../../src-worker/model/source/source.ts";
 import { formatWallTime } from "../../../src-worker/model/time.ts";
-import { countOf, formatCount } from "../numbers.ts";
+import { formatCount } from "../numbers.ts";
 
 /** Something that the rows on screen do not tell by themselves. */
 export interface Notice {

@@ -1,3 +1,4 @@
+import { countOf } from "../../../src-worker/model/count-of.ts";
 import {
   type Clock,
   floorToMs,
@@ -12,7 +13,6 @@ import {
   UNIT_MS,
 } from "../../../src-worker/model/time.ts";
 import { describeStretch } from "../chart/time-axis.ts";
-import { countOf } from "../numbers.ts";
 import { type ExplorerState, endsNow, isLive } from "../state/explorer-state.ts";
 import type { Explorer } from "../state/store.ts";
 

@@ -1,11 +1,12 @@
 import { Badge, Button } from "@mantine/core";
 import { type ReactElement, useCallback, useEffect } from "react";
 import type { Change, Changes, View } from "../../../src-worker/engine/api.ts";
+import { countOf } from "../../../src-worker/model/count-of.ts";
 import { joinNanos } from "../../../src-worker/model/time.ts";
 import { engine } from "../../engine/client.ts";
 import { findSpike, type Stretch, stretchOf, stretchOfBuckets } from "../chart/stretch.ts";
 import { describeStretch } from "../chart/time-axis.ts";
-import { countOf, formatCompact, formatCount, formatShare } from "../numbers.ts";
+import { formatCompact, formatCount, formatShare } from "../numbers.ts";
 import shared from "../shared.module.css";
 import { setRange } from "../state/actions.ts";
 import { useExplorer, useExplorerStore, useSetting } from "../state/context.ts";

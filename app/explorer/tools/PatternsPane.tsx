@@ -1,9 +1,10 @@
 import { memo, type ReactElement, useCallback, useEffect, useState } from "react";
 import type { PatternGroup, View } from "../../../src-worker/engine/api.ts";
+import { countOf } from "../../../src-worker/model/count-of.ts";
 import { levelRank } from "../../../src-worker/model/levels.ts";
 import { engine } from "../../engine/client.ts";
 import { levelCssColor } from "../../shell/level-color.ts";
-import { countOf, formatCount, formatShare } from "../numbers.ts";
+import { formatCount, formatShare } from "../numbers.ts";
 import shared from "../shared.module.css";
 import { REST_MS, useAnswer, useUnsettled } from "../state/use-answer.ts";
 import { ChoiceCells, Template } from "./ChoiceCells.tsx";

@@ -1,4 +1,4 @@
-import type { Figures } from "../../model/dataset.ts";
+import { type Figures, MEASURABLE_TEXT } from "../../model/dataset.ts";
 import type { Cell } from "../connection/client.ts";
 import type { Answers, RequestOf } from "../protocol.ts";
 import { isError, levelOf } from "../sql/severity/level.ts";
@@ -7,14 +7,15 @@ import { isKnown } from "../sql/values/value.ts";
 import { bucketIndex, groupKey, groupValue } from "./groups.ts";
 import type { Scan } from "./scan.ts";
 
-const DECIMAL = /^-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?$/.source;
 const NO_FIGURES: Figures = { count: 0, failed: 0, measures: null };
 
 /** NULL, which aggregates pass over, for a value that is no finite number. */
 function measureOf(scan: Scan, field: string): Sql {
   const value = scan.field(field);
   const number = scan.row.sql.share(value.integer ? `toFloat64(${value.integer})` : `toFloat64OrZero(${value.text})`);
-  const isNumber = value.integer ? [] : [`match(${value.text}, ${constant(DECIMAL)})`, `isFinite(${number})`];
+  const isNumber = value.integer
+    ? []
+    : [`match(${value.text}, ${constant(MEASURABLE_TEXT.source)})`, `isFinite(${number})`];
   return scan.row.sql.share(when(and(isKnown(value), ...isNumber), number, "NULL"));
 }
 

@@ -3,7 +3,7 @@ import { ROW_COLUMNS, type Row } from "../../model/row.ts";
 import { ExactNumber, getKey, isMap, type Value, type ValueMap } from "../../model/value.ts";
 import type { DetailNode, FieldInfo } from "../api.ts";
 
-export interface RootField {
+interface RootField {
   origin: FieldInfo["origin"];
   key: string;
   /** The shortest path that reaches it: its key alone, unless a name that is looked up earlier hides that. */

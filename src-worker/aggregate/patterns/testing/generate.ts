@@ -63,7 +63,7 @@ const VARIABLES: Record<string, (random: Random) => string> = {
   day: (random) => String(1 + random(28)).padStart(2),
 };
 
-export interface LabelledLine {
+interface LabelledLine {
   text: string;
   template: number;
 }
