@@ -1,9 +1,11 @@
 import { Badge, Button, Checkbox, Group, Stack, Tabs, Text, TextInput } from "@mantine/core";
+import { useDebouncedValue } from "@mantine/hooks";
 import type { ReactElement } from "react";
 import type { SourceRecord } from "../../src-worker/model/catalog.ts";
 import type { ScopeChoice } from "../../src-worker/model/feed.ts";
 import { ChoiceList } from "./ChoiceList.tsx";
 import { withChoice } from "./choices.ts";
+import { PodMatches, SELECTOR_PAUSE_MS } from "./PodMatches.tsx";
 import { POD_SELECTORS, SCOPE_LEVELS, type ScopeLevel } from "./scope-kinds.ts";
 import { useBrowse } from "./use-browse.ts";
 
@@ -25,6 +27,26 @@ function LevelList({ record, level, value, onChange }: Props & { level: ScopeLev
       value={value[level.key] ?? []}
       onChange={(values) => onChange(withChoice(value, level.key, values))}
     />
+  );
+}
+
+function Selectors({ record, value, onChange }: Props): ReactElement {
+  const [scope] = useDebouncedValue(value, SELECTOR_PAUSE_MS);
+  const pods = useBrowse(record.slug, { what: "pods", scope });
+  return (
+    <Stack gap="xs">
+      {POD_SELECTORS.map(({ key, label, example }) => (
+        <TextInput
+          key={key}
+          className="mono"
+          label={label}
+          placeholder={example}
+          value={value[key]?.join(",") ?? ""}
+          onChange={({ target }) => onChange(withChoice(value, key, target.value ? [target.value] : []))}
+        />
+      ))}
+      <PodMatches pods={pods} />
+    </Stack>
   );
 }
 
@@ -63,19 +85,8 @@ function PodPanel(props: Props): ReactElement {
             <LevelList {...props} level={level} />
           </Tabs.Panel>
         ))}
-        <Tabs.Panel value="selectors" pl="sm">
-          <Stack gap="xs">
-            {POD_SELECTORS.map(({ key, label, example }) => (
-              <TextInput
-                key={key}
-                className="mono"
-                label={label}
-                placeholder={example}
-                value={value[key]?.join(",") ?? ""}
-                onChange={({ target }) => onChange(withChoice(value, key, target.value ? [target.value] : []))}
-              />
-            ))}
-          </Stack>
+        <Tabs.Panel value="selectors" miw={0} pl="sm">
+          <Selectors {...props} />
         </Tabs.Panel>
       </Tabs>
       <Checkbox

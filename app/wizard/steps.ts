@@ -56,9 +56,6 @@ export const STEPS = [
       ...Object.values(defaultsProblems(draft)).map((problem) => labelled("Defaults", problem)),
       timeZoneProblem(draft.timezone),
       labelled("Multi-line entries", multilineProblem(draft)),
-      draft.kind === "file" && !draft.include && draft.masking.length > 0
-        ? "Masking is the gateway's work, and it never sees files that a viewer opens"
-        : null,
       ...draft.masking.map((rule, index) => labelled(`Masking rule ${index + 1}`, maskingProblem(rule))),
     ],
   },

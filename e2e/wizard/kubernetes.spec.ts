@@ -38,6 +38,11 @@ test("an account that cannot list namespaces types one, then picks a workload an
     await page.getByRole("tab", { name: "pods" }).click();
     await expect(page.getByRole("group", { name: "pods" })).toContainText("db-0");
     await expect(page.getByRole("group", { name: "pods" })).not.toContainText("web-0");
+    await page.getByRole("tab", { name: "selectors" }).click();
+    await expect(page.getByText("Pods that match now: db-0.")).toBeVisible();
+    await wizard.field("Label selector").fill("app in (web");
+    await expect(page.getByRole("tabpanel").getByRole("alert")).toContainText("app in (web");
+    await wizard.field("Label selector").clear();
     await page.getByRole("checkbox", { name: "previous run" }).check();
     await expectAccessible(page);
     await wizard.button("Apply").click();

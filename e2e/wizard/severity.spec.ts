@@ -117,4 +117,13 @@ test("rules are suggested from the sample, and proposed for selected text", asyn
   await expect(page.getByRole("region", { name: "Proposed rule" })).toContainText("reads 2 of the 2 UNKNOWN");
   await wizard.button("Add this rule").click();
   await expect.poll(wizard.previewLevels).toEqual(["WARN", "ERROR", "OUCH", "MEH"]);
+
+  await wizard.field("Lines to try").fill("OUCH");
+  await page.keyboard.press("Shift+Home");
+  await expect(wizard.button("Add this rule")).toBeVisible();
+  await wizard.field("Lines to try").fill("just a banner");
+  await expect(wizard.button("Add this rule")).toBeHidden();
+  await wizard.button("Suggest rules").click();
+  await expect(page.getByText("No rule to suggest")).toBeVisible();
+  await expect(wizard.field("Pattern")).toHaveValue(/grade/);
 });

@@ -18,6 +18,11 @@ it("reads pasted text as the source would", async () => {
   expect(await readEntries(parseSource({ multiline: "off" }), new Blob([text]))).toHaveLength(3);
 });
 
+it("masks pasted text, so that rules are tried on what they will get", async () => {
+  const source = parseSource({ masking: [{ text: "\\d{16}", placeholder: "[card]" }] });
+  expect(await readEntries(source, new Blob(["paid with 4111111111111111"]))).toEqual(["paid with [card]"]);
+});
+
 it("takes only the start of a large compressed file", async () => {
   const file = new Blob([gzipSync(encodeText("INFO again\n".repeat(200_000))).slice()]);
   expect(await readEntries(parseSource({}), file)).toHaveLength(MAX_SAMPLE_ENTRIES);

@@ -1,3 +1,4 @@
+import { maskerOf } from "../engine/check-source.ts";
 import { batchOf, type Entry, entriesOf } from "../model/entries.ts";
 import type { StreamInfo } from "../model/feed.ts";
 import type { SeverityTrace } from "../model/severity-trace.ts";
@@ -17,7 +18,9 @@ const ENOUGH = Symbol("enough");
 
 export async function readEntries(source: Source, file: Blob): Promise<string[]> {
   const entries: Entry[] = [];
-  const reader = createReader(STREAM, { source, clock: clockOf(source), remark: () => {} }, (batch) => {
+  const masker = await maskerOf(source);
+  const reader = createReader(STREAM, { source, clock: clockOf(source), remark: () => {} }, (read) => {
+    const batch = masker?.maskBatch(read) ?? read;
     for (const entry of entriesOf(batch)) if (entries.push(entry) === MAX_SAMPLE_ENTRIES) throw ENOUGH;
   });
   try {

@@ -2,6 +2,7 @@ import { PasswordInput, SimpleGrid, Text, TextInput } from "@mantine/core";
 import type { ReactElement } from "react";
 import type { ConnectionSettings } from "../../../src-worker/model/source/connection.ts";
 import { credentialsFor, holdCredentials, useHeldInputs } from "../../catalog/inputs.ts";
+import { hasGateway } from "../../shell/hosting.ts";
 
 /** The author's own credentials for a direct connection, which testing it and reading its tables need. */
 export function DirectCredentials({ settings }: { settings: ConnectionSettings }): ReactElement {
@@ -25,6 +26,7 @@ export function DirectCredentials({ settings }: { settings: ConnectionSettings }
       </SimpleGrid>
       <Text size="xs" c="dimmed" mt={6}>
         These stay in this tab's memory, for this URL only. They are not saved with the source.
+        {hasGateway && " Saving reloads the page, which then asks for them again."}
       </Text>
     </div>
   );

@@ -5,6 +5,11 @@ import type { ReactElement } from "react";
 import type { Draft } from "../../../src-worker/model/catalog.ts";
 import { useCatalog } from "../../catalog/hooks.ts";
 
+/** Under opened TLS fields, the answer would be below the fold. */
+function reveal(answer: HTMLElement | null): void {
+  answer?.scrollIntoView({ block: "nearest" });
+}
+
 export function TestButton({ draft, disabled }: { draft: Draft; disabled: boolean }): ReactElement {
   const catalog = useCatalog();
   const test = useMutation({ mutationFn: (tested: Draft) => catalog.testDraft(tested) });
@@ -25,6 +30,7 @@ export function TestButton({ draft, disabled }: { draft: Draft; disabled: boolea
       </Button>
       {current && result && (
         <Alert
+          ref={reveal}
           color={result.ok ? "green" : "red"}
           p="sm"
           icon={result.ok ? <IconCircleCheck size={18} /> : <IconAlertCircle size={18} />}

@@ -45,6 +45,7 @@ export function OperatorsStep({ draft, onChange, sample }: StepProps & { sample:
           </Alert>
         )}
         <ErrorNotice error={choices.error} />
+        {choices.isPending && editor === "Forms" && <Loading label="Loading the operators" />}
         {editor === "YAML" ? (
           <OperatorsYaml
             operators={draft.operators}

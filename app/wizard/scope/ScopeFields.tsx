@@ -1,8 +1,10 @@
 import { Input, List, SimpleGrid, TagsInput, Text, TextInput } from "@mantine/core";
+import { useDebouncedValue } from "@mantine/hooks";
 import type { ReactElement } from "react";
 import type { Source } from "../../../src-worker/model/source/source.ts";
 import { ChoiceList } from "../../scope/ChoiceList.tsx";
 import { labelTexts } from "../../scope/choices.ts";
+import { PodMatches, SELECTOR_PAUSE_MS } from "../../scope/PodMatches.tsx";
 import { ErrorNotice } from "../../shell/ErrorNotice.tsx";
 import { Loading } from "../../shell/Page.tsx";
 import { patched } from "../draft.ts";
@@ -61,38 +63,47 @@ export function DockerScope(props: StepProps): ReactElement {
   );
 }
 
+function MatchedPods(props: StepProps): ReactElement {
+  const [boundary] = useDebouncedValue(props.draft.scope, SELECTOR_PAUSE_MS);
+  return <PodMatches pods={useDraftBrowse(props, "pods", {}, boundary)} />;
+}
+
 export function KubernetesScope(props: StepProps): ReactElement {
   const [scope, set] = scopeOf(props);
   const lists = {
     contexts: useDraftBrowse(props, "contexts"),
     namespaces: useDraftBrowse(props, "namespaces", scope.contexts ? { contexts: scope.contexts } : {}),
   };
+  const selectors = Object.keys(SELECTORS) as (keyof typeof SELECTORS)[];
   return (
-    <SimpleGrid cols={2} spacing="sm">
-      {(["contexts", "namespaces"] as const).map((key) => (
-        <div key={key}>
-          <Input.Label labelElement="div" tt="capitalize" size="sm">
-            {key}
-          </Input.Label>
-          <ChoiceList
-            noun={key}
-            browse={lists[key]}
-            value={scope[key] ?? []}
-            onChange={(values) => set({ [key]: values })}
+    <>
+      <SimpleGrid cols={2} spacing="sm">
+        {(["contexts", "namespaces"] as const).map((key) => (
+          <div key={key}>
+            <Input.Label labelElement="div" tt="capitalize" size="sm">
+              {key}
+            </Input.Label>
+            <ChoiceList
+              noun={key}
+              browse={lists[key]}
+              value={scope[key] ?? []}
+              onChange={(values) => set({ [key]: values })}
+            />
+          </div>
+        ))}
+        {selectors.map((key) => (
+          <TextInput
+            key={key}
+            className="mono"
+            label={SELECTORS[key]}
+            placeholder="Any"
+            value={scope[key] ?? ""}
+            onChange={({ target }) => set({ [key]: target.value })}
           />
-        </div>
-      ))}
-      {(Object.keys(SELECTORS) as (keyof typeof SELECTORS)[]).map((key) => (
-        <TextInput
-          key={key}
-          className="mono"
-          label={SELECTORS[key]}
-          placeholder="Any"
-          value={scope[key] ?? ""}
-          onChange={({ target }) => set({ [key]: target.value })}
-        />
-      ))}
-    </SimpleGrid>
+        ))}
+      </SimpleGrid>
+      {selectors.some((key) => scope[key]) && <MatchedPods {...props} />}
+    </>
   );
 }
 

@@ -10,10 +10,13 @@ import { ReadingFields } from "./ReadingFields.tsx";
 import { DockerScope, KubernetesScope, MatchedFiles } from "./ScopeFields.tsx";
 
 const BOUNDARY = "Viewers can narrow this, and never widen it. With nothing chosen there is no limit.";
+const MASKED_BY_GATEWAY =
+  "The gateway replaces each match before it sends a line, so the text never reaches a browser.";
+const MASKED_IN_PAGE = "The page replaces each match in rows, exports and snapshots. The viewer still has the files.";
 
 export function ScopeStep(props: StepProps): ReactElement {
   const { draft, onChange, saved } = props;
-  const throughGateway = draft.kind === "file" ? draft.include !== undefined : !isDirect(draft);
+  const droppedFiles = draft.kind === "file" && !draft.include;
   return (
     <>
       {draft.kind === "docker" && (
@@ -50,11 +53,8 @@ export function ScopeStep(props: StepProps): ReactElement {
           <ReadingFields {...props} />
         </Section>
       )}
-      {(throughGateway || draft.masking.length > 0) && (
-        <Section
-          title="Masking"
-          about="The gateway replaces each match before it sends a line, so the text never reaches a browser."
-        >
+      {(!isDirect(draft) || draft.masking.length > 0) && (
+        <Section title="Masking" about={droppedFiles ? MASKED_IN_PAGE : MASKED_BY_GATEWAY}>
           <MaskingFields {...props} />
         </Section>
       )}

@@ -30,7 +30,8 @@ interface Props {
 
 export function SampleControls({ draft, sample, onSelect, children }: Props): ReactElement {
   const load = ([file]: [File, ...File[]]): Promise<void> =>
-    workbench.readEntries(draft, file).then(
+    // The preview masks these lines, and a rule might match its own placeholder.
+    workbench.readEntries({ ...draft, masking: [] }, file).then(
       (entries) => sample.setPasted(entries.join("\n")),
       (error) => notifyFailure(`${file.name} could not be read`, error),
     );

@@ -53,7 +53,11 @@ export function SeverityStep({
   const setRules = (next: SeverityRules): void => onChange({ ...draft, severity_rules: next });
   const { data: lines = [], error } = usePreview(draft, sample.lines, limits);
   const [chosenFilter, onFilter] = useState<LineFilter>(null);
-  const [selection, setSelection] = useState<TextSelection | null>(null);
+  const [selected, setSelection] = useState<TextSelection | null>(null);
+  // A proposal goes when its line does.
+  const isShown = (line: string): boolean =>
+    lines.some(({ text }) => text === line) || (sample.origin === "pasted" && sample.pasted.includes(line));
+  const selection = selected && isShown(selected.line) ? selected : null;
   const ids = [...rules.extract, ...rules.remap].map(ruleId);
   const filter = chosenFilter && "ruleId" in chosenFilter && !ids.includes(chosenFilter.ruleId) ? null : chosenFilter;
   const preview = { lines, filter, onFilter };

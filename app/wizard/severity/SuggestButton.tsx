@@ -1,4 +1,5 @@
 import { Button } from "@mantine/core";
+import { notifications } from "@mantine/notifications";
 import { IconArrowBackUp, IconSparkles } from "@tabler/icons-react";
 import { useMutation } from "@tanstack/react-query";
 import type { ReactElement } from "react";
@@ -12,16 +13,23 @@ interface Props {
   onChange(next: SeverityRules): void;
 }
 
+const NOTHING_FOUND = {
+  title: "No rule to suggest",
+  message: "These lines have no level that a plain rule would read. Select one in a line to get a regex for it.",
+};
+
+const findsLevels = ({ extract }: SeverityRules): boolean => extract.some(({ type }) => type !== "auto");
+
 /** Replaces the rules with ones made from the sample, and can put back those that were there. */
 export function SuggestButton({ lines, rules, onChange }: Props): ReactElement {
   const suggestion = useMutation({
     mutationFn: (_replaced: SeverityRules) => workbench.suggestRules(lines),
-    onSuccess: onChange,
+    onSuccess: (suggested) => (findsLevels(suggested) ? onChange(suggested) : notifications.show(NOTHING_FOUND)),
     onError: (error) => notifyFailure("No rules could be suggested", error),
   });
   return (
     <>
-      {suggestion.isSuccess && (
+      {suggestion.isSuccess && findsLevels(suggestion.data) && (
         <Button
           variant="subtle"
           color="gray"
