@@ -100,7 +100,7 @@ export function useCursor({ drawn, total, fresh }: Rows, scroller: Scroller, lis
 
   /** These keys keep their usual meaning on other controls. */
   const inGrid =
-    (act: () => void): (() => void) =>
+    (act: () => void): ((event: KeyboardEvent) => unknown) =>
     ({ target }: KeyboardEvent): unknown =>
       (target === scroller.outer.current || target === document.body) && act();
   useKeys({
