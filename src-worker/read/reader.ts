@@ -27,7 +27,7 @@ import { WRAPPERS } from "./wrappers/wrappers.ts";
 
 export type Reader = ByteStage;
 
-export interface ReaderOptions {
+interface ReaderOptions {
   source: Source;
   /** Its zone is the viewer's, which the source's own overrides. */
   clock: Clock;

@@ -7,7 +7,7 @@ import type { ValueMap } from "../../model/value.ts";
 import { type Classifier, createClassifier } from "../../severity/classifier.ts";
 import { createReader } from "../reader.ts";
 
-export interface ReadRow extends Omit<Entry, "time"> {
+interface ReadRow extends Omit<Entry, "time"> {
   time: string | null;
   level: string;
   columns?: ValueMap;

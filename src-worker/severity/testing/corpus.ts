@@ -1,14 +1,14 @@
 import { readFileSync } from "node:fs";
 import { read } from "../../read/testing/read.ts";
 
-export interface LabelledEntry {
+interface LabelledEntry {
   level: string;
   /** UTC without trailing zeros, or null. */
   time: string | null;
   text: string;
 }
 
-export interface LabelledStream {
+interface LabelledStream {
   name: string;
   entries: LabelledEntry[];
 }
@@ -41,7 +41,7 @@ export function loadCorpus(path: string | URL): LabelledStream[] {
   return streams;
 }
 
-export const textOf = ({ entries }: LabelledStream): string => entries.map(({ text }) => `${text}\n`).join("");
+const textOf = ({ entries }: LabelledStream): string => entries.map(({ text }) => `${text}\n`).join("");
 
 export function readLabelled(stream: LabelledStream): LabelledEntry[] {
   // Late on the corpus's day, so that a time of day with no date falls on it.
