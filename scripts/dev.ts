@@ -16,9 +16,15 @@ function freePort(): Promise<number> {
 const port = await freePort();
 const gatewayArguments = ["dist/server/logloupe.js", "serve", "--port", String(port), ...process.argv.slice(2)];
 
+let announce = (): void => {};
+const gatewayIsUp = new Promise<void>((resolve) => {
+  announce = resolve;
+});
+
 function startGateway(): () => Promise<void> {
   // Its own URL would lead to the built page, so only its errors are shown.
-  const gateway = spawn(process.execPath, gatewayArguments, { stdio: ["ignore", "ignore", "inherit"] });
+  const gateway = spawn(process.execPath, gatewayArguments, { stdio: ["ignore", "pipe", "inherit"] });
+  gateway.stdout.on("data", announce);
   const exited = new Promise<void>((resolve) => gateway.once("exit", () => resolve()));
   return () => {
     gateway.kill();
@@ -39,7 +45,10 @@ const page = await createServer({
   base: "/",
   // The gateway does the same when it serves the page, which is how the page knows that it has one.
   plugins: [{ name: "base", transformIndexHtml: (html) => html.replace(/<base href="\.\/"/, '<base href="/"') }],
+  // The scan does not enter workers, and each package that is found later reloads the page.
+  optimizeDeps: { entries: ["index.html", "src-worker/**/*.ts", "!**/*.test.ts", "!**/testing/**"] },
   server: { host: "127.0.0.1", proxy: { "/api/": { target: `http://127.0.0.1:${port}`, ws: true } } },
 });
 await page.listen();
+await gatewayIsUp;
 page.printUrls();
