@@ -1,4 +1,4 @@
-import { maskerOf } from "../engine/check-source.ts";
+import { maskerOf } from "../engine/optional-stages.ts";
 import { batchOf, type Entry, entriesOf } from "../model/entries.ts";
 import type { StreamInfo } from "../model/feed.ts";
 import type { SeverityTrace } from "../model/severity-trace.ts";
