@@ -1,6 +1,7 @@
-import { Alert, Button, Code, CopyButton, Group, NativeSelect, Stack, Text, TextInput, Title } from "@mantine/core";
+import { Alert, Button, Code, Group, NativeSelect, Stack, Text, TextInput, Title } from "@mantine/core";
 import { type ReactElement, useState } from "react";
 import { request } from "../catalog/request.ts";
+import { copyText } from "../explorer/clipboard.ts";
 import { DialogButton } from "./parts/DialogButton.tsx";
 import { FormDialog } from "./parts/FormDialog.tsx";
 import type { FormValues } from "./parts/submitted.ts";
@@ -53,13 +54,9 @@ export function TokenSection(): ReactElement {
         >
           <Group gap="xs">
             <Code style={{ userSelect: "all" }}>{fresh}</Code>
-            <CopyButton value={fresh}>
-              {({ copied, copy }) => (
-                <Button variant="default" onClick={copy}>
-                  {copied ? "Copied" : "Copy"}
-                </Button>
-              )}
-            </CopyButton>
+            <Button variant="default" onClick={() => copyText(fresh, "Token")}>
+              Copy
+            </Button>
           </Group>
         </Alert>
       )}
