@@ -1,9 +1,10 @@
-import { readFile, stat } from "node:fs/promises";
+import { stat } from "node:fs/promises";
 import { basename, parse, resolve } from "node:path";
-import { messageOf, UserError } from "../../src-worker/model/errors.ts";
+import { UserError } from "../../src-worker/model/errors.ts";
 import { parseSource, type Source, sourceWithoutSecrets } from "../../src-worker/model/source/source.ts";
 import { FILES_SLUG, inlineSettings, RESERVED_SLUGS } from "../catalog/sources.ts";
 import { guard } from "../catalog/vault.ts";
+import { readSourceFile } from "../read-source-file.ts";
 import { checkSource } from "./check-source.ts";
 import type { KnownSource } from "./known-sources.ts";
 
@@ -24,7 +25,7 @@ export async function declareSources(
 ): Promise<Map<string, KnownSource>> {
   const written: { path: string; source: Source }[] = [];
   for (const path of sourceFiles) {
-    for (const source of await readSourceFile(path, warn)) written.push({ path, source });
+    for (const source of await readSourceFile(path, checkSource, warn)) written.push({ path, source });
   }
   const fileSources = written.map(({ source }) => source).filter(({ kind }) => kind === "file");
   const rules = files.length > 0 && fileSources.length === 1 ? fileSources[0] : undefined;
@@ -46,23 +47,6 @@ export async function declareSources(
 export function declareDemo(declared: Map<string, KnownSource>, source: Source, team: boolean): void {
   if (source.slug === undefined || declared.has(source.slug)) return;
   declared.set(source.slug, { ...declare(team ? { ...source, raw_sql: false } : source, source.slug), demo: true });
-}
-
-async function readSourceFile(path: string, warn: (message: string) => void): Promise<Source[]> {
-  const text = await readFile(path, "utf8").catch((error: unknown) => {
-    throw new UserError(`Cannot read the source file ${path}: ${messageOf(error)}`);
-  });
-  const { parseSourceFile } = await import("../../src-worker/pipeline/source-file.ts");
-  const { sources, warnings } = parseSourceFile(text, path);
-  for (const warning of warnings) warn(warning.startsWith(path) ? warning : `${path}: ${warning}`);
-  for (const source of sources) {
-    try {
-      await checkSource(source);
-    } catch (error) {
-      throw error instanceof UserError ? new UserError(`${path}: ${error.message}`) : error;
-    }
-  }
-  return sources;
 }
 
 function freeSlug(path: string, taken: Map<string, unknown>): string {

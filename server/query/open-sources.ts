@@ -1,35 +1,20 @@
-import { readFile } from "node:fs/promises";
 import { checkSource } from "../../src-worker/engine/check-source.ts";
 import { LineSession } from "../../src-worker/engine/line-session.ts";
 import { FeedLoad } from "../../src-worker/engine/load/feed-load.ts";
 import { pipelineOf } from "../../src-worker/engine/optional-stages.ts";
 import type { Session } from "../../src-worker/engine/session.ts";
 import { TableSession } from "../../src-worker/engine/table-session.ts";
-import { messageOf, UserError } from "../../src-worker/model/errors.ts";
+import { UserError } from "../../src-worker/model/errors.ts";
 import type { Feed, FeedRequest } from "../../src-worker/model/feed.ts";
 import { type ConnectedSource, parseSource, type Source } from "../../src-worker/model/source/source.ts";
 import type { Clock } from "../../src-worker/model/time.ts";
 import { Store } from "../../src-worker/store/store.ts";
 import { lineBackends } from "../backends/line-backends.ts";
+import { readSourceFile } from "../read-source-file.ts";
 import { warn } from "./terminal.ts";
 
 /** Whoever runs the command could read the same files without it. */
 const REACH = { trusted: true, allowedFolders: [], allowedKubeconfigs: [] };
-
-async function readSourceFile(path: string): Promise<Source[]> {
-  const { parseSourceFile } = await import("../../src-worker/pipeline/source-file.ts");
-  const text = await readFile(path, "utf8").catch((error: unknown) => {
-    throw new UserError(`Cannot read the source file ${path}: ${messageOf(error)}`);
-  });
-  const { sources, warnings } = parseSourceFile(text, path);
-  for (const warning of warnings) warn(warning);
-  for (const source of sources) {
-    await checkSource(source).catch((error: unknown) => {
-      throw error instanceof UserError ? new UserError(`${path}: ${error.message}`) : error;
-    });
-  }
-  return sources;
-}
 
 function connected(source: Source): ConnectedSource {
   if (typeof source.connection !== "string") return source as ConnectedSource;
@@ -46,7 +31,7 @@ function withFiles(source: Source, files: string[]): Source {
 }
 
 export async function sourcesFor(files: string[], sourceFile: string | undefined): Promise<ConnectedSource[]> {
-  const sources = sourceFile === undefined ? [parseSource({})] : await readSourceFile(sourceFile);
+  const sources = sourceFile === undefined ? [parseSource({})] : await readSourceFile(sourceFile, checkSource, warn);
   return sources.map((source) => connected(withFiles(source, files)));
 }
 

@@ -1,0 +1,23 @@
+import { readFile } from "node:fs/promises";
+import { messageOf, UserError } from "../src-worker/model/errors.ts";
+import type { Source } from "../src-worker/model/source/source.ts";
+
+/** The sources of a `--source` file, each passed by `check`. Every warning and `UserError` names the file. */
+export async function readSourceFile(
+  path: string,
+  check: (source: Source) => Promise<void>,
+  warn: (message: string) => void,
+): Promise<Source[]> {
+  const text = await readFile(path, "utf8").catch((error: unknown) => {
+    throw new UserError(`Cannot read the source file ${path}: ${messageOf(error)}`);
+  });
+  const { parseSourceFile } = await import("../src-worker/pipeline/source-file.ts");
+  const { sources, warnings } = parseSourceFile(text, path);
+  for (const warning of warnings) warn(warning);
+  for (const source of sources) {
+    await check(source).catch((error: unknown) => {
+      throw error instanceof UserError ? new UserError(`${path}: ${error.message}`) : error;
+    });
+  }
+  return sources;
+}
