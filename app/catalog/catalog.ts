@@ -10,7 +10,7 @@ import type {
 } from "../../src-worker/model/catalog.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
 
-export type ConnectionInput = Pick<ConnectionRecord, "name" | "kind" | "description" | "settings">;
+type ConnectionInput = Pick<ConnectionRecord, "name" | "kind" | "description" | "settings">;
 export type ViewInput = Pick<SavedView, "name" | "description" | "scope" | "state">;
 
 /**
@@ -44,7 +44,6 @@ export interface Catalog {
   deleteView(slug: string): Promise<void>;
 
   listSnapshots(source: string): Promise<SnapshotRecord[]>;
-  getSnapshot(id: string): Promise<SnapshotRecord>;
   getSnapshotFile(id: string, signal?: AbortSignal): Promise<Blob>;
   createSnapshot(source: string, name: string, file: Blob): Promise<SnapshotRecord>;
   deleteSnapshot(id: string): Promise<void>;

@@ -37,7 +37,6 @@ export const gatewayCatalog: Catalog = {
   deleteView: (slug) => request("DELETE", path`views/${slug}`),
 
   listSnapshots: (source) => request("GET", path`sources/${source}/snapshots`),
-  getSnapshot: (id) => request("GET", path`snapshots/${id}`),
   getSnapshotFile: async (id, signal) => (await send("GET", path`snapshots/${id}/file`, undefined, signal)).blob(),
   createSnapshot: (source, name, file) => request("POST", path`sources/${source}/snapshots?name=${name}`, file),
   deleteSnapshot: (id) => request("DELETE", path`snapshots/${id}`),

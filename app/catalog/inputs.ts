@@ -6,7 +6,7 @@ import type { ConnectedSource } from "../../src-worker/model/source/source.ts";
 import { baseUrl } from "../shell/hosting.ts";
 import { DEMO_SLUG, DROPPED_SLUG } from "./page-sources.ts";
 
-export interface Credentials {
+interface Credentials {
   user: string;
   password: string;
 }

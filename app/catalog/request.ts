@@ -2,7 +2,7 @@ import { baseUrl } from "../shell/hosting.ts";
 import { ApiError } from "./api-error.ts";
 import { queryClient } from "./query-client.ts";
 
-export type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
+type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
 
 function encode(body: unknown): RequestInit {
   if (body === undefined) return {};

@@ -9,7 +9,7 @@ import type { EditorProps } from "./props.ts";
 const FRESH_MS = 10_000;
 const MAX_VALUES = 50;
 
-export interface ValueSuggestion {
+interface ValueSuggestion {
   label: string;
   /** As it is written after an operator; absent where the label only needs quoting. */
   literal?: string;

@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
 import { STANDARD_LEVELS } from "../../src-worker/model/levels.ts";
-import { levelColor, levelTextColor } from "./level-color.ts";
+import { levelColor, levelCssColor } from "./level-color.ts";
 
 const CUSTOM = ["audit", "metric", "SECURITY", "42", "a", "b", "c", "d", "e", "f", "g"];
 /** The page and a hovered row. */
@@ -16,7 +16,8 @@ function luminance(hex: string) {
 it.each(["light", "dark"] as const)("gives every level readable text in the %s theme", (scheme) => {
   for (const level of [...STANDARD_LEVELS, ...CUSTOM]) {
     for (const background of BACKGROUNDS[scheme]) {
-      const [darker, lighter] = [levelTextColor(level, scheme), background].map(luminance).sort((a, b) => a - b);
+      const [light, dark] = levelCssColor(level, "text").match(/#\w{6}/g)!;
+      const [darker, lighter] = [{ light, dark }[scheme], background].map(luminance).sort((a, b) => a - b);
       expect((lighter! + 0.05) / (darker! + 0.05), level).toBeGreaterThanOrEqual(4.5);
     }
   }

@@ -43,12 +43,7 @@ export function levelColor(level: string, scheme: ColorScheme): string {
   return swatchOf(level)[scheme].fill;
 }
 
-/** The same hue, with the contrast that text needs. */
-export function levelTextColor(level: string, scheme: ColorScheme): string {
-  return swatchOf(level)[scheme].text;
-}
-
-/** A CSS colour that follows the theme by itself. */
+/** A CSS colour that follows the theme by itself. `text` is the same hue, with the contrast that text needs. */
 export function levelCssColor(level: string, use: "fill" | "text" = "fill"): string {
   const { light, dark } = swatchOf(level);
   return `light-dark(${light[use]}, ${dark[use]})`;

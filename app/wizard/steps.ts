@@ -17,7 +17,7 @@ import {
   timeZoneProblem,
 } from "./problems.ts";
 
-export interface Surroundings {
+interface Surroundings {
   saved?: SourceRecord;
   /** The slugs of the other sources. */
   taken: readonly string[];

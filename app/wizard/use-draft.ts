@@ -9,7 +9,7 @@ interface DraftState extends KeptDraft {
   generation: number;
 }
 
-export interface DraftControl extends DraftState {
+interface DraftControl extends DraftState {
   change(next: Source): void;
   replace(next: Source): void;
   /** Goes back to what the wizard was opened on. */

@@ -8,7 +8,7 @@ import { explorerRoute, hasGateway, linkTo } from "../shell/hosting.ts";
 import { keepDraft } from "./kept-draft.ts";
 import { workbench } from "./workbench.ts";
 
-export interface SaveRequest {
+interface SaveRequest {
   draft: Source;
   /** The source to replace. Without a revision, whatever is there now is replaced. */
   replacing?: { slug: string; revision?: number };

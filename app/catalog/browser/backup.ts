@@ -1,7 +1,7 @@
 import { unusedSlug } from "../slug.ts";
 import { type CatalogStorage, changeCatalog, loadCatalog, parseCatalog, STORAGE_KEY } from "./stored-catalog.ts";
 
-export interface Imported {
+interface Imported {
   sources: number;
   views: number;
   /** The slugs of sources that met a different source of the same slug, before and after. */

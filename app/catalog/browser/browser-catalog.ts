@@ -13,8 +13,10 @@ import {
   type StoredView,
 } from "./stored-catalog.ts";
 
-const needsGateway = (what: string) => (): Promise<never> =>
-  Promise.reject(new ApiError(501, `${what} needs the Logloupe gateway, and this page is on a static host`));
+function needsGateway(what: string): () => Promise<never> {
+  return () =>
+    Promise.reject(new ApiError(501, `${what} needs the Logloupe gateway, and this page is on a static host`));
+}
 
 function sourceRecord({ source, revision }: StoredSource): SourceRecord {
   const connection = typeof source.connection === "object" ? source.connection : {};
@@ -105,7 +107,6 @@ export function browserCatalog(storage: CatalogStorage): Catalog {
       }),
 
     listSnapshots: async () => [],
-    getSnapshot: needsGateway("A snapshot under a link"),
     getSnapshotFile: needsGateway("A snapshot under a link"),
     createSnapshot: needsGateway("A snapshot under a link"),
     deleteSnapshot: needsGateway("A snapshot under a link"),
