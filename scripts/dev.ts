@@ -1,17 +1,8 @@
 import { spawn } from "node:child_process";
-import { createServer as createNetServer } from "node:net";
 import { build, createServer, type Rolldown } from "vite";
+import { freePort } from "../server/testing/ports.ts";
 
 /** Serves the page with hot reloading, in front of a gateway that restarts when its code changes. */
-
-function freePort(): Promise<number> {
-  return new Promise((resolve) => {
-    const probe = createNetServer().listen(0, "127.0.0.1", () => {
-      const { port } = probe.address() as { port: number };
-      probe.close(() => resolve(port));
-    });
-  });
-}
 
 const port = await freePort();
 const gatewayArguments = ["dist/server/logloupe.js", "serve", "--port", String(port), ...process.argv.slice(2)];

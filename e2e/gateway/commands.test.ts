@@ -1,8 +1,9 @@
 import { spawnSync } from "node:child_process";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
+import { scratchFolder } from "../../server/testing/scratch-folder.ts";
 import { followSource } from "../../server/testing/stream-client.ts";
-import { clientOf, SNAPSHOT, scratchFolder, startListener } from "../../server/testing/test-gateway.ts";
+import { clientOf, SNAPSHOT, startListener } from "../../server/testing/test-gateway.ts";
 import { COMMAND, type GatewayOptions, startGateway } from "../support/gateway-process.ts";
 import { sessionFrom } from "./testing/team.ts";
 

@@ -3,7 +3,8 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { parse, parseAllDocuments } from "yaml";
 import { SETTING_NAMES, variableOf } from "../../server/settings/table.ts";
-import { scratchFolder, testGateway } from "../../server/testing/test-gateway.ts";
+import { scratchFolder } from "../../server/testing/scratch-folder.ts";
+import { testGateway } from "../../server/testing/test-gateway.ts";
 
 const read = (name: string) => readFileSync(new URL(`../../deploy/${name}`, import.meta.url), "utf8");
 const imageEnv = Object.fromEntries(

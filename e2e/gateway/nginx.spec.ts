@@ -3,10 +3,11 @@ import { once } from "node:events";
 import { appendFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { freePort } from "../../server/testing/ports.ts";
 import { Explorer } from "../support/explorer.ts";
 import { expect, test } from "../support/gateway.ts";
 import { findProgram, mustSkip } from "../support/programs.ts";
-import { firstAdmin, freePort, logLine, signIn } from "./testing/team.ts";
+import { firstAdmin, logLine, signIn } from "./testing/team.ts";
 
 const NGINX = findProgram("nginx");
 test.skip(mustSkip("nginx", NGINX !== undefined));

@@ -1,9 +1,10 @@
 import { writeFileSync } from "node:fs";
+import { freePort } from "../../server/testing/ports.ts";
 import { expectAccessible } from "../support/axe.ts";
 import { Explorer } from "../support/explorer.ts";
 import { expect, test } from "../support/gateway.ts";
 import { CLIENT, type OidcProvider, startOidcProvider } from "./testing/oidc-provider.ts";
-import { firstAdmin, freePort, logLine } from "./testing/team.ts";
+import { firstAdmin, logLine } from "./testing/team.ts";
 
 let provider: OidcProvider;
 test.afterEach(() => provider.stop());

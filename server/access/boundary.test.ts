@@ -4,7 +4,8 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { parseSource } from "../../src-worker/model/source/source.ts";
 import { findConnection } from "../catalog/connections.ts";
 import { findSource } from "../catalog/sources.ts";
-import { scratchFolder, startListener, teamGateway } from "../testing/test-gateway.ts";
+import { scratchFolder } from "../testing/scratch-folder.ts";
+import { startListener, teamGateway } from "../testing/test-gateway.ts";
 import { boundaryChanges } from "./boundary.ts";
 
 const SECRET = "stored-secret-4711";

@@ -8,7 +8,7 @@ import { notFound, Refusal } from "../refusal.ts";
 import { type Caller, canCreateSources, canManageConnections, isAdmin } from "./caller.ts";
 import { openConnection, openSlug, openSource, snapshotRights, viewRights } from "./targets.ts";
 
-export interface Knock {
+interface Knock {
   gateway: Gateway;
   caller: Caller;
   params: Record<string, string>;
@@ -90,7 +90,7 @@ export const OPEN_RULES = {
 } satisfies Record<string, Omit<Rule<void>, "admit">>;
 
 /** Every other route names one of these, and is reached only by a known caller whom the rule admits. */
-export const RULES = {
+const RULES = {
   "signed-in": when("anyone signed in", () => true),
   user: withAccounts(when("anyone signed in", () => true)),
   // Otherwise a token could renew itself for ever, or lock its owner out.

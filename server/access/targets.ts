@@ -16,7 +16,7 @@ const VERBS: Record<"source" | "connection", Partial<Record<Permission, string>>
   connection: { use: "build on", edit: "change", grant: "give access to" },
 };
 
-export function demand(held: Permission[], wanted: Permission, type: "source" | "connection", id: string): void {
+function demand(held: Permission[], wanted: Permission, type: "source" | "connection", id: string): void {
   if (!held.includes("read")) throw notFound(`${type} "${id}"`);
   if (!held.includes(wanted)) {
     throw new Refusal(

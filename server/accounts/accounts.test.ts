@@ -2,7 +2,8 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { createUser } from "../catalog/users.ts";
-import { clientOf, PASSWORD, scratchFolder, teamGateway, testGateway } from "../testing/test-gateway.ts";
+import { scratchFolder } from "../testing/scratch-folder.ts";
+import { clientOf, PASSWORD, teamGateway, testGateway } from "../testing/test-gateway.ts";
 
 afterEach(() => vi.useRealTimers());
 

@@ -21,7 +21,7 @@ import { oidcProvider } from "./oidc.ts";
 const SESSION_SECONDS = 7 * 86_400;
 
 /** Finds or makes the user for an identity, or refuses it with undefined. */
-export type Admit = (provider: Provider, identity: Identity) => Promise<User | undefined>;
+type Admit = (provider: Provider, identity: Identity) => Promise<User | undefined>;
 
 /** Sessions, passwords and OAuth, by better-auth. None of its own routes is mounted: ours call these. */
 export interface Accounts {

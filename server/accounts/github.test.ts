@@ -1,10 +1,9 @@
-import { once } from "node:events";
 import { createServer } from "node:http";
-import type { AddressInfo } from "node:net";
 import { text } from "node:stream/consumers";
 import { expect, onTestFinished, test } from "vitest";
 import { accounts } from "../catalog/schema.ts";
 import { linkIdentity } from "../catalog/users.ts";
+import { listenOnLoopback } from "../testing/ports.ts";
 import { clientOf, testGateway } from "../testing/test-gateway.ts";
 
 const HOME = "http://logs.test/tools/logs/";
@@ -38,9 +37,9 @@ async function startGitHub() {
     const state = person.organisations[request.url!.replace("/api/v3/user/memberships/orgs/", "")];
     return state ? send(200, { state }) : send(404, { message: "Not Found" });
   });
-  await once(server.listen(0, "127.0.0.1"), "listening");
+  const port = await listenOnLoopback(server);
   onTestFinished(() => void server.close().closeAllConnections());
-  return `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+  return `http://127.0.0.1:${port}`;
 }
 
 async function setUp() {

@@ -7,7 +7,7 @@ import { connections } from "./schema.ts";
 import type { GuardedSettings } from "./vault.ts";
 
 /** Its settings hold the secrets in clear. */
-export type ConnectionInput = Pick<ConnectionRecord, "name" | "kind" | "description" | "settings">;
+type ConnectionInput = Pick<ConnectionRecord, "name" | "kind" | "description" | "settings">;
 
 export interface StoredConnection extends Pick<ConnectionRecord, "name" | "kind" | "description" | "revision"> {
   settings: GuardedSettings;

@@ -7,7 +7,7 @@ import { accounts, groups, members, sessions, users, views } from "./schema.ts";
 
 export type User = typeof users.$inferSelect;
 
-export interface NewUser {
+interface NewUser {
   username: string;
   name?: string;
   email?: string | null;

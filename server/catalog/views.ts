@@ -6,7 +6,7 @@ import { users, views } from "./schema.ts";
 
 type ViewRow = typeof views.$inferSelect;
 export type StoredView = ViewRow & { owner: string | null };
-export type ViewContent = Pick<ViewRow, "name" | "description" | "scope" | "state" | "ownerId">;
+type ViewContent = Pick<ViewRow, "name" | "description" | "scope" | "state" | "ownerId">;
 
 async function viewsWhere({ db }: Store, condition: SQL): Promise<StoredView[]> {
   return db

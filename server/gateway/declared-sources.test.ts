@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { scratchFolder, testGateway } from "../testing/test-gateway.ts";
+import { scratchFolder } from "../testing/scratch-folder.ts";
+import { testGateway } from "../testing/test-gateway.ts";
 import { declareSources } from "./declared-sources.ts";
 
 async function declare(sourceFiles: Record<string, string>, files: string[] = []) {

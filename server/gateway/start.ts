@@ -20,7 +20,7 @@ const KEEP_ALIVE_MS = 125_000;
 /** A link holds a query of up to 64 KB, percent-encoded, and encoded once more on the way through sign-in. */
 const MAX_HEADER_BYTES = 512 * 1024;
 
-export interface RunningGateway {
+interface RunningGateway {
   /** Where the gateway listens, with its sub-path. */
   url: string;
   /** Lets its holder make the first admin, while there is none. */

@@ -4,7 +4,8 @@ import { createServer, type IncomingMessage, request } from "node:http";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from "vitest";
-import { clientOf, scratchFolder, teamGateway, testGateway } from "../testing/test-gateway.ts";
+import { scratchFolder } from "../testing/scratch-folder.ts";
+import { clientOf, teamGateway, testGateway } from "../testing/test-gateway.ts";
 import { listen } from "./listen.ts";
 
 beforeEach(() => {

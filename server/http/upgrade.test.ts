@@ -1,8 +1,9 @@
 import { appendFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
+import { scratchFolder } from "../testing/scratch-folder.ts";
 import { followSource } from "../testing/stream-client.ts";
-import { scratchFolder, teamGateway } from "../testing/test-gateway.ts";
+import { teamGateway } from "../testing/test-gateway.ts";
 
 const PATIENT = { timeout: 10_000 };
 

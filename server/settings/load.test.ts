@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Command } from "commander";
 import { expect, test } from "vitest";
-import { scratchFolder } from "../testing/test-gateway.ts";
+import { scratchFolder } from "../testing/scratch-folder.ts";
 import { loadSettings } from "./load.ts";
 import { withSettingFlags } from "./options.ts";
 import { fileKeyOf, SETTING_NAMES } from "./table.ts";

@@ -1,7 +1,5 @@
-import { once } from "node:events";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, rmSync } from "node:fs";
 import { createServer } from "node:http";
-import type { AddressInfo } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
@@ -16,18 +14,11 @@ import { createUser, setPasswordHash } from "../catalog/users.ts";
 import { startGateway } from "../gateway/start.ts";
 import { loadSettings } from "../settings/load.ts";
 import type { Flags } from "../settings/options.ts";
+import { listenOnLoopback } from "./ports.ts";
 
 export const PASSWORD = "a long test password";
 export const SNAPSHOT = gzipSync(`${SNAPSHOT_MAGIC},"version":1}\n`);
 let passwordHash: Promise<string> | undefined;
-
-/** A folder that is removed when the test ends. */
-export function scratchFolder(files: Record<string, string> = {}) {
-  const folder = mkdtempSync(join(tmpdir(), "logloupe-test-"));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
-  for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
-  return folder;
-}
 
 export function clientOf(url: string, headers: Record<string, string> = {}) {
   async function call(method: string, path: string, body?: unknown) {
@@ -123,7 +114,7 @@ export async function startListener() {
     heard.push(`${request.url} ${request.rawHeaders.join(" ")} ${basic}`);
     response.setHeader("Content-Type", "application/json").end("[]");
   });
-  await once(server.listen(0, "127.0.0.1"), "listening");
+  const port = await listenOnLoopback(server);
   const stop = () => void server.close().closeAllConnections();
-  return { url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`, heard, stop };
+  return { url: `http://127.0.0.1:${port}`, heard, stop };
 }

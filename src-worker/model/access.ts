@@ -13,7 +13,7 @@ export interface Target {
 
 export const WHOLE_GATEWAY: Target = { type: "gateway", id: "" };
 
-export interface Role {
+interface Role {
   label: string;
   summary: string;
   permissions: readonly Permission[];

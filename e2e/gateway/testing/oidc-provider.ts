@@ -1,8 +1,7 @@
 import { generateKeyPairSync } from "node:crypto";
-import { once } from "node:events";
 import { createServer, type IncomingMessage, type RequestListener, type ServerResponse } from "node:http";
-import type { AddressInfo } from "node:net";
 import Provider from "oidc-provider";
+import { listenOnLoopback } from "../../../server/testing/ports.ts";
 
 export const CLIENT = { id: "logloupe", secret: "the client's secret" };
 
@@ -16,9 +15,9 @@ export interface OidcProvider {
 /** A real OpenID provider, whose login form asks for an account's id and no password. */
 export async function startOidcProvider(redirectUri: string): Promise<OidcProvider> {
   const server = createServer();
-  await once(server.listen(0, "127.0.0.1"), "listening");
+  const port = await listenOnLoopback(server);
   // Another site than the gateway's 127.0.0.1, so that the cookies' SameSite rules apply.
-  const issuer = `http://localhost:${(server.address() as AddressInfo).port}`;
+  const issuer = `http://localhost:${port}`;
   const accounts: OidcProvider["accounts"] = {};
   const provider = new Provider(issuer, {
     clients: [{ client_id: CLIENT.id, client_secret: CLIENT.secret, redirect_uris: [redirectUri] }],

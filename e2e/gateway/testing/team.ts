@@ -1,20 +1,9 @@
-import { once } from "node:events";
-import { type AddressInfo, createServer } from "node:net";
 import type { Page } from "@playwright/test";
 import { callApi, type GatewayProcess } from "../../support/gateway-process.ts";
 
 export const PASSWORD = "a long test password";
 
-export type Api = <Reply = { id: string }>(method: string, path: string, body?: unknown) => Promise<Reply>;
-
-/** For a server whose address others must know before it starts. */
-export async function freePort(): Promise<number> {
-  const server = createServer();
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), "close");
-  return port;
-}
+type Api = <Reply = { id: string }>(method: string, path: string, body?: unknown) => Promise<Reply>;
 
 export function setupLink(gateway: GatewayProcess): string {
   return /Create the first admin at (\S+)/.exec(gateway.output())![1]!;

@@ -1,7 +1,8 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { SNAPSHOT, scratchFolder, teamGateway, testGateway } from "../../testing/test-gateway.ts";
+import { scratchFolder } from "../../testing/scratch-folder.ts";
+import { SNAPSHOT, teamGateway, testGateway } from "../../testing/test-gateway.ts";
 
 const VIEW = { name: "Slow checkouts", scope: "personal", state: "v=1&query=slow" };
 
