@@ -11,7 +11,7 @@ const StaticHostNote = lazyComponent(() => import("./StaticHostNote.tsx"), "Stat
 export function HomePage(): ReactElement {
   useEffect(() => {
     // Nearly every visit goes on to the explorer, so its code and its worker load while the visitor chooses.
-    import("../explorer/ExplorerPage.tsx").catch(() => undefined);
+    import("../explorer/ExplorerPage.tsx").then(() => import("../explorer/chart/canvas.ts")).catch(() => undefined);
   }, []);
   return (
     <Page

@@ -9,6 +9,9 @@ import { installProbe, type Probe, type Sight } from "./probe.ts";
 declare const probe: Probe;
 declare const gc: () => void;
 
+/** A new Chromium is busy with itself for about this long. */
+export const START_UP_MS = 2000;
+
 export const FIRST_ROWS: Sight = { selector: "[role=row][data-severity]" };
 export const settledOn = (matches: number): Sight => ({
   selector: `[data-settled=true] [role=grid][aria-rowcount="${matches + 1}"]`,
@@ -36,6 +39,7 @@ export class Tab {
 
   /** Like `time`, for choosing a file with the button of this name. */
   async timeOpening(button: RegExp, path: string, ...sights: Sight[]): Promise<number[]> {
+    await this.page.waitForTimeout(START_UP_MS);
     const chooser = this.page.waitForEvent("filechooser");
     await this.page.getByRole("button", { name: button }).click();
     await this.takeLongestTaskMs();

@@ -9,7 +9,7 @@ import type { Session } from "./session.ts";
 /** On a refresh the old rows stay on screen for up to this long, so that a quick one does not flicker. */
 const HANDOVER_MS = 1200;
 /** Each new revision makes the page ask again, at a cost that grows with the rows, so they come no faster than this. */
-const publishDelayMs = (rows: number): number => 250 + rows / 5000;
+const publishDelayMs = ({ rows, phase }: Status): number => (phase === "loading" ? 600 : 250) + rows / 5000;
 
 interface Opened {
   session: Session;
@@ -132,7 +132,7 @@ export class CurrentSession {
     const isFirstRows = this.published.rows === 0 && session.dataset.mark > 0;
     const isOver = session instanceof LineSession && session.phase !== this.published.phase;
     if (isFirstRows || isOver) this.publish();
-    else this.timer ??= setTimeout(() => this.publish(), publishDelayMs(this.published.rows));
+    else this.timer ??= setTimeout(() => this.publish(), publishDelayMs(this.published));
   }
 
   private publish(): void {

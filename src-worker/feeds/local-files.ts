@@ -1,17 +1,16 @@
 import { isAbort, UserError } from "../model/errors.ts";
-import { type Feed, type FeedEvent, PIECE_BYTES, unusedKey } from "../model/feed.ts";
+import { type Feed, type FeedEvent, unusedKey } from "../model/feed.ts";
 
+/** As a stream, which Chromium reads ahead on another thread at a third of the cost of reading slices. */
 async function* readFile(key: string, file: File, signal: AbortSignal): AsyncGenerator<FeedEvent> {
-  const pieceAt = (offset: number): Promise<ArrayBuffer> => file.slice(offset, offset + PIECE_BYTES).arrayBuffer();
-  let next = pieceAt(0);
-  for (let offset = 0; ; offset += PIECE_BYTES) {
-    const piece = await next;
-    signal.throwIfAborted();
-    if (piece.byteLength === 0) return;
-    // The browser reads the next piece on another thread while the engine works on this one.
-    next = pieceAt(offset + PIECE_BYTES);
-    next.catch(() => {});
-    yield { type: "data", key, bytes: new Uint8Array(piece) };
+  const reader = file.stream().getReader();
+  try {
+    for (let piece = await reader.read(); !piece.done; piece = await reader.read()) {
+      signal.throwIfAborted();
+      yield { type: "data", key, bytes: piece.value };
+    }
+  } finally {
+    await reader.cancel().catch(() => undefined);
   }
 }
 

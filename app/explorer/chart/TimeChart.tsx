@@ -16,16 +16,14 @@ function PlotCanvas({ plot }: { plot: Plot | null }): ReactElement {
   const isNeeded = plot !== null;
   useEffect(() => {
     if (!isNeeded) return;
-    let made: Canvas | undefined;
     let isMounted = true;
-    import("./canvas.ts").then(({ createCanvas }) => {
-      if (!isMounted || !element.current) return;
-      made = createCanvas(element.current);
-      setCanvas(made);
-    }, setError);
+    const making = import("./canvas.ts").then(({ createCanvas }) =>
+      isMounted && element.current ? createCanvas(element.current) : null,
+    );
+    making.then((made) => isMounted && setCanvas(made), setError);
     return () => {
       isMounted = false;
-      made?.dispose();
+      making.then((made) => made?.dispose()).catch(() => undefined);
     };
   }, [isNeeded]);
   useLayoutEffect(() => void (plot && canvas?.draw(plot)), [canvas, plot]);

@@ -2,11 +2,22 @@ import { BarChart, LineChart } from "echarts/charts";
 import { GridComponent } from "echarts/components";
 import { init, use as register } from "echarts/core";
 import { CanvasRenderer } from "echarts/renderers";
+import { sleep } from "../../../src-worker/model/waiting.ts";
 import { PLOT_INSET, type Plot } from "./plot.ts";
 
 register([BarChart, LineChart, GridComponent, CanvasRenderer]);
 
 const INK = { light: { label: "#5c6573", line: "#eceef2" }, dark: { label: "#9fa6b3", line: "#23272f" } };
+
+const BLANK: Plot = {
+  kind: "bars",
+  edgesMs: [0, 1],
+  series: [],
+  scheme: "light",
+  wholeNumbers: true,
+  format: () => "",
+  formatAxis: () => " ",
+};
 
 export interface Canvas {
   draw(plot: Plot): void;
@@ -14,7 +25,8 @@ export interface Canvas {
 }
 
 /** ECharts draws the marks and the value axis. No log text reaches it: labels and tooltips are the page's own. */
-export function createCanvas(element: HTMLElement): Canvas {
+export async function createCanvas(element: HTMLElement): Promise<Canvas> {
+  await sleep(0);
   const chart = init(element, null, { renderer: "canvas" });
   const observer = new ResizeObserver(() => chart.resize());
   observer.observe(element);
@@ -31,7 +43,7 @@ export function createCanvas(element: HTMLElement): Canvas {
           splitNumber: 2,
           minInterval: wholeNumbers ? 1 : 0,
           axisLabel: { color: INK[scheme].label, fontSize: 10, fontFamily, showMinLabel: false, formatter: formatAxis },
-          splitLine: { lineStyle: { color: INK[scheme].line } },
+          splitLine: { show: edgesMs !== BLANK.edgesMs, lineStyle: { color: INK[scheme].line } },
         },
         series: series.map(({ color, values }, index) => ({
           id: `${kind}${index}`,
@@ -66,6 +78,13 @@ export function createCanvas(element: HTMLElement): Canvas {
       { replaceMerge: ["series"], silent: true },
     );
   }
+
+  // The library's code is compiled as it first runs. Doing that in steps keeps each task short.
+  for (const series of [[], [{ label: "", color: "transparent", values: [0], total: null, term: null }]]) {
+    await sleep(0);
+    draw({ ...BLANK, series });
+  }
+  await sleep(0);
 
   return {
     draw,

@@ -1,4 +1,4 @@
-import { useLayoutEffect, useRef, useState } from "react";
+import { startTransition, useLayoutEffect, useRef, useState } from "react";
 import { NavigationType, useLocation, useNavigate, useNavigationType } from "react-router";
 import { useCatalog } from "../../catalog/hooks.ts";
 import { readLink, searchOf } from "./links.ts";
@@ -38,7 +38,8 @@ export function useUrlStore(subject: Subject): { store: ExplorerStore | null; er
           void latestNavigate.current({ search: searchOf(explorer) }, { replace, state: OWN_ENTRY });
         });
         markReading(made.current, false);
-        setResult({ store: made.current, error: null });
+        // As a transition, the explorer's first render is done in slices.
+        startTransition(() => setResult({ store: made.current, error: null }));
       },
       (error: unknown) => superseded || setResult({ store: null, error }),
     );

@@ -2,14 +2,14 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { build, preview } from "vite";
 import type { Log } from "../logs.ts";
-import { inTab } from "../tab.ts";
+import { inTab, START_UP_MS } from "../tab.ts";
 import type { Baselines } from "./page.ts";
 
 declare const baselines: Baselines;
 
 export interface BaselineServer {
   floorMs(log: Log): Promise<number>;
-  duckdbMs(log: Log): Promise<number>;
+  duckdb(log: Log): Promise<{ startMs: number; ms: number }>;
   stop(): Promise<void>;
 }
 
@@ -27,7 +27,7 @@ export async function startBaselines(folder: string): Promise<BaselineServer> {
     inTab(async ({ page }) => {
       await page.goto(server.resolvedUrls!.local[0]!);
       await page.setInputFiles("input", log.path);
-      await page.waitForTimeout(500);
+      await page.waitForTimeout(START_UP_MS);
       return page.evaluate(run);
     });
   return {
@@ -36,10 +36,10 @@ export async function startBaselines(folder: string): Promise<BaselineServer> {
       assert.equal(lines, log.lines);
       return ms;
     },
-    async duckdbMs(log) {
-      const { ms, severity } = await measure(log, () => baselines.duckdb());
+    async duckdb(log) {
+      const { severity, ...times } = await measure(log, () => baselines.duckdb());
       assert.deepEqual(severity, log.severity);
-      return ms;
+      return times;
     },
     stop: () => server.close(),
   };

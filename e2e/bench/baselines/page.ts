@@ -4,7 +4,7 @@ import wasmUrl from "@duckdb/duckdb-wasm/dist/duckdb-eh.wasm?url";
 
 export interface Baselines {
   floor(): Promise<{ ms: number; lines: number }>;
-  duckdb(): Promise<{ ms: number; severity: Record<string, number> }>;
+  duckdb(): Promise<{ startMs: number; ms: number; severity: Record<string, number> }>;
 }
 
 const chosenFile = (): File => document.querySelector("input")!.files![0]!;
@@ -19,21 +19,15 @@ const LOAD = `
 const HISTOGRAM =
   "SELECT severity, time_bucket(INTERVAL 15 MINUTE, time), count(*)::INTEGER AS n FROM logs GROUP BY ALL";
 
-/** Neither is charged for starting its worker. */
 const baselines: Baselines = {
   async floor() {
     const worker = new Worker(new URL("./floor.worker.ts", import.meta.url), { type: "module" });
-    const reply = (): Promise<number> => new Promise((resolve) => (worker.onmessage = ({ data }) => resolve(data)));
-    await reply();
-    const start = performance.now();
     worker.postMessage(chosenFile());
-    const lines = await reply();
-    const ms = performance.now() - start;
-    worker.terminate();
-    return { ms, lines };
+    return new Promise((resolve) => worker.addEventListener("message", ({ data }) => resolve(data)));
   },
 
   async duckdb() {
+    const launch = performance.now();
     const database = new AsyncDuckDB(new VoidLogger(), new Worker(workerUrl));
     await database.instantiate(new URL(wasmUrl, location.href).href);
     const connection = await database.connect();
@@ -45,7 +39,7 @@ const baselines: Baselines = {
     await database.terminate();
     const severity: Record<string, number> = {};
     for (const bucket of buckets) severity[bucket.severity] = (severity[bucket.severity] ?? 0) + bucket.n;
-    return { ms, severity };
+    return { startMs: start - launch, ms, severity };
   },
 };
 

@@ -6,7 +6,7 @@ import { startDocker } from "../../support/docker.ts";
 import { type Bench, MILLION } from "../bench.ts";
 import type { Sight } from "../probe.ts";
 import { FLOOR, times } from "../report.ts";
-import { FIRST_ROWS, inTab, settledOn, type Tab } from "../tab.ts";
+import { FIRST_ROWS, inTab, START_UP_MS, settledOn, type Tab } from "../tab.ts";
 
 const DOCKER_LOGS = "`docker logs` to /dev/null";
 const DIRECT_SQL = "The same SQL run directly";
@@ -16,6 +16,7 @@ async function timeSource(tab: Tab, { gateway }: Bench, name: string, ...sights:
   await tab.page.goto(gateway.url);
   const link = tab.page.getByRole("link", { name, exact: true });
   await link.hover();
+  await tab.page.waitForTimeout(START_UP_MS);
   return tab.time("click", () => link.click(), ...sights);
 }
 

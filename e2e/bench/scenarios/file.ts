@@ -142,5 +142,9 @@ export async function fileScenario(bench: Bench): Promise<void> {
 }
 
 export async function duckdbScenario({ report, baselines, log, runs }: Bench): Promise<void> {
-  for (let run = 0; run < Math.min(runs, 3); run++) report.add(DUCKDB, await baselines.duckdbMs(log(MILLION)), "ms");
+  for (let run = 0; run < Math.min(runs, 3); run++) {
+    const { startMs, ms } = await baselines.duckdb(log(MILLION));
+    report.add(DUCKDB, ms, "ms");
+    report.add("DuckDB-Wasm's start, not counted in that", startMs, "ms");
+  }
 }
