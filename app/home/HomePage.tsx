@@ -10,8 +10,9 @@ const StaticHostNote = lazyComponent(() => import("./StaticHostNote.tsx"), "Stat
 
 export function HomePage(): ReactElement {
   useEffect(() => {
-    // Nearly every visit goes on to the explorer, so its code and its worker load while the visitor chooses.
+    // Nearly every visit goes on to the explorer, so its code, worker and font load while the visitor chooses.
     import("../explorer/ExplorerPage.tsx").then(() => import("../explorer/chart/canvas.ts")).catch(() => undefined);
+    document.fonts.load('1em "JetBrains Mono Variable"').catch(() => undefined);
   }, []);
   return (
     <Page

@@ -51,8 +51,8 @@ export function SnapshotDialog({ onClose }: { onClose(): void }): ReactElement {
     <Dialog title="Snapshots" size={520} onClose={onClose}>
       <Stack gap="sm">
         <Text size="sm" c="dimmed">
-          A snapshot freezes {count === null ? "the matches" : `these ${countOf(count, "row")}`} and this view. It opens
-          after the logs have rotated, and with no access to the source.
+          A snapshot freezes {count === null ? "the matches" : countOf(count, "row")} and this view. It opens after the
+          logs have rotated, and with no access to the source.
           {canStore && input.type === "files" && " Saving it with a link sends the rows to the gateway."}
         </Text>
         <TextInput label="Name" data-autofocus value={name} onChange={(event) => setName(event.currentTarget.value)} />

@@ -1,13 +1,36 @@
 import { isAbort, UserError } from "../model/errors.ts";
-import { type Feed, type FeedEvent, unusedKey } from "../model/feed.ts";
+import { type Feed, type FeedEvent, PIECE_BYTES, unusedKey } from "../model/feed.ts";
 
-/** As a stream, which Chromium reads ahead on another thread at a third of the cost of reading slices. */
-async function* readFile(key: string, file: File, signal: AbortSignal): AsyncGenerator<FeedEvent> {
-  const reader = file.stream().getReader();
+interface PieceReader {
+  read(): Promise<Uint8Array | undefined>;
+  cancel(): Promise<void>;
+}
+
+/** Fresh memory for each piece would cost more than all the parsing, so one buffer is reused where the browser can. */
+function pieceReader(stream: ReadableStream<Uint8Array>): PieceReader {
   try {
-    for (let piece = await reader.read(); !piece.done; piece = await reader.read()) {
+    const reader = stream.getReader({ mode: "byob" });
+    let buffer = new ArrayBuffer(PIECE_BYTES);
+    const read = async (): Promise<Uint8Array | undefined> => {
+      const { done, value } = await reader.read(new Uint8Array(buffer));
+      if (done) return undefined;
+      buffer = value.buffer;
+      return value;
+    };
+    return { read, cancel: () => reader.cancel() };
+  } catch {
+    const reader = stream.getReader();
+    return { read: async () => (await reader.read()).value, cancel: () => reader.cancel() };
+  }
+}
+
+/** As a stream, which the browser reads ahead on another thread. */
+async function* readFile(key: string, file: File, signal: AbortSignal): AsyncGenerator<FeedEvent> {
+  const reader = pieceReader(file.stream());
+  try {
+    for (let bytes = await reader.read(); bytes; bytes = await reader.read()) {
       signal.throwIfAborted();
-      yield { type: "data", key, bytes: piece.value };
+      yield { type: "data", key, bytes };
     }
   } finally {
     await reader.cancel().catch(() => undefined);

@@ -33,7 +33,10 @@ export interface StreamInfo {
 export type FeedEvent =
   /** Comes before the stream's data, and again after a reconnection. */
   | { type: "stream"; stream: StreamInfo }
-  /** `cursor` is opaque. A request that gives it back continues right after these bytes. */
+  /**
+   * A local file's `bytes` are overwritten when the next event is asked for. `cursor` is opaque: a request that gives
+   * it back continues right after these bytes.
+   */
   | { type: "data"; key: string; bytes: Uint8Array; cursor?: string }
   /** The stream has sent all that existed when it was opened. Only a followed stream sends this. */
   | { type: "caught-up"; key: string }

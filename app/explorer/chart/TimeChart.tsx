@@ -46,7 +46,7 @@ export function TimeChart({ plot, label }: { plot: Plot | null; label: string })
             <span
               key={edge}
               style={{ left: `${(100 * edge) / buckets}%` }}
-              data-last={edge / buckets > 0.98 || undefined}
+              data-last={edge / buckets > 0.97 || undefined}
             >
               {text}
             </span>

@@ -80,7 +80,8 @@ export async function createCanvas(element: HTMLElement): Promise<Canvas> {
   }
 
   // The library's code is compiled as it first runs. Doing that in steps keeps each task short.
-  for (const series of [[], [{ label: "", color: "transparent", values: [0], total: null, term: null }]]) {
+  const unseen = { label: "", color: "transparent", values: [1], total: null, term: null };
+  for (const series of [[], [unseen], [unseen, unseen]]) {
     await sleep(0);
     draw({ ...BLANK, series });
   }

@@ -60,7 +60,10 @@ export function read(input: string | Uint8Array, options: ReadOptions = {}) {
   const { reader, rows, remarks, batchSizes } = openReader(options);
   let from = 0;
   for (const cut of [...(options.cuts ?? []), bytes.length].sort((a, b) => a - b)) {
-    reader.push(bytes.subarray(from, cut));
+    // A feed may reuse its buffer, so the reader must have copied whatever it keeps.
+    const piece = new Uint8Array(bytes.subarray(from, cut));
+    reader.push(piece);
+    piece.fill(0x3f);
     from = cut;
   }
   reader.end();
