@@ -68,6 +68,37 @@ test("on ClickHouse, facets and exports add up to the count, raw SQL narrows it,
   );
 });
 
+test("on ClickHouse, stats, what changed, details, context and a snapshot work as on lines", async ({
+  explorer,
+  site,
+  page,
+}) => {
+  await explorer.open(site.url, "table", { ...ALL_TIME, tab: "stats", stats_by: "service" });
+  const billing = page.getByRole("table", { name: "Stats" }).getByRole("row", { name: /billing/ });
+  await expect(billing.getByRole("cell")).toHaveText(["billing", "400", "8", "2%"]);
+
+  const stretch = { stretch_from: SHOP[500]!.time, stretch_to: SHOP[600]!.time };
+  const query = "severity = error or (n >= 500 and n < 600)";
+  await explorer.open(site.url, "table", { ...ALL_TIME, ...stretch, query, tab: "changes" });
+  await expect(page.getByRole("table", { name: "Patterns" }).getByRole("row").nth(1)).toContainText(/^new/);
+  await expect(page.getByRole("table", { name: "Field values" })).toContainText("severity = INFO");
+
+  await explorer.open(site.url, "table", { ...ALL_TIME, query: "n = 600", columns: "shop, msg" });
+  const rows = await explorer.shownRows();
+  expect(rows.map(({ cells }) => cells)).toEqual([["north", SHOP[600]!.msg]]);
+  await explorer.share("Snapshots…");
+  await page.getByRole("textbox", { name: "Name" }).fill("One row");
+  const link = await explorer.copied(() => page.getByRole("button", { name: "Save with a link" }).click());
+  await page.keyboard.press("Escape");
+  await explorer.rows.first().click();
+  await expect(explorer.details).toContainText("The column level gave this level");
+  await page.getByRole("button", { name: "Context" }).click();
+  await expect(page.getByRole("grid", { name: "Context" }).getByText(SHOP[599]!.msg)).toBeInViewport();
+
+  await page.goto(link);
+  expect(await explorer.shownRows()).toEqual(rows);
+});
+
 test("slow replies leave the old rows on screen; broken and forbidden ones say so and can be tried again", async ({
   explorer,
   site,

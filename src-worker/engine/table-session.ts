@@ -113,7 +113,10 @@ export class TableSession implements Session {
     const batches = sampled
       ? [await selection.sample(PATTERN_SAMPLE_ROWS, signal)]
       : selection.scan("oldest", 0, signal);
-    for await (const rows of batches) appendRows(store, stream, rows);
+    for await (const rows of batches) {
+      // Patterns become filters on the table's own text, whereas a snapshot freezes the rows as they are shown.
+      appendRows(store, stream, extent === "all" ? await this.present(rows, [], signal) : rows);
+    }
     const dataset = new StoreDataset(store, this.dataset.columns);
     const everything = { query: { type: "and" as const, terms: [] }, range: ALL_TIME, clock: filter.clock };
     const held = { dataset, filter: everything, selection: dataset.select(everything), sampled };

@@ -5,7 +5,7 @@ import { localFilesFeed } from "./local-files.ts";
 
 function unreadable(name) {
   return Object.assign(new File(["x"], name), {
-    slice: () => ({ arrayBuffer: () => Promise.reject(new Error("changed")) }),
+    stream: () => new ReadableStream({ pull: (controller) => controller.error(new Error("changed")) }),
   });
 }
 

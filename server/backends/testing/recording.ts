@@ -117,6 +117,6 @@ export class Recording {
     this.pieces
       .set(event.key, this.pieces.get(event.key) ?? [])
       .get(event.key)!
-      .push(event.bytes);
+      .push(new Uint8Array(event.bytes));
   }
 }
