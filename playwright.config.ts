@@ -13,6 +13,7 @@ export default defineConfig({
     viewport: { width: 1440, height: 900 },
     timezoneId: "UTC",
     locale: "en-US",
-    launchOptions: { executablePath: findChromium() },
+    // The same engine without the browser's own windows, which take a third of the tests' time.
+    launchOptions: { executablePath: findChromium("chromium-headless-shell") },
   },
 });

@@ -81,7 +81,7 @@ test("on ClickHouse, stats, what changed, details, context and a snapshot work a
   const query = "severity = error or (n >= 500 and n < 600)";
   await explorer.open(site.url, "table", { ...ALL_TIME, ...stretch, query, tab: "changes" });
   await expect(page.getByRole("table", { name: "Patterns" }).getByRole("row").nth(1)).toContainText(/^new/);
-  await expect(page.getByRole("table", { name: "Field values" })).toContainText("severity = INFO");
+  await expect(page.getByRole("table", { name: "Field values" })).toContainText("severity = info");
 
   await explorer.open(site.url, "table", { ...ALL_TIME, query: "n = 600", columns: "shop, msg" });
   const rows = await explorer.shownRows();

@@ -8,8 +8,8 @@ export function findProgram(...names: string[]): string | undefined {
 }
 
 /** Undefined leaves the choice to Playwright, which then uses a browser of its own. */
-export function findChromium(): string | undefined {
-  return process.env.LOGLOUPE_CHROMIUM ?? findProgram("chromium", "chromium-browser", "google-chrome");
+export function findChromium(...preferred: string[]): string | undefined {
+  return process.env.LOGLOUPE_CHROMIUM ?? findProgram(...preferred, "chromium", "chromium-browser", "google-chrome");
 }
 
 /** Whether tests that need `backend` must skip. In CI a missing back end is a failure instead. */
