@@ -17,6 +17,10 @@ export const settledOn = (matches: number): Sight => ({
   selector: `[data-settled=true] [role=grid][aria-rowcount="${matches + 1}"]`,
 });
 
+interface PageInternals {
+  delegate: { _networkManager: { _sessions: Map<{ send(method: string): Promise<unknown> }, unknown> } };
+}
+
 /** A page in a browser of its own, so that no earlier run leaves it compiled code or garbage. */
 export class Tab {
   readonly explorer: Explorer;
@@ -26,6 +30,16 @@ export class Tab {
     readonly page: Page,
   ) {
     this.explorer = new Explorer(page);
+  }
+
+  /**
+   * Playwright has the browser copy every WebSocket frame to it, which costs more than the page's own work on a frame.
+   * It has no switch for that, so this reaches into it.
+   */
+  async stopNetworkRecording(): Promise<void> {
+    const { _connection: connection } = this.page as unknown as { _connection: { toImpl(page: Page): PageInternals } };
+    const sessions = connection.toImpl(this.page).delegate._networkManager._sessions.keys();
+    await Promise.all([...sessions].map((session) => session.send("Network.disable")));
   }
 
   /** The milliseconds from the `event` that `action` causes until each sight has been painted. */

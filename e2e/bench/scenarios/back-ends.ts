@@ -17,6 +17,7 @@ async function timeSource(tab: Tab, { gateway }: Bench, name: string, ...sights:
   const link = tab.page.getByRole("link", { name, exact: true });
   await link.hover();
   await tab.page.waitForTimeout(START_UP_MS);
+  await tab.stopNetworkRecording();
   return tab.time("click", () => link.click(), ...sights);
 }
 

@@ -31,7 +31,7 @@ export async function tenMillionScenario(bench: Bench): Promise<void> {
 }
 
 /** The scripts that load only once the explorer has shown its rows, and that it shows them without. */
-const AFTER_FIRST_PAINT = /\/(?:canvas|TimeChart|[Cc]ode-?[Mm]irror\w*|\w*Editor\w*)-[\w-]+\.js$/;
+const AFTER_FIRST_PAINT = /\/(?:canvas|create-editor)-[\w-]+\.js$/;
 
 export async function scriptScenario({ gateway, log, report }: Bench): Promise<void> {
   const { path, lines } = log(1000);

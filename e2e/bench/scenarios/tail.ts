@@ -5,7 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { type Bench, MB } from "../bench.ts";
 import { logWriter } from "../make-log.ts";
 import { times } from "../report.ts";
-import { inTab } from "../tab.ts";
+import { inTab, START_UP_MS } from "../tab.ts";
 import { NO_LONG_TASK } from "./file.ts";
 
 const LINES_PER_SECOND = 20_000;
@@ -31,7 +31,8 @@ export async function tailScenario({ gateway, folder, report, tailSeconds }: Ben
   await inTab(async (tab) => {
     await tab.page.addInitScript(`localStorage.setItem("logloupe.memory-budget-mb", "${BUDGET_MB}")`);
     await tab.explorer.open(gateway.url, "tail", { live: "true" });
-    await tab.page.waitForTimeout(1000);
+    await tab.stopNetworkRecording();
+    await tab.page.waitForTimeout(START_UP_MS);
     await tab.takeLongestTaskMs();
     let isWriting = true;
     const writing = write().then(() => (isWriting = false));
