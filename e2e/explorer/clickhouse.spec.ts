@@ -93,7 +93,12 @@ test("on ClickHouse, stats, what changed, details, context and a snapshot work a
   await explorer.rows.first().click();
   await expect(explorer.details).toContainText("The column level gave this level");
   await page.getByRole("button", { name: "Context" }).click();
-  await expect(page.getByRole("grid", { name: "Context" }).getByText(SHOP[599]!.msg)).toBeInViewport();
+  const context = page.getByRole("grid", { name: "Context" });
+  const [ofSameService, ofAnother] = [SHOP[597]!, SHOP[599]!].map(({ msg }) => context.getByText(msg));
+  await expect(ofSameService!).toBeInViewport();
+  await expect(ofAnother!).toHaveCount(0);
+  await page.getByText("Everything").click();
+  await expect(ofAnother!).toBeInViewport();
 
   await page.goto(link);
   expect(await explorer.shownRows()).toEqual(rows);
