@@ -1,4 +1,4 @@
-import { closeSync, openSync, writeSync } from "node:fs";
+import { closeSync, fsyncSync, openSync, writeSync } from "node:fs";
 
 /** What a generated log holds, counted as it was written. */
 export interface Truth {
@@ -89,6 +89,8 @@ export function makeLog(path: string, lines: number, { seed = 1, wide = false } 
     const block = Array.from({ length: Math.min(10_000, lines - truth.lines) }, () => line());
     truth.bytes += writeSync(file, block.join(""));
   }
+  // Otherwise the kernel writes it out later, on a core that a measurement needs.
+  fsyncSync(file);
   closeSync(file);
   return truth;
 }

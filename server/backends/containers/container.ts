@@ -16,6 +16,7 @@ export interface LogQuery {
 
 /** Turns the bytes of one reply into lines. */
 export interface LogDecoder {
+  /** It keeps no reference to `bytes`. */
   push(bytes: Buffer): void;
   /** Writes a last line that has no line end. */
   flush(): void;
@@ -26,6 +27,8 @@ export interface LogRun {
   /** Whether more may be written to it. */
   live: boolean;
   open(query: LogQuery, signal: AbortSignal): Promise<Readable>;
+  /** A faster way to a long reply that does not follow. A piece may overwrite the one before it. */
+  readInBulk?(query: LogQuery, signal: AbortSignal): AsyncIterable<Buffer>;
   decoder(writer: LineWriter): LogDecoder;
 }
 

@@ -4,6 +4,8 @@ import type { LogPosition, Stamp } from "./position.ts";
 /** The rest of a longer line is dropped here. The engine cuts and marks far shorter ones, so the loss shows. */
 export const LONGEST_LINE_BYTES = 8 * 2 ** 20;
 
+const viewOf = ({ buffer, byteOffset, length }: Buffer): DataView => new DataView(buffer, byteOffset, length);
+
 /** Collects the lines of one reply that have not been sent before. */
 export class LineWriter {
   /** The times of the reply's first and last lines, in seconds, and how much the reply has held, whether new or not. */
@@ -12,6 +14,8 @@ export class LineWriter {
   lines = 0;
   bytes = 0;
   private buffer = Buffer.alloc(0);
+  private target = viewOf(this.buffer);
+  private source: { bytes: Buffer; view: DataView } = { bytes: this.buffer, view: this.target };
   private used = 0;
   private readonly since: number;
 
@@ -36,17 +40,24 @@ export class LineWriter {
       const larger = Buffer.allocUnsafe(Math.max(needed * 2, Math.min(bytes.length * 1.25, 2 ** 21)));
       this.buffer.copy(larger, 0, 0, this.used);
       this.buffer = larger;
+      this.target = viewOf(larger);
     }
-    const { buffer } = this;
-    let at = this.used;
-    if (tag) {
-      // For so few bytes, a loop beats a call.
-      for (let index = start; index < textStart; index++) buffer[at++] = bytes[index] ?? 0;
-      for (let index = 0; index < tag.length; index++) buffer[at++] = tag[index] ?? 0;
-    }
-    at += bytes.copy(buffer, at, tag ? textStart : start, end);
-    buffer[at++] = NEWLINE;
-    this.used = at;
+    if (this.source.bytes !== bytes) this.source = { bytes, view: viewOf(bytes) };
+    this.copy(start, textStart);
+    for (let index = 0; tag && index < tag.length; index++) this.buffer[this.used++] = tag[index] ?? 0;
+    this.copy(textStart, end);
+    this.buffer[this.used++] = NEWLINE;
+  }
+
+  /** For a line's few bytes, a loop beats `Buffer.copy`, which allocates at each call. */
+  private copy(start: number, end: number): void {
+    const { source, target, used } = this;
+    const { view } = source;
+    const shift = used - start;
+    let at = start;
+    for (; at + 4 <= end; at += 4) target.setInt32(at + shift, view.getInt32(at, true), true);
+    for (; at < end; at++) target.setUint8(at + shift, view.getUint8(at));
+    this.used = end + shift;
   }
 
   /** Notes that a line which began at `stamp` is still incomplete. */
@@ -57,7 +68,10 @@ export class LineWriter {
   /** The lines written since the last call. */
   take(): Buffer {
     const lines = this.buffer.subarray(0, this.used);
+    // An idle follower must not keep its last piece alive.
     this.buffer = Buffer.alloc(0);
+    this.target = viewOf(this.buffer);
+    this.source = { bytes: this.buffer, view: this.target };
     this.used = 0;
     return lines;
   }

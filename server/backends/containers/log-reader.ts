@@ -97,7 +97,8 @@ export class LogReader {
   private async read(run: LogRun, query: LogQuery, accepts?: (piece: Buffer) => boolean): Promise<boolean> {
     const writer = new LineWriter(this.position, this.from);
     const decoder = run.decoder(writer);
-    for await (const piece of this.open(run, query)) {
+    const pieces = (!query.follow && run.readInBulk?.(query, this.out.signal)) || this.open(run, query);
+    for await (const piece of pieces) {
       if (accepts && !accepts(piece)) return false;
       decoder.push(piece);
       await this.send(writer);

@@ -4,7 +4,9 @@ import { urlToHttpOptions } from "node:url";
 import type * as z from "zod";
 import type { ConnectionSettings } from "../../../src-worker/model/source/connection.ts";
 import { get, messageIn, type Parameters, readJson, withQuery } from "../containers/http.ts";
+import { gather } from "../lines/gather.ts";
 import { UpstreamError } from "../lines/line-kind.ts";
+import { bulkGet } from "./bulk-get.ts";
 
 const ADDRESS_FORMS = "Write unix:///var/run/docker.sock, tcp://host:2375 or https://host:2376";
 
@@ -56,6 +58,13 @@ export class DockerClient {
         ? "A socket proxy must let GET /version, /containers and /events through"
         : "Check that the address is that of a Docker engine, and whether it requires TLS";
     throw new UpstreamError(`GET ${path} got HTTP ${status} from ${this.name}`, hint, status);
+  }
+
+  /** Like `stream`, for a reply that ends by itself and may have millions of lines. A piece may overwrite the last. */
+  async *bulk(path: string, parameters: Parameters, signal: AbortSignal): AsyncGenerator<Buffer> {
+    const { socketPath } = this.options;
+    if (socketPath && (yield* bulkGet(socketPath, withQuery(path, parameters), signal))) return;
+    yield* gather(await this.stream(path, parameters, signal), signal);
   }
 
   async json<T>(schema: z.ZodType<T>, path: string, parameters: Parameters, signal: AbortSignal): Promise<T> {

@@ -17,7 +17,12 @@ function decode(create, reply, cuts = []) {
   const writer = new LineWriter(new LogPosition(), undefined);
   const decoder = create(writer);
   const edges = [0, ...cuts.toSorted((a, b) => a - b), reply.length];
-  for (let index = 1; index < edges.length; index++) decoder.push(reply.subarray(edges[index - 1], edges[index]));
+  for (let index = 1; index < edges.length; index++) {
+    const piece = Buffer.from(reply.subarray(edges[index - 1], edges[index]));
+    decoder.push(piece);
+    // A reader may use its memory again.
+    piece.fill(0);
+  }
   decoder.flush();
   return writer.take().toString();
 }

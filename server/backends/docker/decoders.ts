@@ -24,6 +24,13 @@ interface OpenLine {
   size: number;
 }
 
+/** Where the frame at `at` ends, or its header while that is incomplete. */
+function frameEnd(bytes: Buffer, at: number): number {
+  const length = at + HEADER_BYTES <= bytes.length ? bytes.readUInt32BE(at + 4) : 0;
+  if (length > LONGEST_LINE_BYTES) throw new UpstreamError("Docker sent a broken frame", undefined, 200);
+  return at + HEADER_BYTES + length;
+}
+
 /** The log of a container without a terminal: frames of a stream's number, a length, and one line or piece of one. */
 export function framedDecoder(writer: LineWriter): LogDecoder {
   const stamp = new StampReader();
@@ -65,19 +72,26 @@ export function framedDecoder(writer: LineWriter): LogDecoder {
     if (complete) finish(tag, line);
   }
 
+  /** Gives a copy of what follows the last whole frame. */
+  function frames(bytes: Buffer): Buffer {
+    let at = 0;
+    for (let end = frameEnd(bytes, at); end <= bytes.length; end = frameEnd(bytes, at)) {
+      frame(bytes[at], bytes, at + HEADER_BYTES, end);
+      at = end;
+    }
+    return Buffer.from(bytes.subarray(at));
+  }
+
   return {
-    push(more) {
-      const bytes = rest.length === 0 ? more : Buffer.concat([rest, more]);
+    push(bytes) {
       let at = 0;
-      while (at + HEADER_BYTES <= bytes.length) {
-        const length = bytes.readUInt32BE(at + 4);
-        if (length > LONGEST_LINE_BYTES) throw new UpstreamError("Docker sent a broken frame", undefined, 200);
-        const end = at + HEADER_BYTES + length;
-        if (end > bytes.length) break;
-        frame(bytes[at], bytes, at + HEADER_BYTES, end);
-        at = end;
+      // Only as much as completes the frame is joined to it, which spares copying the rest.
+      while (rest.length > 0 && at < bytes.length) {
+        const missing = bytes.subarray(at, at + frameEnd(rest, 0) - rest.length);
+        rest = frames(Buffer.concat([rest, missing]));
+        at += missing.length;
       }
-      rest = Buffer.from(bytes.subarray(at));
+      if (at < bytes.length) rest = frames(bytes.subarray(at));
       for (const line of open.values()) writer.hold(line.stamp);
     },
     flush() {

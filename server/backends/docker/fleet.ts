@@ -11,6 +11,7 @@ import { type DockerContainer, listContainers } from "./containers.ts";
 import { framedDecoder, terminalDecoder } from "./decoders.ts";
 
 const EVENT_FILTERS = JSON.stringify({ type: ["container"], event: ["start", "die", "destroy", "rename"] });
+const WHOLE_LINES = { stdout: 1, stderr: 1, timestamps: 1 };
 /** Events make a listing immediate. This covers a proxy that lets none through. */
 const RELIST_MS = 5000;
 
@@ -47,7 +48,8 @@ function toContainer(client: DockerClient, container: DockerContainer): Containe
       const rerun = Date.parse(State.FinishedAt ?? "") > 0;
       const run: LogRun = {
         live: State.Running && State.Status !== "restarting",
-        open: (query, abort) => client.stream(`${path}/logs`, { stdout: 1, stderr: 1, timestamps: 1, ...query }, abort),
+        open: (query, abort) => client.stream(`${path}/logs`, { ...WHOLE_LINES, ...query }, abort),
+        readInBulk: (query, abort) => client.bulk(`${path}/logs`, { ...WHOLE_LINES, ...query }, abort),
         decoder: (writer) => (Config.Tty ? terminalDecoder(writer, rerun) : framedDecoder(writer)),
       };
       return { info: infoOf({ ...container, state: State.Status }), runs: State.Status === "created" ? [] : [run] };
