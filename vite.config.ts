@@ -2,11 +2,14 @@ import { lezer } from "@lezer/generator/rollup";
 import react from "@vitejs/plugin-react";
 import { defineConfig, type UserConfig } from "vite";
 
+/** Has V8 compile a script's functions on another thread as it loads, rather than on the main one as each first runs. */
+const compiledAhead = { output: { postBanner: "//# allFunctionsCalledOnLoad" } };
+
 const page: UserConfig = {
   // Relative URLs let the same build run under any sub-path and on any static host.
   base: "./",
   plugins: [react(), lezer()],
-  worker: { format: "es", plugins: () => [lezer()] },
+  worker: { format: "es", plugins: () => [lezer()], rolldownOptions: compiledAhead },
   build: {
     outDir: "dist/page",
     target: "es2023",
@@ -14,6 +17,7 @@ const page: UserConfig = {
     assetsInlineLimit: 0,
     reportCompressedSize: false,
     chunkSizeWarningLimit: 700,
+    rolldownOptions: compiledAhead,
   },
 };
 

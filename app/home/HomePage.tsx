@@ -8,11 +8,16 @@ import { WaysIn } from "./WaysIn.tsx";
 
 const StaticHostNote = lazyComponent(() => import("./StaticHostNote.tsx"), "StaticHostNote");
 
+/** Nearly every visit goes on to the explorer, so its code, worker and font load while the visitor chooses. */
+async function preloadExplorer(): Promise<void> {
+  await Promise.all([import("../explorer/ExplorerPage.tsx"), document.fonts.load('1em "JetBrains Mono Variable"')]);
+  await (await import("../explorer/chart/canvas.ts")).rehearse();
+  await import("../editors/codemirror/create-editor.ts");
+}
+
 export function HomePage(): ReactElement {
   useEffect(() => {
-    // Nearly every visit goes on to the explorer, so its code, worker and font load while the visitor chooses.
-    import("../explorer/ExplorerPage.tsx").then(() => import("../explorer/chart/canvas.ts")).catch(() => undefined);
-    document.fonts.load('1em "JetBrains Mono Variable"').catch(() => undefined);
+    preloadExplorer().catch(() => undefined);
   }, []);
   return (
     <Page

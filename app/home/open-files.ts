@@ -9,6 +9,14 @@ import { notifyFailure } from "../shell/notify.ts";
 import { LOCAL_SNAPSHOT, setLocalSnapshot } from "../snapshots/local-snapshot.ts";
 
 async function isSnapshot(file: File): Promise<boolean> {
+  // A snapshot is gzipped. Most logs are not, and they need not wait for the code that reads one.
+  const [first, second] = new Uint8Array(
+    await file
+      .slice(0, 2)
+      .arrayBuffer()
+      .catch(() => []),
+  );
+  if (first !== 0x1f || second !== 0x8b) return false;
   const { engine } = await import("../engine/client.ts");
   return (await engine.readSnapshotHeader(file, new AbortController().signal)) !== null;
 }

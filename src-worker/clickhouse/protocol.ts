@@ -1,6 +1,5 @@
-import * as z from "zod";
 import type { Figures, Statement } from "../model/dataset.ts";
-import { isTimeZone } from "../model/time.ts";
+import type { TableRequest } from "./request-schema.ts";
 
 /**
  * What a page may ask of a table. Queries and fields travel as text in our own languages, so the side that holds the
@@ -9,81 +8,14 @@ import { isTimeZone } from "../model/time.ts";
 
 export const MAX_PAGE_ROWS = 10_000;
 export const MAX_PATH_KEYS = 32;
-const MAX_BUCKETS = 5000;
 
 /** The tick of a row whose time is NULL: older than any other. */
 export const NO_TIME = -9_000_000_000_000_000_000n;
 
-const integerText = z.string().regex(/^-?\d{1,24}$/);
-const index = z.int().min(0);
-const order = z.enum(["newest", "oldest"]);
-const pageSize = z.int().min(1).max(MAX_PAGE_ROWS);
-const groupLimit = index;
-const edgesMs = z
-  .array(z.int())
-  .min(2)
-  .max(MAX_BUCKETS + 1)
-  .refine((edges) => edges.every((edge, i) => i === 0 || edge > edges[i - 1]!), "edges must ascend");
-
-/** Half-open; null is no bound. */
-const span = z.strictObject({ from: integerText.nullable(), to: integerText.nullable() });
-
-const filter = z.strictObject({
-  query: z.string(),
-  /** In nanoseconds. Any bound leaves out the rows that have no time. */
-  range: span,
-  clock: z.strictObject({ nowMs: z.number().min(0).max(8e15), timeZone: z.string().refine(isTimeZone) }),
-  rawSql: z.string().max(65_536).optional(),
-});
-
-/** `window` narrows the filter by tick. */
-const matches = { filter, window: span.optional() };
-
-export const tableRequestSchema = z.discriminatedUnion("ask", [
-  z.strictObject({ ask: z.literal("describe") }),
-  z.strictObject({ ask: z.literal("recent") }),
-  z.strictObject({ ask: z.literal("summary"), ...matches }),
-  z.strictObject({ ask: z.literal("spread"), filter, from: integerText, to: integerText }),
-  z.strictObject({ ask: z.literal("rows"), ...matches, order, skip: index, limit: pageSize }),
-  z.strictObject({ ask: z.literal("sample"), filter, windows: z.array(span).min(1).max(256), limit: pageSize }),
-  z.strictObject({
-    ask: z.literal("rank"),
-    filter,
-    order,
-    tick: integerText,
-    hash: z.string().regex(/^\d{1,20}$/),
-    copy: index,
-  }),
-  z.strictObject({ ask: z.literal("error"), filter, order, tick: integerText, rank: index }),
-  z.strictObject({ ask: z.literal("buckets"), filter, edgesMs, groupBy: z.string().nullable(), limit: groupLimit }),
-  z.strictObject({
-    ask: z.literal("values"),
-    filter,
-    field: z.string(),
-    containing: z.string().max(1024),
-    limit: groupLimit,
-  }),
-  z.strictObject({
-    ask: z.literal("stats"),
-    filter,
-    groupBy: z.array(z.string()).max(32),
-    measure: z.string().optional(),
-    apdexThreshold: z.number().optional(),
-    edgesMs: edgesMs.optional(),
-    limit: groupLimit,
-  }),
-  z.strictObject({
-    ask: z.literal("exists"),
-    range: span,
-    path: z.array(z.string().max(1024)).min(1).max(MAX_PATH_KEYS),
-  }),
-]);
-
-export type TableRequest = z.output<typeof tableRequestSchema>;
 export type Ask = TableRequest["ask"];
 export type RequestOf<A extends Ask> = Extract<TableRequest, { ask: A }>;
-export type WireFilter = z.output<typeof filter>;
-export type WireSpan = z.output<typeof span>;
+export type WireFilter = RequestOf<"summary">["filter"];
+export type WireSpan = WireFilter["range"];
 
 /** Text is itself after one double quote, any other value is JSON, and a missing value is empty. */
 export type WireValue = string;

@@ -1,6 +1,6 @@
 import { BarChart, LineChart } from "echarts/charts";
 import { GridComponent } from "echarts/components";
-import { init, use as register } from "echarts/core";
+import { type ECharts, init, use as register } from "echarts/core";
 import { CanvasRenderer } from "echarts/renderers";
 import { sleep } from "../../../src-worker/model/waiting.ts";
 import { PLOT_INSET, type Plot } from "./plot.ts";
@@ -16,7 +16,7 @@ const BLANK: Plot = {
   scheme: "light",
   wholeNumbers: true,
   format: () => "",
-  formatAxis: () => " ",
+  formatAxis: String,
 };
 
 export interface Canvas {
@@ -25,70 +25,85 @@ export interface Canvas {
 }
 
 /** ECharts draws the marks and the value axis. No log text reaches it: labels and tooltips are the page's own. */
+function draw(
+  chart: ECharts,
+  fontFamily: string,
+  { kind, edgesMs, series, formatAxis, wholeNumbers, scheme }: Plot,
+): void {
+  chart.setOption(
+    {
+      animation: false,
+      grid: { ...PLOT_INSET, top: 7, bottom: 0, outerBoundsMode: "none" },
+      xAxis: { type: "category", data: edgesMs.slice(1).map((_, bucket) => bucket), show: false },
+      yAxis: {
+        type: "value",
+        splitNumber: 2,
+        minInterval: wholeNumbers ? 1 : 0,
+        axisLabel: { color: INK[scheme].label, fontSize: 10, fontFamily, showMinLabel: false, formatter: formatAxis },
+        splitLine: { lineStyle: { color: INK[scheme].line } },
+      },
+      series: series.map(({ color, values }, index) => ({
+        id: `${kind}${index}`,
+        color,
+        // A bar that is stretched to its least height must not be covered by the one above it.
+        z: 100 - index,
+        silent: true,
+        emphasis: { disabled: true },
+        ...(kind === "bars"
+          ? // Without a least height, one error among a million rows would not show.
+            {
+              type: "bar",
+              // One path for each series, in place of an element for each bar.
+              large: true,
+              largeThreshold: 1,
+              progressive: 0,
+              stack: "rows",
+              barCategoryGap: "14%",
+              barMinHeight: 1,
+              data: values.map((value) => value || null),
+            }
+          : {
+              type: "line",
+              symbol: "circle",
+              symbolSize: 2.5,
+              showAllSymbol: true,
+              lineStyle: { width: 1.5 },
+              data: values,
+            }),
+      })),
+    },
+    { replaceMerge: ["series"], silent: true },
+  );
+}
+
+let rehearsal: Promise<void> | undefined;
+
+/** The library's code is slow when it first runs. Running it once, in steps and out of sight, keeps each task short. */
+export function rehearse(): Promise<void> {
+  rehearsal ??= (async () => {
+    await sleep(0);
+    const chart = init(document.createElement("div"), null, { renderer: "canvas", width: 100, height: 50 });
+    const unseen = { label: "", color: "gray", values: [1], total: null, term: null };
+    for (const series of [[], [unseen], [unseen, unseen]]) {
+      await sleep(0);
+      draw(chart, getComputedStyle(document.body).fontFamily, { ...BLANK, series });
+    }
+    await sleep(0);
+    chart.dispose();
+  })();
+  return rehearsal;
+}
+
 export async function createCanvas(element: HTMLElement): Promise<Canvas> {
+  await rehearse();
   await sleep(0);
   const chart = init(element, null, { renderer: "canvas" });
   const observer = new ResizeObserver(() => chart.resize());
   observer.observe(element);
   const { fontFamily } = getComputedStyle(element);
 
-  function draw({ kind, edgesMs, series, formatAxis, wholeNumbers, scheme }: Plot): void {
-    chart.setOption(
-      {
-        animation: false,
-        grid: { ...PLOT_INSET, top: 7, bottom: 0, outerBoundsMode: "none" },
-        xAxis: { type: "category", data: edgesMs.slice(1).map((_, bucket) => bucket), show: false },
-        yAxis: {
-          type: "value",
-          splitNumber: 2,
-          minInterval: wholeNumbers ? 1 : 0,
-          axisLabel: { color: INK[scheme].label, fontSize: 10, fontFamily, showMinLabel: false, formatter: formatAxis },
-          splitLine: { show: edgesMs !== BLANK.edgesMs, lineStyle: { color: INK[scheme].line } },
-        },
-        series: series.map(({ color, values }, index) => ({
-          id: `${kind}${index}`,
-          color,
-          // A bar that is stretched to its least height must not be covered by the one above it.
-          z: 100 - index,
-          silent: true,
-          emphasis: { disabled: true },
-          ...(kind === "bars"
-            ? // Without a least height, one error among a million rows would not show.
-              {
-                type: "bar",
-                // One path for each series, in place of an element for each bar.
-                large: true,
-                largeThreshold: 1,
-                progressive: 0,
-                stack: "rows",
-                barCategoryGap: "14%",
-                barMinHeight: 1,
-                data: values.map((value) => value || null),
-              }
-            : {
-                type: "line",
-                symbol: "circle",
-                symbolSize: 2.5,
-                showAllSymbol: true,
-                lineStyle: { width: 1.5 },
-                data: values,
-              }),
-        })),
-      },
-      { replaceMerge: ["series"], silent: true },
-    );
-  }
-
-  // The library's code is compiled as it first runs. Doing that in steps keeps each task short.
-  const unseen = { label: "", color: "transparent", values: [1], total: null, term: null };
-  for (const series of [[], [unseen], [unseen, unseen]]) {
-    await sleep(0);
-    draw({ ...BLANK, series });
-  }
-  await sleep(0);
-
   return {
-    draw,
+    draw: (plot) => draw(chart, fontFamily, plot),
     dispose(): void {
       observer.disconnect();
       chart.dispose();

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { tableRequestSchema } from "../../../src-worker/clickhouse/protocol.ts";
+import { tableRequestSchema } from "../../../src-worker/clickhouse/request-schema.ts";
 import { isAbort, UserError } from "../../../src-worker/model/errors.ts";
 import { admitDraft } from "../../access/drafts.ts";
 import { sourcePermissions } from "../../access/targets.ts";

@@ -1,8 +1,8 @@
 import { openConnected } from "../../../src-worker/clickhouse/connected.ts";
 import { type Client, connect } from "../../../src-worker/clickhouse/connection/client.ts";
 import { browseTables, sampleTable, testTable } from "../../../src-worker/clickhouse/discovery.ts";
-import { tableRequestSchema } from "../../../src-worker/clickhouse/protocol.ts";
 import { answer, hasRawSql } from "../../../src-worker/clickhouse/queries/answer.ts";
+import { tableRequestSchema } from "../../../src-worker/clickhouse/request-schema.ts";
 import { type Layout, readLayout } from "../../../src-worker/clickhouse/schema/layout.ts";
 import type { TableDataset } from "../../../src-worker/model/dataset.ts";
 import { messageOf, UserError } from "../../../src-worker/model/errors.ts";

@@ -1,7 +1,8 @@
 import { UserError } from "../../model/errors.ts";
 import type { Client } from "../connection/client.ts";
 import { forViewer } from "../connection/failures.ts";
-import type { Answers, Ask, Reply, RequestOf, TableRequest } from "../protocol.ts";
+import type { Answers, Ask, Reply, RequestOf } from "../protocol.ts";
+import type { TableRequest } from "../request-schema.ts";
 import type { Layout } from "../schema/layout.ts";
 import { readExists, readRecent, readSpread, readSummary } from "./counts.ts";
 import { describe } from "./describe.ts";

@@ -92,7 +92,7 @@ export class FeedLoad implements Load {
           stream.intake.live = true;
           return;
         }
-        await stream.push(event.bytes, signal);
+        await stream.push(event.bytes, changed, signal);
         if (stream.state === "caught-up") stream.whenIdle(flushLater);
       });
       this.retirePreview(stream.info.previewOf ?? event.key);

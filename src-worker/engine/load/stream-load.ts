@@ -14,6 +14,8 @@ const MAX_HOLD_MS = 1000;
 /** Bytes are read this many at a time, between which the worker can answer. Gzip may inflate a thousandfold. */
 const PLAIN_STEP = 1 << 20;
 const GZIP_STEP = 1 << 15;
+/** Steps grow from this, since code that has not run yet is slow, and the first rows need few bytes. */
+const FIRST_STEP = 1 << 16;
 
 export interface StreamSetup {
   source: Source;
@@ -54,7 +56,7 @@ export class StreamLoad {
     this.idleMs = parseDurationMs(source.force_flush_period ?? "") ?? IDLE_FLUSH_MS;
   }
 
-  async push(bytes: Uint8Array, signal: AbortSignal): Promise<void> {
+  async push(bytes: Uint8Array, stepped: () => void, signal: AbortSignal): Promise<void> {
     clearTimeout(this.idleTimer);
     if (this.bytesRead === 0 && bytes[0] === 0x1f && bytes[1] === 0x8b) this.step = GZIP_STEP;
     if (this.state === "caught-up") {
@@ -62,10 +64,12 @@ export class StreamLoad {
       if (heldMs > Math.max(MAX_HOLD_MS, this.idleMs)) this.flush();
       this.heldSinceMs ??= performance.now();
     }
-    for (let at = 0; at < bytes.length; at += this.step) {
-      const piece = bytes.subarray(at, at + this.step);
+    for (let at = 0; at < bytes.length; ) {
+      const piece = bytes.subarray(at, at + Math.min(this.step, Math.max(FIRST_STEP, Math.floor(this.bytesRead / 4))));
       this.reader.push(piece);
       this.bytesRead += piece.length;
+      at += piece.length;
+      stepped();
       await pace(signal);
     }
   }
