@@ -20,6 +20,7 @@ import type { BatchBuffer } from "../batch-buffer.ts";
 import { KEY_BYTES } from "../field-walker.ts";
 import { isLevelWord, TWO_LINE_HEADER } from "../level-words.ts";
 import { Stamp } from "../time/stamp.ts";
+import { TimeFinder } from "../time/time-finder.ts";
 import type { Grouping } from "./joiner.ts";
 import { type TraceRole, traceRole } from "./trace-lines.ts";
 
@@ -35,6 +36,7 @@ const LEAD_IN = /panicked at \S+:$|=[A-Z]+ REPORT====(?: .* ===)?$/;
 const CLOSER = /^(?:[}\])]+[;,]?|<\/[\w:.-]+>)\s*$/;
 
 const stamp = new Stamp();
+const timeFinder = new TimeFinder();
 
 /** Whether a line starts with a time, a level or a `key=value` pair, as only the first line of an entry does. */
 function hasHeader(bytes: Uint8Array, start: number, end: number): boolean {
@@ -45,6 +47,13 @@ function hasHeader(bytes: Uint8Array, start: number, end: number): boolean {
   const isBracketed = at === start + 1 && at > text && bytes[wordEnd] === CLOSE_BRACKET;
   if (isLevelWord(bytes, at, wordEnd) && (isBracketed || isUpper(bytes[wordEnd - 1]!))) return true;
   return stamp.read(bytes, at, end) && stamp.hasClock;
+}
+
+/** Whether the newest line, like the entry at `anchor`, has its time after a name: `[api] 7 - 09:30:00 WARN`. */
+function sharesLateHeader({ text: { bytes }, starts, ends, length }: BatchBuffer, anchor: number): boolean {
+  const hasLateTime = (index: number): boolean =>
+    !hasHeader(bytes, starts[index]!, ends[index]!) && timeFinder.find(bytes, starts[index]!, ends[index]!);
+  return hasLateTime(anchor) && hasLateTime(length - 1);
 }
 
 function indentOf(bytes: Uint8Array, start: number): number {
@@ -138,7 +147,8 @@ export class TraceGrouping implements Grouping {
       if (isTroubled || isLogged) return this.joinAll("exception");
     }
     const isAnotherException = isAfterException && (role === "exception" || role === "error");
-    return isTroubled && !isAnotherException ? this.holdForFrame(this.open) : this.beginWith(role);
+    const mayGoOn = isTroubled && !isAnotherException && !sharesLateHeader(entries, anchor);
+    return mayGoOn ? this.holdForFrame(this.open) : this.beginWith(role);
   }
 
   private placeIndented(entries: BatchBuffer, index: number, indent: number): number {

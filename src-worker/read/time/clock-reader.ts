@@ -9,6 +9,7 @@ import {
   isLetter,
   isUpper,
   OPEN_BRACKET,
+  OPEN_PAREN,
   PLUS,
   SPACE,
   skipLetters,
@@ -44,6 +45,10 @@ export class ClockReader {
     this.seconds = 0;
     this.nanos = 0;
     this.hasMeridiem = false;
+    this.forgetZone();
+  }
+
+  private forgetZone(): void {
     this.offsetMinutes = undefined;
     this.zoneHours = undefined;
     this.zone = undefined;
@@ -151,8 +156,10 @@ export class ClockReader {
     const start = this.end;
     const isApart = this.take(SPACE);
     if (this.readOffset(isApart)) return;
-    if (isUpper(this.peek()) && this.readZoneName()) return;
+    const isEnclosed = this.take(OPEN_PAREN);
+    if (isUpper(this.peek()) && this.readZoneName() && (!isEnclosed || this.takeText(")"))) return;
     this.end = start;
+    if (isEnclosed) this.forgetZone();
   }
 
   private readZoneName(): boolean {

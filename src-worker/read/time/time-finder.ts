@@ -58,6 +58,7 @@ export class TimeFinder {
   private tokens = 0;
   private words = 0;
   private startsWithNumber = false;
+  private followsLevel = false;
   private epochAt = -1;
 
   constructor(isTable = false) {
@@ -90,6 +91,7 @@ export class TimeFinder {
     this.words = 0;
     this.tokens = 0;
     this.epochAt = -1;
+    this.followsLevel = false;
     let triedPairs = false;
     let depth = 0;
     for (let at = start; at < limit && this.words <= MAX_WORDS && bytes[at] !== LF; ) {
@@ -116,6 +118,7 @@ export class TimeFinder {
       const isWord = tokenEnd === lettersEnd && isLower(bytes[tokenEnd - 1]!) && depth === 0 && !triedPairs;
       const isColumn = bytes[tokenEnd] === TAB || bytes[skipBlanks(bytes, tokenEnd, end)] === PIPE;
       if (isWord && !isColumn && !isLevelWord(bytes, at, tokenEnd)) this.words++;
+      this.followsLevel = tokenEnd === lettersEnd && isUpper(bytes[tokenEnd - 1]!) && isLevelWord(bytes, at, tokenEnd);
       if (this.tokens++ === 0) this.startsWithNumber = isDigit(first);
       at = tokenEnd;
     }
@@ -137,7 +140,7 @@ export class TimeFinder {
     if (stamp.form === "clock") return this.isOwnClock(bytes, end) && this.withDateAfter(bytes, at, end);
     if (!stamp.hasClock) return false;
     const isInPlace = before === OPEN_BRACKET || before === TAB || words <= (this.timeLeads ? 0 : 1);
-    if (!isInPlace && !isBeforeLevel(bytes, stamp.end, end)) return false;
+    if (!isInPlace && !(this.followsLevel && words <= 2) && !isBeforeLevel(bytes, stamp.end, end)) return false;
     this.timeLeads = words === 0;
     if (tokens === 1) this.takeZoneBefore(bytes, start, at);
     if (this.epochAt >= 0) this.reconcile(bytes, end);

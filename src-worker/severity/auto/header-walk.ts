@@ -37,6 +37,7 @@ const MAX_TAGS = 3;
 
 const TOKEN_STARTS = byteSet(`${LETTERS}${DIGITS}_/\\.@$#%~?`, true);
 const TOKEN_BYTES = byteSet(`${LETTERS}${DIGITS}_/\\.@$#%~?+&-`, true);
+const LOWER_CASE = byteSet(LETTERS.toLowerCase());
 const OPENERS = byteSet("[(<{");
 const CLOSERS = byteSet("])>}");
 /** Marks that, on either side of a token, make it a field of its own. */
@@ -128,8 +129,10 @@ export class HeaderWalk {
     if (isGlued || skipLetters(bytes, start, end) !== end) return;
     const after = this.edgeAfter(end);
     if (after >= EDGE.mark && this.byteAt(end) !== COLON && this.edgeBefore(start) >= EDGE.mark) return;
-    const isPast = end - start > 4 && hasText("ed", bytes, end - 2, end);
-    const isVerb = isPast || (end - start > 4 && hasText("ing", bytes, end - 3, end));
+    // `LogStreaming` and `cartUpdated` are names, whatever they end in.
+    const mayBeVerb = end - start > 4 && skipSet(LOWER_CASE, bytes, start + 1, end) === end;
+    const isPast = mayBeVerb && hasText("ed", bytes, end - 2, end);
+    const isVerb = isPast || (mayBeVerb && hasText("ing", bytes, end - 3, end));
     if (!isLower(bytes[end - 1]!) && this.sawTime && this.tags === 0) this.capitalWords++;
     else this.words++;
     const isSentenceStart = isUpper(bytes[start]!) && this.words === 1 && isLower(this.byteAt(end + 1));

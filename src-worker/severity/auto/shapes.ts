@@ -107,6 +107,13 @@ export const SHAPES: readonly Shape[] = [
     sample: ["Jan 15 09:30:00 db1 sshd[7]: [ID 800047 auth.crit] no host key", "CRITICAL"],
   },
   {
+    name: "stunnel",
+    clue: ["G", DIGITS],
+    pattern: /[\d:] LOG([0-7])(?=\[\w+(?::\d+)?\]: )/,
+    level: ofSyslogDigit,
+    sample: ["2026.01.15 09:30:00 LOG3[12]: the peer closed the connection", "ERROR"],
+  },
+  {
     name: "ESXi",
     clue: ["mlraonb", "("],
     pattern: /^\S+Z (Em|Al|Cr|Er|Wa|No|In|Db)(?=\(\d+\))/,

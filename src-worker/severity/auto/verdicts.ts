@@ -1,4 +1,5 @@
 import {
+  BANG,
   COLON,
   COMMA,
   hasText,
@@ -44,17 +45,20 @@ function nextKind(walk: HeaderWalk): "none" | "prose" | "lower" | "capitals" | "
 const isField = (walk: HeaderWalk): boolean =>
   walk.edgeAfter(walk.end) === EDGE.field && walk.edgeBefore(walk.start) === EDGE.field;
 
+const tellingIfRare = (verdict: Verdict, strength: Strength): Verdict =>
+  verdict === "doubtful" && strength === "rare" ? "telling" : verdict;
+
 /** `ERROR`. Capitals are a level's usual form, so only signs of a sentence count against it. */
 export function judgeCapitals(walk: HeaderWalk, strength: Strength): Verdict {
-  const verdict = capitalsInPlace(walk, strength);
-  return verdict === "doubtful" && strength === "rare" ? "telling" : verdict;
+  return tellingIfRare(capitalsInPlace(walk, strength), strength);
 }
 
 function capitalsInPlace(walk: HeaderWalk, strength: Strength): Verdict {
   const { words, tags, sawTime, depth, slot } = walk;
   if (strength === "habit" || walk.hasDoubt) return "doubtful";
   if (isField(walk)) return "sure";
-  if (tags > 0 && words > 0) return "doubtful";
+  const endsShout = walk.byteAt(walk.end) === BANG && walk.capitalWords > 0;
+  if ((tags > 0 && words > 0) || endsShout) return "doubtful";
   const after = walk.edgeAfter(walk.end);
   if (strength === "weak") return sureIf(sawTime && after > EDGE.space && words <= 1);
   const isLeading = words === 0 && slot === 0 && tags === 0;
@@ -74,6 +78,11 @@ function capitalsInPlace(walk: HeaderWalk, strength: Strength): Verdict {
 
 /** `error` or `Error`, which need punctuation or a leading place to be told from a word of the message. */
 export function judgeWord(walk: HeaderWalk, strength: Strength): Verdict {
+  const verdict = wordInPlace(walk, strength);
+  return walk.hasDoubt ? verdict : tellingIfRare(verdict, strength);
+}
+
+function wordInPlace(walk: HeaderWalk, strength: Strength): Verdict {
   const { words, tags, sawTime, slot } = walk;
   const after = walk.edgeAfter(walk.end);
   const isLeading = slot === 0;
