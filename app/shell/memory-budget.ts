@@ -2,7 +2,10 @@ import { useLocalStorage } from "@mantine/hooks";
 import { useInfo } from "../catalog/hooks.ts";
 
 const MB = 1024 * 1024;
-const DEFAULT_BUDGET_MB = 2048;
+/** Only Chromium tells a page this, and roughly. */
+const { deviceMemory: deviceGb = 8 } = navigator as { deviceMemory?: number };
+/** Room for ten million ordinary lines, unless the machine is too small to give a tab so much. */
+const DEFAULT_BUDGET_MB = Math.min(3072, deviceGb * 384);
 
 /** The viewer's own choice, or null to follow the operator's. */
 export function useChosenBudgetMb(): [number | null, (megabytes: number | null) => void] {
