@@ -17,6 +17,8 @@ interface PipelineStream {
 }
 
 export interface Pipeline {
+  /** The longest silence that an operator waits through, or 0. */
+  readonly holdMs: number;
   /** `counts.filtered` grows by one for each entry that an operator drops. */
   open(stream: StreamInfo, sink: BatchSink, counts: { filtered: number }): PipelineStream;
   /** For display only: the row keeps its time, and one that operators would drop stays as it is. */
@@ -102,6 +104,7 @@ function transformRow(nodes: readonly GraphNode[], row: Row): Row {
 export function createPipeline(operators: readonly OperatorConfig[], clock: Clock): Pipeline {
   const nodes = within(["operators"], () => buildGraph(operators, clock));
   return {
+    holdMs: Math.max(0, ...nodes.map(({ operator }) => operator.holdMs ?? 0)),
     open: (stream, sink, counts) => openStream(nodes, stream, sink, counts),
     transformRow: (row) => transformRow(nodes, row),
   };

@@ -1,4 +1,4 @@
-import { expect, it } from "vitest";
+import { expect, it, onTestFinished, vi } from "vitest";
 import { allRows } from "../../store/testing/fill.ts";
 import { histogram } from "../answers/histogram.ts";
 import type { LineSession } from "../line-session.ts";
@@ -64,6 +64,24 @@ it("follows once every stream has caught up, and a paused view leaves out what c
     yield { type: "caught-up", key: "api" };
     expect([await count(session, "", mark), await count(session, "")]).toEqual([1, 3]);
   });
+});
+
+it("keeps a group open through a pause that is shorter than recombine's flush period", async () => {
+  vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
+  onTestFinished(() => void vi.useRealTimers());
+  const recombine = { type: "recombine", combine_field: "body", is_first_entry: 'body == "A"' };
+  const script = async function* (session) {
+    yield container("api");
+    yield { type: "caught-up", key: "api" };
+    yield lines("api", [1, "A"]);
+    await vi.advanceTimersByTimeAsync(4000);
+    yield lines("api", [2, "b"]);
+    await vi.advanceTimersByTimeAsync(4000);
+    expect(texts(session)).toEqual([]);
+    await vi.advanceTimersByTimeAsync(1000);
+    expect(texts(session)).toEqual(["A\nb"]);
+  };
+  await drive(true, script, { operators: [{ ...recombine, force_flush_period: "5s" }] });
 });
 
 it("gives old rows a container's present status", async () => {

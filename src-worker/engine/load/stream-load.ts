@@ -53,7 +53,7 @@ export class StreamLoad {
       else intake.take(batch);
     });
     this.stages = operators ? [this.reader, operators] : [this.reader];
-    this.idleMs = parseDurationMs(source.force_flush_period ?? "") ?? IDLE_FLUSH_MS;
+    this.idleMs = Math.max(parseDurationMs(source.force_flush_period ?? "") ?? IDLE_FLUSH_MS, pipeline?.holdMs ?? 0);
   }
 
   async push(bytes: Uint8Array, stepped: () => void, signal: AbortSignal): Promise<void> {

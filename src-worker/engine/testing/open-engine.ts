@@ -63,10 +63,10 @@ export const lines = (key: string, ...entries: [second: number, text: string][])
 });
 
 /** Runs a session on a feed that the test writes as a generator, which can look at the session between events. */
-export async function drive(follow: boolean, script: (session: LineSession) => AsyncIterable<FeedEvent>) {
+export async function drive(follow: boolean, script: (session: LineSession) => AsyncIterable<FeedEvent>, more = {}) {
   const feed: Feed = () => script(session);
   const request = { range: ALL_TIME, scope: {}, follow, preview: true, timeZone: "UTC" };
-  const source = parseSource({ kind: "docker", multiline: "off" });
+  const source = parseSource({ kind: "docker", multiline: "off", ...more });
   const session: LineSession = new LineSession(
     new Store(),
     (destination) => [new FeedLoad(source, feed, request, destination)],

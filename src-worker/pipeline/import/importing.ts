@@ -58,9 +58,6 @@ export function placedConfigs(operators: readonly PlacedOperator[], warn: Warn):
   for (const { config, path, written } of operators) {
     const schema = OPERATORS.get(config.type)?.schema;
     if (written && schema) dropUnknownKeys(schema, config, (inner) => warn([...path, ...inner], IGNORED));
-    if (written && config.type === "recombine" && config.force_flush_period !== undefined) {
-      warn([...path, "force_flush_period"], `${IGNORED}: set force_flush_period on the input instead`);
-    }
   }
   const configs = operators.map(({ config }) => config);
   try {

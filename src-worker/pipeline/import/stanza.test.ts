@@ -37,14 +37,6 @@ test("a file that says $record parses into the body", () => {
   ]);
 });
 
-test("recombine's own flush period is reported, since only the source's applies", () => {
-  const recombine = { type: "recombine", combine_field: "body", is_first_entry: 'body == "A"' };
-  expect(read(INPUT, recombine).warnings).toEqual([]);
-  expect(read(INPUT, { ...recombine, force_flush_period: "9s" }).warnings).toEqual([
-    expect.stringMatching(/pipeline\[1\]\.force_flush_period: not supported.*on the input/),
-  ]);
-});
-
 test("any other parses into the attributes, and has the file's name where it asks for it", () => {
   const { sources } = read(INPUT, { type: "json_parser", if: 'attributes["log.file.name"] == "a.log"' });
   expect(runSource(sources[0]!, '{"a":1}', "/logs/a.log")).toEqual([

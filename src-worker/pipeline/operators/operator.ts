@@ -22,6 +22,8 @@ export interface Operator {
   start(outlet: Outlet): Step;
   /** The sets of operators that it chooses among. An operator with routes does not lead to the next one. */
   routes?: readonly (readonly string[])[];
+  /** How long a followed stream must be quiet before this is asked to send what it holds. */
+  holdMs?: number;
 }
 
 const commonSettings = {

@@ -16,7 +16,7 @@ const settings = {
   max_unmatched_batch_size: z.int().min(0).default(100),
   max_sources: z.int().positive().default(1000),
   max_log_size: joinedSize,
-  force_flush_period: duration.optional().describe("No effect: a group is released when its stream goes idle"),
+  force_flush_period: duration.optional().describe("In a live tail, an open group shows after this much silence"),
 };
 
 interface Group {
@@ -70,5 +70,5 @@ export const recombine = defineOperator("Joins consecutive entries into one", se
   if (!options.is_first_entry === !options.is_last_entry) {
     throw new UserError("give exactly one of is_first_entry and is_last_entry");
   }
-  return { start: (outlet) => startRecombine(options, outlet) };
+  return { start: (outlet) => startRecombine(options, outlet), holdMs: options.force_flush_period };
 });
