@@ -52,6 +52,6 @@ test("the role reads pods and their logs, and is bound to one namespace", () => 
   const allowed = manifests.ClusterRole.rules.flatMap((rule: Record<string, string[]>) =>
     rule.verbs!.map((verb) => `${verb} ${rule.resources}`),
   );
-  expect(allowed).toEqual(["get pods", "list pods", "watch pods", "get pods/log"]);
+  expect(allowed).toEqual(["list pods", "watch pods", "get pods/log"]);
   expect(manifests.ClusterRoleBinding).toBeUndefined();
 });
