@@ -187,6 +187,26 @@ describe.skipIf(mustSkipDocker())("on a real engine", () => {
     expect(tail.lines()).toHaveLength(6);
   });
 
+  test("lines that were rotated away during an outage are reported, and a whole log is not", async () => {
+    const script = "echo first; until [ -e /go ]; do sleep 0.1; done; seq 1 2000 | awk '{print \"line \" $1}'";
+    const resumeAfterBurst = async (name, args) => {
+      await engine.run(name, script, { detach: true, args });
+      const before = record(name, { follow: true });
+      await eventually(() => before.lines()).toEqual(["first"]);
+      await before.stop();
+      await engine.touch(name, "/go").catch(() => {});
+      await engine.docker("wait", name);
+      return read(name, { resume: before.cursors });
+    };
+    const [rotated, whole] = await Promise.all([
+      resumeAfterBurst("rotated", ["--log-opt=max-size=16k", "--log-opt=max-file=2"]),
+      resumeAfterBurst("whole", []),
+    ]);
+    expect([whole.lines(), whole.messages]).toEqual([numbered(2000), []]);
+    expect(rotated.lines().at(-1)).toBe("line 2000");
+    expect(rotated.messages).toEqual([expect.stringMatching("log of rotated was rotated.*may be missing")]);
+  });
+
   test("a restarted engine is reported and reconnected", async ({ skip }) => {
     if (!engine.restart) return skip("the engine is not ours to restart");
     await engine.run("survivor", "seq 1 1200 | awk '{print \"line \" $1}'; sleep 600", {

@@ -282,6 +282,20 @@ describe("following", () => {
     await eventually(() => tail.lines()).toEqual(["one", "last words", "two"]);
   });
 
+  test.each([
+    ["a rotation is reported", "2026-01-15T00:00:00Z", [expect.stringMatching("default/api/app was rotated")]],
+    ["a later run is not taken for one", "2026-01-15T00:00:08Z", []],
+  ])("when the last line sent is gone from the log, %s", async (_, startedAt, messages) => {
+    const app = api.cluster.addPod("api").container();
+    app.log("one", "2026-01-15T00:00:05Z");
+    const resume = (await (await follow().caughtUp()).stop()).cursors;
+    app.lines = [];
+    app.state = { running: { startedAt } };
+    app.log("nine", "2026-01-15T00:00:09Z");
+    const after = await read({ resume });
+    expect([after.lines(), after.messages]).toEqual([["nine"], messages]);
+  });
+
   test("a pod that was deleted during an outage is reported and ended", async () => {
     const pod = api.cluster.addPod("api");
     pod.container().log("one");

@@ -40,7 +40,7 @@ export class ContainerTask {
     private readonly context: TaskContext,
   ) {
     this.key = container.info.key;
-    this.reader = new LogReader(this.key, context.request, context.out);
+    this.reader = new LogReader(container.info, context.request, context.out);
     this.looked = context.request.resume?.[this.key] !== undefined;
   }
 

@@ -26,6 +26,8 @@ export interface LogDecoder {
 export interface LogRun {
   /** Whether more may be written to it. */
   live: boolean;
+  /** Where known: all of the container's lines after this second were written to this log. */
+  startSeconds?: number;
   open(query: LogQuery, signal: AbortSignal): Promise<Readable>;
   /** A faster way to a long reply that does not follow. A piece may overwrite the one before it. */
   readInBulk?(query: LogQuery, signal: AbortSignal): AsyncIterable<Buffer>;

@@ -96,7 +96,7 @@ export function recentOf(open: () => Promise<Fleet>, signal: AbortSignal): Async
       const sendTail = async (): Promise<void> => {
         const run = (await container.look(false, out.signal))?.runs.at(-1);
         await out.send({ type: "stream", stream: info });
-        if (run) await new LogReader(info.key, request, out).readTail(run, info);
+        if (run) await new LogReader(info, request, out).readTail(run, info);
         await out.send({ type: "end", key: info.key });
       };
       out.spawn(() => limit(sendTail).catch((error: unknown) => out.report(info.key, messageOf(error))));

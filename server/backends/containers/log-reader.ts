@@ -16,6 +16,8 @@ const FOLLOWED_PIECE_BYTES = 2 ** 16;
 
 /** Sends the lines of one container that have not been sent yet, however often and from whichever run it is asked. */
 export class LogReader {
+  private readonly key: string;
+  private readonly label: string;
   private readonly position: LogPosition;
   private readonly from: number | undefined;
   private readonly until: number | undefined;
@@ -23,11 +25,13 @@ export class LogReader {
   private long = false;
 
   constructor(
-    private readonly key: string,
+    { key, label }: StreamInfo,
     private readonly request: FeedRequest,
     private readonly out: Outlet,
   ) {
     const { from, to } = request.range;
+    this.key = key;
+    this.label = label;
     this.position = new LogPosition(request.resume?.[key]);
     this.from = from === null || from <= 0n ? undefined : secondsOf(from);
     this.until = to === null || request.follow ? undefined : Math.max(1, secondsOf(to) + 2);
@@ -59,7 +63,7 @@ export class LogReader {
     const tail = decode(new LineWriter(new LogPosition(), undefined));
     this.long = tail.lines + tail.bytes / SMALLEST_PIECE_BYTES >= TAIL_LINES;
     if (!this.long || this.reachesBack(tail)) {
-      await this.send(decode(new LineWriter(this.position, this.from)));
+      await this.send(run, decode(new LineWriter(this.position, this.from)));
       return true;
     }
     if (previewed && (tail.firstSeconds ?? 0) < (this.until ?? Number.POSITIVE_INFINITY)) {
@@ -101,11 +105,11 @@ export class LogReader {
     for await (const piece of pieces) {
       if (accepts && !accepts(piece)) return false;
       decoder.push(piece);
-      await this.send(writer);
+      await this.send(run, writer);
       if (query.until !== undefined && writer.lastSeconds > query.until) return true;
     }
     if (this.isFinal(run)) decoder.flush();
-    await this.send(writer);
+    await this.send(run, writer);
     return true;
   }
 
@@ -126,7 +130,13 @@ export class LogReader {
     );
   }
 
-  private async send(writer: LineWriter): Promise<void> {
+  private async send(run: LogRun, writer: LineWriter): Promise<void> {
+    // The last line that was sent is gone from the log that it was in, so those right after it may be too.
+    if ((this.position.missedSeconds ?? Number.NaN) > (run.startSeconds ?? Number.NaN)) {
+      const message = `The log of ${this.label} was rotated before all of it had been read. Some lines may be missing`;
+      await this.out.report(`${this.key} (rotated)`, message, "loss");
+    }
+    this.position.missedSeconds = undefined;
     const bytes = writer.take();
     if (bytes.length > 0) await this.out.send({ type: "data", key: this.key, bytes, cursor: this.position.cursor });
   }

@@ -27,6 +27,8 @@ export class LogPosition {
   /** In the reply being read: whether the anchor has come, and how many of the lines from it on were sent before. */
   private anchored = false;
   private toSkip = 0;
+  /** The second of the last anchor that a reply went past without holding. */
+  missedSeconds: number | undefined;
 
   constructor(cursor?: string) {
     this.at = cursor === undefined ? undefined : parseCursor(containerCursor, cursor);
@@ -58,6 +60,7 @@ export class LogPosition {
     const { at } = this;
     const order = at ? seconds - at.seconds || nanos - at.nanos : 1;
     if (!at || order > 0) {
+      if (!this.anchored) this.missedSeconds = at?.seconds;
       this.at = { seconds, nanos, count: 1, since: seconds - DISORDER_SECONDS };
       this.anchored = true;
       this.toSkip = 0;

@@ -48,6 +48,7 @@ function toContainer(client: DockerClient, container: DockerContainer): Containe
       const rerun = Date.parse(State.FinishedAt ?? "") > 0;
       const run: LogRun = {
         live: State.Running && State.Status !== "restarting",
+        startSeconds: 0,
         open: (query, abort) => client.stream(`${path}/logs`, { ...WHOLE_LINES, ...query }, abort),
         readInBulk: (query, abort) => client.bulk(`${path}/logs`, { ...WHOLE_LINES, ...query }, abort),
         decoder: (writer) => (Config.Tty ? terminalDecoder(writer, rerun) : framedDecoder(writer)),

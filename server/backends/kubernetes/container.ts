@@ -68,8 +68,10 @@ async function lookAgain(
 function runOf(targets: Targets, seen: Sighting, previous: boolean): LogRun {
   const { cluster, pod, container } = seen;
   const path = `${podsPath(pod.metadata.namespace)}/${encodeURIComponent(pod.metadata.name)}/log`;
+  const { running, terminated } = (previous ? container.status?.lastState : container.status?.state) ?? {};
   return {
-    live: !previous && container.status?.state.running !== undefined,
+    live: !previous && running !== undefined,
+    startSeconds: Date.parse((running ?? terminated)?.startedAt ?? "") / 1000 || undefined,
     decoder: logDecoder,
     async open({ since, tail: tailLines, follow }, signal) {
       const sinceTime = since === undefined ? undefined : new Date(since * 1000).toISOString().replace(".000", "");

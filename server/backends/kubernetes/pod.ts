@@ -6,9 +6,11 @@ const LAST_APPLIED = "kubectl.kubernetes.io/last-applied-configuration";
 
 const containerState = z
   .object({
-    running: z.object({}).optional(),
+    running: z.object({ startedAt: z.string().nullish() }).optional(),
     waiting: z.object({ reason: z.string().optional() }).optional(),
-    terminated: z.object({ reason: z.string().optional(), exitCode: z.number().optional() }).optional(),
+    terminated: z
+      .object({ reason: z.string().optional(), exitCode: z.number().optional(), startedAt: z.string().nullish() })
+      .optional(),
   })
   .default({});
 const containerStatus = z.object({
