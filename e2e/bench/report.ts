@@ -36,7 +36,9 @@ export class Report {
     const rows = [...this.measures].map(([name, { unit, values, targets }]) => {
       const median = this.median(name);
       const range = values.length > 1 ? `${Math.round(Math.min(...values))}–${Math.round(Math.max(...values))}` : "";
-      const ratios = targets.flatMap(({ against }) => (against ? [(median / this.median(against)).toFixed(2)] : []));
+      const ratios = targets.flatMap(({ against }) =>
+        against && this.measures.has(against) ? [(median / this.median(against)).toFixed(2)] : [],
+      );
       const verdicts = targets.map(({ most }) => {
         const limit = most(this.median);
         return Number.isNaN(limit) ? "not compared" : median <= limit ? "met" : "**missed**";

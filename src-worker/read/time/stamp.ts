@@ -246,7 +246,8 @@ export class Stamp extends ClockReader {
 
   private clockAfterDate(mayBeCompact: boolean): boolean {
     const start = this.end;
-    if (!this.takeText(" at ")) while (this.end < start + 4 && BEFORE_CLOCK[this.peek()]) this.end++;
+    if (!this.takeText(" at ") && !this.takeText("] [") && !this.takeText("]["))
+      while (this.end < start + 4 && BEFORE_CLOCK[this.peek()]) this.end++;
     const isCompact = skipDigits(this.bytes, this.end, this.limit) - this.end > 2;
     // Six digits after a spelled-out date are an id more often than a time, unless `T` or `_` ties them to it.
     if (isCompact && !mayBeCompact && !TIES_TO_DATE[this.bytes[this.end - 1]!]) return false;

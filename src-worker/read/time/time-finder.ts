@@ -1,3 +1,4 @@
+import { decodeText } from "../../model/entries.ts";
 import {
   byteSet,
   COLON,
@@ -46,6 +47,7 @@ const CLOSERS = byteSet("]}");
 const LEVEL_REACH_BYTES = 64;
 const DAY_SECONDS = 86_400;
 const EPOCH_DIGITS = 10;
+const LEADING_OFFSET = /^([+-])(0\d|1[0-4])(00|30|45) /;
 
 /** Finds an entry's own time, in its fields or in its header, and never a time that its message mentions. */
 export class TimeFinder {
@@ -133,8 +135,9 @@ export class TimeFinder {
       const isProcessId = before === OPEN_BRACKET && at > start + 1 && isAlphanumeric(bytes[at - 2]!);
       const isEarly = (words === 0 || this.startsWithNumber) && tokens <= MAX_TOKENS_BEFORE_EPOCH;
       const isAudit = before === OPEN_PAREN && bytes[at + EPOCH_DIGITS] === DOT;
-      if (this.epochAt < 0 && (isAudit || (isEarly && !isProcessId)) && !TOKEN_BYTES[bytes[stamp.end]!])
-        this.epochAt = at;
+      const isInPlace = (isAudit || (isEarly && !isProcessId)) && !TOKEN_BYTES[bytes[stamp.end]!];
+      // Many an id has as many digits as an epoch, and most of those would lie in the future.
+      if (this.epochAt < 0 && isInPlace && stamp.seconds < Date.now() / 1000 + 366 * DAY_SECONDS) this.epochAt = at;
       return false;
     }
     if (stamp.form === "clock") return this.isOwnClock(bytes, end) && this.withDateAfter(bytes, at, end);
@@ -164,13 +167,17 @@ export class TimeFinder {
     return words <= 1 && isBeforeLevel(bytes, stamp.end, end);
   }
 
-  /** `[CET Jan 15 09:30:00]`. */
+  /** `[CET Jan 15 09:30:00]` and `+0100 2026-01-15 09:30:00`. */
   private takeZoneBefore(bytes: Uint8Array, start: number, at: number): void {
     const { stamp } = this;
     const name = bytes[start] === OPEN_BRACKET ? start + 1 : start;
     const isName = skipLetters(bytes, name, at) === at - 1 && bytes[at - 1] === SPACE && isUpper(bytes[at - 2]!);
-    if (isName && stamp.offsetMinutes === undefined && !stamp.zone)
-      stamp.zoneHours ??= ZONE_HOURS.find(bytes, name, at - 1);
+    if (stamp.offsetMinutes !== undefined || stamp.zone || stamp.zoneHours) return;
+    if (isName) stamp.zoneHours = ZONE_HOURS.find(bytes, name, at - 1);
+    else if (at - name === "+0100 ".length) {
+      const [, sign, hours, minutes] = LEADING_OFFSET.exec(decodeText(bytes, name, at)) ?? [];
+      if (sign) stamp.offsetMinutes = Number(`${sign}1`) * (Number(hours) * 60 + Number(minutes));
+    }
   }
 
   /** `09:05:00 2026-01-15`, or else the time of day alone. */

@@ -27,6 +27,8 @@ import { FACILITIES, HEADER_WORDS, LETTER_LEVELS } from "./vocabulary.ts";
 
 const AFTER_KEY = byteSet(`'": =>`);
 const STYLE = { capitals: 0, title: 1, lower: 2, letter: 3 } as const;
+/** The places of whole tokens are numbered after this one. */
+const JOINED_PLACE = 0;
 /** A component named like a level is followed by the real one within this many tokens. */
 const NAME_REACH = 2;
 
@@ -95,7 +97,7 @@ export class HeaderLevel {
     const { walk } = this;
     if (verdict === "no" || (this.reach >= 0 && style !== STYLE.capitals)) return false;
     const isBare = walk.edgeAfter(walk.end) <= EDGE.wide;
-    const place = (((walk.slot * 4 + walk.tags) * 4 + style) * 2 + Number(isBare)) * 2 + Number(walk.sawTime);
+    const place = 1 + (((walk.slot * 4 + walk.tags) * 4 + style) * 2 + Number(isBare)) * 2 + Number(walk.sawTime);
     if (!this.habits.accepts(place, level, verdict === "unless-capitals" ? "sure" : verdict)) return false;
     this.finding.set(level, "header", walk.start, walk.end);
     if (verdict === "unless-capitals") this.reach = NAME_REACH;
@@ -153,7 +155,7 @@ export class HeaderLevel {
     const after = walk.byteAt(end);
     if (joint === DOT && FACILITIES.find(bytes, start, tail - 1)) {
       return (
-        walk.sawTime &&
+        (walk.sawTime || (walk.slot === 0 && after === SPACE)) &&
         walk.tags === 0 &&
         walk.depth === 0 &&
         after !== COLON &&
@@ -163,7 +165,18 @@ export class HeaderLevel {
     }
     const endsTag = after === COLON || hasText(" **:", bytes, end, walk.lineEnd);
     const isClosed = joint === SLASH ? after === CLOSE_BRACKET : (joint === DOT || joint === DASH) && endsTag;
-    return isClosed && walk.words === 0 && this.part(tail, end, true);
+    if (isClosed && walk.words === 0 && this.part(tail, end, true)) return true;
+    if (!walk.sawTime || walk.slot + walk.tags > 0 || this.reach >= 0) return false;
+    return (
+      (bytes[headEnd] === SLASH && this.partByHabit(start, headEnd)) || (joint === SLASH && this.partByHabit(tail, end))
+    );
+  }
+
+  /** `warn/net` and `@17/warn` look like paths, unless the stream's lines have several levels right after the time. */
+  private partByHabit(start: number, end: number): boolean {
+    const word = HEADER_WORDS.find(this.walk.bytes, start, end);
+    if (word?.kind !== "level" || !this.habits.accepts(JOINED_PLACE, word.level, "doubtful")) return false;
+    return this.finding.set(word.level, "header", start, end);
   }
 
   private part(start: number, end: number, needsCapitals: boolean): boolean {

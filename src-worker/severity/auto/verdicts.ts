@@ -133,6 +133,9 @@ export function judgeLetter(walk: HeaderWalk): Verdict {
         ((sawTime && walk.tags === 0) || slot === 0) &&
         walk.byteAt(start - 1) !== OPEN_PAREN,
     );
+  const opensGroup = walk.byteAt(start - 1) === OPEN_BRACKET && walk.byteAt(end) === COLON;
+  // `[E:runtime`, though not the drive of `[E:\logs`.
+  if (opensGroup && sawTime && slot + walk.tags === 0) return isLetter(walk.byteAt(end + 1)) ? sureIf(isUsual) : "no";
   if (walk.tags > 0 || walk.depth > (sawTime ? 0 : 1)) return "no";
   if (!sawTime) {
     const isAptStyle = "EW".includes(letter) && walk.byteAt(end) === COLON && walk.byteAt(end + 1) === SPACE;

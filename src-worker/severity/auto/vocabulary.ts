@@ -51,7 +51,7 @@ export const HEADER_WORDS = new WordTable<HeaderWord>([
   ["trace1 trace2 trace3 verb vv", level("TRACE", "name")],
   ["notc noti ntc", level("INFO", "name")],
   ["log", level("INFO", "weak")],
-  ["success display", level("INFO", "habit")],
+  ["success display notification", level("INFO", "habit")],
   ["failure fault", level("ERROR", "habit")],
   // Some loggers keep a level's first three letters.
   ["deb", level("DEBUG", "habit")],
