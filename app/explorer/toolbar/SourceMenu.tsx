@@ -3,7 +3,6 @@ import { IconChevronDown, IconPencil } from "@tabler/icons-react";
 import type { ReactElement } from "react";
 import { Link } from "react-router";
 import { useSources } from "../../catalog/hooks.ts";
-import { DROPPED_SLUG } from "../../catalog/page-sources.ts";
 import { explorerRoute } from "../../shell/hosting.ts";
 import shared from "../shared.module.css";
 import { useExplorer } from "../state/context.ts";
@@ -37,11 +36,7 @@ function Items(): ReactElement {
 }
 
 export function SourceMenu(): ReactElement {
-  const name = useExplorer(({ record, input }) =>
-    record.slug === DROPPED_SLUG && input.type === "files" && input.files.length === 1
-      ? input.files[0]?.name
-      : record.source.name,
-  );
+  const name = useExplorer(({ record }) => record.source.name);
   return (
     <h1 className={classes.title}>
       <Menu position="bottom-start">
