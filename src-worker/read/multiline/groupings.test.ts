@@ -77,3 +77,9 @@ test.each<[object, string, string[]]>([
 ])("with %j", (source, input, entries) => {
   expect(textsOf(input, { source })).toEqual(entries);
 });
+
+test("how one stream's lines join does not depend on the streams read before it", () => {
+  const entries = ["api 2026-01-15 09:30:00 failed to start", "api 2026-01-15 09:30:01 gave up\n    at run (a.js:1:2)"];
+  read("[Shop] 7 - 2026-01-15 09:30:00 ERROR first\n[Shop] 7 - 2026-01-15 09:30:01 WARN second\n");
+  expect(read(`${entries.join("\n")}\n`).rows.map(({ text }) => text)).toEqual(entries);
+});

@@ -36,7 +36,6 @@ const LEAD_IN = /panicked at \S+:$|=[A-Z]+ REPORT====(?: .* ===)?$/;
 const CLOSER = /^(?:[}\])]+[;,]?|<\/[\w:.-]+>)\s*$/;
 
 const stamp = new Stamp();
-const timeFinder = new TimeFinder();
 
 /** Whether a line starts with a time, a level or a `key=value` pair, as only the first line of an entry does. */
 function hasHeader(bytes: Uint8Array, start: number, end: number): boolean {
@@ -47,13 +46,6 @@ function hasHeader(bytes: Uint8Array, start: number, end: number): boolean {
   const isBracketed = at === start + 1 && at > text && bytes[wordEnd] === CLOSE_BRACKET;
   if (isLevelWord(bytes, at, wordEnd) && (isBracketed || isUpper(bytes[wordEnd - 1]!))) return true;
   return stamp.read(bytes, at, end) && stamp.hasClock;
-}
-
-/** Whether the newest line, like the entry at `anchor`, has its time after a name: `[api] 7 - 09:30:00 WARN`. */
-function sharesLateHeader({ text: { bytes }, starts, ends, length }: BatchBuffer, anchor: number): boolean {
-  const hasLateTime = (index: number): boolean =>
-    !hasHeader(bytes, starts[index]!, ends[index]!) && timeFinder.find(bytes, starts[index]!, ends[index]!);
-  return hasLateTime(anchor) && hasLateTime(length - 1);
 }
 
 function indentOf(bytes: Uint8Array, start: number): number {
@@ -84,6 +76,8 @@ export class TraceGrouping implements Grouping {
   /** A Python traceback has its exception last. */
   private traceback: "none" | "open" | "finished" = "none";
   private lastMs = Number.NaN;
+  /** It learns where a stream puts its time, so streams cannot share one. */
+  private readonly timeFinder = new TimeFinder();
 
   place(entries: BatchBuffer): number {
     const { bytes } = entries.text;
@@ -147,8 +141,14 @@ export class TraceGrouping implements Grouping {
       if (isTroubled || isLogged) return this.joinAll("exception");
     }
     const isAnotherException = isAfterException && (role === "exception" || role === "error");
-    const mayGoOn = isTroubled && !isAnotherException && !sharesLateHeader(entries, anchor);
+    const mayGoOn = isTroubled && !isAnotherException && !this.sharesLateHeader(entries, anchor);
     return mayGoOn ? this.holdForFrame(this.open) : this.beginWith(role);
+  }
+
+  /** Whether the newest line, like the entry at `anchor`, has its time after a name: `[api] 7 - 09:30:00 WARN`. */
+  private sharesLateHeader({ text: { bytes }, starts, ends, length }: BatchBuffer, anchor: number): boolean {
+    const hasTime = (index: number): boolean => this.timeFinder.find(bytes, starts[index]!, ends[index]!);
+    return !hasHeader(bytes, starts[anchor]!, ends[anchor]!) && hasTime(anchor) && hasTime(length - 1);
   }
 
   private placeIndented(entries: BatchBuffer, index: number, indent: number): number {
