@@ -53,6 +53,8 @@ const LEADING_OFFSET = /^([+-])(0\d|1[0-4])(00|30|45) /;
 export class TimeFinder {
   readonly stamp = new Stamp();
   private readonly fieldTime: FieldTime;
+  /** Many an id in a header has as many digits as an epoch, and most of those would lie in the future. */
+  private readonly latestEpochSeconds = Date.now() / 1000 + 366 * DAY_SECONDS;
   /** Whether the last time found in a header had no words before it. */
   private timeLeads = false;
 
@@ -136,8 +138,7 @@ export class TimeFinder {
       const isEarly = (words === 0 || this.startsWithNumber) && tokens <= MAX_TOKENS_BEFORE_EPOCH;
       const isAudit = before === OPEN_PAREN && bytes[at + EPOCH_DIGITS] === DOT;
       const isInPlace = (isAudit || (isEarly && !isProcessId)) && !TOKEN_BYTES[bytes[stamp.end]!];
-      // Many an id has as many digits as an epoch, and most of those would lie in the future.
-      if (this.epochAt < 0 && isInPlace && stamp.seconds < Date.now() / 1000 + 366 * DAY_SECONDS) this.epochAt = at;
+      if (this.epochAt < 0 && isInPlace && stamp.seconds < this.latestEpochSeconds) this.epochAt = at;
       return false;
     }
     if (stamp.form === "clock") return this.isOwnClock(bytes, end) && this.withDateAfter(bytes, at, end);
