@@ -1,6 +1,7 @@
 import { useCallback } from "react";
 import { useMatch, useNavigate } from "react-router";
 import type { SourceRecord } from "../../src-worker/model/catalog.ts";
+import { startsLikeGzip } from "../../src-worker/model/gzip.ts";
 import { holdFiles, inputFor, readsLocalFiles } from "../catalog/inputs.ts";
 import { DROPPED_SLUG } from "../catalog/page-sources.ts";
 import { queryClient } from "../catalog/query-client.ts";
@@ -10,13 +11,8 @@ import { LOCAL_SNAPSHOT, setLocalSnapshot } from "../snapshots/local-snapshot.ts
 
 async function isSnapshot(file: File): Promise<boolean> {
   // A snapshot is gzipped. Most logs are not, and they need not wait for the code that reads one.
-  const [first, second] = new Uint8Array(
-    await file
-      .slice(0, 2)
-      .arrayBuffer()
-      .catch(() => []),
-  );
-  if (first !== 0x1f || second !== 0x8b) return false;
+  const head = file.slice(0, 2).arrayBuffer();
+  if (!startsLikeGzip(new Uint8Array(await head.catch(() => [])))) return false;
   const { engine } = await import("../engine/client.ts");
   return (await engine.readSnapshotHeader(file, new AbortController().signal)) !== null;
 }

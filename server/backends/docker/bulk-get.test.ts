@@ -1,21 +1,16 @@
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
 import { createServer } from "node:http";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
+import { scratchFolder } from "../../testing/scratch-folder.ts";
 import { ChunkedBody } from "./chunked-body.ts";
 import { DockerClient } from "./client.ts";
 
 async function clientOf(answer) {
-  const folder = mkdtempSync(join(tmpdir(), "logloupe-bulk-"));
-  const server = createServer(answer).listen(join(folder, "engine.sock"));
+  const server = createServer(answer).listen(join(scratchFolder(), "engine.sock"));
   await once(server, "listening");
-  onTestFinished(() => {
-    server.close().closeAllConnections();
-    rmSync(folder, { recursive: true });
-  });
+  onTestFinished(() => server.close().closeAllConnections());
   return new DockerClient({ address: `unix://${server.address()}` });
 }
 
@@ -70,7 +65,7 @@ test("a reply that is not in chunks, a refusal and a missing socket are left to 
   expect(await read(await clientOf((_, response) => response.end("whole\n")))).toBe("whole\n");
   const refusing = await clientOf((_, response) => response.writeHead(404).end('{"message":"no such container"}'));
   await expect(read(refusing)).rejects.toThrow("Docker says: no such container");
-  const nowhere = new DockerClient({ address: `unix://${join(tmpdir(), "logloupe-none", "engine.sock")}` });
+  const nowhere = new DockerClient({ address: `unix://${join(scratchFolder(), "engine.sock")}` });
   await expect(read(nowhere)).rejects.toThrow("there is no such socket");
 });
 

@@ -1,7 +1,6 @@
 import { connect, type Socket } from "node:net";
-import { setTimeout as sleep } from "node:timers/promises";
 import { PIECE_BYTES } from "../../../src-worker/model/feed.ts";
-import { Doorbell } from "../../../src-worker/model/waiting.ts";
+import { Doorbell, sleep } from "../../../src-worker/model/waiting.ts";
 import { ChunkedBody } from "./chunked-body.ts";
 
 const READ_BYTES = 2 ** 18;

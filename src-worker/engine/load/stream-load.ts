@@ -1,4 +1,5 @@
 import type { StreamInfo } from "../../model/feed.ts";
+import { startsLikeGzip } from "../../model/gzip.ts";
 import { pace } from "../../model/pace.ts";
 import type { Source } from "../../model/source/source.ts";
 import { type Clock, floorToMs, parseDurationMs, type TimeRange } from "../../model/time.ts";
@@ -58,7 +59,7 @@ export class StreamLoad {
 
   async push(bytes: Uint8Array, stepped: () => void, signal: AbortSignal): Promise<void> {
     clearTimeout(this.idleTimer);
-    if (this.bytesRead === 0 && bytes[0] === 0x1f && bytes[1] === 0x8b) this.step = GZIP_STEP;
+    if (this.bytesRead === 0 && startsLikeGzip(bytes)) this.step = GZIP_STEP;
     if (this.state === "caught-up") {
       const heldMs = performance.now() - (this.heldSinceMs ?? Number.POSITIVE_INFINITY);
       if (heldMs > Math.max(MAX_HOLD_MS, this.idleMs)) this.flush();
