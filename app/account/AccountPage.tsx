@@ -2,7 +2,7 @@ import { Button, Paper, PasswordInput, SimpleGrid, Text } from "@mantine/core";
 import { useDisclosure, useFocusReturn } from "@mantine/hooks";
 import { notifications } from "@mantine/notifications";
 import type { ReactElement, ReactNode } from "react";
-import type { UserRecord } from "../../src-worker/model/access.ts";
+import type { UserRecord } from "../../server/contract/roles.ts";
 import { useInfo } from "../catalog/hooks.ts";
 import { request } from "../catalog/request.ts";
 import { ErrorNotice } from "../shell/ErrorNotice.tsx";

@@ -2,7 +2,7 @@ import { Button, Stack, TextInput } from "@mantine/core";
 import { useMutation } from "@tanstack/react-query";
 import type { ReactElement } from "react";
 import { Navigate, useLocation } from "react-router";
-import type { SignInOptions } from "../../src-worker/model/access.ts";
+import type { SignInOptions } from "../../server/contract/roles.ts";
 import { request } from "../catalog/request.ts";
 import { ErrorNotice } from "../shell/ErrorNotice.tsx";
 import { baseUrl } from "../shell/hosting.ts";

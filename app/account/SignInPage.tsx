@@ -3,7 +3,7 @@ import { IconBrandGithub, IconKey } from "@tabler/icons-react";
 import { useMutation } from "@tanstack/react-query";
 import { type ReactElement, useEffect } from "react";
 import { Link, useSearchParams } from "react-router";
-import type { Provider, SignInOptions } from "../../src-worker/model/access.ts";
+import type { Provider, SignInOptions } from "../../server/contract/roles.ts";
 import { useInfo } from "../catalog/hooks.ts";
 import { request } from "../catalog/request.ts";
 import { ErrorNotice } from "../shell/ErrorNotice.tsx";

@@ -1,6 +1,6 @@
 import { Badge } from "@mantine/core";
 import type { ReactElement } from "react";
-import type { TokenRecord } from "../../src-worker/model/access.ts";
+import type { TokenRecord } from "../../server/contract/roles.ts";
 import { request } from "../catalog/request.ts";
 import { Moment } from "./parts/cells.tsx";
 import { type Column, DataTable } from "./parts/DataTable.tsx";

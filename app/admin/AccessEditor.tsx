@@ -1,7 +1,7 @@
 import { ActionIcon, Button, Group, NativeSelect, Select, Stack, Text, Tooltip } from "@mantine/core";
 import { IconUser, IconUsers, IconWorld, IconX } from "@tabler/icons-react";
 import { type ReactElement, useState } from "react";
-import { type Grant, type NamedSubject, ROLES, type Target } from "../../src-worker/model/access.ts";
+import { type Grant, type NamedSubject, ROLES, type Target } from "../../server/contract/roles.ts";
 import { type Column, DataTable } from "../account/parts/DataTable.tsx";
 import { useAccountsChange, useAccountsQuery } from "../account/parts/queries.ts";
 import { submitted } from "../account/parts/submitted.ts";

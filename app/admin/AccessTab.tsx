@@ -1,6 +1,6 @@
 import { Select, Stack } from "@mantine/core";
 import { type ReactElement, useState } from "react";
-import { type Target, WHOLE_GATEWAY } from "../../src-worker/model/access.ts";
+import { type Target, WHOLE_GATEWAY } from "../../server/contract/roles.ts";
 import { useConnections, useSources } from "../catalog/hooks.ts";
 import { ErrorNotice } from "../shell/ErrorNotice.tsx";
 import { AccessEditor } from "./AccessEditor.tsx";

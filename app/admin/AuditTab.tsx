@@ -2,7 +2,7 @@ import { Badge, Button, Center, Text } from "@mantine/core";
 import { useDebouncedValue } from "@mantine/hooks";
 import { keepPreviousData, useInfiniteQuery } from "@tanstack/react-query";
 import { type ReactElement, useState } from "react";
-import type { AuditEvent } from "../../src-worker/model/access.ts";
+import type { AuditEvent } from "../../server/contract/roles.ts";
 import { Moment } from "../account/parts/cells.tsx";
 import { type Column, DataTable } from "../account/parts/DataTable.tsx";
 import { ACCOUNTS_KEY } from "../account/parts/queries.ts";

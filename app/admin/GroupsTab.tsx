@@ -1,7 +1,7 @@
 import { MultiSelect, Text, TextInput } from "@mantine/core";
 import { IconUsers } from "@tabler/icons-react";
 import { type ReactElement, useState } from "react";
-import type { GroupRecord, UserRecord } from "../../src-worker/model/access.ts";
+import type { GroupRecord, UserRecord } from "../../server/contract/roles.ts";
 import { Tags } from "../account/parts/cells.tsx";
 import { type Column, DataTable } from "../account/parts/DataTable.tsx";
 import { DialogButton, RemoveButton } from "../account/parts/DialogButton.tsx";

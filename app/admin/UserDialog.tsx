@@ -1,6 +1,6 @@
 import { Checkbox, TextInput } from "@mantine/core";
 import type { ReactElement } from "react";
-import type { UserRecord } from "../../src-worker/model/access.ts";
+import type { UserRecord } from "../../server/contract/roles.ts";
 import { FormDialog } from "../account/parts/FormDialog.tsx";
 import { NewPasswordInput } from "../account/parts/NewPasswordInput.tsx";
 import type { FormValues } from "../account/parts/submitted.ts";

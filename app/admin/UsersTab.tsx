@@ -1,7 +1,7 @@
 import { Text } from "@mantine/core";
 import { IconPencil } from "@tabler/icons-react";
 import { type ReactElement, useState } from "react";
-import type { UserRecord } from "../../src-worker/model/access.ts";
+import type { UserRecord } from "../../server/contract/roles.ts";
 import { GatewayRoles, Moment, SignInWays, Tags } from "../account/parts/cells.tsx";
 import { type Column, DataTable } from "../account/parts/DataTable.tsx";
 import { DialogButton, RemoveButton } from "../account/parts/DialogButton.tsx";

@@ -1,6 +1,6 @@
 import { type ReactElement, type ReactNode, Suspense, useMemo } from "react";
+import type { SourceRecord } from "../../server/contract/records.ts";
 import type { Input } from "../../src-worker/engine/api.ts";
-import type { SourceRecord } from "../../src-worker/model/catalog.ts";
 import { lazyComponent } from "../shell/lazy-component.ts";
 import { inputFor, useHeldInputs } from "./inputs.ts";
 

@@ -1,7 +1,7 @@
 import { Button, Paper, PasswordInput, Stack, Text, TextInput } from "@mantine/core";
 import { IconFileUpload } from "@tabler/icons-react";
 import { type ReactElement, useState } from "react";
-import type { SourceRecord } from "../../src-worker/model/catalog.ts";
+import type { SourceRecord } from "../../server/contract/records.ts";
 import { Page } from "../shell/Page.tsx";
 import { pickFiles } from "../shell/pick-files.ts";
 import { holdCredentials, holdFiles, readsLocalFiles } from "./inputs.ts";

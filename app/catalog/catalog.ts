@@ -1,13 +1,11 @@
 import type {
-  BrowseRequest,
-  BrowseResult,
   ConnectionRecord,
   Draft,
   SavedView,
   SnapshotRecord,
   SourceRecord,
-  TestResult,
-} from "../../src-worker/model/catalog.ts";
+} from "../../server/contract/records.ts";
+import type { BrowseRequest, BrowseResult, TestResult } from "../../src-worker/model/browse.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
 
 type ConnectionInput = Pick<ConnectionRecord, "name" | "kind" | "description" | "settings">;

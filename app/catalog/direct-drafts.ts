@@ -1,4 +1,4 @@
-import type { Draft } from "../../src-worker/model/catalog.ts";
+import type { Draft } from "../../server/contract/records.ts";
 import type { ConnectedSource } from "../../src-worker/model/source/source.ts";
 import type { DirectProbe } from "../../src-worker/workbench/direct/api.ts";
 import type { Catalog } from "./catalog.ts";

@@ -1,5 +1,5 @@
 import { type UseQueryResult, useQuery } from "@tanstack/react-query";
-import type { ConnectionRecord, GatewayInfo, SourceRecord } from "../../src-worker/model/catalog.ts";
+import type { ConnectionRecord, GatewayInfo, SourceRecord } from "../../server/contract/records.ts";
 import { hasGateway } from "../shell/hosting.ts";
 import { catalog } from "./active-catalog.ts";
 import type { Catalog } from "./catalog.ts";

@@ -1,6 +1,6 @@
 import { create } from "zustand";
+import type { SourceRecord } from "../../server/contract/records.ts";
 import type { Input } from "../../src-worker/engine/api.ts";
-import type { SourceRecord } from "../../src-worker/model/catalog.ts";
 import type { ConnectionSettings } from "../../src-worker/model/source/connection.ts";
 import type { ConnectedSource } from "../../src-worker/model/source/source.ts";
 import { baseUrl } from "../shell/hosting.ts";

@@ -2,7 +2,7 @@ import { Button, Fieldset, Group, Stack, Text, TextInput } from "@mantine/core";
 import { useMutation } from "@tanstack/react-query";
 import { type ReactElement, useState } from "react";
 import { Link, useNavigate } from "react-router";
-import type { ConnectionRecord } from "../../src-worker/model/catalog.ts";
+import type { ConnectionRecord } from "../../server/contract/records.ts";
 import type { ConnectionSettings } from "../../src-worker/model/source/connection.ts";
 import { hasStatus } from "../catalog/api-error.ts";
 import { refreshCatalog, useCatalog } from "../catalog/hooks.ts";

@@ -2,7 +2,7 @@ import { Badge, Button, Menu, Text } from "@mantine/core";
 import { IconPencil, IconPlus } from "@tabler/icons-react";
 import type { ReactElement } from "react";
 import { Link } from "react-router";
-import type { ConnectionRecord } from "../../src-worker/model/catalog.ts";
+import type { ConnectionRecord } from "../../server/contract/records.ts";
 import { useCatalog, useConnections, useInfo } from "../catalog/hooks.ts";
 import { addressOf } from "../catalog/kinds.ts";
 import { CatalogNav } from "../home/CatalogNav.tsx";

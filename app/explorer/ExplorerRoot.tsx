@@ -1,8 +1,8 @@
 import { Button } from "@mantine/core";
 import { type ReactElement, useLayoutEffect, useMemo, useState } from "react";
 import { Link } from "react-router";
+import type { SourceRecord } from "../../server/contract/records.ts";
 import type { Input } from "../../src-worker/engine/api.ts";
-import type { SourceRecord } from "../../src-worker/model/catalog.ts";
 import { connectedSource } from "../catalog/inputs.ts";
 import { engine, useEngineStatus } from "../engine/client.ts";
 import { useMemoryBudgetBytes } from "../shell/memory-budget.ts";

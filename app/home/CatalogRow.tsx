@@ -2,7 +2,7 @@ import { ActionIcon, Menu, Modal, Paper, ThemeIcon } from "@mantine/core";
 import { IconDots, IconTrash, IconUsers } from "@tabler/icons-react";
 import { type ReactElement, type ReactNode, Suspense, useRef, useState } from "react";
 import { Link } from "react-router";
-import type { Permission } from "../../src-worker/model/catalog.ts";
+import type { Permission } from "../../server/contract/records.ts";
 import type { SourceKind } from "../../src-worker/model/source/source.ts";
 import { refreshCatalog, useInfo } from "../catalog/hooks.ts";
 import { KINDS } from "../catalog/kinds.ts";

@@ -2,7 +2,7 @@ import { Badge, Button, Group, Menu, Stack, Text, TextInput, Title } from "@mant
 import { IconCopy, IconDownload, IconEye, IconFileImport, IconPencil, IconSearch } from "@tabler/icons-react";
 import { type ReactElement, useState } from "react";
 import { Link } from "react-router";
-import type { SourceRecord } from "../../src-worker/model/catalog.ts";
+import type { SourceRecord } from "../../server/contract/records.ts";
 import { useCatalog, useInfo, useSources } from "../catalog/hooks.ts";
 import { placeOf } from "../catalog/kinds.ts";
 import { ErrorNotice } from "../shell/ErrorNotice.tsx";

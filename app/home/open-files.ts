@@ -1,6 +1,6 @@
 import { useCallback } from "react";
 import { useMatch, useNavigate } from "react-router";
-import type { SourceRecord } from "../../src-worker/model/catalog.ts";
+import type { SourceRecord } from "../../server/contract/records.ts";
 import { startsLikeGzip } from "../../src-worker/model/gzip.ts";
 import { holdFiles, inputFor, readsLocalFiles } from "../catalog/inputs.ts";
 import { DROPPED_SLUG } from "../catalog/page-sources.ts";

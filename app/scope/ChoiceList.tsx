@@ -2,7 +2,7 @@ import { ActionIcon, Button, Checkbox, Text, TextInput } from "@mantine/core";
 import { IconPlus, IconSearch, IconTags } from "@tabler/icons-react";
 import type { UseQueryResult } from "@tanstack/react-query";
 import { type ReactElement, useId, useState } from "react";
-import type { BrowseItem, BrowseResult } from "../../src-worker/model/catalog.ts";
+import type { BrowseItem, BrowseResult } from "../../src-worker/model/browse.ts";
 import { ErrorNotice } from "../shell/ErrorNotice.tsx";
 import { Loading } from "../shell/Page.tsx";
 import classes from "./ChoiceList.module.css";

@@ -1,7 +1,7 @@
 import { Text } from "@mantine/core";
 import type { UseQueryResult } from "@tanstack/react-query";
 import type { ReactElement } from "react";
-import type { BrowseResult } from "../../src-worker/model/catalog.ts";
+import type { BrowseResult } from "../../src-worker/model/browse.ts";
 import { ErrorNotice } from "../shell/ErrorNotice.tsx";
 
 /** How long typing must pause before the cluster is asked. */

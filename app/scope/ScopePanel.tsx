@@ -1,7 +1,7 @@
 import { Badge, Button, Checkbox, Group, Stack, Tabs, Text, TextInput } from "@mantine/core";
 import { useDebouncedValue } from "@mantine/hooks";
 import type { ReactElement } from "react";
-import type { SourceRecord } from "../../src-worker/model/catalog.ts";
+import type { SourceRecord } from "../../server/contract/records.ts";
 import type { ScopeChoice } from "../../src-worker/model/feed.ts";
 import { ChoiceList } from "./ChoiceList.tsx";
 import { withChoice } from "./choices.ts";

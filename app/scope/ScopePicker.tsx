@@ -1,7 +1,7 @@
 import { Button, Popover, Text } from "@mantine/core";
 import { IconChevronDown, IconStack2 } from "@tabler/icons-react";
 import { type ReactElement, Suspense, useRef, useState } from "react";
-import type { SourceRecord } from "../../src-worker/model/catalog.ts";
+import type { SourceRecord } from "../../server/contract/records.ts";
 import type { ScopeChoice } from "../../src-worker/model/feed.ts";
 import { readsLocalFiles } from "../catalog/inputs.ts";
 import { lazyComponent } from "../shell/lazy-component.ts";

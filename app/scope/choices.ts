@@ -1,4 +1,4 @@
-import type { BrowseItem } from "../../src-worker/model/catalog.ts";
+import type { BrowseItem } from "../../src-worker/model/browse.ts";
 import type { ScopeChoice } from "../../src-worker/model/feed.ts";
 
 export const UNLISTED = "Not listed now";

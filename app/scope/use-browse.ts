@@ -1,6 +1,6 @@
 import { type UseQueryResult, useQuery } from "@tanstack/react-query";
 import { DEMO_IMAGES, DEMO_PROJECT } from "../../src-worker/feeds/demo/api.ts";
-import type { BrowseRequest, BrowseResult } from "../../src-worker/model/catalog.ts";
+import type { BrowseRequest, BrowseResult } from "../../src-worker/model/browse.ts";
 import { catalog } from "../catalog/active-catalog.ts";
 import { DEMO_SLUG } from "../catalog/page-sources.ts";
 

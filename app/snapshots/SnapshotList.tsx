@@ -3,7 +3,7 @@ import { IconLink, IconTrash } from "@tabler/icons-react";
 import { useMutation, useQuery } from "@tanstack/react-query";
 import { type ReactElement, useState } from "react";
 import { Link } from "react-router";
-import type { SnapshotRecord } from "../../src-worker/model/catalog.ts";
+import type { SnapshotRecord } from "../../server/contract/records.ts";
 import { formatWallTime, joinNanos } from "../../src-worker/model/time.ts";
 import { useCatalog } from "../catalog/hooks.ts";
 import { copyText } from "../explorer/clipboard.ts";

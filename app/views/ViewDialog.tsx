@@ -1,7 +1,7 @@
 import { Button, Group, Stack, Text } from "@mantine/core";
 import { useMutation } from "@tanstack/react-query";
 import type { ReactElement, ReactNode } from "react";
-import type { SavedView } from "../../src-worker/model/catalog.ts";
+import type { SavedView } from "../../server/contract/records.ts";
 import { useCatalog } from "../catalog/hooks.ts";
 import { Dialog } from "../explorer/dialogs/Dialog.tsx";
 import { ErrorNotice } from "../shell/ErrorNotice.tsx";

@@ -1,6 +1,6 @@
 import { Button, Radio, Stack, TextInput } from "@mantine/core";
 import { type FormEvent, type ReactElement, useState } from "react";
-import type { SavedView, ViewScope } from "../../src-worker/model/catalog.ts";
+import type { SavedView, ViewScope } from "../../server/contract/records.ts";
 import { useExplorer } from "../explorer/state/context.ts";
 import { hasGateway } from "../shell/hosting.ts";
 import type { ViewLabel } from "./use-views.ts";

@@ -3,7 +3,7 @@ import { notifications } from "@mantine/notifications";
 import { IconLink, IconPencil, IconTrash } from "@tabler/icons-react";
 import { useMutation } from "@tanstack/react-query";
 import type { ReactElement } from "react";
-import type { SavedView, ViewScope } from "../../src-worker/model/catalog.ts";
+import type { SavedView, ViewScope } from "../../server/contract/records.ts";
 import { hasStatus } from "../catalog/api-error.ts";
 import { copyText } from "../explorer/clipboard.ts";
 import { IconButton } from "../explorer/IconButton.tsx";

@@ -1,6 +1,6 @@
 import { type UseQueryResult, useQuery } from "@tanstack/react-query";
 import { useNavigate } from "react-router";
-import type { SavedView } from "../../src-worker/model/catalog.ts";
+import type { SavedView } from "../../server/contract/records.ts";
 import type { ViewInput } from "../catalog/catalog.ts";
 import { useCatalog } from "../catalog/hooks.ts";
 import { useExplorer, useExplorerStore } from "../explorer/state/context.ts";

@@ -1,4 +1,4 @@
-import type { SavedView } from "../../src-worker/model/catalog.ts";
+import type { SavedView } from "../../server/contract/records.ts";
 import { URL_VERSION } from "../explorer/state/url.ts";
 import { linkTo } from "../shell/hosting.ts";
 

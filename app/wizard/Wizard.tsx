@@ -2,7 +2,7 @@ import { Alert, Button } from "@mantine/core";
 import { useFocusReturn } from "@mantine/hooks";
 import { type ReactElement, Suspense, useMemo, useRef, useState } from "react";
 import { useNavigate } from "react-router";
-import type { SourceRecord } from "../../src-worker/model/catalog.ts";
+import type { SourceRecord } from "../../server/contract/records.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
 import { hasStatus } from "../catalog/api-error.ts";
 import { useInfo } from "../catalog/hooks.ts";

@@ -1,7 +1,7 @@
 import { useQuery } from "@tanstack/react-query";
 import type { ReactElement } from "react";
 import { useParams, useSearchParams } from "react-router";
-import type { SourceRecord } from "../../src-worker/model/catalog.ts";
+import type { SourceRecord } from "../../server/contract/records.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
 import { useCatalog, useInfoQuery, useSources } from "../catalog/hooks.ts";
 import { slugify, unusedSlug } from "../catalog/slug.ts";

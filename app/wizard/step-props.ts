@@ -1,4 +1,4 @@
-import type { SourceRecord } from "../../src-worker/model/catalog.ts";
+import type { SourceRecord } from "../../server/contract/records.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
 
 export interface StepProps {

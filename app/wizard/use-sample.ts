@@ -1,6 +1,6 @@
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { useState } from "react";
-import type { SourceRecord } from "../../src-worker/model/catalog.ts";
+import type { SourceRecord } from "../../server/contract/records.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
 import { catalog } from "../catalog/active-catalog.ts";
 import { SOURCE_DEFAULTS } from "../catalog/page-sources.ts";

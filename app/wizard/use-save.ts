@@ -1,6 +1,6 @@
 import { type UseMutationResult, useMutation } from "@tanstack/react-query";
 import { useNavigate } from "react-router";
-import type { SourceRecord } from "../../src-worker/model/catalog.ts";
+import type { SourceRecord } from "../../server/contract/records.ts";
 import { parseSource, type Source } from "../../src-worker/model/source/source.ts";
 import { catalog } from "../catalog/active-catalog.ts";
 import { refreshCatalog } from "../catalog/hooks.ts";

@@ -1,6 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import type { SourceRecord } from "../../src-worker/model/catalog.ts";
+import type { SourceRecord } from "../../server/contract/records.ts";
 import { expectAccessible } from "../support/axe.ts";
 import { Explorer } from "../support/explorer.ts";
 import { chooseFile, downloadedBy } from "../support/files.ts";

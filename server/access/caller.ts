@@ -1,6 +1,6 @@
-import { ROLES, type Target } from "../../src-worker/model/access.ts";
-import type { Permission } from "../../src-worker/model/catalog.ts";
 import type { HeldRole } from "../catalog/bindings.ts";
+import type { Permission } from "../contract/records.ts";
+import { ROLES, type Target } from "../contract/roles.ts";
 
 /** Who is asking, and what they may do at this moment. */
 export interface Caller {

@@ -1,9 +1,9 @@
-import type { Draft } from "../../src-worker/model/catalog.ts";
 import { UserError } from "../../src-worker/model/errors.ts";
 import type { ConnectionSettings } from "../../src-worker/model/source/connection.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
 import type { StoredConnection } from "../catalog/connections.ts";
 import { inlineSettings } from "../catalog/sources.ts";
+import type { Draft } from "../contract/records.ts";
 import type { Gateway } from "../gateway/gateway.ts";
 import { connectNew, type KnownSource, type OpenedSource } from "../gateway/known-sources.ts";
 import { Refusal } from "../refusal.ts";

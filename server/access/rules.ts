@@ -1,7 +1,7 @@
-import type { Permission } from "../../src-worker/model/catalog.ts";
 import type { StoredConnection } from "../catalog/connections.ts";
 import { findSnapshot, type StoredSnapshot } from "../catalog/snapshots.ts";
 import { findView, type StoredView } from "../catalog/views.ts";
+import type { Permission } from "../contract/records.ts";
 import type { Gateway } from "../gateway/gateway.ts";
 import type { KnownSource } from "../gateway/known-sources.ts";
 import { notFound, Refusal } from "../refusal.ts";

@@ -1,9 +1,9 @@
-import type { Permission } from "../../src-worker/model/catalog.ts";
 import type { Store } from "../catalog/catalog.ts";
 import { findConnection, type StoredConnection } from "../catalog/connections.ts";
 import type { StoredSnapshot } from "../catalog/snapshots.ts";
 import { PAGE_SOURCES } from "../catalog/sources.ts";
 import type { StoredView } from "../catalog/views.ts";
+import type { Permission } from "../contract/records.ts";
 import type { Gateway } from "../gateway/gateway.ts";
 import { findKnownSource, type KnownSource } from "../gateway/known-sources.ts";
 import { notFound, Refusal } from "../refusal.ts";

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { MAX_PASSWORD_LENGTH, MIN_PASSWORD_LENGTH } from "../../src-worker/model/access.ts";
+import { MAX_PASSWORD_LENGTH, MIN_PASSWORD_LENGTH } from "../contract/roles.ts";
 
 export const usernameSchema = z
   .string()

@@ -1,5 +1,4 @@
 import type { GenericOAuthConfig } from "better-auth/plugins/generic-oauth";
-import type { Provider } from "../../src-worker/model/access.ts";
 import type { Store } from "../catalog/catalog.ts";
 import { setProviderGroups } from "../catalog/groups.ts";
 import {
@@ -11,6 +10,7 @@ import {
   linkIdentity,
   type User,
 } from "../catalog/users.ts";
+import type { Provider } from "../contract/roles.ts";
 
 /** Who a provider says that someone is. */
 export interface Identity {

@@ -1,8 +1,8 @@
 import * as z from "zod";
-import { grantSchema, groupSchema, tokenSchema, userSchema } from "../../src-worker/model/access.ts";
 import { connectionSettingsSchema } from "../../src-worker/model/source/connection.ts";
 import { sourceSchema } from "../../src-worker/model/source/source.ts";
 import { ruleNamed } from "../access/rules.ts";
+import { grantSchema, groupSchema, tokenSchema, userSchema } from "../contract/roles.ts";
 import { fullPath, type Route } from "./route.ts";
 import { ROUTE_GROUPS } from "./routes.ts";
 import * as catalog from "./schemas.ts";

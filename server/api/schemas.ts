@@ -1,7 +1,8 @@
 import * as z from "zod";
-import type * as model from "../../src-worker/model/catalog.ts";
+import type { BrowseRequest, BrowseResult, TestResult } from "../../src-worker/model/browse.ts";
 import { connectionSettingsSchema, SECRET_KEYS } from "../../src-worker/model/source/connection.ts";
 import { sourceSchema } from "../../src-worker/model/source/source.ts";
+import type * as model from "../contract/records.ts";
 
 /** The catalog's types as schemas. They live here so that the page needs no schema library to read a reply. */
 
@@ -68,7 +69,7 @@ export const infoSchema: z.ZodType<model.GatewayInfo> = z.object({
   memoryBudgetMb: z.int().nullable(),
 });
 
-export const testResultSchema: z.ZodType<model.TestResult> = z.object({
+export const testResultSchema: z.ZodType<TestResult> = z.object({
   ok: z.boolean(),
   message: z.string(),
   hint: z.string().optional(),
@@ -83,9 +84,9 @@ export const draftSchema = z.object({
 export const browseRequestSchema = z.object({
   what: z.string().max(64),
   scope: z.record(z.string(), texts).default({}),
-}) satisfies z.ZodType<model.BrowseRequest>;
+}) satisfies z.ZodType<BrowseRequest>;
 
-export const browseResultSchema: z.ZodType<model.BrowseResult> = z.object({
+export const browseResultSchema: z.ZodType<BrowseResult> = z.object({
   items: z.array(
     z.object({
       value: z.string(),

@@ -1,4 +1,4 @@
-import type { BrowseRequest, BrowseResult, TestResult } from "../../src-worker/model/catalog.ts";
+import type { BrowseRequest, BrowseResult, TestResult } from "../../src-worker/model/browse.ts";
 import type { Feed } from "../../src-worker/model/feed.ts";
 import type { ConnectedSource } from "../../src-worker/model/source/source.ts";
 

@@ -1,5 +1,5 @@
 import { and, desc, lt, sql } from "drizzle-orm";
-import type { AuditEvent } from "../../src-worker/model/access.ts";
+import type { AuditEvent } from "../contract/roles.ts";
 import type { Store } from "./catalog.ts";
 import { audit } from "./schema.ts";
 

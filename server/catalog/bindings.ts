@@ -1,6 +1,6 @@
 import { and, eq, inArray, or, type SQL, sql } from "drizzle-orm";
-import { type Grant, type NamedSubject, ROLES, type Subject, type Target } from "../../src-worker/model/access.ts";
 import { UserError } from "../../src-worker/model/errors.ts";
+import { type Grant, type NamedSubject, ROLES, type Subject, type Target } from "../contract/roles.ts";
 import { newId, type Store } from "./catalog.ts";
 import { bindings, groups, members, users } from "./schema.ts";
 

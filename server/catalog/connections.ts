@@ -1,5 +1,5 @@
 import { and, eq } from "drizzle-orm";
-import type { ConnectionRecord } from "../../src-worker/model/catalog.ts";
+import type { ConnectionRecord } from "../contract/records.ts";
 import { Refusal, staleRevision } from "../refusal.ts";
 import { revokeAllOn } from "./bindings.ts";
 import type { Store } from "./catalog.ts";

@@ -1,5 +1,5 @@
 import { and, eq } from "drizzle-orm";
-import type { GroupRecord, Provider } from "../../src-worker/model/access.ts";
+import type { GroupRecord, Provider } from "../contract/roles.ts";
 import { revokeAllOf } from "./bindings.ts";
 import { newId, type Store } from "./catalog.ts";
 import { groups, members, users } from "./schema.ts";

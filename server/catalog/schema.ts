@@ -1,7 +1,7 @@
 import { integer, sqliteTable, text } from "drizzle-orm/sqlite-core";
-import type { AuditEvent, Provider, Subject, TargetType } from "../../src-worker/model/access.ts";
-import type { ConnectionRecord, ViewScope } from "../../src-worker/model/catalog.ts";
 import type { ConnectionSettings } from "../../src-worker/model/source/connection.ts";
+import type { ConnectionRecord, ViewScope } from "../contract/records.ts";
+import type { AuditEvent, Provider, Subject, TargetType } from "../contract/roles.ts";
 
 /** The tables as the latest migration leaves them. Keys, indexes and cascades are in `migrations.ts`. */
 

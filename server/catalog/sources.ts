@@ -1,6 +1,6 @@
 import { and, eq } from "drizzle-orm";
-import type { SourceRecord } from "../../src-worker/model/catalog.ts";
 import { parseSource, type Source, sourceWithoutSecrets } from "../../src-worker/model/source/source.ts";
+import type { SourceRecord } from "../contract/records.ts";
 import { Refusal, staleRevision } from "../refusal.ts";
 import { listBindings, revokeAllOn } from "./bindings.ts";
 import type { Store } from "./catalog.ts";

@@ -1,6 +1,6 @@
 import { createHash, randomBytes } from "node:crypto";
 import { and, desc, eq, gt } from "drizzle-orm";
-import type { TokenRecord } from "../../src-worker/model/access.ts";
+import type { TokenRecord } from "../contract/roles.ts";
 import { type Catalog, newId, type Store } from "./catalog.ts";
 import { tokens, users } from "./schema.ts";
 

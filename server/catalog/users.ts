@@ -1,5 +1,5 @@
 import { and, eq, lt } from "drizzle-orm";
-import type { Provider, UserRecord } from "../../src-worker/model/access.ts";
+import type { Provider, UserRecord } from "../contract/roles.ts";
 import { notFound, Refusal } from "../refusal.ts";
 import { revokeAllOf, rolesHeldBy } from "./bindings.ts";
 import { newId, type Store } from "./catalog.ts";

@@ -1,8 +1,8 @@
-import type { GatewayInfo } from "../../src-worker/model/catalog.ts";
 import { UserError } from "../../src-worker/model/errors.ts";
 import { isAllowed } from "../backends/file/access.ts";
 import type { Catalog } from "../catalog/catalog.ts";
 import { hasAccounts } from "../catalog/users.ts";
+import type { GatewayInfo } from "../contract/records.ts";
 import { isLoopback } from "../http/hosts.ts";
 import type { Settings } from "../settings/complete.ts";
 

@@ -1,8 +1,8 @@
 import * as z from "zod";
-import type { ConnectionRecord } from "../../src-worker/model/catalog.ts";
 import { UserError } from "../../src-worker/model/errors.ts";
 import type { ConnectionSettings } from "../../src-worker/model/source/connection.ts";
 import { checked } from "../api/body.ts";
+import type { ConnectionRecord } from "../contract/records.ts";
 
 type Convert = (data: unknown, remark: (message: string) => void) => ConnectionSettings;
 

@@ -1,7 +1,6 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
-import { WHOLE_GATEWAY } from "../../src-worker/model/access.ts";
 import { parseSource } from "../../src-worker/model/source/source.ts";
 import { listBindings, revokeRole } from "../catalog/bindings.ts";
 import { CATALOG_FILE, type Catalog, openCatalog } from "../catalog/catalog.ts";
@@ -9,6 +8,7 @@ import { listConnections } from "../catalog/connections.ts";
 import { createSource, findSource, listSources } from "../catalog/sources.ts";
 import { findByIdentity, listUsers } from "../catalog/users.ts";
 import { findView, listViews } from "../catalog/views.ts";
+import { WHOLE_GATEWAY } from "../contract/roles.ts";
 import { scratchFolder } from "../testing/scratch-folder.ts";
 import { importInstallation, runImport } from "./import-command.ts";
 import { readInstallation } from "./installation.ts";

@@ -1,10 +1,10 @@
-import { type Provider, type Subject, type Target, WHOLE_GATEWAY } from "../../src-worker/model/access.ts";
 import { usernameSchema } from "../accounts/credentials.ts";
 import { checked } from "../api/body.ts";
 import { grantRole, listBindings } from "../catalog/bindings.ts";
 import type { Store } from "../catalog/catalog.ts";
 import { addMember, ensureGroup, findGroup } from "../catalog/groups.ts";
 import { createUser, findUser, linkIdentity } from "../catalog/users.ts";
+import { type Provider, type Subject, type Target, WHOLE_GATEWAY } from "../contract/roles.ts";
 import type { Fields, Installation } from "./installation.ts";
 import type { Ledger } from "./ledger.ts";
 

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
-import { fromTelescopeSource } from "../../src-worker/language/dialects/telescope-source.ts";
 import { UserError } from "../../src-worker/model/errors.ts";
+import { fromTelescopeSource } from "../../src-worker/telescope/source.ts";
 import type { Store } from "../catalog/catalog.ts";
 import { createConnection, findConnection } from "../catalog/connections.ts";
 import { createSource, findSource, hasLeftovers } from "../catalog/sources.ts";

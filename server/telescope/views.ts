@@ -1,11 +1,11 @@
 import * as z from "zod";
-import type { Dialect } from "../../src-worker/language/dialects/upgrade.ts";
-import { upgradeLink } from "../../src-worker/language/dialects/upgrade-link.ts";
 import { faultOf } from "../../src-worker/language/faults.ts";
 import { parseFields } from "../../src-worker/language/parse-fields.ts";
 import { parseQuery } from "../../src-worker/language/parse-query.ts";
 import { UserError } from "../../src-worker/model/errors.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
+import type { Dialect } from "../../src-worker/telescope/upgrade.ts";
+import { upgradeLink } from "../../src-worker/telescope/upgrade-link.ts";
 import { checked } from "../api/body.ts";
 import type { Store } from "../catalog/catalog.ts";
 import { findSource } from "../catalog/sources.ts";

@@ -1,4 +1,4 @@
-import type { BrowseItem, BrowseRequest, BrowseResult, TestResult } from "../model/catalog.ts";
+import type { BrowseItem, BrowseRequest, BrowseResult, TestResult } from "../model/browse.ts";
 import { UserError } from "../model/errors.ts";
 import { valueToText } from "../model/json.ts";
 import type { Source } from "../model/source/source.ts";

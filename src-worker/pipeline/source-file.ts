@@ -1,6 +1,6 @@
-import { fromTelescopeSource } from "../language/dialects/telescope-source.ts";
 import { UserError } from "../model/errors.ts";
 import { type Source, sourceWithoutSecrets } from "../model/source/source.ts";
+import { fromTelescopeSource } from "../telescope/source.ts";
 import type { Importer } from "./import/importing.ts";
 import { importNative } from "./import/native.ts";
 import { importOpsRamp } from "./import/opsramp.ts";

@@ -1,6 +1,6 @@
 import { PasswordInput, type PasswordInputProps } from "@mantine/core";
 import type { ReactElement } from "react";
-import { MAX_PASSWORD_LENGTH, MIN_PASSWORD_LENGTH } from "../../../src-worker/model/access.ts";
+import { MAX_PASSWORD_LENGTH, MIN_PASSWORD_LENGTH } from "../../../server/contract/roles.ts";
 
 export function NewPasswordInput({ hint = "", ...props }: PasswordInputProps & { hint?: string }): ReactElement {
   return (

@@ -1,6 +1,6 @@
 import { Badge, Group, Text } from "@mantine/core";
 import type { ReactElement } from "react";
-import { ROLES, type UserRecord } from "../../../src-worker/model/access.ts";
+import { ROLES, type UserRecord } from "../../../server/contract/roles.ts";
 
 const WAYS: Record<UserRecord["signIn"][number], string> = {
   password: "Password",

@@ -1,4 +1,4 @@
-import type { SavedView, SourceRecord } from "../../../src-worker/model/catalog.ts";
+import type { SavedView, SourceRecord } from "../../../server/contract/records.ts";
 import { parseSource, type Source, sourceWithoutSecrets } from "../../../src-worker/model/source/source.ts";
 import { ApiError } from "../api-error.ts";
 import type { Catalog } from "../catalog.ts";

@@ -1,4 +1,4 @@
-import type { SavedView } from "../../../src-worker/model/catalog.ts";
+import type { SavedView } from "../../../server/contract/records.ts";
 import { hasStatus } from "../../catalog/api-error.ts";
 import type { Catalog } from "../../catalog/catalog.ts";
 import type { ExplorerState } from "./explorer-state.ts";
@@ -41,7 +41,7 @@ export async function readLink(
 ): Promise<Reading> {
   let params = new URLSearchParams(search);
   if (source.dialect && !params.has("v")) {
-    const { upgradeLink } = await import("../../../src-worker/language/dialects/upgrade-link.ts");
+    const { upgradeLink } = await import("../../../src-worker/telescope/upgrade-link.ts");
     params = upgradeLink(params, source);
   }
   const savedView = known?.slug === params.get("view") ? known : await findView(params, catalog);

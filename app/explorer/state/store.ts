@@ -1,6 +1,6 @@
 import { createStore, type StoreApi } from "zustand";
+import type { SavedView, SourceRecord } from "../../../server/contract/records.ts";
 import { type Histogram, IDLE_STATUS, type Input, type Status, type View } from "../../../src-worker/engine/api.ts";
-import type { SavedView, SourceRecord } from "../../../src-worker/model/catalog.ts";
 import type { ConnectedSource } from "../../../src-worker/model/source/source.ts";
 import { type ExplorerState, isRelative } from "./explorer-state.ts";
 import { sameValue } from "./url.ts";

@@ -1,5 +1,5 @@
+import type { SourceRecord } from "../../../server/contract/records.ts";
 import type { Input } from "../../../src-worker/engine/api.ts";
-import type { SourceRecord } from "../../../src-worker/model/catalog.ts";
 import { parseSource } from "../../../src-worker/model/source/source.ts";
 import { defaultState } from "../state/defaults.ts";
 import type { ExplorerState } from "../state/explorer-state.ts";

@@ -1,6 +1,6 @@
 import { NativeSelect, SimpleGrid } from "@mantine/core";
 import type { ReactElement } from "react";
-import type { BrowseItem } from "../../../src-worker/model/catalog.ts";
+import type { BrowseItem } from "../../../src-worker/model/browse.ts";
 import type { Source } from "../../../src-worker/model/source/source.ts";
 import { COLUMN_ROLES, type ColumnRole } from "../../../src-worker/model/source/table-kind.ts";
 import { patched } from "../draft.ts";

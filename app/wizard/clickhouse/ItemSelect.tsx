@@ -1,6 +1,6 @@
 import { Group, Loader, Select, Text } from "@mantine/core";
 import type { ReactElement } from "react";
-import type { BrowseItem } from "../../../src-worker/model/catalog.ts";
+import type { BrowseItem } from "../../../src-worker/model/browse.ts";
 
 interface Props {
   label: string;

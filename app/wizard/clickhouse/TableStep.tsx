@@ -1,7 +1,7 @@
 import { Alert, SimpleGrid, Skeleton, Spoiler, Table } from "@mantine/core";
 import { IconInfoCircle } from "@tabler/icons-react";
 import { type ReactElement, useEffect } from "react";
-import type { BrowseItem } from "../../../src-worker/model/catalog.ts";
+import type { BrowseItem } from "../../../src-worker/model/browse.ts";
 import type { Source } from "../../../src-worker/model/source/source.ts";
 import { COLUMN_ROLES } from "../../../src-worker/model/source/table-kind.ts";
 import { ErrorNotice } from "../../shell/ErrorNotice.tsx";

@@ -1,4 +1,4 @@
-import type { BrowseItem } from "../../../src-worker/model/catalog.ts";
+import type { BrowseItem } from "../../../src-worker/model/browse.ts";
 import { LEVEL_WORDS } from "../../../src-worker/model/levels.ts";
 import type { Source } from "../../../src-worker/model/source/source.ts";
 import { COLUMN_ROLES } from "../../../src-worker/model/source/table-kind.ts";

@@ -1,5 +1,6 @@
 import { type UseQueryResult, useQuery } from "@tanstack/react-query";
-import type { BrowseResult, Draft } from "../../../src-worker/model/catalog.ts";
+import type { Draft } from "../../../server/contract/records.ts";
+import type { BrowseResult } from "../../../src-worker/model/browse.ts";
 import { catalog } from "../../catalog/active-catalog.ts";
 import { newDraft } from "../draft.ts";
 

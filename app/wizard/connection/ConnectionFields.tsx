@@ -1,6 +1,6 @@
 import { Radio, SimpleGrid, Stack, TextInput } from "@mantine/core";
 import type { ReactElement } from "react";
-import type { ConnectionRecord } from "../../../src-worker/model/catalog.ts";
+import type { ConnectionRecord } from "../../../server/contract/records.ts";
 import type { ConnectionSettings } from "../../../src-worker/model/source/connection.ts";
 import { hasGateway } from "../../shell/hosting.ts";
 import { patched } from "../draft.ts";

@@ -1,6 +1,6 @@
 import { NativeSelect, Text } from "@mantine/core";
 import type { ReactElement } from "react";
-import type { ConnectionRecord } from "../../../src-worker/model/catalog.ts";
+import type { ConnectionRecord } from "../../../server/contract/records.ts";
 import type { Source, SourceKind } from "../../../src-worker/model/source/source.ts";
 import { useConnections, useInfo } from "../../catalog/hooks.ts";
 import { addressOf, KINDS } from "../../catalog/kinds.ts";

@@ -1,6 +1,6 @@
 import { Radio, Stack, TagsInput, Text } from "@mantine/core";
 import type { ReactElement } from "react";
-import type { GatewayInfo } from "../../../src-worker/model/catalog.ts";
+import type { GatewayInfo } from "../../../server/contract/records.ts";
 import type { Source } from "../../../src-worker/model/source/source.ts";
 import { useInfo } from "../../catalog/hooks.ts";
 import { hasGateway } from "../../shell/hosting.ts";

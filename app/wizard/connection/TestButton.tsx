@@ -2,7 +2,7 @@ import { Alert, Button, Text } from "@mantine/core";
 import { IconAlertCircle, IconCircleCheck, IconPlugConnected } from "@tabler/icons-react";
 import { useMutation } from "@tanstack/react-query";
 import type { ReactElement } from "react";
-import type { Draft } from "../../../src-worker/model/catalog.ts";
+import type { Draft } from "../../../server/contract/records.ts";
 import { useCatalog } from "../../catalog/hooks.ts";
 
 /** Under opened TLS fields, the answer would be below the fold. */

@@ -1,5 +1,5 @@
 import { type UseQueryResult, useQuery } from "@tanstack/react-query";
-import type { BrowseResult } from "../../../src-worker/model/catalog.ts";
+import type { BrowseResult } from "../../../src-worker/model/browse.ts";
 import type { ScopeChoice } from "../../../src-worker/model/feed.ts";
 import type { Source } from "../../../src-worker/model/source/source.ts";
 import { catalog } from "../../catalog/active-catalog.ts";

@@ -1,11 +1,11 @@
 import * as z from "zod";
-import { tokenSchema, userSchema } from "../../../src-worker/model/access.ts";
 import { UserError } from "../../../src-worker/model/errors.ts";
 import { isAdmin } from "../../access/caller.ts";
 import { hashPassword, passwordSchema } from "../../accounts/credentials.ts";
 import { accountsOf, signInWithPassword } from "../../accounts/sign-in.ts";
 import { createToken, deleteToken, listTokens } from "../../catalog/tokens.ts";
 import { describeUser, setPasswordHash, userWithId } from "../../catalog/users.ts";
+import { tokenSchema, userSchema } from "../../contract/roles.ts";
 import { change } from "../../gateway/change.ts";
 import { notFound } from "../../refusal.ts";
 import { type Route, route } from "../route.ts";

@@ -1,6 +1,6 @@
 import * as z from "zod";
-import { auditEventSchema } from "../../../src-worker/model/access.ts";
 import { listEvents } from "../../catalog/audit.ts";
+import { auditEventSchema } from "../../contract/roles.ts";
 import { type Route, route } from "../route.ts";
 
 export const auditRoutes: Route[] = [

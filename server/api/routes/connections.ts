@@ -1,5 +1,4 @@
 import * as z from "zod";
-import type { ConnectionRecord } from "../../../src-worker/model/catalog.ts";
 import { UserError } from "../../../src-worker/model/errors.ts";
 import { connectionSettingsSchema } from "../../../src-worker/model/source/connection.ts";
 import { withKeptSecrets } from "../../access/addresses.ts";
@@ -16,6 +15,7 @@ import {
   updateConnection,
 } from "../../catalog/connections.ts";
 import type { NamedSource } from "../../catalog/sources.ts";
+import type { ConnectionRecord } from "../../contract/records.ts";
 import { change } from "../../gateway/change.ts";
 import type { Gateway } from "../../gateway/gateway.ts";
 import { listKnownSources } from "../../gateway/known-sources.ts";

@@ -1,4 +1,7 @@
 import * as z from "zod";
+import { UserError } from "../../../src-worker/model/errors.ts";
+import { keepingAnAdmin } from "../../access/last-admin.ts";
+import { EVERYONE, grantRole, listBindings, listSubjects, revokeRole } from "../../catalog/bindings.ts";
 import {
   grantSchema,
   type NamedSubject,
@@ -6,10 +9,7 @@ import {
   subjectSchema,
   type Target,
   WHOLE_GATEWAY,
-} from "../../../src-worker/model/access.ts";
-import { UserError } from "../../../src-worker/model/errors.ts";
-import { keepingAnAdmin } from "../../access/last-admin.ts";
-import { EVERYONE, grantRole, listBindings, listSubjects, revokeRole } from "../../catalog/bindings.ts";
+} from "../../contract/roles.ts";
 import { change } from "../../gateway/change.ts";
 import { notFound } from "../../refusal.ts";
 import { type Route, route } from "../route.ts";

@@ -1,5 +1,4 @@
 import * as z from "zod";
-import { groupSchema } from "../../../src-worker/model/access.ts";
 import { keepingAnAdmin } from "../../access/last-admin.ts";
 import type { Store } from "../../catalog/catalog.ts";
 import {
@@ -12,6 +11,7 @@ import {
   removeMember,
 } from "../../catalog/groups.ts";
 import { userWithId } from "../../catalog/users.ts";
+import { groupSchema } from "../../contract/roles.ts";
 import { change } from "../../gateway/change.ts";
 import { notFound, Refusal } from "../../refusal.ts";
 import { type Route, route } from "../route.ts";

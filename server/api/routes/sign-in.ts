@@ -1,10 +1,10 @@
 import { createHash, timingSafeEqual } from "node:crypto";
 import * as z from "zod";
-import { PROVIDERS, signInOptionsSchema } from "../../../src-worker/model/access.ts";
 import { hashPassword, passwordSchema, usernameSchema } from "../../accounts/credentials.ts";
 import { makeAdmin } from "../../accounts/first-admin.ts";
 import { accountsOf, finishProviderSignIn, signInWithPassword } from "../../accounts/sign-in.ts";
 import { hasAdmin } from "../../catalog/users.ts";
+import { PROVIDERS, signInOptionsSchema } from "../../contract/roles.ts";
 import { change } from "../../gateway/change.ts";
 import { Refusal } from "../../refusal.ts";
 import { type Route, route } from "../route.ts";

@@ -1,7 +1,6 @@
 import { open, rm } from "node:fs/promises";
 import { Readable } from "node:stream";
 import * as z from "zod";
-import type { SnapshotRecord } from "../../../src-worker/model/catalog.ts";
 import { UserError } from "../../../src-worker/model/errors.ts";
 import { snapshotRights } from "../../access/targets.ts";
 import { newId } from "../../catalog/catalog.ts";
@@ -14,6 +13,7 @@ import {
   startsLikeSnapshot,
   writeSnapshotFile,
 } from "../../catalog/snapshots.ts";
+import type { SnapshotRecord } from "../../contract/records.ts";
 import { change, record } from "../../gateway/change.ts";
 import { Refusal } from "../../refusal.ts";
 import { limitedBody } from "../body.ts";

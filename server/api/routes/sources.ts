@@ -1,5 +1,4 @@
 import * as z from "zod";
-import type { SourceRecord } from "../../../src-worker/model/catalog.ts";
 import { UserError } from "../../../src-worker/model/errors.ts";
 import { type Source, sourceSchema } from "../../../src-worker/model/source/source.ts";
 import { changedKeys } from "../../access/boundary.ts";
@@ -16,6 +15,7 @@ import {
   updateSource,
 } from "../../catalog/sources.ts";
 import { guard } from "../../catalog/vault.ts";
+import type { SourceRecord } from "../../contract/records.ts";
 import { change } from "../../gateway/change.ts";
 import { checkSource } from "../../gateway/check-source.ts";
 import type { Gateway } from "../../gateway/gateway.ts";

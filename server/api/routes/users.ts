@@ -1,5 +1,4 @@
 import * as z from "zod";
-import { tokenSchema, userSchema } from "../../../src-worker/model/access.ts";
 import { keepingAnAdmin } from "../../access/last-admin.ts";
 import { hashPassword, passwordSchema, usernameSchema } from "../../accounts/credentials.ts";
 import { listTokens } from "../../catalog/tokens.ts";
@@ -12,6 +11,7 @@ import {
   updateUser,
   userWithId,
 } from "../../catalog/users.ts";
+import { tokenSchema, userSchema } from "../../contract/roles.ts";
 import { change } from "../../gateway/change.ts";
 import { type Route, route } from "../route.ts";
 import { label } from "../schemas.ts";

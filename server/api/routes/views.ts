@@ -1,8 +1,8 @@
 import * as z from "zod";
-import type { SavedView, ViewScope } from "../../../src-worker/model/catalog.ts";
 import type { Caller } from "../../access/caller.ts";
 import { sourcePermissions, viewRights } from "../../access/targets.ts";
 import { createView, deleteView, findView, listViews, type StoredView, updateView } from "../../catalog/views.ts";
+import type { SavedView, ViewScope } from "../../contract/records.ts";
 import { change } from "../../gateway/change.ts";
 import type { Gateway } from "../../gateway/gateway.ts";
 import { notFound, Refusal } from "../../refusal.ts";

@@ -1,4 +1,4 @@
-import type { BrowseItem, BrowseRequest, BrowseResult } from "../../../src-worker/model/catalog.ts";
+import type { BrowseItem, BrowseRequest, BrowseResult } from "../../../src-worker/model/browse.ts";
 import { countOf } from "../../../src-worker/model/count-of.ts";
 import { UserError } from "../../../src-worker/model/errors.ts";
 import type { ConnectedSource } from "../../../src-worker/model/source/source.ts";

@@ -1,4 +1,4 @@
-import type { TestResult } from "../../../src-worker/model/catalog.ts";
+import type { TestResult } from "../../../src-worker/model/browse.ts";
 import { UserError } from "../../../src-worker/model/errors.ts";
 import type { FeedEvent } from "../../../src-worker/model/feed.ts";
 import type { ConnectedSource } from "../../../src-worker/model/source/source.ts";

@@ -1,4 +1,4 @@
-import type { BrowseRequest, BrowseResult, TestResult } from "../../model/catalog.ts";
+import type { BrowseRequest, BrowseResult, TestResult } from "../../model/browse.ts";
 import type { ConnectedSource } from "../../model/source/source.ts";
 
 /** What the gateway does for other drafts, done in the browser for a direct one. Its connection holds the credentials. */

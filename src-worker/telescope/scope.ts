@@ -1,6 +1,6 @@
-import { UserError } from "../../model/errors.ts";
-import { valueToText } from "../../model/json.ts";
-import type { Query, Scalar } from "../../model/syntax.ts";
+import { UserError } from "../model/errors.ts";
+import { valueToText } from "../model/json.ts";
+import type { Query, Scalar } from "../model/syntax.ts";
 import { parseOldFlyql } from "./old-flyql.ts";
 
 /** Matches no namespace or context, so that a filter which cannot be brought over never widens a source. */

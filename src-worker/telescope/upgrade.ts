@@ -1,7 +1,7 @@
-import { UserError } from "../../model/errors.ts";
-import type { Source } from "../../model/source/source.ts";
-import type { Condition, Query } from "../../model/syntax.ts";
-import { printQuery } from "../print.ts";
+import { printQuery } from "../language/print.ts";
+import { UserError } from "../model/errors.ts";
+import type { Source } from "../model/source/source.ts";
+import type { Condition, Query } from "../model/syntax.ts";
 import { parseOldFlyql } from "./old-flyql.ts";
 
 export type Dialect = NonNullable<Source["dialect"]>;

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { parseSourceFile } from "../../pipeline/source-file.ts";
-import { fromTelescopeSource } from "./telescope-source.ts";
+import { parseSourceFile } from "../pipeline/source-file.ts";
+import { fromTelescopeSource } from "./source.ts";
 
 const column = { display_name: "", type: "String", autocomplete: true, suggest: true, group_by: true, values: [] };
 

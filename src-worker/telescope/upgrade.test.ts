@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { parseSource } from "../../model/source/source.ts";
-import { parseFields } from "../parse-fields.ts";
-import { anyText } from "../testing/arbitraries.ts";
-import { matches, rowOf } from "../testing/rows.ts";
+import { parseFields } from "../language/parse-fields.ts";
+import { anyText } from "../language/testing/arbitraries.ts";
+import { matches, rowOf } from "../language/testing/rows.ts";
+import { parseSource } from "../model/source/source.ts";
 import { type Origin, upgradeFields, upgradeGroupBy, upgradeQuery } from "./upgrade.ts";
 import { upgradeLink } from "./upgrade-link.ts";
 

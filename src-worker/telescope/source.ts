@@ -1,11 +1,11 @@
 import * as z from "zod";
-import { messageOf, UserError } from "../../model/errors.ts";
-import { type ColumnSettings, describeIssues, parseSource, type Source } from "../../model/source/source.ts";
-import { parseOrderBy } from "../../model/source/table-order.ts";
-import { parseSettingsText, settingFault } from "../../model/source/table-settings.ts";
-import { printPath } from "../print.ts";
-import { fromTelescopeRules, telescopeRulesSchema } from "./telescope-rules.ts";
-import { namesFromFilter } from "./telescope-scope.ts";
+import { printPath } from "../language/print.ts";
+import { messageOf, UserError } from "../model/errors.ts";
+import { type ColumnSettings, describeIssues, parseSource, type Source } from "../model/source/source.ts";
+import { parseOrderBy } from "../model/source/table-order.ts";
+import { parseSettingsText, settingFault } from "../model/source/table-settings.ts";
+import { fromTelescopeRules, telescopeRulesSchema } from "./rules.ts";
+import { namesFromFilter } from "./scope.ts";
 import type { Dialect } from "./upgrade.ts";
 
 type Warn = (message: string) => void;

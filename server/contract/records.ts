@@ -1,6 +1,5 @@
-import type { ScopeChoice } from "./feed.ts";
-import type { ConnectionSettings, SecretKey } from "./source/connection.ts";
-import type { Source, SourceKind } from "./source/source.ts";
+import type { ConnectionSettings, SecretKey } from "../../src-worker/model/source/connection.ts";
+import type { Source, SourceKind } from "../../src-worker/model/source/source.ts";
 
 /** What the gateway's REST API and the browser's own catalog both return. */
 
@@ -71,44 +70,10 @@ export interface GatewayInfo {
   memoryBudgetMb: number | null;
 }
 
-export interface TestResult {
-  ok: boolean;
-  /** What was found, or what failed. */
-  message: string;
-  /** What to try next. */
-  hint?: string;
-}
-
 /** A source that may not be saved yet. `editing` lends it the secrets stored under that slug, for the same address. */
 export interface Draft {
   source: Source;
   editing?: string;
   /** Lends it the secrets of this shared connection instead, whose new settings it holds. */
   editingConnection?: string;
-}
-
-export interface BrowseRequest {
-  /** files; containers; contexts, namespaces, workloads, pods, containers; databases, tables, columns. */
-  what: string;
-  /** What has been chosen so far. */
-  scope: ScopeChoice;
-}
-
-/** One choice in a picker. */
-export interface BrowseItem {
-  /** What goes into the scope or the URL. */
-  value: string;
-  /** The heading that it is listed under: a Compose project, a namespace. */
-  group?: string;
-  /** `running`, `exited`, `Init:Error`. */
-  state?: string;
-  /** An image, a size, a column's type. */
-  detail?: string;
-  labels?: Record<string, string>;
-}
-
-export interface BrowseResult {
-  items: BrowseItem[];
-  /** Why the list may be incomplete, such as an account that cannot list namespaces. */
-  notes: string[];
 }

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import type { Permission } from "./catalog.ts";
+import type { Permission } from "./records.ts";
 
 /** Accounts and rights, as the gateway's REST API returns them. */
 

@@ -1,8 +1,8 @@
-import { UserError } from "../../model/errors.ts";
-import type { CompareOperator, Condition, Query, Scalar } from "../../model/syntax.ts";
-import { numberFromText } from "../../model/value.ts";
-import { MAX_NESTING } from "../limits.ts";
-import { unquote } from "../strings.ts";
+import { MAX_NESTING } from "../language/limits.ts";
+import { unquote } from "../language/strings.ts";
+import { UserError } from "../model/errors.ts";
+import type { CompareOperator, Condition, Query, Scalar } from "../model/syntax.ts";
+import { numberFromText } from "../model/value.ts";
 
 const QUOTED = /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'/.source;
 const token = (source: string): RegExp => new RegExp(`\\s*(${source})`, "suy");

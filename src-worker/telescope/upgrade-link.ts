@@ -1,4 +1,4 @@
-import type { Source } from "../../model/source/source.ts";
+import type { Source } from "../model/source/source.ts";
 import { type Origin, upgradeFields, upgradeGroupBy, upgradeQuery } from "./upgrade.ts";
 
 type Upgrade = (text: string, origin: Origin, source: Source) => string;

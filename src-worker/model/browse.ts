@@ -1,0 +1,37 @@
+import type { ScopeChoice } from "./feed.ts";
+
+/** What a back end answers before any line is read: whether it can be reached, and what there is to choose. */
+
+export interface TestResult {
+  ok: boolean;
+  /** What was found, or what failed. */
+  message: string;
+  /** What to try next. */
+  hint?: string;
+}
+
+export interface BrowseRequest {
+  /** files; containers; contexts, namespaces, workloads, pods, containers; databases, tables, columns. */
+  what: string;
+  /** What has been chosen so far. */
+  scope: ScopeChoice;
+}
+
+/** One choice in a picker. */
+export interface BrowseItem {
+  /** What goes into the scope or the URL. */
+  value: string;
+  /** The heading that it is listed under: a Compose project, a namespace. */
+  group?: string;
+  /** `running`, `exited`, `Init:Error`. */
+  state?: string;
+  /** An image, a size, a column's type. */
+  detail?: string;
+  labels?: Record<string, string>;
+}
+
+export interface BrowseResult {
+  items: BrowseItem[];
+  /** Why the list may be incomplete, such as an account that cannot list namespaces. */
+  notes: string[];
+}
