@@ -1,3 +1,4 @@
+import { PLACE_COLUMNS } from "../model/kinds/kinds.ts";
 import type { ValueMap } from "../model/value.ts";
 
 /** One input: a file, or a container's log. Its entries are numbered by `lines`. */
@@ -19,8 +20,6 @@ export interface Stream {
 export function compareOrigins(a: Origin, b: Origin): number {
   return a.rank - b.rank || Number(a.key > b.key) - Number(a.key < b.key);
 }
-
-const PLACE_COLUMNS = ["file", "container_id", "container_name", "context", "namespace", "pod", "container"];
 
 /** Equal for streams of one container, pod or file, such as a container's stdout and stderr. */
 export function placeOf(stream: Stream): string {

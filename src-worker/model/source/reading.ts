@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { isTimeZone } from "../time.ts";
+import { KEY_TYPES } from "./key-types.ts";
 
 /** The keys that say how bytes become entries. */
 export const readingKeys = {
@@ -12,4 +13,5 @@ export const readingKeys = {
       z.strictObject({ line_end_pattern: z.string().min(1) }),
     ])
     .default("auto"),
+  force_flush_period: KEY_TYPES.duration,
 };

@@ -1,15 +1,15 @@
 import * as z from "zod";
 import { UserError } from "../errors.ts";
+import { DEFAULT_KIND, SOURCE_KINDS, type SourceKind } from "../kinds/kinds.ts";
 import { type ConnectionSettings, connectionSettingsSchema, withoutSecrets } from "./connection.ts";
-import { fileKeys, scopeSchema } from "./line-kinds.ts";
+import { shapeOf } from "./key-types.ts";
 import { processingKeys } from "./processing.ts";
 import { readingKeys } from "./reading.ts";
 import { severityRulesSchema } from "./severity-rules.ts";
-import { tableKeys } from "./table-kind.ts";
 
 const SOURCE_VERSION = 1;
-const SOURCE_KINDS = ["file", "docker", "kubernetes", "clickhouse"] as const;
-export type SourceKind = (typeof SOURCE_KINDS)[number];
+
+export type { SourceKind };
 
 export const slugSchema = z
   .string()
@@ -33,12 +33,11 @@ export const sourceSchema = z.strictObject({
   slug: slugSchema.optional(),
   name: z.string().optional(),
   description: z.string().optional(),
-  kind: z.enum(SOURCE_KINDS).default("file"),
+  kind: z.enum(SOURCE_KINDS).default(DEFAULT_KIND),
   /** The settings themselves, or the name of a shared connection. */
   connection: z.union([z.string(), connectionSettingsSchema]).optional(),
-  scope: scopeSchema.optional(),
-  ...fileKeys,
-  ...tableKeys,
+  scope: z.strictObject(shapeOf(SOURCE_KINDS, "scope")).optional(),
+  ...shapeOf(SOURCE_KINDS, "source"),
   ...readingKeys,
   ...processingKeys,
   severity_rules: severityRulesSchema.prefault({}),

@@ -1,5 +1,6 @@
 import * as z from "zod";
-import { fileKeys } from "../../model/source/line-kinds.ts";
+import { file } from "../../model/kinds/file.ts";
+import { KEY_TYPES } from "../../model/source/key-types.ts";
 import type { OperatorConfig } from "../../model/source/processing.ts";
 import { type Source, sourceSchema } from "../../model/source/source.ts";
 import { checkOperators } from "../graph.ts";
@@ -24,12 +25,14 @@ export const IGNORED = "not supported, so it is ignored";
 
 export const writtenOperators = z.array(z.looseObject({ type: z.string() }));
 
+export const fileKeys = file.keys(KEY_TYPES);
+
 /** The keys that stanza's file input and OpsRamp share with a file source. */
 export const fileInputKeys = {
   include: fileKeys.include.transform((globs) => globs?.filter(Boolean)).optional(),
   exclude: fileKeys.exclude.transform((globs) => globs?.filter(Boolean)).optional(),
   poll_interval: fileKeys.poll_interval,
-  force_flush_period: fileKeys.force_flush_period,
+  force_flush_period: KEY_TYPES.duration,
   max_concurrent_files: fileKeys.max_concurrent_files,
   retry_on_failure: fileKeys.retry_on_failure,
   fingerprint_size: size.optional(),

@@ -1,5 +1,4 @@
 import * as z from "zod";
-import { fileKeys } from "../../model/source/line-kinds.ts";
 import type { MaskingRule } from "../../model/source/processing.ts";
 import type { Source } from "../../model/source/source.ts";
 import { createMasker } from "../masking.ts";
@@ -7,6 +6,7 @@ import { regex } from "../operators/settings.ts";
 import { parseSettings, SettingError, type SettingPath, within } from "../setting-error.ts";
 import {
   fileInputKeys,
+  fileKeys,
   fileSource,
   IGNORED,
   type Importer,
