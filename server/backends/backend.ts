@@ -1,4 +1,5 @@
 import type { BrowseRequest, BrowseResult, TestResult } from "../../src-worker/model/browse.ts";
+import type { TableDataset } from "../../src-worker/model/dataset.ts";
 import type { Feed } from "../../src-worker/model/feed.ts";
 import type { ConnectedSource } from "../../src-worker/model/source/source.ts";
 
@@ -23,4 +24,11 @@ export interface Backend {
 export interface LineBackend extends Backend {
   /** The lines as they are stored, unmasked. */
   feed(source: ConnectedSource, reach: Reach): Feed;
+}
+
+export interface TableBackend extends Backend {
+  /** For the command, whose user holds the credentials. */
+  open(source: ConnectedSource, signal: AbortSignal): Promise<TableDataset>;
+  /** Answers a page's request. `rawSql` is whether its user may add a raw condition. */
+  answer(source: ConnectedSource, body: unknown, may: { rawSql: boolean }, signal: AbortSignal): Promise<Response>;
 }

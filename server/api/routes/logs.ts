@@ -4,18 +4,13 @@ import { isAbort, UserError } from "../../../src-worker/model/errors.ts";
 import { admitDraft } from "../../access/drafts.ts";
 import { sourcePermissions } from "../../access/targets.ts";
 import type { Backend } from "../../backends/backend.ts";
-import type { TableBackend } from "../../backends/clickhouse/backend.ts";
-import { lineBackends } from "../../backends/line-backends.ts";
+import { backendOf, tableBackend } from "../../backends/backends.ts";
 import { record } from "../../gateway/change.ts";
 import { connect, type OpenedSource } from "../../gateway/known-sources.ts";
 import { type Call, type Route, route } from "../route.ts";
 import { browseRequestSchema, browseResultSchema, draftSchema, testResultSchema } from "../schemas.ts";
 
 const SAMPLE_LINES = 500;
-
-async function tableBackend(): Promise<TableBackend> {
-  return (await import("../../backends/clickhouse/backend.ts")).clickhouseBackend;
-}
 
 /** Asks a back end for as long as the caller waits, and counts its failures. */
 async function ask<T>(
@@ -26,10 +21,7 @@ async function ask<T>(
   if (source.connection?.direct)
     throw new UserError("A direct connection is reached by the browser, not by the gateway.");
   try {
-    return await question(
-      source.kind === "clickhouse" ? await tableBackend() : lineBackends[source.kind],
-      request.signal,
-    );
+    return await question(backendOf(source), request.signal);
   } catch (error) {
     if (!isAbort(error)) gateway.metrics.upstreamErrors.add(1);
     throw error;
@@ -68,13 +60,10 @@ export const logRoutes: Route[] = [
     reply: "application/json",
     async handle(call) {
       const { gateway, caller, target, body } = call;
-      const { slug, kind } = target.source;
-      if (kind !== "clickhouse") throw new UserError(`"${slug}" is a ${kind} source, whose lines come by the stream.`);
+      const backend = tableBackend(target.source);
       const opened = await connect(gateway, target);
-      const rawSql = sourcePermissions(gateway, caller, slug).includes("raw_sql");
-      return ask(call, opened, async (_, signal) =>
-        (await tableBackend()).answer(opened.source, body, { rawSql }, signal),
-      );
+      const rawSql = sourcePermissions(gateway, caller, target.source.slug).includes("raw_sql");
+      return ask(call, opened, (_, signal) => backend.answer(opened.source, body, { rawSql }, signal));
     },
   }),
   route({

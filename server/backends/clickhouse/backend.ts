@@ -4,21 +4,13 @@ import { browseTables, sampleTable, testTable } from "../../../src-worker/clickh
 import { answer, hasRawSql } from "../../../src-worker/clickhouse/queries/answer.ts";
 import { tableRequestSchema } from "../../../src-worker/clickhouse/request-schema.ts";
 import { type Layout, readLayout } from "../../../src-worker/clickhouse/schema/layout.ts";
-import type { TableDataset } from "../../../src-worker/model/dataset.ts";
 import { messageOf, UserError } from "../../../src-worker/model/errors.ts";
 import { Recent } from "../../../src-worker/model/recent.ts";
 import { type ConnectedSource, describeIssues } from "../../../src-worker/model/source/source.ts";
-import type { Backend } from "../backend.ts";
+import type { TableBackend } from "../backend.ts";
 import { tlsFetch } from "./tls-fetch.ts";
 
 export { tableRequestSchema };
-
-export interface TableBackend extends Backend {
-  /** For the command, whose user holds the credentials. */
-  open(source: ConnectedSource, signal: AbortSignal): Promise<TableDataset>;
-  /** Answers a page's request. `rawSql` is whether its user may add a raw condition. */
-  answer(source: ConnectedSource, body: unknown, may: { rawSql: boolean }, signal: AbortSignal): Promise<Response>;
-}
 
 /** Each source's schema as it was when a page last opened it. */
 const layouts = new Recent<{ layout?: Layout }>(256);
