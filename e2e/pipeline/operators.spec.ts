@@ -92,7 +92,7 @@ test("YAML and forms edit the same operators, and a bad one cannot be saved", as
   await wizard.field("Name").fill("Users");
   await wizard.button("Next").click();
   await wizard.button("Create source").click();
-  await expect(page.getByRole("alert")).toContainText("operators[1].too: unknown setting");
+  await expect(page.getByRole("alert")).toContainText("operators, item 2, too: unknown setting");
 });
 
 test("the trap preset fills in its operators", async ({ page, gateway }) => {

@@ -1,7 +1,7 @@
 import { buffer } from "node:stream/consumers";
 import type * as z from "zod";
 import { UserError } from "../../src-worker/model/errors.ts";
-import { describeIssues } from "../../src-worker/model/source/source.ts";
+import { describeIssues } from "../../src-worker/model/issues.ts";
 import { Refusal } from "../refusal.ts";
 import type { Settings } from "../settings/complete.ts";
 import { flagOf } from "../settings/table.ts";

@@ -11,8 +11,8 @@ import {
 } from "../../src-worker/feeds/wire.ts";
 import { UserError } from "../../src-worker/model/errors.ts";
 import type { FeedRequest } from "../../src-worker/model/feed.ts";
+import { describeIssues } from "../../src-worker/model/issues.ts";
 import { parseJson } from "../../src-worker/model/json.ts";
-import { describeIssues } from "../../src-worker/model/source/source.ts";
 import { isTimeZone } from "../../src-worker/model/time.ts";
 import { Doorbell } from "../../src-worker/model/waiting.ts";
 

@@ -131,7 +131,7 @@ test("a body that masking leaves unparseable is no longer called structured", ()
 });
 
 test("refuses what cannot run in linear time, and runs the rest in it", () => {
-  expect(() => masker("(?<=pin=)\\d+")).toThrow(/masking\[0\]\.text: .*lookbehind/);
+  expect(() => masker("(?<=pin=)\\d+")).toThrow(/masking, item 1, text: .*lookbehind/);
   expect(() => masker("(a)\\1")).toThrow("backreference");
   expect(masker("(a+)+$").maskText(`${"a".repeat(5000)}!`)).toHaveLength(5001);
 });

@@ -142,19 +142,19 @@ describe("the graph", () => {
   }));
 
   test.each<[OperatorConfig[], string]>([
-    [[{ type: "json_parse" }], 'operators[0].type: there is no operator "json_parse". Did you mean json_parser?'],
+    [[{ type: "json_parse" }], 'operators, item 1, type: there is no operator "json_parse". Did you mean json_parser?'],
     [[{ type: "constructor" }], 'there is no operator "constructor"'],
-    [[{ type: "noop" }, { type: "copy", from: "a", too: "b" }], "operators[1].too: unknown setting"],
-    [[{ type: "add", field: "a" }], "operators[0].value: this setting is required"],
-    [[{ type: "remove", field: "a..b" }], 'operators[0].field: "a..b" is not a field'],
-    [[{ type: "noop", if: "a ==" }], "operators[0].if: expected a value, but found the end (at character 5"],
-    [[{ type: "noop", output: "nowhere" }], 'operators[0]: sends to "nowhere", but no operator has that id'],
+    [[{ type: "noop" }, { type: "copy", from: "a", too: "b" }], "operators, item 2, too: unknown setting"],
+    [[{ type: "add", field: "a" }], "operators, item 1, value: this setting is required"],
+    [[{ type: "remove", field: "a..b" }], 'operators, item 1, field: "a..b" is not a field'],
+    [[{ type: "noop", if: "a ==" }], "operators, item 1, if: expected a value, but found the end (at character 5"],
+    [[{ type: "noop", output: "nowhere" }], 'operators, item 1: sends to "nowhere", but no operator has that id'],
     [
       [
         { type: "noop", id: "a" },
         { type: "noop", id: "a" },
       ],
-      'operators[1].id: "a" is the id of an earlier operator',
+      'operators, item 2, id: "a" is the id of an earlier operator',
     ],
     [
       [

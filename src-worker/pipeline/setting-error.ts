@@ -1,5 +1,6 @@
-import * as z from "zod";
+import type * as z from "zod";
 import { UserError } from "../model/errors.ts";
+import { describePlace, innermost } from "../model/issues.ts";
 
 export type SettingPath = readonly PropertyKey[];
 
@@ -9,7 +10,7 @@ export class SettingError extends UserError {
     readonly path: SettingPath,
     readonly reason: string,
   ) {
-    super(path.length > 0 ? `${z.core.toDotPath(path)}: ${reason}` : reason);
+    super(path.length > 0 ? `${describePlace(path)}: ${reason}` : reason);
   }
 }
 
@@ -23,14 +24,6 @@ export function within<T>(path: SettingPath, work: () => T): T {
   }
 }
 
-/** The fault of a union's branch says more than "Invalid input" does. */
-function innermost(issue: z.core.$ZodIssue): z.core.$ZodIssue[] {
-  if (issue.code !== "invalid_union") return [issue];
-  const inner = issue.errors.flat().flatMap(innermost);
-  const specific = inner.filter(({ code, path }) => path.length > 0 || code !== "invalid_type");
-  return specific.length > 0 ? specific.map((each) => ({ ...each, path: [...issue.path, ...each.path] })) : [issue];
-}
-
 function clearest(found: readonly z.core.$ZodIssue[]): SettingError {
   const issues = found.flatMap(innermost);
   // A misspelt key also leaves a required one missing, and the misspelling is the better clue.
@@ -42,9 +35,7 @@ function clearest(found: readonly z.core.$ZodIssue[]): SettingError {
 
 /** Throws one fault. */
 export function parseSettings<Schema extends z.ZodType>(schema: Schema, settings: unknown): z.output<Schema> {
-  const result = schema.safeParse(settings, {
-    error: (issue) => (issue.input === undefined ? "this setting is required" : undefined),
-  });
+  const result = schema.safeParse(settings);
   if (result.success) return result.data;
   throw clearest(result.error.issues);
 }

@@ -1,10 +1,10 @@
 import * as z from "zod";
 import { batchOf, type Entry } from "../model/entries.ts";
 import { isAbort, UserError } from "../model/errors.ts";
+import { describeIssues } from "../model/issues.ts";
 import { parseJson, stringifyJson } from "../model/json.ts";
 import { pace } from "../model/pace.ts";
 import type { EntryExtras } from "../model/row.ts";
-import { describeIssues } from "../model/source/source.ts";
 import { isMap, type Value, type ValueMap } from "../model/value.ts";
 import { levelColumnOf } from "../store/batches.ts";
 import type { Store } from "../store/store.ts";

@@ -1,8 +1,8 @@
 import * as z from "zod";
 import { compilePattern } from "../language/regex/pattern.ts";
 import { messageOf } from "../model/errors.ts";
+import { describeIssues } from "../model/issues.ts";
 import { type SeverityRules, severityRulesSchema } from "../model/source/severity-rules.ts";
-import { describeIssues } from "../model/source/source.ts";
 
 const rule = z.record(z.string(), z.unknown());
 

@@ -1,7 +1,8 @@
 import * as z from "zod";
 import { printPath } from "../language/print.ts";
 import { messageOf, UserError } from "../model/errors.ts";
-import { type ColumnSettings, describeIssues, parseSource, type Source } from "../model/source/source.ts";
+import { describeIssues } from "../model/issues.ts";
+import { type ColumnSettings, parseSource, type Source } from "../model/source/source.ts";
 import { parseOrderBy } from "../model/source/table-order.ts";
 import { parseSettingsText, settingFault } from "../model/source/table-settings.ts";
 import { fromTelescopeRules, telescopeRulesSchema } from "./rules.ts";

@@ -29,7 +29,7 @@ describe("the browser's catalog", () => {
   it.each([
     ['{"version": 2}', /version 2, from a newer Logloupe/],
     ['{"version": 1, "sour', /is not JSON/],
-    ['{"version": 1, "sources": [{}], "views": []}', /sources\[0\]\.source/],
+    ['{"version": 1, "sources": [{}], "views": []}', /sources, item 1, source/],
   ])("neither reads nor writes over %s", async (text, message) => {
     const storage = storageWith(text);
     await expect(browserCatalog(storage).createSource(parseSource({ slug: "a" }))).rejects.toThrow(message);

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { messageOf, UserError } from "../../../src-worker/model/errors.ts";
-import { describeIssues, slugSchema, sourceSchema } from "../../../src-worker/model/source/source.ts";
+import { describeIssues } from "../../../src-worker/model/issues.ts";
+import { slugSchema, sourceSchema } from "../../../src-worker/model/source/source.ts";
 
 /** What a browser keeps when there is no gateway. An exported file has the same shape. */
 

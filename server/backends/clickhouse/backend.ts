@@ -5,8 +5,9 @@ import { answer, hasRawSql } from "../../../src-worker/clickhouse/queries/answer
 import { tableRequestSchema } from "../../../src-worker/clickhouse/request-schema.ts";
 import { type Layout, readLayout } from "../../../src-worker/clickhouse/schema/layout.ts";
 import { messageOf, UserError } from "../../../src-worker/model/errors.ts";
+import { describeIssues } from "../../../src-worker/model/issues.ts";
 import { Recent } from "../../../src-worker/model/recent.ts";
-import { type ConnectedSource, describeIssues } from "../../../src-worker/model/source/source.ts";
+import type { ConnectedSource } from "../../../src-worker/model/source/source.ts";
 import type { TableBackend } from "../backend.ts";
 import { tlsFetch } from "./tls-fetch.ts";
 

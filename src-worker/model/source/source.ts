@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { UserError } from "../errors.ts";
+import { describeIssues } from "../issues.ts";
 import { DEFAULT_KIND, SOURCE_KINDS, type SourceKind } from "../kinds/kinds.ts";
 import { type ConnectionSettings, connectionSettingsSchema, withoutSecrets } from "./connection.ts";
 import { shapeOf } from "./key-types.ts";
@@ -61,12 +62,6 @@ export type ColumnSettings = z.output<typeof columnSettings>;
 
 /** A source whose shared connection, if it names one, has been looked up. */
 export type ConnectedSource = Source & { connection?: ConnectionSettings };
-
-export function describeIssues(error: z.ZodError): string {
-  return error.issues
-    .map(({ path, message }) => (path.length > 0 ? `${z.core.toDotPath(path)}: ${message}` : message))
-    .join("; ");
-}
 
 /** Checks the shape and fills in defaults. Patterns and operators are checked by the stages that run them. */
 export function parseSource(document: unknown): Source {

@@ -39,7 +39,7 @@ inputs:
   expect(warnings).toEqual([
     "c.yaml:1: agent: not supported, so it is ignored",
     'c.yaml:10: inputs["web logs"].ordering_criteria.sort_by: not supported, so it is ignored',
-    'c.yaml:13: inputs["web logs"].custom_formatting[0].colour: not supported, so it is ignored',
+    'c.yaml:13: inputs["web logs"].custom_formatting, item 1, colour: not supported, so it is ignored',
     'c.yaml:16: inputs.events.type: "windowseventlog" is not supported, so it is ignored',
   ]);
   expect(parseSourceFile(printSourceFile(sources[0]!), "again").sources).toEqual([sources[0]]);
@@ -101,14 +101,14 @@ test.each([
   [{ type: "journald" }, /no input of type "file"\n.*"journald" is not supported/],
   [{ parser_type: "regex" }, "inputs.app.regex: this setting is required"],
   [{ parser_type: "xml" }, "inputs.app.parser_type:"],
-  [{ multi_regex: [{ regex: "(?P<a>x)" }, { regex: "(" }] }, "inputs.app.multi_regex[1].regex:"],
+  [{ multi_regex: [{ regex: "(?P<a>x)" }, { regex: "(" }] }, "inputs.app.multi_regex, item 2, regex:"],
   [{ custom_formatting: "[{" }, "inputs.app.custom_formatting: not valid JSON"],
-  [{ custom_formatting: '[{"type":"add"}]' }, "inputs.app.custom_formatting[0].field: this setting is required"],
+  [{ custom_formatting: '[{"type":"add"}]' }, "inputs.app.custom_formatting, item 1, field: this setting is required"],
   [{ parser_type: "json", timestamp: { layout: "%Q" } }, "inputs.app.timestamp.layout: %Q is not"],
-  [{ filters: [{ include: "a", exclude: "b" }] }, "inputs.app.filters[0]: a rule has either include or exclude"],
-  [{ filters: [{ key: "a", exclude: "(" }] }, "inputs.app.filters[0].exclude:"],
+  [{ filters: [{ include: "a", exclude: "b" }] }, "inputs.app.filters, item 1: a rule has either include or exclude"],
+  [{ filters: [{ key: "a", exclude: "(" }] }, "inputs.app.filters, item 1, exclude:"],
   [{ multiline: { line_start_pattern: "a", line_end_pattern: "b" } }, "inputs.app.multiline: give only one"],
-  [{ masking: [{ text: "(" }] }, "inputs.app.masking[0].text:"],
+  [{ masking: [{ text: "(" }] }, "inputs.app.masking, item 1, text:"],
 ])("refuses %j", (input, message) => {
   expect(() => read(input)).toThrow(message);
 });

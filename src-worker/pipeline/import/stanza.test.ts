@@ -31,9 +31,9 @@ test("a file that says $record parses into the body", () => {
     },
   ]);
   expect(warnings.map((warning) => warning.split(": ", 2).join(" "))).toEqual([
-    "p.yaml:6 pipeline[0].delete_after_read",
-    "p.yaml:4 pipeline[0].start_at",
-    "p.yaml:9 pipeline[1].timestamp.preserve_to",
+    "p.yaml:6 pipeline, item 1, delete_after_read",
+    "p.yaml:4 pipeline, item 1, start_at",
+    "p.yaml:9 pipeline, item 2, timestamp.preserve_to",
   ]);
 });
 
@@ -68,6 +68,6 @@ test("a pipeline may have no operators, or no input", () => {
 
 test("a fault names its place in the file, not in the source made from it", () => {
   expect(() => read({ ...INPUT, labels: { a: 1, b: 2 } }, { type: "restructure" })).toThrow(
-    'pipeline[1].type: there is no operator "restructure"',
+    'pipeline, item 2, type: there is no operator "restructure"',
   );
 });
