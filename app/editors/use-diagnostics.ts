@@ -13,10 +13,12 @@ const RECHECK_MS = 5000;
 async function diagnose(props: LanguageEditorProps, hasRows: boolean, signal: AbortSignal): Promise<Diagnostic[]> {
   const subject = subjectOf(props);
   const local = review(subject);
-  if (!hasRows || subject.text.trim() === "" || local[0]?.level === "error") return local;
+  if (!hasRows || !props.view || subject.text.trim() === "" || local[0]?.level === "error") return local;
   const isQuery = props.language === "Query";
   // A source that fails is reported by the explorer.
-  const unknown = await engine.unknownNames(isQuery ? "query" : "fields", subject.text, signal).catch(() => []);
+  const unknown = await engine
+    .unknownNames(props.view.range, isQuery ? "query" : "fields", subject.text, signal)
+    .catch(() => []);
   if (!isQuery) return [...unknown, ...local];
   // The notes that need names are about `name:value` and about columns, and are not worth a query to a table.
   const needsNames =

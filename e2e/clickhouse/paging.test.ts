@@ -112,8 +112,8 @@ describe.skipIf(skipClickHouse())("paging a table", () => {
     const dataset = await clickhouse.open({ table: "big" });
     const selection = select(dataset);
     const edges = range(1, 100).map((step) => START + step * 100_000);
-    const [count] = await Promise.all([selection.count(signal), selection.buckets(edges, null, 1, signal)]);
-    expect(count).toBe(1_000_000);
+    await selection.buckets(edges, null, 1, signal);
+    expect(await selection.count(signal)).toBe(1_000_000);
     expect(ids(await selection.rows("newest", 654_321, 1, signal))).toEqual([345_678]);
     expect(dataset.statements().map(({ purpose }) => purpose)).toEqual(["histogram", "times of a page", "rows"]);
   });

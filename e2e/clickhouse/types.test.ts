@@ -202,9 +202,12 @@ describe.skipIf(skipClickHouse())("ClickHouse's types and tables", () => {
       );
       const [row] = await select(otel).rows("oldest", 0, 1, signal);
       expect(row?.extras).toEqual({ attributes: { "http.status": "200" }, resource: { "k8s.pod.name": "cart-0" } });
-      expect([await otel.hasRoot(["k8s", "pod", "name"], signal), await otel.hasRoot(["htp"], signal)]).toEqual([
+      const has = (path: string[], to: bigint | null = null) => otel.hasRoot(path, { from: null, to }, signal);
+      // In a range without rows, nothing tells a mistyped name from a right one.
+      expect([await has(["k8s", "pod", "name"]), await has(["htp"]), await has(["htp"], 1n)]).toEqual([
         true,
         false,
+        true,
       ]);
     });
 

@@ -18,8 +18,6 @@ export class PatternIndex {
   private readonly mined = new WeakMap<Chunk, MinedChunk>();
   private templates: string[] = [];
   private stale = false;
-  /** Changes when rows that had one pattern may now have another. */
-  edition = 0;
 
   constructor(private readonly store: Store) {}
 
@@ -47,6 +45,12 @@ export class PatternIndex {
     if (shapes.some((shape) => shape >= this.templates.length)) this.refresh();
     const { templates } = this;
     return { codes, size: shapes.length, valueAt: (code) => templates[shapes[code]!] };
+  };
+
+  /** The templates of a chunk's rows. Mining other rows may widen them. */
+  readonly templatesOf = (chunk: Chunk): unknown[] => {
+    const { size, valueAt } = this.column(chunk);
+    return Array.from({ length: size }, (_, code) => valueAt(code));
   };
 
   /** Sets `pattern` on rows from anywhere, by the templates of this store's rows. */
@@ -86,9 +90,7 @@ export class PatternIndex {
 
   private refresh(): void {
     if (!this.stale) return;
-    const templates = [...this.miner.templates()];
-    if (this.templates.some((template, shape) => template !== templates[shape])) this.edition++;
-    this.templates = templates;
+    this.templates = [...this.miner.templates()];
     this.stale = false;
   }
 }

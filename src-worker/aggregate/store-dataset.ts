@@ -1,10 +1,10 @@
 import { isColumnPath } from "../language/paths.ts";
-import { printQuery } from "../language/print.ts";
-import { fieldsOfQuery } from "../language/walk.ts";
+import { fieldsOfQuery, readsClock } from "../language/walk.ts";
 import type { ContextRequest, Dataset, Filter } from "../model/dataset.ts";
 import { pace } from "../model/pace.ts";
-import { Recent } from "../model/recent.ts";
+import { Latest, Recent } from "../model/recent.ts";
 import type { Row } from "../model/row.ts";
+import type { TimeRange } from "../model/time.ts";
 import { columnReader } from "../search/columns.ts";
 import { compileMatcher } from "../search/matcher.ts";
 import { Search } from "../search/matches.ts";
@@ -16,24 +16,12 @@ import { placeOf } from "../store/stream.ts";
 import { PatternIndex } from "./pattern-index.ts";
 import { isPattern, StoreSelection } from "./store-selection.ts";
 
-/** Equal for filters whose queries match the same rows. Only a query about time depends on the clock. */
-function queryKey({ query, clock }: Filter): string {
-  const text = printQuery(query);
-  const readsClock = fieldsOfQuery(query).some(({ path }) => path[0] === "time") || /\w\(/.test(text);
-  return JSON.stringify([text, readsClock && clock]);
-}
-
-/** Equal for filters that match the same rows of one dataset. */
-export function filterKey(filter: Filter): string {
-  return JSON.stringify([queryKey(filter), `${filter.range.from}`, `${filter.range.to}`, filter.rawSql, filter.asOf]);
-}
-
 /** The rows of a line source. */
 export class StoreDataset implements Dataset {
   readonly patterns: PatternIndex;
   private readonly searches = new Recent<Search>(4);
   /** Emptied whenever the store changes, so that none of them keeps evicted chunks alive. */
-  private selections = { version: -1, recent: new Recent<StoreSelection>(0) };
+  private readonly selections = new Latest<Recent<StoreSelection>>();
 
   constructor(
     readonly store: Store,
@@ -55,18 +43,25 @@ export class StoreDataset implements Dataset {
   /** `withDropped` adds the rows that sampling dropped, which can be counted but not shown. */
   select(filter: Filter, withDropped = false): StoreSelection {
     const { store, patterns } = this;
-    if (this.selections.version !== store.version) this.selections = { version: store.version, recent: new Recent(3) };
-    return this.selections.recent.get(`${withDropped}${filterKey(filter)}`, () => {
+    const selections = this.selections.get([store.state], () => new Recent(3));
+    return selections.get([filter, withDropped], () => {
       const chunks = store.chunks.filter((chunk) => withDropped || !chunk.stream.dropped);
       const mark = filter.asOf ?? store.mark;
       const readsPatterns = fieldsOfQuery(filter.query).some(isPattern);
       return new StoreSelection(store, patterns, async (signal) => {
         if (readsPatterns) await patterns.mine(signal);
-        const key = `${store.edition} ${readsPatterns && patterns.edition} ${queryKey(filter)}`;
-        const create = (): Search => new Search(compileMatcher(filter.query, filter.clock, patterns.column));
-        return this.searches.get(key, create).run(chunks, filter.range, mark, signal);
+        return this.searchFor(filter, readsPatterns).run(chunks, filter.range, mark, signal);
       });
     });
+  }
+
+  /** A tail's clock moves on every few seconds, which would otherwise search all rows again. */
+  private searchFor({ query, clock }: Filter, readsPatterns: boolean): Search {
+    const { column, templatesOf } = this.patterns;
+    return this.searches.get(
+      [query, readsClock(query) && clock],
+      () => new Search(compileMatcher(query, clock, column), readsPatterns ? templatesOf : undefined),
+    );
   }
 
   async context({ ref, before, after, sameStream }: ContextRequest): Promise<Row[]> {
@@ -90,7 +85,7 @@ export class StoreDataset implements Dataset {
     });
   }
 
-  async hasRoot(path: string[], signal: AbortSignal): Promise<boolean> {
+  async hasRoot(path: string[], _range: TimeRange, signal: AbortSignal): Promise<boolean> {
     if (isColumnPath(path, this.columns)) return true;
     // Any leading part of the path may be one key with dots in it.
     const readers = path.map((_, last) =>

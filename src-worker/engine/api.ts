@@ -242,7 +242,12 @@ export interface Engine {
   rows(view: View, fields: string, offset: number, limit: number, signal: AbortSignal): Promise<RowWindow>;
   histogram(view: View, groupBy: string, buckets: number, signal: AbortSignal): Promise<Histogram>;
   /** Names in a query or a field list whose root exists nowhere, each with the nearest that does. */
-  unknownNames(language: "query" | "fields", text: string, signal: AbortSignal): Promise<Diagnostic[]>;
+  unknownNames(
+    range: TimeRange,
+    language: "query" | "fields",
+    text: string,
+    signal: AbortSignal,
+  ): Promise<Diagnostic[]>;
   /** The columns, then the keys found in a sample of the matches. */
   fields(view: View, signal: AbortSignal): Promise<FieldInfo[]>;
   facet(view: View, field: string, limit: number, containing: string, signal: AbortSignal): Promise<Facet>;

@@ -1,10 +1,13 @@
-import { messageOf } from "../model/errors.ts";
-import type { TimeRange } from "../model/time.ts";
+import { gatewayFeed } from "../feeds/gateway.ts";
+import { localFilesFeed } from "../feeds/local-files.ts";
+import { messageOf, UserError } from "../model/errors.ts";
+import { can } from "../model/kinds/kinds.ts";
+import { keyOf, Latest } from "../model/recent.ts";
+import type { ConnectedSource } from "../model/source/source.ts";
 import { sleep } from "../model/waiting.ts";
-import { IDLE_STATUS, type OpenRequest, type Status } from "./api.ts";
-import { LineSession } from "./line-session.ts";
-import { coveredRange, openSession, readingKey } from "./open.ts";
-import type { Session } from "./session.ts";
+import { IDLE_STATUS, type Input, type OpenRequest, type Status } from "./api.ts";
+import { openSession, type Supply } from "./open.ts";
+import type { Reading, Session } from "./session.ts";
 
 /** On a refresh the old rows stay on screen for up to this long, so that a quick one does not flicker. */
 const HANDOVER_MS = 1200;
@@ -14,31 +17,42 @@ const publishDelayMs = ({ rows, phase }: Status): number => (phase === "loading"
 interface Opened {
   session: Session;
   request: OpenRequest;
-  /** When a followed session stopped. */
-  stoppedMs: number | null;
   /** The page cancelled the load or left the source, so the rows may be incomplete or old by the next request. */
   abandoned: boolean;
 }
 
-/** Whether the rows that are held answer the request as well as reading again would. */
-function serves({ session, request, stoppedMs, abandoned }: Opened, next: OpenRequest): boolean {
-  const { phase } = session.status();
-  if (next.reload || abandoned || phase === "failed" || readingKey(next) !== readingKey(request)) return false;
-  if (next.follow && (!request.follow || stoppedMs !== null)) return false;
-  // A table is asked afresh for each range, and its rules run in the database.
-  if (!(session instanceof LineSession)) return JSON.stringify(next.source) === JSON.stringify(session.source);
-  const { evicted, budgetBytes } = session.store;
-  if (evicted && next.memoryBudgetBytes > budgetBytes) return false;
-  const covered = coveredRange(session, request, next.follow ? null : (stoppedMs ?? Date.now()));
-  // Reading again up to the same end would evict the same rows.
-  const sameEnd = next.follow || next.range.to === request.range.to;
-  const from = evicted && sameEnd ? request.range.from : covered.from;
-  return contains({ from, to: covered.to }, next.follow ? { ...next.range, to: null } : next.range);
+/** How a tab reaches a source. */
+async function supplyIn(input: Input, source: ConnectedSource): Promise<Supply> {
+  if (input.type === "snapshot") return input;
+  if (input.type === "files") return { type: "lines", feed: localFilesFeed(input.files) };
+  if (input.type === "demo") return { type: "lines", feed: (await import("../feeds/demo/demo-feed.ts")).demoFeed };
+  if (can(source, "isTable")) {
+    const { openTable } = await import("../clickhouse/open.ts");
+    return { type: "table", open: (signal) => openTable(source, input, signal) };
+  }
+  if (input.type === "gateway") return { type: "lines", feed: gatewayFeed(input.baseUrl, input.slug) };
+  throw new UserError("Only a ClickHouse source can be reached directly from the browser");
 }
 
-function contains(outer: TimeRange, inner: TimeRange): boolean {
-  const startsInside = outer.from === null || (inner.from !== null && inner.from >= outer.from);
-  return startsInside && (outer.to === null || (inner.to !== null && inner.to <= outer.to));
+function readingOf({ source, input, reload, ...reading }: OpenRequest): Reading {
+  return { ...reading, sources: [source] };
+}
+
+/** Equal for requests that read the same lines in the same way. Files arrive as copies, so their details stand in. */
+function linesKey({ source, input, scope, timeZone }: OpenRequest): string {
+  const { severity_rules, columns, defaults, name, description, ...reading } = source;
+  const blobs = input.type === "files" ? input.files : input.type === "snapshot" ? [input.file] : [];
+  const files = blobs.map((blob) => (blob instanceof File ? [blob.name, blob.size, blob.lastModified] : blob.size));
+  // A container's lines come with their times, so only operators can read one there in the viewer's zone.
+  const readsZone = source.timezone === undefined && (can(source, "needsZone") || source.operators.length > 0);
+  const frozen = input.type === "snapshot" && [severity_rules, name];
+  return keyOf([reading, input, files, scope, frozen || (readsZone && timeZone)]);
+}
+
+/** Whether the rows that are held answer the request as well as reading again would. */
+function serves({ session, request, abandoned }: Opened, next: OpenRequest): boolean {
+  if (next.reload || abandoned || session.status().phase === "failed") return false;
+  return linesKey(next) === linesKey(request) && session.covers(readingOf(next));
 }
 
 /** The source that is open, and the status that the page sees of it. */
@@ -48,8 +62,7 @@ export class CurrentSession {
   private ready: Promise<unknown> = Promise.resolve();
   private error: string | null = null;
   private published: Status = IDLE_STATUS;
-  private publishedData: string | undefined;
-  private sessionsOpened = 0;
+  private readonly revision = new Latest<number>();
   private timer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(private readonly onStatus: (status: Status) => void) {}
@@ -88,49 +101,35 @@ export class CurrentSession {
   }
 
   private abandon(): void {
-    this.stop();
-    if (this.opened) this.opened.abandoned = true;
-  }
-
-  private stop(): void {
     if (!this.opened) return;
     this.opened.session.stop();
-    this.opened.stoppedMs ??= Date.now();
+    this.opened.abandoned = true;
   }
 
   private async replace(request: OpenRequest, signal: AbortSignal): Promise<void> {
     const before = this.opened;
     if (before && serves(before, request)) {
-      await this.adapt(before, request);
+      await before.session.revise(readingOf(request));
       return;
     }
     this.abandon();
-    const isRefresh = before !== undefined && readingKey(before.request) === readingKey(request);
+    const isRefresh = before !== undefined && linesKey(before.request) === linesKey(request);
     if (!isRefresh || before.session.status().evicted) this.opened = undefined;
     this.publish();
-    const session = await openSession(request, () => this.changed(), signal);
+    const supplyOf = (source: ConnectedSource): Promise<Supply> => supplyIn(request.input, source);
+    const ports = { supplyOf, previews: true, changed: () => this.changed() };
+    const session = await openSession(readingOf(request), ports, signal);
     signal.addEventListener("abort", () => session.stop());
-    if (this.opened && session instanceof LineSession && !request.follow) {
-      await Promise.race([session.finished, sleep(HANDOVER_MS)]);
-    }
+    if (this.opened && !request.follow) await Promise.race([session.finished, sleep(HANDOVER_MS)]);
     signal.throwIfAborted();
-    this.opened = { session, request, stoppedMs: null, abandoned: false };
-    this.sessionsOpened++;
-  }
-
-  private async adapt({ session, request }: Opened, next: OpenRequest): Promise<void> {
-    if (request.follow && !next.follow) this.stop();
-    if (!(session instanceof LineSession)) return;
-    session.store.budgetBytes = next.memoryBudgetBytes;
-    session.setSampling(next.sampling);
-    await session.revise(next.source);
+    this.opened = { session, request, abandoned: false };
   }
 
   private changed(): void {
     if (this.opening || !this.opened) return;
     const { session } = this.opened;
     const isFirstRows = this.published.rows === 0 && session.dataset.mark > 0;
-    const isOver = session instanceof LineSession && session.phase !== this.published.phase;
+    const isOver = session.phase !== this.published.phase;
     if (isFirstRows || isOver) this.publish();
     else this.timer ??= setTimeout(() => this.publish(), publishDelayMs(this.published));
   }
@@ -141,10 +140,7 @@ export class CurrentSession {
     const session = this.opened?.session;
     const status = session?.status() ?? { ...IDLE_STATUS, error: this.error };
     const phase = this.error !== null ? "failed" : this.opening ? "loading" : status.phase;
-    const version = session instanceof LineSession ? session.store.version : session?.dataset.mark;
-    const data = session && `${this.sessionsOpened} ${version}`;
-    const revision = this.published.revision + Number(data !== this.publishedData);
-    this.publishedData = data;
+    const revision = this.revision.get([session?.revision], () => this.published.revision + 1);
     this.published = { ...status, phase, revision };
     this.onStatus(this.published);
   }

@@ -65,7 +65,12 @@ describe("answers", () => {
   });
 
   it("names a field that no row has, and the nearest", async () => {
-    const [unknown, ...others] = await engine.unknownNames("query", "http.nope = 1 or servce = pay", signal);
+    const [unknown, ...others] = await engine.unknownNames(
+      viewOf().range,
+      "query",
+      "http.nope = 1 or servce = pay",
+      signal,
+    );
     expect(unknown).toMatchObject({ from: 17, to: 23, fix: { insert: "service" } });
     expect(others).toEqual([]);
   });

@@ -14,7 +14,6 @@ import { stats } from "./answers/stats.ts";
 import type { Engine, Status, View } from "./api.ts";
 import { CurrentSession } from "./current.ts";
 import { filterOf, type Session } from "./session.ts";
-import { TableSession } from "./table-session.ts";
 
 /** Spreadsheets read a CSV file as UTF-8 only when it starts with this. */
 const BYTE_ORDER_MARK = "\ufeff";
@@ -61,17 +60,14 @@ export function createEngine(onStatus: (status: Status) => void): Engine {
       return displayRows(session, rows, parseFields(fields), { type: "and", terms: [] }, signal);
     },
 
-    async unknownNames(language, text, signal) {
+    async unknownNames(range, language, text, signal) {
       const session = await current.session();
       const fields =
         language === "query" ? fieldsOfQuery(parseQuery(text, session.dataset.columns)) : parseFields(text);
-      return unknownNames(session, fields, text, signal);
+      return unknownNames(session, fields, text, range, signal);
     },
 
-    async statements() {
-      const session = await current.session();
-      return session instanceof TableSession ? session.dataset.statements() : [];
-    },
+    statements: async () => (await current.session()).statements(),
 
     exportRows: onView(async (session, filter, fields, format, write, signal) => {
       let prefix = format === "csv" ? BYTE_ORDER_MARK : "";

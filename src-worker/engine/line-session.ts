@@ -1,45 +1,59 @@
 import { StoreDataset } from "../aggregate/store-dataset.ts";
 import { isPattern } from "../aggregate/store-selection.ts";
-import type { Filter, Selection } from "../model/dataset.ts";
+import { leavesOf } from "../language/walk.ts";
+import type { Filter, Selection, Statement } from "../model/dataset.ts";
 import { messageOf } from "../model/errors.ts";
+import { descriptorOf } from "../model/kinds/kinds.ts";
 import { pace } from "../model/pace.ts";
-import { LINE_SOURCE_COLUMNS, type Row } from "../model/row.ts";
+import { keyOf } from "../model/recent.ts";
+import type { Row } from "../model/row.ts";
 import type { Source } from "../model/source/source.ts";
 import type { FieldRef } from "../model/syntax.ts";
+import { joinNanos, type TimeRange } from "../model/time.ts";
 import { ROW_BITS, ROW_MASK } from "../store/chunk.ts";
 import { positionOfRef } from "../store/row-refs.ts";
 import { storedEntry } from "../store/rows.ts";
 import type { Store } from "../store/store.ts";
-import type { Sampling, Status } from "./api.ts";
+import type { Status } from "./api.ts";
 import { classifierOf, type Destination } from "./load/intake.ts";
 import { describeProblem, type Load, type Problem } from "./load/load.ts";
 import { createSampler } from "./load/sampler.ts";
-import type { HeldRows, Session } from "./session.ts";
+import type { HeldRows, Reading, Session } from "./session.ts";
+
+function contains(outer: TimeRange, inner: TimeRange): boolean {
+  const startsInside = outer.from === null || (inner.from !== null && inner.from >= outer.from);
+  return startsInside && (outer.to === null || (inner.to !== null && inner.to <= outer.to));
+}
 
 /** A source whose rows are read into the store. */
 export class LineSession implements Session {
   readonly dataset: StoreDataset;
-  /** Resolves when loading has ended, for whatever reason. */
   readonly finished: Promise<void>;
   private readonly loads: Load[];
   private readonly destination: Destination;
   private readonly controller = new AbortController();
   private outcome: "ready" | "cancelled" | undefined;
   private error: string | null = null;
+  private stoppedMs: number | undefined;
 
   /** `createLoads` gives one load for each source that is to be merged. */
   constructor(
+    readonly reading: Reading,
     readonly store: Store,
-    createLoads: (destination: Destination) => Load[],
-    private readonly follows: boolean,
     private readonly changed: () => void,
+    createLoads: (destination: Destination) => Load[],
   ) {
     const counts = { cut: 0, failed: 0, filtered: 0 };
     const sampled = { kept: 0, dropped: 0 };
-    this.destination = { store, classifiers: new WeakMap(), counts, sampler: undefined, sampled };
+    this.destination = {
+      store,
+      classifiers: new WeakMap(),
+      counts,
+      sampler: reading.sampling && createSampler(reading.sampling),
+      sampled,
+    };
     this.loads = createLoads(this.destination);
-    const { kind } = this.source;
-    this.dataset = new StoreDataset(store, kind === "clickhouse" ? [] : LINE_SOURCE_COLUMNS[kind]);
+    this.dataset = new StoreDataset(store, descriptorOf(this.source).columns);
     this.finished = this.run();
   }
 
@@ -51,9 +65,12 @@ export class LineSession implements Session {
     return this.loads.flatMap((load) => load.problems);
   }
 
-  /** Cheap enough to ask after every batch. Only `status` tells a failure. */
+  get revision(): object {
+    return this.store.state;
+  }
+
   get phase(): Status["phase"] {
-    return this.outcome ?? (this.follows && this.loads.every((load) => load.caughtUp) ? "following" : "loading");
+    return this.outcome ?? (this.reading.follow && this.loads.every((load) => load.caughtUp) ? "following" : "loading");
   }
 
   status(): Omit<Status, "revision"> {
@@ -87,16 +104,30 @@ export class LineSession implements Session {
 
   stop(): void {
     this.outcome ??= this.phase === "following" ? "ready" : "cancelled";
+    this.stoppedMs ??= Date.now();
     this.controller.abort();
   }
 
-  setSampling(sampling: Sampling | undefined): void {
-    this.destination.sampler = sampling && createSampler(sampling);
+  covers(next: Reading): boolean {
+    const { range, follow } = this.reading;
+    const { evicted, clipped, budgetBytes } = this.store;
+    if (next.follow && (!follow || this.stoppedMs !== undefined)) return false;
+    if (evicted && next.memoryBudgetBytes > budgetBytes) return false;
+    const readsAll = this.loads.every((load) => load.ignoresRange);
+    const heardUntil = next.follow ? null : joinNanos(this.stoppedMs ?? Date.now());
+    const to = readsAll && !clipped ? null : follow ? heardUntil : range.to;
+    // Reading again up to the same end would evict the same rows.
+    const evictsAlike = evicted && (next.follow || next.range.to === range.to);
+    const from = evictsAlike ? range.from : (evicted?.completeFrom ?? (readsAll ? null : range.from));
+    return contains({ from, to }, next.follow ? { ...next.range, to: null } : next.range);
   }
 
-  /** Takes a source that differs only in how rows are classified or shown. Nothing is read again. */
-  async revise(source: Source): Promise<void> {
-    const rulesChanged = JSON.stringify(source.severity_rules) !== JSON.stringify(this.source.severity_rules);
+  async revise({ sources, follow, memoryBudgetBytes, sampling }: Reading): Promise<void> {
+    if (this.reading.follow && !follow) this.stop();
+    this.store.budgetBytes = memoryBudgetBytes;
+    this.destination.sampler = sampling && createSampler(sampling);
+    const source = sources[0]!;
+    const rulesChanged = keyOf(source.severity_rules) !== keyOf(this.source.severity_rules);
     this.loads[0]!.source = source;
     if (!rulesChanged) return;
     this.destination.classifiers = new WeakMap();
@@ -111,6 +142,23 @@ export class LineSession implements Session {
 
   select(filter: Filter): Selection {
     return this.dataset.select(filter);
+  }
+
+  selectUnsampled(filter: Filter, fields: readonly FieldRef[]): Selection | null | undefined {
+    if (!this.store.chunks.some(({ stream }) => stream.dropped)) return undefined;
+    const kept = ["time", "severity", ...this.dataset.columns];
+    const isKept = ({ path }: FieldRef): boolean => kept.includes(path[0]!);
+    const canCount = leavesOf(filter.query).every(({ leaf }) => leaf.type !== "text" && isKept(leaf.field));
+    return canCount && fields.every(isKept) ? this.dataset.select(filter, true) : null;
+  }
+
+  /** That of all rows held, so that an axis stays put while the query changes. */
+  async extent(): Promise<TimeRange | null> {
+    return this.store.extent();
+  }
+
+  statements(): Statement[] {
+    return [];
   }
 
   async hold(filter: Filter): Promise<HeldRows> {

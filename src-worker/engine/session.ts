@@ -1,11 +1,25 @@
 import type { StoreDataset } from "../aggregate/store-dataset.ts";
 import { isPattern, type StoreSelection } from "../aggregate/store-selection.ts";
 import { parseQuery } from "../language/parse-query.ts";
-import type { Dataset, Filter, Selection } from "../model/dataset.ts";
+import type { Dataset, Filter, Selection, Statement } from "../model/dataset.ts";
+import type { ScopeChoice } from "../model/feed.ts";
 import type { Row } from "../model/row.ts";
-import type { Source } from "../model/source/source.ts";
+import type { ConnectedSource, Source } from "../model/source/source.ts";
 import type { FieldRef } from "../model/syntax.ts";
-import type { Status, View } from "./api.ts";
+import type { TimeRange } from "../model/time.ts";
+import type { Sampling, Status, View } from "./api.ts";
+import type { Problem } from "./load/load.ts";
+
+/** What a session is asked to read. */
+export interface Reading {
+  sources: ConnectedSource[];
+  range: TimeRange;
+  scope: ScopeChoice;
+  follow: boolean;
+  timeZone: string;
+  memoryBudgetBytes: number;
+  sampling?: Sampling;
+}
 
 /** Matches that are in a store, where patterns can be mined. */
 export interface HeldRows {
@@ -21,10 +35,30 @@ export interface HeldRows {
 export interface Session {
   readonly source: Source;
   readonly dataset: Dataset;
+  /** Resolves when loading has ended, for whatever reason. A table has nothing to load. */
+  readonly finished: Promise<void>;
+  /** Cheap enough to ask after every batch. Only `status` is sure to tell a failure. */
+  readonly phase: Status["phase"];
+  /** The same object for as long as every answer would be the same. */
+  readonly revision: object;
+  readonly problems: Problem[];
   status(): Omit<Status, "revision">;
+  /** Whether, revised, it would answer `next` as well as reading the same sources again. */
+  covers(next: Reading): boolean;
+  /** Takes on a reading that it covers. Nothing is read again. */
+  revise(next: Reading): Promise<void>;
   /** Stops loading or following. */
   stop(): void;
   select(filter: Filter): Selection;
+  /**
+   * The matches together with those that sampling dropped, which can only be counted. Null when the filter or one of
+   * the fields needs their text, and undefined when no row was dropped.
+   */
+  selectUnsampled(filter: Filter, fields: readonly FieldRef[]): Selection | null | undefined;
+  /** The times that a range without ends stands for. */
+  extent(filter: Filter, signal: AbortSignal): Promise<TimeRange | null>;
+  /** What was last sent to a database, oldest first. */
+  statements(): Statement[];
   /** All matches of a line source; of a table, a sample unless `extent` says otherwise. */
   hold(filter: Filter, signal: AbortSignal, extent?: "sample" | "all"): Promise<HeldRows>;
   /** The rows as they are shown: after a table's operators, and with `pattern` if one of `fields` is that. */

@@ -1,21 +1,22 @@
 import { templateToRegex } from "../aggregate/patterns/template.ts";
-import { filterKey, StoreDataset } from "../aggregate/store-dataset.ts";
+import { StoreDataset } from "../aggregate/store-dataset.ts";
 import { isPattern } from "../aggregate/store-selection.ts";
-import type { Filter, Selection, TableDataset } from "../model/dataset.ts";
+import type { Filter, Selection, Statement, TableDataset } from "../model/dataset.ts";
 import { batchOf } from "../model/entries.ts";
 import { isAbort, messageOf, UserError } from "../model/errors.ts";
-import { Recent } from "../model/recent.ts";
+import { keyOf, Latest, Recent } from "../model/recent.ts";
 import type { Row } from "../model/row.ts";
 import type { Source } from "../model/source/source.ts";
 import type { FieldRef, Query } from "../model/syntax.ts";
-import { ALL_TIME } from "../model/time.ts";
+import { ALL_TIME, type TimeRange } from "../model/time.ts";
 import type { Pipeline } from "../pipeline/pipeline.ts";
 import { createClassifier } from "../severity/classifier.ts";
 import { levelColumnOf } from "../store/batches.ts";
 import { Store } from "../store/store.ts";
 import type { Stream } from "../store/stream.ts";
 import { IDLE_STATUS, type Status } from "./api.ts";
-import type { HeldRows, Session } from "./session.ts";
+import type { Problem } from "./load/load.ts";
+import type { HeldRows, Reading, Session } from "./session.ts";
 
 const PATTERN_SAMPLE_ROWS = 10_000;
 const OTEL_LEVEL_COLUMNS = ["SeverityNumber", "SeverityText"];
@@ -52,10 +53,11 @@ function appendRows(store: Store, stream: Stream, rows: readonly Row[]): void {
 
 /** A source whose rows stay in a database, which answers each question. */
 export class TableSession implements Session {
+  readonly finished = Promise.resolve();
+  private readonly lastRevision = new Latest<object>();
   private readonly controller = new AbortController();
   private readonly selections = new Recent<Selection>(6);
-  private sample: { key: string; held: HeldRows } | undefined;
-  private following = false;
+  private sample: { of: Selection; held: HeldRows } | undefined;
   private pollProblem: string | null = null;
   private error: string | null = null;
 
@@ -63,11 +65,26 @@ export class TableSession implements Session {
     readonly source: Source,
     readonly dataset: TableDataset,
     private readonly pipeline: Pipeline | undefined,
+    private following: boolean,
     private readonly changed: () => void,
-  ) {}
+  ) {
+    if (following) this.follow();
+  }
 
-  follow(): void {
-    this.following = true;
+  get phase(): Status["phase"] {
+    return this.error !== null ? "failed" : this.following ? "following" : "ready";
+  }
+
+  get revision(): object {
+    return this.lastRevision.get([this.dataset.mark], () => ({}));
+  }
+
+  get problems(): Problem[] {
+    const message = `Patterns come from a sample of ${PATTERN_SAMPLE_ROWS.toLocaleString("en")} rows`;
+    return this.sample?.held.sampled ? [{ stream: "", message, failure: false }] : [];
+  }
+
+  private follow(): void {
     const polled = (problem: string | null): void => {
       this.pollProblem = problem;
       this.changed();
@@ -79,17 +96,25 @@ export class TableSession implements Session {
   }
 
   status(): Omit<Status, "revision"> {
-    const sampleNote = `Patterns come from a sample of ${PATTERN_SAMPLE_ROWS.toLocaleString("en")} rows`;
     return {
       ...IDLE_STATUS,
-      phase: this.error !== null ? "failed" : this.following ? "following" : "ready",
+      phase: this.phase,
       mark: this.dataset.mark,
       columns: [...this.dataset.columns],
       holdsRows: false,
       error: this.error,
       reconnecting: this.following ? this.pollProblem : null,
-      problems: this.sample?.held.sampled ? [{ stream: "pattern", message: sampleNote }] : [],
+      problems: this.problems.map(({ message }) => ({ stream: "pattern", message })),
     };
+  }
+
+  /** A table is asked afresh for each range, and its rules run in the database. */
+  covers({ sources, follow }: Reading): boolean {
+    return (!follow || this.following) && keyOf(sources) === keyOf([this.source]);
+  }
+
+  async revise({ follow }: Reading): Promise<void> {
+    if (!follow) this.stop();
   }
 
   stop(): void {
@@ -98,15 +123,26 @@ export class TableSession implements Session {
   }
 
   select(filter: Filter): Selection {
-    return this.selections.get(this.keyOf(filter), () =>
+    return this.selections.get([filter, filter.asOf ?? this.dataset.mark], () =>
       this.dataset.select({ ...filter, query: withoutPatterns(filter.query) }),
     );
   }
 
+  selectUnsampled(): undefined {
+    return undefined;
+  }
+
+  extent(filter: Filter, signal: AbortSignal): Promise<TimeRange | null> {
+    return this.select(filter).extent(signal);
+  }
+
+  statements(): Statement[] {
+    return this.dataset.statements();
+  }
+
   async hold(filter: Filter, signal: AbortSignal, extent: "sample" | "all" = "sample"): Promise<HeldRows> {
-    const key = this.keyOf(filter);
-    if (extent === "sample" && this.sample?.key === key) return this.sample.held;
     const selection = this.select(filter);
+    if (extent === "sample" && this.sample?.of === selection) return this.sample.held;
     const store = new Store();
     const stream = { origin: { key: this.source.table ?? "", rank: 0, numbered: false }, columns: {} };
     const sampled = extent === "sample" && (await selection.count(signal)) > PATTERN_SAMPLE_ROWS;
@@ -121,7 +157,7 @@ export class TableSession implements Session {
     const everything = { query: { type: "and" as const, terms: [] }, range: ALL_TIME, clock: filter.clock };
     const held = { dataset, filter: everything, selection: dataset.select(everything), sampled };
     if (extent === "sample") {
-      this.sample = { key, held };
+      this.sample = { of: selection, held };
       this.changed();
     }
     return held;
@@ -144,9 +180,5 @@ export class TableSession implements Session {
       return `The column ${column} gave this level${rules.remap.length > 0 ? ", after the remap rules" : ""}.`;
     const trace = createClassifier(rules).explain({ text, time, line: 1, extras });
     return trace.level === severity ? trace.reason : "The severity rules gave this level when ClickHouse ran them.";
-  }
-
-  private keyOf(filter: Filter): string {
-    return `${filter.asOf ?? this.dataset.mark} ${filterKey(filter)}`;
   }
 }

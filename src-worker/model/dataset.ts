@@ -112,8 +112,8 @@ export interface Dataset {
   select(filter: Filter): Selection;
   /** The row and its neighbours, oldest first, ignoring any filter. Empty when the row is gone. */
   context(request: ContextRequest, signal: AbortSignal): Promise<Row[]>;
-  /** Whether a path starts with a column or with a key that some row has. */
-  hasRoot(path: string[], signal: AbortSignal): Promise<boolean>;
+  /** Whether a path starts with a column or with a key that some row has. A table looks only within `range`. */
+  hasRoot(path: string[], range: TimeRange, signal: AbortSignal): Promise<boolean>;
 }
 
 /** A statement that ran, for "Show SQL". */

@@ -1,4 +1,5 @@
 import { pace } from "../model/pace.ts";
+import { sameItems } from "../model/recent.ts";
 import type { TimeRange } from "../model/time.ts";
 import { type Chunk, ROW_BITS, ROW_MASK } from "../store/chunk.ts";
 import type { Store } from "../store/store.ts";
@@ -23,9 +24,13 @@ function withCount(chunk: Chunk, mask: Uint8Array): ChunkMatches {
 
 /** Remembers what one query matched in each chunk, so that zooming and new rows search only what is new. */
 export class Search {
-  private readonly known = new WeakMap<Chunk, ChunkMatches>();
+  private readonly known = new WeakMap<Chunk, { inputs: readonly unknown[]; matches: ChunkMatches }>();
 
-  constructor(private readonly matcher: Matcher) {}
+  constructor(
+    private readonly matcher: Matcher,
+    /** What the matcher reads of a chunk beside its rows. */
+    private readonly otherInputs: (chunk: Chunk) => readonly unknown[] = () => [],
+  ) {}
 
   /** The chunks with a match in the range, among the rows that had arrived at `mark`. */
   async run(chunks: readonly Chunk[], range: TimeRange, mark: number, signal: AbortSignal): Promise<ChunkMatches[]> {
@@ -34,7 +39,7 @@ export class Search {
       const overlap = overlapWith(chunk, range);
       const length = chunk.lengthAt(mark);
       if (overlap === "none" || length === 0) continue;
-      let matches = this.inChunk(chunk, length);
+      let matches = this.inChunk(chunk);
       if (overlap === "some" || matches.mask.length > length) {
         const mask = matches.mask.slice(0, length);
         narrowToRange(chunk, mask, range);
@@ -46,13 +51,14 @@ export class Search {
     return found;
   }
 
-  private inChunk(chunk: Chunk, length: number): ChunkMatches {
+  private inChunk(chunk: Chunk): ChunkMatches {
+    const inputs = [chunk.state, ...this.otherInputs(chunk)];
     const known = this.known.get(chunk);
-    if (known && known.mask.length >= length) return known;
-    const mask = new Uint8Array(length).fill(1);
+    if (known && sameItems(known.inputs, inputs)) return known.matches;
+    const mask = new Uint8Array(chunk.length).fill(1);
     this.matcher(chunk, mask);
     const matches = withCount(chunk, mask);
-    this.known.set(chunk, matches);
+    this.known.set(chunk, { inputs, matches });
     return matches;
   }
 }

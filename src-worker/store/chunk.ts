@@ -1,5 +1,6 @@
 import type { EntryBatch } from "../model/entries.ts";
 import { type LevelColumn, STANDARD_LEVELS } from "../model/levels.ts";
+import { Latest } from "../model/recent.ts";
 import { partitionPoint, trimmed, withRoom } from "./arrays.ts";
 import { ExtrasColumn } from "./extras-column.ts";
 import type { Stream } from "./stream.ts";
@@ -29,6 +30,8 @@ export class Chunk {
   /** After the append that began at store mark `marks[i]`, the chunk had `lengths[i]` rows. */
   private readonly arrivals = { marks: [] as number[], lengths: [] as number[] };
 
+  private readonly lastState = new Latest<object>();
+
   constructor(
     readonly stream: Stream,
     readonly slot: number,
@@ -40,6 +43,14 @@ export class Chunk {
     const columns = this.timeMs.byteLength + this.subMsNanos.byteLength + this.lines.byteLength;
     const arrivals = this.arrivals.marks.length * 16;
     return this.text.memoryBytes + columns + this.levelCodes.byteLength + (this.extras?.memoryBytes ?? 0) + arrivals;
+  }
+
+  /**
+   * The same object for as long as the rows are the same, so whatever is derived from them is kept under it. Rows change
+   * only by growing, by taking a time, and with new levels or columns, which replace the old ones.
+   */
+  get state(): object {
+    return this.lastState.get([this.length, this.untimed, this.levelNames, this.stream.columns], () => ({}));
   }
 
   reserve(rows: number, textBytes: number): void {

@@ -1,6 +1,7 @@
 import type { EntryBatch } from "../model/entries.ts";
 import { UserError } from "../model/errors.ts";
 import { type LevelColumn, STANDARD_LEVELS } from "../model/levels.ts";
+import { Latest } from "../model/recent.ts";
 import { joinNanos, type Nanos, type TimeRange } from "../model/time.ts";
 import { Chunk, MAX_CHUNK_ROWS, NO_TIME, ROW_BITS } from "./chunk.ts";
 import type { Origin, Stream } from "./stream.ts";
@@ -32,10 +33,6 @@ export class Store {
   chunks: Chunk[] = [];
   /** How many rows have ever arrived. */
   mark = 0;
-  /** Changes whenever rows come, go or change. */
-  version = 0;
-  /** Changes when rows that were already here get another time, level or column value. */
-  edition = 0;
   evicted: { rows: number; completeFrom: Nanos | null } | null = null;
   /** Whether rows past `ceilingMs` were given up. */
   clipped = false;
@@ -44,6 +41,7 @@ export class Store {
   private readonly freeSlots: number[] = [];
   private readonly growing = new Map<Stream, Chunk>();
   private readonly awaitingTime = new Set<Origin>();
+  private readonly lastState = new Latest<object>();
 
   constructor(
     public budgetBytes = Number.POSITIVE_INFINITY,
@@ -53,6 +51,14 @@ export class Store {
 
   get memoryBytes(): number {
     return this.chunkBytes + this.order.memoryBytes;
+  }
+
+  /** The same object until rows come, go or change. */
+  get state(): object {
+    return this.lastState.get(
+      this.chunks.map((chunk) => chunk.state),
+      () => ({}),
+    );
   }
 
   append(stream: Stream, batch: EntryBatch, levels: LevelColumn): void {
@@ -68,7 +74,6 @@ export class Store {
       from = to;
     }
     this.mark += batch.length;
-    this.version++;
     if (this.awaitingTime.has(stream.origin)) this.backfillTime(stream.origin, batch);
     if (this.memoryBytes > this.budgetBytes * ROWS_SHARE) this.evict();
   }
@@ -76,12 +81,6 @@ export class Store {
   setLevels(chunk: Chunk, levels: LevelColumn): void {
     chunk.levelNames = [...STANDARD_LEVELS];
     chunk.putLevels(levels, 0, chunk.length, 0);
-    this.noteEdit();
-  }
-
-  noteEdit(): void {
-    this.version++;
-    this.edition++;
   }
 
   removeOrigin(origin: Origin): void {
@@ -125,7 +124,6 @@ export class Store {
     }
     this.awaitingTime.delete(origin);
     this.order.invalidate();
-    this.noteEdit();
   }
 
   private evict(): void {
@@ -160,6 +158,5 @@ export class Store {
     }
     this.chunks = this.chunks.filter((chunk) => this.slots[chunk.slot] === chunk);
     this.order.compact();
-    this.version++;
   }
 }

@@ -17,15 +17,18 @@ interface Props {
   plot: Plot | null;
   error: unknown;
   showsChart: boolean;
+  /** The histogram is on its way. A table's comes with the count, which then needs no scan of its own. */
+  bringsCount?: boolean;
   /** Controls, to the right of the legend. */
   children: ReactNode;
 }
 
 const askCount: Ask<number> = (view, signal) => engine.count(view, signal);
 
-function MatchCount(): ReactElement {
+function MatchCount({ isComing }: { isComing: boolean }): ReactElement {
   const store = useExplorerStore();
-  const { data, error } = useAnswer(askCount, REST_MS.rows);
+  const waits = useExplorer(({ status }) => isComing && !status.holdsRows);
+  const { data, error } = useAnswer(waits ? null : askCount, REST_MS.rows);
   const failed = useExplorer(hasFailed);
   const count = error || failed ? null : (data ?? null);
   useLayoutEffect(() => store.setState({ count }), [store, count]);
@@ -37,7 +40,7 @@ function MatchCount(): ReactElement {
 }
 
 /** The count, a legend and a low chart. Its height never changes with what it shows. */
-export function Band({ label, plot, error, showsChart, children }: Props): ReactElement {
+export function Band({ label, plot, error, showsChart, bringsCount = false, children }: Props): ReactElement {
   const failed = useExplorer(hasFailed);
   const hasNoTimes = useExplorer(({ status }) => status.rows > 0 && status.counts.untimed === status.rows);
   const isBlank = Boolean(error) || failed;
@@ -45,7 +48,7 @@ export function Band({ label, plot, error, showsChart, children }: Props): React
   return (
     <section className={classes.band} aria-label="Chart">
       <div className={classes.heading}>
-        <MatchCount />
+        <MatchCount isComing={bringsCount} />
         <Legend plot={showsChart ? shown : null} />
         {children}
       </div>

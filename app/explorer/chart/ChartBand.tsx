@@ -77,7 +77,7 @@ function HistogramBand(): ReactElement {
   }, [data, scheme]);
 
   return (
-    <Band label="Histogram" plot={plot} error={error} showsChart={showsChart}>
+    <Band label="Histogram" plot={plot} error={error} showsChart={showsChart} bringsCount={showsChart && !fresh}>
       {data?.countsDropped !== undefined && (
         <span className={shared.dimmed}>{data.countsDropped ? "Counted before sampling" : "Kept rows only"}</span>
       )}

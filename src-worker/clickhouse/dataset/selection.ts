@@ -3,7 +3,6 @@ import type { BucketCounts, Order, Selection, StatsGroup, StatsRequest, ValueCou
 import type { Row, RowRef } from "../../model/row.ts";
 import type { FieldRef } from "../../model/syntax.ts";
 import { floorToMs, joinNanos, type TimeRange } from "../../model/time.ts";
-import { sleep } from "../../model/waiting.ts";
 import {
   type Answers,
   type Description,
@@ -19,8 +18,6 @@ import { Pager } from "./pager.ts";
 import { SharedAnswer } from "./shared-answer.ts";
 import { parseRef, readRow, readValue } from "./wire.ts";
 
-/** A page asks for the count and the histogram together. The count waits this long to share the histogram's scan. */
-const HISTOGRAM_WAIT_MS = 15;
 /** A sample is drawn from about this many matches, in thin slices of time when there are more. */
 const SAMPLE_POOL = 100_000;
 const SAMPLE_SLICES = 100n;
@@ -32,7 +29,6 @@ function sum(counts: readonly number[]): number {
 export class TableSelection implements Selection {
   private readonly summary: SharedAnswer<Answers["summary"]>;
   private readonly pagers: Record<Order, Pager>;
-  private histogram: SharedAnswer<Answers["buckets"]> | undefined;
   private knownCount: number | undefined;
 
   constructor(
@@ -46,13 +42,6 @@ export class TableSelection implements Selection {
   }
 
   async count(signal: AbortSignal): Promise<number> {
-    if (this.knownCount === undefined && !this.summary.asked && !this.histogram) {
-      await sleep(HISTOGRAM_WAIT_MS);
-    }
-    // The histogram's own failure, such as a field that cannot be grouped by, is not the count's.
-    if (this.knownCount === undefined && !this.summary.asked && this.histogram?.asked) {
-      await this.histogram.get(signal).catch(() => {});
-    }
     this.knownCount ??= (await this.summary.get(signal)).count;
     return this.knownCount;
   }
@@ -114,12 +103,9 @@ export class TableSelection implements Selection {
   ): Promise<BucketCounts> {
     if (edgesMs.length < 2) return { groups: [], other: null };
     const request = { filter: this.filter, edgesMs, groupBy: groupBy && printFieldRef(groupBy), limit };
-    this.histogram = new SharedAnswer(async (shared) => {
-      const answer = await this.link.ask({ ask: "buckets", ...request }, shared);
-      this.learnFrom(answer, edgesMs);
-      return answer;
-    });
-    const { groups, total } = await this.histogram.get(signal);
+    const answer = await this.link.ask({ ask: "buckets", ...request }, signal);
+    this.learnFrom(answer, edgesMs);
+    const { groups, total } = answer;
     const other = total.map((count, bucket) => count - sum(groups.map(({ counts }) => counts[bucket]!)));
     return {
       groups: groups.map(({ value, counts }) => ({ value: readValue(value), counts })),

@@ -4,11 +4,6 @@ export class SharedAnswer<T> {
 
   constructor(private readonly compute: (signal: AbortSignal) => Promise<T>) {}
 
-  /** Whether it is known or under way. */
-  get asked(): boolean {
-    return this.running !== undefined;
-  }
-
   get(signal: AbortSignal): Promise<T> {
     if (signal.aborted) return Promise.reject(signal.reason);
     const controller = new AbortController();

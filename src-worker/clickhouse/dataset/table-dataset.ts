@@ -2,7 +2,7 @@ import type { ContextRequest, Filter, Selection, Statement, TableDataset } from 
 import { messageOf } from "../../model/errors.ts";
 import { Recent } from "../../model/recent.ts";
 import { ROW_COLUMNS, type Row } from "../../model/row.ts";
-import { ALL_TIME, type Nanos } from "../../model/time.ts";
+import type { Nanos, TimeRange } from "../../model/time.ts";
 import { sleep } from "../../model/waiting.ts";
 import { type Description, type Transport, toWireSpan } from "../protocol.ts";
 import { readContext } from "./context.ts";
@@ -26,7 +26,6 @@ class ClickHouseDataset implements TableDataset {
   private readonly endByMark = new Map<number, Nanos>();
   private countBySecond = new Map<number, number>();
   private readonly roots = new Recent<SharedAnswer<boolean>>(100);
-  private latestRange = ALL_TIME;
 
   constructor(
     private readonly link: Link,
@@ -38,7 +37,6 @@ class ClickHouseDataset implements TableDataset {
   }
 
   select(filter: Filter): Selection {
-    this.latestRange = filter.range;
     const end = filter.asOf === undefined ? undefined : this.endByMark.get(filter.asOf);
     const { from, to } = filter.range;
     const range = end !== undefined && (to === null || end < to) ? { from, to: end } : filter.range;
@@ -49,12 +47,11 @@ class ClickHouseDataset implements TableDataset {
     return readContext(this.link, this.description, request, signal);
   }
 
-  /** Looks within the range being viewed. */
-  async hasRoot(path: string[], signal: AbortSignal): Promise<boolean> {
+  async hasRoot(path: string[], within: TimeRange, signal: AbortSignal): Promise<boolean> {
     if ([...ROW_COLUMNS, ...this.columns].includes(path[0] ?? "")) return true;
-    const range = toWireSpan(this.latestRange);
+    const range = toWireSpan(within);
     const search = (shared: AbortSignal): Promise<boolean> => this.link.ask({ ask: "exists", range, path }, shared);
-    return this.roots.get(JSON.stringify([range, path]), () => new SharedAnswer(search)).get(signal);
+    return this.roots.get([range, path], () => new SharedAnswer(search)).get(signal);
   }
 
   statements(): Statement[] {

@@ -6,7 +6,7 @@ import type { Filter } from "../../model/dataset.ts";
 import type { Diagnostic } from "../../model/errors.ts";
 import { ROW_COLUMNS, type Row } from "../../model/row.ts";
 import type { FieldRef } from "../../model/syntax.ts";
-import { ALL_TIME } from "../../model/time.ts";
+import { ALL_TIME, type TimeRange } from "../../model/time.ts";
 import { isMap, type Value } from "../../model/value.ts";
 import type { Facet, FieldInfo } from "../api.ts";
 import { type Session, selectForGrouping } from "../session.ts";
@@ -105,13 +105,14 @@ export async function unknownNames(
   session: Session,
   fields: readonly FieldRef[],
   text: string,
+  range: TimeRange,
   signal: AbortSignal,
 ): Promise<Diagnostic[]> {
   const { holdsRows, rows } = session.status();
   // With no rows, nothing tells a mistyped name from a right one.
   if (holdsRows && rows === 0) return [];
   const unknown: FieldRef[] = [];
-  for (const field of fields) if (!(await session.dataset.hasRoot(field.path, signal))) unknown.push(field);
+  for (const field of fields) if (!(await session.dataset.hasRoot(field.path, range, signal))) unknown.push(field);
   const known = unknown.length > 0 ? await knownNames(session, signal) : [];
   return unknown.map((field) => unknownName(field, text, known));
 }

@@ -1,11 +1,8 @@
 import { bucketEdges } from "../../aggregate/bucket-edges.ts";
-import { StoreDataset } from "../../aggregate/store-dataset.ts";
 import { parseFields } from "../../language/parse-fields.ts";
 import { isBareColumn } from "../../language/paths.ts";
-import { leavesOf } from "../../language/walk.ts";
 import type { Filter } from "../../model/dataset.ts";
 import { levelRank } from "../../model/levels.ts";
-import type { Field, FieldRef, Query } from "../../model/syntax.ts";
 import { floorToMs, NANOS_PER_MS } from "../../model/time.ts";
 import type { Histogram, Series } from "../api.ts";
 import { type Session, selectForGrouping } from "../session.ts";
@@ -22,26 +19,14 @@ export async function edgesFor(
   buckets: number,
   signal: AbortSignal,
 ): Promise<Pick<Histogram, "edgesMs" | "stepMs">> {
-  const { dataset } = session;
   let { from, to } = filter.range;
   if (from === null || to === null) {
-    const extent =
-      dataset instanceof StoreDataset ? dataset.store.extent() : await session.select(filter).extent(signal);
+    const extent = await session.extent(filter, signal);
     from ??= extent?.from ?? null;
     to ??= extent?.to ?? null;
   }
   if (from === null || to === null || from >= to) return { edgesMs: [], stepMs: 0 };
   return bucketEdges(floorToMs(from), floorToMs(to + NANOS_PER_MS - 1n), Math.max(1, buckets), filter.clock.timeZone);
-}
-
-/** Rows that sampling dropped keep their time, level and columns, so they count wherever nothing else is asked. */
-function canCountDropped(dataset: StoreDataset, query: Query, groupBy: Field | undefined): boolean | undefined {
-  if (!dataset.store.chunks.some(({ stream }) => stream.dropped)) return undefined;
-  const known = ["time", "severity", ...dataset.columns];
-  const isKnown = ({ path }: FieldRef): boolean => known.includes(path[0]!);
-  return (
-    leavesOf(query).every(({ leaf }) => leaf.type !== "text" && isKnown(leaf.field)) && (!groupBy || isKnown(groupBy))
-  );
 }
 
 function seriesOf(head: Pick<Series, "label" | "term" | "kind">, counts: number[]): Series {
@@ -59,12 +44,10 @@ export async function histogram(
   const byLevel = groupBy !== undefined && isBareColumn(groupBy, "severity");
   const edges = await edgesFor(session, filter, buckets, signal);
   if (edges.edgesMs.length === 0) return { ...edges, series: [] };
-  const { dataset } = session;
-  const countsDropped = dataset instanceof StoreDataset ? canCountDropped(dataset, filter.query, groupBy) : undefined;
-  const selection =
-    dataset instanceof StoreDataset && countsDropped
-      ? dataset.select(filter, true)
-      : await selectForGrouping(session, filter, groupBy ? [groupBy] : [], signal);
+  const fields = groupBy ? [groupBy] : [];
+  const unsampled = session.selectUnsampled(filter, fields);
+  const countsDropped = unsampled === undefined ? undefined : unsampled !== null;
+  const selection = unsampled ?? (await selectForGrouping(session, filter, fields, signal));
   const limit = byLevel ? TOP_LEVELS : TOP_VALUES;
   const { groups, other } = await selection.buckets(edges.edgesMs, groupBy ?? null, limit, signal);
   const series = groups.map(({ value, counts }) => {

@@ -98,7 +98,7 @@ it("gives old rows a container's present status", async () => {
 it("samples a tail by whole traces, keeps errors and slow requests, and counts rows before sampling", async () => {
   const traces = Array.from({ length: 1000 }, (_, trace) => trace);
   const session = await drive(true, async function* (session) {
-    session.setSampling({ percent: 20, slow: { field: "ms", over: 500 } });
+    await session.revise({ ...session.reading, sampling: { percent: 20, slow: { field: "ms", over: 500 } } });
     yield container("api");
     yield { type: "caught-up", key: "api" };
     for (const step of ["start", "finish"]) {

@@ -1,5 +1,6 @@
 import { isAbort, messageOf } from "../../model/errors.ts";
 import type { Feed, FeedEvent, FeedRequest, StreamInfo } from "../../model/feed.ts";
+import { can } from "../../model/kinds/kinds.ts";
 import type { Source } from "../../model/source/source.ts";
 import type { Clock } from "../../model/time.ts";
 import { checkSource } from "../check-source.ts";
@@ -32,6 +33,10 @@ export class FeedLoad implements Load {
 
   get problems(): Problem[] {
     return [...this.problemsByKey.values()];
+  }
+
+  get ignoresRange(): boolean {
+    return can(this.source, "ignoresRange");
   }
 
   get bytesRead(): number {
@@ -115,7 +120,7 @@ export class FeedLoad implements Load {
     }
     this.endedBytes += known?.bytesRead ?? 0;
     const { source, clock, stages, destination } = this;
-    const origin = { key: info.previewOf ?? info.key, rank: info.rank ?? 0, numbered: source.kind === "file" };
+    const origin = { key: info.previewOf ?? info.key, rank: info.rank ?? 0, numbered: can(source, "numbersLines") };
     // A preview's entries come again, and would be counted twice.
     const counts = info.previewOf === undefined ? destination.counts : { ...destination.counts };
     const target = info.previewOf === undefined ? destination : { ...destination, counts };

@@ -72,7 +72,6 @@ export class Intake {
       kept.columns = { ...kept.columns, ...columns };
       dropped.columns = kept.columns;
     }
-    this.destination.store.noteEdit();
   }
 
   private streamsOf(own: ValueMap | undefined): { kept: Stream; dropped: Stream } {

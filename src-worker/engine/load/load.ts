@@ -21,6 +21,8 @@ export interface Load {
   readonly progress: number | null;
   /** All history has been read, and what still comes is new. */
   readonly caughtUp: boolean;
+  /** It brings all rows, whatever the range. */
+  readonly ignoresRange: boolean;
   readonly reconnecting: string | null;
   run(changed: () => void, signal: AbortSignal): Promise<void>;
 }

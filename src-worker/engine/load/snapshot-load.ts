@@ -7,6 +7,7 @@ import type { Load, Problem } from "./load.ts";
 export class SnapshotLoad implements Load {
   readonly problems: Problem[] = [];
   readonly caughtUp = false;
+  readonly ignoresRange = true;
   readonly reconnecting = null;
   progress = 0;
 

@@ -2,11 +2,10 @@ import { encodeText } from "../../model/entries.ts";
 import type { Feed, FeedEvent, StreamInfo } from "../../model/feed.ts";
 import { type ConnectedSource, parseSource } from "../../model/source/source.ts";
 import { ALL_TIME } from "../../model/time.ts";
-import { Store } from "../../store/store.ts";
 import { IDLE_STATUS, type OpenRequest, type Status, type View } from "../api.ts";
 import { createEngine } from "../engine.ts";
-import { LineSession } from "../line-session.ts";
-import { FeedLoad } from "../load/feed-load.ts";
+import type { LineSession } from "../line-session.ts";
+import { openSession } from "../open.ts";
 
 export const { signal } = new AbortController();
 
@@ -65,14 +64,10 @@ export const lines = (key: string, ...entries: [second: number, text: string][])
 /** Runs a session on a feed that the test writes as a generator, which can look at the session between events. */
 export async function drive(follow: boolean, script: (session: LineSession) => AsyncIterable<FeedEvent>, more = {}) {
   const feed: Feed = () => script(session);
-  const request = { range: ALL_TIME, scope: {}, follow, preview: true, timeZone: "UTC" };
-  const source = parseSource({ kind: "docker", multiline: "off", ...more });
-  const session: LineSession = new LineSession(
-    new Store(),
-    (destination) => [new FeedLoad(source, feed, request, destination)],
-    follow,
-    () => {},
-  );
+  const sources = [parseSource({ kind: "docker", multiline: "off", ...more }) as ConnectedSource];
+  const reading = { sources, range: ALL_TIME, scope: {}, follow, timeZone: "UTC", memoryBudgetBytes: Infinity };
+  const ports = { supplyOf: async () => ({ type: "lines" as const, feed }), previews: true, changed() {} };
+  const session = (await openSession(reading, ports, signal)) as LineSession;
   await session.finished;
   // A failed expectation inside the script surfaces as the feed's error.
   const { error } = session.status();
