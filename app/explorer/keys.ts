@@ -34,8 +34,8 @@ export function usePageKeys(): void {
   useKeys({
     "/": () => document.querySelector<HTMLElement>("[aria-label=Query]")?.focus(),
     "?": () => store.setState({ dialog: "keys" }),
-    w: () => update({ wrap: !state().wrap }, "replace"),
-    f: () => update({ facets: !state().facets }, "replace"),
+    w: () => update({ wrap: !state().wrap }),
+    f: () => update({ facets: !state().facets }),
     c: () => state().row !== "" && update({ context: state().context ? "" : "stream" }),
     1: () => update({ tab: "logs" }),
     2: () => update({ tab: "patterns" }),

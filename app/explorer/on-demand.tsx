@@ -1,4 +1,5 @@
-import { type ComponentType, type ReactElement, useEffect, useState } from "react";
+import { type ReactElement, useState } from "react";
+import { ComponentCode, WhenLoaded } from "../shell/lazy-component.ts";
 import { useUnsettled } from "./state/use-answer.ts";
 
 /**
@@ -6,21 +7,10 @@ import { useUnsettled } from "./state/use-answer.ts";
  * fallback for 300 ms once it has shown one, which is several times what the code takes to come.
  */
 export function onDemand<Module, Name extends keyof Module>(load: () => Promise<Module>, name: Name): Module[Name] {
-  let Loaded: ComponentType | undefined;
-  return function OnDemand(props: object): ReactElement | null {
-    const [outcome, setOutcome] = useState<{ error?: unknown }>({});
-    useUnsettled(!Loaded);
-    useEffect(() => {
-      if (Loaded) return;
-      load().then(
-        (module) => {
-          Loaded = module[name] as ComponentType;
-          setOutcome({});
-        },
-        (error: unknown) => setOutcome({ error }),
-      );
-    }, []);
-    if (outcome.error) throw outcome.error;
-    return Loaded ? <Loaded {...props} /> : null;
+  const code = new ComponentCode(async () => (await load())[name]);
+  return function OnDemand(props: object): ReactElement {
+    const [isWaiting, setWaiting] = useState(!code.loaded);
+    useUnsettled(isWaiting);
+    return <WhenLoaded code={code} props={props} onFetched={() => setWaiting(false)} />;
   } as Module[Name];
 }

@@ -11,7 +11,7 @@ const StaticHostNote = lazyComponent(() => import("./StaticHostNote.tsx"), "Stat
 /** Nearly every visit goes on to the explorer, so its code, worker and font load while the visitor chooses. */
 async function preloadExplorer(): Promise<void> {
   await Promise.all([import("../explorer/ExplorerPage.tsx"), document.fonts.load('1em "JetBrains Mono Variable"')]);
-  await (await import("../explorer/chart/canvas.ts")).rehearse();
+  await (await import("../explorer/chart/canvas.tsx")).rehearse();
   await import("../editors/codemirror/create-editor.ts");
 }
 

@@ -8,6 +8,7 @@ import { engine } from "../engine/client.ts";
 import { ExplorerRoot } from "../explorer/ExplorerRoot.tsx";
 import { OpeningPage } from "../explorer/OpeningPage.tsx";
 import { checkVersion } from "../explorer/state/url.ts";
+import { thawedState } from "./frozen-state.ts";
 import { LOCAL_SNAPSHOT, setLocalSnapshot, useLocalSnapshot } from "./local-snapshot.ts";
 
 type Opened = Omit<ComponentProps<typeof ExplorerRoot>, "route">;
@@ -23,7 +24,7 @@ async function openSnapshot(file: Blob | null, signal: AbortSignal): Promise<Ope
   return {
     record: { slug, source, connection: {}, secrets: [], declared: true, permissions: ["read", "use"], revision: 0 },
     input: { type: "snapshot", file },
-    frozenState: header.state,
+    frozenState: thawedState(header),
   };
 }
 

@@ -17,10 +17,15 @@ const TITLES: Record<ViewTask["type"], string> = {
   conflict: "Someone else changed this view",
 };
 
-export function ViewDialog({ task, onNext }: { task: ViewTask; onNext(next: ViewTask | null): void }): ReactElement {
+interface Props {
+  task: ViewTask;
+  onNext(next: ViewTask): void;
+  onClose(): void;
+}
+
+export function ViewDialog({ task, onNext, onClose: close }: Props): ReactElement {
   const catalog = useCatalog();
   const actions = useViewActions();
-  const close = (): void => onNext(null);
   const {
     mutate: run,
     error,

@@ -41,7 +41,7 @@ export function ViewsButton(): ReactElement {
           />
         </Popover.Dropdown>
       </Popover>
-      {task && <ViewDialog task={task} onNext={setTask} />}
+      {task && <ViewDialog task={task} onNext={setTask} onClose={() => setTask(null)} />}
     </>
   );
 }

@@ -89,3 +89,28 @@ test("a long load shows rows as they come, and Cancel keeps them", async ({ expl
   expect(await explorer.count()).toBeGreaterThan(0);
   await expect(explorer.statusBar.getByRole("button", { name: "Load again" })).toBeVisible();
 });
+
+test("with the gateway down, code that cannot load fails only its own panel, and loads on a retry", async ({
+  explorer,
+  show,
+  site,
+  page,
+}) => {
+  await show();
+  await site.halt();
+  await explorer.rows.first().click();
+  await expect(explorer.details.getByRole("alert")).toContainText("did not load");
+  await explorer.share("Export…");
+  await page.getByRole("alert").getByRole("button", { name: "Close" }).click();
+  await page.getByRole("button", { name: "Settings" }).click();
+  await page.getByRole("alert").getByRole("button", { name: "Close" }).click();
+  await explorer.search("refused");
+  expect(await explorer.count()).toBe(24);
+
+  await site.start();
+  await explorer.details.getByRole("button", { name: "Try again" }).click();
+  // The panel's own style sheet failed too.
+  await expect(explorer.details.locator("pre")).toHaveCSS("white-space", "pre-wrap");
+  await explorer.share("Export…");
+  await expect(page.getByRole("dialog", { name: "Export" })).toBeVisible();
+});

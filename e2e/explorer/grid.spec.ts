@@ -96,6 +96,10 @@ test("the mouse adds, reorders, resizes and removes columns, which rewrites the 
   await page.mouse.move(x + width + 97, y + 12, { steps: 2 });
   await page.mouse.up();
   await expect.poll(() => explorer.parameter("width")).toBe(`${width + 100}:who`);
+  await page.goBack();
+  await expect.poll(async () => (await header("who").boundingBox())!.width).toBe(width);
+  await expect(explorer.fieldsBox).toHaveText("http.status, service as who, body");
+  await page.goForward();
   await page.reload();
   await explorer.settled();
   expect((await header("who").boundingBox())!.width).toBe(width + 100);

@@ -52,7 +52,7 @@ test("a link to a row opens on that row in another browser and zone", async ({ e
 });
 
 test("a pinned link keeps its range, and neither time nor live=true moves it", async ({ explorer, site, page }) => {
-  await explorer.open(site.url, "demo", { from: "now-2m" });
+  await explorer.open(site.url, "demo", { from: "now-2m", query: "time < ago(1m)" });
   const rows = await explorer.shownRows();
   expect(await explorer.copyLink()).toContain("from=now-2m&to=now");
   const link = `${await explorer.copyLink({ pinned: true })}&live=true`;

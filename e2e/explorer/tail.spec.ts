@@ -56,10 +56,25 @@ test("a sampled tail keeps errors and slow rows, and shows what it dropped", asy
   await expect(page.getByText("Counted before sampling")).toBeVisible();
 });
 
-test("auto-refresh reads the source again", async ({ explorer, show }) => {
-  const { path } = await show({ refresh: "1s" }, lines(0, 10));
-  appendFileSync(path, lines(10, 15));
-  await explorer.expectCount(15);
+test("auto-refresh reads again, and rows that come in above move neither the reader nor the cursor", async ({
+  explorer,
+  show,
+  page,
+}) => {
+  const { path } = await show({ refresh: "1s", columns: "n" }, lines(0, 200));
+  const row = (n: number) => explorer.rows.filter({ has: page.getByText(String(n), { exact: true }) });
+  await row(198).click();
+  await page.keyboard.press("Escape");
+  await page.mouse.wheel(0, 11);
+  await page.keyboard.press("j");
+  await expect(row(197)).toHaveAttribute("data-cursor");
+  await expect.poll(async () => (await row(198).boundingBox())!.y - (await explorer.grid.boundingBox())!.y).toBe(37);
+  const { y } = (await row(190).boundingBox())!;
+  appendFileSync(path, lines(200, 500));
+  await explorer.expectCount(500);
+  await expect(row(190)).toHaveAttribute("aria-rowindex", "311");
+  expect((await row(190).boundingBox())!.y).toBe(y);
+  await expect(row(197)).toHaveAttribute("data-cursor");
 });
 
 test("past the memory budget the page keeps the newest rows, and says what it covers", async ({

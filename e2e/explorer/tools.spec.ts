@@ -22,7 +22,11 @@ test("details explain the level, and each value filters, excludes, adds, groups 
   expect(explorer.parameter("columns")).toBe("duration_ms, body");
   expect(await explorer.copied(() => act("Copy msg"))).toBe("payment 1157 was refused");
 
-  await act(SHOP[1157]!.trace_id);
+  // A zoom that ends just after the open row, and a click on the link's last letters.
+  await page.goto(page.url().replace("to=all", `to=${SHOP[1158]!.time}`));
+  const link = explorer.details.getByRole("button", { name: SHOP[1157]!.trace_id });
+  await link.hover();
+  await link.click({ position: { x: (await link.boundingBox())!.width - 2, y: 8 } });
   expect((await explorer.messages()).map((text) => JSON.parse(text).n)).toEqual([1159, 1158, 1157, 1156]);
   await expect(page.getByRole("row", { selected: true })).toContainText("payment 1157");
 });

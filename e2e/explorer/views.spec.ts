@@ -97,3 +97,16 @@ test("a snapshot opens by link after its log is gone, and by file after its sour
   await chooseFile(page.getByRole("button", { name: "Choose a snapshot file" }), "refusals.logloupe", file);
   expect(await explorer.shownRows()).toEqual(rows);
 });
+
+test("a snapshot made during Live shows the rows that have no time, or one ahead of the clock", async ({
+  explorer,
+  show,
+  page,
+}) => {
+  const ahead = { time: new Date(Date.now() + 3_600_000).toISOString() };
+  await show({ live: "true" }, jsonLines([{ msg: "no time" }, SHOP[0]!, ahead]));
+  await explorer.expectCount(3);
+  await explorer.share("Snapshots…");
+  await page.goto(await explorer.copied(() => page.getByRole("button", { name: "Save with a link" }).click()));
+  expect(await explorer.count()).toBe(3);
+});

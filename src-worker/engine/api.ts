@@ -107,8 +107,15 @@ export interface DisplayRow {
   cells: Cell[];
 }
 
+export interface RowOptions {
+  /** A row and the index that it had. The window moves with it, when rows have come in above it since. */
+  held?: { ref: RowRef; index: number };
+}
+
 export interface RowWindow {
   offset: number;
+  /** How far the held row has moved. */
+  shift: number;
   rows: DisplayRow[];
 }
 
@@ -232,14 +239,21 @@ export type Writer = (bytes: Uint8Array, done: number, total: number) => Promise
 
 export type { ExportFormat, SnapshotHeader };
 
-/** Every call but `open` takes a signal last; once it aborts, the call rejects with an `AbortError`. */
+/** Every call but `open` takes a signal; once it aborts, the call rejects with an `AbortError`. */
 export interface Engine {
   /** Loads what is not loaded yet, and resolves as soon as questions can be asked. `Status` tells the rest. */
   open(request: OpenRequest): Promise<void>;
   /** Stops loading or following, and keeps the rows that came. */
   cancel(): Promise<void>;
   count(view: View, signal: AbortSignal): Promise<number>;
-  rows(view: View, fields: string, offset: number, limit: number, signal: AbortSignal): Promise<RowWindow>;
+  rows(
+    view: View,
+    fields: string,
+    offset: number,
+    limit: number,
+    signal: AbortSignal,
+    options?: RowOptions,
+  ): Promise<RowWindow>;
   histogram(view: View, groupBy: string, buckets: number, signal: AbortSignal): Promise<Histogram>;
   /** Names in a query or a field list whose root exists nowhere, each with the nearest that does. */
   unknownNames(

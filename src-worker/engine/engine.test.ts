@@ -42,7 +42,7 @@ describe("answers", () => {
   });
 
   it("counts every match in the histogram, with terms that select each series", async () => {
-    for (const groupBy of ["severity", "service", "http.ms", ""]) {
+    for (const groupBy of ["severity", "service", "service|upper|hl(json)", "http.ms", ""]) {
       const { series } = await engine.histogram(viewOf(), groupBy, 50, signal);
       expect(series.reduce((sum, { total }) => sum + total, 0)).toBe(1050);
       for (const { term, total } of series) if (term) expect(await engine.count(viewOf(term), signal)).toBe(total);
@@ -91,6 +91,13 @@ describe("answers", () => {
     const first = (await engine.rows(viewOf(), "body", 0, 1, signal)).rows[0]!;
     const trace = (await engine.detail(viewOf(), first.ref, signal))!.fields.find(({ key }) => key === "trace_id")!;
     expect(await texts(trace.traceQuery, "line")).toEqual(["1"]);
+  });
+
+  it("moves a window with the row that it holds", async () => {
+    const { rows } = await engine.rows(viewOf("served"), "body", 700, 3, signal);
+    const held = { ref: rows[1]!.ref, index: 701 };
+    const moved = await engine.rows(viewOf(), "body", 700, 3, signal, { held });
+    expect([moved.offset, moved.shift, moved.rows[1]!.ref]).toEqual([750, 50, held.ref]);
   });
 
   it("steps between errors in either order", async () => {
@@ -199,4 +206,14 @@ describe("opening", () => {
     const mixed = await load(requestFor({ "core.bin": binary, "pay.log": PAY_LOG }));
     expect(mixed).toMatchObject({ phase: "ready", rows: 50, problems: [{ stream: "core.bin" }] });
   });
+});
+
+it("links an id to the rows that carry or mention it, and not to longer ids that contain it", async () => {
+  const { engine, load, texts } = testEngine();
+  const ids = ["request-12", "request-120", "request-12-b", "sub-request-12"];
+  const log = [...ids.map((id) => `{"request_id":"${id}"}`), '{"reqId":"request-12"}', "gave up on request-12."];
+  await load(requestFor({ "a.log": log.join("\n") }, { multiline: "off" }));
+  const { ref } = (await engine.rows(viewOf("line = 1"), "body", 0, 1, signal)).rows[0]!;
+  const { traceQuery } = (await engine.detail(viewOf(), ref, signal))!.fields.find(({ key }) => key === "request_id")!;
+  expect(await texts(traceQuery, "line")).toEqual(["1", "5", "6"]);
 });

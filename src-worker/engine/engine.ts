@@ -47,11 +47,18 @@ export function createEngine(onStatus: (status: Status) => void): Engine {
     stats: onView(stats),
     detail: onView((session, filter, ref, signal) => detail(session, ref, filter.query, signal)),
 
-    async rows(view, fields, offset, limit, signal) {
+    async rows(view, fields, offset, limit, signal, { held } = {}) {
       const session = await current.session();
       const filter = filterOf(session, view);
-      const rows = await session.select(filter).rows(view.order, offset, limit, signal);
-      return { offset, rows: await displayRows(session, rows, parseFields(fields), filter.query, signal) };
+      const selection = session.select(filter);
+      const shift = held ? ((await selection.indexOf(view.order, held.ref, signal)) ?? held.index) - held.index : 0;
+      const start = Math.max(0, offset + shift);
+      const rows = await selection.rows(view.order, start, limit, signal);
+      return {
+        offset: start,
+        shift,
+        rows: await displayRows(session, rows, parseFields(fields), filter.query, signal),
+      };
     },
 
     async context(request, fields, signal) {

@@ -36,8 +36,9 @@ export async function formatCells(
 ): Promise<Cell[][]> {
   const argsOf = (field: Field, name: string): (string | number)[] | undefined =>
     field.modifiers.findLast((call) => call.name === name)?.args;
+  // Where its code cannot be fetched, the text still shows, without colours.
   const highlighter = fields.some((field) => argsOf(field, "highlight"))
-    ? await import("./cell/highlight.ts")
+    ? await import("./cell/highlight.ts").catch(() => undefined)
     : undefined;
   const marksIn = compileMarks(query);
 

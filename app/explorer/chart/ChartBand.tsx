@@ -39,7 +39,7 @@ const HistogramControls = memo(function HistogramControls(): ReactElement {
       <IconButton
         icon={showGraph ? IconChevronUp : IconChevronDown}
         label={showGraph ? "Hide the histogram" : "Show the histogram"}
-        onClick={() => update({ showGraph: !showGraph }, "replace")}
+        onClick={() => update({ showGraph: !showGraph })}
       />
     </>
   );

@@ -5,9 +5,9 @@ import { joinNanos } from "../../../src-worker/model/time.ts";
 import { findSpike, stretchOfBuckets } from "./stretch.ts";
 import { timeTicks } from "./time-axis.ts";
 
-function labels(from: string, to: string, timeZone: string) {
+function labels(from: string, to: string, timeZone: string, width?: number) {
   const { edgesMs } = bucketEdges(Date.parse(from), Date.parse(to), 150, timeZone);
-  return timeTicks(edgesMs, timeZone).map(({ label }) => label);
+  return timeTicks(edgesMs, timeZone, width).map(({ label }) => label);
 }
 
 test("ticks fall on round times of the zone's clock, and midnight shows the date", () => {
@@ -38,6 +38,12 @@ test.each([1, 1e3, 1e5, 1e7, 1e9, 1e10, 1e11, 1e12])("a range of %d ms has a rea
     "America/New_York",
   );
   expect(length > 1 && length <= 13).toBe(true);
+});
+
+test("a narrow axis gets fewer ticks, still on round times", () => {
+  const minute = (width: number) => labels("2026-01-15T12:00Z", "2026-01-15T12:01Z", "UTC", width);
+  expect(minute(1400)).toHaveLength(13);
+  expect(minute(330)).toEqual(["12:00:00", "12:00:15", "12:00:30", "12:00:45", "12:01:00"]);
 });
 
 test("a zoom stays within the range, though the outer buckets overhang it", () => {

@@ -8,6 +8,8 @@ interface Tick {
 
 const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
 const MAX_TICKS = 12;
+/** Of the axis' font. */
+const CHARACTER_WIDTH = 6;
 const TICK_STEPS_MS = [
   ...[1, 2, 5, 10, 20, 50, 100, 200, 500],
   ...[1, 2, 5, 10, 15, 30].map((seconds) => seconds * UNIT_MS.s),
@@ -37,13 +39,12 @@ export function describeStretch(fromMs: number, toMs: number, timeZone: string, 
   return `${date(from)} ${padded(from.time, length)} – ${sameDay ? "" : `${date(to)} `}${padded(to.time, length)}`;
 }
 
-/** Labels for the edges that fall on round wall-clock times. */
-export function timeTicks(edgesMs: number[], timeZone: string): Tick[] {
+function ticksUpTo(most: number, edgesMs: number[], timeZone: string): Tick[] {
   const spanMs = (edgesMs.at(-1) ?? 0) - (edgesMs[0] ?? 0);
   const walls = edgesMs.map((ms) => ms + zoneOffsetMs(timeZone, ms));
   const onStep = (stepMs: number): number[] => [...walls.keys()].filter((edge) => (walls[edge] ?? 0) % stepMs === 0);
-  const stepMs = TICK_STEPS_MS.find((step) => spanMs / step <= MAX_TICKS && onStep(step).length > 1);
-  const every = Math.ceil(edgesMs.length / MAX_TICKS);
+  const stepMs = TICK_STEPS_MS.find((step) => spanMs / step <= most && onStep(step).length > 1);
+  const every = Math.ceil(edgesMs.length / most);
   const edges = stepMs ? onStep(stepMs) : [...edgesMs.keys()].filter((edge) => edge % every === 0);
   const showsSeconds = stepMs !== undefined && stepMs < UNIT_MS.m;
   return edges.map((edge) => {
@@ -51,4 +52,16 @@ export function timeTicks(edgesMs: number[], timeZone: string): Tick[] {
     const date = spanMs > 300 * UNIT_MS.d ? `${day}, ${year}` : day;
     return { edge, label: time === "00:00" ? date : padded(time, showsSeconds ? "00:00:00".length : 0) };
   });
+}
+
+/** Labels for the edges that fall on round wall-clock times: as many as an axis of `width` pixels has room for. */
+export function timeTicks(edgesMs: number[], timeZone: string, width = Number.POSITIVE_INFINITY): Tick[] {
+  const bucketWidth = width / (edgesMs.length - 1);
+  // The last label may end at its edge rather than stand around it, and so reaches back by its whole length.
+  const clears = (tick: Tick, next: Tick | undefined): boolean =>
+    !next || (next.edge - tick.edge) * bucketWidth > (tick.label.length / 2 + next.label.length) * CHARACTER_WIDTH;
+  for (let most = MAX_TICKS; ; most--) {
+    const ticks = ticksUpTo(most, edgesMs, timeZone);
+    if (most === 1 || ticks.every((tick, index) => clears(tick, ticks[index + 1]))) return ticks;
+  }
 }

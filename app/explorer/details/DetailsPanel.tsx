@@ -2,6 +2,7 @@ import { Button } from "@mantine/core";
 import { IconCopy, IconLink, IconListSearch, IconX } from "@tabler/icons-react";
 import { type ReactElement, useCallback } from "react";
 import type { RowDetail, View } from "../../../src-worker/engine/api.ts";
+import { can } from "../../../src-worker/model/kinds/kinds.ts";
 import { formatWallTime } from "../../../src-worker/model/time.ts";
 import { Spans } from "../../editors/Spans.tsx";
 import { engine } from "../../engine/client.ts";
@@ -19,7 +20,7 @@ import { FieldTree } from "./FieldTree.tsx";
 
 function Sections({ detail }: { detail: RowDetail }): ReactElement {
   const columns = useColumns();
-  const isTable = useExplorer(({ source }) => source.kind === "clickhouse");
+  const isTable = useExplorer(({ source }) => can(source, "isTable"));
   // A table's columns are the row's content. A line source's only say where the line came from.
   const origin = isTable ? [] : detail.fields.filter(({ field }) => columns.includes(field));
   const trees = { Fields: detail.fields.filter((node) => !origin.includes(node)), Origin: origin };
@@ -50,7 +51,7 @@ function Sections({ detail }: { detail: RowDetail }): ReactElement {
           nodes.length > 0 && (
             <section key={title}>
               <h2 className={classes.heading}>{title}</h2>
-              <FieldTree nodes={nodes} depth={0} />
+              <FieldTree nodes={nodes} depth={0} time={detail.time} />
             </section>
           ),
       )}

@@ -10,17 +10,26 @@ import {
 import { type ReactElement, useState } from "react";
 import type { DetailNode } from "../../../src-worker/engine/api.ts";
 import { countOf } from "../../../src-worker/model/count-of.ts";
+import { type Nanos, UNBOUNDED } from "../../../src-worker/model/time.ts";
 import { copyText } from "../clipboard.ts";
 import { IconButton } from "../IconButton.tsx";
 import shared from "../shared.module.css";
-import { addColumn, excluding, filterBy, groupBy } from "../state/actions.ts";
+import { addColumn, excluding, filterBy, groupBy, setRange } from "../state/actions.ts";
 import { useExplorerStore } from "../state/context.ts";
+import type { ExplorerStore } from "../state/store.ts";
+import { aroundRequest } from "../toolbar/time-range.ts";
 import classes from "./Details.module.css";
 
 /** A row can hold thousands of keys, and a value a megabyte of text. More is a click away. */
 const NODES_AT_FIRST = 100;
 const CHARACTERS_AT_FIRST = 600;
 const OPEN_DEPTH = 2;
+
+interface Place {
+  depth: number;
+  /** The row's own. */
+  time: Nanos | null;
+}
 
 function Actions({ node: { field, term, text } }: { node: DetailNode }): ReactElement {
   const store = useExplorerStore();
@@ -47,19 +56,30 @@ function Actions({ node: { field, term, text } }: { node: DetailNode }): ReactEl
   );
 }
 
-function Leaf({ node: { text, type, traceQuery, field } }: { node: DetailNode }): ReactElement {
+/** A request crosses services and takes time, so neither the choice of containers nor a zoom may hide part of it. */
+function showRequest(store: ExplorerStore, query: string, time: Nanos | null): void {
+  const { state, defaults, view } = store.getState();
+  const readsAll = defaults.from === UNBOUNDED || time === null || !view;
+  const { from, to } = readsAll ? { from: UNBOUNDED, to: UNBOUNDED } : aroundRequest(state, view.range, time);
+  const others = { query, rawSql: "", scope: {}, context: "" } as const;
+  if (from === state.from && to === state.to) store.getState().update(others);
+  else setRange(store, from, to, others);
+}
+
+function Leaf({
+  node: { text, type, traceQuery, field },
+  time,
+}: { node: DetailNode } & Pick<Place, "time">): ReactElement {
   const store = useExplorerStore();
   const [isWhole, setWhole] = useState(false);
   if (traceQuery) {
-    // A request crosses services, so the choice of containers goes too.
-    const showTrace = (): void => store.getState().update({ query: traceQuery, rawSql: "", scope: {}, context: "" });
     return (
-      <span className={classes.value}>
+      <span className={`${classes.value} ${classes.linked}`}>
         <button
           type="button"
           className={`${shared.plain} ${classes.trace}`}
           title={`Show all rows of this ${field}`}
-          onClick={showTrace}
+          onClick={() => showRequest(store, traceQuery, time)}
         >
           {text}
         </button>
@@ -79,7 +99,7 @@ function Leaf({ node: { text, type, traceQuery, field } }: { node: DetailNode })
   );
 }
 
-function Node({ node, depth }: { node: DetailNode; depth: number }): ReactElement {
+function Node({ node, depth, time }: { node: DetailNode } & Place): ReactElement {
   const [isOpen, setOpen] = useState(depth < OPEN_DEPTH && node.type !== "list");
   const children = node.children?.length ? node.children : null;
   const Chevron = isOpen ? IconChevronDown : IconChevronRight;
@@ -99,21 +119,21 @@ function Node({ node, depth }: { node: DetailNode; depth: number }): ReactElemen
         {children ? (
           <span className={`${shared.dimmed} ${shared.clipped}`}>{isOpen ? "" : node.text.slice(0, 200)}</span>
         ) : (
-          <Leaf node={node} />
+          <Leaf node={node} time={time} />
         )}
         <Actions node={node} />
       </div>
-      {children && isOpen && <FieldTree nodes={children} depth={depth + 1} />}
+      {children && isOpen && <FieldTree nodes={children} depth={depth + 1} time={time} />}
     </li>
   );
 }
 
-export function FieldTree({ nodes, depth }: { nodes: DetailNode[]; depth: number }): ReactElement {
+export function FieldTree({ nodes, depth, time }: { nodes: DetailNode[] } & Place): ReactElement {
   const [shown, setShown] = useState(NODES_AT_FIRST);
   return (
     <ul className={`${shared.mono} ${classes.tree}`}>
       {nodes.slice(0, shown).map((node) => (
-        <Node key={`${node.key} ${node.field}`} node={node} depth={depth} />
+        <Node key={`${node.key} ${node.field}`} node={node} depth={depth} time={time} />
       ))}
       {nodes.length > shown && (
         <li className={classes.field}>

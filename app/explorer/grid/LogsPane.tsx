@@ -1,12 +1,11 @@
 // biome-ignore-all lint/a11y/useSemanticElements: a table element cannot be laid out as a scrolling grid
-import { type ReactElement, useCallback, useLayoutEffect, useRef } from "react";
+import { type ReactElement, useCallback, useLayoutEffect } from "react";
 import { ErrorNotice } from "../../shell/ErrorNotice.tsx";
 import { onDemand } from "../on-demand.tsx";
 import shared from "../shared.module.css";
 import { pauseTail, resumeTail } from "../state/actions.ts";
 import { useExplorer, useExplorerStore, useSetting } from "../state/context.ts";
 import type { Explorer } from "../state/store.ts";
-import { anchorAtFraction, TOP } from "./anchor.ts";
 import classes from "./Grid.module.css";
 import { GridHeader } from "./GridHeader.tsx";
 import { LogRow, rowId } from "./LogRow.tsx";
@@ -29,18 +28,11 @@ export function LogsPane(): ReactElement {
   const order = useSetting("order");
   const openRow = useSetting("row");
   const listKey = useExplorer(listKeyOf);
-  const isTailing = useExplorer(({ status, pause }) => status.phase === "following" && !pause);
   const isLoading = useExplorer(({ status }) => status.phase === "loading");
 
   const scroller = useScroller(useCallback(() => pauseTail(store, "scroll"), [store]));
   const { anchor, height } = scroller;
-  const listed = useRef(listKey);
-  const rows = useRows((total) => {
-    if (listed.current !== listKey) anchor.current = TOP;
-    listed.current = listKey;
-    if (isTailing) anchor.current = order === "newest" ? TOP : anchorAtFraction(1, total, height);
-    return anchor.current;
-  }, height);
+  const rows = useRows(anchor, height, listKey);
   const { drawn, total, inPlace, fresh, error } = rows;
   const { table, style, withDate, timeZone } = useColumnLayout(drawn.columns, drawn.rows);
 

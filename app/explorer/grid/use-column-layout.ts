@@ -3,7 +3,7 @@ import { type ColumnDef, getCoreRowModel, type Table, useReactTable } from "@tan
 import { type CSSProperties, useEffect, useMemo, useRef, useState } from "react";
 import type { DisplayRow } from "../../../src-worker/engine/api.ts";
 import { useSetting, useUpdate } from "../state/context.ts";
-import { MIN_COLUMN_WIDTH } from "../state/url.ts";
+import { MIN_COLUMN_WIDTH, sameValue } from "../state/url.ts";
 import type { FieldColumn } from "./field-list.ts";
 import { needsDate } from "./row-time.ts";
 
@@ -66,10 +66,15 @@ export function useColumnLayout(columns: FieldColumn[], rows: DisplayRow[]): Col
   });
 
   const isResizing = Boolean(table.getState().columnSizingInfo.isResizingColumn);
+  const grabbed = useRef<typeof dragged>(null);
   useEffect(() => {
+    if (isResizing) grabbed.current ??= dragged;
     if (isResizing || !dragged) return;
     const kept = Object.keys(dragged).map((id) => [id, Math.round(table.getColumn(id)?.getSize() ?? 0)] as const);
-    update({ widths: Object.fromEntries(kept.filter(([, width]) => width > 0)) }, "replace");
+    // A press that did not move, as each half of a double click is, is no step for Back to undo.
+    if (!sameValue(grabbed.current, dragged))
+      update({ widths: Object.fromEntries(kept.filter(([, width]) => width > 0)) });
+    grabbed.current = null;
     setDragged(null);
   }, [isResizing, dragged, table, update]);
 

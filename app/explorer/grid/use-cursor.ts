@@ -24,11 +24,13 @@ interface Cursor {
 }
 
 /** The keyboard's place in the grid, which the open row follows and leads. `listKey` changes with the list of rows. */
-export function useCursor({ drawn, total, fresh }: Rows, scroller: Scroller, listKey: string): Cursor {
+export function useCursor({ drawn, total, drift, fresh }: Rows, scroller: Scroller, listKey: string): Cursor {
   const store = useExplorerStore();
   const openRow = useSetting("row");
-  const [cursor, setCursor] = useState({ listKey, index: null as number | null, byKey: false });
-  const index = cursor.listKey === listKey && cursor.index !== null && cursor.index < total ? cursor.index : null;
+  // `place` is the index without the drift, so that the cursor stays on its row while others come in above it.
+  const [cursor, setCursor] = useState({ listKey, place: null as number | null, byKey: false });
+  const drifted = cursor.listKey === listKey && cursor.place !== null ? cursor.place + drift : -1;
+  const index = drifted >= 0 && drifted < total ? drifted : null;
   const refAtCursor = index === null ? undefined : drawn.rows[index - drawn.start]?.ref;
 
   // A row that was opened here is known to be at the cursor. Once the list changes, it has to be looked up.
@@ -42,23 +44,30 @@ export function useCursor({ drawn, total, fresh }: Rows, scroller: Scroller, lis
       const explorer = store.getState();
       const { question, state, update } = explorer;
       setOpened({ ref, question, revision: revisionOf(explorer) });
-      setCursor({ listKey, index: at, byKey: false });
+      setCursor({ listKey, place: at - drift, byKey: false });
       pauseTail(store, "user");
       update({ row: ref }, state.row ? "replace" : "push");
     },
-    [store, listKey],
+    [store, listKey, drift],
   );
 
   const locate = useCallback((view: View, signal: AbortSignal) => engine.indexOf(view, openRow, signal), [openRow]);
   const located = useAnswer(openRow && !isPlaced ? locate : null, REST_MS.chart);
-  const found = located.fresh && typeof located.data === "number" && located.data < total ? located.data : null;
-  const { reveal } = scroller;
+  // The index and the rows come apart, so during a load they may disagree. The rows on screen are what counts.
+  const drawnAt = fresh ? drawn.rows.findIndex(({ ref }) => ref === openRow) : -1;
+  const answered = located.fresh && typeof located.data === "number" && located.data < total ? located.data : null;
+  const found = answered !== null && drawnAt >= 0 ? drawn.start + drawnAt : answered;
+  const { reveal, wasScrolled } = scroller;
+  // The open row is brought into sight until the user scrolls away from it.
   useLayoutEffect(() => {
-    if (found === null) return;
-    setCursor({ listKey, index: found, byKey: false });
+    wasScrolled.current = false;
+  }, [openRow, listKey]);
+  useLayoutEffect(() => {
+    if (found === null || wasScrolled.current) return;
+    setCursor({ listKey, place: found - drift, byKey: false });
     pauseTail(store, "user");
     reveal(found);
-  }, [found, listKey, reveal, store]);
+  }, [found, drift, listKey, reveal, wasScrolled, store]);
 
   useEffect(() => {
     if (!openRow || !cursor.byKey || !fresh || index === null || !refAtCursor || refAtCursor === openRow) return;
@@ -71,7 +80,7 @@ export function useCursor({ drawn, total, fresh }: Rows, scroller: Scroller, lis
     if (total === 0) return;
     const next = clamp(target, 0, total - 1);
     pauseTail(store, "user");
-    setCursor({ listKey, index: next, byKey: true });
+    setCursor({ listKey, place: next - drift, byKey: true });
     reveal(next);
     scroller.outer.current?.focus({ preventScroll: true });
   }

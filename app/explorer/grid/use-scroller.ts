@@ -12,6 +12,8 @@ export interface Scroller {
   track: RefObject<HTMLDivElement | null>;
   rows: RefObject<HTMLDivElement | null>;
   anchor: RefObject<Anchor>;
+  /** Set whenever the user scrolls, for whoever cleared it to see. */
+  wasScrolled: RefObject<boolean>;
   /** The pixels that rows have. */
   height: number;
   moveTo(anchor: Anchor): void;
@@ -30,6 +32,7 @@ export function useScroller(onUserScroll: () => void): Scroller {
   const track = useRef<HTMLDivElement>(null);
   const rows = useRef<HTMLDivElement>(null);
   const anchor = useRef(TOP);
+  const wasScrolled = useRef(false);
   const laidOut = useRef({
     start: 0,
     total: 0,
@@ -92,7 +95,7 @@ export function useScroller(onUserScroll: () => void): Scroller {
       return { atTop: above === 0, atBottom: below === 0 };
     }
 
-    return { outer, track, rows, anchor, height, moveTo, reveal, layOut };
+    return { outer, track, rows, anchor, wasScrolled, height, moveTo, reveal, layOut };
   }, [height]);
 
   useEffect(() => {
@@ -101,6 +104,7 @@ export function useScroller(onUserScroll: () => void): Scroller {
     const onWheel = (event: WheelEvent): void => {
       if (event.ctrlKey || event.shiftKey || Math.abs(event.deltaX) > Math.abs(event.deltaY)) return;
       event.preventDefault();
+      wasScrolled.current = true;
       onUserScroll();
       const pixels = event.deltaY * ([1, ROW_HEIGHT, height][event.deltaMode] ?? 1);
       scroller.moveTo(scrolledBy(anchor.current, pixels, height));
@@ -108,6 +112,7 @@ export function useScroller(onUserScroll: () => void): Scroller {
     const onScroll = (): void => {
       const { scrollTop, scrollHeight, clientHeight } = element;
       if (scrollTop === laidOut.current.scrollTop) return;
+      wasScrolled.current = true;
       onUserScroll();
       const travel = scrollHeight - clientHeight;
       // A zoomed page stops a fraction of a pixel short of its end.

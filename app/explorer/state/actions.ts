@@ -1,7 +1,7 @@
 import { addTerm, removeTerm } from "../../../src-worker/language/edit-query.ts";
 import { UNBOUNDED } from "../../../src-worker/model/time.ts";
 import { withField } from "../grid/field-list.ts";
-import { type ExplorerState, endsNow } from "./explorer-state.ts";
+import { type ExplorerState, endsNow, isRelative } from "./explorer-state.ts";
 import type { ExplorerStore, Pause } from "./store.ts";
 
 /** Leaves the tools and the open row, to show the matches. */
@@ -36,17 +36,18 @@ export function groupBy(store: ExplorerStore, field: string): void {
   store.getState().update({ groupBy: field, showGraph: true });
 }
 
-/** A stretch belongs to the range that it was selected in. */
+/** A stretch belongs to the range that it was selected in, and a relative range sets a pinned clock going. */
 export function setRange(store: ExplorerStore, from: string, to: string, also: Partial<ExplorerState> = {}): void {
   const { state, update } = store.getState();
-  update({ from, to, live: state.live && endsNow({ to }), stretchFrom: "", stretchTo: "", ...also });
+  const now = isRelative({ from, to }) ? null : state.now;
+  update({ from, to, now, live: state.live && endsNow({ to }), stretchFrom: "", stretchTo: "", ...also });
 }
 
 export function toggleLive(store: ExplorerStore, live: boolean): void {
   const { state, defaults, update } = store.getState();
-  if (!live || endsNow(state)) update({ live });
-  else if (endsNow(defaults)) update({ live, from: defaults.from, to: defaults.to });
-  else update({ live, from: UNBOUNDED, to: UNBOUNDED });
+  if (!live || endsNow(state)) update({ live, now: null });
+  else if (endsNow(defaults)) update({ live, now: null, from: defaults.from, to: defaults.to });
+  else update({ live, now: null, from: UNBOUNDED, to: UNBOUNDED });
 }
 
 /** Holds a live view still. A pause that the user asked for outranks one that scrolling began. */

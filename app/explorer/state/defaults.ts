@@ -1,4 +1,5 @@
 import type { Input } from "../../../src-worker/engine/api.ts";
+import { can, descriptorOf } from "../../../src-worker/model/kinds/kinds.ts";
 import type { Source } from "../../../src-worker/model/source/source.ts";
 import { localTimeZone, UNBOUNDED } from "../../../src-worker/model/time.ts";
 import type { ExplorerState } from "./explorer-state.ts";
@@ -11,14 +12,12 @@ function hasSeveralFiles(source: Source, input: Input): boolean {
 
 /** The column that tells where a row came from, if rows can come from several places. */
 export function originColumn(source: Source, input: Input): string | null {
-  if (source.kind === "docker") return "container_name";
-  if (source.kind === "kubernetes") return "pod";
-  return source.kind === "file" && hasSeveralFiles(source, input) ? "file" : null;
+  return can(source, "namesFiles") && !hasSeveralFiles(source, input) ? null : descriptorOf(source).originColumn;
 }
 
 function defaultFrom(source: Source, input: Input): string {
   if (input.type === "demo") return "now-1h";
-  return source.kind === "file" || input.type === "snapshot" ? UNBOUNDED : "now-15m";
+  return input.type === "snapshot" ? UNBOUNDED : descriptorOf(source).defaultFrom;
 }
 
 /** What the explorer shows where neither the URL nor a saved view says. */
@@ -33,11 +32,13 @@ export function defaultState(source: Source, input: Input): ExplorerState {
     from,
     to: defaults.to ?? (from === UNBOUNDED ? UNBOUNDED : "now"),
     timeZone: localTimeZone(),
+    now: null,
     scope: {},
     groupBy: defaults.group_by ?? "severity",
     showGraph: true,
     order: "newest",
     wrap: false,
+    raw: false,
     widths: {},
     live: false,
     refresh: "",

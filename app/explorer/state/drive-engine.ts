@@ -1,7 +1,7 @@
 import type { Engine, OpenRequest, Sampling, View } from "../../../src-worker/engine/api.ts";
 import { parseQuery } from "../../../src-worker/language/parse-query.ts";
 import { parseDurationMs, resolveRange, type TimeRange, UNBOUNDED } from "../../../src-worker/model/time.ts";
-import { type ExplorerState, isLive } from "./explorer-state.ts";
+import { type ExplorerState, isLive, pinnedNow } from "./explorer-state.ts";
 import type { Explorer, ExplorerStore } from "./store.ts";
 
 /** How often a live view's relative start moves on. Each move makes the engine select its rows anew. */
@@ -22,8 +22,8 @@ function samplingOf(state: ExplorerState): Sampling | undefined {
 }
 
 function loadKey({ state, nowMs, reloads }: Explorer): string {
-  const { from, to, scope, timeZone } = state;
-  return JSON.stringify([from, to, scope, timeZone, isLive(state), samplingOf(state), nowMs, reloads]);
+  const { from, to, now, scope, timeZone } = state;
+  return JSON.stringify([from, to, now, scope, timeZone, isLive(state), samplingOf(state), nowMs, reloads]);
 }
 
 function viewKey({ state, pause, status }: Explorer): string {
@@ -71,7 +71,7 @@ export function driveEngine(store: ExplorerStore, engine: Engine, memoryBudgetBy
     const explorer = store.getState();
     const { state, source, input } = explorer;
     loaded = key;
-    clockMs = explorer.nowMs;
+    clockMs = pinnedNow(state) ?? explorer.nowMs;
     const reload = explorer.reloads !== reloads;
     reloads = explorer.reloads;
     // A mark means nothing to the next reading, so a pause ends here.

@@ -21,11 +21,15 @@ export interface ExplorerState {
   from: string;
   to: string;
   timeZone: string;
+  /** The instant that a pinned link reads `now()`, `ago()` and the like against, in epoch milliseconds. */
+  now: number | null;
   scope: ScopeChoice;
   groupBy: string;
   showGraph: boolean;
   order: Order;
   wrap: boolean;
+  /** Shows `body` as it was written, rather than as its message and then its other fields. */
+  raw: boolean;
   /** Pixels by column, for those that were resized. */
   widths: Record<string, number>;
   live: boolean;
@@ -64,4 +68,9 @@ export function endsNow({ to }: Pick<ExplorerState, "to">): boolean {
 
 export function isRelative({ from, to }: Pick<ExplorerState, "from" | "to">): boolean {
   return from.startsWith("now") || to.startsWith("now");
+}
+
+/** A live view keeps to the real clock, whatever `now` says. */
+export function pinnedNow(state: ExplorerState): number | null {
+  return isLive(state) ? null : state.now;
 }

@@ -8,6 +8,7 @@ export const URL_VERSION = 1;
 const SCOPE_PREFIX = "ctx_";
 /** Their values hold commas of their own. Other scope values are lists of names. */
 const UNSPLIT_SCOPE = /_(?:selector|filter)$|^file$/;
+const LAST_MS = Date.UTC(9999, 0);
 const MIN_REFRESH_MS = 1000;
 export const MIN_COLUMN_WIDTH = 40;
 
@@ -42,10 +43,12 @@ const PARAMETERS: { [Key in SimpleKey]: [Read<ExplorerState[Key]>, string, ...st
   from: [someText, "from"],
   to: [someText, "to"],
   timeZone: [(text) => (isTimeZone(text) ? text : undefined), "timeZone"],
+  now: [numberUpTo(LAST_MS), "now"],
   groupBy: [anyText, "graph_group_by"],
   showGraph: [flag, "show_graph"],
   order: [oneOf("newest", "oldest"), "order"],
   wrap: [flag, "wrap"],
+  raw: [flag, "raw"],
   live: [flag, "live"],
   refresh: [interval, "refresh"],
   tab: [oneOf(...TABS), "tab"],

@@ -7,7 +7,7 @@ import { engine, useRunawayPattern } from "../../engine/client.ts";
 import { formatBytes } from "../numbers.ts";
 import shared from "../shared.module.css";
 import { useExplorer, useExplorerStore, useSetting } from "../state/context.ts";
-import { isLive } from "../state/explorer-state.ts";
+import { isLive, pinnedNow } from "../state/explorer-state.ts";
 import type { DialogName } from "../state/store.ts";
 import { type Notice, noticesOf } from "./notices.ts";
 import classes from "./StatusBar.module.css";
@@ -54,7 +54,14 @@ export function StatusBar(): ReactElement {
   const failed = useExplorer(({ failure }) => failure !== null);
   const live = useExplorer(({ state }) => isLive(state));
   const { source, reload } = store.getState();
-  const notices = noticesOf({ status, source, timeZone: useSetting("timeZone"), runaway: useRunawayPattern() });
+  const pinnedNowMs = useExplorer(({ state }) => pinnedNow(state));
+  const notices = noticesOf({
+    status,
+    source,
+    pinnedNowMs,
+    timeZone: useSetting("timeZone"),
+    runaway: useRunawayPattern(),
+  });
   const isLoading = status.phase === "loading" && !failed;
 
   const action = (label: string, onClick: () => void): ReactElement => (

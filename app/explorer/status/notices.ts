@@ -1,7 +1,7 @@
 import type { Status } from "../../../src-worker/engine/api.ts";
 import { countOf } from "../../../src-worker/model/count-of.ts";
 import type { Source } from "../../../src-worker/model/source/source.ts";
-import { formatWallTime } from "../../../src-worker/model/time.ts";
+import { formatWallTime, joinNanos } from "../../../src-worker/model/time.ts";
 import { formatCount } from "../numbers.ts";
 
 /** Something that the rows on screen do not tell by themselves. */
@@ -18,6 +18,7 @@ interface Situation {
   status: Status;
   source: Source;
   timeZone: string;
+  pinnedNowMs: number | null;
   runaway: string | null;
 }
 
@@ -85,6 +86,15 @@ const NOTIFIERS: Record<string, Notifier> = {
       tone: "warning",
       summary: `${countOf(counts.cut, "row")} cut`,
       details: ["An entry longer than 1 MB is cut there and marked. Its details say how much is missing."],
+    },
+
+  pinnedClock: ({ pinnedNowMs, timeZone }) =>
+    pinnedNowMs !== null && {
+      tone: "info",
+      summary: `now() is pinned to ${formatWallTime(joinNanos(pinnedNowMs), timeZone).slice(0, 19)}`,
+      details: [
+        "The query's relative times are read against that moment. Choose a relative range or Live to release it.",
+      ],
     },
 
   sampled: ({ status: { sampled } }) =>

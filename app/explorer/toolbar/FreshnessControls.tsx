@@ -28,7 +28,7 @@ function RefreshControl(): ReactElement {
             <Menu.Item
               key={interval}
               rightSection={interval === refresh && <IconCheck size={14} />}
-              onClick={() => update({ refresh: interval }, "replace")}
+              onClick={() => update({ refresh: interval })}
             >
               {interval ? `Refresh every ${interval}` : "No auto-refresh"}
             </Menu.Item>

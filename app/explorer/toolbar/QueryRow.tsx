@@ -4,17 +4,18 @@ import { type ReactElement, useState } from "react";
 import { faultOf } from "../../../src-worker/language/faults.ts";
 import { parseFields } from "../../../src-worker/language/parse-fields.ts";
 import { parseQuery } from "../../../src-worker/language/parse-query.ts";
+import { can } from "../../../src-worker/model/kinds/kinds.ts";
 import { FieldsEditor } from "../../editors/FieldsEditor.tsx";
 import { QueryEditor } from "../../editors/QueryEditor.tsx";
 import { useColumns, useExplorer, useExplorerStore, useSetting } from "../state/context.ts";
+import { queryWhileTyping, useDraft } from "./drafts.ts";
 import classes from "./Toolbar.module.css";
-import { useDraft } from "./use-draft.ts";
 
 /** The boxes. On rows that the page holds, results follow typing; a table is queried when the user says so. */
 export function QueryRow(): ReactElement {
   const store = useExplorerStore();
   const { source, record, defaults, update, endTyping, reload } = store.getState();
-  const isTable = source.kind === "clickhouse" && store.getState().input.type !== "snapshot";
+  const isTable = can(source, "isTable") && store.getState().input.type !== "snapshot";
   const columns = useColumns();
   const view = useExplorer((explorer) => explorer.view);
   const applied = { query: useSetting("query"), fields: useSetting("fields"), rawSql: useSetting("rawSql") };
@@ -22,7 +23,8 @@ export function QueryRow(): ReactElement {
   const [fields, setFields] = useDraft(applied.fields);
   const [rawSql, setRawSql] = useDraft(applied.rawSql);
   const [wantsSql, setWantsSql] = useState(false);
-  const allowsSql = isTable && source.raw_sql === true && record.permissions.includes("raw_sql");
+  const allowsSql =
+    isTable && can(source, "speaksSql") && source.raw_sql === true && record.permissions.includes("raw_sql");
   const showsSql = wantsSql || rawSql !== "" || applied.rawSql !== "";
 
   const isEdited = query !== applied.query || fields !== applied.fields || rawSql !== applied.rawSql;
@@ -55,8 +57,10 @@ export function QueryRow(): ReactElement {
           {...editor}
           value={query}
           onChange={(text) => {
-            setQuery(text);
-            if (!isTable && isQuery(text)) update({ query: text }, "typing");
+            const before = store.getState().state.query;
+            const next = isTable ? before : queryWhileTyping(text, before, isQuery);
+            setQuery(text, next);
+            if (next !== before) update({ query: next }, "typing");
           }}
         />
       </div>

@@ -2,19 +2,19 @@ import { Button, Menu } from "@mantine/core";
 import { IconCamera, IconDownload, IconLink, IconPin, IconShare2 } from "@tabler/icons-react";
 import type { ReactElement } from "react";
 import { useExplorer, useExplorerStore } from "../state/context.ts";
-import { isRelative } from "../state/explorer-state.ts";
 import { copyLink } from "./copy-link.ts";
+import { movesWithTime } from "./time-range.ts";
 
 function Items(): ReactElement {
   const store = useExplorerStore();
-  const relative = useExplorer(({ state }) => isRelative(state));
+  const moves = useExplorer(({ state }) => movesWithTime(state));
   const hasView = useExplorer(({ view }) => view !== null);
   return (
     <>
       <Menu.Item leftSection={<IconLink size={15} />} onClick={() => copyLink(store, { pin: false })}>
         Copy link
       </Menu.Item>
-      {relative && (
+      {moves && (
         <Menu.Item leftSection={<IconPin size={15} />} onClick={() => copyLink(store, { pin: true })}>
           Copy link with the time pinned
         </Menu.Item>

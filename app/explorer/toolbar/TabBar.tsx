@@ -41,7 +41,7 @@ function LogTools(): ReactElement {
       >
         <Tool icon={IconColumnInsertRight}>Add column</Tool>
       </FieldPicker>
-      <Tool icon={IconTextWrap} aria-pressed={wrap} onClick={() => update({ wrap: !wrap }, "replace")}>
+      <Tool icon={IconTextWrap} aria-pressed={wrap} onClick={() => update({ wrap: !wrap })}>
         Wrap
       </Tool>
       <Tool
@@ -64,13 +64,13 @@ export function TabBar(): ReactElement {
     const step = { ArrowLeft: -1, ArrowRight: 1 }[key];
     const next = step && TABS.at((TABS.indexOf(tab) + step) % TABS.length);
     if (!next) return;
-    update({ tab: next }, "replace");
+    update({ tab: next });
     document.getElementById(`tab-${next}`)?.focus();
   }
 
   return (
     <div className={classes.tabBar}>
-      <Tool icon={IconLayoutSidebar} aria-pressed={facets} onClick={() => update({ facets: !facets }, "replace")}>
+      <Tool icon={IconLayoutSidebar} aria-pressed={facets} onClick={() => update({ facets: !facets })}>
         Facets
       </Tool>
       <div role="tablist" aria-label="Results" className={classes.tabs} onKeyDown={onKeyDown}>

@@ -1,6 +1,16 @@
 import { expect, test } from "vitest";
-import { resolveRange } from "../../../src-worker/model/time.ts";
-import { boundForInput, checkedRange, describeRange, pinned, widened } from "./time-range.ts";
+import { joinNanos, resolveRange } from "../../../src-worker/model/time.ts";
+import { storeWith } from "../testing/states.ts";
+import {
+  aroundRequest,
+  boundForInput,
+  checkedRange,
+  describeRange,
+  movesWithTime,
+  pinned,
+  pinning,
+  widened,
+} from "./time-range.ts";
 
 const nowMs = Date.UTC(2026, 0, 15, 12);
 const clock = { nowMs, timeZone: "Europe/Berlin" };
@@ -37,4 +47,30 @@ test.each([
   ["all", "all", null],
 ])("%s to %s widens to %j", (from, to, wider) => {
   expect(widened({ from, to }, resolveRange(from, to, clock), nowMs)).toEqual(wider);
+});
+
+test.each(["time > ago(5m)", "expires < NOW()", "a or time >= startOf(week)", 'time > "-7d"', "time>now-1h"])(
+  "pinning fixes the clock that %s is read against",
+  (query) => {
+    const explorer = storeWith({ query, from: "all", to: "all" }).store.getState();
+    expect(movesWithTime(explorer.state)).toBe(true);
+    expect(pinning(explorer).now).toBe(explorer.nowMs);
+    expect(movesWithTime({ ...explorer.state, ...pinning(explorer) })).toBe(false);
+  },
+);
+
+test("a pinned live view keeps the rows that are ahead of the clock, or have no time", () => {
+  const explorer = storeWith({ query: "now ready", live: true, from: "all", to: "all" }).store.getState();
+  const aheadMs = Date.now() + 3_600_000;
+  const status = { ...explorer.status, extent: { from: 0n, to: joinNanos(aheadMs) } };
+  expect(pinning({ ...explorer, status })).toMatchObject({ to: String(aheadMs + 1), now: null });
+  expect(pinning({ ...explorer, status: { ...status, counts: { ...status.counts, untimed: 1 } } }).to).toBe("all");
+});
+
+test("a range grows around a request only on a side that is too near", () => {
+  const around = (from: string, to: string, minutesAgo: number) =>
+    aroundRequest({ from, to }, resolveRange(from, to, clock), joinNanos(nowMs - minutesAgo * 60_000));
+  expect(around("now-15m", "now", 1)).toEqual({ from: "now-15m", to: "now" });
+  expect(around("now-15m", "now", 14)).toEqual({ from: String(nowMs - 19 * 60_000), to: "now" });
+  expect(around("now-61m", "now-59m", 60)).toEqual({ from: `${nowMs - 65 * 60_000}`, to: `${nowMs - 55 * 60_000}` });
 });

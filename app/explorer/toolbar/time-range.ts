@@ -1,9 +1,11 @@
+import { TIME_CALLS } from "../../../src-worker/language/time-literal.ts";
 import { countOf } from "../../../src-worker/model/count-of.ts";
 import {
   type Clock,
   floorToMs,
   formatNanos,
   formatWallTime,
+  type Nanos,
   parseDurationMs,
   parseTimeText,
   resolveRange,
@@ -13,7 +15,7 @@ import {
   UNIT_MS,
 } from "../../../src-worker/model/time.ts";
 import { describeStretch } from "../chart/time-axis.ts";
-import { type ExplorerState, endsNow, isLive } from "../state/explorer-state.ts";
+import { type ExplorerState, endsNow, isLive, isRelative } from "../state/explorer-state.ts";
 import type { Explorer } from "../state/store.ts";
 
 /** A range as the URL writes it. */
@@ -56,10 +58,46 @@ export function pinned({ from, to }: RangeText, clock: Clock): RangeText {
   return { from: pinnedBound(from, clock), to: pinnedBound(to, clock) };
 }
 
-/** What turns a moving range into the one that is on screen now. */
-export function pinning({ state, view, nowMs }: Explorer): Partial<ExplorerState> {
-  const range = pinned(state, view?.clock ?? { nowMs, timeZone: state.timeZone });
-  return { ...range, ...(isLive(state) && { to: String(Date.now()) }), live: false, refresh: "" };
+/** A time call, `now-15m` or `-7d`. Plain text that reads like one does no harm: its link merely names an instant. */
+const READS_CLOCK = new RegExp(
+  `\\b(?:${TIME_CALLS.map(({ call }) => call).join("|")})\\s*\\(|[<=>]\\s*["']?(?:now\\b|-[\\d.]+[a-z])`,
+  "i",
+);
+
+/** Whether the same link would show other rows later, though the source had not changed. */
+export function movesWithTime(state: ExplorerState): boolean {
+  return isRelative(state) || isLive(state) || (state.now === null && READS_CLOCK.test(state.query));
+}
+
+/** A live view has no end, so it also shows rows that are ahead of this clock, and under All time those with no time. */
+function endOfLiveView({ state, status }: Explorer): string {
+  if (state.from === UNBOUNDED && status.counts.untimed > 0) return UNBOUNDED;
+  return String(Math.max(Date.now(), floorToMs(status.extent?.to ?? 0n) + 1));
+}
+
+/** What turns a moving view into the one that is on screen now. */
+export function pinning(explorer: Explorer): Partial<ExplorerState> {
+  const { state, view, nowMs } = explorer;
+  const clock = view?.clock ?? { nowMs, timeZone: state.timeZone };
+  return {
+    ...pinned(state, clock),
+    ...(isLive(state) && { to: endOfLiveView(explorer) }),
+    now: READS_CLOCK.test(state.query) ? clock.nowMs : null,
+    live: false,
+    refresh: "",
+  };
+}
+
+/** How far before and after one of its rows the others of a request are looked for. */
+const REQUEST_REACH_MS = 5 * UNIT_MS.m;
+
+/** The range, grown where needed to take in the rest of a request that has a row at `time`. */
+export function aroundRequest(text: RangeText, { from, to }: TimeRange, time: Nanos): RangeText {
+  const [fromMs, toMs] = [floorToMs(time) - REQUEST_REACH_MS, floorToMs(time) + REQUEST_REACH_MS];
+  return {
+    from: from === null || floorToMs(from) <= fromMs ? text.from : String(fromMs),
+    to: to === null || endsNow(text) || floorToMs(to) >= toMs ? text.to : String(toMs),
+  };
 }
 
 export function describeRange({ from, to }: RangeText, clock: Clock): string {

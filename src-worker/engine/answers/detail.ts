@@ -1,6 +1,6 @@
 import { formatCells } from "../../format/cells.ts";
 import { parseFields } from "../../language/parse-fields.ts";
-import { printEquals, printPath, printQuery } from "../../language/print.ts";
+import { printEquals, printPath } from "../../language/print.ts";
 import { heldJson } from "../../language/resolve.ts";
 import { valueToText } from "../../model/json.ts";
 import type { Row, RowRef } from "../../model/row.ts";
@@ -8,7 +8,7 @@ import type { Query } from "../../model/syntax.ts";
 import { isMap, type Value } from "../../model/value.ts";
 import type { DetailNode, RowDetail } from "../api.ts";
 import type { Session } from "../session.ts";
-import { isTraceField } from "../trace-ids.ts";
+import { isTraceField, traceQuery } from "../trace-ids.ts";
 import { rootFields, typeOf } from "./row-fields.ts";
 
 /** Beyond these, a value is shown as its JSON text, and is not offered as a filter. */
@@ -21,24 +21,16 @@ function membersOf(value: Value): [string, Value][] {
   return Array.isArray(held) || isMap(held) ? Object.entries(held) : [];
 }
 
-/** Services spell the field differently, and some only mention the id, so the text is searched as well. */
-function traceQuery(term: string, id: string, row: Row): string {
-  const search = printQuery({ type: "text", text: id, span: { from: 0, to: 0 } });
-  // A short id would match inside other words.
-  if (id.length < 8) return term;
-  return row.text.includes(id) && !row.extras.attributes ? search : `${term} or ${search}`;
-}
-
-function nodeOf(key: string, path: string[], value: Value, row: Row): DetailNode {
+function nodeOf(key: string, path: string[], value: Value): DetailNode {
   const field = printPath(path);
   const text = valueToText(value);
   const type = typeOf(value);
   const term = type === "map" || type === "list" || text.length > MAX_TERM_LENGTH ? null : printEquals(field, value);
   const members = path.length < MAX_DEPTH ? membersOf(value) : [];
   const node: DetailNode = { key, field, text, type, term };
-  if (term && value && isTraceField(path.join("."))) node.traceQuery = traceQuery(term, text, row);
+  if (term && value && isTraceField(path.join("."))) node.traceQuery = traceQuery(term, text);
   if (members.length > 0 && members.length <= MAX_MEMBERS) {
-    node.children = members.map(([name, member]) => nodeOf(name, [...path, name], member, row));
+    node.children = members.map(([name, member]) => nodeOf(name, [...path, name], member));
   }
   return node;
 }
@@ -61,7 +53,7 @@ export async function detail(
     severity: row.severity,
     reason: session.explain(stored[0]!),
     raw: cells![0]!,
-    fields: rootFields(row, session.dataset.columns).map(({ key, path, value }) => nodeOf(key, path, value, row)),
+    fields: rootFields(row, session.dataset.columns).map(({ key, path, value }) => nodeOf(key, path, value)),
     notes: cutBytes
       ? [...failures, `The last ${cutBytes.toLocaleString("en")} bytes of this entry were cut`]
       : failures,

@@ -2,7 +2,10 @@ import { BarChart, LineChart } from "echarts/charts";
 import { GridComponent } from "echarts/components";
 import { type ECharts, init, use as register } from "echarts/core";
 import { CanvasRenderer } from "echarts/renderers";
+import { type ReactElement, useEffect, useLayoutEffect, useMemo, useRef, useState } from "react";
 import { sleep } from "../../../src-worker/model/waiting.ts";
+import { useUnsettled } from "../state/use-answer.ts";
+import classes from "./Chart.module.css";
 import { PLOT_INSET, type Plot } from "./plot.ts";
 
 register([BarChart, LineChart, GridComponent, CanvasRenderer]);
@@ -18,11 +21,6 @@ const BLANK: Plot = {
   format: () => "",
   formatAxis: String,
 };
-
-export interface Canvas {
-  draw(plot: Plot): void;
-  dispose(): void;
-}
 
 /** ECharts draws the marks and the value axis. No log text reaches it: labels and tooltips are the page's own. */
 function draw(
@@ -94,19 +92,28 @@ export function rehearse(): Promise<void> {
   return rehearsal;
 }
 
-export async function createCanvas(element: HTMLElement): Promise<Canvas> {
-  await rehearse();
-  await sleep(0);
-  const chart = init(element, null, { renderer: "canvas" });
-  const observer = new ResizeObserver(() => chart.resize());
-  observer.observe(element);
-  const { fontFamily } = getComputedStyle(element);
-
-  return {
-    draw: (plot) => draw(chart, fontFamily, plot),
-    dispose(): void {
+export function PlotCanvas({ plot }: { plot: Plot }): ReactElement {
+  const element = useRef<HTMLDivElement>(null);
+  const [chart, setChart] = useState<ECharts | null>(null);
+  useEffect(() => {
+    let isMounted = true;
+    let made: ECharts | undefined;
+    const observer = new ResizeObserver(() => made?.resize());
+    void rehearse().then(async () => {
+      await sleep(0);
+      if (!isMounted || !element.current) return;
+      made = init(element.current, null, { renderer: "canvas" });
+      observer.observe(element.current);
+      setChart(made);
+    });
+    return () => {
+      isMounted = false;
       observer.disconnect();
-      chart.dispose();
-    },
-  };
+      made?.dispose();
+    };
+  }, []);
+  const fontFamily = useMemo(() => getComputedStyle(document.body).fontFamily, []);
+  useLayoutEffect(() => void (chart && draw(chart, fontFamily, plot)), [chart, fontFamily, plot]);
+  useUnsettled(!chart);
+  return <div ref={element} className={classes.canvas} />;
 }
