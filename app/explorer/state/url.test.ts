@@ -56,6 +56,12 @@ test("a version that this release does not know is refused", () => {
   expect(() => readState("v=one", DEFAULTS)).toThrow("v=one");
 });
 
+test("a link to a row states its version, and one without has the first", () => {
+  expect(writeState({ ...DEFAULTS, row: "1.0.a.2.0" }, DEFAULTS)).toContain("row=1.0.a.2.0&row_v=1");
+  expect(readState("v=1&row=1.0.a.2.0", DEFAULTS).row).toBe("1.0.a.2.0");
+  expect(() => readState("v=1&row=r&row_v=2", DEFAULTS)).toThrow("made by a newer Logloupe (row_v=2)");
+});
+
 test("a saved view keeps neither the open row nor raw SQL", () => {
   const saved = writeSavedState(
     { ...DEFAULTS, wrap: true, row: "r", context: "all", rawSql: "1", view: "v" },

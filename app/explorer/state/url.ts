@@ -4,6 +4,8 @@ import { isTimeZone, parseDurationMs } from "../../../src-worker/model/time.ts";
 import { CONTEXT_REACHES, type ExplorerState, FIGURES, TABS } from "./explorer-state.ts";
 
 export const URL_VERSION = 1;
+/** Of the form of `row`, which the engine decides. A link that does not state it has version 1. */
+const ROW_VERSION = 1;
 
 const SCOPE_PREFIX = "ctx_";
 /** Their values hold commas of their own. Other scope values are lists of names. */
@@ -72,13 +74,15 @@ const SIMPLE_KEYS = Object.keys(PARAMETERS) as SimpleKey[];
 const ALWAYS_WRITTEN: readonly SimpleKey[] = ["query", "fields", "from", "to", "timeZone", "groupBy"];
 
 export function checkVersion(params: URLSearchParams): void {
-  const version = params.get("v");
-  if (version === null || version === String(URL_VERSION)) return;
-  throw new UserError(
-    Number(version) > URL_VERSION
-      ? `This link was made by a newer Logloupe (v=${version}), and this one reads up to v=${URL_VERSION}. Upgrade to open it`
-      : `This link's version is not one that Logloupe ever wrote: v=${version}`,
-  );
+  for (const [name, latest] of Object.entries({ v: URL_VERSION, row_v: ROW_VERSION })) {
+    const version = params.get(name);
+    if (version === null || (/^[1-9]\d*$/.test(version) && Number(version) <= latest)) continue;
+    throw new UserError(
+      Number(version) > latest
+        ? `This link was made by a newer Logloupe (${name}=${version}), and this one reads up to ${name}=${latest}. Upgrade to open it`
+        : `This link's version is not one that Logloupe ever wrote: ${name}=${version}`,
+    );
+  }
 }
 
 function readScope(params: URLSearchParams, base: ScopeChoice): ScopeChoice {
@@ -130,6 +134,7 @@ export function writeState(state: ExplorerState, ...bases: ExplorerState[]): str
     if (bases.every((base) => state[key] === base[key]) && !ALWAYS_WRITTEN.includes(key)) continue;
     params.set(PARAMETERS[key][1], String(state[key] ?? ""));
   }
+  if (state.row) params.set("row_v", String(ROW_VERSION));
   const inherited = bases.flatMap((base) => Object.keys(base.scope));
   for (const key of [...new Set([...inherited, ...Object.keys(state.scope)])].sort()) {
     const values = state.scope[key] ?? [];
