@@ -1,4 +1,5 @@
 import type { Draft } from "../../server/contract/records.ts";
+import { can } from "../../src-worker/model/kinds/kinds.ts";
 import type { ConnectedSource } from "../../src-worker/model/source/source.ts";
 import type { DirectProbe } from "../../src-worker/workbench/direct/api.ts";
 import type { Catalog } from "./catalog.ts";
@@ -7,8 +8,8 @@ import { credentialsFor } from "./inputs.ts";
 /** Tries a draft with a direct connection from the browser, so that the author's credentials never reach the gateway. */
 export function withDirectDrafts(catalog: Catalog): Catalog {
   async function directly({ source }: Draft): Promise<{ probe: DirectProbe; source: ConnectedSource } | null> {
-    const { kind, connection } = source;
-    if (kind !== "clickhouse") return null;
+    const { connection } = source;
+    if (!can(source, "connectsDirectly")) return null;
     const shared = typeof connection === "string" ? await catalog.listConnections() : [];
     const settings =
       typeof connection === "object" ? connection : shared.find(({ name }) => name === connection)?.settings;

@@ -1,6 +1,7 @@
 import { create } from "zustand";
 import type { SourceRecord } from "../../server/contract/records.ts";
 import type { Input } from "../../src-worker/engine/api.ts";
+import { can } from "../../src-worker/model/kinds/kinds.ts";
 import type { ConnectionSettings } from "../../src-worker/model/source/connection.ts";
 import type { ConnectedSource } from "../../src-worker/model/source/source.ts";
 import { baseUrl } from "../shell/hosting.ts";
@@ -40,7 +41,7 @@ export function credentialsFor(settings: ConnectionSettings, held: HeldInputs = 
 
 /** A file source that names no files is a set of rules for those that the viewer opens. */
 export function readsLocalFiles({ slug, source, declared }: SourceRecord): boolean {
-  return slug === DROPPED_SLUG || (source.kind === "file" && !declared && !source.include?.length);
+  return slug === DROPPED_SLUG || (can(source, "opensLocalFiles") && !declared && !source.include?.length);
 }
 
 /** Null while the viewer's files or credentials are missing. */

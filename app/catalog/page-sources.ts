@@ -9,7 +9,7 @@ export const DROPPED_SLUG = "dropped";
 type Own = Pick<SourceRecord["source"], "slug" | "name" | "description" | "kind" | "defaults">;
 
 /** A source's required keys, written out rather than parsed to keep the schema library out of the first paint. */
-export const SOURCE_DEFAULTS: Omit<Source, "kind"> = {
+export const SOURCE_DEFAULTS: Pick<Source, "version" | "multiline" | "masking" | "operators" | "severity_rules"> = {
   version: 1,
   multiline: "auto",
   masking: [],

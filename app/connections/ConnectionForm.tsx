@@ -3,32 +3,32 @@ import { useMutation } from "@tanstack/react-query";
 import { type ReactElement, useState } from "react";
 import { Link, useNavigate } from "react-router";
 import type { ConnectionRecord } from "../../server/contract/records.ts";
+import { CONNECTION_KINDS } from "../../src-worker/model/kinds/kinds.ts";
 import type { ConnectionSettings } from "../../src-worker/model/source/connection.ts";
 import { hasStatus } from "../catalog/api-error.ts";
 import { refreshCatalog, useCatalog } from "../catalog/hooks.ts";
+import { useKindForms } from "../kinds/form.ts";
+import { FIRST_KIND } from "../kinds/kinds.ts";
 import { ErrorNotice } from "../shell/ErrorNotice.tsx";
 import { linkTo } from "../shell/hosting.ts";
-import { ConnectionFields } from "../wizard/connection/ConnectionFields.tsx";
 import { DirectCredentials } from "../wizard/connection/DirectCredentials.tsx";
 import { KindPicker } from "../wizard/connection/KindPicker.tsx";
 import { TestButton } from "../wizard/connection/TestButton.tsx";
 import { newConnection, newDraft } from "../wizard/draft.ts";
-import { connectionProblem } from "../wizard/problems.ts";
 import { Section } from "../wizard/Section.tsx";
-
-const CONNECTION_KINDS = ["docker", "kubernetes", "clickhouse"] as const;
 
 export function ConnectionForm({ saved }: { saved?: ConnectionRecord }): ReactElement {
   const catalog = useCatalog();
   const navigate = useNavigate();
-  const [kind, setKind] = useState(saved?.kind ?? "docker");
+  const [kind, setKind] = useState(saved?.kind ?? FIRST_KIND);
   const [name, setName] = useState(saved?.name ?? "");
   const [description, setDescription] = useState(saved?.description ?? "");
   // By kind, so that a look at another loses nothing.
   const [typed, setTyped] = useState<Record<string, ConnectionSettings>>(saved ? { [saved.kind]: saved.settings } : {});
   const settings = typed[kind] ?? newConnection(kind) ?? {};
   const readOnly = saved !== undefined && !saved.permissions.includes("edit");
-  const incomplete = connectionProblem(kind, settings, saved?.secrets ?? []);
+  const form = useKindForms()[kind].connection;
+  const incomplete = form.problem(settings, saved?.secrets ?? []);
   const problem = incomplete ?? (name.trim() ? null : "Give the connection a name");
   const save = useMutation({
     mutationFn: async ({ overwrite }: { overwrite: boolean }) => {
@@ -55,9 +55,8 @@ export function ConnectionForm({ saved }: { saved?: ConnectionRecord }): ReactEl
             <KindPicker kinds={CONNECTION_KINDS} value={kind} onChange={setKind} locked={saved !== undefined} />
           </Section>
           <Section title="Connection" about="Only read calls are made. A secret is never shown again.">
-            <ConnectionFields
+            <form.Fields
               key={kind}
-              kind={kind}
               settings={settings}
               stored={saved}
               onChange={(next) => setTyped({ ...typed, [kind]: next })}

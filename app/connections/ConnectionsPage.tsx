@@ -4,9 +4,9 @@ import type { ReactElement } from "react";
 import { Link } from "react-router";
 import type { ConnectionRecord } from "../../server/contract/records.ts";
 import { useCatalog, useConnections, useInfo } from "../catalog/hooks.ts";
-import { addressOf } from "../catalog/kinds.ts";
 import { CatalogNav } from "../home/CatalogNav.tsx";
 import { CatalogRow, CatalogRows } from "../home/CatalogRow.tsx";
+import { addressOf } from "../kinds/kinds.ts";
 import { ErrorNotice } from "../shell/ErrorNotice.tsx";
 import { Loading, Page } from "../shell/Page.tsx";
 

@@ -3,9 +3,9 @@ import { IconDots, IconTrash, IconUsers } from "@tabler/icons-react";
 import { type ReactElement, type ReactNode, Suspense, useRef, useState } from "react";
 import { Link } from "react-router";
 import type { Permission } from "../../server/contract/records.ts";
-import type { SourceKind } from "../../src-worker/model/source/source.ts";
+import { descriptorOf, type SourceKind } from "../../src-worker/model/kinds/kinds.ts";
 import { refreshCatalog, useInfo } from "../catalog/hooks.ts";
-import { KINDS } from "../catalog/kinds.ts";
+import { KINDS } from "../kinds/kinds.ts";
 import { ConfirmDelete } from "../shell/ConfirmDelete.tsx";
 import { lazyComponent } from "../shell/lazy-component.ts";
 import { Loading } from "../shell/Page.tsx";
@@ -43,7 +43,8 @@ export function CatalogRow(props: Props): ReactElement {
   const { target, kind, name, route, description, place, permissions, badges, children, deletion } = props;
   const [dialog, setDialog] = useState<"access" | "delete" | null>(null);
   const mayGrant = useInfo()?.mode === "team" && permissions.includes("grant");
-  const { Icon, label } = KINDS[kind];
+  const { Icon } = KINDS[kind];
+  const { label } = descriptorOf({ kind });
   const menuButton = useRef<HTMLButtonElement>(null);
   const close = (): void => {
     setDialog(null);

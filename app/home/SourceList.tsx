@@ -4,7 +4,7 @@ import { type ReactElement, useState } from "react";
 import { Link } from "react-router";
 import type { SourceRecord } from "../../server/contract/records.ts";
 import { useCatalog, useInfo, useSources } from "../catalog/hooks.ts";
-import { placeOf } from "../catalog/kinds.ts";
+import { placeOf } from "../kinds/kinds.ts";
 import { ErrorNotice } from "../shell/ErrorNotice.tsx";
 import { explorerRoute } from "../shell/hosting.ts";
 import { Loading } from "../shell/Page.tsx";

@@ -3,10 +3,12 @@ import { useDebouncedValue } from "@mantine/hooks";
 import type { ReactElement } from "react";
 import type { SourceRecord } from "../../server/contract/records.ts";
 import type { ScopeChoice } from "../../src-worker/model/feed.ts";
+import type { ScopeLevel } from "../../src-worker/model/kinds/descriptor.ts";
+import { descriptorOf } from "../../src-worker/model/kinds/kinds.ts";
+import { KINDS } from "../kinds/kinds.ts";
 import { ChoiceList } from "./ChoiceList.tsx";
 import { withChoice } from "./choices.ts";
-import { PodMatches, SELECTOR_PAUSE_MS } from "./PodMatches.tsx";
-import { POD_SELECTORS, SCOPE_LEVELS, type ScopeLevel } from "./scope-kinds.ts";
+import { Matches, SELECTOR_PAUSE_MS } from "./Matches.tsx";
 import { useBrowse } from "./use-browse.ts";
 
 interface Props {
@@ -16,7 +18,7 @@ interface Props {
 }
 
 function LevelList({ record, level, value, onChange }: Props & { level: ScopeLevel }): ReactElement {
-  const levels = SCOPE_LEVELS[record.source.kind];
+  const levels = descriptorOf(record.source).scopeLevels;
   const narrower = levels.slice(levels.indexOf(level)).map(({ key }) => key);
   const scope = Object.fromEntries(Object.entries(value).filter(([key]) => !narrower.includes(key)));
   return (
@@ -32,10 +34,11 @@ function LevelList({ record, level, value, onChange }: Props & { level: ScopeLev
 
 function Selectors({ record, value, onChange }: Props): ReactElement {
   const [scope] = useDebouncedValue(value, SELECTOR_PAUSE_MS);
-  const pods = useBrowse(record.slug, { what: "pods", scope });
+  const { reads = "", selectors = [] } = KINDS[record.source.kind].picker ?? {};
+  const matches = useBrowse(record.slug, { what: reads, scope });
   return (
     <Stack gap="xs">
-      {POD_SELECTORS.map(({ key, label, example }) => (
+      {selectors.map(({ key, label, example }) => (
         <TextInput
           key={key}
           className="mono"
@@ -45,13 +48,15 @@ function Selectors({ record, value, onChange }: Props): ReactElement {
           onChange={({ target }) => onChange(withChoice(value, key, target.value ? [target.value] : []))}
         />
       ))}
-      <PodMatches pods={pods} />
+      <Matches what={reads} matches={matches} />
     </Stack>
   );
 }
 
-function PodPanel(props: Props): ReactElement {
-  const { value, onChange } = props;
+function LevelTabs(props: Props): ReactElement {
+  const { record, value } = props;
+  const { scopeLevels } = descriptorOf(record.source);
+  const { opensOn = scopeLevels[0]?.what, selectors } = KINDS[record.source.kind].picker ?? {};
   const tab = (name: string, count: number): ReactElement => (
     <Tabs.Tab
       key={name}
@@ -69,38 +74,31 @@ function PodPanel(props: Props): ReactElement {
     </Tabs.Tab>
   );
   return (
-    <>
-      <Tabs
-        defaultValue="namespaces"
-        orientation="vertical"
-        keepMounted={false}
-        styles={{ tabLabel: { textAlign: "left" } }}
-      >
-        <Tabs.List w={156} style={{ flex: "none" }}>
-          {SCOPE_LEVELS.kubernetes.map(({ key, what }) => tab(what, value[key]?.length ?? 0))}
-          {tab("selectors", POD_SELECTORS.filter(({ key }) => value[key]).length)}
-        </Tabs.List>
-        {SCOPE_LEVELS.kubernetes.map((level) => (
-          <Tabs.Panel key={level.key} value={level.what} miw={0} pl="sm">
-            <LevelList {...props} level={level} />
-          </Tabs.Panel>
-        ))}
-        <Tabs.Panel value="selectors" miw={0} pl="sm">
-          <Selectors {...props} />
+    <Tabs
+      defaultValue={opensOn}
+      orientation="vertical"
+      keepMounted={false}
+      styles={{ tabLabel: { textAlign: "left" } }}
+    >
+      <Tabs.List w={156} style={{ flex: "none" }}>
+        {scopeLevels.map(({ key, what }) => tab(what, value[key]?.length ?? 0))}
+        {selectors && tab("selectors", selectors.filter(({ key }) => value[key]).length)}
+      </Tabs.List>
+      {scopeLevels.map((level) => (
+        <Tabs.Panel key={level.key} value={level.what} miw={0} pl="sm">
+          <LevelList {...props} level={level} />
         </Tabs.Panel>
-      </Tabs>
-      <Checkbox
-        label="Include the previous run of restarted containers"
-        checked={value.previous?.[0] === "true"}
-        onChange={({ target }) => onChange(withChoice(value, "previous", target.checked ? ["true"] : []))}
-      />
-    </>
+      ))}
+      <Tabs.Panel value="selectors" miw={0} pl="sm">
+        <Selectors {...props} />
+      </Tabs.Panel>
+    </Tabs>
   );
 }
 
 export function ScopePanel({ onApply, ...props }: Props & { onApply(): void }): ReactElement {
-  const { kind } = props.record.source;
-  const [level] = SCOPE_LEVELS[kind];
+  const { record, value, onChange } = props;
+  const [level, ...narrower] = descriptorOf(record.source).scopeLevels;
   return (
     <form
       onSubmit={(event) => {
@@ -109,12 +107,20 @@ export function ScopePanel({ onApply, ...props }: Props & { onApply(): void }): 
       }}
     >
       <Stack gap="sm">
-        {kind === "kubernetes" ? <PodPanel {...props} /> : level && <LevelList {...props} level={level} />}
+        {narrower.length > 0 ? <LevelTabs {...props} /> : level && <LevelList {...props} level={level} />}
+        {KINDS[record.source.kind].picker?.switches?.map(({ key, label }) => (
+          <Checkbox
+            key={key}
+            label={label}
+            checked={value[key]?.[0] === "true"}
+            onChange={({ target }) => onChange(withChoice(value, key, target.checked ? ["true"] : []))}
+          />
+        ))}
         <Group gap="xs">
           <Text size="xs" c="dimmed" flex={1}>
             With nothing ticked, all are read.
           </Text>
-          <Button variant="default" disabled={Object.keys(props.value).length === 0} onClick={() => props.onChange({})}>
+          <Button variant="default" disabled={Object.keys(value).length === 0} onClick={() => onChange({})}>
             Clear
           </Button>
           <Button type="submit">Apply</Button>

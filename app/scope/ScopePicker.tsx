@@ -3,11 +3,12 @@ import { IconChevronDown, IconStack2 } from "@tabler/icons-react";
 import { type ReactElement, Suspense, useRef, useState } from "react";
 import type { SourceRecord } from "../../server/contract/records.ts";
 import type { ScopeChoice } from "../../src-worker/model/feed.ts";
+import { descriptorOf } from "../../src-worker/model/kinds/kinds.ts";
 import { readsLocalFiles } from "../catalog/inputs.ts";
 import { lazyComponent } from "../shell/lazy-component.ts";
 import { Loading } from "../shell/Page.tsx";
+import { describeScope } from "./choices.ts";
 import { LocalFilesMenu } from "./LocalFilesMenu.tsx";
-import { describeScope, SCOPE_LEVELS } from "./scope-kinds.ts";
 
 const ScopePanel = lazyComponent(() => import("./ScopePanel.tsx"), "ScopePanel");
 
@@ -23,7 +24,8 @@ export function ScopePicker({ record, value, onChange }: Props): ReactElement | 
   const button = useRef<HTMLButtonElement>(null);
   const { kind } = record.source;
   if (readsLocalFiles(record)) return <LocalFilesMenu slug={record.slug} />;
-  if (SCOPE_LEVELS[kind].length === 0) return null;
+  const { scopeLevels } = descriptorOf(record.source);
+  if (scopeLevels.length === 0) return null;
 
   const apply = (): void => {
     if (pending && pending !== value) onChange(pending);
@@ -36,7 +38,7 @@ export function ScopePicker({ record, value, onChange }: Props): ReactElement | 
       onDismiss={apply}
       closeOnEscape={false}
       position="bottom-start"
-      width={kind === "kubernetes" ? 640 : 500}
+      width={scopeLevels.length > 1 ? 640 : 500}
       trapFocus
     >
       <Popover.Target>

@@ -1,6 +1,5 @@
 import { expect, it } from "vitest";
-import { groupChoices, UNLISTED } from "./choices.ts";
-import { describeScope } from "./scope-kinds.ts";
+import { describeScope, groupChoices, UNLISTED } from "./choices.ts";
 
 const ITEMS = [
   { value: "web", group: "shop", state: "running", labels: { tier: "front" } },

@@ -2,7 +2,7 @@ import { Alert, Button, Group, Modal, NativeSelect, Stack, Textarea } from "@man
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { type ReactElement, useState } from "react";
 import type { Source } from "../../src-worker/model/source/source.ts";
-import { placeOf } from "../catalog/kinds.ts";
+import { placeOf } from "../kinds/kinds.ts";
 import { ErrorNotice } from "../shell/ErrorNotice.tsx";
 import { notifyFailure } from "../shell/notify.ts";
 import { pickFiles } from "../shell/pick-files.ts";

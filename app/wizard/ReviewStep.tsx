@@ -1,8 +1,9 @@
 import { Anchor, Code, Table, Text } from "@mantine/core";
 import { useQuery } from "@tanstack/react-query";
 import type { ReactElement } from "react";
+import { descriptorOf } from "../../src-worker/model/kinds/kinds.ts";
 import { type Source, sourceWithoutSecrets } from "../../src-worker/model/source/source.ts";
-import { KINDS, placeOf } from "../catalog/kinds.ts";
+import { placeOf } from "../kinds/kinds.ts";
 import { ErrorNotice } from "../shell/ErrorNotice.tsx";
 import { Section } from "./Section.tsx";
 import { STEPS, type StepId, type StepProblems } from "./steps.ts";
@@ -19,7 +20,7 @@ function summaries(draft: Source): Partial<Record<StepId, string>> {
     ? `column ${draft.severity_column}`
     : extract.map(({ type }) => type).join(" → ");
   return {
-    connection: `${KINDS[draft.kind].label} · ${placeOf(draft)}`,
+    connection: `${descriptorOf(draft).label} · ${placeOf(draft)}`,
     scope: [...(scope.length > 0 ? scope : ["Everything there"]), counted(draft.masking.length, "masking rule")].join(
       " · ",
     ),

@@ -3,9 +3,11 @@ import { useFocusReturn } from "@mantine/hooks";
 import { type ReactElement, Suspense, useMemo, useRef, useState } from "react";
 import { useNavigate } from "react-router";
 import type { SourceRecord } from "../../server/contract/records.ts";
+import { can } from "../../src-worker/model/kinds/kinds.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
 import { hasStatus } from "../catalog/api-error.ts";
 import { useInfo } from "../catalog/hooks.ts";
+import { useKindForms } from "../kinds/form.ts";
 import { ErrorNotice } from "../shell/ErrorNotice.tsx";
 import { lazyComponent } from "../shell/lazy-component.ts";
 import { Loading } from "../shell/Page.tsx";
@@ -55,11 +57,13 @@ export function Wizard({ subject, initial, saved, taken, ...opening }: Props): R
   const hasPreview = step === "severity" || step === "operators";
   const sample = useSample(draft, saved, hasPreview);
   const runaways = useRunawayPatterns();
-  const limits = useMemo(() => ({ linear: draft.kind === "clickhouse", runaways }), [draft.kind, runaways]);
+  const linear = can(draft, "speaksSql");
+  const limits = useMemo(() => ({ linear, runaways }), [linear, runaways]);
+  const forms = useKindForms();
   const mayGiveAddress = useInfo()?.canManageConnections ?? true;
   const saving = save.isPending || save.isSuccess;
   // A source that was just created would otherwise find its own slug taken.
-  const problems = readOnly || saving ? {} : problemsByStep(draft, { saved, taken, limits, mayGiveAddress });
+  const problems = readOnly || saving ? {} : problemsByStep(draft, { saved, taken, limits, mayGiveAddress, forms });
 
   const go = (next: StepId): void => {
     setStep(next);

@@ -2,9 +2,11 @@ import { useQuery } from "@tanstack/react-query";
 import type { ReactElement } from "react";
 import { useParams, useSearchParams } from "react-router";
 import type { SourceRecord } from "../../server/contract/records.ts";
+import { DEFAULT_KIND } from "../../src-worker/model/kinds/kinds.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
 import { useCatalog, useInfoQuery, useSources } from "../catalog/hooks.ts";
 import { slugify, unusedSlug } from "../catalog/slug.ts";
+import { FIRST_KIND } from "../kinds/kinds.ts";
 import { ErrorNotice } from "../shell/ErrorNotice.tsx";
 import { hasGateway } from "../shell/hosting.ts";
 import { Loading, Page } from "../shell/Page.tsx";
@@ -50,7 +52,7 @@ export function WizardPage(): ReactElement {
   const record = original.data ?? undefined;
   const taken = (sources.data ?? []).map((each) => each.slug).filter((each) => each !== editing);
   const subject = editing ? `edit.${editing}` : `new.${slug ?? ""}`;
-  const blank = newDraft(hasGateway ? "docker" : "file");
+  const blank = newDraft(hasGateway ? FIRST_KIND : DEFAULT_KIND);
   return (
     <Wizard
       key={subject}

@@ -1,8 +1,10 @@
+import { can, connects, type SourceKind } from "../../src-worker/model/kinds/kinds.ts";
 import type { ConnectionSettings } from "../../src-worker/model/source/connection.ts";
-import type { Source, SourceKind } from "../../src-worker/model/source/source.ts";
-import { KINDS } from "../catalog/kinds.ts";
+import { shapeOf } from "../../src-worker/model/source/key-types.ts";
+import type { Source, SourceOf } from "../../src-worker/model/source/source.ts";
 import { SOURCE_DEFAULTS } from "../catalog/page-sources.ts";
 import { slugify } from "../catalog/slug.ts";
+import { KINDS } from "../kinds/kinds.ts";
 import { hasGateway } from "../shell/hosting.ts";
 
 function isBlank(value: unknown): boolean {
@@ -17,15 +19,30 @@ export function patched<Target extends object>(target: Target | undefined, chang
 }
 
 export function newConnection(kind: SourceKind): ConnectionSettings | undefined {
-  return kind === "clickhouse" && !hasGateway ? { direct: true } : KINDS[kind].connection;
+  if (!connects(kind)) return undefined;
+  return can({ kind }, "connectsDirectly") && !hasGateway ? { direct: true } : (KINDS[kind].connection ?? {});
+}
+
+/** Its viewers bring the files. */
+export function takesLocalFiles(draft: Source): boolean {
+  return can(draft, "opensLocalFiles") && !draft.include;
 }
 
 export function isDirect({ connection }: Source): boolean {
   return typeof connection === "object" && connection.direct === true;
 }
 
-export function newDraft(kind: SourceKind): Source {
-  return { ...SOURCE_DEFAULTS, kind, connection: newConnection(kind) };
+export function newDraft<Kind extends SourceKind>(kind: Kind): SourceOf<Kind> {
+  return { ...SOURCE_DEFAULTS, kind, connection: newConnection(kind) } as SourceOf<Kind>;
+}
+
+/** The draft with only its connection and the keys of its own kind, which say where its logs are. */
+export function locationOf(draft: Source): Source {
+  const keys = ["connection", ...Object.keys(shapeOf([draft.kind], "source"))];
+  return {
+    ...newDraft(draft.kind),
+    ...Object.fromEntries(Object.entries(draft).filter(([key]) => keys.includes(key))),
+  };
 }
 
 /** `next` is a draft of another kind. It takes over what does not depend on the kind. */

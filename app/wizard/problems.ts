@@ -2,10 +2,9 @@ import { parseFields } from "../../src-worker/language/parse-fields.ts";
 import { parseQuery } from "../../src-worker/language/parse-query.ts";
 import { compilePattern } from "../../src-worker/language/regex/pattern.ts";
 import { messageOf } from "../../src-worker/model/errors.ts";
-import type { ConnectionSettings, SecretKey } from "../../src-worker/model/source/connection.ts";
 import type { MaskingRule } from "../../src-worker/model/source/processing.ts";
 import type { ExtractRule, RemapRule } from "../../src-worker/model/source/severity-rules.ts";
-import { type Source, type SourceKind, slugSchema } from "../../src-worker/model/source/source.ts";
+import { type Source, slugSchema } from "../../src-worker/model/source/source.ts";
 import { isTimeZone, resolveRange } from "../../src-worker/model/time.ts";
 import { pageSource } from "../catalog/page-sources.ts";
 
@@ -72,17 +71,6 @@ export function defaultsProblems({
     group_by: thrownBy(() => group_by && parseFields(group_by)),
     range: thrownBy(() => resolveRange(from, to, { nowMs: Date.now(), timeZone: "UTC" })),
   };
-}
-
-export function connectionProblem(
-  kind: SourceKind,
-  settings: ConnectionSettings,
-  stored: readonly SecretKey[],
-): Problem {
-  if (kind === "docker" && !settings.address) return "Give the engine's address";
-  if (kind === "clickhouse" && !settings.url) return "Give ClickHouse's URL";
-  const pasted = settings.kubeconfig_text ?? stored.includes("kubeconfig_text");
-  return kind === "kubernetes" && !(settings.kubeconfig || settings.in_cluster || pasted) ? "Give a kubeconfig" : null;
 }
 
 export function slugProblem(slug: string | undefined, taken: readonly string[]): Problem {

@@ -1,11 +1,10 @@
 import type { SourceRecord } from "../../server/contract/records.ts";
+import { descriptorOf } from "../../src-worker/model/kinds/kinds.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
-import { KINDS } from "../catalog/kinds.ts";
+import type { KindForms } from "../kinds/form.ts";
 import { hasGateway } from "../shell/hosting.ts";
-import { tableProblems } from "./clickhouse/table-problems.ts";
-import { isDirect } from "./draft.ts";
+import { isDirect, takesLocalFiles } from "./draft.ts";
 import {
-  connectionProblem,
   defaultsProblems,
   extractProblem,
   maskingProblem,
@@ -23,27 +22,20 @@ interface Surroundings {
   taken: readonly string[];
   limits: PatternLimits;
   mayGiveAddress: boolean;
+  forms: KindForms;
 }
 
 const labelled = (label: string, problem: Problem): Problem => problem && `${label}: ${problem}`;
 
-function connectionProblems(draft: Source, { saved, mayGiveAddress }: Surroundings): Problem[] {
-  const { kind, connection, include } = draft;
-  const worksAlone = kind === "file" ? !include : isDirect(draft);
-  if (!hasGateway && !worksAlone)
-    return [`This ${KINDS[kind].label} source needs the gateway, which this page runs without`];
-  if (include?.length === 0) return ["Name a file or a glob to include"];
-  if (typeof connection === "string") return [];
-  if (kind !== "file" && !saved && !mayGiveAddress) return ["Choose a shared connection"];
-  return [connectionProblem(kind, connection ?? {}, saved?.secrets ?? [])];
-}
-
-function tableStepProblems(draft: Source): Problem[] {
-  return [
-    draft.table ? null : "Choose a table",
-    ...Object.values(tableProblems(draft)).map((problem) => problem ?? null),
-    isDirect(draft) && draft.masking.length > 0 ? "A source with masking allows no direct connection" : null,
-  ];
+function connectionProblems(draft: Source, { saved, mayGiveAddress, forms }: Surroundings): Problem[] {
+  const { connection = {} } = draft;
+  const form = forms[draft.kind];
+  if (!hasGateway && !takesLocalFiles(draft) && !isDirect(draft))
+    return [`This ${descriptorOf(draft).label} source needs the gateway, which this page runs without`];
+  const location = form.locationProblems?.(draft) ?? [];
+  if (!form.connection || typeof connection === "string") return location;
+  if (!saved && !mayGiveAddress) return ["Choose a shared connection"];
+  return [form.connection.problem(connection, saved?.secrets ?? []), ...location];
 }
 
 export const STEPS = [
@@ -51,8 +43,9 @@ export const STEPS = [
   {
     id: "scope",
     label: "Scope and columns",
-    problems: (draft) => [
-      ...(draft.kind === "clickhouse" ? tableStepProblems(draft) : []),
+    problems: (draft, { forms }) => [
+      ...(forms[draft.kind].scopeProblems?.(draft) ?? []),
+      isDirect(draft) && draft.masking.length > 0 ? "A source with masking allows no direct connection" : null,
       ...Object.values(defaultsProblems(draft)).map((problem) => labelled("Defaults", problem)),
       timeZoneProblem(draft.timezone),
       labelled("Multi-line entries", multilineProblem(draft)),

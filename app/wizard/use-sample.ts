@@ -1,6 +1,7 @@
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { useState } from "react";
 import type { SourceRecord } from "../../server/contract/records.ts";
+import { can } from "../../src-worker/model/kinds/kinds.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
 import { catalog } from "../catalog/active-catalog.ts";
 import { SOURCE_DEFAULTS } from "../catalog/page-sources.ts";
@@ -45,7 +46,7 @@ export function useSample(draft: Source, saved: SourceRecord | undefined, needed
   const [chosen, setOrigin] = useState<Sample["origin"]>("source");
   const [pasted, setPasted] = useState("");
   const source = readingPart({ draft, saved });
-  const hasLines = draft.kind !== "file" || Boolean(draft.include?.length);
+  const hasLines = !can(draft, "namesFiles") || Boolean(draft.include?.length);
   const origin = hasLines ? chosen : "pasted";
   const fetched = useQuery({
     queryKey: ["sample", source],

@@ -1,18 +1,22 @@
 import { NativeSelect, Text } from "@mantine/core";
 import type { ReactElement } from "react";
-import type { ConnectionRecord } from "../../../server/contract/records.ts";
-import type { Source, SourceKind } from "../../../src-worker/model/source/source.ts";
+import {
+  type ConnectionKind,
+  can,
+  connects,
+  SOURCE_KINDS,
+  type SourceKind,
+} from "../../../src-worker/model/kinds/kinds.ts";
+import type { Source } from "../../../src-worker/model/source/source.ts";
 import { useConnections, useInfo } from "../../catalog/hooks.ts";
-import { addressOf, KINDS } from "../../catalog/kinds.ts";
+import { useKindForms } from "../../kinds/form.ts";
+import { addressOf } from "../../kinds/kinds.ts";
 import { ErrorNotice } from "../../shell/ErrorNotice.tsx";
 import { carryOver, newConnection, newDraft } from "../draft.ts";
-import { connectionProblem } from "../problems.ts";
 import { Section } from "../Section.tsx";
 import type { StepProps } from "../step-props.ts";
 import { readingPart } from "../use-sample.ts";
-import { ConnectionFields } from "./ConnectionFields.tsx";
 import { DirectCredentials } from "./DirectCredentials.tsx";
-import { FileFields } from "./FileFields.tsx";
 import { KindPicker } from "./KindPicker.tsx";
 import { TestButton } from "./TestButton.tsx";
 import { useAlternatives } from "./use-alternatives.ts";
@@ -20,9 +24,10 @@ import { useAlternatives } from "./use-alternatives.ts";
 /** No connection can have this name. */
 const INLINE = "";
 
-function BackendFields({ draft, onChange, saved, kind }: StepProps & { kind: ConnectionRecord["kind"] }): ReactElement {
+function BackendFields({ draft, onChange, saved, kind }: StepProps & { kind: ConnectionKind }): ReactElement {
   const mayWrite = useInfo()?.canManageConnections ?? true;
   const connections = useConnections();
+  const { Fields, problem } = useKindForms()[kind].connection;
   const { connection = {} } = draft;
   const inline = typeof connection === "object" ? connection : undefined;
   const swap = useAlternatives<Source["connection"]>();
@@ -68,17 +73,12 @@ function BackendFields({ draft, onChange, saved, kind }: StepProps & { kind: Con
       ) : (
         <>
           {inline && (
-            <ConnectionFields
-              kind={kind}
-              settings={inline}
-              stored={stored}
-              onChange={(next) => onChange({ ...draft, connection: next })}
-            />
+            <Fields settings={inline} stored={stored} onChange={(next) => onChange({ ...draft, connection: next })} />
           )}
           {settings.direct && <DirectCredentials settings={settings} />}
           <TestButton
             draft={{ source: readingPart({ draft, saved }), editing: saved?.slug }}
-            disabled={inline !== undefined && connectionProblem(kind, inline, stored?.secrets ?? []) !== null}
+            disabled={inline !== undefined && problem(inline, stored?.secrets ?? []) !== null}
           />
         </>
       )}
@@ -90,34 +90,23 @@ export function ConnectionStep(props: StepProps): ReactElement {
   const { draft, onChange, saved } = props;
   const swap = useAlternatives<Source>();
   const hasFolders = Boolean(useInfo()?.allowedFolders.length);
+  const { Location } = useKindForms()[draft.kind];
   const switchTo = (kind: SourceKind): void => {
-    const fresh = kind === "file" && hasFolders ? { ...newDraft(kind), include: [] } : newDraft(kind);
+    const blank = newDraft(kind);
+    const fresh = can(blank, "opensLocalFiles") && hasFolders ? { ...blank, include: [] } : blank;
     onChange(carryOver(draft, swap(draft.kind, draft, kind) ?? fresh));
   };
   return (
     <>
       <Section title="Kind" about="Logloupe reads logs where they are, and stores none.">
-        <KindPicker
-          kinds={Object.keys(KINDS) as SourceKind[]}
-          value={draft.kind}
-          onChange={switchTo}
-          locked={saved !== undefined}
-        />
+        <KindPicker kinds={SOURCE_KINDS} value={draft.kind} onChange={switchTo} locked={saved !== undefined} />
       </Section>
-      <Section
-        title="Connection"
-        about={
-          draft.kind === "file"
-            ? "Several files merge by time, and gzip is unpacked."
-            : "Only read calls are made. A secret is never shown again."
-        }
-      >
-        {draft.kind === "file" ? (
-          <FileFields {...props} />
-        ) : (
+      {connects(draft.kind) && (
+        <Section title="Connection" about="Only read calls are made. A secret is never shown again.">
           <BackendFields key={draft.kind} {...props} kind={draft.kind} />
-        )}
-      </Section>
+        </Section>
+      )}
+      {Location && <Location {...props} />}
     </>
   );
 }

@@ -1,9 +1,11 @@
 import { Radio, SimpleGrid } from "@mantine/core";
 import type { ReactElement } from "react";
-import type { SourceKind } from "../../../src-worker/model/source/source.ts";
-import { KINDS } from "../../catalog/kinds.ts";
+import { can, descriptorOf, type SourceKind } from "../../../src-worker/model/kinds/kinds.ts";
+import { KINDS } from "../../kinds/kinds.ts";
 import { hasGateway } from "../../shell/hosting.ts";
 import classes from "./KindPicker.module.css";
+
+const MAX_ABREAST = 4;
 
 interface Props<Kind> {
   kinds: readonly Kind[];
@@ -16,10 +18,10 @@ interface Props<Kind> {
 export function KindPicker<Kind extends SourceKind>({ kinds, value, onChange, locked }: Props<Kind>): ReactElement {
   return (
     <Radio.Group aria-label="Kind" value={value} onChange={(kind) => onChange(kind as Kind)}>
-      <SimpleGrid cols={kinds.length} spacing="xs">
+      <SimpleGrid cols={{ base: 2, sm: Math.min(kinds.length, MAX_ABREAST) }} spacing="xs">
         {kinds.map((kind) => {
-          const { Icon, label, summary } = KINDS[kind];
-          const needsGateway = !hasGateway && (kind === "docker" || kind === "kubernetes");
+          const { Icon, summary } = KINDS[kind];
+          const needsGateway = !hasGateway && !can({ kind }, "opensLocalFiles") && !can({ kind }, "connectsDirectly");
           return (
             <Radio.Card
               key={kind}
@@ -28,7 +30,7 @@ export function KindPicker<Kind extends SourceKind>({ kinds, value, onChange, lo
               disabled={(locked && kind !== value) || needsGateway}
             >
               <Icon size={22} stroke={1.6} />
-              <strong>{label}</strong>
+              <strong>{descriptorOf({ kind }).label}</strong>
               <span>{needsGateway ? "Needs the gateway" : summary}</span>
             </Radio.Card>
           );

@@ -2,7 +2,7 @@ import { Anchor, type InputWrapperProps, PasswordInput, Textarea } from "@mantin
 import type { ChangeEvent, ReactElement } from "react";
 import { leadsElsewhere } from "../../../src-worker/model/source/address.ts";
 import type { SecretKey } from "../../../src-worker/model/source/connection.ts";
-import type { ConnectionFieldProps } from "./field-props.ts";
+import type { ConnectionFieldProps } from "../../kinds/form.ts";
 
 const NOTE_BELOW: InputWrapperProps["inputWrapperOrder"] = ["label", "input", "description"];
 

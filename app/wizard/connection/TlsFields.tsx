@@ -1,8 +1,8 @@
 import { Button, Checkbox, SimpleGrid, Textarea, TextInput } from "@mantine/core";
 import { IconChevronDown, IconChevronRight } from "@tabler/icons-react";
 import { type ReactElement, useState } from "react";
+import type { ConnectionFieldProps } from "../../kinds/form.ts";
 import { patched } from "../draft.ts";
-import type { ConnectionFieldProps } from "./field-props.ts";
 import { SecretInput } from "./SecretInput.tsx";
 
 const CERTIFICATES = { ca_cert: "CA certificate", client_cert: "Client certificate" } as const;

@@ -1,6 +1,7 @@
 import { Alert, Box, Group, SegmentedControl, Text, Title } from "@mantine/core";
 import { useQuery } from "@tanstack/react-query";
 import { type ReactElement, useState } from "react";
+import { can, descriptorOf } from "../../../src-worker/model/kinds/kinds.ts";
 import { ErrorNotice } from "../../shell/ErrorNotice.tsx";
 import { Loading } from "../../shell/Page.tsx";
 import shared from "../severity/Preview.module.css";
@@ -38,10 +39,10 @@ export function OperatorsStep({ draft, onChange, sample }: StepProps & { sample:
             line that fails one is kept, with the reason.
           </Text>
         </div>
-        {draft.kind === "clickhouse" && (
+        {can(draft, "isTable") && (
           <Alert color="gray" p="sm" role="note" flex="none">
-            On ClickHouse, operators apply to fetched rows for display only. Filters and counts see the table's own
-            columns, and no row is dropped or joined.
+            On {descriptorOf(draft).label}, operators apply to fetched rows for display only. Filters and counts see the
+            table's own columns, and no row is dropped or joined.
           </Alert>
         )}
         <ErrorNotice error={choices.error} />

@@ -1,23 +1,18 @@
 import { ActionIcon, Button, Checkbox, Group, Table, TagsInput, TextInput } from "@mantine/core";
 import { IconPlus, IconX } from "@tabler/icons-react";
 import { type ReactElement, useState } from "react";
-import { LINE_SOURCE_COLUMNS } from "../../../src-worker/model/row.ts";
+import { descriptorOf } from "../../../src-worker/model/kinds/kinds.ts";
 import type { ColumnSettings } from "../../../src-worker/model/source/source.ts";
-import { useTableBrowse } from "../clickhouse/use-table-browse.ts";
+import { useKindForms } from "../../kinds/form.ts";
 import { patched } from "../draft.ts";
 import type { StepProps } from "../step-props.ts";
 
-/** The rest of a wide table's columns are added by name. */
-const TABLE_COLUMNS_LISTED = 30;
 const FLAGS = { suggest: "Suggest", autocomplete: "Autocomplete", group_by: "Group by" } as const;
 
-export function ColumnsEditor({ draft, onChange, saved }: StepProps): ReactElement {
-  const table = useTableBrowse({ source: draft, editing: saved?.slug }, "columns").data?.items ?? [];
-  const own =
-    draft.kind === "clickhouse"
-      ? table.slice(0, TABLE_COLUMNS_LISTED).map(({ value }) => value)
-      : LINE_SOURCE_COLUMNS[draft.kind];
-  const standard: readonly string[] = ["severity", "body", ...own];
+export function ColumnsEditor(props: StepProps): ReactElement {
+  const { draft, onChange } = props;
+  const { useColumns = () => [] } = useKindForms()[draft.kind];
+  const standard = ["severity", "body", ...descriptorOf(draft).columns, ...useColumns(props)];
   const columns = draft.columns ?? {};
   const names = [...new Set([...standard, ...Object.keys(columns)])];
   const [typed, setTyped] = useState("");

@@ -1,5 +1,6 @@
 import { Autocomplete, NativeSelect, SimpleGrid, TextInput } from "@mantine/core";
 import type { ReactElement } from "react";
+import { can } from "../../../src-worker/model/kinds/kinds.ts";
 import type { Source } from "../../../src-worker/model/source/source.ts";
 import { patched } from "../draft.ts";
 import { multilineProblem, timeZoneProblem } from "../problems.ts";
@@ -36,7 +37,7 @@ export function ReadingFields({ draft, onChange }: StepProps): ReactElement {
   const [mode = "auto", pattern] = typeof multiline === "string" ? [multiline] : (Object.entries(multiline)[0] ?? []);
   return (
     <>
-      <SimpleGrid cols={draft.kind === "file" ? 3 : 2} spacing="sm">
+      <SimpleGrid cols={can(draft, "namesFiles") ? 3 : 2} spacing="sm">
         <Autocomplete
           label="Time zone"
           placeholder="The viewer's"
@@ -46,7 +47,7 @@ export function ReadingFields({ draft, onChange }: StepProps): ReactElement {
           value={draft.timezone ?? ""}
           onChange={(timezone) => onChange(patched(draft, { timezone }))}
         />
-        {draft.kind === "file" && (
+        {can(draft, "namesFiles") && (
           <Autocomplete
             label="Encoding"
             placeholder="Detected"

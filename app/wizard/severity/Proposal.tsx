@@ -2,6 +2,7 @@ import { Button, CloseButton, Code, Text } from "@mantine/core";
 import { IconPointer, IconWand } from "@tabler/icons-react";
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import type { ReactElement } from "react";
+import { DEFAULT_KIND } from "../../../src-worker/model/kinds/kinds.ts";
 import type { ExtractRule } from "../../../src-worker/model/source/severity-rules.ts";
 import { newDraft } from "../draft.ts";
 import { workbench } from "../workbench.ts";
@@ -15,7 +16,7 @@ async function propose(
 ): Promise<{ rule: ExtractRule; gain: number }> {
   const rule = await workbench.proposeRegex(line, { from, to });
   const traces = await workbench.previewSeverity(
-    { ...newDraft("file"), severity_rules: { extract: [rule], remap: [] } },
+    { ...newDraft(DEFAULT_KIND), severity_rules: { extract: [rule], remap: [] } },
     unknown,
   );
   return { rule, gain: traces.filter(({ extracted }) => extracted !== null).length };

@@ -1,30 +1,18 @@
 import { Radio, SimpleGrid, Stack, TextInput } from "@mantine/core";
 import type { ReactElement } from "react";
-import type { ConnectionRecord } from "../../../server/contract/records.ts";
 import type { ConnectionSettings } from "../../../src-worker/model/source/connection.ts";
 import { hasGateway } from "../../shell/hosting.ts";
-import { patched } from "../draft.ts";
-import type { ConnectionFieldProps } from "./field-props.ts";
-import { KubernetesFields } from "./KubernetesFields.tsx";
-import { SecretInput } from "./SecretInput.tsx";
-import { TlsFields } from "./TlsFields.tsx";
-import { useAlternatives } from "./use-alternatives.ts";
+import { SecretInput } from "../../wizard/connection/SecretInput.tsx";
+import { TlsFields } from "../../wizard/connection/TlsFields.tsx";
+import { useAlternatives } from "../../wizard/connection/use-alternatives.ts";
+import { patched } from "../../wizard/draft.ts";
+import type { ConnectionFieldProps, KindForm } from "../form.ts";
+import { TableStep } from "./TableStep.tsx";
+import { tableProblems } from "./table-problems.ts";
+import { useTableBrowse } from "./use-table-browse.ts";
 
-function DockerFields(props: ConnectionFieldProps): ReactElement {
-  const { settings, onChange } = props;
-  return (
-    <>
-      <TextInput
-        className="mono"
-        label="Address"
-        description="As the gateway's machine sees it: unix:///path, tcp://host:2375 or https://host:2376."
-        value={settings.address ?? ""}
-        onChange={({ target }) => onChange(patched(settings, { address: target.value.trim() }))}
-      />
-      {!settings.address?.startsWith("unix:") && <TlsFields {...props} />}
-    </>
-  );
-}
+/** The rest of a wide table's columns are added by name. */
+const COLUMNS_LISTED = 30;
 
 function ClickHouseFields(props: ConnectionFieldProps): ReactElement {
   const { settings, onChange } = props;
@@ -67,12 +55,15 @@ function ClickHouseFields(props: ConnectionFieldProps): ReactElement {
   );
 }
 
-const FIELDS = { docker: DockerFields, kubernetes: KubernetesFields, clickhouse: ClickHouseFields };
-
-export function ConnectionFields({
-  kind,
-  ...props
-}: ConnectionFieldProps & { kind: ConnectionRecord["kind"] }): ReactElement {
-  const Fields = FIELDS[kind];
-  return <Fields {...props} />;
-}
+export const form: KindForm<"clickhouse"> = {
+  connection: { Fields: ClickHouseFields, problem: ({ url }) => (url ? null : "Give ClickHouse's URL") },
+  Scope: TableStep,
+  scopeProblems: (draft) => [
+    draft.table ? null : "Choose a table",
+    ...Object.values(tableProblems(draft)).map((problem) => problem ?? null),
+  ],
+  useColumns(props) {
+    const columns = useTableBrowse(props, "columns").data?.items ?? [];
+    return columns.slice(0, COLUMNS_LISTED).map(({ value }) => value);
+  },
+};

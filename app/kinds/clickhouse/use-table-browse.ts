@@ -1,12 +1,12 @@
 import { type UseQueryResult, useQuery } from "@tanstack/react-query";
-import type { Draft } from "../../../server/contract/records.ts";
 import type { BrowseResult } from "../../../src-worker/model/browse.ts";
 import { catalog } from "../../catalog/active-catalog.ts";
-import { newDraft } from "../draft.ts";
+import { newDraft } from "../../wizard/draft.ts";
+import type { StepProps } from "../../wizard/step-props.ts";
 
 /** A source that names a table lists nothing else, so each list is asked of a draft with only the choices above it. */
 export function useTableBrowse(
-  { source: draft, editing }: Draft,
+  { draft, saved }: StepProps<"clickhouse">,
   what: "databases" | "tables" | "columns",
 ): UseQueryResult<BrowseResult> {
   const source = {
@@ -17,7 +17,7 @@ export function useTableBrowse(
   };
   return useQuery({
     queryKey: ["table-browse", source, what],
-    queryFn: ({ signal }) => catalog.browseDraft({ source, editing }, { what, scope: {} }, signal),
+    queryFn: ({ signal }) => catalog.browseDraft({ source, editing: saved?.slug }, { what, scope: {} }, signal),
     enabled: what !== "columns" || Boolean(draft.table),
     gcTime: 0,
   });

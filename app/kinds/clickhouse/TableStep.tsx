@@ -2,20 +2,15 @@ import { Alert, SimpleGrid, Skeleton, Spoiler, Table } from "@mantine/core";
 import { IconInfoCircle } from "@tabler/icons-react";
 import { type ReactElement, useEffect } from "react";
 import type { BrowseItem } from "../../../src-worker/model/browse.ts";
-import type { Source } from "../../../src-worker/model/source/source.ts";
-import { COLUMN_ROLES } from "../../../src-worker/model/source/table-kind.ts";
+import { COLUMN_ROLES } from "../../../src-worker/model/kinds/clickhouse.ts";
 import { ErrorNotice } from "../../shell/ErrorNotice.tsx";
+import { Section } from "../../wizard/Section.tsx";
+import type { StepProps } from "../../wizard/step-props.ts";
 import { ColumnRoles } from "./ColumnRoles.tsx";
 import { ItemSelect } from "./ItemSelect.tsx";
 import { withProposedColumns, withTable } from "./proposal.ts";
 import { QueryOptions } from "./QueryOptions.tsx";
 import { useTableBrowse } from "./use-table-browse.ts";
-
-interface Props {
-  draft: Source;
-  editing?: string;
-  onChange(next: Source): void;
-}
 
 const SCHEMA_PREVIEW_PX = 124;
 
@@ -43,10 +38,11 @@ function Schema({ columns }: { columns: readonly BrowseItem[] }): ReactElement {
   );
 }
 
-export function TableStep({ draft, editing, onChange }: Props): ReactElement {
-  const databases = useTableBrowse({ source: draft, editing }, "databases");
-  const tables = useTableBrowse({ source: draft, editing }, "tables");
-  const schema = useTableBrowse({ source: draft, editing }, "columns");
+export function TableStep(props: StepProps<"clickhouse">): ReactElement {
+  const { draft, onChange } = props;
+  const databases = useTableBrowse(props, "databases");
+  const tables = useTableBrowse(props, "tables");
+  const schema = useTableBrowse(props, "columns");
   const failed = [databases, tables, schema].find(({ error }) => error);
   const columns = schema.data?.items;
 
@@ -57,7 +53,7 @@ export function TableStep({ draft, editing, onChange }: Props): ReactElement {
   }, [columns, isUndecided, draft, onChange]);
 
   return (
-    <>
+    <Section title="Table" about="Filters, the histogram and facets run in ClickHouse, on this table only.">
       <SimpleGrid cols={2} spacing="sm">
         <ItemSelect
           label="Database"
@@ -97,6 +93,6 @@ export function TableStep({ draft, editing, onChange }: Props): ReactElement {
           <QueryOptions draft={draft} columns={columns.map(({ value }) => value)} onChange={onChange} />
         </>
       )}
-    </>
+    </Section>
   );
 }

@@ -1,14 +1,14 @@
 import { Checkbox, SimpleGrid, TextInput } from "@mantine/core";
 import { type ReactElement, useState } from "react";
-import type { Source } from "../../../src-worker/model/source/source.ts";
+import type { SourceOf } from "../../../src-worker/model/source/source.ts";
 import { parseSettingsText } from "../../../src-worker/model/source/table-settings.ts";
-import { patched } from "../draft.ts";
+import { patched } from "../../wizard/draft.ts";
 import { tableProblems } from "./table-problems.ts";
 
 interface Props {
-  draft: Source;
+  draft: SourceOf<"clickhouse">;
   columns: readonly string[];
-  onChange(next: Source): void;
+  onChange(next: SourceOf<"clickhouse">): void;
 }
 
 export function QueryOptions({ draft, columns, onChange }: Props): ReactElement {

@@ -1,7 +1,7 @@
 import { faultOf } from "../../../src-worker/language/faults.ts";
 import { parseFields } from "../../../src-worker/language/parse-fields.ts";
 import { messageOf } from "../../../src-worker/model/errors.ts";
-import type { Source } from "../../../src-worker/model/source/source.ts";
+import type { SourceOf } from "../../../src-worker/model/source/source.ts";
 import { parseOrderBy } from "../../../src-worker/model/source/table-order.ts";
 import { checkSettings } from "../../../src-worker/model/source/table-settings.ts";
 
@@ -16,7 +16,7 @@ function failureOf(check: () => unknown): string | undefined {
 
 /** Without the table's `columns`, any name passes for one. */
 export function tableProblems(
-  draft: Source,
+  draft: SourceOf<"clickhouse">,
   columns: readonly string[] = (draft.order_by ?? "").split(/[^\w.]+|[`"]/),
 ): Record<"order" | "settings" | "stream" | "rawSql", string | undefined> {
   const timeColumns = [draft.time_column ?? "", draft.date_column ?? ""];

@@ -1,9 +1,9 @@
 import { NativeSelect, SimpleGrid } from "@mantine/core";
 import type { ReactElement } from "react";
 import type { BrowseItem } from "../../../src-worker/model/browse.ts";
-import type { Source } from "../../../src-worker/model/source/source.ts";
-import { COLUMN_ROLES, type ColumnRole } from "../../../src-worker/model/source/table-kind.ts";
-import { patched } from "../draft.ts";
+import { COLUMN_ROLES, type ColumnRole } from "../../../src-worker/model/kinds/clickhouse.ts";
+import type { SourceOf } from "../../../src-worker/model/source/source.ts";
+import { patched } from "../../wizard/draft.ts";
 import { ItemSelect } from "./ItemSelect.tsx";
 
 const ROLES: Record<ColumnRole, { label: string; description: string; none?: string }> = {
@@ -22,9 +22,9 @@ const UNITS = [
 ];
 
 interface Props {
-  draft: Source;
+  draft: SourceOf<"clickhouse">;
   columns: readonly BrowseItem[];
-  onChange(next: Source): void;
+  onChange(next: SourceOf<"clickhouse">): void;
 }
 
 export function ColumnRoles({ draft, columns, onChange }: Props): ReactElement {
@@ -57,7 +57,9 @@ export function ColumnRoles({ draft, columns, onChange }: Props): ReactElement {
           label="The time counts"
           data={UNITS}
           value={draft.time_unit ?? ""}
-          onChange={({ target }) => onChange(patched(draft, { time_unit: target.value as Source["time_unit"] }))}
+          onChange={({ target }) =>
+            onChange(patched(draft, { time_unit: target.value as SourceOf<"clickhouse">["time_unit"] }))
+          }
         />
       )}
     </SimpleGrid>

@@ -1,0 +1,103 @@
+import { List, Radio, Stack, TagsInput, Text } from "@mantine/core";
+import type { ReactElement } from "react";
+import type { GatewayInfo } from "../../server/contract/records.ts";
+import type { Source } from "../../src-worker/model/source/source.ts";
+import { useInfo } from "../catalog/hooks.ts";
+import { ErrorNotice } from "../shell/ErrorNotice.tsx";
+import { hasGateway } from "../shell/hosting.ts";
+import { Loading } from "../shell/Page.tsx";
+import { TestButton } from "../wizard/connection/TestButton.tsx";
+import { useAlternatives } from "../wizard/connection/use-alternatives.ts";
+import { patched } from "../wizard/draft.ts";
+import { Section } from "../wizard/Section.tsx";
+import { useDraftBrowse } from "../wizard/scope/draft-scope.ts";
+import type { StepProps } from "../wizard/step-props.ts";
+import { readingPart } from "../wizard/use-sample.ts";
+import type { KindForm } from "./form.ts";
+
+const FILES_SHOWN = 8;
+
+function whereAllowed(info: GatewayInfo | null): string {
+  if (!info?.canCreateSources) return "Only a source manager can change which files are read.";
+  if (info.allowedFolders.length > 0) return `They must be under ${info.allowedFolders.join(" or ")}.`;
+  return "No folder is allowed yet: start the gateway with --allow-folder DIR.";
+}
+
+function FileFields({ draft, onChange, saved }: StepProps<"file">): ReactElement {
+  const info = useInfo();
+  const place = draft.include ? "server" : "browser";
+  const swap = useAlternatives<Pick<Source, "include" | "exclude">>();
+  const choose = (next: string): void => {
+    const fresh = { include: next === "server" ? [] : undefined, exclude: undefined };
+    onChange({ ...draft, ...(swap(place, { include: draft.include, exclude: draft.exclude }, next) ?? fresh) });
+  };
+  const globs = (key: "include" | "exclude", label: string, placeholder: string): ReactElement => (
+    <TagsInput
+      className="mono"
+      label={label}
+      placeholder={placeholder}
+      // A comma belongs to a glob's {a,b}.
+      splitChars={[]}
+      value={draft[key] ?? []}
+      onChange={(values) =>
+        onChange(key === "include" ? { ...draft, include: values } : patched(draft, { exclude: values }))
+      }
+    />
+  );
+  return (
+    <Section title="Connection" about="Several files merge by time, and gzip is unpacked.">
+      <Radio.Group label="Where the files are" value={place} onChange={choose}>
+        <Stack gap={8} mt={6}>
+          <Radio value="server" label="On the gateway's machine" disabled={!hasGateway} />
+          <Radio value="browser" label="With each viewer, who drops them on this source's page" />
+        </Stack>
+      </Radio.Group>
+      {place === "server" && (
+        <>
+          {globs("include", "Include", `${info?.allowedFolders[0] ?? "/var/log"}/**/*.log`)}
+          {globs("exclude", "Exclude", "**/debug*.log")}
+          <Text size="xs" c="dimmed">
+            Press Enter after each path or glob. {whereAllowed(info)}
+          </Text>
+          <TestButton
+            draft={{ source: readingPart({ draft, saved }), editing: saved?.slug }}
+            disabled={!draft.include?.length}
+          />
+        </>
+      )}
+    </Section>
+  );
+}
+
+function MatchedFiles(props: StepProps<"file">): ReactElement {
+  const files = useDraftBrowse(props, "files");
+  if (files.isPending) return <Loading label="Listing files" />;
+  if (files.isError) return <ErrorNotice error={files.error} onRetry={files.refetch} />;
+  const { items, notes } = files.data;
+  return (
+    <>
+      <Text size="sm">{[`Files that match now: ${items.length}.`, ...notes].join(" ")}</Text>
+      <List listStyleType="none" p={0} ff="monospace" fz="xs" c="dimmed">
+        {items.slice(0, FILES_SHOWN).map(({ value, detail }) => (
+          <List.Item key={value}>{detail ? `${value} (${detail})` : value}</List.Item>
+        ))}
+        {items.length > FILES_SHOWN && <List.Item>and {items.length - FILES_SHOWN} more</List.Item>}
+      </List>
+    </>
+  );
+}
+
+function FileScope(props: StepProps<"file">): ReactElement | null {
+  if (!props.draft.include?.length) return null;
+  return (
+    <Section title="Scope" about="Files that match later join by themselves.">
+      <MatchedFiles {...props} />
+    </Section>
+  );
+}
+
+export const form: KindForm<"file"> = {
+  Location: FileFields,
+  locationProblems: ({ include }) => [include?.length === 0 ? "Name a file or a glob to include" : null],
+  Scope: FileScope,
+};

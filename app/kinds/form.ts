@@ -1,0 +1,60 @@
+import { useSuspenseQuery } from "@tanstack/react-query";
+import type { ComponentType } from "react";
+import {
+  type ConnectionKind,
+  type SecretKey,
+  SOURCE_KINDS,
+  type SourceKind,
+} from "../../src-worker/model/kinds/kinds.ts";
+import type { ConnectionSettings } from "../../src-worker/model/source/connection.ts";
+import type { SourceOf } from "../../src-worker/model/source/source.ts";
+import type { Problem } from "../wizard/problems.ts";
+import type { StepProps } from "../wizard/step-props.ts";
+import { KINDS } from "./kinds.ts";
+
+export interface ConnectionFieldProps {
+  settings: ConnectionSettings;
+  onChange(next: ConnectionSettings): void;
+  /** What is saved already: the settings without their secrets, and which secrets there are. */
+  stored?: { settings: ConnectionSettings; secrets: readonly SecretKey[] };
+}
+
+/** The wizard and the Connections page share it. */
+export interface ConnectionForm {
+  Fields: ComponentType<ConnectionFieldProps>;
+  /** What the settings lack. */
+  problem(settings: ConnectionSettings, stored: readonly SecretKey[]): Problem;
+}
+
+interface SourceForm<Kind extends SourceKind> {
+  connection?: ConnectionForm;
+  /** The first step's sections for keys of the source itself, such as where its files are. */
+  Location?: ComponentType<StepProps<Kind>>;
+  locationProblems?(draft: SourceOf<Kind>): Problem[];
+  /** The sections that the scope step begins with. They may browse the back end. */
+  Scope: ComponentType<StepProps<Kind>>;
+  scopeProblems?(draft: SourceOf<Kind>): Problem[];
+  /** The columns that only the back end knows. */
+  useColumns?(props: StepProps<Kind>): string[];
+}
+
+/** The wizard's fields and checks for one kind of source. */
+export type KindForm<Kind extends SourceKind> = SourceForm<Kind> &
+  ([Kind] extends [ConnectionKind] ? { connection: ConnectionForm } : object);
+
+/** The forms as the wizard sees them. It gives each only drafts of its own kind. */
+export type KindForms = {
+  [Kind in SourceKind]: SourceForm<SourceKind> &
+    (Kind extends ConnectionKind ? { connection: ConnectionForm } : object);
+};
+
+async function loadForms(): Promise<KindForms> {
+  const forms = SOURCE_KINDS.map(async (kind) => [kind, (await KINDS[kind].form()).form]);
+  return Object.fromEntries(await Promise.all(forms));
+}
+
+/** They load together, so that choosing a kind never waits. */
+export function useKindForms(): KindForms {
+  const forever = Number.POSITIVE_INFINITY;
+  return useSuspenseQuery({ queryKey: ["kind-forms"], queryFn: loadForms, staleTime: forever, gcTime: forever }).data;
+}

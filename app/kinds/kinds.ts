@@ -1,0 +1,79 @@
+import { type Icon, IconBrandDocker, IconDatabase, IconFileText, IconSteeringWheel } from "@tabler/icons-react";
+import type { SourceKind } from "../../src-worker/model/kinds/kinds.ts";
+import type { ConnectionSettings } from "../../src-worker/model/source/connection.ts";
+import type { Source } from "../../src-worker/model/source/source.ts";
+import type { KindForm } from "./form.ts";
+
+/** What the explorer's scope picker offers beyond a list for each scope level. Each `key` is one of a `ScopeChoice`. */
+interface Picker {
+  /** What is read in the end, which the selectors select. Without selectors it may be left to the first level. */
+  reads?: string;
+  /** The level that the picker opens on. By default, the first. */
+  opensOn?: string;
+  selectors?: readonly { key: string; label: string; example: string }[];
+  switches?: readonly { key: string; label: string; summary: string }[];
+}
+
+interface PageKind<Kind extends SourceKind> {
+  summary: string;
+  Icon: Icon;
+  /** What a new connection starts with. */
+  connection?: ConnectionSettings;
+  /** What a source reads behind its connection, in a few words. */
+  reads?(source: Source): string;
+  picker?: Picker;
+  /** The wizard's part loads with the wizard, and not with the first screen. */
+  form(): Promise<{ form: KindForm<Kind> }>;
+}
+
+/** The page's registry of the kinds of source. */
+export const KINDS: { [Kind in SourceKind]: PageKind<Kind> } = {
+  docker: {
+    summary: "Containers of one engine",
+    Icon: IconBrandDocker,
+    connection: { address: "unix:///var/run/docker.sock" },
+    form: () => import("./docker.tsx"),
+  },
+  kubernetes: {
+    summary: "Pods of your clusters",
+    Icon: IconSteeringWheel,
+    picker: {
+      reads: "pods",
+      opensOn: "namespaces",
+      selectors: [
+        { key: "pods_label_selector", label: "Label selector", example: "app=shop,tier!=cache" },
+        { key: "pods_field_selector", label: "Field selector", example: "spec.nodeName=node-1" },
+        { key: "pods_flyql_filter", label: "Query over the pod object", example: 'status.phase = "Running"' },
+      ],
+      switches: [
+        { key: "previous", label: "Include the previous run of restarted containers", summary: "previous run" },
+      ],
+    },
+    form: () => import("./kubernetes.tsx"),
+  },
+  clickhouse: {
+    summary: "A table of any size",
+    Icon: IconDatabase,
+    reads: ({ database, table }) => [database, table].filter(Boolean).join("."),
+    form: () => import("./clickhouse/clickhouse.tsx"),
+  },
+  file: {
+    summary: "Server or local files",
+    Icon: IconFileText,
+    reads: ({ include }) => include?.join(", ") || "files opened in the browser",
+    form: () => import("./file.tsx"),
+  },
+};
+
+/** What a new source or connection starts as. */
+export const FIRST_KIND = "docker" satisfies SourceKind;
+
+export function addressOf(settings: ConnectionSettings): string {
+  return settings.address ?? settings.url ?? settings.kubeconfig ?? (settings.in_cluster ? "in-cluster account" : "");
+}
+
+/** Where a source's logs are, in a few words. */
+export function placeOf(source: Source): string {
+  const connection = typeof source.connection === "string" ? source.connection : addressOf(source.connection ?? {});
+  return [connection, KINDS[source.kind].reads?.(source)].filter(Boolean).join(" · ");
+}
