@@ -1,16 +1,9 @@
-import { useSuspenseQuery } from "@tanstack/react-query";
 import type { ComponentType } from "react";
-import {
-  type ConnectionKind,
-  type SecretKey,
-  SOURCE_KINDS,
-  type SourceKind,
-} from "../../src-worker/model/kinds/kinds.ts";
+import type { ConnectionKind, SecretKey, SourceKind } from "../../src-worker/model/kinds/kinds.ts";
 import type { ConnectionSettings } from "../../src-worker/model/source/connection.ts";
 import type { SourceOf } from "../../src-worker/model/source/source.ts";
 import type { Problem } from "../wizard/problems.ts";
 import type { StepProps } from "../wizard/step-props.ts";
-import { KINDS } from "./kinds.ts";
 
 export interface ConnectionFieldProps {
   settings: ConnectionSettings;
@@ -47,14 +40,3 @@ export type KindForms = {
   [Kind in SourceKind]: SourceForm<SourceKind> &
     (Kind extends ConnectionKind ? { connection: ConnectionForm } : object);
 };
-
-async function loadForms(): Promise<KindForms> {
-  const forms = SOURCE_KINDS.map(async (kind) => [kind, (await KINDS[kind].form()).form]);
-  return Object.fromEntries(await Promise.all(forms));
-}
-
-/** They load together, so that choosing a kind never waits. */
-export function useKindForms(): KindForms {
-  const forever = Number.POSITIVE_INFINITY;
-  return useSuspenseQuery({ queryKey: ["kind-forms"], queryFn: loadForms, staleTime: forever, gcTime: forever }).data;
-}

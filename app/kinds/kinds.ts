@@ -1,8 +1,10 @@
 import { type Icon, IconBrandDocker, IconDatabase, IconFileText, IconSteeringWheel } from "@tabler/icons-react";
-import type { SourceKind } from "../../src-worker/model/kinds/kinds.ts";
+import { useSuspenseQuery } from "@tanstack/react-query";
+import type { ScopeChoice } from "../../src-worker/model/feed.ts";
+import { can, descriptorOf, SOURCE_KINDS, type SourceKind } from "../../src-worker/model/kinds/kinds.ts";
 import type { ConnectionSettings } from "../../src-worker/model/source/connection.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
-import type { KindForm } from "./form.ts";
+import type { KindForm, KindForms } from "./form.ts";
 
 /** What the explorer's scope picker offers beyond a list for each scope level. Each `key` is one of a `ScopeChoice`. */
 interface Picker {
@@ -17,8 +19,6 @@ interface Picker {
 interface PageKind<Kind extends SourceKind> {
   summary: string;
   Icon: Icon;
-  /** What a new connection starts with. */
-  connection?: ConnectionSettings;
   /** What a source reads behind its connection, in a few words. */
   reads?(source: Source): string;
   picker?: Picker;
@@ -31,7 +31,6 @@ export const KINDS: { [Kind in SourceKind]: PageKind<Kind> } = {
   docker: {
     summary: "Containers of one engine",
     Icon: IconBrandDocker,
-    connection: { address: "unix:///var/run/docker.sock" },
     form: () => import("./docker.tsx"),
   },
   kubernetes: {
@@ -76,4 +75,30 @@ export function addressOf(settings: ConnectionSettings): string {
 export function placeOf(source: Source): string {
   const connection = typeof source.connection === "string" ? source.connection : addressOf(source.connection ?? {});
   return [connection, KINDS[source.kind].reads?.(source)].filter(Boolean).join(" · ");
+}
+
+/** `All containers`, `api, edge`, `prod / 3 pods, previous run`. */
+export function describeScope(kind: SourceKind, scope: ScopeChoice): string {
+  const { scopeLevels } = descriptorOf({ kind });
+  const { reads = scopeLevels[0]?.what, selectors = [], switches = [] } = KINDS[kind].picker ?? {};
+  const parts = scopeLevels.flatMap(({ key, what }) => {
+    const values = scope[key] ?? [];
+    if (values.length === 0) return [];
+    if (values.length > 2) return [`${values.length} ${what}`];
+    return [values.map((value) => (can({ kind }, "namesFiles") ? value.split(/[\\/]/).at(-1) : value)).join(", ")];
+  });
+  parts.push(...selectors.flatMap(({ key }) => scope[key] ?? []));
+  const switchedOn = switches.filter(({ key }) => scope[key]?.[0] === "true");
+  return [parts.join(" / ") || `All ${reads}`, ...switchedOn.map(({ summary }) => summary)].join(", ");
+}
+
+async function loadForms(): Promise<KindForms> {
+  const forms = SOURCE_KINDS.map(async (kind) => [kind, (await KINDS[kind].form()).form]);
+  return Object.fromEntries(await Promise.all(forms));
+}
+
+/** They load together, so that choosing a kind never waits. */
+export function useKindForms(): KindForms {
+  const forever = Number.POSITIVE_INFINITY;
+  return useSuspenseQuery({ queryKey: ["kind-forms"], queryFn: loadForms, staleTime: forever, gcTime: forever }).data;
 }

@@ -5,9 +5,9 @@ import type { SourceRecord } from "../../server/contract/records.ts";
 import type { ScopeChoice } from "../../src-worker/model/feed.ts";
 import { descriptorOf } from "../../src-worker/model/kinds/kinds.ts";
 import { readsLocalFiles } from "../catalog/inputs.ts";
+import { describeScope } from "../kinds/kinds.ts";
 import { lazyComponent } from "../shell/lazy-component.ts";
 import { Loading } from "../shell/Page.tsx";
-import { describeScope } from "./choices.ts";
 import { LocalFilesMenu } from "./LocalFilesMenu.tsx";
 
 const ScopePanel = lazyComponent(() => import("./ScopePanel.tsx"), "ScopePanel");

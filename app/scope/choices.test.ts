@@ -1,5 +1,6 @@
 import { expect, it } from "vitest";
-import { describeScope, groupChoices, UNLISTED } from "./choices.ts";
+import { describeScope } from "../kinds/kinds.ts";
+import { groupChoices, UNLISTED } from "./choices.ts";
 
 const ITEMS = [
   { value: "web", group: "shop", state: "running", labels: { tier: "front" } },

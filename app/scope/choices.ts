@@ -1,7 +1,5 @@
 import type { BrowseItem } from "../../src-worker/model/browse.ts";
 import type { ScopeChoice } from "../../src-worker/model/feed.ts";
-import { can, descriptorOf, type SourceKind } from "../../src-worker/model/kinds/kinds.ts";
-import { KINDS } from "../kinds/kinds.ts";
 
 export const UNLISTED = "Not listed now";
 
@@ -38,19 +36,4 @@ export function toggled(chosen: string[], values: string[], on: boolean): string
 export function withChoice(scope: ScopeChoice, key: string, values: string[]): ScopeChoice {
   const { [key]: _replaced, ...others } = scope;
   return values.length > 0 ? { ...others, [key]: values } : others;
-}
-
-/** `All containers`, `api, edge`, `prod / 3 pods, previous run`. */
-export function describeScope(kind: SourceKind, scope: ScopeChoice): string {
-  const { scopeLevels } = descriptorOf({ kind });
-  const { reads = scopeLevels[0]?.what, selectors = [], switches = [] } = KINDS[kind].picker ?? {};
-  const parts = scopeLevels.flatMap(({ key, what }) => {
-    const values = scope[key] ?? [];
-    if (values.length === 0) return [];
-    if (values.length > 2) return [`${values.length} ${what}`];
-    return [values.map((value) => (can({ kind }, "namesFiles") ? value.split(/[\\/]/).at(-1) : value)).join(", ")];
-  });
-  parts.push(...selectors.flatMap(({ key }) => scope[key] ?? []));
-  const switchedOn = switches.filter(({ key }) => scope[key]?.[0] === "true");
-  return [parts.join(" / ") || `All ${reads}`, ...switchedOn.map(({ summary }) => summary)].join(", ");
 }

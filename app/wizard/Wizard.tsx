@@ -7,7 +7,7 @@ import { can } from "../../src-worker/model/kinds/kinds.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
 import { hasStatus } from "../catalog/api-error.ts";
 import { useInfo } from "../catalog/hooks.ts";
-import { useKindForms } from "../kinds/form.ts";
+import { useKindForms } from "../kinds/kinds.ts";
 import { ErrorNotice } from "../shell/ErrorNotice.tsx";
 import { lazyComponent } from "../shell/lazy-component.ts";
 import { Loading } from "../shell/Page.tsx";

@@ -1,10 +1,9 @@
-import { can, connects, type SourceKind } from "../../src-worker/model/kinds/kinds.ts";
+import { can, connects, descriptorOf, type SourceKind } from "../../src-worker/model/kinds/kinds.ts";
 import type { ConnectionSettings } from "../../src-worker/model/source/connection.ts";
-import { shapeOf } from "../../src-worker/model/source/key-types.ts";
+import { shapeOf } from "../../src-worker/model/source/kind-keys.ts";
 import type { Source, SourceOf } from "../../src-worker/model/source/source.ts";
 import { SOURCE_DEFAULTS } from "../catalog/page-sources.ts";
 import { slugify } from "../catalog/slug.ts";
-import { KINDS } from "../kinds/kinds.ts";
 import { hasGateway } from "../shell/hosting.ts";
 
 function isBlank(value: unknown): boolean {
@@ -20,7 +19,9 @@ export function patched<Target extends object>(target: Target | undefined, chang
 
 export function newConnection(kind: SourceKind): ConnectionSettings | undefined {
   if (!connects(kind)) return undefined;
-  return can({ kind }, "connectsDirectly") && !hasGateway ? { direct: true } : (KINDS[kind].connection ?? {});
+  return can({ kind }, "connectsDirectly") && !hasGateway
+    ? { direct: true }
+    : { ...descriptorOf({ kind }).connection?.initial };
 }
 
 /** Its viewers bring the files. */

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
+import { connects } from "../../src-worker/model/kinds/kinds.ts";
 import { SECRET_KEYS } from "../../src-worker/model/source/connection.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
 import type { Store } from "../catalog/catalog.ts";
@@ -60,7 +61,7 @@ export async function demandConnectionUse(
       if (!changed || !(error instanceof Refusal)) throw error;
       throw new Refusal(403, `${deed} needs the right to use the connection "${source.connection}".`);
     }
-  } else if (source.kind === "file") {
+  } else if (!connects(source.kind)) {
     if (!canCreateSources(caller))
       throw new Refusal(403, `${deed} needs the source manager role, since it names files.`);
   } else if (!canManageConnections(caller)) {

@@ -1,8 +1,8 @@
 import type { BrowseItem, BrowseRequest, BrowseResult, TestResult } from "../model/browse.ts";
 import { UserError } from "../model/errors.ts";
 import { valueToText } from "../model/json.ts";
+import { COLUMN_ROLES } from "../model/kinds/clickhouse.ts";
 import type { Source } from "../model/source/source.ts";
-import { COLUMN_ROLES } from "../model/source/table-kind.ts";
 import { ALL_TIME } from "../model/time.ts";
 import { getKey } from "../model/value.ts";
 import { openConnected } from "./connected.ts";

@@ -44,10 +44,3 @@ export interface Row {
 
 /** The columns of every row, whatever its source. */
 export const ROW_COLUMNS = ["time", "severity", "body", "attributes", "resource", "pattern"] as const;
-
-/** The columns that each kind of line source adds. */
-export const LINE_SOURCE_COLUMNS = {
-  file: ["file", "line"],
-  docker: ["container_name", "container_id", "container_short_id", "stream", "status", "labels"],
-  kubernetes: ["context", "namespace", "pod", "container", "node", "status", "labels", "annotations"],
-} as const;

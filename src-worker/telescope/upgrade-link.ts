@@ -1,3 +1,4 @@
+import { can } from "../model/kinds/kinds.ts";
 import type { Source } from "../model/source/source.ts";
 import { type Origin, upgradeFields, upgradeGroupBy, upgradeQuery } from "./upgrade.ts";
 
@@ -20,7 +21,7 @@ const UPGRADES: Readonly<Record<string, Upgrade>> = {
 export function upgradeLink(params: URLSearchParams, source: Source): URLSearchParams {
   const { dialect, kind } = source;
   if (!dialect) return params;
-  const origin = { dialect, isSql: kind === "clickhouse" };
+  const origin = { dialect, isSql: can({ kind }, "speaksSql") };
   return new URLSearchParams(
     [...params].map(([name, text]) => [
       name,

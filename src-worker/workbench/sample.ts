@@ -1,6 +1,7 @@
 import { maskerOf } from "../engine/optional-stages.ts";
 import { batchOf, type Entry, entriesOf } from "../model/entries.ts";
 import type { StreamInfo } from "../model/feed.ts";
+import { can } from "../model/kinds/kinds.ts";
 import type { SeverityTrace } from "../model/severity-trace.ts";
 import type { Source } from "../model/source/source.ts";
 import { type Clock, localTimeZone } from "../model/time.ts";
@@ -35,7 +36,7 @@ export async function readEntries(source: Source, file: Blob): Promise<string[]>
 
 async function afterOperators(source: Source, entries: Entry[]): Promise<Entry[]> {
   // On a table, operators change only how fetched rows are shown.
-  if (source.operators.length === 0 || source.kind === "clickhouse") return entries;
+  if (source.operators.length === 0 || can(source, "isTable")) return entries;
   const { createPipeline } = await import("../pipeline/pipeline.ts");
   const results: Entry[] = [];
   const pipeline = createPipeline(source.operators, clockOf(source));

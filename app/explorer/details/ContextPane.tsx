@@ -4,8 +4,8 @@ import { IconArrowLeft } from "@tabler/icons-react";
 import { useVirtualizer } from "@tanstack/react-virtual";
 import { type ReactElement, useCallback, useEffect, useLayoutEffect, useRef, useState } from "react";
 import type { DisplayRow } from "../../../src-worker/engine/api.ts";
+import { descriptorOf } from "../../../src-worker/model/kinds/kinds.ts";
 import type { RowRef } from "../../../src-worker/model/row.ts";
-import type { SourceKind } from "../../../src-worker/model/source/source.ts";
 import { ErrorNotice } from "../../shell/ErrorNotice.tsx";
 import { ROW_HEIGHT } from "../grid/anchor.ts";
 import gridClasses from "../grid/Grid.module.css";
@@ -19,12 +19,6 @@ import type { ContextReach } from "../state/explorer-state.ts";
 import classes from "./Details.module.css";
 import { useContextRows } from "./use-context-rows.ts";
 
-const STREAM_NAMES: Record<SourceKind, string> = {
-  file: "file",
-  docker: "container",
-  kubernetes: "container",
-  clickhouse: "origin",
-};
 /** More lines load when the reader comes this near to an end. */
 const MARGIN_ROWS = 10;
 const NO_ROWS: DisplayRow[] = [];
@@ -120,7 +114,7 @@ export function ContextPane(): ReactElement {
   const update = useUpdate();
   const reach = useSetting("context");
   const row = useSetting("row");
-  const kind = useExplorer(({ source }) => source.kind);
+  const placeName = useExplorer(({ source }) => descriptorOf(source).placeName);
   const [around, setAround] = useState({ row, reach });
   if (around.reach !== reach) setAround({ row, reach });
   return (
@@ -144,7 +138,7 @@ export function ContextPane(): ReactElement {
           value={reach}
           onChange={(context) => update({ context }, "replace")}
           data={[
-            { value: "stream", label: `Same ${STREAM_NAMES[kind]}` },
+            { value: "stream", label: `Same ${placeName}` },
             { value: "all", label: "Everything" },
           ]}
         />

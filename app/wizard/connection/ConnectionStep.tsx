@@ -9,8 +9,7 @@ import {
 } from "../../../src-worker/model/kinds/kinds.ts";
 import type { Source } from "../../../src-worker/model/source/source.ts";
 import { useConnections, useInfo } from "../../catalog/hooks.ts";
-import { useKindForms } from "../../kinds/form.ts";
-import { addressOf } from "../../kinds/kinds.ts";
+import { addressOf, useKindForms } from "../../kinds/kinds.ts";
 import { ErrorNotice } from "../../shell/ErrorNotice.tsx";
 import { carryOver, newConnection, newDraft } from "../draft.ts";
 import { Section } from "../Section.tsx";

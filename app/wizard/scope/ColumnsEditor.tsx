@@ -3,7 +3,7 @@ import { IconPlus, IconX } from "@tabler/icons-react";
 import { type ReactElement, useState } from "react";
 import { descriptorOf } from "../../../src-worker/model/kinds/kinds.ts";
 import type { ColumnSettings } from "../../../src-worker/model/source/source.ts";
-import { useKindForms } from "../../kinds/form.ts";
+import { useKindForms } from "../../kinds/kinds.ts";
 import { patched } from "../draft.ts";
 import type { StepProps } from "../step-props.ts";
 

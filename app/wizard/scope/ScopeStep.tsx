@@ -1,6 +1,6 @@
 import type { ReactElement } from "react";
 import { can } from "../../../src-worker/model/kinds/kinds.ts";
-import { useKindForms } from "../../kinds/form.ts";
+import { useKindForms } from "../../kinds/kinds.ts";
 import { isDirect, takesLocalFiles } from "../draft.ts";
 import { Section } from "../Section.tsx";
 import type { StepProps } from "../step-props.ts";

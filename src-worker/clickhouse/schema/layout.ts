@@ -1,7 +1,7 @@
 import { nearest } from "../../language/faults.ts";
 import { UserError } from "../../model/errors.ts";
+import type { ColumnRole, TIME_UNITS } from "../../model/kinds/clickhouse.ts";
 import type { Source } from "../../model/source/source.ts";
-import type { ColumnRole, TIME_UNITS } from "../../model/source/table-kind.ts";
 import { parseOrderBy } from "../../model/source/table-order.ts";
 import { checkSettings, type QuerySettings } from "../../model/source/table-settings.ts";
 import type { Client } from "../connection/client.ts";

@@ -1,4 +1,4 @@
-import type { ColumnRole } from "../../model/source/table-kind.ts";
+import type { ColumnRole } from "../../model/kinds/clickhouse.ts";
 import type { ColumnType } from "./column-type.ts";
 import type { Column } from "./columns.ts";
 

@@ -46,6 +46,8 @@ export interface Descriptor {
     keys: Keys;
     /** Its further keys, which hold text that is stored encrypted and is never shown or exported. */
     secretKeys: readonly string[];
+    /** What a new connection starts with in the wizard. */
+    initial?: Readonly<Record<string, string | number | boolean>>;
   };
   /** The columns that each row has, beyond those of every source. */
   columns: readonly string[];

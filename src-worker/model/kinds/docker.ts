@@ -20,6 +20,7 @@ export const docker = {
       ...tlsKeys(types),
     }),
     secretKeys: ["client_key"],
+    initial: { address: "unix:///var/run/docker.sock" },
   },
   columns: ["container_name", "container_id", "container_short_id", "stream", "status", "labels"],
   placeColumns: ["container_id", "container_name"],

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { SECRET_KEYS, type SecretKey, SOURCE_KINDS } from "../kinds/kinds.ts";
-import { shapeOf } from "./key-types.ts";
+import { shapeOf } from "./kind-keys.ts";
 
 export { SECRET_KEYS, type SecretKey };
 

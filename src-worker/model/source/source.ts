@@ -3,7 +3,7 @@ import { UserError } from "../errors.ts";
 import { describeIssues } from "../issues.ts";
 import { DEFAULT_KIND, SOURCE_KINDS, type SourceKind } from "../kinds/kinds.ts";
 import { type ConnectionSettings, connectionSettingsSchema, withoutSecrets } from "./connection.ts";
-import { shapeOf } from "./key-types.ts";
+import { shapeOf, withoutForeignKeys } from "./kind-keys.ts";
 import { processingKeys } from "./processing.ts";
 import { readingKeys } from "./reading.ts";
 import { severityRulesSchema } from "./severity-rules.ts";
@@ -28,8 +28,8 @@ const columnSettings = z.strictObject({
   values: z.array(z.string()).optional(),
 });
 
-/** The source file, which is also what the wizard edits and the catalog stores. */
-export const sourceSchema = z.strictObject({
+/** A source as it may be written, with the keys of any kind. */
+export const writtenSourceSchema = z.strictObject({
   version: z.literal(SOURCE_VERSION, `this release reads version ${SOURCE_VERSION} only`).default(SOURCE_VERSION),
   slug: slugSchema.optional(),
   name: z.string().optional(),
@@ -57,7 +57,21 @@ export const sourceSchema = z.strictObject({
   dialect: z.enum(["telescope-1", "telescope-2", "telescope-3"]).optional(),
 });
 
-export type Source = z.output<typeof sourceSchema>;
+type Written = z.output<typeof writtenSourceSchema>;
+
+export type SourceOf<Kind extends SourceKind> = Kind extends SourceKind
+  ? { kind: Kind } & Omit<Written, "kind">
+  : never;
+
+/** The source file, which is also what the wizard edits and the catalog stores. */
+export type Source = SourceOf<SourceKind>;
+
+export function toSource(written: Written, warn?: (path: string[], message: string) => void): Source {
+  return withoutForeignKeys(written, warn) as Source;
+}
+
+export const sourceSchema = writtenSourceSchema.transform((written) => toSource(written));
+
 export type ColumnSettings = z.output<typeof columnSettings>;
 
 /** A source whose shared connection, if it names one, has been looked up. */

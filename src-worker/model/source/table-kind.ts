@@ -1,1 +1,0 @@
-export { COLUMN_ROLES, type ColumnRole, TIME_UNITS } from "../kinds/clickhouse.ts";
