@@ -1,6 +1,6 @@
 import { useDebouncedValue } from "@mantine/hooks";
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
-import { review, withTextSearchFix } from "../../src-worker/language/assist/notes.ts";
+import { dependsOnNames, review, withTextSearchFix } from "../../src-worker/language/assist/notes.ts";
 import type { Diagnostic } from "../../src-worker/model/errors.ts";
 import { engine, useEngineStatus } from "../engine/client.ts";
 import { type LanguageEditorProps, subjectOf } from "./props.ts";
@@ -20,9 +20,8 @@ async function diagnose(props: LanguageEditorProps, hasRows: boolean, signal: Ab
     .unknownNames(props.view.range, isQuery ? "query" : "fields", subject.text, signal)
     .catch(() => []);
   if (!isQuery) return [...unknown, ...local];
-  // The notes that need names are about `name:value` and about columns, and are not worth a query to a table.
-  const needsNames =
-    props.source.kind !== "clickhouse" && [":", ...props.columns].some((part) => subject.text.includes(part));
+  // The notes that need names are not worth a query to a table.
+  const needsNames = props.source.kind !== "clickhouse" && dependsOnNames(subject);
   const names = needsNames ? (await suggestNames(props)).map(({ name }) => name) : [];
   return [...unknown.map((diagnostic) => withTextSearchFix(diagnostic, subject)), ...review(subject, names)];
 }

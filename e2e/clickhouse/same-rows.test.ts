@@ -27,6 +27,20 @@ const stored = fc.record({
   maybe: fc.option(fc.oneof(any.awkwardText, any.jsonLine), { freq: 3 }),
   count: fc.constantFrom("0", "1", "-1", "10", "9007199254740992", "9007199254740993").map(numberFromText),
   ratio: fc.option(fc.constantFrom(0, 1, 1.5, -1, 10), { freq: 3 }),
+  took: fc.constantFrom(
+    "1s",
+    "1100ms",
+    "1.1 s",
+    "-2s",
+    "0.75ms",
+    "1m30s",
+    "1.5m",
+    "1KB",
+    "1024B",
+    "2GiB",
+    "90",
+    "slow",
+  ),
   flag: fc.boolean(),
   tags: fc.array(any.awkwardText, { maxLength: 3 }),
   attributes: textMap,
@@ -68,7 +82,7 @@ describe.skipIf(skipClickHouse())("the SQL compiler and the in-memory matcher", 
   beforeAll(async () => {
     await clickhouse.sql(`CREATE TABLE mixed (
       id UInt32, at DateTime64(9, 'UTC'), line String, level LowCardinality(String), name String, maybe Nullable(String),
-      count Int64, ratio Nullable(Float64), flag Bool, tags Array(String),
+      count Int64, ratio Nullable(Float64), took String, flag Bool, tags Array(String),
       attributes Map(LowCardinality(String), String), resource Map(String, String)
     ) ENGINE = MergeTree ORDER BY at`);
     await clickhouse.insert(
@@ -112,6 +126,25 @@ describe.skipIf(skipClickHouse())("the SQL compiler and the in-memory matcher", 
       .condition(bare("time"), instant)
       .filter(({ type }) => type === "compare" || type === "in" || type === "null");
     return selectTheSameRows(fc.oneof(any.condition(bare("severity"), levelWord), times), RUNS / 2);
+  });
+
+  test("agree on quantities", () => {
+    const compared = any.condition(any.fieldRef(fc.constant(["took"]), null), any.quantityLiteral);
+    return selectTheSameRows(
+      compared.filter(({ type }) => type === "compare" || type === "in"),
+      RUNS / 2,
+    );
+  });
+
+  test("agree on what escapes hide, and on a thousand alternatives", async () => {
+    await selectTheSameRows(
+      fc.constantFrom(...'é日😀=$kB"\n').map((text) => ({ type: "text", text, span: { from: 0, to: 0 } })),
+      RUNS / 2,
+    );
+    const many = (term: (at: number) => string) =>
+      parseQuery(Array.from({ length: 1000 }, (_, at) => term(at)).join(" or "), []);
+    await selectTheSameRows(fc.constant(many((at) => `"é${at || ""}"`)), 1);
+    await selectTheSameRows(fc.constant(many((at) => `count = ${at}`)), 1);
   });
 
   test("agree on text search and logic", () =>

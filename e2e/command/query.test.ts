@@ -38,6 +38,27 @@ describe("rows", () => {
     );
   });
 
+  it("cannot reorder a terminal's text", () => {
+    expect(logloupe(["query", "--fields", "body"], "a\u202eb\u2066c\n").stdout).toBe("a\\u202eb\\u2066c\n");
+  });
+
+  it("come from every --source", () => {
+    for (const name of ["a", "b"]) writeFileSync(join(folder, `${name}.yaml`), `include: [${name}.log]`);
+    const { stdout } = query("--source", "a.yaml", "--source", "b.yaml", "--fields", "file");
+    expect(stdout).toBe("a.log\na.log\nb.log\na.log\n");
+  });
+
+  it("are asked for with remarks on likely slips, each with its place and its fix", () => {
+    const { status, stderr } = query("a.log", "--query", "x", "--query", "service => pay or ms > 1,000 or ms < 1s");
+    expect(status).toBe(0);
+    expect(stderr.trim().split("\n")).toEqual([
+      expect.stringContaining("--query is given more than once"),
+      expect.stringContaining("(at character 1). Try: service = pay or"),
+      expect.stringContaining("(at character 19). Try: service => pay or ms > 1000 or"),
+      expect.stringContaining("ms holds numbers with no unit"),
+    ]);
+  });
+
   it("are bounded by time, and --limit keeps the newest", () => {
     const args = ["a.log", "--format", "ndjson", "--fields", "ms as took"];
     expect(json(query(...args, "--limit", "2").stdout)).toEqual([{ took: 20 }, { took: 900 }]);
@@ -88,7 +109,7 @@ describe("bad input is exit 2 with its cause", () => {
     [["a.log", "--apdex", "1"], /--apdex needs --measure/],
     [["a.log", "--source", "gone.yaml"], /gone\.yaml/],
     [["gone.log"], /gone\.log/],
-    [["runaway.log", "--query", "body ~ '^(?=a)(a+)+$'"], /\^\(\?=a\)\(a\+\)\+\$ took too long/],
+    [["runaway.log", "--query", "body ~ '^(?=a)(a+)+$'"], /\^\(\?=a\)\(a\+\)\+\$ took too long.*\n$/],
   ])("%j", (args, cause) => {
     expect(query(...args)).toMatchObject({ status: 2, stdout: "", stderr: expect.stringMatching(cause) });
   });

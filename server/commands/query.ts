@@ -4,7 +4,7 @@ import { EXPORT_FORMATS, type ExportFormat } from "../../src-worker/format/expor
 import type { ScopeChoice } from "../../src-worker/model/feed.ts";
 
 export interface QueryOptions {
-  source?: string;
+  source?: string[];
   scope: ScopeChoice;
   query: string;
   fields: string;
@@ -36,6 +36,22 @@ function addChoice(text: string, scope: ScopeChoice): ScopeChoice {
   return { ...scope, [key]: [...(scope[key] ?? []), value] };
 }
 
+function addPath(path: string, paths: string[] = []): string[] {
+  return [...paths, path];
+}
+
+/** The last of a repeated option wins, which suits an alias with a default format, and must not drop a filter unsaid. */
+function noteRepeats(command: Command): void {
+  const lists = ["source", "scope", "format"];
+  for (const option of command.options.filter((one) => one.required && !lists.includes(one.name()))) {
+    let count = 0;
+    command.on(`option:${option.name()}`, () => {
+      if (++count === 2)
+        process.stderr.write(`logloupe: ${option.long} is given more than once, and only the last counts\n`);
+    });
+  }
+}
+
 const EXAMPLES = `
 Examples:
   logloupe query app.log --query 'severity = ERROR and timeout'
@@ -43,11 +59,11 @@ Examples:
   logloupe query app.log --stats service --measure duration_ms --apdex 200`;
 
 export function registerQuery(program: Command): void {
-  program
+  const command = program
     .command("query")
     .description("print the matching rows, oldest first")
     .argument("[files...]", "log files or globs; - is standard input")
-    .option("--source <file>", "a source file: what to read, and its rules")
+    .option("--source <file>", "a source file: what to read, and its rules; several are merged", addPath)
     .addOption(
       new Option("--scope <key=value>", "narrow the source, as in container=api")
         .argParser(addChoice)
@@ -72,4 +88,5 @@ export function registerQuery(program: Command): void {
       const { runQuery } = await import("../query/run-query.ts");
       await runQuery(files, options);
     });
+  noteRepeats(command);
 }

@@ -26,8 +26,13 @@ function withFiles(source: Source, files: string[]): Source {
   return { ...source, include: ["-"] };
 }
 
-export async function sourcesFor(files: string[], sourceFile: string | undefined): Promise<ConnectedSource[]> {
-  const sources = sourceFile === undefined ? [parseSource({})] : await readSourceFile(sourceFile, checkSource, warn);
+export async function sourcesFor(files: string[], sourceFiles: string[] = []): Promise<ConnectedSource[]> {
+  const sources = sourceFiles.length === 0 ? [parseSource({})] : [];
+  for (const path of new Set(sourceFiles)) sources.push(...(await readSourceFile(path, checkSource, warn)));
+  const namesNoInput = (source: Source): boolean => can(source, "namesFiles") && !source.include?.length;
+  if (sourceFiles.length > 1 && (files.length > 0 || sources.some(namesNoInput))) {
+    throw new UserError("With several --source files, each must say what it reads: no other input can be given");
+  }
   return sources.map((source) => connected(withFiles(source, files)));
 }
 

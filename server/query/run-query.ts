@@ -1,6 +1,8 @@
 import { unknownNames } from "../../src-worker/engine/answers/fields.ts";
+import { remarksOnQuery } from "../../src-worker/engine/answers/remarks.ts";
 import { describeProblem } from "../../src-worker/engine/load/load.ts";
 import { filterOf, type Session } from "../../src-worker/engine/session.ts";
+import { describeDiagnostic } from "../../src-worker/language/faults.ts";
 import { parseFields } from "../../src-worker/language/parse-fields.ts";
 import { parseQuery } from "../../src-worker/language/parse-query.ts";
 import { fieldsOfQuery } from "../../src-worker/language/walk.ts";
@@ -20,7 +22,9 @@ function parseFlags(query: string, fieldLists: Record<string, string>, columns: 
     try {
       return { flag, text, fields: flag === "--query" ? fieldsOfQuery(parseQuery(text, columns)) : parseFields(text) };
     } catch (error) {
-      throw error instanceof LanguageError ? new UserError(`${flag}: ${error.message}`) : error;
+      throw error instanceof LanguageError
+        ? new UserError(`${flag}: ${describeDiagnostic(error.diagnostic, text)}`)
+        : error;
     }
   });
 }
@@ -90,6 +94,9 @@ export async function runQuery(files: string[], options: QueryOptions): Promise<
     range,
     signal,
   );
+  for (const remark of await remarksOnQuery(session, options.query, signal)) {
+    warn(`--query: ${describeDiagnostic(remark, options.query)}`);
+  }
   await report.print(session, filterOf(session, { query: options.query, range, clock, order: "oldest" }), signal);
   noteLosses(session, range);
   tell();

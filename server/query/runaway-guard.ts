@@ -13,7 +13,10 @@ export function guardAgainstRunaways(): void {
   let matches = 0;
   watchRiskyPatterns((source, match) => {
     if (!patterns.has(source)) {
-      watchdog ??= new Worker(new URL("runaway-watchdog.js", import.meta.url), { workerData: state });
+      watchdog ??= new Worker(new URL("runaway-watchdog.js", import.meta.url), {
+        workerData: state,
+        trackUnmanagedFds: false,
+      });
       watchdog.unref();
       watchdog.postMessage(source);
       patterns.set(source, patterns.size);

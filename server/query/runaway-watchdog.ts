@@ -1,4 +1,4 @@
-import { writeSync } from "node:fs";
+import { closeSync, writeSync } from "node:fs";
 import { Session } from "node:inspector";
 import { parentPort, workerData } from "node:worker_threads";
 import { withoutControls } from "../../src-worker/format/export.ts";
@@ -22,6 +22,8 @@ const timer = setInterval(() => {
   clearInterval(timer);
   const { message } = runawayError([patterns[Atomics.load(state, PATTERN)] ?? ""]);
   writeSync(STANDARD_ERROR, `logloupe: ${withoutControls(message)}\n`);
+  // With an inspector connected, Node announces its exit there: "Waiting for the debugger to disconnect...".
+  closeSync(STANDARD_ERROR);
   // Only the inspector can interrupt the main thread in the middle of a match, and only that thread can set the status.
   const inspector = new Session();
   inspector.connectToMainThread();

@@ -9,6 +9,7 @@ import { exportMetrics, exportSnapshot, exportText } from "./answers/exports.ts"
 import { facet, listFields, unknownNames } from "./answers/fields.ts";
 import { histogram } from "./answers/histogram.ts";
 import { patterns } from "./answers/patterns.ts";
+import { unitMismatches } from "./answers/remarks.ts";
 import { displayRows } from "./answers/rows.ts";
 import { stats } from "./answers/stats.ts";
 import type { Engine, Status, View } from "./api.ts";
@@ -69,9 +70,10 @@ export function createEngine(onStatus: (status: Status) => void): Engine {
 
     async unknownNames(range, language, text, signal) {
       const session = await current.session();
-      const fields =
-        language === "query" ? fieldsOfQuery(parseQuery(text, session.dataset.columns)) : parseFields(text);
-      return unknownNames(session, fields, text, range, signal);
+      if (language !== "query") return unknownNames(session, parseFields(text), text, range, signal);
+      const query = parseQuery(text, session.dataset.columns);
+      const unknown = await unknownNames(session, fieldsOfQuery(query), text, range, signal);
+      return unknown.length > 0 ? unknown : unitMismatches(session, query, signal);
     },
 
     statements: async () => (await current.session()).statements(),

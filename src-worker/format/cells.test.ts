@@ -30,6 +30,11 @@ describe("marks", () => {
     const [cell] = await cells(rowOf(line, { columns: { file: "app.log" } }), field, filter);
     expect(withMarks(cell)).toBe(expected);
   });
+
+  test("a hit that escapes hide is marked where it is written", async () => {
+    const [cell] = await cells(rowOf(String.raw`INFO \/a hist\u00f3rico \\\"x\\\" end`), "body", `histórico '"x"'`);
+    expect(withMarks(cell)).toBe(String.raw`INFO \/a «hist\u00f3rico» «\\\"x\\\"» end`);
+  });
 });
 
 describe("ANSI", () => {

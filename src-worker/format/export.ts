@@ -13,9 +13,12 @@ interface LineWriter {
 }
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: these are the characters that a terminal would act on
-const CONTROLS = /[\u0000-\u0008\u000b-\u001f\u007f-\u009f]/g;
+const CONTROLS = /[\u0000-\u0008\u000b-\u001f\u007f-\u009f\p{Bidi_Control}]/gu;
 
-/** Spells out control characters other than tab and newline. Inside a JSON string the result means the same text. */
+/**
+ * Spells out control characters other than tab and newline, and those that make a terminal reorder text. Inside a JSON
+ * string the result means the same text.
+ */
 export function withoutControls(text: string): string {
   return text.replace(CONTROLS, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`);
 }

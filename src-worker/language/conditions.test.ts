@@ -27,6 +27,11 @@ test.each([
   ["> 5", '5.5 "10"', '5 "x" "" true [9] null'],
   ['> "5"', '10 "10" "x"', '"-" true'],
   ['> "\uffff"', '"😀"', '"z"'],
+  ["> 1s", '"1.5s" "1m" "1001ms"', '"900ms" "1000ms" "2GB" 2000 "2000" "timeout"'],
+  ['<= "1KiB"', '"1KB" "1024B" "0x"', '"1MB" "1025B"'],
+  ["= 1.1s", '"1.1s" "1100ms"', '"1s" "1100B" 1100'],
+  ['= "1s"', '"1s"', '"1000ms"'],
+  ["not in [1m30s, 1KB]", '"1m" "1KiB" 90', '"90s" "1000B" -'],
   [">= null", "", "- null 1"],
   ["has 1", '[1] ["1"] {"1":null} "210" 210', "[11] {} null"],
   ["has null", '[null] "nullable"', '["null"] -'],
@@ -93,4 +98,25 @@ test("folding keeps offsets, works per code point and makes nothing ASCII", () =
   }
   const text = fc.string({ unit: fc.constantFrom(..."aAΣσςİ\u212aÉ ") });
   fc.assert(fc.property(text, (one) => foldCase(one) === [...one].map(foldCase).join("")));
+});
+
+test.each([
+  ["histórico", String.raw`{"m":"HIST\u00d3RICO"}`, true],
+  ["/api/orders", String.raw`{"m":"GET \/api\/orders"}`, true],
+  ["'user \"ann\"'", String.raw`{"log":"{\"m\":\"user \\\"ann\\\"\"}"}`, true],
+  ["😀", String.raw`INFO {"m":"\ud83d\ude00"}`, true],
+  [String.raw`"C:\data\new"`, String.raw`{"m":"C:\\data\\new"}`, true],
+  [String.raw`"\u00f3"`, String.raw`{"m":"\u00f3"}`, true],
+  ["ó", String.raw`{"m":"u00f3 \u00f4 \ud83d"}`, false],
+])("the search for %s in %s", (query, line, expected) => {
+  expect(matches(query, line)).toBe(expected);
+});
+
+test("a level's other spellings find its rows, unless they are quoted or name a level of their own", () => {
+  const levelsFor = (query) =>
+    ["WARN", "warning", "ERROR", "INFO", "notice"].filter((severity) => matches(query, rowOf("x", { severity })));
+  expect(levelsFor("severity = warning")).toEqual(["WARN", "warning"]);
+  expect(levelsFor("severity not in (err, Warning)")).toEqual(["INFO", "notice"]);
+  expect(levelsFor('severity = "warning"')).toEqual(["warning"]);
+  expect(levelsFor("severity = notice")).toEqual(["notice"]);
 });

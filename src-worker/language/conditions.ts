@@ -6,6 +6,7 @@ import { ExactNumber, isMap, type Value } from "../model/value.ts";
 import { compareNumbers, compareText, type Numeric, order, toNumeric } from "./compare.ts";
 import { likeToRegex } from "./like.ts";
 import { isBareColumn } from "./paths.ts";
+import { boundingQuantity, isQuantityLiteral, toQuantity } from "./quantity.ts";
 import { compilePattern } from "./regex/pattern.ts";
 import { foldCase } from "./text-search.ts";
 import { isTimeCall, resolveTimeLiteral } from "./time-literal.ts";
@@ -56,18 +57,25 @@ function equalsAny(literals: readonly Literal[], context: Context): (value: Pres
   const texts = new Set<string>();
   const instants = new Set<Nanos | undefined>();
   const numbers = new Map<number, Numeric[]>();
+  const amounts = { duration: new Set<number>(), size: new Set<number>() };
   for (const literal of literals) {
     const instant = instantOf(literal, context);
     if (instant !== undefined) instants.add(instant);
     else if (typeof literal === "string" || typeof literal === "boolean") texts.add(fold(String(literal)));
     else if (typeof literal === "number" || literal instanceof ExactNumber) {
       const number = toNumeric(literal)!;
-      numbers.set(number.float, [...(numbers.get(number.float) ?? []), number]);
+      if (!numbers.get(number.float)?.push(number)) numbers.set(number.float, [number]);
+    } else if (isQuantityLiteral(literal)) {
+      const { kind, amount } = toQuantity(literal.quantity)!;
+      amounts[kind].add(amount);
     }
   }
+  const hasQuantities = literals.some(isQuantityLiteral);
   return (value) => {
     if (texts.size > 0 && texts.has(fold(valueToText(value)))) return true;
     if (instants.size > 0 && instants.has(timeOf(value, context.clock))) return true;
+    const quantity = hasQuantities ? toQuantity(value) : undefined;
+    if (quantity) return amounts[quantity.kind].has(quantity.amount);
     const number = numbers.size > 0 ? toNumeric(value) : undefined;
     return (
       number !== undefined && (numbers.get(number.float)?.some((one) => compareNumbers(number, one) === 0) ?? false)
@@ -91,8 +99,11 @@ function signAgainst(literal: Literal, context: Context): (value: Present) => nu
   }
   const rank = context.isSeverity ? rankOf(literal) : Number.NaN;
   if (!Number.isNaN(rank)) return (value) => rankOf(value) - rank;
-  const bound = isTimeCall(literal) ? undefined : toNumeric(literal);
+  const bound = isTimeCall(literal) || isQuantityLiteral(literal) ? undefined : toNumeric(literal);
+  const size = boundingQuantity(literal);
   return (value) => {
+    const quantity = size && toQuantity(value);
+    if (quantity && quantity.kind === size.kind) return order(quantity.amount, size.amount);
     const number = bound && toNumeric(value);
     if (number) return compareNumbers(number, bound);
     return typeof value === "string" && typeof literal === "string" ? compareText(value, literal) : Number.NaN;

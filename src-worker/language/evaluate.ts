@@ -3,7 +3,7 @@ import type { Query } from "../model/syntax.ts";
 import type { Clock } from "../model/time.ts";
 import { compileCondition } from "./conditions.ts";
 import { readField } from "./resolve.ts";
-import { foldCase } from "./text-search.ts";
+import { foldCase, readingsOf } from "./text-search.ts";
 
 /** The plain definition of what a query matches. The store's fast paths and the SQL compiler are tested against it. */
 export function compileQuery(query: Query, clock: Clock): (row: Row) => boolean {
@@ -17,7 +17,7 @@ export function compileQuery(query: Query, clock: Clock): (row: Row) => boolean 
   }
   if (query.type === "text") {
     const wanted = foldCase(query.text);
-    return (row) => foldCase(row.text).includes(wanted);
+    return (row) => readingsOf(row.text).some((text) => foldCase(text).includes(wanted));
   }
   const test = compileCondition(query, clock);
   return (row) => test(readField(row, query.field));

@@ -3,6 +3,8 @@ import { type Diagnostic, LanguageError, type TextSpan } from "../model/errors.t
 
 export type Fix = NonNullable<Diagnostic["fix"]>;
 
+const MAX_SHOWN_LENGTH = 200;
+
 export function fail({ from, to }: TextSpan, message: string, fix?: Fix): never {
   throw new LanguageError({ from, to, message, level: "error", fix });
 }
@@ -32,6 +34,22 @@ export function nearest(word: string, candidates: Iterable<string>): string | un
     if (apart < bestDistance) [best, bestDistance] = [candidate, apart];
   }
   return best;
+}
+
+/** Whether `word` is `meant` with one letter wrong, missing or added, or with two that changed places. */
+export function isSlipFor(word: string, meant: string): boolean {
+  if (Math.abs(word.length - meant.length) > 1) return false;
+  const at = [...word].findIndex((letter, index) => letter !== meant[index]);
+  const swapped = at < 0 ? "" : word.slice(0, at) + word.charAt(at + 1) + word.charAt(at) + word.slice(at + 2);
+  return distance(word, meant) === 1 || swapped === meant;
+}
+
+/** A diagnostic as one line, with its place and its fix, for where there is no editor. */
+export function describeDiagnostic(diagnostic: Diagnostic, text: string): string {
+  const { message } = new LanguageError(diagnostic);
+  const mended = diagnostic.fix && applyFix(text, diagnostic.fix);
+  if (!mended) return message;
+  return mended.length <= MAX_SHOWN_LENGTH ? `${message}. Try: ${mended}` : `${message}. ${diagnostic.fix?.label}`;
 }
 
 /** Fails on a name that is not one of `known`, offering the nearest. */

@@ -3,6 +3,7 @@ import type { Condition, Field, FieldRef, Literal, Query } from "../model/syntax
 import { isMap, type Value } from "../model/value.ts";
 import { keyword, name } from "./grammar/lexemes.ts";
 import { OPERATORS } from "./operators.ts";
+import { isQuantityLiteral } from "./quantity.ts";
 import { quote, quoteArgument } from "./strings.ts";
 import { isTimeCall } from "./time-literal.ts";
 
@@ -30,6 +31,7 @@ export function printFields(fields: readonly Pick<Field, "text" | "alias">[]): s
 
 function printLiteral(literal: Literal): string {
   if (isTimeCall(literal)) return `${literal.call}(${literal.args.map(quoteArgument).join(", ")})`;
+  if (isQuantityLiteral(literal)) return literal.quantity;
   return typeof literal === "string" ? quote(literal) : stringifyJson(literal);
 }
 
@@ -69,4 +71,12 @@ export function printQuery(query: Query): string {
 export function printEquals(fieldText: string, value: Value | undefined): string {
   const literal = Array.isArray(value) || isMap(value) ? valueToText(value) : (value ?? null);
   return `${fieldText} = ${printLiteral(literal)}`;
+}
+
+/**
+ * A term that selects the rows of one group. Groups are told apart by their text, and so is a quoted value: `"7"` is the
+ * number 7 and the text 7, where a bare `7` would also be `007` and `7.0`.
+ */
+export function printKeyEquals(fieldText: string, key: Value | undefined): string {
+  return printEquals(fieldText, key === undefined || key === null ? null : valueToText(key));
 }

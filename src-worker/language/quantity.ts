@@ -1,3 +1,4 @@
+import type { Literal, QuantityLiteral } from "../model/syntax.ts";
 import type { Value } from "../model/value.ts";
 import { toNumeric } from "./compare.ts";
 
@@ -58,4 +59,14 @@ export function toQuantity(value: Value | undefined): Quantity | undefined {
 /** What a value counts as in arithmetic and aggregates: a number as itself, a duration in ms, a size in bytes. */
 export function toAmount(value: Value | undefined): number | undefined {
   return toNumeric(value)?.float ?? toQuantity(value)?.amount;
+}
+
+export function isQuantityLiteral(literal: Literal): literal is QuantityLiteral {
+  return typeof literal === "object" && literal !== null && "quantity" in literal;
+}
+
+/** The quantity that `<` and `>` compare with. Quotes make no difference to them, as with numbers. */
+export function boundingQuantity(literal: Literal): Quantity | undefined {
+  if (isQuantityLiteral(literal)) return toQuantity(literal.quantity);
+  return typeof literal === "string" ? toQuantity(literal) : undefined;
 }

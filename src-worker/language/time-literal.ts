@@ -1,6 +1,5 @@
 import type { Literal, TimeCall } from "../model/syntax.ts";
 import { type Clock, type Nanos, parseTimeText, wallToEpochMs, zoneOffsetMs } from "../model/time.ts";
-import { ExactNumber } from "../model/value.ts";
 
 export const CALENDAR_UNITS = ["day", "week", "month"] as const;
 
@@ -18,7 +17,7 @@ export const TIME_CALLS: readonly {
 ];
 
 export function isTimeCall(literal: Literal): literal is TimeCall {
-  return typeof literal === "object" && literal !== null && !(literal instanceof ExactNumber);
+  return typeof literal === "object" && literal !== null && "call" in literal;
 }
 
 /** Weeks start on Monday. */

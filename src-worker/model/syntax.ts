@@ -31,7 +31,12 @@ export interface TimeCall {
   args: string[];
 }
 
-export type Literal = Scalar | TimeCall;
+/** `1.5s` or `10MiB` with no quotes, which stands for that size however a value spells it. */
+export interface QuantityLiteral {
+  quantity: string;
+}
+
+export type Literal = Scalar | TimeCall | QuantityLiteral;
 export type CompareOperator = "=" | "!=" | ">" | ">=" | "<" | "<=";
 export type MatchOperator = "~" | "regex" | "like" | "ilike" | "contains" | "starts with" | "ends with";
 

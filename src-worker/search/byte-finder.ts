@@ -2,11 +2,14 @@ import type { TextColumn } from "../store/text-column.ts";
 
 const MAX_STRIDE = 16;
 
-const LOWER = Uint8Array.from({ length: 256 }, (_, byte) => (byte >= 0x41 && byte <= 0x5a ? byte + 0x20 : byte));
+export const LOWER = Uint8Array.from({ length: 256 }, (_, byte) => (byte >= 0x41 && byte <= 0x5a ? byte + 0x20 : byte));
 
 function bothCases(lower: number): number[] {
   return lower >= 0x61 && lower <= 0x7a ? [lower, lower - 0x20] : [lower];
 }
+
+/** For each pair of bytes, a bit for each offset at which the needle in use has it. All finders share it, as it is large. */
+const offsetsByPair = new Uint16Array(1 << 16);
 
 /**
  * Finds a needle in UTF-8, ignoring the case of ASCII letters.
@@ -18,17 +21,19 @@ function bothCases(lower: number): number[] {
 export class ByteFinder {
   private readonly needle: Uint8Array;
   private readonly stride: number;
-  /** For each pair of bytes, a bit for each offset at which the needle has it. */
-  private readonly offsetsByPair = new Uint16Array(1 << 16);
 
   /** `needle` must not be empty. */
   constructor(needle: Uint8Array) {
     this.needle = needle.map((byte) => LOWER[byte]!);
     this.stride = Math.min(needle.length - 1, MAX_STRIDE);
+  }
+
+  /** Enters the needle's pairs in the table, or takes them out again. */
+  private togglePairs(): void {
     for (let offset = 0; offset < this.stride; offset++) {
       for (const first of bothCases(this.needle[offset]!)) {
         for (const second of bothCases(this.needle[offset + 1]!)) {
-          this.offsetsByPair[(first << 8) | second]! |= 1 << offset;
+          offsetsByPair[(first << 8) | second]! ^= 1 << offset;
         }
       }
     }
@@ -39,18 +44,20 @@ export class ByteFinder {
     const mask = new Uint8Array(length);
     const end = offsets[length]!;
     let row = 0;
+    this.togglePairs();
     for (let at = this.find(bytes, 0, end); at >= 0; ) {
       while (offsets[row + 1]! <= at) row++;
       const next = offsets[row + 1]!;
       if (at + this.needle.length < next) mask[row] = 1;
       at = this.find(bytes, next, end);
     }
+    this.togglePairs();
     return mask;
   }
 
   /** The first occurrence within `[from, end)`, or -1. */
   private find(bytes: Uint8Array, from: number, end: number): number {
-    const { stride, offsetsByPair, needle } = this;
+    const { stride, needle } = this;
     if (stride === 0) {
       for (let at = from; at < end; at++) if (LOWER[bytes[at]!] === needle[0]) return at;
       return -1;

@@ -1,13 +1,17 @@
 import { compileCondition } from "../language/conditions.ts";
+import { mergedTerms } from "../language/merge-terms.ts";
 import { isBareColumn } from "../language/paths.ts";
+import { printFieldRef } from "../language/print.ts";
 import { resolveTimeLiteral } from "../language/time-literal.ts";
 import { encodeText } from "../model/entries.ts";
-import type { Condition, Query } from "../model/syntax.ts";
+import { valueToText } from "../model/json.ts";
+import type { Condition, FieldRef, Query } from "../model/syntax.ts";
 import type { Clock, TimeRange } from "../model/time.ts";
+import type { Value } from "../model/value.ts";
 import type { Chunk } from "../store/chunk.ts";
 import { ByteFinder } from "./byte-finder.ts";
 import { type ColumnReader, columnReader } from "./columns.ts";
-import { textMatcher } from "./text-matcher.ts";
+import { holdsAny, joinsOthers, textMatcher } from "./text-matcher.ts";
 import { narrowToRange } from "./time-mask.ts";
 
 /** Takes a byte per row, 1 for the rows still in question, and clears those that do not match. */
@@ -46,12 +50,7 @@ function applyVerdicts(verdicts: Uint8Array, codes: Uint16Array, mask: Uint8Arra
   for (let row = 0, { length } = mask; row < length; row++) mask[row]! &= verdicts[codes[row]!]!;
 }
 
-function conditionMatcher(condition: Condition, clock: Clock, patterns: ColumnReader): Matcher {
-  const range = rangeOf(condition, clock);
-  if (range) return (chunk, mask) => narrowToRange(chunk, mask, range);
-  const test = compileCondition(condition, clock);
-  const read = columnReader(condition.field, patterns);
-  const finder = finderOf(condition);
+function valueMatcher(read: ColumnReader, test: (value: Value | undefined) => boolean, finder?: ByteFinder): Matcher {
   return (chunk, mask) => {
     const { codes, size, valueAt, mayHold } = read(chunk);
     const verdicts = (finder && mayHold?.(finder)) ?? new Uint8Array(size).fill(1);
@@ -60,6 +59,60 @@ function conditionMatcher(condition: Condition, clock: Clock, patterns: ColumnRe
     for (let code = 0; code < size; code++) if (verdicts[code] === 1 && !test(valueAt(code))) verdicts[code] = 0;
     applyVerdicts(verdicts, codes, mask);
   };
+}
+
+/** The column of a field that a stage made, which hides the rows' own. */
+type MadeFields = (field: FieldRef) => ColumnReader | undefined;
+
+function conditionMatcher(condition: Condition, clock: Clock, patterns: ColumnReader, made?: MadeFields): Matcher {
+  const own = made?.(condition.field);
+  if (own) return valueMatcher(own, compileCondition(condition, clock));
+  const range = rangeOf(condition, clock);
+  if (range) return (chunk, mask) => narrowToRange(chunk, mask, range);
+  return valueMatcher(columnReader(condition.field, patterns), compileCondition(condition, clock), finderOf(condition));
+}
+
+/** From this many words on, one pass for all of them is quicker than a pass for each. */
+const MANY_WORDS = 8;
+
+/** Words that are looked for in one place: a field, or else the row's text. */
+interface Words {
+  field?: FieldRef;
+  words: string[];
+  terms: Query[];
+}
+
+function wordOf(term: Query): { field?: FieldRef; word: string } | undefined {
+  if (term.type === "text") return { word: term.text };
+  const isContains = term.type === "match" && term.operator === "contains" && !term.negated;
+  return isContains ? { field: term.field, word: term.pattern } : undefined;
+}
+
+function wordsMatcher({ field, words }: Words, read: (field: FieldRef) => ColumnReader): Matcher {
+  if (!field) return textMatcher(words);
+  const holds = holdsAny(words);
+  return valueMatcher(read(field), (value) => (value ?? null) !== null && holds(valueToText(value)));
+}
+
+/** A matcher for each alternative of an `or`, but one for all the words where there are many. */
+function alternatives(
+  terms: Query[],
+  compile: (term: Query) => Matcher,
+  read: (field: FieldRef) => ColumnReader,
+): Matcher[] {
+  const places = new Map<string, Words>();
+  for (const term of terms) {
+    const { field, word = "" } = wordOf(term) ?? {};
+    if (!joinsOthers(word)) continue;
+    const key = field ? printFieldRef(field) : "";
+    const place = places.get(key) ?? { field, words: [], terms: [] };
+    place.words.push(word);
+    place.terms.push(term);
+    places.set(key, place);
+  }
+  const many = [...places.values()].filter(({ words }) => words.length >= MANY_WORDS);
+  const taken = new Set(many.flatMap((place) => place.terms));
+  return [...many.map((place) => wordsMatcher(place, read)), ...terms.filter((term) => !taken.has(term)).map(compile)];
 }
 
 function all(terms: Matcher[]): Matcher {
@@ -77,19 +130,20 @@ function not(term: Matcher): Matcher {
 }
 
 /** Closures over columns. A property test holds them equal to the plain evaluator. */
-export function compileMatcher(query: Query, clock: Clock, patterns: ColumnReader): Matcher {
-  const compile = (term: Query): Matcher => compileMatcher(term, clock, patterns);
+export function compileMatcher(query: Query, clock: Clock, patterns: ColumnReader, made?: MadeFields): Matcher {
+  const compile = (term: Query): Matcher => compileMatcher(term, clock, patterns, made);
+  const read = (field: FieldRef): ColumnReader => made?.(field) ?? columnReader(field, patterns);
   switch (query.type) {
     case "and":
-      return all(query.terms.map(compile));
+      return all(mergedTerms(query).map(compile));
     case "or":
       // Written this way, each term is tried only on the rows that no earlier one matched.
-      return not(all(query.terms.map((term) => not(compile(term)))));
+      return not(all(alternatives(mergedTerms(query), compile, read).map(not)));
     case "not":
       return not(compile(query.term));
     case "text":
-      return textMatcher(query.text);
+      return textMatcher([query.text]);
     default:
-      return conditionMatcher(query, clock, patterns);
+      return conditionMatcher(query, clock, patterns, made);
   }
 }

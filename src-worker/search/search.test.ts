@@ -5,6 +5,7 @@ import { readPath } from "../language/resolve.ts";
 import * as arbitrary from "../language/testing/arbitraries.ts";
 import { CLOCK } from "../language/testing/rows.ts";
 import { encodeText } from "../model/entries.ts";
+import { stringifyJson } from "../model/json.ts";
 import type { Query } from "../model/syntax.ts";
 import { formatNanos } from "../model/time.ts";
 import { rowAt } from "../store/rows.ts";
@@ -103,4 +104,48 @@ it("matches the rows that the plain evaluator matches, from cached columns too",
     }),
     { numRuns: 1000 },
   );
+});
+
+function expectPlainVerdicts(texts: string[], query: Query) {
+  const chunk = chunkOf(texts.map((text) => ({ text })));
+  const mask = new Uint8Array(chunk.length).fill(1);
+  compileMatcher(query, CLOCK, () => constantColumn(undefined))(chunk, mask);
+  const matches = compileQuery(query, CLOCK);
+  expect([...mask]).toEqual(texts.map((_, row) => Number(matches(rowAt(chunk, row)))));
+}
+
+it("searches through escapes as the plain evaluator does, for one word and for many at once", () => {
+  const written = fc.constantFrom(
+    ...String.raw`a b n / É " \ \\ \" \/ \n \u00e9 \u0061 \u005c \u003d u00e9 \ud83d \ude00`.split(" "),
+  );
+  const read = fc.string({ unit: fc.constantFrom(...'abné/"\\\n=😀'), minLength: 1, maxLength: 4 });
+  const texts = fc.array(fc.string({ unit: written, minLength: 1, maxLength: 8 }), { minLength: 10, maxLength: 30 });
+  const words = fc.oneof(
+    fc.tuple(read),
+    fc.array(
+      read.filter(({ length }) => length > 1),
+      { minLength: 8, maxLength: 14 },
+    ),
+  );
+  const span = { from: 0, to: 0 };
+  const field = { path: ["message"], modifiers: [], span };
+  fc.assert(
+    fc.property(texts, words, (rows, terms) => {
+      expectPlainVerdicts(rows, { type: "or", terms: terms.map((text) => ({ type: "text", text, span })) });
+      const contains = terms.map(
+        (pattern): Query => ({ type: "match", operator: "contains", pattern, negated: false, field, span }),
+      );
+      expectPlainVerdicts(rows, { type: "and", terms: contains.map((term) => ({ type: "not", term })) });
+    }),
+    { numRuns: 500 },
+  );
+});
+
+it("merges the equalities of one field without changing what they match", () => {
+  const field = arbitrary.fieldRef(fc.constant(["a"]), null);
+  const equality = arbitrary
+    .condition(field)
+    .filter((one) => one.type === "in" || (one.type === "compare" && /^!?=/.test(one.operator)));
+  const rows = fc.array(fc.record({ a: arbitrary.scalar }, { requiredKeys: [] }).map(stringifyJson), { minLength: 10 });
+  fc.assert(fc.property(rows, arbitrary.query(equality), expectPlainVerdicts), { numRuns: 300 });
 });

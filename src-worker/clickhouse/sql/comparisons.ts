@@ -1,4 +1,5 @@
 import { NUMBER_TEXT, type Numeric, toNumeric } from "../../language/compare.ts";
+import { boundingQuantity, isQuantityLiteral, type Quantity, toQuantity } from "../../language/quantity.ts";
 import { foldCase } from "../../language/text-search.ts";
 import { isTimeCall, resolveTimeLiteral } from "../../language/time-literal.ts";
 import { LEVEL_WORDS, levelRank, standardSynonym } from "../../model/levels.ts";
@@ -6,6 +7,7 @@ import type { CompareOperator, Literal } from "../../model/syntax.ts";
 import type { Clock, Nanos } from "../../model/time.ts";
 import type { SqlBuilder } from "./builder.ts";
 import { folded } from "./fold.ts";
+import { isQuantity, quantityAmount } from "./quantity.ts";
 import { and, constant, FALSE, or, type Sql, when } from "./syntax.ts";
 import { is, type SqlValue } from "./values/value.ts";
 
@@ -72,21 +74,40 @@ function compareNumbers(sql: SqlBuilder, value: SqlValue, operator: Ordering | "
   return and(isNumeric(value), when(`match(${value.text}, ${constant(INTEGER_TEXT.source)})`, asInteger, asFloat));
 }
 
+function equalsQuantity(sql: SqlBuilder, value: SqlValue, quantities: Quantity[]): Sql {
+  const kinds = [...new Set(quantities.map(({ kind }) => kind))];
+  const tests = kinds.map((kind) => {
+    const amounts = sql.bind(
+      quantities.flatMap((one) => (one.kind === kind ? [one.amount] : [])),
+      "Array(Float64)",
+    );
+    return and(isQuantity(value, kind), `has(${amounts}, ${quantityAmount(sql, value, kind)})`);
+  });
+  return or(...tests);
+}
+
 export function equalsAny(context: Context, value: SqlValue, literals: readonly Literal[]): Sql {
   const { sql, clock, isSeverity } = context;
   const texts: string[] = [];
   const numbers: Numeric[] = [];
+  const quantities: Quantity[] = [];
   const instants: Sql[] = [];
   for (const literal of literals) {
     const instant = instantOf(value, literal, clock);
     if (instant !== undefined) instants.push(isBetween(context, value, instant, instant + 1n));
     else if (typeof literal === "string" || typeof literal === "boolean") texts.push(String(literal));
+    else if (isQuantityLiteral(literal)) quantities.push(toQuantity(literal.quantity)!);
     else if (literal !== null && !isTimeCall(literal)) numbers.push(toNumeric(literal)!);
   }
   const wanted = isSeverity ? texts.map(foldCase) : texts;
   const text = isSeverity ? folded(sql, value.text, wanted.join("")) : value.text;
   const isWanted = wanted.length === 1 ? `= ${sql.bind(wanted[0]!)}` : `IN ${sql.bind(wanted, "Array(String)")}`;
-  return or(wanted.length > 0 ? `${text} ${isWanted}` : FALSE, compareNumbers(sql, value, "IN", numbers), ...instants);
+  return or(
+    wanted.length > 0 ? `${text} ${isWanted}` : FALSE,
+    compareNumbers(sql, value, "IN", numbers),
+    equalsQuantity(sql, value, quantities),
+    ...instants,
+  );
 }
 
 function levelsInOrder(operator: Ordering, bound: string): string[] {
@@ -109,7 +130,12 @@ export function isInOrder(context: Context, value: SqlValue, operator: Ordering,
   }
   const asText =
     typeof literal === "string" ? and(is(value, "text"), `${value.text} ${operator} ${sql.bind(literal)}`) : FALSE;
-  const bound = isTimeCall(literal) ? undefined : toNumeric(literal);
+  const size = boundingQuantity(literal);
+  if (size) {
+    const asSize = `${quantityAmount(sql, value, size.kind)} ${operator} ${sql.bind(size.amount, "Float64")}`;
+    return when(isQuantity(value, size.kind), asSize, asText);
+  }
+  const bound = isTimeCall(literal) || isQuantityLiteral(literal) ? undefined : toNumeric(literal);
   if (!bound) return asText;
   const asNumber = compareNumbers(sql, value, operator, [bound]);
   return asText === FALSE ? asNumber : when(isNumeric(value), asNumber, asText);

@@ -1,4 +1,5 @@
 import { likeToRegex } from "../../language/like.ts";
+import { mergedTerms } from "../../language/merge-terms.ts";
 import { isBareColumn } from "../../language/paths.ts";
 import { toRe2 } from "../../language/regex/pattern.ts";
 import { foldCase } from "../../language/text-search.ts";
@@ -7,7 +8,7 @@ import type { Condition, Literal, MatchOperator, Query, Scalar } from "../../mod
 import type { Clock } from "../../model/time.ts";
 import type { SqlBuilder } from "./builder.ts";
 import { type Context, equalsAny, isInOrder } from "./comparisons.ts";
-import { containsFolded, folded } from "./fold.ts";
+import { containsFolded, folded, searchText } from "./fold.ts";
 import { and, cases, FALSE, not, or, type Sql } from "./syntax.ts";
 import type { TableRow } from "./table-row.ts";
 import { itemsOf, memberOf } from "./values/json.ts";
@@ -98,8 +99,14 @@ function compileCondition(row: TableRow, condition: Condition, clock: Clock): Sq
 /** The SQL form of `compileQuery`. A property test holds the two equal. */
 export function compileFilter(row: TableRow, query: Query, clock: Clock): Sql {
   if ("terms" in query) {
-    return (query.type === "and" ? and : or)(...query.terms.map((term) => compileFilter(row, term, clock)));
+    const terms = mergedTerms(query);
+    const compile = (term: Query): Sql => compileFilter(row, term, clock);
+    if (query.type === "and") return and(...terms.map(compile));
+    const isWord = (term: Query): term is Extract<Query, { type: "text" }> => term.type === "text" && term.text !== "";
+    const words = terms.filter(isWord).map(({ text }) => text);
+    const anyWord = words.length > 0 ? searchText(row.sql, row.text, words) : FALSE;
+    return or(anyWord, ...terms.filter((term) => !isWord(term)).map(compile));
   }
   if (query.type === "not") return not(compileFilter(row, query.term, clock));
-  return query.type === "text" ? containsFolded(row.sql, row.text, query.text) : compileCondition(row, query, clock);
+  return query.type === "text" ? searchText(row.sql, row.text, [query.text]) : compileCondition(row, query, clock);
 }

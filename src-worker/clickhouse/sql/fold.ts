@@ -1,6 +1,6 @@
-import { foldCase } from "../../language/text-search.ts";
+import { ESCAPE_ROUNDS, foldCase, JSON_ESCAPE } from "../../language/text-search.ts";
 import type { SqlBuilder } from "./builder.ts";
-import type { Sql } from "./syntax.ts";
+import { constant, or, type Sql, when } from "./syntax.ts";
 
 const LAST_CASED_CODE_POINT = 0x1ffff;
 let variantsByFold: Map<string, string[]> | undefined;
@@ -33,4 +33,48 @@ export function folded(sql: SqlBuilder, text: Sql, wanted: string): Sql {
 export function containsFolded(sql: SqlBuilder, text: Sql, part: string): Sql {
   const wanted = foldCase(part);
   return `position(${folded(sql, text, wanted)}, ${sql.bind(wanted)}) > 0`;
+}
+
+/** The most needles that `multiSearchAny` takes. */
+const MAX_NEEDLES = 255;
+
+function containsAny(sql: SqlBuilder, text: Sql, parts: readonly string[]): Sql {
+  if (parts.length === 1) return containsFolded(sql, text, parts[0]!);
+  const wanted = parts.map(foldCase);
+  const searched = folded(sql, text, wanted.join(""));
+  const tests: Sql[] = [];
+  for (let from = 0; from < wanted.length; from += MAX_NEEDLES) {
+    tests.push(`multiSearchAny(${searched}, ${sql.bind(wanted.slice(from, from + MAX_NEEDLES), "Array(String)")})`);
+  }
+  return or(...tests);
+}
+
+/** One round of `readingsOf`. */
+function withEscapesResolved(sql: SqlBuilder, text: Sql): Sql {
+  const resolve = sql.lambda((piece) =>
+    when(
+      `startsWith(${piece}, '\\\\') AND length(${piece}) > 1`,
+      `JSONExtractString(concat('"', ${piece}, '"'))`,
+      piece,
+    ),
+  );
+  const pieces = `extractAll(toValidUTF8(${text}), ${constant(`(?:${JSON_ESCAPE.source})+|[^\\\\]+|\\\\`)})`;
+  return sql.share(`arrayStringConcat(arrayMap(${resolve}, ${pieces}))`);
+}
+
+/** Whether a text may escape one of these characters. No known logger escapes a letter, so plain words stay cheap. */
+function mayEscape(text: Sql, chars: string): Sql {
+  if (/^[a-z\d ]*$/i.test(chars)) return `match(${text}, ${constant(/\\u00(?:20|3[0-9]|[4-7])/.source)})`;
+  return `position(${text}, ${constant(/["\\/\p{Cc}]/u.test(chars) ? "\\" : "\\u")}) > 0`;
+}
+
+/** Text search: whether some reading of the text holds one of the terms, in any case. */
+export function searchText(sql: SqlBuilder, text: Sql, terms: readonly string[]): Sql {
+  const readings = [text];
+  let last = sql.using(text, (written) => when(mayEscape(written, terms.join("")), written, "''"));
+  while (readings.length <= ESCAPE_ROUNDS) {
+    last = withEscapesResolved(sql, last);
+    readings.push(last);
+  }
+  return or(...readings.map((reading) => containsAny(sql, reading, terms)));
 }

@@ -1,6 +1,6 @@
 import { MODIFIERS } from "../../language/modifiers/table.ts";
 import { parseField } from "../../language/parse-fields.ts";
-import { printEquals, printFieldRef } from "../../language/print.ts";
+import { printFieldRef, printKeyEquals } from "../../language/print.ts";
 import { valueToText } from "../../model/json.ts";
 import type { Value } from "../../model/value.ts";
 import type { Choice } from "../api.ts";
@@ -15,5 +15,5 @@ function asInQuery(field: string): string {
 
 export function choiceOf(field: string, value: Value | undefined): Choice {
   const label = value === undefined ? "(none)" : valueToText(value) || "(empty)";
-  return { label, term: printEquals(asInQuery(field), value) };
+  return { label, term: printKeyEquals(asInQuery(field), value) };
 }

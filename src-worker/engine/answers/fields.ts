@@ -17,6 +17,8 @@ const SAMPLE_ROWS = 1000;
 const MAX_DEPTH = 6;
 /** A map keyed by ids would otherwise list every id as a field. */
 const MAX_FIELDS = 500;
+/** Each takes a pass over every row. */
+const MAX_UNKNOWN_NAMES = 5;
 
 /** Calls back with each field of the row, nested ones too. */
 export function visitFields(
@@ -80,10 +82,18 @@ export async function facet(
   };
 }
 
-async function knownNames(session: Session, signal: AbortSignal): Promise<string[]> {
+function everyRow(): Filter {
+  return { query: { type: "and", terms: [] }, range: ALL_TIME, clock: { nowMs: Date.now(), timeZone: "UTC" } };
+}
+
+/** None from a table, where a sample of all time is a costly query. */
+export async function sampleOfAllRows(session: Session, signal: AbortSignal): Promise<Row[]> {
+  return session.status().holdsRows ? session.select(everyRow()).sample(SAMPLE_ROWS, signal) : [];
+}
+
+export async function knownNames(session: Session, signal: AbortSignal): Promise<string[]> {
   if (!session.status().holdsRows) return [...ROW_COLUMNS, ...session.dataset.columns];
-  const clock = { nowMs: Date.now(), timeZone: "UTC" };
-  const fields = await listFields(session, { query: { type: "and", terms: [] }, range: ALL_TIME, clock }, signal);
+  const fields = await listFields(session, everyRow(), signal);
   return fields.map(({ name }) => name);
 }
 
@@ -112,7 +122,12 @@ export async function unknownNames(
   // With no rows, nothing tells a mistyped name from a right one.
   if (holdsRows && rows === 0) return [];
   const unknown: FieldRef[] = [];
-  for (const field of fields) if (!(await session.dataset.hasRoot(field.path, range, signal))) unknown.push(field);
+  const exists = new Map<string, boolean>();
+  for (const field of fields) {
+    const name = printPath(field.path);
+    if (!exists.has(name)) exists.set(name, await session.dataset.hasRoot(field.path, range, signal));
+    if (!exists.get(name) && unknown.push(field) === MAX_UNKNOWN_NAMES) break;
+  }
   const known = unknown.length > 0 ? await knownNames(session, signal) : [];
   return unknown.map((field) => unknownName(field, text, known));
 }

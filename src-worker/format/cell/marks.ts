@@ -3,7 +3,7 @@ import { likeLiterals } from "../../language/like.ts";
 import { isColumnPath } from "../../language/paths.ts";
 import { compilePattern } from "../../language/regex/pattern.ts";
 import { readPath } from "../../language/resolve.ts";
-import { foldCase } from "../../language/text-search.ts";
+import { foldCase, offsetBeforeResolving, readingsOf } from "../../language/text-search.ts";
 import { isTimeCall } from "../../language/time-literal.ts";
 import { leavesOf } from "../../language/walk.ts";
 import type { TextSpan } from "../../model/errors.ts";
@@ -36,6 +36,19 @@ function occurrences(parts: string[], fold = (text: string): string => text): Fi
       }
     }
     return found;
+  };
+}
+
+/** Text search also sees through JSON's escapes, and such a hit is marked where it is written. */
+function hitsOf(terms: string[]): Finder {
+  const find = occurrences(terms, foldCase);
+  return (text) => {
+    const readings = readingsOf(text);
+    return readings.flatMap((reading, round) => {
+      const asWritten = (offset: number): number =>
+        readings.slice(0, round).reduceRight((at, earlier) => offsetBeforeResolving(earlier, at), offset);
+      return find(reading).map(({ from, to }) => ({ from: asWritten(from), to: asWritten(to) }));
+    });
   };
 }
 
@@ -86,16 +99,17 @@ function conditionMarker(condition: Condition, find: Finder): Marker {
 }
 
 function markersOf(query: Query): Marker[] {
-  return leavesOf(query).flatMap(({ leaf, wanted }): Marker[] => {
-    if (!wanted) return [];
-    if (leaf.type === "text") {
-      const find = occurrences([leaf.text], foldCase);
-      return [(text, path, row) => (comesFromBody(path, row) ? find(text) : [])];
-    }
+  const leaves = leavesOf(query).flatMap(({ leaf, wanted }) => (wanted ? [leaf] : []));
+  const words = leaves.flatMap((leaf) => (leaf.type === "text" ? [leaf.text] : []));
+  const hits = hitsOf(words);
+  const onWords: Marker = (text, path, row) => (words.length > 0 && comesFromBody(path, row) ? hits(text) : []);
+  const onConditions = leaves.flatMap((leaf): Marker[] => {
+    if (leaf.type === "text") return [];
     const excludes = "negated" in leaf ? leaf.negated : leaf.type === "compare" && leaf.operator === "!=";
     const find = excludes || leaf.field.modifiers.length > 0 ? undefined : finderFor(leaf);
     return find ? [conditionMarker(leaf, find)] : [];
   });
+  return [onWords, ...onConditions];
 }
 
 /** Gives the layer that marks, in one cell, the text that a query asked for. */

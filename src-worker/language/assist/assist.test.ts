@@ -55,7 +55,42 @@ test.each([
   ["No such thing or directory", /"or" is read as logic/, '"No such thing or directory"'],
   ["make = “Acme Inc”", /Curly/, 'make = "Acme Inc"'],
   ["file in [404]", /column of this source/, "body.file in [404]"],
-  ["a = 1, b = 2", /comma/, "a = 1 b = 2"],
+  ["a = 1, b = 2", /"," is read as part/, "a = 1 and b = 2"],
+  ["a=1&b=2", /"&" is read as part/, "a=1 and b=2"],
+  ["a = 1 adn b = 2", /not logic/, "a = 1 and b = 2"],
+  ["(a = 1) ot (b = 2)", /not logic/, "(a = 1) or (b = 2)"],
+  ["timeout nad retry", /not logic/, "timeout and retry"],
+  ["a = 1 & b = 2", /not logic/, "a = 1 and b = 2"],
+  ["timeout | refused", /not logic/, "timeout or refused"],
+  ["!(a = 1)", /as text/, "not (a = 1)"],
+  ["timeout -debug", /as text/, "timeout not debug"],
+  ["took > 1,000", /not a number/, "took > 1000"],
+  ["took = 1,000", /not a number/, "took = 1000"],
+  ["took >= 1_000_000", /not a number/, "took >= 1000000"],
+  ["ratio < 0,5", /not a number/, "ratio < 0.5"],
+  ["ratio < .5", /not a number/, "ratio < 0.5"],
+  ["rows > 10k", /not a number/, "rows > 10000"],
+  ["size > 5mib", /not a number/, "size > 5MiB"],
+  ["took > 2 seconds", /ends at the space/, "took > 2s"],
+  ["took > 1 000", /ends at the space/, "took > 1000"],
+  ["status = 5xx", /plain text/, "(status >= 500 and status <= 599)"],
+  ["severity >= wran", /no rank/, "severity >= WARN"],
+  ["severity in [info, errror]", /custom level/, "severity in [info, ERROR]"],
+  ['severity = "warning"', /custom level/, 'severity = "WARN"'],
+  ["severity = notice", /custom level/, "severity = INFO"],
+  ["level => info", /no condition/, "level = info"],
+  ["level=>info and a = 1", /no condition/, "level = info and a = 1"],
+  ["level is not info", /no condition/, "level != info"],
+  ["level:>3", /no condition/, "level > 3"],
+  ["level:(a OR b)", /no condition/, "level in [a, b]"],
+  ["level between 1 and 5", /no condition/, "(level >= 1 and level <= 5)"],
+  ["level startswith in", /no condition/, "level starts with in"],
+  ["service = (api or billing)", /one value/, "service in [api, billing]"],
+  ['service != ["a b", c]', /one value/, 'service not in ["a b", c]'],
+  ["service = api|billing", /one value/, "service in [api, billing]"],
+  ["service = api or billing", /as text/, "service in [api, billing]"],
+  ["msg contains (reset or refused)", /one value/, "(msg contains reset or msg contains refused)"],
+  ["service in (api or billing)", /Commas/, "service in (api, billing)"],
   ["time > now() - 1h x", /arithmetic/, "time > ago(1h) x"],
   ["time*", /no wildcard/, "time"],
   ["host = web_*", /plain character/, 'host like "web\\_%"'],
@@ -70,10 +105,19 @@ test("a link that can never be made is a warning, and a host and port is no comp
   expect(review(subject("db:5432"), ["level"])).toEqual([]);
 });
 
-test("a bound with a unit is said to be text, and a date draws no remark", () => {
-  expect(review(subject("took > 100ms and day > 2026-01-15"))).toMatchObject([
-    { from: 0, to: 12, message: expect.stringContaining("as text") },
-  ]);
+test.each([
+  "took > 100ms and day > 2026-01-15 and version > 1.2.3",
+  "severity = warning or severity >= err or severity = audit",
+  "a = 1 timeout b = 2",
+  "waited for an answer",
+  "level is too high",
+  "key => value",
+  'a = "(x or y)" and b = "1,000" and c ~ (x|y)',
+  "status = 200 OK",
+  "a = 1 or b = 2",
+  "--verbose",
+])("%s draws no remark", (text) => {
+  expect(review(subject(text), ["level"])).toEqual([]);
 });
 
 test("an unknown name in prose offers the text search", () => {

@@ -1,11 +1,12 @@
 import { type Diagnostic, LanguageError, type TextSpan } from "../../model/errors.ts";
+import { ROW_COLUMNS } from "../../model/row.ts";
 import type { Field } from "../../model/syntax.ts";
 import { type Fix, replaceWith } from "../faults.ts";
 import type { Subject } from "../grammar/tokenizer.ts";
 import { linkOf } from "../modifiers/link.ts";
 import { parseFields } from "../parse-fields.ts";
 import { parseQuery } from "../parse-query.ts";
-import { leavesOf } from "../walk.ts";
+import { type Leaf, leavesOf } from "../walk.ts";
 import { adviceOn, searchAsText } from "./advice.ts";
 
 /** A slip that spans several terms. It is at the pattern's first group, and the fix replaces the whole match. */
@@ -55,13 +56,49 @@ function notesOnFields(fields: Field[]): Diagnostic[] {
     .map(({ span }) => ({ ...span, level: "warning", message }));
 }
 
+/** More would not be read, and a pasted list can repeat one slip a thousand times. */
+const MAX_REMARKS = 10;
+
+function notesOnTerms({ text, columns }: Subject, isField: (name: string) => boolean): Diagnostic[] {
+  const leaves = leavesOf(parseQuery(text, columns)).map(({ leaf }) => leaf);
+  const adjoin = (first?: Leaf, second?: Leaf): boolean =>
+    first !== undefined &&
+    second !== undefined &&
+    /^[\s()]*(?:not[\s(]+)?$/i.test(text.slice(first.span.to, second.span.from));
+  const notes: Diagnostic[] = [];
+  for (const [at, leaf] of leaves.entries()) {
+    // One remark covers a slip that spans several terms.
+    if (leaf.span.from < (notes.at(-1)?.to ?? 0)) continue;
+    const advice = adviceOn({
+      leaf,
+      written: text.slice(leaf.span.from, leaf.span.to),
+      rest: text.slice(leaf.span.from),
+      before: adjoin(leaves[at - 1], leaf) ? leaves[at - 1] : undefined,
+      after: adjoin(leaf, leaves[at + 1]) ? leaves[at + 1] : undefined,
+      columns,
+      isField,
+    });
+    if (advice && notes.push(advice) === MAX_REMARKS) break;
+  }
+  return notes;
+}
+
+/** Whether the remarks on a valid query depend on which fields the rows have. Finding that out takes a sample. */
+export function dependsOnNames(subject: Subject): boolean {
+  let asked = false;
+  notesOnTerms(subject, () => {
+    asked = true;
+    return false;
+  });
+  return asked;
+}
+
 /** The error in a text, or else remarks on how it is read. `names` are the fields that rows are known to have. */
 export function review({ text, language, columns }: Subject, names: readonly string[] = []): Diagnostic[] {
   try {
     if (language === "Fields") return notesOnFields(parseFields(text));
-    const onTerms = leavesOf(parseQuery(text, columns)).flatMap(({ leaf }) =>
-      adviceOn({ leaf, written: text.slice(leaf.span.from, leaf.span.to), columns, names }),
-    );
+    const known = new Set([...ROW_COLUMNS, ...columns, ...names]);
+    const onTerms = notesOnTerms({ text, language, columns }, (name) => known.has(name));
     return [...slipsIn(text), ...onTerms];
   } catch (error) {
     if (error instanceof LanguageError) return [error.diagnostic];
@@ -72,7 +109,7 @@ export function review({ text, language, columns }: Subject, names: readonly str
 /** An unknown name in `session has expired` is more likely prose than a slip, so the fix searches for the words. */
 export function withTextSearchFix(unknownName: Diagnostic, { text, columns }: Subject): Diagnostic {
   const span = leavesOf(parseQuery(text, columns)).find(({ leaf }) => leaf.span.from === unknownName.from)?.leaf.span;
-  if (!span) return unknownName;
+  if (!span || unknownName.to === span.to) return unknownName;
   const written = text.slice(span.from, span.to);
   const isProse = /^\p{L}+[\p{Ll}\s]+$/u.test(written);
   return isProse || !unknownName.fix ? { ...unknownName, fix: searchAsText(span, written) } : unknownName;

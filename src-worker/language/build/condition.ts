@@ -1,3 +1,4 @@
+import { standardSynonym } from "../../model/levels.ts";
 import type { Condition, FieldRef, Literal } from "../../model/syntax.ts";
 import { fail, insertAt, remove, replaceWith } from "../faults.ts";
 import { type Syntax, spanOf } from "../grammar/tree.ts";
@@ -5,6 +6,7 @@ import { MAX_LIST_SIZE } from "../limits.ts";
 import { MODIFIERS } from "../modifiers/table.ts";
 import { findOperator, MISSPELT_OPERATORS } from "../operators.ts";
 import { isBareColumn } from "../paths.ts";
+import { isQuantityLiteral } from "../quantity.ts";
 import { parsePattern } from "../regex/parse.ts";
 import { escapePattern } from "../regex/print.ts";
 import { PatternError } from "../regex/tree.ts";
@@ -18,8 +20,21 @@ function isTime(literal: Literal): boolean {
   return resolveTimeLiteral(literal, { nowMs: 0, timeZone: "UTC" }) !== undefined;
 }
 
+/**
+ * Rows hold `warning` and `err` as WARN and ERROR, so with no quotes those words mean both. A word such as `notice` is
+ * no other spelling of its level's name, and a source may keep it as a level of its own.
+ */
+function levelsMeant(word: string): [string, ...string[]] {
+  const standard = standardSynonym(word);
+  const upper = word.toUpperCase();
+  return standard && standard !== upper && standard[0] === upper[0] ? [word, standard] : [word];
+}
+
 function literalsFor(field: FieldRef, node: Syntax): [Literal, ...Literal[]] {
-  const literals = buildLiterals(node);
+  if (isBareColumn(field, "severity") && standardSynonym(node.text)) return levelsMeant(node.text);
+  const written = buildLiterals(node);
+  // Beside a time, `-15m` is no duration but that long ago.
+  const literals: typeof written = isBareColumn(field, "time") && isQuantityLiteral(written[0]) ? [node.text] : written;
   const [literal] = literals;
   const needsTime = isTimeCall(literal) || (isBareColumn(field, "time") && literal !== null);
   if (!needsTime || isTime(literal)) return literals;
@@ -29,8 +44,9 @@ function literalsFor(field: FieldRef, node: Syntax): [Literal, ...Literal[]] {
 
 /** OpsQL writes a relative time as text, whatever the field: `created > "-7d"`. */
 function asBound(literal: Literal, field: FieldRef): Literal {
-  if (typeof literal !== "string" || !/^-.*[a-z]$/.test(literal) || isBareColumn(field, "time")) return literal;
-  return isTime(literal) ? { call: "ago", args: [literal.slice(1)] } : literal;
+  const text = isQuantityLiteral(literal) ? literal.quantity : literal;
+  if (typeof text !== "string" || !/^-.*[a-z]$/.test(text) || isBareColumn(field, "time")) return literal;
+  return isTime(text) ? { call: "ago", args: [text.slice(1)] } : literal;
 }
 
 function listItems(list: Syntax): Syntax[] {
@@ -39,6 +55,13 @@ function listItems(list: Syntax): Syntax[] {
     const previous = inside[at - 1];
     const afterItem = previous !== undefined && previous.name !== "Comma";
     if (node.name === "Comma" && !afterItem) fail(node, "A value is missing before this comma", remove(node));
+    if (afterItem && /^(?:or|\|\|?)$/i.test(node.text)) {
+      fail(
+        node,
+        "Commas part the values of a list",
+        replaceWith({ from: previous.to, to: node.to }, ",", "Use a comma"),
+      );
+    }
     if (node.name !== "Comma" && afterItem)
       fail(node, "A comma is missing before this value", insertAt(previous.to, ","));
   }

@@ -3,6 +3,7 @@ import { isTimeZone, parseDurationMs } from "../../model/time.ts";
 import { numberFromText } from "../../model/value.ts";
 import { fail, failUnknown, remove } from "../faults.ts";
 import type { Syntax } from "../grammar/tree.ts";
+import { toQuantity } from "../quantity.ts";
 import { CALENDAR_UNITS, TIME_CALLS } from "../time-literal.ts";
 import { type Argument, argumentsOf, textOf } from "./pieces.ts";
 
@@ -48,6 +49,7 @@ export function buildScalar(node: Syntax): Scalar {
 /** The values that a token may mean. `True` is the boolean, and also the text that a Python program logs. */
 export function buildLiterals(node: Syntax): [Literal, ...Literal[]] {
   if (node.name === "Call") return [buildCall(node)];
+  if (toQuantity(node.text)) return [{ quantity: node.text }];
   const scalar = buildScalar(node);
   const constant = CONSTANTS.get(node.text.toLowerCase());
   if (constant === undefined || constant === scalar) return [scalar];

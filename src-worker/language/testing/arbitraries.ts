@@ -34,7 +34,10 @@ const numberValue = fc
   )
   .map(numberFromText);
 
+const quantityText = fc.constantFrom("1s", "1000ms", "1.1s", "1100ms", "1m30s", "90s", "750µs", "1KB", "1000B", "1KiB");
+
 export const scalar: fc.Arbitrary<Scalar> = fc.oneof(
+  quantityText,
   awkwardText,
   awkwardText,
   numberValue,
@@ -61,11 +64,20 @@ const logfmtLine = fc
   .tuple(fc.constantFrom("", "INFO done "), fc.array(fc.tuple(key, scalar), { minLength: 1, maxLength: 3 }))
   .map(([header, pairs]) => header + pairs.map(([name, item]) => `${name}=${stringifyJson(item)}`).join(" "));
 
+/** JSON as encoders other than JavaScript's write it: with escapes for non-ASCII, for signs, or for every letter. */
+const escapedLine = fc
+  .tuple(jsonLine, fc.constantFrom(/[^ -~]/g, /[^ -~]|[=$%*']/g, /(?<!\\)[AB]|k/g), fc.boolean())
+  .map(([line, escaped, isWrapped]) => {
+    const written = line.replace(escaped, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`);
+    return isWrapped ? stringifyJson({ a: written }) : written;
+  });
+
 /** One non-empty line: JSON, JSON cut short, logfmt or plain text. */
 export const logLine = fc.oneof(
   { weight: 4, arbitrary: jsonLine },
   jsonLine.map((line) => line.slice(0, -1)),
   logfmtLine,
+  escapedLine,
   awkwardText.map((text) => `x${text.replace(/[\r\n\0]/g, " ")}x`),
 );
 
@@ -97,7 +109,10 @@ export function fieldRef(
   return fc.record({ path, modifiers, span: fc.constant(span) });
 }
 
-export function condition(field = fieldRef(), literal: fc.Arbitrary<Literal> = scalar): fc.Arbitrary<Condition> {
+export const quantityLiteral: fc.Arbitrary<Literal> = quantityText.map((quantity) => ({ quantity }));
+const anyLiteral = fc.oneof({ weight: 5, arbitrary: scalar }, quantityLiteral);
+
+export function condition(field = fieldRef(), literal: fc.Arbitrary<Literal> = anyLiteral): fc.Arbitrary<Condition> {
   const negated = fc.boolean();
   const of = <T extends string>(...choices: T[]): fc.Arbitrary<T> => fc.constantFrom(...choices);
   const test = fc.oneof(
