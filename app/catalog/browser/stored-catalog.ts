@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { messageOf, UserError } from "../../../src-worker/model/errors.ts";
 import { describeIssues } from "../../../src-worker/model/issues.ts";
-import { slugSchema, toSource, writtenSourceSchema } from "../../../src-worker/model/source/source.ts";
+import { namedSourceSchema } from "../../../src-worker/model/source/source.ts";
 
 /** What a browser keeps when there is no gateway. An exported file has the same shape. */
 
@@ -9,9 +9,7 @@ const VERSION = 1;
 export const STORAGE_KEY = "logloupe.catalog";
 
 const storedSource = z.object({
-  source: writtenSourceSchema
-    .extend({ slug: slugSchema, name: z.string() })
-    .transform((written) => ({ ...toSource(written), slug: written.slug, name: written.name })),
+  source: namedSourceSchema,
   revision: z.int(),
 });
 

@@ -3,7 +3,7 @@ import { UserError } from "../errors.ts";
 import { describeIssues } from "../issues.ts";
 import { DEFAULT_KIND, SOURCE_KINDS, type SourceKind } from "../kinds/kinds.ts";
 import { type ConnectionSettings, connectionSettingsSchema, withoutSecrets } from "./connection.ts";
-import { shapeOf, withoutForeignKeys } from "./kind-keys.ts";
+import { shapeOf } from "./kind-keys.ts";
 import { processingKeys } from "./processing.ts";
 import { readingKeys } from "./reading.ts";
 import { severityRulesSchema } from "./severity-rules.ts";
@@ -29,7 +29,7 @@ const columnSettings = z.strictObject({
 });
 
 /** A source as it may be written, with the keys of any kind. */
-export const writtenSourceSchema = z.strictObject({
+const writtenSourceSchema = z.strictObject({
   version: z.literal(SOURCE_VERSION, `this release reads version ${SOURCE_VERSION} only`).default(SOURCE_VERSION),
   slug: slugSchema.optional(),
   name: z.string().optional(),
@@ -66,11 +66,15 @@ export type SourceOf<Kind extends SourceKind> = Kind extends SourceKind
 /** The source file, which is also what the wizard edits and the catalog stores. */
 export type Source = SourceOf<SourceKind>;
 
-export function toSource(written: Written, warn?: (path: string[], message: string) => void): Source {
-  return withoutForeignKeys(written, warn) as Source;
-}
+/** What was stored with another kind's key keeps it. Only reading a source file takes it out, with a warning. */
+export const sourceSchema = writtenSourceSchema as z.ZodType as z.ZodType<Source>;
 
-export const sourceSchema = writtenSourceSchema.transform((written) => toSource(written));
+export const namedSourceSchema = writtenSourceSchema.extend({
+  slug: slugSchema,
+  name: z.string(),
+}) as z.ZodType as z.ZodType<Source & { slug: string; name: string }>;
+
+export const SOURCE_KEYS: readonly string[] = Object.keys(writtenSourceSchema.shape);
 
 export type ColumnSettings = z.output<typeof columnSettings>;
 

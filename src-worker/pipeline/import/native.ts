@@ -1,4 +1,5 @@
-import { toSource, writtenSourceSchema } from "../../model/source/source.ts";
+import { withoutForeignKeys } from "../../model/source/kind-keys.ts";
+import { sourceSchema } from "../../model/source/source.ts";
 import { checkOperators } from "../graph.ts";
 import { createMasker } from "../masking.ts";
 import { applyPreset } from "../presets.ts";
@@ -7,7 +8,7 @@ import type { Importer } from "./importing.ts";
 
 /** Logloupe's own source file. An unknown key is an error here, since it can only be a mistake. */
 export const importNative: Importer = ({ preset, ...document }, warn) => {
-  const source = toSource(parseSettings(writtenSourceSchema, document), warn);
+  const source = withoutForeignKeys(parseSettings(sourceSchema, document), warn);
   createMasker(source.masking);
   within(["operators"], () => checkOperators(source.operators));
   return [preset === undefined ? source : within(["preset"], () => applyPreset(source, preset))];
