@@ -36,8 +36,8 @@ for (const commit of readdirSync(FIXTURES)) {
       const lasting = (reply as { lastSignInAt?: string }[]).map(({ lastSignInAt, ...rest }) => rest);
       expect(await callApi(url, "GET", path, undefined, { cookie }), path).toMatchObject(lasting);
     }
-    const byToken = await callApi(url, "GET", "sources", undefined, { authorization: `Bearer ${expected.token}` });
-    expect(byToken).toMatchObject([{ slug: "shop" }]);
+    const byToken = await callApi(url, "GET", "sources/shop", undefined, { authorization: `Bearer ${expected.token}` });
+    expect(byToken).toMatchObject({ slug: "shop" });
 
     await page.goto(url);
     await signIn(page, "reader");
