@@ -76,7 +76,8 @@ export class MaskedStream {
       this.reader.flush();
     }
     yield* this.read(bytes.subarray(beforeFlush));
-    yield* this.drain();
+    // A file's cursor also tells of rotation, so one that comes with no bytes is passed on.
+    yield* this.drain(this.isFile && bytes.length === 0);
   }
 
   /** Time has passed. A stream that has caught up gives up what its reader holds, if no more seems to come of it. */
@@ -143,11 +144,11 @@ export class MaskedStream {
     return { seconds: Math.floor(ms / 1000), nanos: (ms % 1000) * 1e6 + (subMsNanos[index] ?? 0) };
   }
 
-  private *drain(): Generator<FeedEvent> {
+  private *drain(evenIfEmpty = false): Generator<FeedEvent> {
     const { key } = this.info;
     for (const message of this.remarks.splice(0))
       yield { type: "problem", key: `${key} (reading)`, message, kind: "remark" };
-    if (this.frames.length === 0) return;
+    if (this.frames.length === 0 && !evenIfEmpty) return;
     const sent = [...this.positions].flatMap(([name, { cursor }]) => (cursor ? [[name, cursor]] : []));
     const cursor = JSON.stringify({
       upstream: this.isFile ? this.latest : this.upstream,

@@ -52,13 +52,16 @@ test("a restart of the gateway is shown, and loses and doubles nothing", async (
   expect(tail.events.filter(({ type }) => type === "link").map(({ down }) => down)).toEqual([expect.any(String), null]);
 });
 
-test("a stream that a new connection no longer lists is not waited for", async () => {
+test("an empty file that is removed during an outage is not waited for", async () => {
   writeFileSync(path, "");
   const tail = await follow().caughtUp();
   rmSync(path);
   gateway.restart();
   await eventually(() => tail.count("listed")).toBe(2);
-  expect(tail.count("caught-up")).toBe(2);
+  expect([tail.count("end"), tail.messages]).toEqual([
+    1,
+    expect.arrayContaining([expect.stringMatching("may be missing")]),
+  ]);
 });
 
 test("a page that does not read is sent one window at most, and the rest once it does", async () => {

@@ -36,7 +36,7 @@ async function sendFiles(source: Source, reach: Reach, request: FeedRequest, out
       await files.admit(found.files.filter((file) => file.entry < entry));
       await startPipe(path, files.rank++, request, out);
     }
-    await files.admit(found.files);
+    await files.refresh(found.files);
     await reportFaults();
     await out.send({ type: "listed" });
     let changed = await files.poll();
@@ -47,7 +47,7 @@ async function sendFiles(source: Source, reach: Reach, request: FeedRequest, out
       found = await findChosen(source, reach, request);
       // A pattern over a large tree gets a tenth of the time at most.
       refreshAtMs = nowMs + Math.max(files.settings.refreshMs, 10 * (performance.now() - nowMs));
-      await files.admit(found.files);
+      await files.refresh(found.files);
       await reportFaults();
     }
   } finally {

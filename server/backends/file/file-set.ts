@@ -1,4 +1,5 @@
 import { stat } from "node:fs/promises";
+import { dirname } from "node:path";
 import { ENDED, type FeedRequest, unusedKey } from "../../../src-worker/model/feed.ts";
 import type { Source } from "../../../src-worker/model/source/source.ts";
 import { Backoff } from "../../../src-worker/model/waiting.ts";
@@ -6,21 +7,32 @@ import type { Reach } from "../backend.ts";
 import { parseCursor } from "../lines/cursor.ts";
 import type { Outlet } from "../lines/outlet.ts";
 import { explainFileError } from "./access.ts";
+import { COMPRESSED, testContent } from "./content.ts";
 import { exclusionOf, type FileMatch, identityOf } from "./matches.ts";
 import { pipeCursor } from "./pipes.ts";
+import { type FileRules, isArchiveAmong, isCopyInProgress, isRotatedName, passageThrough } from "./rotation.ts";
 import { type FileSettings, settingsOf } from "./settings.ts";
-import { AT_START, type FileCursor, type FileRules, fileCursor, isRotatedName, TrackedFile } from "./tracked-file.ts";
+import { AT_START, type FileCursor, fileCursor, TrackedFile } from "./tracked-file.ts";
 
 /** How long a file that was rotated away or deleted is still watched, for a writer that has not noticed. */
 const LINGER_MS = 30_000;
-const COMPRESSED = /\.(?:gz|bz2|xz|zst|zip)$/;
+/** How far a file system's clock may lag behind ours. */
+const CLOCK_LAG_MS = 2000;
 
 interface Member {
   file: TrackedFile;
   caughtUp: boolean;
   /** When it last grew or was seen under a name of the source. */
   aliveMs: number;
+  /** Whether it is, for all we know, the file that is being written under its first name. */
+  holdsName: boolean;
+  /** Its size and time of change at the last look. Before any of it is read, only these hint at a rotation. */
+  looked: string;
   failing?: { sinceMs: number; retryMs: number; backoff: Backoff };
+}
+
+async function identityAt(path: string): Promise<string | undefined> {
+  return stat(path, { bigint: true }).then(identityOf, () => undefined);
 }
 
 /** The files that one feed is reading. */
@@ -34,6 +46,8 @@ export class FileSet {
   private readonly finished = new Set<string>();
   private readonly rules: FileRules;
   private startedMs = Date.now();
+  /** When the last poll began. */
+  private polledMs = this.startedMs;
 
   constructor(
     source: Source,
@@ -48,6 +62,7 @@ export class FileSet {
 
   /** Takes up the files of an earlier connection, wherever they have moved since. */
   async resume(matches: FileMatch[]): Promise<void> {
+    const lost: TrackedFile[] = [];
     for (const [key, text] of Object.entries(this.request.resume ?? {})) {
       if (text === ENDED) continue;
       const at = parseCursor(fileCursor.or(pipeCursor), text);
@@ -56,40 +71,55 @@ export class FileSet {
       this.rank = Math.max(this.rank, at.rank + 1);
       const file = new TrackedFile(key, at, this.rules);
       file.path = matches.find((match) => match.identity === at.identity)?.path ?? at.path;
+      const looked = `${at.offset} ${at.modifiedMs}`;
       const size = await file.find().catch(() => at.offset);
       await file.close();
-      if (size !== undefined) {
-        if (this.request.rewind) file.rewind();
-        await this.add(file, size - at.offset);
-        continue;
-      }
-      const message = `${at.path} was replaced or removed while the connection was down. Its last lines may be missing`;
-      await this.out.report(key, message, "loss");
-      await this.out.send({ type: "end", key });
+      if (size === undefined) lost.push(file);
+      else await this.add(file, size - at.offset, !at.settled, looked);
+      if (this.request.rewind) file.rewind();
+    }
+    for (const file of lost) {
+      await this.giveUp(file, "was replaced or removed while the connection was down");
+      await this.out.send({ type: "end", key: file.key });
     }
   }
 
-  /** Announces the matches that are new. */
+  /** Announces the matches that are new, after any files that held their names in between. */
   async admit(matches: FileMatch[]): Promise<void> {
+    const paths = new Set(matches.map(({ path }) => path));
+    const names = new Set([...this.members].map(({ file }) => file.at.path));
     const known = new Map([...this.members].map((member) => [member.file.at.identity, member]));
     for (const match of matches) {
       const member = known.get(match.identity);
       if (member) {
         member.file.path = match.path;
         member.aliveMs = Date.now();
-      } else if (await this.isNew(match)) {
-        const { path, identity } = match;
-        const at: FileCursor = { ...AT_START, path, identity, rank: this.rank++, startedMs: this.startedMs };
-        const file = new TrackedFile(unusedKey(path, this.keys), at, this.rules);
-        file.modifiedMs = match.modifiedMs;
-        await this.add(file, match.size);
+        continue;
       }
+      const isArchive = isArchiveAmong(paths, match.path);
+      if (names.has(match.path) && !isArchive) await this.admitMissed(match.path);
+      if (await this.isNew(match)) await this.start(match.path, match, this.polledMs, !isArchive);
     }
+  }
+
+  /** Like `admit` for a later listing, which also tells which files have lost their names. */
+  async refresh(matches: FileMatch[]): Promise<void> {
+    const listed = new Map(matches.map(({ path, identity }) => [path, identity]));
+    const inPlace: FileCursor[] = [];
+    for (const member of [...this.members].filter(({ holdsName, failing }) => holdsName && !failing)) {
+      const { at } = member.file;
+      member.holdsName = (listed.get(at.path) ?? (await identityAt(at.path))) === at.identity;
+      if (member.holdsName) inPlace.push(at);
+      else await this.admitMissed(at.path);
+    }
+    await this.admit(matches);
+    for (const at of inPlace) at.seenMs = this.polledMs;
   }
 
   /** Sends what each file has gained. True when a file has moved or gone, so that another may be in its place. */
   async poll(): Promise<boolean> {
     let changed = false;
+    this.polledMs = Date.now();
     for (const [index, member] of [...this.members].entries()) {
       const { file, failing } = member;
       if (failing && Date.now() < failing.retryMs) continue;
@@ -111,51 +141,136 @@ export class FileSet {
     await Promise.all([...this.members].map(({ file }) => file.close()));
   }
 
-  private async isNew({ path, identity, createdMs }: FileMatch): Promise<boolean> {
+  /** The files that were first read under this name. */
+  private generationsOf(path: string): TrackedFile[] {
+    return [...this.members].map(({ file }) => file).filter(({ at }) => at.path === path);
+  }
+
+  /** Up to when all that stood under a name is accounted for, by the file system's clock. */
+  private accountedMs(generations: TrackedFile[]): number {
+    return Math.max(this.startedMs, ...generations.map(({ at }) => at.seenMs - CLOCK_LAG_MS));
+  }
+
+  private isTaken({ identity }: FileMatch): boolean {
+    return this.finished.has(identity) || [...this.members].some(({ file }) => file.at.identity === identity);
+  }
+
+  /** Starts on the files that came and went under a name between two looks at it. False if there were none. */
+  private async admitMissed(path: string, lost: TrackedFile[] = []): Promise<boolean> {
+    if (!this.request.follow) return false;
+    const generations = [...this.generationsOf(path), ...lost];
+    const sinceMs = this.accountedMs(generations);
+    const { missed, happened } = await passageThrough(path, sinceMs, generations, this.rules);
+    for (const file of missed) if (!this.isTaken(file)) await this.start(path, file, sinceMs, false);
+    return happened;
+  }
+
+  private async isNew(match: FileMatch): Promise<boolean> {
+    const { path, identity, createdMs, modifiedMs } = match;
     if (this.finished.has(identity) || (!this.request.follow && this.request.resume?.[path] === ENDED)) return false;
-    // A copy or an archive that rotation made meanwhile holds lines that were sent already.
     if (createdMs !== 0 && createdMs <= this.startedMs) return true;
-    for (const { file } of this.members) {
-      if (!isRotatedName(file.at.path, path)) continue;
-      if (COMPRESSED.test(path) ? createdMs !== 0 : await file.beginsLike(path)) return false;
+    if (this.isTaken(match)) return false;
+    // A copy or an archive that rotation made meanwhile holds lines that were sent already.
+    const { reach } = this.rules;
+    for (const { file, holdsName } of this.members) {
+      const original = file.at.path;
+      if (!isRotatedName(original, path) || ![dirname(path), dirname(dirname(path))].includes(dirname(original)))
+        continue;
+      if (createdMs !== 0 && (COMPRESSED.test(path) || modifiedMs < this.accountedMs([file]))) return false;
+      // A rotation since the last poll is left to `admitMissed`, which puts the files in their order.
+      if (holdsName && !(await this.isInPlace(file))) return false;
+      if (await testContent(path, original, reach, (content) => file.isCopiedIn(content))) return false;
+      if (createdMs !== 0 && (await isCopyInProgress(path, original, reach))) return false;
     }
     return true;
   }
 
-  private async add(file: TrackedFile, size: number): Promise<void> {
-    const { key, modifiedMs } = file;
-    const { path, rank } = file.at;
+  private async isInPlace(file: TrackedFile): Promise<boolean> {
+    // A file that cannot be read must not hold others back.
+    const size = await file.find().catch(() => 0);
+    return size !== undefined && (await identityAt(file.at.path)) === file.at.identity;
+  }
+
+  /** Reads `match` from its start, under the name `path`. */
+  private async start(path: string, match: FileMatch, seenMs: number, holdsName: boolean): Promise<void> {
+    const { identity, modifiedMs, size } = match;
+    const times = { startedMs: this.startedMs, modifiedMs, seenMs };
+    const at: FileCursor = { ...AT_START, ...times, path, identity, rank: this.rank++, settled: false };
+    const file = new TrackedFile(unusedKey(path, this.keys), at, this.rules);
+    file.path = match.path;
+    await this.add(file, size, holdsName, `${size} ${modifiedMs}`);
+    // A file of which nothing comes before the connection drops needs a place to go on from too.
+    if (this.request.follow) await file.sendCursor(this.out);
+  }
+
+  private async add(file: TrackedFile, bytesToCome: number, holdsName: boolean, looked: string): Promise<void> {
+    const { key } = file;
+    const { path, rank, modifiedMs } = file.at;
     this.keys.add(key);
-    this.members.add({ file, caughtUp: false, aliveMs: Date.now() });
+    this.members.add({ file, caughtUp: false, aliveMs: Date.now(), holdsName, looked });
+    const size = Number.isFinite(bytesToCome) ? bytesToCome : undefined;
     const stream = { key, label: path, framing: "file", columns: { file: path }, rank, size, modifiedMs } as const;
     await this.out.send({ type: "stream", stream });
+  }
+
+  /** Reads what followed a file that cannot be found, and says so unless nothing can have been lost with it. */
+  private async giveUp(file: TrackedFile, fate: string): Promise<void> {
+    const { path, settled, headBytes } = file.at;
+    if (settled) return;
+    // Whatever an empty file came to hold is in the first of those that followed.
+    if ((await this.admitMissed(path, [file])) && headBytes === 0) return;
+    const message = `${path} ${fate}, and no readable copy of it was found. Its last lines may be missing`;
+    await this.out.report(file.key, message, "loss");
+  }
+
+  /** Whether a file of which nothing has been read was filled, copied and truncated since the last look. */
+  private async wasEmptiedUnseen(member: Member, size: number): Promise<boolean> {
+    const { file, holdsName, looked } = member;
+    member.looked = `${size} ${file.at.modifiedMs}`;
+    if (!holdsName || file.at.headBytes > 0 || member.looked === looked) return false;
+    const before = this.members.size;
+    await this.admitMissed(file.at.path);
+    return this.members.size > before && this.isInPlace(file);
   }
 
   /** False when the file will give no more. */
   private async read(member: Member): Promise<boolean> {
     const { file } = member;
+    const { at } = file;
     let size = await file.find();
     if (size === undefined && !this.request.follow) throw new Error("it was replaced or removed while it was read");
     await this.out.report(file.key, null);
-    while (size !== undefined && file.at.offset < size) {
+    if (size === undefined) {
+      await this.giveUp(file, "was truncated or removed");
+      return false;
+    }
+    // It is announced anew, so that its rows rank after those of the copies.
+    if (await this.wasEmptiedUnseen(member, size)) return false;
+    while (at.offset < size) {
+      const { identity } = at;
       const sent = await file.sendPiece(size, this.out);
       if (sent) member.aliveMs = Date.now();
       // The consumer may have kept us waiting for long, and the file may have been truncated meanwhile.
-      if (file.at.offset < size && (await file.find()) === undefined) {
-        await this.out.report(file.key, `${file.path} was truncated before it had been read to its end`, "loss");
-        size = undefined;
+      const sizeNow = at.offset < size ? await file.find() : size;
+      if (sizeNow === undefined) {
+        await this.giveUp(file, "was truncated before it had been read to its end");
+        return false;
       }
-      if (!sent) break;
+      if (!sent && identity === at.identity) break;
+      size = Math.min(size, sizeNow);
     }
-    if (size === undefined || !this.request.follow) return false;
-    if (Date.now() - file.modifiedMs >= this.settings.forceFlushMs) await file.forceLineEnd(this.out);
+    if (!this.request.follow) return false;
+    if (Date.now() - at.modifiedMs >= this.settings.forceFlushMs) await file.forceLineEnd(this.out);
+    if (!member.holdsName && !at.settled) {
+      at.settled = true;
+      await file.sendCursor(this.out);
+    }
     if (!member.caughtUp) await this.out.send({ type: "caught-up", key: file.key });
     member.caughtUp = true;
     if (Date.now() - member.aliveMs < LINGER_MS) return true;
-    // A file that ordering_criteria no longer lists is kept, or it would be read anew on its return.
-    const stats = await stat(file.at.path, { bigint: true }).catch(() => undefined);
     member.aliveMs = Date.now();
-    return stats !== undefined && identityOf(stats) === file.at.identity;
+    // A file that ordering_criteria no longer lists is kept, or it would be read anew on its return.
+    return (await identityAt(at.path)) === at.identity;
   }
 
   private async fail(member: Member, message: string): Promise<void> {
@@ -171,6 +286,9 @@ export class FileSet {
   private async end(member: Member): Promise<void> {
     this.members.delete(member);
     await member.file.close();
+    // A later connection will not know this file, so the others' cursors must say that its time is accounted for.
+    for (const file of this.request.follow ? this.generationsOf(member.file.at.path) : [])
+      await file.sendCursor(this.out);
     await this.out.send({ type: "end", key: member.file.key });
   }
 }

@@ -34,7 +34,7 @@ export function identityOf(stats: BigIntStats): string {
   return `${stats.dev}:${stats.ino || stats.birthtimeNs}`;
 }
 
-function toMatch(path: string, entry: number, stats: BigIntStats): FileMatch {
+export function toMatch(path: string, entry: number, stats: BigIntStats): FileMatch {
   const [size, modifiedMs, createdMs] = [Number(stats.size), Number(stats.mtimeMs), Number(stats.birthtimeMs)];
   return { path, entry, identity: identityOf(stats), size, modifiedMs, createdMs };
 }

@@ -1,13 +1,12 @@
 import { createHash } from "node:crypto";
-import { type FileHandle, readdir } from "node:fs/promises";
-import { basename, dirname, extname, join } from "node:path";
 import * as z from "zod";
 import { PIECE_BYTES } from "../../../src-worker/model/feed.ts";
-import type { Reach } from "../backend.ts";
 import { NEWLINE } from "../lines/bytes.ts";
 import type { Outlet } from "../lines/outlet.ts";
-import { isPlainText, openAllowed, readAt } from "./access.ts";
-import { identityOf } from "./matches.ts";
+import { isPlainText } from "./access.ts";
+import { Content } from "./content.ts";
+import { type FileMatch, identityOf } from "./matches.ts";
+import { type FileRules, searchRotated } from "./rotation.ts";
 
 const TAIL_BYTES = 256;
 
@@ -27,24 +26,18 @@ export const fileCursor = z.object({
   lastLine: z.enum(["whole", "open", "forced"]),
   /** When the first connection began to read the source. */
   startedMs: z.number(),
+  /** Its time of change when it was last looked at. No copy of it is older. */
+  modifiedMs: z.number().default(0),
+  /** Up to this time, whatever stood under `path` has been seen. */
+  seenMs: z.number().default(() => Date.now()),
+  /** It was read to its end after it had lost its name, so nothing is lost when it goes. */
+  settled: z.boolean().default(false),
 });
 export type FileCursor = z.output<typeof fileCursor>;
 
 export const AT_START = { offset: 0, head: "", headBytes: 0, tail: "", tailBytes: 0, lastLine: "whole" } as const;
 
-export interface FileRules {
-  reach: Reach;
-  fingerprintBytes: number;
-  isExcluded(path: string): boolean;
-}
-
-/** `app.log.1`, `app.log-20260115.gz`, `app.log.old` and `app-2026-01-15.log` are what rotation makes of `app.log`. */
-export function isRotatedName(original: string, other: string): boolean {
-  const [name, candidate] = [basename(original), basename(other)];
-  const stem = basename(name, extname(name));
-  const suffix = candidate.slice(candidate.startsWith(name) ? name.length : stem.length);
-  return dirname(original) === dirname(other) && candidate.startsWith(stem) && /^[._-](?:\d|old|bak)/.test(suffix);
-}
+type Likeness = "itself" | "copy" | "short copy";
 
 const hashOf = (bytes: Buffer): string => createHash("sha256").update(bytes).digest("base64url").slice(0, 22);
 
@@ -52,10 +45,13 @@ const hashOf = (bytes: Buffer): string => createHash("sha256").update(bytes).dig
 export class TrackedFile {
   /** Where it is now, as far as is known. */
   path: string;
-  modifiedMs = Date.now();
-  private handle: FileHandle | undefined;
+  private content: Content | undefined;
   /** Size and time of change when it was last found to be the same file. */
   private verified = "";
+  /** The bytes behind `at.head`, once they have been seen, by which a shorter copy is known. */
+  private head: Buffer | undefined;
+  /** It is an archive that was read to its end, or a copy that ends before what was read. */
+  private exhausted = false;
 
   constructor(
     readonly key: string,
@@ -65,66 +61,61 @@ export class TrackedFile {
     this.path = at.path;
   }
 
-  /** Its size now, or undefined when it is nowhere to be found. */
+  /** Its size now, which is infinite while an archive's is unknown, or undefined when it is nowhere to be found. */
   async find(): Promise<number | undefined> {
-    const size = this.handle && (await this.sizeIfSame(this.handle, true));
+    if (this.exhausted) return this.at.offset;
+    const size = this.content && (await this.sizeIfSame(this.content, "itself"));
     if (size !== undefined) return size;
     await this.close();
-    const here = await this.adopt(this.path, true).catch((error: NodeJS.ErrnoException) => {
+    const here = await this.adopt(this.path, "itself").catch((error: NodeJS.ErrnoException) => {
       if (error.code !== "ENOENT") throw error;
       return undefined;
     });
-    if (here !== undefined) return here;
-    const folder = dirname(this.at.path);
-    const rotated = (await readdir(folder).catch(() => []))
-      .map((name) => join(folder, name))
-      .filter((path) => isRotatedName(this.at.path, path) && !this.rules.isExcluded(path));
-    // The file itself under another name; failing that, a copy of it.
-    for (const sameInode of [true, false]) {
-      for (const path of [this.at.path, ...rotated]) {
-        const moved = await this.adopt(path, sameInode).catch(() => undefined);
-        if (moved !== undefined) return moved;
-      }
-    }
-    return undefined;
+    return here ?? searchRotated(this.at.path, this.at.modifiedMs, this.rules, (files) => this.findAmong(files));
   }
 
-  /** Whether the file at `path` begins as this one does, as a copy that is being made of it would. */
-  async beginsLike(path: string): Promise<boolean> {
-    const handle = await openAllowed(path, this.rules.reach).catch(() => undefined);
-    if (!handle) return false;
-    try {
-      return this.at.headBytes > 0 && hashOf(await readAt(handle, 0, this.at.headBytes)) === this.at.head;
-    } finally {
-      await handle.close();
-    }
+  /** A copy may end before what was read, since the writer goes on between the copying and the truncation. */
+  async isCopiedIn(content: Content): Promise<boolean> {
+    if (this.at.headBytes > 0) return (await this.compare(content)) !== "other";
+    // Nothing has been read yet. If the file is deleted, what it holds is still at hand.
+    const stats = await this.content?.handle.stat();
+    return stats?.nlink === 0 && stats.size > 0 && this.content!.isStartOf(content);
   }
 
   /** Sends the next piece below `size`, after `find`. False when there was none. */
   async sendPiece(size: number, out: Outlet): Promise<boolean> {
-    const { at, handle } = this;
-    if (!handle || at.offset >= size) return false;
-    let bytes = await readAt(handle, at.offset, Math.min(PIECE_BYTES, size - at.offset));
-    if (bytes.length === 0) return false;
+    const { at, content } = this;
+    if (!content || at.offset >= size) return false;
+    let bytes = await content.read(at.offset, Math.min(PIECE_BYTES, size - at.offset));
+    if (bytes.length === 0) {
+      this.exhausted = content.packed;
+      return false;
+    }
     const headBytes = Math.min(this.rules.fingerprintBytes, at.offset + bytes.length);
     if (headBytes > at.headBytes) {
-      at.head = hashOf(at.offset === 0 ? bytes.subarray(0, headBytes) : await readAt(handle, 0, headBytes));
-      at.headBytes = headBytes;
+      this.head = at.offset === 0 ? Buffer.from(bytes.subarray(0, headBytes)) : await content.read(0, headBytes);
+      [at.head, at.headBytes] = [hashOf(this.head), headBytes];
     }
     at.tailBytes = Math.min(TAIL_BYTES, bytes.length);
     at.tail = hashOf(bytes.subarray(-at.tailBytes));
     const endSentAlready = at.lastLine === "forced" && bytes[0] === NEWLINE;
     at.offset += bytes.length;
     at.lastLine = bytes.at(-1) === NEWLINE ? "whole" : "open";
+    at.settled = false;
     if (endSentAlready) bytes = bytes.subarray(1);
     await this.send(bytes, out);
     return true;
   }
 
+  /** Tells the consumer of a change to the cursor that no bytes go with. */
+  sendCursor(out: Outlet): Promise<void> {
+    return this.send(Buffer.alloc(0), out);
+  }
+
   /** Ends a last line that its writer has left open, so that it shows. */
   async forceLineEnd(out: Outlet): Promise<void> {
-    if (this.at.lastLine !== "open" || !this.handle) return;
-    const plain = isPlainText(await readAt(this.handle, 0, 64));
+    if (this.at.lastLine !== "open" || !this.content) return;
+    const plain = isPlainText(await this.content.read(0, 64));
     this.at.lastLine = plain ? "forced" : "whole";
     if (plain) await this.send(Buffer.of(NEWLINE), out);
   }
@@ -132,40 +123,70 @@ export class TrackedFile {
   /** Starts over, while still knowing the file by its first bytes. */
   rewind(): void {
     Object.assign(this.at, { offset: 0, tailBytes: 0, lastLine: "whole" });
+    this.exhausted = false;
   }
 
   async close(): Promise<void> {
-    const { handle } = this;
-    this.handle = undefined;
-    await handle?.close();
+    const { content } = this;
+    this.content = undefined;
+    await content?.close();
   }
 
   private send(bytes: Buffer, out: Outlet): Promise<void> {
     return out.send({ type: "data", key: this.key, bytes, cursor: JSON.stringify(this.at) });
   }
 
-  private async adopt(path: string, sameInode: boolean): Promise<number | undefined> {
-    if (!sameInode && this.at.headBytes === 0) return undefined;
-    const handle = await openAllowed(path, this.rules.reach);
+  /** The file itself under another name; failing that, a copy of it. */
+  private async findAmong(rotated: FileMatch[]): Promise<number | undefined> {
+    await this.close();
+    const kinds: Likeness[] = this.at.headBytes === 0 ? ["itself"] : ["itself", "copy", "short copy"];
+    for (const kind of kinds) {
+      // What is shorter under the file's own name is the file after its truncation.
+      const own = kind === "short copy" ? [] : [this.at.path];
+      for (const path of [...own, ...rotated.map((file) => file.path)]) {
+        const size = await this.adopt(path, kind).catch(() => undefined);
+        if (size !== undefined) return size;
+      }
+    }
+    return undefined;
+  }
+
+  private async adopt(path: string, kind: Likeness): Promise<number | undefined> {
+    const content = await Content.open(path, this.at.path, this.rules.reach);
     this.verified = "";
-    const size = await this.sizeIfSame(handle, sameInode).catch(() => undefined);
-    if (size === undefined) await handle.close();
-    else [this.handle, this.path] = [handle, path];
+    const size = await this.sizeIfSame(content, kind).catch(() => undefined);
+    if (size === undefined) await content.close();
+    else [this.content, this.path] = [content, path];
     return size;
   }
 
-  private async sizeIfSame(handle: FileHandle, sameInode: boolean): Promise<number | undefined> {
+  private async sizeIfSame(content: Content, kind: Likeness): Promise<number | undefined> {
     const { at } = this;
-    const stats = await handle.stat({ bigint: true });
-    const state = `${stats.size} ${stats.ctimeNs}`;
+    const stats = await content.handle.stat({ bigint: true });
+    const state = content.packed ? "packed" : `${stats.size} ${stats.ctimeNs}`;
     if (state !== this.verified) {
-      if (!stats.isFile() || stats.size < at.offset || (sameInode && identityOf(stats) !== at.identity))
-        return undefined;
-      if (at.headBytes > 0 && hashOf(await readAt(handle, 0, at.headBytes)) !== at.head) return undefined;
-      if (at.tailBytes > 0 && hashOf(await readAt(handle, at.offset - at.tailBytes, at.tailBytes)) !== at.tail)
-        return undefined;
+      if (!stats.isFile() || (kind === "itself" && identityOf(stats) !== at.identity)) return undefined;
+      // An archive may take the inode of a deleted file, and while nothing has been read only its time tells them apart.
+      if (content.packed && at.headBytes === 0 && Number(stats.mtimeMs) !== at.modifiedMs) return undefined;
+      if ((await this.compare(content)) !== (kind === "short copy" ? "short" : "same")) return undefined;
     }
-    [this.verified, this.modifiedMs, at.identity] = [state, Number(stats.mtimeMs), identityOf(stats)];
-    return Number(stats.size);
+    [this.verified, at.modifiedMs, at.identity] = [state, Number(stats.mtimeMs), identityOf(stats)];
+    this.exhausted = kind === "short copy";
+    if (this.exhausted) return at.offset;
+    return content.packed ? Number.POSITIVE_INFINITY : Number(stats.size);
+  }
+
+  /** How content compares with what has been read, by the first bytes and the last. */
+  private async compare(content: Content): Promise<"same" | "short" | "other"> {
+    const { head, headBytes, tail, tailBytes, offset } = this.at;
+    const start = await content.read(0, headBytes);
+    if (start.length < headBytes)
+      return start.length > 0 && this.head?.subarray(0, start.length).equals(start) ? "short" : "other";
+    if (headBytes > 0 && hashOf(start) !== head) return "other";
+    this.head ??= start;
+    if (tailBytes === 0) return "same";
+    const end = await content.read(offset - tailBytes, tailBytes);
+    if (end.length < tailBytes) return "short";
+    return hashOf(end) === tail ? "same" : "other";
   }
 }

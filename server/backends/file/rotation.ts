@@ -1,0 +1,138 @@
+import { readdir, stat } from "node:fs/promises";
+import { basename, dirname, extname, join } from "node:path";
+import type { Reach } from "../backend.ts";
+import { COMPRESSED, type Content, testContent } from "./content.ts";
+import { type FileMatch, toMatch } from "./matches.ts";
+
+/** Where rotation puts a file, and which of the files there a live tail has not seen. */
+
+/** logrotate's `olddir` is looked for among this many folders beside the log. */
+const MOST_SUBFOLDERS = 100;
+/** A compressor may round the time that it copies down to the second. */
+const TIME_ROUNDING_MS = 1000;
+const LISTING_ATTEMPTS = 3;
+
+export interface FileRules {
+  reach: Reach;
+  fingerprintBytes: number;
+  isExcluded(path: string): boolean;
+}
+
+/** A file that is being read, as far as rotation matters. */
+export interface Generation {
+  readonly at: { identity: string; modifiedMs: number };
+  isCopiedIn(content: Content): Promise<boolean>;
+}
+
+/** `app.log.1`, `app.log-20260115.gz`, `app.log.old` and `app-2026-01-15.log` are what rotation makes of `app.log`. */
+export function isRotatedName(original: string, other: string): boolean {
+  const [name, candidate] = [basename(original), basename(other)];
+  const stem = basename(name, extname(name));
+  const suffix = candidate.slice(candidate.startsWith(name) ? name.length : stem.length);
+  return candidate.startsWith(stem) && /^[._-](?:\d|old|bak)/.test(suffix);
+}
+
+/** Whether nothing more is to be expected of a file, since it is compressed or is `NAME.1` of one of `paths`. */
+export function isArchiveAmong(paths: ReadonlySet<string>, path: string): boolean {
+  const original = path.replace(/[.-]\d[\d_-]*$/, "");
+  return COMPRESSED.test(path) || (original !== path && paths.has(original));
+}
+
+async function rotatedPaths(original: string, rules: FileRules): Promise<string[]> {
+  const folder = dirname(original);
+  const entries = await readdir(folder, { withFileTypes: true }).catch(() => []);
+  const paths = entries.map(({ name }) => join(folder, name));
+  for (const { name } of entries.filter((entry) => entry.isDirectory()).slice(0, MOST_SUBFOLDERS)) {
+    const inner = await readdir(join(folder, name)).catch(() => []);
+    paths.push(...inner.filter((each) => isRotatedName(original, each)).map((each) => join(folder, name, each)));
+  }
+  return paths.filter((path) => isRotatedName(original, path) && !rules.isExcluded(path));
+}
+
+async function listRotated(original: string, sinceMs: number, rules: FileRules): Promise<FileMatch[]> {
+  const files: FileMatch[] = [];
+  for (const path of await rotatedPaths(original, rules)) {
+    const stats = await stat(path, { bigint: true }).catch(() => undefined);
+    if (stats?.isFile() && stats.mtimeMs >= sinceMs - TIME_ROUNDING_MS) files.push(toMatch(path, 0, stats));
+  }
+  const isPacked = ({ path }: FileMatch): number => Number(COMPRESSED.test(path));
+  // Among files of one instant, logrotate's higher number is the older.
+  return files.sort(
+    (a, b) =>
+      a.modifiedMs - b.modifiedMs || isPacked(a) - isPacked(b) || b.path.localeCompare(a.path, "en", { numeric: true }),
+  );
+}
+
+/**
+ * Runs `search` over the files with a rotated name of `original` that changed since `sinceMs`, oldest first. A rotation
+ * that is under way renames and removes them meanwhile, so the search is repeated unless they stayed as they were.
+ */
+export async function searchRotated<T>(
+  original: string,
+  sinceMs: number,
+  rules: FileRules,
+  search: (files: FileMatch[]) => Promise<T>,
+): Promise<T> {
+  const describe = (files: FileMatch[]): string => files.map(({ path, identity }) => `${path} ${identity}`).join();
+  let files = await listRotated(original, sinceMs, rules);
+  for (let attempt = 1; ; attempt++) {
+    const result = await search(files);
+    const now = await listRotated(original, sinceMs, rules);
+    if (attempt === LISTING_ATTEMPTS || describe(now) === describe(files)) return result;
+    files = now;
+  }
+}
+
+/** Whether `path` holds nothing but the start of the file at `original`, as a copy that is being made of it does. */
+export async function isCopyInProgress(path: string, original: string, reach: Reach): Promise<boolean> {
+  const isStart = async (copy: Content): Promise<boolean> =>
+    (await testContent(original, original, reach, (live) => copy.isStartOf(live))) ?? false;
+  return (await testContent(path, original, reach, isStart)) ?? false;
+}
+
+const unpackedName = (path: string): string => path.replace(COMPRESSED, "");
+const shapeOf = (path: string): string => unpackedName(path).replace(/\d+/g, "0");
+
+export interface Passage {
+  /** The files that hold what was written under the name and never seen there, oldest first. */
+  missed: FileMatch[];
+  /** Whether anything was rotated at all, be it an empty file. */
+  happened: boolean;
+}
+
+/** What has passed through the name `original` since `sinceMs`, apart from the generations that are `known`. */
+export async function passageThrough(
+  original: string,
+  sinceMs: number,
+  known: readonly Generation[],
+  rules: FileRules,
+): Promise<Passage> {
+  const earliestMs = Math.min(sinceMs, ...known.map(({ at }) => at.modifiedMs));
+  return searchRotated(original, earliestMs, rules, async (files) => {
+    // A generation that is here in person has no copy, and another may begin as it does.
+    const copied = known.filter(({ at }) => !files.some(({ identity }) => identity === at.identity));
+    const isCopy = async (content: Content): Promise<boolean> => {
+      for (const generation of copied) if (await generation.isCopiedIn(content)) return true;
+      return false;
+    };
+    const seen = new Set<string>();
+    for (const { path, identity } of files) {
+      const isKnown = known.some(({ at }) => at.identity === identity);
+      if (isKnown || (await testContent(path, original, rules.reach, isCopy))) seen.add(unpackedName(path));
+    }
+    // `worker-2.log` or `old/app.log.1` may be another program's, unless a known generation went to such a name.
+    const shapes = new Set([...seen].map(shapeOf));
+    const isOurs = (path: string): boolean => path.startsWith(join(original)) || shapes.has(shapeOf(path));
+    const passage: Passage = { missed: [], happened: false };
+    for (const file of files) {
+      const { path, modifiedMs, createdMs } = file;
+      if (seen.has(unpackedName(path)) || !isOurs(path)) continue;
+      // A compressor's output stands beside its input until it is complete.
+      seen.add(unpackedName(path));
+      if (modifiedMs <= sinceMs || (createdMs !== 0 && createdMs <= sinceMs)) continue;
+      passage.happened = true;
+      if (file.size > 0 && !(await isCopyInProgress(path, original, rules.reach))) passage.missed.push(file);
+    }
+    return passage;
+  });
+}
