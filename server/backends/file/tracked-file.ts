@@ -78,8 +78,9 @@ export class TrackedFile {
   async isCopiedIn(content: Content): Promise<boolean> {
     if (this.at.headBytes > 0) return (await this.compare(content)) !== "other";
     // Nothing has been read yet. If the file is deleted, what it holds is still at hand.
-    const stats = await this.content?.handle.stat();
-    return stats?.nlink === 0 && stats.size > 0 && this.content!.isStartOf(content);
+    if (!this.content) return false;
+    const { nlink, size } = await this.content.handle.stat();
+    return nlink === 0 && size > 0 && this.content.isStartOf(content);
   }
 
   /** Sends the next piece below `size`, after `find`. False when there was none. */
