@@ -8,8 +8,8 @@ export interface Caller {
   id: string | null;
   username: string;
   name: string;
-  /** They showed an API token rather than a session. */
-  byToken: boolean;
+  /** The name of the API token that they showed in place of a session. */
+  token?: string;
   roles: HeldRole[];
 }
 
@@ -17,15 +17,16 @@ export const LOCAL_CALLER: Caller = {
   id: null,
   username: "local",
   name: "local",
-  byToken: false,
   roles: [{ targetType: "gateway", targetId: "", role: "admin" }],
 };
 
-function holds(caller: Caller, wanted: string): boolean {
+type Holder = Pick<Caller, "roles">;
+
+function holds(caller: Holder, wanted: string): boolean {
   return caller.roles.some(({ targetType, role }) => targetType === "gateway" && (role === wanted || role === "admin"));
 }
 
-export function isAdmin(caller: Caller): boolean {
+export function isAdmin(caller: Holder): boolean {
   return holds(caller, "admin");
 }
 
@@ -37,7 +38,7 @@ export function canManageConnections(caller: Caller): boolean {
   return holds(caller, "connection_manager");
 }
 
-export function permissionsOn(caller: Caller, { type, id }: Target): Permission[] {
+export function permissionsOn(caller: Holder, { type, id }: Target): Permission[] {
   const roles = isAdmin(caller)
     ? ["owner"]
     : caller.roles.filter(({ targetType, targetId }) => targetType === type && targetId === id).map(({ role }) => role);

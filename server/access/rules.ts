@@ -2,8 +2,8 @@ import type { StoredConnection } from "../catalog/connections.ts";
 import { findSnapshot, type StoredSnapshot } from "../catalog/snapshots.ts";
 import { findView, type StoredView } from "../catalog/views.ts";
 import type { Permission } from "../contract/records.ts";
-import type { Gateway } from "../gateway/gateway.ts";
-import type { KnownSource } from "../gateway/known-sources.ts";
+import type { Gateway, KnownSource } from "../gateway/gateway.ts";
+import { keyOf, slugOf } from "../gateway/source-keys.ts";
 import { notFound, Refusal } from "../refusal.ts";
 import { type Caller, canCreateSources, canManageConnections, isAdmin } from "./caller.ts";
 import { openConnection, openSlug, openSource, snapshotRights, viewRights } from "./targets.ts";
@@ -64,6 +64,9 @@ function onView(wanted: "read" | "edit", who: string): Rule<StoredView> {
       const view = await findView(gateway.catalog, params.view ?? "");
       const rights = view && viewRights(gateway, caller, view);
       if (!view || !rights?.read) throw notFound(`view "${params.view}"`);
+      if (wanted === "read" && keyOf(gateway, slugOf(view.source)) !== view.source) {
+        throw new Refusal(404, "This view was saved on other files than the gateway was started with this time.");
+      }
       if (!rights[wanted]) throw new Refusal(403, "You may not change this view. Save a copy of your own instead.");
       return view;
     },
@@ -94,7 +97,9 @@ const RULES = {
   "signed-in": when("anyone signed in", () => true),
   user: withAccounts(when("anyone signed in", () => true)),
   // Otherwise a token could renew itself for ever, or lock its owner out.
-  session: withAccounts(when("someone signed in through the page, not with an API token", ({ byToken }) => !byToken)),
+  session: withAccounts(
+    when("someone signed in through the page, not with an API token", ({ token }) => token === undefined),
+  ),
   admin: withAccounts(when("admins", isAdmin)),
   granter: withAccounts(
     when("admins and owners", (caller) => isAdmin(caller) || caller.roles.some(({ role }) => role === "owner")),

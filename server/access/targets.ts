@@ -4,8 +4,9 @@ import type { StoredSnapshot } from "../catalog/snapshots.ts";
 import { PAGE_SOURCES } from "../catalog/sources.ts";
 import type { StoredView } from "../catalog/views.ts";
 import type { Permission } from "../contract/records.ts";
-import type { Gateway } from "../gateway/gateway.ts";
-import { findKnownSource, type KnownSource } from "../gateway/known-sources.ts";
+import type { Gateway, KnownSource } from "../gateway/gateway.ts";
+import { findKnownSource } from "../gateway/known-sources.ts";
+import { keyOf } from "../gateway/source-keys.ts";
 import { notFound, Refusal } from "../refusal.ts";
 import { type Caller, isAdmin, permissionsOn } from "./caller.ts";
 
@@ -27,8 +28,12 @@ function demand(held: Permission[], wanted: Permission, type: "source" | "connec
 }
 
 export function sourcePermissions(gateway: Gateway, caller: Caller, slug: string): Permission[] {
-  const held = permissionsOn(caller, { type: "source", id: slug });
-  const openToAll = PAGE_SOURCES.includes(slug) || gateway.declared.get(slug)?.demo;
+  return permissionsUnder(gateway, caller, keyOf(gateway, slug));
+}
+
+function permissionsUnder(gateway: Gateway, caller: Caller, key: string): Permission[] {
+  const held = permissionsOn(caller, { type: "source", id: key });
+  const openToAll = PAGE_SOURCES.includes(key) || gateway.declared.get(key)?.demo;
   return openToAll ? [...new Set<Permission>(["read", "use", ...held])] : held;
 }
 
@@ -68,7 +73,7 @@ function owns(caller: Caller, { ownerId }: { ownerId: string | null }): boolean 
 }
 
 export function viewRights(gateway: Gateway, caller: Caller, view: StoredView): { read: boolean; edit: boolean } {
-  const held = sourcePermissions(gateway, caller, view.source);
+  const held = permissionsUnder(gateway, caller, view.source);
   const read = held.includes("read") && (view.scope !== "personal" || owns(caller, view));
   return {
     read,
@@ -82,8 +87,8 @@ export function snapshotRights(
   snapshot: StoredSnapshot,
 ): { read: boolean; list: boolean; delete: boolean } {
   const own = owns(caller, snapshot) || isAdmin(caller);
-  if (snapshot.detached) return { read: own, list: false, delete: own };
-  const held = sourcePermissions(gateway, caller, snapshot.source);
+  if (snapshot.detached) return { read: own, list: own, delete: own };
+  const held = permissionsUnder(gateway, caller, snapshot.source);
   const read = held.includes("use");
   // Everyone may use `dropped`, but its snapshots hold one person's files: others need to be given the link.
   return { read, list: read && (snapshot.source !== "dropped" || own), delete: read && (own || held.includes("edit")) };

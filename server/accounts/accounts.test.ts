@@ -75,7 +75,7 @@ describe("signing in", () => {
   });
 
   test("is limited for each user and address, even at once and with a forged forwarding header", async () => {
-    const { url, signIn, addUser } = await teamGateway();
+    const { url, signIn, addUser, admin } = await teamGateway();
     await addUser("other");
     const guess = (index: number) =>
       clientOf(url, { "x-forwarded-for": `192.0.2.${index}` })("POST", "auth/sign-in", {
@@ -86,6 +86,7 @@ describe("signing in", () => {
     expect(replies.map(({ status }) => status).sort()).toEqual([401, 401, 401, 401, 401, 429, 429]);
     await expect(signIn("admin")).rejects.toThrow("Try again in 5 minutes");
     await signIn("other");
+    expect(await admin.ok("GET", "audit?containing=locked")).toMatchObject([{ target: "admin" }]);
     skipAhead(5 * 60_000);
     await signIn("admin");
   });
@@ -109,10 +110,33 @@ describe("signing in", () => {
     await admin.ok("PATCH", `users/${user.id}`, { disabled: true });
     expect([await alive(renewed), await alive(user)]).toEqual([false, false]);
     await expect(signIn("user", "another password")).rejects.toThrow("wrong");
+    await admin.ok("PATCH", `users/${user.id}`, { disabled: false, password: PASSWORD });
+    expect([await alive(await signIn("user")), await alive(user)]).toEqual([true, false]);
+    expect(await admin.ok("GET", "audit?containing=wrong current")).toMatchObject([{ actor: "user", via: "page" }]);
 
     const session = await signIn("admin");
     skipAhead(7 * 86_400_000 + 1000);
     expect(await alive(session)).toBe(false);
+  });
+});
+
+test("no two users answer to one name or address, and a full name can be cleared", async () => {
+  const { admin } = await teamGateway();
+  await admin.ok("POST", "users", { username: "ops@logs.test" });
+  const { id } = await admin.ok("POST", "users", { username: "first", name: "On call", email: "first@logs.test" });
+  for (const [method, path, body] of [
+    ["POST", "users", { username: "second", email: "FIRST@logs.test" }],
+    ["POST", "users", { username: "first@logs.test" }],
+    ["PATCH", `users/${admin.id}`, { email: "first@logs.test" }],
+    ["PATCH", `users/${id}`, { email: "ops@logs.test" }],
+  ] as const) {
+    expect(await admin(method, path, body)).toMatchObject({
+      status: 409,
+      text: expect.stringContaining("signs in as"),
+    });
+  }
+  expect(await admin.ok("PATCH", `users/${id}`, { name: " ", email: "First@logs.test" })).toMatchObject({
+    name: "first",
   });
 });
 

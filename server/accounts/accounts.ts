@@ -1,8 +1,9 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { randomBytes } from "node:crypto";
+import { setTimeout as sleep } from "node:timers/promises";
 import { drizzleAdapter } from "better-auth/adapters/drizzle";
 import { isAPIError } from "better-auth/api";
-import { betterAuth } from "better-auth/minimal";
+import { type BetterAuthOptions, betterAuth } from "better-auth/minimal";
 import { type GenericOAuthConfig, genericOAuth } from "better-auth/plugins/generic-oauth";
 import type { Logger } from "pino";
 import { messageOf } from "../../src-worker/model/errors.ts";
@@ -19,6 +20,7 @@ import { oidcProvider } from "./oidc.ts";
 
 /** A session is never extended, so what a provider says of a user is asked again at least this often. */
 const SESSION_SECONDS = 7 * 86_400;
+const DISCOVERY_MS = 5000;
 
 /** Finds or makes the user for an identity, or refuses it with undefined. */
 type Admit = (provider: Provider, identity: Identity) => Promise<User | undefined>;
@@ -60,7 +62,7 @@ export async function startAccounts(settings: Settings, catalog: Catalog, log: L
     };
   }
 
-  const auth = betterAuth({
+  const options = {
     baseURL: authUrl,
     secret: catalog.vault.keyFor("sessions").toString("hex"),
     database: drizzleAdapter(catalog.db, {
@@ -73,7 +75,6 @@ export async function startAccounts(settings: Settings, catalog: Catalog, log: L
     session: { expiresIn: SESSION_SECONDS, disableSessionRefresh: true },
     // The providers' tokens are not needed after sign-in, so they are not kept.
     account: { updateAccountOnSignIn: false, accountLinking: { enabled: false } },
-    plugins: [genericOAuth({ config: providers.map(configOf) })],
     advanced: {
       cookiePrefix: "logloupe",
       useSecureCookies: home.startsWith("https:"),
@@ -84,7 +85,22 @@ export async function startAccounts(settings: Settings, catalog: Catalog, log: L
     telemetry: { enabled: false },
     // Its further arguments may hold tokens.
     logger: { level: "error", log: (_level, message) => log.warn({ from: "better-auth" }, message) },
-  });
+  } satisfies BetterAuthOptions;
+  const auth = betterAuth(options);
+
+  // better-auth answers nothing until its providers have described themselves, and sets no time limit on that. So each
+  // provider has an instance of its own, and one that hangs keeps no one from a password or a session.
+  const ready = new Map<Provider, Pick<typeof auth, "handler"> & { api: Pick<typeof auth.api, "signInSocial"> }>();
+  async function authFor(provider: IdentityProvider): Promise<ReturnType<typeof ready.get>> {
+    if (ready.has(provider.id)) return ready.get(provider.id);
+    const own = betterAuth({ ...options, plugins: [genericOAuth({ config: [configOf(provider)] })] });
+    if (await Promise.race([own.$context, sleep(DISCOVERY_MS, null, { ref: false })])) ready.set(provider.id, own);
+    else log.warn({ provider: provider.id }, `the provider did not describe itself within ${DISCOVERY_MS} ms`);
+    return ready.get(provider.id);
+  }
+  // Nothing waits for this, which gets a wrong address into the log before anyone tries to sign in.
+  for (const provider of providers)
+    authFor(provider).catch((error: unknown) => log.warn({ provider: provider.id }, messageOf(error)));
 
   return {
     providers: providers.map(({ id, label }) => ({ id, label })),
@@ -103,8 +119,11 @@ export async function startAccounts(settings: Settings, catalog: Catalog, log: L
     },
     signOut: async (headers) => (await auth.api.signOut({ headers, returnHeaders: true })).headers,
     async redirect(provider, next) {
-      const label = providers.find(({ id }) => id === provider)?.label;
-      if (!label) throw new Refusal(404, `Sign-in through ${provider} is not set up on this gateway.`);
+      const chosen = providers.find(({ id }) => id === provider);
+      if (!chosen) throw new Refusal(404, `Sign-in through ${provider} is not set up on this gateway.`);
+      const unreachable = new Refusal(503, `The gateway cannot reach ${chosen.label}. Its log has the cause.`);
+      const own = await authFor(chosen);
+      if (!own) throw unreachable;
       const body = {
         provider,
         // Joined as text, so that no value of `next` can lead to another site.
@@ -113,18 +132,20 @@ export async function startAccounts(settings: Settings, catalog: Catalog, log: L
         disableRedirect: true,
       };
       try {
-        const { response, headers } = await auth.api.signInSocial({ body, returnHeaders: true });
+        const { response, headers } = await own.api.signInSocial({ body, returnHeaders: true });
         return Response.json({ url: response.url }, { headers });
       } catch (error) {
-        if (!isAPIError(error)) throw error;
-        throw new Refusal(503, `The gateway cannot reach ${label}. Its log has the cause.`);
+        throw isAPIError(error) ? unreachable : error;
       }
     },
-    callback(provider, { url, headers }, admit) {
+    async callback(provider, { url, headers }, admit) {
       const request = new Request(`${authUrl}/callback/${encodeURIComponent(provider)}${new URL(url).search}`, {
         headers,
       });
-      return admitting.run(admit, () => auth.handler(request));
+      const chosen = providers.find(({ id }) => id === provider);
+      // The instance without providers leads back to the sign-in page, with an error.
+      const own = (chosen && (await authFor(chosen))) ?? auth;
+      return admitting.run(admit, () => own.handler(request));
     },
   };
 }

@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import { text } from "node:stream/consumers";
 import * as z from "zod";
 import { checked } from "../api/body.ts";
-import { recordEvent } from "../catalog/audit.ts";
+import { COMMAND_LINE, recordEvent } from "../catalog/audit.ts";
 import { openCatalog } from "../catalog/catalog.ts";
 import { loadSettings } from "../settings/load.ts";
 import type { Flags } from "../settings/options.ts";
@@ -22,7 +22,7 @@ export async function runAdmin(name: string, flags: Flags & { passwordStdin?: bo
   try {
     await catalog.write(async (store) => {
       await makeAdmin(store, username, hash);
-      await recordEvent(store, { actor: "command line", address: "", action: "setup", target: username });
+      await recordEvent(store, { ...COMMAND_LINE, action: "setup", target: username });
     });
   } finally {
     catalog.close();

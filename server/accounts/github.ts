@@ -6,6 +6,8 @@ const userSchema = z.object({ id: z.int(), login: z.string(), name: z.string().n
 const emailsSchema = z.array(z.object({ email: z.string(), primary: z.boolean(), verified: z.boolean() }));
 const membershipSchema = z.object({ state: z.string() }).optional();
 
+const MAY_BE_HIDDEN = { absent: [403, 404] };
+
 export function githubProvider({
   githubClientId,
   githubClientSecret,
@@ -27,12 +29,12 @@ export function githubProvider({
     },
     async identify({ accessToken }) {
       const user = userSchema.parse(await fetchJson(`${api}/user`, accessToken));
-      const emails = emailsSchema.parse((await fetchJson(`${api}/user/emails`, accessToken, [403, 404])) ?? []);
+      const emails = emailsSchema.parse((await fetchJson(`${api}/user/emails`, accessToken, MAY_BE_HIDDEN)) ?? []);
       const groups: string[] = [];
       for (const organisation of githubOrg) {
         const url = `${api}/user/memberships/orgs/${encodeURIComponent(organisation)}`;
         // An invitation that is not accepted yet has the state `pending`.
-        const membership = membershipSchema.parse(await fetchJson(url, accessToken, [403, 404]));
+        const membership = membershipSchema.parse(await fetchJson(url, accessToken, MAY_BE_HIDDEN));
         if (membership?.state === "active") groups.push(`github/${organisation}`);
       }
       return {
@@ -41,7 +43,7 @@ export function githubProvider({
         name: user.name ?? undefined,
         email: emails.find(({ primary, verified }) => primary && verified)?.email,
         groups,
-        admitted: groups.length > 0,
+        refusal: groups.length > 0 ? undefined : "not_a_member",
       };
     },
   };

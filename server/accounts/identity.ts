@@ -6,7 +6,7 @@ import {
   describeUser,
   findByEmail,
   findByIdentity,
-  findUser,
+  holderOfLogin,
   linkIdentity,
   type User,
 } from "../catalog/users.ts";
@@ -21,8 +21,10 @@ export interface Identity {
   /** Only an address that the provider has verified. */
   email?: string;
   groups: string[];
-  /** False for someone outside the allowed organisations. */
-  admitted: boolean;
+  /** They are outside the allowed organisations, or in groups that the provider would not name. */
+  refusal?: "not_a_member" | "groups_unknown";
+  /** What an admin needs to know about the refusal. */
+  cause?: string;
 }
 
 export interface IdentityProvider {
@@ -32,15 +34,36 @@ export interface IdentityProvider {
   identify(tokens: { accessToken?: string; idToken?: string }): Promise<Identity>;
 }
 
-export async function fetchJson(url: string, accessToken?: string, absent: number[] = []): Promise<unknown> {
+interface Question {
+  accept?: string;
+  /** Posted as JSON. */
+  body?: object;
+  /** The statuses that mean "there is none", and give undefined. */
+  absent?: number[];
+}
+
+export async function askProvider(
+  url: string,
+  accessToken?: string,
+  { accept = "application/json", body, absent = [] }: Question = {},
+): Promise<Response | undefined> {
   const response = await fetch(url, {
-    headers: { Accept: "application/json", ...(accessToken && { Authorization: `Bearer ${accessToken}` }) },
+    ...(body && { method: "POST", body: JSON.stringify(body) }),
+    headers: {
+      Accept: accept,
+      ...(body && { "Content-Type": "application/json" }),
+      ...(accessToken && { Authorization: `Bearer ${accessToken}` }),
+    },
     signal: AbortSignal.timeout(10_000),
   });
-  if (response.ok) return response.json();
+  if (response.ok) return response;
   await response.body?.cancel();
   if (absent.includes(response.status)) return undefined;
   throw new Error(`${url} answered ${response.status}`);
+}
+
+export async function fetchJson(url: string, accessToken?: string, question?: Question): Promise<unknown> {
+  return (await askProvider(url, accessToken, question))?.json();
 }
 
 /**
@@ -52,9 +75,10 @@ export async function userFor(store: Store, provider: Provider, identity: Identi
   if (!user) {
     const namesake = identity.email ? await findByEmail(store, identity.email) : undefined;
     const free = namesake && !(await describeUser(store, namesake)).signIn.includes(provider);
+    const email = identity.email && !(await holderOfLogin(store, identity.email)) ? identity.email : null;
     user = free
       ? namesake
-      : await createUser(store, { ...identity, username: await freeName(store, identity.username) });
+      : await createUser(store, { ...identity, email, username: await freeName(store, identity.username) });
     await linkIdentity(store, user.id, provider, identity.id);
   }
   await setProviderGroups(store, user.id, provider, identity.groups);
@@ -64,6 +88,6 @@ export async function userFor(store: Store, provider: Provider, identity: Identi
 async function freeName(store: Store, wanted: string): Promise<string> {
   for (let count = 1; ; count++) {
     const username = count === 1 ? wanted : `${wanted}-${count}`;
-    if (!(await findUser(store, { username }))) return username;
+    if (!(await holderOfLogin(store, username))) return username;
   }
 }

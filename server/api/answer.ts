@@ -1,12 +1,17 @@
+import type { HttpBindings } from "@hono/node-server";
 import type { Handler } from "hono";
 import { ruleNamed } from "../access/rules.ts";
 import type { Gateway } from "../gateway/gateway.ts";
-import type { Env } from "../http/app.ts";
 import { clientAddress } from "../http/hosts.ts";
 import { Refusal } from "../refusal.ts";
 import { checked, readJson } from "./body.ts";
-import { identify, mustSignIn } from "./identify.ts";
+import { authorOf, identify, mustSignIn } from "./identify.ts";
 import { type Call, fullPath, type Route } from "./route.ts";
+
+export interface Env {
+  Bindings: HttpBindings;
+  Variables: { route?: string; user?: string };
+}
 
 /** The one way into a handler. A route without a rule stops the gateway from starting. */
 export function answer(gateway: Gateway, route: Route): Handler<Env> {
@@ -32,7 +37,7 @@ export function answer(gateway: Gateway, route: Route): Handler<Env> {
     const body = route.body && checked(route.body, await readJson(request, gateway.settings));
     // A sender can hold its body back, so a change is judged by the rights and the revision that hold once it is here.
     if (route.body && rule.admit) admitted = await admit(request, params);
-    const author = { actor: admitted.caller?.username ?? "", address: clientAddress(gateway, context.env.incoming) };
+    const author = authorOf(admitted.caller, clientAddress(gateway, context.env.incoming));
     const reply = await route.handle({ gateway, ...admitted, author, params, body, query, request });
     if (reply instanceof Response) return reply;
     // Parsing drops whatever the schema does not declare, so a stray field cannot leak.

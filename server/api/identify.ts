@@ -1,4 +1,5 @@
 import { type Caller, LOCAL_CALLER } from "../access/caller.ts";
+import type { Author } from "../catalog/audit.ts";
 import { rolesHeldBy } from "../catalog/bindings.ts";
 import { redeemToken } from "../catalog/tokens.ts";
 import { findUser } from "../catalog/users.ts";
@@ -13,10 +14,16 @@ export function mustSignIn(): Refusal {
 export async function identify({ accounts, catalog }: Gateway, headers: Headers): Promise<Caller | null> {
   if (!accounts) return LOCAL_CALLER;
   // A proxy in front may send a token of its own beside the session's cookie.
-  const token = /^Bearer +(llp_\S+)$/i.exec(headers.get("authorization") ?? "")?.[1];
-  const id = await (token === undefined ? accounts.userIdOf(headers) : redeemToken(catalog, token));
+  const secret = /^Bearer +(llp_\S+)$/i.exec(headers.get("authorization") ?? "")?.[1];
+  const token = secret === undefined ? undefined : await redeemToken(catalog, secret);
+  const id = secret === undefined ? await accounts.userIdOf(headers) : token?.userId;
   const user = id === undefined ? undefined : await findUser(catalog, { id });
   if (!user || user.disabled) return null;
   const { username, name } = user;
-  return { id: user.id, username, name, byToken: token !== undefined, roles: await rolesHeldBy(catalog, user.id) };
+  return { id: user.id, username, name, token: token?.name, roles: await rolesHeldBy(catalog, user.id) };
+}
+
+export function authorOf(caller: Caller | null, address: string): Author {
+  if (!caller?.id) return { actor: caller?.username ?? "", address };
+  return { actor: caller.username, address, via: caller.token === undefined ? "page" : `token ${caller.token}` };
 }

@@ -1,7 +1,7 @@
 import type * as z from "zod";
 import type { Caller } from "../access/caller.ts";
 import type { AdmittedBy, OPEN_RULES, RuleName } from "../access/rules.ts";
-import type { Author } from "../gateway/change.ts";
+import type { Author } from "../catalog/audit.ts";
 import type { Gateway } from "../gateway/gateway.ts";
 
 export const API_PREFIX = "/api/v1/";

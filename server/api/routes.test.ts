@@ -86,6 +86,7 @@ const EXPECTED: Record<string, [Actor[], number, unknown?]> = {
   "DELETE views/:view": [["admin", "user"], 204],
   "GET sources/:slug/snapshots": [READ_LOGS, 200],
   "POST sources/:slug/snapshots": [READ_LOGS, 201, SNAPSHOT],
+  "GET snapshots": [SIGNED_IN, 200],
   "GET snapshots/:id": [READ_LOGS, 200],
   "GET snapshots/:id/file": [READ_LOGS, 200],
   "DELETE snapshots/:id": [["admin", "user", "owner"], 204],
@@ -226,6 +227,7 @@ test("lists hold only what the caller may see", async () => {
   };
   expect(await seeing("sources", "shop")).toEqual(SEE_SOURCE.toSorted());
   expect(await seeing("connections", "engine")).toEqual(EXPECTED["GET connections/:name"]![0].toSorted());
+  expect(await seeing("snapshots", "shop")).toEqual(READ_LOGS.toSorted());
   expect(await seeing("connections", "shop")).toEqual(["admin"]);
   expect(await seeing("sources", backEnd.url)).toEqual(["admin"]);
 });

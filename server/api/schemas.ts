@@ -6,7 +6,8 @@ import type * as model from "../contract/records.ts";
 
 /** The catalog's types as schemas. They live here so that the page needs no schema library to read a reply. */
 
-export const label = z.string().trim().min(1, "cannot be empty").max(200);
+export const MAX_LABEL_LENGTH = 200;
+export const label = z.string().trim().min(1).max(MAX_LABEL_LENGTH);
 export const description = z.string().max(4000).default("");
 export const revision = z.int().nonnegative();
 export const viewScope = z.enum(["personal", "shared", "source"]);
@@ -56,6 +57,8 @@ export const snapshotRecordSchema: z.ZodType<model.SnapshotRecord> = z.object({
   bytes: z.int(),
   createdAt: z.string(),
   owner: z.string().nullable(),
+  deletable: z.boolean(),
+  sourceGone: z.boolean(),
 });
 
 export const infoSchema: z.ZodType<model.GatewayInfo> = z.object({

@@ -10,8 +10,25 @@ export interface Deed {
   detail?: string;
 }
 
-export async function recordEvent({ db }: Store, event: Deed & { actor: string; address: string }): Promise<void> {
-  await db.insert(audit).values({ ...event, detail: event.detail ?? "", at: new Date().toISOString() });
+export interface Author {
+  actor: string;
+  address: string;
+  /** `page`, `token NAME` or `command`. It is unknown without accounts, and before a sign-in. */
+  via?: string;
+}
+
+export const COMMAND_LINE: Author = { actor: "command line", address: "", via: "command" };
+
+const DAY_MS = 86_400_000;
+
+export async function recordEvent({ db }: Store, { via = "", detail = "", ...event }: Deed & Author): Promise<void> {
+  await db.insert(audit).values({ ...event, via, detail, at: new Date().toISOString() });
+}
+
+/** Returns how many entries were older than that. */
+export async function pruneEvents({ db }: Store, days: number): Promise<number> {
+  const oldest = new Date(Math.max(0, Date.now() - days * DAY_MS)).toISOString();
+  return (await db.delete(audit).where(lt(audit.at, oldest))).rowsAffected;
 }
 
 /** Newest first. */
@@ -19,7 +36,7 @@ export async function listEvents(
   { db }: Store,
   { before, containing, limit }: { before?: number; containing?: string; limit: number },
 ): Promise<AuditEvent[]> {
-  const text = sql`${audit.actor} || ' ' || ${audit.address} || ' ' || ${audit.action} || ' ' || ${audit.target} || ' ' || ${audit.detail}`;
+  const text = sql`${audit.actor} || ' ' || ${audit.address} || ' ' || ${audit.via} || ' ' || ${audit.action} || ' ' || ${audit.target} || ' ' || ${audit.detail}`;
   return db
     .select()
     .from(audit)

@@ -10,6 +10,7 @@ import { createConnection, findConnection, listConnections } from "./connections
 import { MIGRATIONS, migrate } from "./migrations.ts";
 import { findSource } from "./sources.ts";
 
+const VERSION_1 = readFileSync(new URL("fixtures/version-1.sql", import.meta.url), "utf8");
 const FIXTURE_KEY = "the key of the frozen version-1 catalog";
 const CONNECTION = { name: "db", kind: "clickhouse", description: "", settings: { password: "secret" } } as const;
 
@@ -27,7 +28,7 @@ async function open(dataDir: string, secretKey?: string) {
 
 test("a version-1 catalog still opens, with its passwords, tokens, roles, secrets and views", async () => {
   const dataDir = scratchFolder();
-  await clientIn(dataDir).executeMultiple(readFileSync(new URL("fixtures/version-1.sql", import.meta.url), "utf8"));
+  await clientIn(dataDir).executeMultiple(VERSION_1);
   const { signIn, url, catalog } = await testGateway({ dataDir }, [], { LOGLOUPE_SECRET_KEY: FIXTURE_KEY });
 
   const viewer = await signIn("viewer", "a long test password");
@@ -45,6 +46,34 @@ test("a version-1 catalog still opens, with its passwords, tokens, roles, secret
   expect(await admin.ok("GET", "audit?containing=source.create")).toMatchObject([{ actor: "admin", target: "shop" }]);
   expect((await findConnection(catalog, "warehouse"))!.settings.reveal().password).toBe("shared secret");
   expect((await findSource(catalog, "inline"))!.inline.reveal().password).toBe("inline secret");
+});
+
+test("version 2 closes what version 1 left open, and files what `files` had under the next FILEs alone", async () => {
+  const dataDir = scratchFolder();
+  const viewer = "'dda48cd2262592616139abc0'";
+  await clientIn(dataDir).executeMultiple(`${VERSION_1}
+    INSERT INTO bindings VALUES ('b1', 'source', 'files', 'user', ${viewer}, 'user');
+    INSERT INTO views VALUES ('all-0a1b2c', 'files', 'All', '', 'shared', 'v=1', ${viewer}, 1);
+    INSERT INTO audit VALUES (2, '', 'viewer', '', 'view.create', 'shop', 'Errors'), (3, '', 'viewer', '', 'view.create', 'files', 'All');
+    INSERT INTO users VALUES ('u3', 'left', '', 'u3@users.invalid', 0, 'viewer@logs.test', NULL, 1, NULL, 0, 0);
+    INSERT INTO tokens VALUES ('t2', 'u3', 'leaked', 'hash', 0, 7258118400000, NULL);`);
+  const logs = scratchFolder({ "app.log": "", "secret.log": "" });
+  const start = (file: string) => testGateway({ dataDir }, [join(logs, file)], { LOGLOUPE_SECRET_KEY: FIXTURE_KEY });
+
+  const first = await start("app.log");
+  const admin = clientOf(first.url, { authorization: "Bearer llp_frozen" });
+  expect(await admin.ok("GET", "tokens")).toMatchObject([{ name: "script" }]);
+  expect(await admin.ok("GET", "audit?containing=view.")).toMatchObject([
+    { detail: "All" },
+    { detail: "a personal view", via: "" },
+  ]);
+  expect(first.warnings).toEqual([
+    expect.stringContaining("app.log from now on"),
+    expect.stringContaining("viewer@logs.test"),
+  ]);
+  const session = await first.signIn("viewer");
+  expect(await session.ok("GET", "sources/files/views")).toMatchObject([{ slug: "all-0a1b2c", source: "files" }]);
+  expect((await clientOf((await start("secret.log")).url, session.headers)("GET", "sources/files")).status).toBe(404);
 });
 
 test("migrations run once, and a failing one changes nothing", async () => {

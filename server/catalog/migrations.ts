@@ -47,6 +47,17 @@ export const MIGRATIONS: readonly string[] = [
     id INTEGER PRIMARY KEY, at TEXT NOT NULL, actor TEXT NOT NULL, address TEXT NOT NULL, action TEXT NOT NULL,
     target TEXT NOT NULL, detail TEXT NOT NULL);
   `,
+  `
+  ALTER TABLE audit ADD COLUMN via TEXT NOT NULL DEFAULT '';
+  CREATE INDEX audit_by_time ON audit (at);
+  UPDATE audit SET detail = 'a personal view' WHERE action LIKE 'view.%' AND (target, detail) IN (
+    SELECT source, name FROM views WHERE scope = 'personal' EXCEPT SELECT source, name FROM views WHERE scope != 'personal');
+  DELETE FROM tokens WHERE userId IN (SELECT id FROM users WHERE disabled);
+  CREATE TABLE unkeyed (slug TEXT PRIMARY KEY);
+  INSERT INTO unkeyed
+    SELECT source FROM views UNION SELECT source FROM snapshots WHERE NOT detached
+    UNION SELECT targetId FROM bindings WHERE targetType = 'source' EXCEPT SELECT slug FROM sources
+  `,
 ];
 
 /** All or nothing, under the write lock, so that two gateways may start on one catalog at once. */

@@ -28,6 +28,7 @@ export const connections = sqliteTable("connections", {
 
 export const views = sqliteTable("views", {
   slug: text().primaryKey(),
+  /** The key of its source. */
   source: text().notNull(),
   name: text().notNull(),
   description: text().notNull(),
@@ -39,6 +40,7 @@ export const views = sqliteTable("views", {
 
 export const snapshots = sqliteTable("snapshots", {
   id: text().primaryKey(),
+  /** The key of its source. */
   source: text().notNull(),
   /** Its source was deleted, so a later source of that slug gives no right to it. */
   detached: integer(flag).notNull(),
@@ -47,6 +49,9 @@ export const snapshots = sqliteTable("snapshots", {
   ownerId: text(),
   createdAt: integer(instant).notNull(),
 });
+
+/** Declared sources that have had roles, views or snapshots since version 1, which did not record for which FILEs. */
+export const unkeyed = sqliteTable("unkeyed", { slug: text().primaryKey() });
 
 export const groups = sqliteTable("groups", { id: text().primaryKey(), name: text().notNull() });
 
@@ -80,6 +85,7 @@ export const audit = sqliteTable("audit", {
   at: text().$type<AuditEvent["at"]>().notNull(),
   actor: text().notNull(),
   address: text().notNull(),
+  via: text().notNull(),
   action: text().notNull(),
   target: text().notNull(),
   detail: text().notNull(),

@@ -4,7 +4,7 @@ import { dirname, join } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
 import { constants, gunzipSync } from "node:zlib";
-import { desc, eq, getTableColumns, type SQL } from "drizzle-orm";
+import { and, desc, eq, getTableColumns, type SQL } from "drizzle-orm";
 import { SNAPSHOT_MAGIC } from "../../src-worker/snapshot/format.ts";
 import type { Store } from "./catalog.ts";
 import { snapshots, users } from "./schema.ts";
@@ -12,7 +12,7 @@ import { snapshots, users } from "./schema.ts";
 export type StoredSnapshot = typeof snapshots.$inferSelect & { owner: string | null };
 
 /** Newest first. */
-async function snapshotsWhere({ db }: Store, condition: SQL): Promise<StoredSnapshot[]> {
+async function snapshotsWhere({ db }: Store, condition?: SQL): Promise<StoredSnapshot[]> {
   return db
     .select({ ...getTableColumns(snapshots), owner: users.username })
     .from(snapshots)
@@ -21,8 +21,13 @@ async function snapshotsWhere({ db }: Store, condition: SQL): Promise<StoredSnap
     .orderBy(desc(snapshots.createdAt));
 }
 
-export function snapshotsOf(store: Store, source: string): Promise<StoredSnapshot[]> {
-  return snapshotsWhere(store, eq(snapshots.source, source));
+export function listSnapshots(store: Store): Promise<StoredSnapshot[]> {
+  return snapshotsWhere(store);
+}
+
+/** Without those of a deleted source that had the same key. */
+export function snapshotsOf(store: Store, key: string): Promise<StoredSnapshot[]> {
+  return snapshotsWhere(store, and(eq(snapshots.source, key), eq(snapshots.detached, false)));
 }
 
 export async function findSnapshot(store: Store, id: string): Promise<StoredSnapshot | undefined> {
@@ -68,4 +73,13 @@ export async function createSnapshot({ db }: Store, snapshot: typeof snapshots.$
 
 export async function deleteSnapshot({ db }: Store, id: string): Promise<void> {
   await db.delete(snapshots).where(eq(snapshots.id, id));
+}
+
+export async function disownSnapshot({ db }: Store, id: string): Promise<void> {
+  await db.update(snapshots).set({ ownerId: null }).where(eq(snapshots.id, id));
+}
+
+/** Only once its row is gone for good. */
+export function removeSnapshotFile(dataDir: string, id: string): Promise<void> {
+  return rm(snapshotPath(dataDir, id), { force: true });
 }

@@ -1,10 +1,10 @@
-import { and, eq } from "drizzle-orm";
+import { and, eq, like } from "drizzle-orm";
 import { parseSource, type Source, sourceWithoutSecrets } from "../../src-worker/model/source/source.ts";
 import type { SourceRecord } from "../contract/records.ts";
 import { Refusal, staleRevision } from "../refusal.ts";
 import { listBindings, revokeAllOn } from "./bindings.ts";
 import type { Store } from "./catalog.ts";
-import { snapshots, sources, views } from "./schema.ts";
+import { bindings, snapshots, sources, unkeyed, views } from "./schema.ts";
 import type { GuardedSettings } from "./vault.ts";
 
 export type NamedSource = SourceRecord["source"];
@@ -64,7 +64,7 @@ export async function updateSource(store: Store, source: NamedSource, revision: 
   if (rowsAffected === 0) throw staleRevision(`the source "${source.slug}"`);
 }
 
-/** Its views and roles go with it. Its snapshots are evidence, and stay. */
+/** Its views and roles go with it. The snapshots that it still has are evidence, and stay. */
 export async function deleteSource(store: Store, slug: string): Promise<void> {
   await store.db.delete(sources).where(eq(sources.slug, slug));
   await store.db.delete(views).where(eq(views.source, slug));
@@ -80,4 +80,24 @@ export async function hasLeftovers(store: Store, slug: string): Promise<boolean>
     (await listBindings(store, { type: "source", id: slug })).length,
   ];
   return counts.some((count) => count > 0);
+}
+
+export async function hasRolesUnderOtherKeys({ db }: Store, slug: string): Promise<boolean> {
+  return (await db.$count(bindings, and(eq(bindings.targetType, "source"), like(bindings.targetId, `${slug}@%`)))) > 0;
+}
+
+/** Moves to `key` what version 1 filed under the slug alone. That happens once, and the result says whether it did. */
+export async function adoptUnkeyed({ db }: Store, slug: string, key: string): Promise<boolean> {
+  const { rowsAffected } = await db.delete(unkeyed).where(eq(unkeyed.slug, slug));
+  if (rowsAffected === 0 || (await db.$count(sources, eq(sources.slug, slug))) > 0) return false;
+  await db.update(views).set({ source: key }).where(eq(views.source, slug));
+  await db
+    .update(snapshots)
+    .set({ source: key })
+    .where(and(eq(snapshots.source, slug), eq(snapshots.detached, false)));
+  await db
+    .update(bindings)
+    .set({ targetId: key })
+    .where(and(eq(bindings.targetType, "source"), eq(bindings.targetId, slug)));
+  return true;
 }

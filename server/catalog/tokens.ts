@@ -50,13 +50,16 @@ export async function deleteToken({ db }: Store, id: string): Promise<void> {
   await db.delete(tokens).where(eq(tokens.id, id));
 }
 
-/** The id of the user whom a live token stands for. */
-export async function redeemToken(catalog: Catalog, secret: string): Promise<string | undefined> {
+/** Undefined for a token that is unknown or has expired. */
+export async function redeemToken(
+  catalog: Catalog,
+  secret: string,
+): Promise<{ userId: string; name: string } | undefined> {
   const now = new Date();
   const live = and(eq(tokens.hash, hashOf(secret)), gt(tokens.expiresAt, now));
   const token = await catalog.db.select().from(tokens).where(live).get();
   if (token && now.getTime() - (token.lastUsedAt?.getTime() ?? 0) > USE_RESOLUTION_MS) {
     await catalog.write(async ({ db }) => db.update(tokens).set({ lastUsedAt: now }).where(eq(tokens.id, token.id)));
   }
-  return token?.userId;
+  return token;
 }

@@ -1,9 +1,9 @@
-import { and, eq, lt } from "drizzle-orm";
+import { and, count, eq, gt, isNotNull, lt, ne, or } from "drizzle-orm";
 import type { Provider, UserRecord } from "../contract/roles.ts";
 import { notFound, Refusal } from "../refusal.ts";
 import { revokeAllOf, rolesHeldBy } from "./bindings.ts";
 import { newId, type Store } from "./catalog.ts";
-import { accounts, groups, members, sessions, users, views } from "./schema.ts";
+import { accounts, groups, members, sessions, tokens, users, views } from "./schema.ts";
 
 export type User = typeof users.$inferSelect;
 
@@ -29,15 +29,36 @@ export async function userWithId(store: Store, id: string | null | undefined): P
   return user;
 }
 
-/** Undefined where several users share the address, too. */
+/** Undefined where several users share the address too, which version 1 allowed. */
 export async function findByEmail({ db }: Store, email: string): Promise<User | undefined> {
   const found = await db.select().from(users).where(eq(users.contact, email));
   return found.length === 1 ? found[0] : undefined;
 }
 
+export async function sharedEmails({ db }: Store): Promise<string[]> {
+  const query = db.select({ email: users.contact }).from(users).where(isNotNull(users.contact));
+  return (await query.groupBy(users.contact).having(gt(count(), 1))).map(({ email }) => String(email));
+}
+
+/** The sign-in form takes a name or an address in one box, so each may lead to one user only. */
+export function holderOfLogin({ db }: Store, login: string, exceptId = ""): Promise<User | undefined> {
+  const holds = or(eq(users.username, login), eq(users.contact, login));
+  return db
+    .select()
+    .from(users)
+    .where(and(holds, ne(users.id, exceptId)))
+    .get();
+}
+
+async function demandFreeLogin(store: Store, login: string, exceptId?: string): Promise<void> {
+  const holder = await holderOfLogin(store, login, exceptId);
+  if (holder) throw new Refusal(409, `The user "${holder.username}" signs in as ${login} already.`);
+}
+
 /** The user cannot sign in until given a password or a provider's identity. */
 export async function createUser(store: Store, { username, name, email, disabled = false }: NewUser): Promise<User> {
   if (await findUser(store, { username })) throw new Refusal(409, `A user named "${username}" exists already.`);
+  for (const login of email ? [username, email] : [username]) await demandFreeLogin(store, login);
   const id = newId();
   const now = new Date();
   return store.db
@@ -57,16 +78,23 @@ export async function createUser(store: Store, { username, name, email, disabled
     .get();
 }
 
+/** An empty name goes back to the user name. Disabling ends sessions and tokens for good, since they may have leaked. */
 export async function updateUser(
-  { db }: Store,
+  store: Store,
   id: string,
   change: Partial<Pick<User, "name" | "contact" | "disabled">>,
 ): Promise<void> {
+  const { db } = store;
+  const { username, contact } = await userWithId(store, id);
+  if (change.contact && change.contact !== contact) await demandFreeLogin(store, change.contact, id);
+  const name = change.name === "" ? username : change.name;
   await db
     .update(users)
-    .set({ ...change, updatedAt: new Date() })
+    .set({ ...change, name, updatedAt: new Date() })
     .where(eq(users.id, id));
-  if (change.disabled) await db.delete(sessions).where(eq(sessions.userId, id));
+  if (!change.disabled) return;
+  await db.delete(sessions).where(eq(sessions.userId, id));
+  await db.delete(tokens).where(eq(tokens.userId, id));
 }
 
 /** Also clears away the sessions that have expired, which nothing else would. */
@@ -113,6 +141,10 @@ export async function linkIdentity(
     .insert(accounts)
     .values({ id: newId(), userId, providerId, accountId, createdAt: now, updatedAt: now })
     .onConflictDoNothing();
+}
+
+export async function unlinkIdentity({ db }: Store, providerId: Provider, accountId: string): Promise<void> {
+  await db.delete(accounts).where(and(eq(accounts.providerId, providerId), eq(accounts.accountId, accountId)));
 }
 
 export async function findByIdentity(store: Store, providerId: Provider, accountId: string): Promise<User | undefined> {

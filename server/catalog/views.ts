@@ -25,7 +25,9 @@ export async function findView(store: Store, slug: string): Promise<StoredView |
   return (await viewsWhere(store, eq(views.slug, slug)))[0];
 }
 
-function slugFor(name: string): string {
+/** A slug shows in links and logs, where a personal view's name must not. */
+function slugFor({ name, scope }: ViewContent): string {
+  if (scope === "personal") return `view-${randomBytes(8).toString("hex")}`;
   const words =
     name
       .toLowerCase()
@@ -34,12 +36,12 @@ function slugFor(name: string): string {
   return [...words, randomBytes(4).toString("hex")].join("-");
 }
 
-/** Returns the slug, which is made from the name unless it is given, and survives a rename. */
+/** Returns the slug, which survives a rename. */
 export async function createView(
   { db }: Store,
   view: ViewContent & { source: string; slug?: string },
 ): Promise<string> {
-  const slug = view.slug ?? slugFor(view.name);
+  const slug = view.slug ?? slugFor(view);
   await db.insert(views).values({ ...view, slug, revision: 1 });
   return slug;
 }

@@ -55,6 +55,9 @@ export interface SnapshotRecord {
   bytes: number;
   createdAt: string;
   owner: string | null;
+  deletable: boolean;
+  /** Its source was deleted, is no longer declared, or reads other files now. */
+  sourceGone: boolean;
 }
 
 export interface GatewayInfo {

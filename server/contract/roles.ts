@@ -115,6 +115,8 @@ export const auditEventSchema = z.object({
   at: z.string(),
   actor: z.string(),
   address: z.string(),
+  /** `page`, `token NAME` or `command`; empty where that is not known. */
+  via: z.string(),
   action: z.string(),
   target: z.string(),
   detail: z.string(),

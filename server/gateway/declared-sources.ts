@@ -6,14 +6,15 @@ import { FILES_SLUG, inlineSettings, RESERVED_SLUGS } from "../catalog/sources.t
 import { guard } from "../catalog/vault.ts";
 import { readSourceFile } from "../read-source-file.ts";
 import { checkSource } from "./check-source.ts";
-import type { KnownSource } from "./known-sources.ts";
+import type { KnownSource } from "./gateway.ts";
 
-function declare(source: Source, slug: string): KnownSource {
+function declare(source: Source, slug: string, files?: string[]): KnownSource {
   return {
     source: { ...sourceWithoutSecrets(source), slug, name: source.name ?? slug },
     inline: guard(inlineSettings(source)),
     revision: 0,
     declared: true,
+    files,
   };
 }
 
@@ -30,15 +31,16 @@ export async function declareSources(
   const fileSources = written.map(({ source }) => source).filter(({ kind }) => kind === "file");
   const rules = files.length > 0 && fileSources.length === 1 ? fileSources[0] : undefined;
   const declared = new Map<string, KnownSource>();
-  if (files.length > 0) declared.set(FILES_SLUG, declare(await filesSource(files, rules), FILES_SLUG));
+  const named = files.length > 0 ? await filesSource(files, rules) : undefined;
+  if (named) declared.set(FILES_SLUG, declare(named, FILES_SLUG, named.include));
   for (const { path, source } of written) {
     if (source === rules && !source.include?.length && source.slug === undefined) continue;
     const slug = source.slug ?? freeSlug(path, declared);
     if (RESERVED_SLUGS.includes(slug)) throw new UserError(`${path}: the slug "${slug}" is reserved. Choose another.`);
     if (declared.has(slug)) throw new UserError(`${path}: the slug "${slug}" is declared twice.`);
     // A source that holds rules alone applies them to the FILEs under its own slug too.
-    const include = source === rules && !source.include?.length ? declared.get(FILES_SLUG)?.source.include : undefined;
-    declared.set(slug, declare(include ? { ...source, include } : source, slug));
+    const include = source === rules && !source.include?.length ? named?.include : undefined;
+    declared.set(slug, declare(include ? { ...source, include } : source, slug, include));
   }
   return declared;
 }

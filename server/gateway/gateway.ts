@@ -1,9 +1,20 @@
 import type { Logger } from "pino";
 import type { Accounts } from "../accounts/accounts.ts";
 import type { Catalog } from "../catalog/catalog.ts";
+import type { StoredSource } from "../catalog/sources.ts";
 import type { Settings } from "../settings/complete.ts";
-import type { KnownSource } from "./known-sources.ts";
 import type { Metrics } from "./metrics.ts";
+
+/** A source that is stored in the catalog or declared by the operator. */
+export interface KnownSource extends StoredSource {
+  declared: boolean;
+  /** It holds generated logs, which everyone may read. */
+  demo?: boolean;
+  /** The command line's FILEs, where those are what it reads. */
+  files?: string[];
+  /** What the catalog knows it by, where that is not its slug. */
+  key?: string;
+}
 
 /** What a running gateway's requests share. */
 export interface Gateway {

@@ -2,16 +2,9 @@ import { UserError } from "../../src-worker/model/errors.ts";
 import type { ConnectedSource, Source } from "../../src-worker/model/source/source.ts";
 import type { Reach } from "../backends/backend.ts";
 import { findConnection } from "../catalog/connections.ts";
-import { findSource, inlineSettings, listSources, type StoredSource } from "../catalog/sources.ts";
+import { findSource, inlineSettings, listSources } from "../catalog/sources.ts";
 import { type GuardedSettings, guard } from "../catalog/vault.ts";
-import type { Gateway } from "./gateway.ts";
-
-/** A source that is stored in the catalog or declared by the operator. */
-export interface KnownSource extends StoredSource {
-  declared: boolean;
-  /** It holds generated logs, which everyone may read. */
-  demo?: boolean;
-}
+import type { Gateway, KnownSource } from "./gateway.ts";
 
 /** What a back end takes. It holds secrets, so it never goes into a reply or a log. */
 export interface OpenedSource {

@@ -5,14 +5,17 @@ import { startDemoTable } from "../backends/clickhouse/demo.ts";
 import { releasePipes, retainPipes } from "../backends/file/pipes.ts";
 import { openCatalog } from "../catalog/catalog.ts";
 import { findSource } from "../catalog/sources.ts";
+import { sharedEmails } from "../catalog/users.ts";
 import { createApp } from "../http/app.ts";
 import { listen } from "../http/listen.ts";
 import { attachStreams } from "../http/upgrade.ts";
 import type { Settings } from "../settings/complete.ts";
+import { keepAuditPruned } from "./change.ts";
 import { declareDemo, declareSources } from "./declared-sources.ts";
 import type { Gateway } from "./gateway.ts";
 import { createMetrics } from "./metrics.ts";
 import { chooseMode } from "./mode.ts";
+import { keyByFiles } from "./source-keys.ts";
 
 const GRACE_MS = 10_000;
 /** Longer than a proxy or client keeps an idle connection, so that none is closed just as it is used again. */
@@ -49,6 +52,10 @@ export async function startGateway(
     for (const slug of declared.keys()) {
       if (await findSource(catalog, slug)) warn(`The declared source "${slug}" hides a saved one of the same slug.`);
     }
+    await keyByFiles(declared, catalog, team, warn);
+    for (const email of team ? await sharedEmails(catalog) : []) {
+      warn(`Several users have the address ${email}, so it signs none of them in. Change that under Administration.`);
+    }
     cleanUps.push(releasePipes);
     for (const { source } of declared.values()) await retainPipes(source);
     const demo = await startDemoTable();
@@ -67,6 +74,7 @@ export async function startGateway(
       events: new EventTarget(),
       stopping: false,
     };
+    cleanUps.push(await keepAuditPruned(gateway));
     const server = createServer(
       { maxHeaderSize: MAX_HEADER_BYTES, keepAliveTimeout: KEEP_ALIVE_MS },
       getRequestListener(createApp(gateway).fetch),

@@ -1,8 +1,7 @@
-import type { HttpBindings } from "@hono/node-server";
 import { Hono } from "hono";
 import { getPath } from "hono/utils/url";
 import { UserError } from "../../src-worker/model/errors.ts";
-import { answer } from "../api/answer.ts";
+import { answer, type Env } from "../api/answer.ts";
 import { fullPath } from "../api/route.ts";
 import { ROUTES } from "../api/routes.ts";
 import type { Gateway } from "../gateway/gateway.ts";
@@ -10,11 +9,6 @@ import { Refusal } from "../refusal.ts";
 import { clientAddress, localPath, refuseForeign } from "./hosts.ts";
 import { pageHandler } from "./page.ts";
 import { CLOSED_POLICY } from "./policy.ts";
-
-export interface Env {
-  Bindings: HttpBindings;
-  Variables: { route?: string; user?: string };
-}
 
 /** A reply that sets one of these keeps its own. */
 const DEFAULT_HEADERS = {

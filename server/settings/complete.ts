@@ -33,7 +33,7 @@ export function completeSettings(given: GivenSettings, env: NodeJS.ProcessEnv): 
       throw new UserError(`${nameOf(name)} must be an http or https URL, not "${url}".`);
     }
   }
-  for (const name of ["maxRequestMb", "maxSnapshotMb", "maxStreamsPerUser", "memoryBudgetMb"] as const) {
+  for (const name of ["maxRequestMb", "maxSnapshotMb", "maxStreamsPerUser", "memoryBudgetMb", "auditDays"] as const) {
     if (given[name] === 0) throw new UserError(`${nameOf(name)} must be at least 1.`);
   }
   if ((given.port ?? 0) > 65_535) throw new UserError(`${nameOf("port")} must be at most 65535, not ${given.port}.`);

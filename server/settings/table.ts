@@ -68,6 +68,7 @@ export const SETTINGS = {
   maxSnapshotMb: { kind: "number", fallback: 256, help: "the largest snapshot" },
   maxStreamsPerUser: { kind: "number", fallback: 32, help: "how many sources one user may have open at once" },
   memoryBudgetMb: { kind: "number", help: "how much a tab holds, unless its user chooses otherwise" },
+  auditDays: { kind: "number", help: "delete entries of the audit log after this many days (default: never)" },
   metrics: { kind: "switch", fallback: false, help: "serve Prometheus metrics at /metrics" },
   logLevel: {
     kind: "text",

@@ -57,6 +57,17 @@ const CONVERTERS: Readonly<Record<ConnectionRecord["kind"], Convert>> = {
   },
 };
 
+/** Every key that is brought, here or with a source, and those that only repeat another. */
+const ACCOUNTED_FOR = new Set([
+  ...Object.keys({ ...clickhouseData.shape, ...kubernetesData.shape }),
+  ...["address", "context_filter", "kubeconfig_hash", "database", "table", "settings"],
+]);
+
+/** The keys of a connection that Telescope was told something under, and that have no counterpart here. */
+export function keysLeftOut(data: unknown): string[] {
+  return Object.entries(data ?? {}).flatMap(([key, value]) => (value && !ACCOUNTED_FOR.has(key) ? [key] : []));
+}
+
 export function fromTelescopeConnection(
   kind: unknown,
   data: unknown,

@@ -6,7 +6,7 @@ import { listBindings, revokeRole } from "../catalog/bindings.ts";
 import { CATALOG_FILE, type Catalog, openCatalog } from "../catalog/catalog.ts";
 import { listConnections } from "../catalog/connections.ts";
 import { createSource, findSource, listSources } from "../catalog/sources.ts";
-import { findByIdentity, listUsers } from "../catalog/users.ts";
+import { createUser, findByIdentity, linkIdentity, listUsers } from "../catalog/users.ts";
 import { findView, listViews } from "../catalog/views.ts";
 import { WHOLE_GATEWAY } from "../contract/roles.ts";
 import { scratchFolder } from "../testing/scratch-folder.ts";
@@ -23,9 +23,14 @@ const INSTALLATION: Tables = {
   auth_user: [
     { username: "admin", password: "pbkdf2_sha256$1$salt$hash", is_superuser: true, is_active: true },
     { username: "viewer", password: "!unusable", email: "Viewer@example.com", is_active: true },
-    { username: "retired", password: "", is_active: false },
+    { username: "retired", password: "", email: "viewer@example.com", is_active: false },
   ],
-  socialaccount_socialaccount: [{ user_id: 2, provider: "github", uid: "4242" }],
+  socialaccount_socialaccount: [
+    { user_id: 2, provider: "github", uid: "4242" },
+    { user_id: 2, provider: "okta", uid: "viewer@example.com", extra_data: { sub: "00u1a2b3" } },
+    { user_id: 3, provider: "okta", uid: "retired@example.com", extra_data: {} },
+    { user_id: 3, provider: "gitlab", uid: "7" },
+  ],
   auth_group: [{ name: "on-call" }],
   auth_user_groups: [{ user_id: 2, group_id: 1 }],
   telescope_apitoken: [{ user_id: 1, token: "0".repeat(40) }],
@@ -33,7 +38,15 @@ const INSTALLATION: Tables = {
     {
       kind: "clickhouse",
       name: "prod",
-      data: { host: "ch.test", port: 8443, ssl: true, user: "logs", password: "s3cret-word", ca_cert: "" },
+      data: {
+        host: "ch.test",
+        port: 8443,
+        ssl: true,
+        user: "logs",
+        password: "s3cret-word",
+        ca_cert: "",
+        tls_mode: "strict",
+      },
     },
     {
       kind: "kubernetes",
@@ -51,6 +64,8 @@ const INSTALLATION: Tables = {
       data: { database: "d", table: "t" },
       time_column: "ts",
       transformers: "[]",
+      execute_query_on_open: false,
+      uniq_column: "id",
     },
     { kind: "kubernetes", slug: "pods", name: "Pods", conn_id: 2, data: {}, default_chosen_columns: ["pod", "body"] },
     { kind: "starrocks", slug: "rocks", name: "Rocks", conn_id: 3 },
@@ -129,16 +144,25 @@ test("an installation comes over, and what does not is listed", async () => {
     "Done:",
     ...["2 connections", "2 sources", "4 saved views", "3 users", "1 group", "4 roles"].map((count) => `  ${count}`),
     "Not brought:",
+    expect.stringMatching(/^ {2}tls_mode of connection "prod": /),
     '  connection "rocks": Logloupe does not read starrocks',
     '  source "rocks": Logloupe does not read starrocks sources',
     expect.stringMatching(/^ {2}source "torn": .*data/),
+    '  the email address of "retired": the user "viewer" has it too',
+    expect.stringMatching(/^ {2}the okta identity of "retired": it holds no id/),
+    '  the gitlab identity of "retired": Logloupe has no such provider',
     expect.stringMatching(/^ {2}the passwords of admin: /),
     expect.stringMatching(/^ {2}API tokens \(1\)/),
+    expect.stringMatching(/^ {2}Telescope's configuration file, .*default_group/),
     expect.stringMatching(/^ {2}role auditor of user "viewer" on source "web"/),
+    '  role owner of "viewer": its source is not brought',
     '  saved view "Lost": its source is not brought',
+    "  the row limit of 1 saved view: every match can be scrolled to",
     "To check:",
     '  connection "prod": start the gateway with --allow-kubeconfig /etc/kube.yaml',
     '  connection "prod": it is named "prod (2)" here',
+    expect.stringMatching(/^ {2}source "web": execute_query_on_open is left out/),
+    '  source "web": uniq_column is left out',
     expect.stringMatching(/^ {2}source "web": its users see every column/),
   ]);
   expect((await listConnections(catalog)).map(({ settings }) => settings.reveal())).toEqual([
@@ -155,6 +179,7 @@ test("an installation comes over, and what does not is listed", async () => {
     { username: "viewer", email: "viewer@example.com", groups: ["on-call"], roles: ["source_manager"] },
   ]);
   expect((await findByIdentity(catalog, "github", "4242"))?.username).toBe("viewer");
+  expect((await findByIdentity(catalog, "oidc", "00u1a2b3"))?.username).toBe("viewer");
   expect([await rolesOn("source", "web"), await rolesOn("connection", "prod (2)")]).toEqual([
     ["on-call raw_query_user"],
     ["viewer user"],
@@ -183,6 +208,14 @@ test("a second run adds nothing, and does not give back a role that was revoked"
   );
   expect(report).toContainEqual(expect.stringMatching(/role raw_query_user of group "on-call" .*grant it yourself/));
   expect(await rolesOn("source", "web")).toEqual([]);
+});
+
+test("a second run mends an Okta identity that was linked by its user name", async () => {
+  const { id } = await createUser(catalog, { username: "viewer" });
+  await linkIdentity(catalog, id, "oidc", "viewer@example.com");
+  await run();
+  const holders = ["00u1a2b3", "viewer@example.com"].map((sub) => findByIdentity(catalog, "oidc", sub));
+  expect(await Promise.all(holders)).toMatchObject([{ id }, undefined]);
 });
 
 test("views and roles never attach to another source that has the slug", async () => {

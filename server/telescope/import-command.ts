@@ -3,7 +3,7 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { withoutControls } from "../../src-worker/format/export.ts";
-import { recordEvent } from "../catalog/audit.ts";
+import { COMMAND_LINE, recordEvent } from "../catalog/audit.ts";
 import { CATALOG_FILE, type Catalog, openCatalog } from "../catalog/catalog.ts";
 import { loadSettings } from "../settings/load.ts";
 import type { Flags } from "../settings/options.ts";
@@ -27,7 +27,7 @@ export async function importInstallation(
       for (const step of [importSources, importPeople, importRoles, importViews])
         await step(store, installation, ledger);
       const detail = ledger.counts.join(", ");
-      await recordEvent(store, { actor: "command line", address: "", action: "import", target: "Telescope", detail });
+      await recordEvent(store, { ...COMMAND_LINE, action: "import", target: "Telescope", detail });
       if (dryRun) throw UNDO;
     });
   } catch (error) {

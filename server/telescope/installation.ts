@@ -24,7 +24,7 @@ const TABLES = {
 
 export type Installation = Record<keyof typeof TABLES, Fields[]>;
 
-const JSON_COLUMN = /^(?:data|connection|severity_rules|(?:default_chosen_)?(?:columns|fields))$/;
+const JSON_COLUMN = /^(?:(?:extra_)?data|connection|severity_rules|(?:default_chosen_)?(?:columns|fields))$/;
 
 /** Text that is not JSON stays text, and is refused with the row that it belongs to. */
 function decoded([column, value]: [string, unknown]): [string, unknown] {

@@ -4,7 +4,7 @@ import { fromTelescopeSource } from "../../src-worker/telescope/source.ts";
 import type { Store } from "../catalog/catalog.ts";
 import { createConnection, findConnection } from "../catalog/connections.ts";
 import { createSource, findSource, hasLeftovers } from "../catalog/sources.ts";
-import { fromTelescopeConnection } from "./connection-settings.ts";
+import { fromTelescopeConnection, keysLeftOut } from "./connection-settings.ts";
 import type { Fields, Installation } from "./installation.ts";
 import type { Ledger } from "./ledger.ts";
 
@@ -34,6 +34,9 @@ async function importConnection(store: Store, row: Fields, users: Fields[], ledg
     if (existing) return;
     await createConnection(store, { name, kind, description: String(row.description ?? ""), settings });
     if (name !== row.name) remarks.push(`it is named "${name}" here`);
+    for (const key of keysLeftOut(row.data)) {
+      ledger.leaveOut(`${key} of connection "${row.name}"`, "there is no such setting here, so test the connection");
+    }
     for (const message of remarks) ledger.remark(`connection "${row.name}"`, message);
     return;
   }

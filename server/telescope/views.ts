@@ -2,6 +2,7 @@ import * as z from "zod";
 import { faultOf } from "../../src-worker/language/faults.ts";
 import { parseFields } from "../../src-worker/language/parse-fields.ts";
 import { parseQuery } from "../../src-worker/language/parse-query.ts";
+import { countOf } from "../../src-worker/model/count-of.ts";
 import { UserError } from "../../src-worker/model/errors.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
 import type { Dialect } from "../../src-worker/telescope/upgrade.ts";
@@ -83,5 +84,9 @@ async function importView(store: Store, row: Fields, migrations: Fields[], ledge
 export async function importViews(store: Store, { views, migrations }: Installation, ledger: Ledger): Promise<void> {
   for (const row of views) {
     await ledger.attempt(`saved view "${row.name}"`, () => importView(store, row, migrations, ledger));
+  }
+  const limited = views.filter(({ id, data }) => ledger.find("saved view", id)?.isNew && (data as Fields).limit);
+  if (limited.length > 0) {
+    ledger.leaveOut(`the row limit of ${countOf(limited.length, "saved view")}`, "every match can be scrolled to");
   }
 }

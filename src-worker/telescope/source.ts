@@ -47,7 +47,11 @@ const telescopeSourceSchema = z.object({
   default_chosen_columns: list,
   severity_rules: telescopeRulesSchema.nullish(),
   support_raw_query: flag,
+  execute_query_on_open: flag,
 });
+
+/** Keys that name its connection, follow from its kind, or describe the reply rather than the source. */
+const BOOKKEEPING = /^(?:id|conn(?:ection)?(?:_id)?|context_columns|query_mode|permissions|(?:crea|upda)ted_at)$/;
 
 type TelescopeSource = z.output<typeof telescopeSourceSchema>;
 
@@ -114,16 +118,30 @@ function kubernetesScope({ data }: TelescopeSource, contextFilter: string | unde
   });
 }
 
+/** Whatever else the source sets, such as a key of a later release. */
+function warnOfTheRest(document: Record<string, unknown>, old: TelescopeSource, warn: Warn): void {
+  if (old.execute_query_on_open === false) {
+    warn("execute_query_on_open is left out: the explorer always reads the default range when it opens");
+  }
+  const isSet = (value: unknown): boolean =>
+    !/^(?:null|false|0|""|"?\[\]"?|"?\{\}"?)$/.test(JSON.stringify(value ?? null));
+  for (const [key, value] of Object.entries(document)) {
+    if (isSet(value) && !(key in telescopeSourceSchema.shape) && !BOOKKEEPING.test(key)) warn(`${key} is left out`);
+  }
+}
+
 /**
  * One source as Telescope's API or database has it, without its connection. `contextFilter` is that connection's, and
  * `warn` hears of whatever cannot be brought over.
  */
 export function fromTelescopeSource(document: Record<string, unknown>, warn: Warn, contextFilter?: string): Source {
-  const { data: old, error } = telescopeSourceSchema.safeParse(withColumnKeys(document));
+  const renamed = withColumnKeys(document);
+  const { data: old, error } = telescopeSourceSchema.safeParse(renamed);
   if (error) throw new UserError(`Not a Telescope source: ${describeIssues(error)}`);
   const { kind, slug, name, description } = old;
   if (!["clickhouse", "docker", "kubernetes"].includes(kind))
     throw new UserError(`Logloupe does not read ${kind} sources`);
+  warnOfTheRest(renamed, old, warn);
   const isTable = kind === "clickhouse";
   const ownName = (column: string): string => (!isTable && column === "message" ? "body" : column);
   const columns = Object.entries(old.columns ?? {}).map(([column, settings]) => [

@@ -2,11 +2,11 @@ import * as z from "zod";
 import { UserError } from "../../../src-worker/model/errors.ts";
 import { isAdmin } from "../../access/caller.ts";
 import { hashPassword, passwordSchema } from "../../accounts/credentials.ts";
-import { accountsOf, signInWithPassword } from "../../accounts/sign-in.ts";
+import { accountsOf, countAttempt, signInWithPassword } from "../../accounts/sign-in.ts";
 import { createToken, deleteToken, listTokens } from "../../catalog/tokens.ts";
 import { describeUser, setPasswordHash, userWithId } from "../../catalog/users.ts";
 import { tokenSchema, userSchema } from "../../contract/roles.ts";
-import { change } from "../../gateway/change.ts";
+import { change, record } from "../../gateway/change.ts";
 import { notFound } from "../../refusal.ts";
 import { type Route, route } from "../route.ts";
 import { label } from "../schemas.ts";
@@ -29,10 +29,16 @@ export const accountRoutes: Route[] = [
     access: "session",
     body: z.object({ current: z.string(), password: passwordSchema }),
     async handle({ gateway, caller, author, body }) {
-      const accounts = accountsOf(gateway);
       const user = await userWithId(gateway.catalog, caller.id);
-      const forgive = accounts.attempts.count(author.address, user.username);
-      if (!(await accounts.signIn(user, body.current))) throw new UserError("The current password is wrong.");
+      const forgive = await countAttempt(gateway, author, user);
+      if (!(await accountsOf(gateway).signIn(user, body.current))) {
+        await record(gateway, author, {
+          action: "user.password.failed",
+          target: user.username,
+          detail: "wrong current password",
+        });
+        throw new UserError("The current password is wrong.");
+      }
       forgive();
       const hash = await hashPassword(body.password);
       await change(gateway, author, { action: "user.password", target: user.username }, (store) =>

@@ -1,6 +1,8 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
+import { eq } from "drizzle-orm";
 import { describe, expect, test } from "vitest";
+import { audit } from "../../catalog/schema.ts";
 import { scratchFolder } from "../../testing/scratch-folder.ts";
 import { SNAPSHOT, teamGateway, testGateway } from "../../testing/test-gateway.ts";
 
@@ -89,7 +91,7 @@ test("a connection in use cannot be deleted, and one of another kind cannot be u
 describe("views", () => {
   test("keep their slug through a rename, and a stale save conflicts", async () => {
     const { visitor } = await testGateway();
-    const { slug } = await visitor.ok("POST", "sources/demo/views", VIEW);
+    const { slug } = await visitor.ok("POST", "sources/demo/views", { ...VIEW, scope: "shared" });
     expect(slug).toMatch(/^slow-checkouts-[0-9a-f]{8}$/);
     expect(await visitor.ok("PUT", `views/${slug}`, { ...VIEW, name: "New", revision: 1 })).toMatchObject({
       slug,
@@ -97,6 +99,17 @@ describe("views", () => {
     });
     expect((await visitor("PUT", `views/${slug}`, { ...VIEW, state: "lost", revision: 1 })).status).toBe(409);
     expect(await visitor.ok("GET", `views/${slug}`)).toMatchObject({ name: "New", state: VIEW.state });
+  });
+
+  test("that are personal show their name neither in a link nor in the audit log", async () => {
+    const { admin, addUser } = await teamGateway();
+    const author = await addUser("author");
+    const { slug } = await author.ok("POST", "sources/demo/views", VIEW);
+    await author.ok("PUT", `views/${slug}`, { ...VIEW, revision: 1 });
+    await author.ok("DELETE", `views/${slug}`);
+    const events = await admin("GET", "audit?containing=view.");
+    expect(events.json).toHaveLength(3);
+    expect(slug + events.text).not.toMatch(/slow|checkouts/i);
   });
 
   test("are seen and changed according to their scope", async () => {
@@ -150,6 +163,28 @@ describe("snapshots", () => {
     expect(readdirSync(join(catalog.dataDir, "snapshots"))).toEqual([]);
   });
 
+  test("of a deleted source go with it, or stay listed for admins and the makers who could still read it", async () => {
+    const { admin, addUser, catalog } = await teamGateway();
+    for (const slug of ["shop", "bank"]) await admin.ok("POST", "sources", { source: { slug } });
+    const maker = await addUser("maker", ["source", "shop", "user"], ["source", "bank", "user"]);
+    const former = await addUser("former", ["source", "shop", "user"]);
+    const editor = await addUser("editor", ["source", "bank", "editor"]);
+    const kept = await maker.ok("POST", "sources/shop/snapshots?name=kept", SNAPSHOT);
+    const lost = await former.ok("POST", "sources/shop/snapshots?name=lost", SNAPSHOT);
+    await maker.ok("POST", "sources/bank/snapshots?name=purged", SNAPSHOT);
+    expect(await former.ok("GET", `snapshots/${kept.id}`)).toMatchObject({ deletable: false, sourceGone: false });
+    const grants: { id: string; subject: { id: string } }[] = await admin.ok("GET", "sources/shop/grants");
+    await admin.ok("DELETE", `sources/shop/grants/${grants.find(({ subject }) => subject.id === former.id)!.id}`);
+
+    await admin.ok("DELETE", "sources/shop");
+    expect((await editor("DELETE", "sources/bank?snapshots=delete")).status).toBe(403);
+    await admin.ok("DELETE", "sources/bank?snapshots=delete");
+    expect(await maker.ok("GET", "snapshots")).toMatchObject([{ name: "kept", deletable: true, sourceGone: true }]);
+    expect((await former("GET", `snapshots/${lost.id}/file`)).status).toBe(404);
+    expect(await admin.ok("GET", "snapshots")).toHaveLength(2);
+    expect(readdirSync(join(catalog.dataDir, "snapshots")).sort()).toEqual([kept.id, lost.id].sort());
+  });
+
   test("of dropped files open by their link, but are listed for their maker alone", async () => {
     const { addUser } = await teamGateway();
     const [maker, other] = [await addUser("maker"), await addUser("other")];
@@ -182,4 +217,20 @@ test("the audit log has sign-ins, changes and exports, and nothing for a change 
   ]);
   expect(events[0].address).toBe("127.0.0.1");
   expect(await admin.ok("GET", `audit?containing=SOURCE.&before=${events[1].id}`)).toEqual([events[2]]);
+});
+
+test("the audit log tells a token from the page, and forgets what is older than audit_days", async () => {
+  const dataDir = scratchFolder();
+  const { admin, signIn, catalog } = await teamGateway({ dataDir });
+  await admin.ok("POST", "groups", { name: "by token" });
+  await (await signIn("admin")).ok("POST", "groups", { name: "by page" });
+  const groupEvents = () => admin.ok("GET", "audit?containing=group.");
+  expect(await groupEvents()).toMatchObject([{ via: "page" }, { via: "token test" }]);
+
+  const at = new Date(Date.now() - 31 * 86_400_000).toISOString();
+  await catalog.db.update(audit).set({ at }).where(eq(audit.target, "by token"));
+  await testGateway({ dataDir, auditDays: 32 });
+  expect(await groupEvents()).toHaveLength(2);
+  await testGateway({ dataDir, auditDays: 30 });
+  expect(await groupEvents()).toMatchObject([{ target: "by page" }]);
 });

@@ -8,9 +8,11 @@ import {
   namedSubjectSchema,
   subjectSchema,
   type Target,
-  WHOLE_GATEWAY,
+  type TargetType,
 } from "../../contract/roles.ts";
 import { change } from "../../gateway/change.ts";
+import type { Gateway } from "../../gateway/gateway.ts";
+import { keyOf } from "../../gateway/source-keys.ts";
 import { notFound } from "../../refusal.ts";
 import { type Route, route } from "../route.ts";
 
@@ -19,12 +21,12 @@ function describe(role: string, { type, name }: NamedSubject): string {
 }
 
 /** The same three routes for each kind of thing that roles are held on. */
-function routesFor(
-  path: string,
-  access: "admin" | "source:grant" | "connection:grant",
-  targetOf: (params: Record<string, string>) => Target,
-): Route[] {
-  const { type } = targetOf({});
+function routesFor(path: string, access: "admin" | "source:grant" | "connection:grant", type: TargetType): Route[] {
+  const nameIn = ({ slug, name }: Record<string, string>): string => slug ?? name ?? "";
+  const targetOf = (gateway: Gateway, params: Record<string, string>): Target => ({
+    type,
+    id: type === "source" ? keyOf(gateway, nameIn(params)) : nameIn(params),
+  });
   return [
     route({
       method: "GET",
@@ -32,7 +34,7 @@ function routesFor(
       summary: `Who holds which role on the ${type}`,
       access,
       reply: z.array(grantSchema),
-      handle: ({ gateway, params }) => listBindings(gateway.catalog, targetOf(params)),
+      handle: ({ gateway, params }) => listBindings(gateway.catalog, targetOf(gateway, params)),
     }),
     route({
       method: "POST",
@@ -41,7 +43,7 @@ function routesFor(
       access,
       body: z.object({ subject: subjectSchema, role: z.string() }),
       async handle({ gateway, author, params, body }) {
-        const target = targetOf(params);
+        const target = targetOf(gateway, params);
         const subjects = await listSubjects(gateway.catalog);
         const subject = subjects.find(({ type, id }) => type === body.subject.type && id === body.subject.id);
         if (!subject)
@@ -49,7 +51,7 @@ function routesFor(
         if (subject === EVERYONE && body.role === "admin") {
           throw new UserError("Everyone who signs in cannot be an admin. Give the role to a user or a group.");
         }
-        const deed = { action: `${type}.grant`, target: target.id, detail: describe(body.role, subject) };
+        const deed = { action: `${type}.grant`, target: nameIn(params), detail: describe(body.role, subject) };
         await change(gateway, author, deed, (store) => grantRole(store, target, subject, body.role));
       },
     }),
@@ -59,10 +61,10 @@ function routesFor(
       summary: `Take back a role on the ${type}`,
       access,
       async handle({ gateway, author, params }) {
-        const target = targetOf(params);
+        const target = targetOf(gateway, params);
         const grant = (await listBindings(gateway.catalog, target)).find(({ id }) => id === params.grant);
         if (!grant) throw notFound("such grant");
-        const deed = { action: `${type}.revoke`, target: target.id, detail: describe(grant.role, grant.subject) };
+        const deed = { action: `${type}.revoke`, target: nameIn(params), detail: describe(grant.role, grant.subject) };
         await change(
           gateway,
           author,
@@ -83,7 +85,7 @@ export const grantRoutes: Route[] = [
     reply: z.array(namedSubjectSchema),
     handle: ({ gateway }) => listSubjects(gateway.catalog),
   }),
-  ...routesFor("grants", "admin", () => WHOLE_GATEWAY),
-  ...routesFor("sources/:slug/grants", "source:grant", ({ slug = "" }) => ({ type: "source", id: slug })),
-  ...routesFor("connections/:name/grants", "connection:grant", ({ name = "" }) => ({ type: "connection", id: name })),
+  ...routesFor("grants", "admin", "gateway"),
+  ...routesFor("sources/:slug/grants", "source:grant", "source"),
+  ...routesFor("connections/:name/grants", "connection:grant", "connection"),
 ];

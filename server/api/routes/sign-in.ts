@@ -2,10 +2,10 @@ import { createHash, timingSafeEqual } from "node:crypto";
 import * as z from "zod";
 import { hashPassword, passwordSchema, usernameSchema } from "../../accounts/credentials.ts";
 import { makeAdmin } from "../../accounts/first-admin.ts";
-import { accountsOf, finishProviderSignIn, signInWithPassword } from "../../accounts/sign-in.ts";
+import { accountsOf, countAttempt, finishProviderSignIn, signInWithPassword } from "../../accounts/sign-in.ts";
 import { hasAdmin } from "../../catalog/users.ts";
 import { PROVIDERS, signInOptionsSchema } from "../../contract/roles.ts";
-import { change } from "../../gateway/change.ts";
+import { change, record } from "../../gateway/change.ts";
 import { Refusal } from "../../refusal.ts";
 import { type Route, route } from "../route.ts";
 
@@ -37,14 +37,22 @@ export const signInRoutes: Route[] = [
         403,
         "This set-up token is wrong or used up. The gateway prints one when it starts without an admin.",
       );
-      const forgive = accounts.attempts.count(address, "");
-      if (accounts.setupToken === null || !sameText(token, accounts.setupToken)) throw refusal;
+      const forgive = await countAttempt(gateway, { actor: "", address }, undefined);
+      if (accounts.setupToken === null || !sameText(token, accounts.setupToken)) {
+        await record(gateway, { actor: "", address }, { action: "setup.failed", target: "", detail: "wrong token" });
+        throw refusal;
+      }
       forgive();
       const hash = await hashPassword(password);
-      await change(gateway, { actor: username, address }, { action: "setup", target: username }, async (store) => {
-        if (await hasAdmin(store)) throw refusal;
-        await makeAdmin(store, username, hash);
-      });
+      await change(
+        gateway,
+        { actor: username, address, via: "page" },
+        { action: "setup", target: username },
+        async (store) => {
+          if (await hasAdmin(store)) throw refusal;
+          await makeAdmin(store, username, hash);
+        },
+      );
       accounts.setupToken = null;
       return signInWithPassword(gateway, address, username, password);
     },

@@ -7,34 +7,59 @@ import { newId } from "../../catalog/catalog.ts";
 import {
   createSnapshot,
   deleteSnapshot,
+  listSnapshots,
+  removeSnapshotFile,
   type StoredSnapshot,
   snapshotPath,
   snapshotsOf,
   startsLikeSnapshot,
   writeSnapshotFile,
 } from "../../catalog/snapshots.ts";
+import { PAGE_SOURCES } from "../../catalog/sources.ts";
 import type { SnapshotRecord } from "../../contract/records.ts";
 import { change, record } from "../../gateway/change.ts";
+import { findKnownSource } from "../../gateway/known-sources.ts";
+import { keyOf, slugOf } from "../../gateway/source-keys.ts";
 import { Refusal } from "../../refusal.ts";
 import { limitedBody } from "../body.ts";
-import { type Route, route } from "../route.ts";
+import { type Call, type Route, route } from "../route.ts";
 import { label, snapshotRecordSchema } from "../schemas.ts";
 
-function recordOf(snapshot: StoredSnapshot): SnapshotRecord {
-  return { ...snapshot, createdAt: snapshot.createdAt.toISOString() };
+type Asker = Pick<Call<"signed-in">, "gateway" | "caller">;
+
+async function recordOf({ gateway, caller }: Asker, snapshot: StoredSnapshot): Promise<SnapshotRecord> {
+  const source = slugOf(snapshot.source);
+  const exists = PAGE_SOURCES.includes(source) || (await findKnownSource(gateway, source)) !== undefined;
+  return {
+    ...snapshot,
+    source,
+    createdAt: snapshot.createdAt.toISOString(),
+    deletable: snapshotRights(gateway, caller, snapshot).delete,
+    sourceGone: snapshot.detached || !exists || keyOf(gateway, source) !== snapshot.source,
+  };
+}
+
+function listed(call: Asker, snapshots: StoredSnapshot[]): Promise<SnapshotRecord[]> {
+  const visible = snapshots.filter((snapshot) => snapshotRights(call.gateway, call.caller, snapshot).list);
+  return Promise.all(visible.map((snapshot) => recordOf(call, snapshot)));
 }
 
 export const snapshotRoutes: Route[] = [
+  route({
+    method: "GET",
+    path: "snapshots",
+    summary: "The snapshots that the caller may see, newest first, with those whose source is gone",
+    access: "signed-in",
+    reply: z.array(snapshotRecordSchema),
+    handle: async (call) => listed(call, await listSnapshots(call.gateway.catalog)),
+  }),
   route({
     method: "GET",
     path: "sources/:slug/snapshots",
     summary: "A source's snapshots, newest first",
     access: "slug:use",
     reply: z.array(snapshotRecordSchema),
-    async handle({ gateway, caller, target }) {
-      const snapshots = await snapshotsOf(gateway.catalog, target);
-      return snapshots.filter((snapshot) => snapshotRights(gateway, caller, snapshot).list).map(recordOf);
-    },
+    handle: async (call) => listed(call, await snapshotsOf(call.gateway.catalog, keyOf(call.gateway, call.target))),
   }),
   route({
     method: "POST",
@@ -45,20 +70,21 @@ export const snapshotRoutes: Route[] = [
     upload: true,
     reply: snapshotRecordSchema,
     status: 201,
-    async handle({ gateway, caller, author, target: source, query: { name }, request }) {
+    async handle({ gateway, caller, author, target: slug, query: { name }, request }) {
       const id = newId();
       const path = snapshotPath(gateway.catalog.dataDir, id);
       const bytes = await writeSnapshotFile(path, limitedBody(request, gateway.settings, "maxSnapshotMb"));
+      const source = keyOf(gateway, slug);
       const snapshot = { id, source, detached: false, name, bytes, ownerId: caller.id, createdAt: new Date() };
       try {
         if (!(await startsLikeSnapshot(path))) throw new UserError("The request's body is not a Logloupe snapshot.");
-        const deed = { action: "snapshot.create", target: source, detail: name };
+        const deed = { action: "snapshot.create", target: slug, detail: name };
         await change(gateway, author, deed, (store) => createSnapshot(store, snapshot));
       } catch (error) {
         await rm(path);
         throw error;
       }
-      return recordOf({ ...snapshot, owner: caller.id && caller.username });
+      return recordOf({ gateway, caller }, { ...snapshot, owner: caller.id && caller.username });
     },
   }),
   route({
@@ -67,7 +93,7 @@ export const snapshotRoutes: Route[] = [
     summary: "What a snapshot is",
     access: "snapshot:read",
     reply: snapshotRecordSchema,
-    handle: async ({ target }) => recordOf(target),
+    handle: (call) => recordOf(call, call.target),
   }),
   route({
     method: "GET",
@@ -78,7 +104,7 @@ export const snapshotRoutes: Route[] = [
     async handle({ gateway, author, target, request }) {
       const headers = { "Content-Type": "application/octet-stream", "Content-Length": String(target.bytes) };
       if (request.method === "HEAD") return new Response(null, { headers });
-      await record(gateway, author, { action: "snapshot.open", target: target.source, detail: target.name });
+      await record(gateway, author, { action: "snapshot.open", target: slugOf(target.source), detail: target.name });
       const file = await open(snapshotPath(gateway.catalog.dataDir, target.id)).catch(() => {
         throw new Refusal(404, "This snapshot's file is missing from the gateway's data folder.");
       });
@@ -91,9 +117,9 @@ export const snapshotRoutes: Route[] = [
     summary: "Delete a snapshot",
     access: "snapshot:delete",
     async handle({ gateway, author, target: { id, source, name } }) {
-      const deed = { action: "snapshot.delete", target: source, detail: name };
+      const deed = { action: "snapshot.delete", target: slugOf(source), detail: name };
       await change(gateway, author, deed, (store) => deleteSnapshot(store, id));
-      await rm(snapshotPath(gateway.catalog.dataDir, id), { force: true });
+      await removeSnapshotFile(gateway.catalog.dataDir, id);
     },
   }),
 ];

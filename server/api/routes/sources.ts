@@ -5,7 +5,15 @@ import { changedKeys } from "../../access/boundary.ts";
 import { asOwnerOf, type Caller, isAdmin, permissionsOn } from "../../access/caller.ts";
 import { admitSource } from "../../access/drafts.ts";
 import { openSource, sourcePermissions } from "../../access/targets.ts";
-import { grantRole } from "../../catalog/bindings.ts";
+import { grantRole, rolesHeldBy } from "../../catalog/bindings.ts";
+import type { Store } from "../../catalog/catalog.ts";
+import {
+  deleteSnapshot,
+  disownSnapshot,
+  removeSnapshotFile,
+  type StoredSnapshot,
+  snapshotsOf,
+} from "../../catalog/snapshots.ts";
 import {
   createSource,
   deleteSource,
@@ -18,8 +26,8 @@ import { guard } from "../../catalog/vault.ts";
 import type { SourceRecord } from "../../contract/records.ts";
 import { change } from "../../gateway/change.ts";
 import { checkSource } from "../../gateway/check-source.ts";
-import type { Gateway } from "../../gateway/gateway.ts";
-import { connectNew, type KnownSource, listKnownSources, settingsOf } from "../../gateway/known-sources.ts";
+import type { Gateway, KnownSource } from "../../gateway/gateway.ts";
+import { connectNew, listKnownSources, settingsOf } from "../../gateway/known-sources.ts";
 import { Refusal, staleRevision } from "../../refusal.ts";
 import { type Route, route } from "../route.ts";
 import { revision, sourceRecordSchema } from "../schemas.ts";
@@ -55,6 +63,13 @@ function named(source: Source, slug: string): NamedSource {
 function refuseDeclared({ declared, source }: KnownSource): void {
   if (declared)
     throw new Refusal(403, `The operator declared the source "${source.slug}", so it cannot be changed here.`);
+}
+
+/** A snapshot that outlives its source is open to its maker, which must not give back a right that they had lost. */
+async function keepSnapshot(store: Store, { id, source, ownerId }: StoredSnapshot): Promise<void> {
+  if (ownerId === null) return;
+  const maker = { roles: await rolesHeldBy(store, ownerId) };
+  if (!permissionsOn(maker, { type: "source", id: source }).includes("use")) await disownSnapshot(store, id);
 }
 
 export const sourceRoutes: Route[] = [
@@ -126,12 +141,22 @@ export const sourceRoutes: Route[] = [
   route({
     method: "DELETE",
     path: "sources/:slug",
-    summary: "Delete a source with its views and roles. Its snapshots stay, for their makers and the admins",
+    summary: "Delete a source with its views and roles. Its snapshots stay, unless someone with `use` asks otherwise",
     access: "source:edit",
-    async handle({ gateway, author, target }) {
+    query: z.object({ snapshots: z.enum(["keep", "delete"]).default("keep") }),
+    async handle({ gateway, caller, author, target, query }) {
       refuseDeclared(target);
       const { slug } = target.source;
-      await change(gateway, author, { action: "source.delete", target: slug }, (store) => deleteSource(store, slug));
+      const purges = query.snapshots === "delete";
+      if (purges) await openSource(gateway, caller, slug, "use");
+      const deed = { action: "source.delete", target: slug, detail: purges ? "with its snapshots" : "" };
+      const snapshots = await change(gateway, author, deed, async (store) => {
+        const all = await snapshotsOf(store, slug);
+        for (const snapshot of all) await (purges ? deleteSnapshot(store, snapshot.id) : keepSnapshot(store, snapshot));
+        await deleteSource(store, slug);
+        return all;
+      });
+      if (purges) for (const { id } of snapshots) await removeSnapshotFile(gateway.catalog.dataDir, id);
     },
   }),
 ];

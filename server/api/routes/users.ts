@@ -14,10 +14,10 @@ import {
 import { tokenSchema, userSchema } from "../../contract/roles.ts";
 import { change } from "../../gateway/change.ts";
 import { type Route, route } from "../route.ts";
-import { label } from "../schemas.ts";
+import { MAX_LABEL_LENGTH } from "../schemas.ts";
 
 const details = z.object({
-  name: label.optional(),
+  name: z.string().trim().max(MAX_LABEL_LENGTH).optional(),
   email: z.email("not an email address").nullable().optional(),
   password: passwordSchema.optional(),
 });
@@ -51,7 +51,7 @@ export const userRoutes: Route[] = [
   route({
     method: "PATCH",
     path: "users/:id",
-    summary: "Change a user. A new password, or disabling them, ends their sessions",
+    summary: "Change a user. A new password ends their sessions, and disabling them revokes their tokens too",
     access: "admin",
     body: details.extend({ disabled: z.boolean().optional() }),
     reply: userSchema,

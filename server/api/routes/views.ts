@@ -1,10 +1,12 @@
 import * as z from "zod";
 import type { Caller } from "../../access/caller.ts";
 import { sourcePermissions, viewRights } from "../../access/targets.ts";
+import type { Deed } from "../../catalog/audit.ts";
 import { createView, deleteView, findView, listViews, type StoredView, updateView } from "../../catalog/views.ts";
 import type { SavedView, ViewScope } from "../../contract/records.ts";
 import { change } from "../../gateway/change.ts";
 import type { Gateway } from "../../gateway/gateway.ts";
+import { keyOf, slugOf } from "../../gateway/source-keys.ts";
 import { notFound, Refusal } from "../../refusal.ts";
 import { type Route, route } from "../route.ts";
 import { description, label, revision, savedViewSchema, viewScope } from "../schemas.ts";
@@ -12,7 +14,12 @@ import { description, label, revision, savedViewSchema, viewScope } from "../sch
 const viewSchema = z.object({ name: label, description, scope: viewScope, state: z.string() });
 
 function recordOf(gateway: Gateway, caller: Caller, view: StoredView): SavedView {
-  return { ...view, editable: viewRights(gateway, caller, view).edit };
+  return { ...view, source: slugOf(view.source), editable: viewRights(gateway, caller, view).edit };
+}
+
+/** Admins read the audit log, and may not see a personal view. */
+function deedOn(action: string, source: string, { name, scope }: Pick<StoredView, "name" | "scope">): Deed {
+  return { action, target: slugOf(source), detail: scope === "personal" ? "a personal view" : name };
 }
 
 async function reread(gateway: Gateway, caller: Caller, slug: string): Promise<SavedView> {
@@ -35,7 +42,7 @@ export const viewRoutes: Route[] = [
     access: "slug:read",
     reply: z.array(savedViewSchema),
     async handle({ gateway, caller, target }) {
-      const views = await listViews(gateway.catalog, target);
+      const views = await listViews(gateway.catalog, keyOf(gateway, target));
       return views
         .filter((view) => viewRights(gateway, caller, view).read)
         .map((view) => recordOf(gateway, caller, view));
@@ -51,8 +58,8 @@ export const viewRoutes: Route[] = [
     status: 201,
     async handle({ gateway, caller, author, target, body }) {
       checkScope(gateway, caller, target, body.scope);
-      const slug = await change(gateway, author, { action: "view.create", target, detail: body.name }, (store) =>
-        createView(store, { ...body, source: target, ownerId: caller.id }),
+      const slug = await change(gateway, author, deedOn("view.create", target, body), (store) =>
+        createView(store, { ...body, source: keyOf(gateway, target), ownerId: caller.id }),
       );
       return reread(gateway, caller, slug);
     },
@@ -73,10 +80,10 @@ export const viewRoutes: Route[] = [
     body: viewSchema.extend({ revision }),
     reply: savedViewSchema,
     async handle({ gateway, caller, author, target, body: { revision: expected, ...content } }) {
-      checkScope(gateway, caller, target.source, content.scope);
+      checkScope(gateway, caller, slugOf(target.source), content.scope);
       // Whoever takes a view from the source would otherwise hand it to its first author, and lose it.
       const ownerId = target.scope === "source" && content.scope !== "source" ? caller.id : target.ownerId;
-      await change(gateway, author, { action: "view.update", target: target.source, detail: content.name }, (store) =>
+      await change(gateway, author, deedOn("view.update", target.source, content), (store) =>
         updateView(store, target.slug, { ...content, ownerId }, expected),
       );
       return reread(gateway, caller, target.slug);
@@ -87,9 +94,7 @@ export const viewRoutes: Route[] = [
     path: "views/:view",
     summary: "Delete a view",
     access: "view:edit",
-    handle: ({ gateway, author, target: { slug, source, name } }) =>
-      change(gateway, author, { action: "view.delete", target: source, detail: name }, (store) =>
-        deleteView(store, slug),
-      ),
+    handle: ({ gateway, author, target }) =>
+      change(gateway, author, deedOn("view.delete", target.source, target), (store) => deleteView(store, target.slug)),
   }),
 ];
