@@ -79,5 +79,6 @@ test("the manual has a row for every setting", () => {
   const manual = ["operation", "accounts"]
     .map((page) => readFileSync(new URL(`../../docs/${page}.md`, import.meta.url), "utf8"))
     .join();
-  expect(SETTING_NAMES.map(fileKeyOf).filter((key) => !manual.includes(`| \`${key}\``))).toEqual([]);
+  const firstCells = manual.match(/^\| [^|]+/gm)!.join();
+  expect(SETTING_NAMES.map(fileKeyOf).filter((key) => !firstCells.includes(`\`${key}\``))).toEqual([]);
 });
