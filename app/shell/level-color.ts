@@ -30,12 +30,17 @@ const CUSTOM: readonly [Swatch, ...Swatch[]] = [
   swatch("#bd55d6", "#8c28a6", "#b95fcf", "#dfa0f0"),
 ];
 
+/** For choosing a colour by name. */
+export function hashOf(name: string): number {
+  let hash = 0;
+  for (let index = 0; index < name.length; index++) hash = (Math.imul(hash, 31) + name.charCodeAt(index)) >>> 0;
+  return hash;
+}
+
 function swatchOf(level: string): Swatch {
   const standard = standardSynonym(level);
   if (standard) return STANDARD[standard];
-  let hash = 0;
-  for (let index = 0; index < level.length; index++) hash = (Math.imul(hash, 31) + level.charCodeAt(index)) >>> 0;
-  return CUSTOM[hash % CUSTOM.length] ?? CUSTOM[0];
+  return CUSTOM[hashOf(level) % CUSTOM.length] ?? CUSTOM[0];
 }
 
 /** For bars and chart series. */

@@ -2,6 +2,7 @@ import type { ReactElement } from "react";
 import shared from "../shared.module.css";
 import { excluding, hasTerm, toggleFilter } from "../state/actions.ts";
 import { useColumns, useExplorerStore, useSetting } from "../state/context.ts";
+import { ValueLabel } from "../ValueLabel.tsx";
 import classes from "./Chart.module.css";
 import type { Plot } from "./plot.ts";
 
@@ -15,7 +16,7 @@ export function Legend({ plot }: { plot: Plot | null }): ReactElement {
         const content = (
           <>
             <i className={classes.swatch} style={{ background: color }} />
-            <span className={shared.clipped}>{label}</span>{" "}
+            <ValueLabel text={label} />{" "}
             <span className={`${shared.dimmed} ${shared.number}`}>{total === null ? "" : plot.format(total)}</span>
           </>
         );

@@ -39,7 +39,7 @@ function Lines({ around, sameStream }: { around: RowRef; sameStream: boolean }):
     anchorTo: "end",
     overscan: 5,
   });
-  const { style, withDate, timeZone } = useColumnLayout(columns, rows);
+  const { track, withDate, timeZone } = useColumnLayout(columns, rows);
   const items = virtualizer.getVirtualItems();
 
   const [isCentred, setCentred] = useState(false);
@@ -88,7 +88,11 @@ function Lines({ around, sameStream }: { around: RowRef; sameStream: boolean }):
       data-wrap={wrap || undefined}
       onScroll={onScroll}
     >
-      <div role="rowgroup" style={{ ...style, height: virtualizer.getTotalSize(), paddingTop: items[0]?.start }}>
+      <div
+        role="rowgroup"
+        {...track}
+        style={{ ...track.style, height: virtualizer.getTotalSize(), paddingTop: items[0]?.start }}
+      >
         {items.map(({ index }) => {
           const row = rows[index];
           return (

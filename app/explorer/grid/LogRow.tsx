@@ -9,6 +9,7 @@ import type { Cell } from "../../../src-worker/model/spans.ts";
 import { Spans } from "../../editors/Spans.tsx";
 import { LevelLabel } from "../../shell/LevelLabel.tsx";
 import { levelCssColor } from "../../shell/level-color.ts";
+import { isOrigin, originColor } from "../origins.ts";
 import type { FieldColumn } from "./field-list.ts";
 import classes from "./Grid.module.css";
 import { formatRowTime } from "./row-time.ts";
@@ -26,6 +27,11 @@ interface Props {
   ref?: Ref<HTMLDivElement>;
 }
 
+/** A hit within so many characters of a cell's start is in sight at any width. */
+const NEAR_CHARACTERS = 36;
+
+export const textOf = (cell: Cell): string => cell.map(({ text }) => text).join("");
+
 export function rowId(index: number): string {
   return `log-row-${index}`;
 }
@@ -34,21 +40,54 @@ function countBreaks(cell: Cell): number {
   return cell.reduce((sum, { text }) => sum + (text.includes("\n") ? text.split("\n").length - 1 : 0), 0);
 }
 
+/** Cuts a cell shortly before its first search hit, if that is far enough in to be out of sight. */
+function splitAtHit(cell: Cell): [before: Cell, fromHit: Cell] | null {
+  const index = cell.findIndex(({ marked }) => marked);
+  const before = cell.slice(0, Math.max(0, index));
+  const last = before.at(-1);
+  if (!last || textOf(before).length < NEAR_CHARACTERS) return null;
+  const lead = /[^\n]{0,12}$/u.exec(last.text.slice(-24))?.[0] ?? "";
+  const kept = last.text.slice(0, last.text.length - lead.length);
+  return [before.with(-1, { ...last, text: kept }), [{ ...last, text: lead }, ...cell.slice(index)]];
+}
+
 function FieldCell({ cell, column, wrap }: { cell: Cell; column: FieldColumn; wrap: boolean }): ReactElement {
-  const hiddenLines = wrap || column.multiline ? 0 : countBreaks(cell);
-  if (hiddenLines > 0) {
+  const isOneLine = !wrap && !column.multiline;
+  const hiddenLines = isOneLine ? countBreaks(cell) : 0;
+  const parts = isOneLine && column.stretches ? splitAtHit(cell) : null;
+  if (hiddenLines > 0 || parts) {
     return (
-      <div role="gridcell" className={classes.folded} data-more={`+${countOf(hiddenLines, "line")}`}>
-        <div>
-          <Spans cell={cell} />
-        </div>
+      <div
+        role="gridcell"
+        className={`${column.stretches ? classes.main : classes.side} ${classes.folded}`}
+        data-more={hiddenLines > 0 ? `+${countOf(hiddenLines, "line")}` : undefined}
+      >
+        {(parts ?? [cell]).map((part, index) => (
+          <div key={index}>
+            <Spans cell={part} />
+          </div>
+        ))}
       </div>
     );
   }
-  // The end of a path tells files apart, so that is the part to keep.
-  const look = column.stretches ? undefined : column.field.text === "file" ? classes.path : classes.side;
+  if (column.stretches) {
+    return (
+      <div role="gridcell" className={classes.main}>
+        <bdi>
+          <Spans cell={cell} />
+        </bdi>
+      </div>
+    );
+  }
+  const { text: field } = column.field;
+  const origin = isOrigin(field) ? textOf(cell) : undefined;
   return (
-    <div role="gridcell" className={look}>
+    <div
+      role="gridcell"
+      className={`${origin ? classes.origin : classes.side} ${field === "file" ? classes.path : ""}`}
+      style={origin ? ({ "--origin": originColor(origin) } as CSSProperties) : undefined}
+      title={origin}
+    >
       <bdi>
         <Spans cell={cell} />
       </bdi>

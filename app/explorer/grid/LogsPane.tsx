@@ -34,7 +34,7 @@ export function LogsPane(): ReactElement {
   const { anchor, height } = scroller;
   const rows = useRows(anchor, height, listKey);
   const { drawn, total, inPlace, fresh, error } = rows;
-  const { table, style, withDate, timeZone } = useColumnLayout(drawn.columns, drawn.rows);
+  const { table, track, withDate, timeZone } = useColumnLayout(drawn.columns, drawn.rows);
 
   useLayoutEffect(() => {
     if (!inPlace) return;
@@ -57,7 +57,7 @@ export function LogsPane(): ReactElement {
         aria-activedescendant={isCursorDrawn && !error ? rowId(cursor.index ?? 0) : undefined}
         data-wrap={wrap || undefined}
       >
-        <div ref={scroller.track} style={style}>
+        <div ref={scroller.track} {...track}>
           <div className={classes.viewport} style={{ height: height + HEADER_HEIGHT }}>
             <GridHeader table={table} columns={drawn.columns} />
             <div ref={scroller.rows} role="rowgroup" className={classes.rows} hidden={Boolean(error)}>

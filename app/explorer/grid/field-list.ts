@@ -14,6 +14,8 @@ export interface FieldColumn {
   position: number;
   /** It takes the width that the others leave. */
   stretches: boolean;
+  /** It shows the line, or the line's message. */
+  isMessage: boolean;
   /** Its modifiers lay text out over lines, so it shows them all even when rows do not wrap. */
   multiline: boolean;
 }
@@ -30,7 +32,7 @@ function isFixed({ path, modifiers, alias }: Field): boolean {
 }
 
 function isMessage({ path }: Field, bodyColumn?: string): boolean {
-  return ["body", "body.message", "message", bodyColumn].includes(path.join("."));
+  return ["body", "body.message", "message", "msg", "parsed.msg", bodyColumn].includes(path.join("."));
 }
 
 function titleOf(field: Field, source: Source): string {
@@ -48,7 +50,8 @@ export function columnsOf(fields: string, source: Source): FieldColumn[] {
     while (taken.has(id)) id += "'";
     taken.add(id);
     const multiline = field.modifiers.some(({ name }) => LAYOUT_MODIFIERS.includes(name));
-    return { id, title: titleOf(field, source), field, position, stretches: field === stretching?.[1], multiline };
+    const look = { stretches: field === stretching?.[1], isMessage: isMessage(field, source.body_column), multiline };
+    return { id, title: titleOf(field, source), field, position, ...look };
   });
 }
 

@@ -2,9 +2,11 @@ import { clamp } from "@mantine/hooks";
 import { type ColumnDef, getCoreRowModel, type Table, useReactTable } from "@tanstack/react-table";
 import { type CSSProperties, useEffect, useMemo, useRef, useState } from "react";
 import type { DisplayRow } from "../../../src-worker/engine/api.ts";
+import { isOrigin } from "../origins.ts";
 import { useSetting, useUpdate } from "../state/context.ts";
 import { MIN_COLUMN_WIDTH, sameValue } from "../state/url.ts";
 import type { FieldColumn } from "./field-list.ts";
+import classes from "./Grid.module.css";
 import { needsDate } from "./row-time.ts";
 
 /** Of the rows' font, at its size. */
@@ -13,14 +15,18 @@ const CELL_PADDING = 16;
 const FITTED_CHARACTERS = { least: 6, most: 34 };
 const STRETCHING_WIDTH = 320;
 const MAX_COLUMN_WIDTH = 9999;
+/** More would not fit on the line above a message. */
+const MAX_STACKED_COLUMNS = 3;
+/** The most of the pane that a name of a file or a pod takes from the message. */
+const ORIGIN_SHARE = "20cqw";
 const LEVEL_WIDTH = 74;
 
 const widthOf = (characters: number): number => Math.ceil(characters * CHARACTER_WIDTH) + CELL_PADDING;
 
 interface ColumnLayout {
   table: Table<DisplayRow>;
-  /** Sets the tracks that the header and every row share. */
-  style: CSSProperties;
+  /** For the element around the header and the rows. Its style sets the tracks that they share. */
+  track: { className?: string; style: CSSProperties; "data-stacks"?: true };
   withDate: boolean;
   timeZone: string;
 }
@@ -78,11 +84,21 @@ export function useColumnLayout(columns: FieldColumn[], rows: DisplayRow[]): Col
     setDragged(null);
   }, [isResizing, dragged, table, update]);
 
-  const stretching = columns.find(({ stretches }) => stretches)?.id;
   const tracks = table.getAllLeafColumns().map((column) => {
-    const stretches = column.id === stretching && !Object.hasOwn(dragged ?? widths, column.id);
-    return stretches ? `minmax(${column.getSize()}px, 1fr)` : `${column.getSize()}px`;
+    const fitted = Object.hasOwn(dragged ?? widths, column.id) ? undefined : columns.find(({ id }) => id === column.id);
+    const size = `${column.getSize()}px`;
+    const least = fitted && !fitted.stretches && isOrigin(fitted.field.text) ? `min(${size}, ${ORIGIN_SHARE})` : size;
+    return { least, track: fitted?.stretches ? `minmax(${size}, 1fr)` : least };
   });
-  const style = { "--tracks": tracks.join(" "), minWidth: table.getTotalSize() } as CSSProperties;
-  return { table, style, withDate: withDate.current, timeZone };
+  const style = {
+    "--tracks": tracks.map(({ track }) => track).join(" "),
+    "--tracks-width": `calc(${tracks.map(({ least }) => least).join(" + ")})`,
+  } as CSSProperties;
+  const stacks = columns.length <= MAX_STACKED_COLUMNS && columns.some((each) => each.isMessage && !each.multiline);
+  return {
+    table,
+    track: { className: classes.track, style, "data-stacks": stacks || undefined },
+    withDate: withDate.current,
+    timeZone,
+  };
 }

@@ -22,20 +22,22 @@ export function HeaderControls(): ReactElement {
   return (
     <AppHeader>
       <SourceMenu />
-      {isSnapshot ? (
-        <Badge color="grape" size="lg" fz="xs">
-          {description}
-        </Badge>
-      ) : (
-        <>
-          <Scope />
-          <ViewsButton />
-        </>
-      )}
-      <span className={classes.gap} />
-      <TimePicker />
-      <FreshnessControls />
-      <ShareMenu />
+      <div className={classes.controls}>
+        {isSnapshot ? (
+          <Badge color="grape" size="lg" fz="xs">
+            {description}
+          </Badge>
+        ) : (
+          <>
+            <Scope />
+            <ViewsButton />
+          </>
+        )}
+        <span className={classes.gap} />
+        <TimePicker />
+        <FreshnessControls />
+        <ShareMenu />
+      </div>
     </AppHeader>
   );
 }

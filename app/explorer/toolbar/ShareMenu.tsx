@@ -3,6 +3,7 @@ import { IconCamera, IconDownload, IconLink, IconPin, IconShare2 } from "@tabler
 import type { ReactElement } from "react";
 import { useExplorer, useExplorerStore } from "../state/context.ts";
 import { copyLink } from "./copy-link.ts";
+import classes from "./Toolbar.module.css";
 import { movesWithTime } from "./time-range.ts";
 
 function Items(): ReactElement {
@@ -38,7 +39,7 @@ export function ShareMenu(): ReactElement {
   return (
     <Menu position="bottom-end">
       <Menu.Target>
-        <Button variant="default" flex="none" leftSection={<IconShare2 size={15} />}>
+        <Button variant="default" className={classes.share} aria-label="Share" leftSection={<IconShare2 size={15} />}>
           Share
         </Button>
       </Menu.Target>

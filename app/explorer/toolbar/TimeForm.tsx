@@ -66,7 +66,7 @@ export function TimeForm({ onDone }: { onDone(): void }): ReactElement {
           );
         })}
       </div>
-      <Stack component="form" gap="xs" p="sm" w={270} onSubmit={apply}>
+      <Stack component="form" gap="xs" p="sm" w={270} miw={0} onSubmit={apply}>
         {bound("from", "From")}
         {bound("to", "To")}
         <Text size="xs" c={error ? "var(--mantine-color-error)" : "dimmed"} role={error ? "alert" : undefined}>

@@ -31,7 +31,7 @@ function ChangeTable({
     </td>
   );
   return (
-    <table className={shared.table} aria-label={title}>
+    <table className={`${shared.table} ${classes.changes}`} aria-label={title}>
       <thead>
         <tr>
           <th className={classes.lift}>Change</th>

@@ -6,10 +6,12 @@ import { engine } from "../../engine/client.ts";
 import { levelCssColor } from "../../shell/level-color.ts";
 import { IconButton } from "../IconButton.tsx";
 import { formatCount } from "../numbers.ts";
+import { isOrigin, originColor } from "../origins.ts";
 import shared from "../shared.module.css";
 import { excluding, filterBy, hasTerm, toggleFilter } from "../state/actions.ts";
 import { useColumns, useExplorerStore, useSetting } from "../state/context.ts";
 import { REST_MS, useAnswer } from "../state/use-answer.ts";
+import { ValueLabel } from "../ValueLabel.tsx";
 import classes from "./Facets.module.css";
 
 const VALUES_AT_FIRST = 8;
@@ -31,7 +33,7 @@ export function FacetValues({ field }: { field: string }): ReactElement {
   return (
     <ul className={`${classes.list} ${classes.values}`} aria-label={`Values of ${field}`}>
       {data.top.map(({ label, term, count, missing }) => {
-        const color = field === "severity" ? levelCssColor(label) : undefined;
+        const color = field === "severity" ? levelCssColor(label) : isOrigin(field) ? originColor(label) : undefined;
         const style = { "--share": `${(100 * count) / total}%`, "--bar": color } as CSSProperties;
         return (
           <li key={term} className={classes.line} data-count={count}>
@@ -43,7 +45,7 @@ export function FacetValues({ field }: { field: string }): ReactElement {
               aria-pressed={hasTerm(query, term, columns)}
               onClick={() => toggleFilter(store, term)}
             >
-              <span className={`${shared.clipped} ${missing ? shared.dimmed : ""}`}>{label}</span>{" "}
+              <ValueLabel text={label} className={missing ? shared.dimmed : undefined} />{" "}
               <span className={`${shared.dimmed} ${shared.number}`}>{formatCount(count)}</span>
             </button>
             <span className={classes.exclude}>

@@ -75,7 +75,7 @@ export function PatternsPane(): ReactElement {
         if (rows === 0) return <Remark>There are no rows to group.</Remark>;
         const rest = groups.slice(shown).reduce((sum, { count }) => sum + count, other);
         return (
-          <table className={shared.table} aria-label="Patterns">
+          <table className={`${shared.table} ${classes.patterns}`} aria-label="Patterns">
             <thead>
               <tr>
                 <th className={shared.number}>Rows</th>
