@@ -1,6 +1,13 @@
+/** Only its name goes with a file to the worker in every browser. The content is not copied. */
+export function namedByPath(file: File, path: string): File {
+  return new File([file], path, { lastModified: file.lastModified });
+}
+
 async function filesUnder(entry: FileSystemEntry): Promise<File[]> {
-  if (entry.isFile)
-    return [await new Promise((resolve, reject) => (entry as FileSystemFileEntry).file(resolve, reject))];
+  if (entry.isFile) {
+    const file = await new Promise<File>((resolve, reject) => (entry as FileSystemFileEntry).file(resolve, reject));
+    return [namedByPath(file, entry.fullPath.slice(1))];
+  }
   const reader = (entry as FileSystemDirectoryEntry).createReader();
   const files: File[] = [];
   // Each call gives only the next hundred or so.

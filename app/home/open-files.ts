@@ -1,7 +1,7 @@
 import { useCallback } from "react";
 import { useMatch, useNavigate } from "react-router";
 import type { SourceRecord } from "../../server/contract/records.ts";
-import { startsLikeGzip } from "../../src-worker/model/gzip.ts";
+import { GZIP_SIGNATURE, startsLikeGzip } from "../../src-worker/model/gzip.ts";
 import { holdFiles, inputFor, readsLocalFiles } from "../catalog/inputs.ts";
 import { DROPPED_SLUG } from "../catalog/page-sources.ts";
 import { queryClient } from "../catalog/query-client.ts";
@@ -11,7 +11,7 @@ import { LOCAL_SNAPSHOT, setLocalSnapshot } from "../snapshots/local-snapshot.ts
 
 async function isSnapshot(file: File): Promise<boolean> {
   // A snapshot is gzipped. Most logs are not, and they need not wait for the code that reads one.
-  const head = file.slice(0, 2).arrayBuffer();
+  const head = file.slice(0, GZIP_SIGNATURE.length).arrayBuffer();
   if (!startsLikeGzip(new Uint8Array(await head.catch(() => [])))) return false;
   const { engine } = await import("../engine/client.ts");
   return (await engine.readSnapshotHeader(file, new AbortController().signal)) !== null;

@@ -46,7 +46,7 @@ function lines(load: () => Promise<{ lineKind: LineKind }>): LineBackend {
     sample: (source, limit, reach, signal) =>
       masking(source, async () => {
         const { sampleOf } = await import("./lines/sample.ts");
-        return sampleOf((await kind()).recent(source, reach, signal), source, limit);
+        return sampleOf((await kind()).recent(source, reach, signal), source, limit, signal);
       }),
   };
 }

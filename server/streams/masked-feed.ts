@@ -1,5 +1,7 @@
 import { UserError } from "../../src-worker/model/errors.ts";
 import { ENDED, type Feed, type FeedEvent, type FeedRequest, type StreamInfo } from "../../src-worker/model/feed.ts";
+import { clockOfFile } from "../../src-worker/model/source/clocks.ts";
+import { unpacking } from "../../src-worker/read/archives/unpacking.ts";
 import type { ConnectedSource } from "../../src-worker/model/source/source.ts";
 import { joinNanos } from "../../src-worker/model/time.ts";
 import { Doorbell } from "../../src-worker/model/waiting.ts";
@@ -80,7 +82,8 @@ export function maskedFeed(source: ConnectedSource, open: (source: ConnectedSour
         return;
       }
       if (event.type === "stream" && !readings.has(event.stream.key)) {
-        readings.set(event.stream.key, new MaskedStream(event.stream, source, masker, request));
+        const { timezone = source.timezone } = clockOfFile(request.clocks ?? source.clocks, event.stream.columns.file);
+        readings.set(event.stream.key, new MaskedStream(event.stream, { ...source, timezone }, masker, request));
       }
       if (reading && event.type === "caught-up") reading.caughtUp = true;
       if (reading && event.type === "problem") reading.droppedLines += event.droppedLines ?? 0;
@@ -110,7 +113,9 @@ export function maskedFeed(source: ConnectedSource, open: (source: ConnectedSour
     signal.throwIfAborted();
     signal.addEventListener("abort", abort);
     try {
-      for await (const step of withTicks(upstream(upstreamRequest(request), stop.signal), signal)) {
+      const stored = upstream(upstreamRequest(request), stop.signal);
+      const unpacked = unpacking(stored, { encoding: source.encoding, resume: request.resume }, stop.signal);
+      for await (const step of withTicks(unpacked, signal)) {
         for (const event of step === "tick" ? tick() : guarded(step)) {
           yield event.type === "problem" && event.message ? { ...event, message: mask(event.message) } : event;
         }

@@ -13,6 +13,7 @@ import { UserError } from "../../src-worker/model/errors.ts";
 import type { FeedRequest } from "../../src-worker/model/feed.ts";
 import { describeIssues } from "../../src-worker/model/issues.ts";
 import { parseJson } from "../../src-worker/model/json.ts";
+import { clockRulesSchema, MAX_CLOCK_RULES } from "../../src-worker/model/source/clocks.ts";
 import { isTimeZone } from "../../src-worker/model/time.ts";
 import { Doorbell } from "../../src-worker/model/waiting.ts";
 
@@ -31,6 +32,8 @@ const pageMessage: z.ZodType<PageMessage> = z.discriminatedUnion("type", [
     follow: z.boolean(),
     preview: z.boolean(),
     timeZone: z.string().max(100).refine(isTimeZone, "not a time zone"),
+    // The source's rules, then the viewer's.
+    clocks: z.array(clockRulesSchema.element).max(2 * MAX_CLOCK_RULES).optional(),
     resume: z.record(z.string(), z.string()).optional(),
   }),
   z.object({ type: z.literal("ack"), bytes: z.int().positive() }),

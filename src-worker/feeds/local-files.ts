@@ -37,15 +37,18 @@ async function* readFile(key: string, file: File, signal: AbortSignal): AsyncGen
   }
 }
 
-/** Files dropped or picked in the page. A browser shows a file as it was when picked, so they cannot be followed. */
+/**
+ * Files dropped or picked in the page; one from a folder has its path as its name. A browser shows a file as it was
+ * when picked, so they cannot be followed.
+ */
 export function localFilesFeed(files: File[]): Feed {
   const byKey = new Map<string, File>();
-  for (const file of files) byKey.set(unusedKey(file.webkitRelativePath || file.name, byKey), file);
+  for (const file of files) byKey.set(unusedKey(file.name, byKey), file);
 
   return async function* (_request, signal) {
     for (const [rank, [key, { size, lastModified: modifiedMs }]] of [...byKey].entries()) {
       const stream = { key, label: key, framing: "file", columns: { file: key }, rank, size, modifiedMs } as const;
-      yield { type: "stream", stream };
+      yield { type: "stream", stream: { ...stream, isFromFolder: key.includes("/") } };
     }
     yield { type: "listed" };
     for (const [key, file] of byKey) {

@@ -1,3 +1,4 @@
+import type { ClockRule } from "./source/clocks.ts";
 import type { TimeRange } from "./time.ts";
 
 /** The viewer's choice within a source's scope: the URL's `ctx_*` parameters, without the prefix. It only narrows. */
@@ -26,6 +27,8 @@ export interface StreamInfo {
   size?: number;
   /** When the file last changed, which dates the times that have no year. */
   modifiedMs?: number;
+  /** It was found in a folder rather than named, so it is skipped with a remark if it is not text. */
+  isFromFolder?: boolean;
   /** These are the newest lines of the stream with that key, sent ahead. They give way when it catches up with them. */
   previewOf?: string;
 }
@@ -35,9 +38,10 @@ export type FeedEvent =
   | { type: "stream"; stream: StreamInfo }
   /**
    * A local file's `bytes` are overwritten when the next event is asked for. `cursor` is opaque: a request that gives
-   * it back continues right after these bytes.
+   * it back continues right after these bytes. Bytes that were unpacked have `storedBytes`: how much of the
+   * stream's `size` they account for.
    */
-  | { type: "data"; key: string; bytes: Uint8Array; cursor?: string }
+  | { type: "data"; key: string; bytes: Uint8Array; cursor?: string; storedBytes?: number }
   /** The stream has sent all that existed when it was opened. Only a followed stream sends this. */
   | { type: "caught-up"; key: string }
   | { type: "end"; key: string }
@@ -60,6 +64,8 @@ export interface FeedRequest {
   preview: boolean;
   /** The viewer's zone, for a gateway that reads the lines itself. */
   timeZone: string;
+  /** For that gateway too: the clocks of single files. */
+  clocks?: ClockRule[];
   /** The last cursor seen for each stream key, or `ENDED`. */
   resume?: Record<string, string>;
   /** Within the gateway only: a resumed file is found by its cursor as ever, but sent from its start. */

@@ -1,3 +1,6 @@
+/** One character for each byte: gzip's mark, and deflate, its only method. */
+export const GZIP_SIGNATURE = "\x1f\x8b\x08";
+
 export function startsLikeGzip(bytes: Uint8Array): boolean {
-  return bytes[0] === 0x1f && bytes[1] === 0x8b;
+  return String.fromCharCode(...bytes.subarray(0, GZIP_SIGNATURE.length)) === GZIP_SIGNATURE;
 }

@@ -19,8 +19,8 @@ interface PipelineStream {
 export interface Pipeline {
   /** The longest silence that an operator waits through, or 0. */
   readonly holdMs: number;
-  /** `counts.filtered` grows by one for each entry that an operator drops. */
-  open(stream: StreamInfo, sink: BatchSink, counts: { filtered: number }): PipelineStream;
+  /** `counts.filtered` grows by one for each entry that an operator drops. A stream may have a zone of its own. */
+  open(stream: StreamInfo, sink: BatchSink, counts: { filtered: number }, timeZone?: string): PipelineStream;
   /** For display only: the row keeps its time, and one that operators would drop stays as it is. */
   transformRow(row: Row): Row;
 }
@@ -103,9 +103,14 @@ function transformRow(nodes: readonly GraphNode[], row: Row): Row {
 /** `clock.timeZone` is the zone of times that name none: the source's, if it has one. */
 export function createPipeline(operators: readonly OperatorConfig[], clock: Clock): Pipeline {
   const nodes = within(["operators"], () => buildGraph(operators, clock));
+  const byZone = new Map([[clock.timeZone, nodes]]);
+  const nodesIn = (timeZone: string): GraphNode[] => {
+    if (!byZone.has(timeZone)) byZone.set(timeZone, buildGraph(operators, { ...clock, timeZone }));
+    return byZone.get(timeZone)!;
+  };
   return {
     holdMs: Math.max(0, ...nodes.map(({ operator }) => operator.holdMs ?? 0)),
-    open: (stream, sink, counts) => openStream(nodes, stream, sink, counts),
+    open: (stream, sink, counts, timeZone = clock.timeZone) => openStream(nodesIn(timeZone), stream, sink, counts),
     transformRow: (row) => transformRow(nodes, row),
   };
 }

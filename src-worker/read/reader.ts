@@ -7,7 +7,6 @@ import { CR, LF } from "./ascii.ts";
 import type { BatchBuffer } from "./batch-buffer.ts";
 import { entryDecoder } from "./entry-codec.ts";
 import { decoding, standardEncoding } from "./input/encoding.ts";
-import { inflating } from "./input/gzip.ts";
 import { afterHead } from "./input/head.ts";
 import { eachRecord, groupingFor } from "./multiline/groupings.ts";
 import { Joiner } from "./multiline/joiner.ts";
@@ -53,15 +52,13 @@ class StageBuilder {
   ) {}
 
   file(): ByteStage {
-    const { label } = this.stream;
-    const text = decoding(label, this.options.source.encoding, (mayBeWindows1252) => {
+    return decoding(this.stream.label, this.options.source.encoding, (mayBeWindows1252) => {
       if (this.options.source.encoding === undefined) this.repair = guessingRepair(mayBeWindows1252, this.remark);
       return afterHead(SLICE_BYTES, (head) => {
         const format = afterHead(SLICE_BYTES, (lines) => this.format(decodeText(lines)));
         return head.includes(CR) && !head.includes(LF) ? breakingAtCarriageReturns(format) : format;
       });
     });
-    return inflating(label, this.remark, text);
   }
 
   wrapped(unwrap: Unwrap): ByteStage {
@@ -123,7 +120,7 @@ export function checkReading(source: Source, linear?: boolean): void {
   groupingFor(source, linear);
 }
 
-/** Turns one stream's bytes into entries with their times. Pushing throws a `UserError` for a binary file. */
+/** Turns one stream's unpacked bytes into entries with their times. Pushing throws a `UserError` for a binary file. */
 export function createReader(stream: StreamInfo, options: ReaderOptions, sink: BatchSink): Reader {
   if (stream.framing === "entries") return entryDecoder(sink);
   checkReading(options.source, options.linear);

@@ -1,4 +1,3 @@
-import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { encodeText } from "../model/entries.ts";
@@ -78,10 +77,6 @@ const ENCODINGS: Record<string, (text: string) => Uint8Array> = {
   "UTF-16LE": (text) => Buffer.from(`\ufeff${text}`, "utf16le"),
   "UTF-16BE": (text) => Buffer.from(`\ufeff${text}`, "utf16le").swap16(),
   "Windows-1252": (text) => Buffer.from(text, "latin1"),
-  "gzip in two members": (text) => {
-    const bytes = encodeText(text);
-    return Buffer.concat([gzipSync(bytes.subarray(0, bytes.length >> 1)), gzipSync(bytes.subarray(bytes.length >> 1))]);
-  },
 };
 
 const multiline = fc.constantFrom<unknown>(

@@ -2,6 +2,7 @@ import { constants } from "node:fs";
 import { type FileHandle, open, realpath } from "node:fs/promises";
 import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
 import { messageOf, UserError } from "../../../src-worker/model/errors.ts";
+import { packingOf } from "../../../src-worker/read/archives/packings.ts";
 import type { Reach } from "../backend.ts";
 
 const REASONS: Readonly<Record<string, string>> = {
@@ -68,8 +69,8 @@ export async function readAt(handle: FileHandle, offset: number, length: number)
   return buffer.subarray(0, bytesRead);
 }
 
-/** Whether a file that begins so has lines that end in a single byte, as gzip and UTF-16 have not. */
+/** Whether a file that begins so has lines that end in a single byte, as archives and UTF-16 have not. */
 export function isPlainText(head: Buffer): boolean {
   const [first = 0] = head;
-  return first !== 0x1f && first < 0xfe && !head.subarray(0, 64).includes(0);
+  return !packingOf(head) && first < 0xfe && !head.subarray(0, 64).includes(0);
 }

@@ -3,6 +3,7 @@ import { UserError } from "../../../src-worker/model/errors.ts";
 import type { FeedEvent, StreamInfo } from "../../../src-worker/model/feed.ts";
 import type { Source } from "../../../src-worker/model/source/source.ts";
 import { createMasker } from "../../../src-worker/pipeline/masking.ts";
+import { unpacking } from "../../../src-worker/read/archives/unpacking.ts";
 import { createReader, type Reader } from "../../../src-worker/read/reader.ts";
 import { slicesOf } from "./bytes.ts";
 
@@ -18,7 +19,7 @@ interface Sampled {
 }
 
 /** Up to `limit` of the newest entries among `events`, masked, with an equal share for each stream that has enough. */
-export async function sampleOf(events: AsyncIterable<FeedEvent>, source: Source, limit: number): Promise<string[]> {
+export async function sampleOf(events: AsyncIterable<FeedEvent>, source: Source, limit: number, signal: AbortSignal): Promise<string[]> {
   const masker = createMasker(source.masking);
   const options = { source, clock: { nowMs: Date.now(), timeZone: "UTC" }, linear: true, remark: (): void => {} };
   const streams = new Map<string, Sampled>();
@@ -35,9 +36,9 @@ export async function sampleOf(events: AsyncIterable<FeedEvent>, source: Source,
   }
 
   const failed = new Set<string>();
-  for await (const event of events) {
+  for await (const event of unpacking(events, source, signal)) {
     if (event.type === "stream" && !streams.has(event.stream.key)) streams.set(event.stream.key, open(event.stream));
-    if (event.type === "problem" && !event.kind) failure ??= event.message ?? undefined;
+    if (event.type === "problem" && event.kind !== "remark") failure ??= event.message ?? undefined;
     if (event.type !== "data" && event.type !== "end") continue;
     const sampled = streams.get(event.key);
     if (!sampled || failed.has(event.key)) continue;

@@ -1,8 +1,10 @@
 import { isAbort, messageOf } from "../../model/errors.ts";
 import type { Feed, FeedEvent, FeedRequest, StreamInfo } from "../../model/feed.ts";
 import { can } from "../../model/kinds/kinds.ts";
+import { namesFile } from "../../model/source/clocks.ts";
 import type { Source } from "../../model/source/source.ts";
 import type { Clock } from "../../model/time.ts";
+import { unpacking } from "../../read/archives/unpacking.ts";
 import { checkSource } from "../check-source.ts";
 import { maskerOf, pipelineOf } from "../optional-stages.ts";
 import { type Destination, Intake } from "./intake.ts";
@@ -62,8 +64,9 @@ export class FeedLoad implements Load {
   async run(changed: () => void, signal: AbortSignal): Promise<void> {
     await checkSource(this.source);
     this.stages = { masker: await maskerOf(this.source), pipeline: await pipelineOf(this.source, this.clock) };
+    const { encoding, clocks } = this.source;
     try {
-      for await (const event of this.feed(this.request, signal)) {
+      for await (const event of unpacking(this.feed({ ...this.request, clocks }, signal), { encoding }, signal)) {
         await this.handle(event, changed, signal);
         changed();
       }
@@ -74,6 +77,15 @@ export class FeedLoad implements Load {
       throw error;
     }
     for (const stream of this.streams.values()) await this.attempt(stream, () => stream.end());
+    this.noteIdleClocks();
+  }
+
+  /** A mistyped name would otherwise leave a file's times wrong in silence. */
+  private noteIdleClocks(): void {
+    for (const { files } of this.source.clocks ?? []) {
+      if (this.mainStreams().some(({ info }) => namesFile(files, String(info.columns.file ?? "")))) continue;
+      this.report(`clock ${files}`, "", `The clock of ${files} matches no file`, false);
+    }
   }
 
   private mainStreams(): StreamLoad[] {
@@ -97,7 +109,7 @@ export class FeedLoad implements Load {
           stream.intake.live = true;
           return;
         }
-        await stream.push(event.bytes, changed, signal);
+        await stream.push(event, changed, signal);
         if (stream.state === "caught-up") stream.whenIdle(flushLater);
       });
       this.retirePreview(stream.info.previewOf ?? event.key);

@@ -1,5 +1,6 @@
-import type { StreamInfo } from "../../model/feed.ts";
-import { startsLikeGzip } from "../../model/gzip.ts";
+import type { BatchSink } from "../../model/entries.ts";
+import type { FeedEvent, StreamInfo } from "../../model/feed.ts";
+import { clockOfFile } from "../../model/source/clocks.ts";
 import { pace } from "../../model/pace.ts";
 import type { Source } from "../../model/source/source.ts";
 import { type Clock, floorToMs, parseDurationMs, type TimeRange } from "../../model/time.ts";
@@ -12,9 +13,8 @@ import type { Intake } from "./intake.ts";
 const IDLE_FLUSH_MS = 250;
 /** A stream that trickles is never quiet, so the reader may hold all its entries back for this long at most. */
 const MAX_HOLD_MS = 1000;
-/** Bytes are read this many at a time, between which the worker can answer. Gzip may inflate a thousandfold. */
-const PLAIN_STEP = 1 << 20;
-const GZIP_STEP = 1 << 15;
+/** Bytes are read this many at a time, between which the worker can answer. */
+const STEP = 1 << 20;
 /** Steps grow from this, since code that has not run yet is slow, and the first rows need few bytes. */
 const FIRST_STEP = 1 << 16;
 
@@ -27,11 +27,17 @@ export interface StreamSetup {
   remark(message: string): void;
 }
 
+/** A clock's offset is corrected last, so that it holds for the times that operators set too. */
+function shifting(offsetMs: number, sink: BatchSink): BatchSink {
+  return (batch) => sink({ ...batch, timeMs: batch.timeMs.subarray(0, batch.length).map((ms) => ms + offsetMs) });
+}
+
 /** One stream's way from bytes through the reader and the operators to its intake. */
 export class StreamLoad {
   state: "reading" | "caught-up" | "ended" | "failed" = "reading";
   bytesRead = 0;
-  private step = PLAIN_STEP;
+  /** More than `bytesRead` for a file that is compressed. */
+  private textBytes = 0;
   private idleTimer: ReturnType<typeof setTimeout> | undefined;
   /** When the first bytes came that the reader has not answered with any entry. */
   private heldSinceMs: number | undefined;
@@ -45,30 +51,33 @@ export class StreamLoad {
     readonly intake: Intake,
     { source, clock, masker, pipeline, counts, remark }: StreamSetup,
   ) {
-    const operators = pipeline?.open(info, intake.take, counts);
-    this.reader = createReader(info, { source, clock, remark }, (read) => {
+    const { timezone = source.timezone, offsetMs } = clockOfFile(source.clocks, info.columns.file);
+    const take = offsetMs === 0 ? intake.take : shifting(offsetMs, intake.take);
+    const operators = pipeline?.open(info, take, counts, timezone);
+    this.reader = createReader(info, { source: { ...source, timezone }, clock, remark }, (read) => {
       this.heldSinceMs = undefined;
       // Entries from the gateway are masked already, and a rule might match its own placeholder.
       const batch = masker && info.framing !== "entries" ? masker.maskBatch(read) : read;
       if (operators) operators.push(batch);
-      else intake.take(batch);
+      else take(batch);
     });
     this.stages = operators ? [this.reader, operators] : [this.reader];
     this.idleMs = Math.max(parseDurationMs(source.force_flush_period ?? "") ?? IDLE_FLUSH_MS, pipeline?.holdMs ?? 0);
   }
 
-  async push(bytes: Uint8Array, stepped: () => void, signal: AbortSignal): Promise<void> {
+  async push({ bytes, storedBytes }: Extract<FeedEvent, { type: "data" }>, stepped: () => void, signal: AbortSignal): Promise<void> {
     clearTimeout(this.idleTimer);
-    if (this.bytesRead === 0 && startsLikeGzip(bytes)) this.step = GZIP_STEP;
+    this.bytesRead += storedBytes ?? 0;
     if (this.state === "caught-up") {
       const heldMs = performance.now() - (this.heldSinceMs ?? Number.POSITIVE_INFINITY);
       if (heldMs > Math.max(MAX_HOLD_MS, this.idleMs)) this.flush();
       this.heldSinceMs ??= performance.now();
     }
     for (let at = 0; at < bytes.length; ) {
-      const piece = bytes.subarray(at, at + Math.min(this.step, Math.max(FIRST_STEP, Math.floor(this.bytesRead / 4))));
+      const piece = bytes.subarray(at, at + Math.min(STEP, Math.max(FIRST_STEP, Math.floor(this.textBytes / 4))));
       this.reader.push(piece);
-      this.bytesRead += piece.length;
+      this.textBytes += piece.length;
+      if (storedBytes === undefined) this.bytesRead += piece.length;
       at += piece.length;
       stepped();
       await pace(signal);

@@ -1,11 +1,12 @@
 import * as z from "zod";
-import { isTimeZone } from "../time.ts";
+import { clockRulesSchema, timeZoneSchema } from "./clocks.ts";
 import { KEY_TYPES } from "./key-types.ts";
 
 /** The keys that say how bytes become entries. */
 export const readingKeys = {
   encoding: z.string().optional(),
-  timezone: z.string().refine(isTimeZone, "not an IANA time zone, such as Europe/Berlin").optional(),
+  timezone: timeZoneSchema.optional(),
+  clocks: clockRulesSchema.optional(),
   multiline: z
     .union([
       z.enum(["auto", "off"]),

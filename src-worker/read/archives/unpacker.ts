@@ -20,7 +20,7 @@ const NAMED_SKIPS = 5;
 
 export interface UnpackOptions {
   /** The source's, which decides what counts as text. */
-  encoding: string | undefined;
+  encoding?: string;
   /** Members that a request says have ended are not sent again. */
   resume?: Record<string, string>;
 }
@@ -43,7 +43,7 @@ export class Unpacker {
   /** The member that has been announced and has not ended. */
   openMember: string | undefined;
   private readonly events: Events;
-  private waiting: Uint8Array | undefined;
+  private waiting = new Uint8Array(0);
   private hasEnded = false;
   private isStarved = false;
   private isArchive = false;
@@ -73,13 +73,14 @@ export class Unpacker {
     if (this.notText.length > skipped) yield this.skipRemark();
   }
 
+  /** In slices, so that the limit on expansion goes by what has been read and not by what has come. */
   private *stored(): Pieces {
-    while (this.waiting || !this.hasEnded) {
-      const bytes = this.waiting;
-      this.waiting = undefined;
-      this.isStarved = !bytes;
-      this.storedBytes += bytes?.length ?? 0;
-      yield bytes;
+    while (this.waiting.length > 0 || !this.hasEnded) {
+      const bytes = this.waiting.subarray(0, SLICE_BYTES);
+      this.waiting = this.waiting.subarray(SLICE_BYTES);
+      this.isStarved = bytes.length === 0;
+      this.storedBytes += bytes.length;
+      yield this.isStarved ? undefined : bytes;
     }
   }
 

@@ -2,21 +2,16 @@ import { UserError } from "../../model/errors.ts";
 import { byteSet, hasText } from "../ascii.ts";
 import type { ByteStage } from "../stage.ts";
 
-const UNPACK = "Unpack it first; only gzip is read directly";
+const UNPACK = "Unpack it first";
 
 /** Files that people take for logs, and what to do about each. */
-const SIGNATURES: readonly { signature: string; at?: number; name: string; advice?: string }[] = [
-  { signature: "PK\x03\x04", name: "a zip archive or a workbook", advice: "Unpack it, or save the sheet as CSV" },
+const SIGNATURES: readonly { signature: string; name: string; advice?: string }[] = [
   { signature: "\xd0\xcf\x11\xe0", name: "an Office document", advice: "Save the sheet as CSV" },
-  { signature: "\x28\xb5\x2f\xfd", name: "compressed with zstd", advice: UNPACK },
-  { signature: "\xfd7zXZ\0", name: "compressed with xz", advice: UNPACK },
-  { signature: "1AY&SY", at: 4, name: "compressed with bzip2", advice: UNPACK },
   { signature: "7z\xbc\xaf", name: "a 7z archive", advice: UNPACK },
-  { signature: "\x1f\x8b\x08", name: "compressed twice", advice: "Unpack it once" },
-  { signature: "ustar\0", at: 257, name: "a tar archive", advice: "Unpack it first" },
-  { signature: "ustar  \0", at: 257, name: "a tar archive", advice: "Unpack it first" },
+  { signature: "Rar!\x1a\x07", name: "a RAR archive", advice: UNPACK },
+  { signature: "\x04\x22\x4d\x18", name: "compressed with LZ4", advice: UNPACK },
   { signature: "LPKSHHRH", name: "a systemd journal", advice: "Export it with journalctl --file FILE -o json" },
-  { signature: "ElfFile\0", name: "a Windows event log", advice: "Save it as CSV in Event Viewer" },
+  { signature: "ElfFile\0", name: "a Windows event log", advice: "Save it as XML or CSV in Event Viewer" },
   { signature: "\xff\xfe\0\0", name: "UTF-32", advice: "Convert it to UTF-8" },
   { signature: "SQLite format 3\0", name: "an SQLite database" },
   { signature: "\x7fELF", name: "a program" },
@@ -33,7 +28,7 @@ const notText = (label: string, detail = ""): UserError =>
   new UserError(`${label} is a binary file, not a text log${detail}`);
 
 export function refuseKnownBinary(head: Uint8Array, label: string): void {
-  const known = SIGNATURES.find(({ signature, at = 0 }) => hasText(signature, head, at, head.length));
+  const known = SIGNATURES.find(({ signature }) => hasText(signature, head, 0, head.length));
   if (known) throw notText(label, `: it is ${known.name}${known.advice ? `. ${known.advice}` : ""}`);
 }
 

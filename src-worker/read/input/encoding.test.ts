@@ -56,8 +56,7 @@ test.each([
 test.each([
   ["noise", Uint8Array.from({ length: 4000 }, (_, at) => at * 37 + 1), "test.log is a binary file, not a text log"],
   ["zeros", Buffer.alloc(100_000), "it holds only zeros"],
-  ["a workbook", bytesOf("PK\x03\x04rest"), "save the sheet as CSV"],
-  ["zstd", bytesOf("\x28\xb5\x2f\xfdrest"), "compressed with zstd"],
+  ["7z", bytesOf("7z\xbc\xafrest"), "a 7z archive. Unpack it first"],
   ["a journal", bytesOf("LPKSHHRH"), "journalctl --file"],
 ])("%s is refused with the reason", (_, bytes, message) => {
   expect(() => read(bytes)).toThrow(message);

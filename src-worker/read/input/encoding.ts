@@ -22,6 +22,8 @@ const ALIASES: ReadonlyMap<string, string> = new Map([
   ["cp950", "big5"],
 ]);
 
+const HOLE = "\0\0\0\0";
+
 const BYTE_ORDER_MARKS = [
   ["\xef\xbb\xbf", "utf-8"],
   ["\xff\xfe", "utf-16le"],
@@ -70,6 +72,28 @@ function skipping(count: number, next: ByteStage): ByteStage {
   });
 }
 
+/** Undefined where nothing states the encoding. Throws a `UserError` for a binary file. */
+function encodingOf(head: Uint8Array, label: string, configured: string | undefined): { encoding?: string; mark: string } {
+  const isRaw = configured?.toLowerCase() === "nop";
+  if (!isRaw) refuseKnownBinary(head, label);
+  const [mark = "", marked] = BYTE_ORDER_MARKS.find(([bytes]) => hasText(bytes, head, 0, head.length)) ?? [];
+  const encoding = marked ?? (configured === undefined ? unmarkedUtf16(head) : standardEncoding(configured));
+  if (!isRaw && !encoding?.startsWith("utf-16")) refuseControlBytes(head, label);
+  return { encoding, mark };
+}
+
+/** Whether `decoding` would take a file that starts so. */
+export function isText(start: Uint8Array, configured: string | undefined): boolean {
+  const from = hasText(HOLE, start, 0, start.length) ? start.findIndex((byte) => byte !== 0) : 0;
+  if (from < 0) return false;
+  try {
+    encodingOf(start.subarray(from, from + SLICE_BYTES), "", configured);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 /**
  * Turns a file's bytes into UTF-8, or refuses them as binary. Bytes that claim to be UTF-8 pass unchecked; `open` is
  * told whether a line that turns out not to be may be Windows-1252.
@@ -80,14 +104,10 @@ export function decoding(
   open: (mayBeWindows1252: boolean) => ByteStage,
 ): ByteStage {
   const choose = (head: Uint8Array): ByteStage => {
-    const isRaw = configured?.toLowerCase() === "nop";
-    if (!isRaw) refuseKnownBinary(head, label);
-    const [mark = "", marked] = BYTE_ORDER_MARKS.find(([bytes]) => hasText(bytes, head, 0, head.length)) ?? [];
-    const encoding = marked ?? (configured === undefined ? unmarkedUtf16(head) : standardEncoding(configured));
-    if (!isRaw && !encoding?.startsWith("utf-16")) refuseControlBytes(head, label);
+    const { encoding, mark } = encodingOf(head, label, configured);
     if (encoding !== undefined && encoding !== "utf-8") return transcoding(encoding, open(false));
     return skipping(mark.length, open(encoding === undefined && !isMostlyUtf8(head)));
   };
   const decoder = afterHead(SLICE_BYTES, choose);
-  return afterHead(4, (head) => (hasText("\0\0\0\0", head, 0, head.length) ? skippingHole(label, decoder) : decoder));
+  return afterHead(HOLE.length, (head) => (hasText(HOLE, head, 0, head.length) ? skippingHole(label, decoder) : decoder));
 }
