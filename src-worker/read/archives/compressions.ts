@@ -10,6 +10,7 @@ import { unxz } from "./xz.ts";
 
 /** Deflate expands about 1000 times at most, so one step gives at most 16 MB. */
 const DEFLATE_STEP_BYTES = 1 << 14;
+const EMPTY_GZIP_BYTES = 20;
 /** What `zstd` itself accepts unless it is told otherwise. It also covers `xz -9`, which needs 64 MB. */
 const MAX_WINDOW_BYTES = 128 << 20;
 
@@ -32,6 +33,17 @@ export function* inflate(input: ByteReader, Inflater: typeof Inflate | typeof Gu
       yield* output.splice(0);
     }
   }
+}
+
+/** The library takes a header with nothing after it for an empty file, which really ends in eight zeros. */
+function* gunzip(input: ByteReader): Pieces {
+  const start = yield* input.peek(EMPTY_GZIP_BYTES);
+  let isEmpty = true;
+  for (const piece of inflate(input, Gunzip)) {
+    if (piece?.length) isEmpty = false;
+    yield piece;
+  }
+  checkIntact(!isEmpty || littleEndian(start, start.length - 8, 8) === 0);
 }
 
 const ZSTD_MAGIC = 0xfd2fb528;
@@ -113,7 +125,7 @@ function* unbzip2(input: ByteReader): Pieces {
 
 /** Each reads any number of streams that follow one another, and gives all it can before it waits for more. */
 export const DECOMPRESSORS: Record<Compression, (input: ByteReader) => Pieces> = {
-  gzip: (input) => inflate(input, Gunzip),
+  gzip: gunzip,
   zstd: unzstd,
   xz: (input) => unxz(input, checkWindow),
   bzip2: unbzip2,
