@@ -1,3 +1,6 @@
+import { UserError } from "../../src-worker/model/errors.ts";
+import { MAX_BUNDLE_FILES, TOO_MANY_FILES } from "../../src-worker/model/feed.ts";
+
 /** Only its name goes with a file to the worker in every browser. The content is not copied. */
 export function namedByPath(file: File, path: string): File {
   return new File([file], path, { lastModified: file.lastModified });
@@ -15,6 +18,7 @@ async function filesUnder(entry: FileSystemEntry): Promise<File[]> {
     const children = await new Promise<FileSystemEntry[]>((resolve, reject) => reader.readEntries(resolve, reject));
     if (children.length === 0) return files;
     for (const child of children) if (!child.name.startsWith(".")) files.push(...(await filesUnder(child)));
+    if (files.length > MAX_BUNDLE_FILES) throw new UserError(`Cannot read ${entry.name}: ${TOO_MANY_FILES}`);
   }
 }
 

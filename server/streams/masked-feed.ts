@@ -78,7 +78,7 @@ export function maskedFeed(source: ConnectedSource, open: (source: ConnectedSour
     function* handle(event: FeedEvent): Generator<FeedEvent> {
       const reading = "key" in event ? readings.get(event.key) : undefined;
       if (event.type === "data") {
-        yield* reading?.push(event.bytes, event.cursor) ?? [];
+        yield* reading?.push(event) ?? [];
         return;
       }
       if (event.type === "stream" && !readings.has(event.stream.key)) {

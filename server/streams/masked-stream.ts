@@ -65,10 +65,12 @@ export class MaskedStream {
     this.reader = createReader(info, { source, clock, linear: true, remark }, (batch) => this.take(batch));
   }
 
-  *push(bytes: Uint8Array, cursor: string | undefined): Generator<FeedEvent> {
+  *push({ bytes, cursor, storedBytes }: Extract<FeedEvent, { type: "data" }>): Generator<FeedEvent> {
     this.latest = cursor;
     this.held = { idleTicks: 0, ticks: this.held?.ticks ?? 0 };
-    const start = this.isFile && cursor ? parseCursor(withOffset, cursor).offset - bytes.length : 0;
+    // The cursor of unpacked bytes counts the packed ones. They always come from the file's start.
+    const placed = this.isFile && cursor ? parseCursor(withOffset, cursor).offset - bytes.length : 0;
+    const start = storedBytes === undefined ? placed : this.offset;
     this.offset = start + bytes.length;
     const beforeFlush = this.flushedAt > start && this.flushedAt <= this.offset ? this.flushedAt - start : 0;
     if (beforeFlush > 0) {

@@ -1,3 +1,4 @@
+import { countOf } from "./count-of.ts";
 import type { ClockRule } from "./source/clocks.ts";
 import type { TimeRange } from "./time.ts";
 
@@ -83,6 +84,11 @@ export const ENDED = "";
 
 /** About how much one data event holds, at most. */
 export const PIECE_BYTES = 2 ** 20;
+
+/** The most files that one folder or archive may hold. Each is a stream, and costs memory even when it is small. */
+export const MAX_BUNDLE_FILES = 20_000;
+
+export const TOO_MANY_FILES = `it holds more than ${countOf(MAX_BUNDLE_FILES, "file")}, the limit. Open the part that you need`;
 
 /** `name`, numbered if another stream has that key already, as the file that a rotation replaced does. */
 export function unusedKey(name: string, taken: { has(key: string): boolean }): string {

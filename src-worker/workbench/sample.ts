@@ -1,11 +1,14 @@
 import { maskerOf } from "../engine/optional-stages.ts";
-import { batchOf, type Entry, entriesOf } from "../model/entries.ts";
-import type { StreamInfo } from "../model/feed.ts";
+import { type BatchSink, batchOf, type Entry, entriesOf } from "../model/entries.ts";
+import { UserError } from "../model/errors.ts";
+import type { FeedEvent, StreamInfo } from "../model/feed.ts";
 import { can } from "../model/kinds/kinds.ts";
 import type { SeverityTrace } from "../model/severity-trace.ts";
 import type { Source } from "../model/source/source.ts";
 import { type Clock, localTimeZone } from "../model/time.ts";
-import { createReader } from "../read/reader.ts";
+import { unpacking } from "../read/archives/unpacking.ts";
+import { createReader, type Reader } from "../read/reader.ts";
+import { forEachSlice } from "../read/stage.ts";
 import { createClassifier } from "../severity/classifier.ts";
 import { MAX_SAMPLE_ENTRIES } from "./api.ts";
 
@@ -14,24 +17,38 @@ const STREAM: StreamInfo = { key: "sample", label: "The sample", framing: "file"
 
 const clockOf = (source: Source): Clock => ({ nowMs: Date.now(), timeZone: source.timezone ?? localTimeZone() });
 
-/** Thrown through the reader to stop it, however much a compressed file would still inflate to. */
-const ENOUGH = Symbol("enough");
+/** Without an end, the reader keeps back the line that the limit cuts. */
+async function* startOf(file: Blob): AsyncGenerator<FeedEvent> {
+  const { key } = STREAM;
+  yield { type: "stream", stream: STREAM };
+  yield { type: "data", key, bytes: new Uint8Array(await file.slice(0, MAX_SAMPLE_BYTES).arrayBuffer()) };
+  yield { type: file.size <= MAX_SAMPLE_BYTES ? "end" : "caught-up", key };
+}
 
+/** The first entries of a file, or of the files in an archive. */
 export async function readEntries(source: Source, file: Blob): Promise<string[]> {
-  const entries: Entry[] = [];
   const masker = await maskerOf(source);
-  const reader = createReader(STREAM, { source, clock: clockOf(source), remark: () => {} }, (read) => {
-    const batch = masker?.maskBatch(read) ?? read;
-    for (const entry of entriesOf(batch)) if (entries.push(entry) === MAX_SAMPLE_ENTRIES) throw ENOUGH;
-  });
-  try {
-    reader.push(new Uint8Array(await file.slice(0, MAX_SAMPLE_BYTES).arrayBuffer()));
-    if (file.size <= MAX_SAMPLE_BYTES) reader.end();
-    else reader.flush();
-  } catch (error) {
-    if (error !== ENOUGH) throw error;
+  const options = { source, clock: clockOf(source), remark: (): void => {} };
+  const streams = new Map<string, { reader: Reader; entries: Entry[] }>();
+  let count = 0;
+  let failure: string | null = null;
+  for await (const event of unpacking(startOf(file), source, new AbortController().signal)) {
+    const reader = "key" in event ? streams.get(event.key)?.reader : undefined;
+    if (event.type === "stream") {
+      const entries: Entry[] = [];
+      const take: BatchSink = (batch) => {
+        for (const entry of entriesOf(masker?.maskBatch(batch) ?? batch))
+          if (count++ < MAX_SAMPLE_ENTRIES) entries.push(entry);
+      };
+      streams.set(event.stream.key, { reader: createReader(event.stream, options, take), entries });
+    } else if (event.type === "data") forEachSlice(event.bytes, (slice) => count < MAX_SAMPLE_ENTRIES && reader?.push(slice));
+    else if (event.type === "caught-up") reader?.flush();
+    else if (event.type === "end") reader?.end();
+    else if (event.type === "problem" && event.kind !== "remark") failure = event.message;
+    if (count >= MAX_SAMPLE_ENTRIES) break;
   }
-  return entries.toSorted((a, b) => a.line - b.line).map(({ text }) => text);
+  if (count === 0 && failure) throw new UserError(failure);
+  return [...streams.values()].flatMap(({ entries }) => entries.sort((a, b) => a.line - b.line).map(({ text }) => text));
 }
 
 async function afterOperators(source: Source, entries: Entry[]): Promise<Entry[]> {

@@ -3,6 +3,7 @@ import { stat } from "node:fs/promises";
 import { basename, join, resolve } from "node:path";
 import picomatch from "picomatch";
 import { UserError } from "../../../src-worker/model/errors.ts";
+import { MAX_BUNDLE_FILES, TOO_MANY_FILES } from "../../../src-worker/model/feed.ts";
 import type { Source } from "../../../src-worker/model/source/source.ts";
 import { parseDurationMs } from "../../../src-worker/model/time.ts";
 import type { Reach } from "../backend.ts";
@@ -18,6 +19,8 @@ export interface FileMatch {
   size: number;
   modifiedMs: number;
   createdMs: number;
+  /** Its entry names a folder that it is in. */
+  isFromFolder?: boolean;
 }
 
 export interface Matches {
@@ -54,24 +57,25 @@ export function exclusionOf(source: Source, reach: Reach): (path: string) => boo
   return (path) => tests.some((test) => test(path));
 }
 
-async function expand(pattern: string, entry: number, reach: Reach, found: Matches): Promise<void> {
-  const { base, glob: rest } = picomatch.scan(pattern, { unescape: true });
+async function expand(pattern: string, entry: number, reach: Reach, found: Matches, isFromFolder = false): Promise<void> {
+  const { base, glob: rest } = isFromFolder ? { base: pattern, glob: "**" } : picomatch.scan(pattern, { unescape: true });
   await checkAllowed(base, reach, pattern);
   if (!reach.trusted && /(?<!\d)\.\.|[{,(|]\//.test(rest)) {
     throw new UserError(`Cannot read ${pattern}: a pattern may not lead out of the folder that it starts in`);
   }
   const { glob } = await import("tinyglobby");
   const names = await glob(rest, { cwd: resolve(base), expandDirectories: false });
+  if (isFromFolder && names.length > MAX_BUNDLE_FILES) throw new UserError(`Cannot read ${pattern}: ${TOO_MANY_FILES}`);
   let outside = 0;
   for (const name of names.sort(inNaturalOrder)) {
     const path = name.startsWith("/") ? name : join(base, name);
     const stats = await stat(path, { bigint: true }).catch(() => undefined);
     if (!(await isAllowed(path, reach))) outside++;
-    else if (stats?.isFile()) found.files.push(toMatch(path, entry, stats));
+    else if (stats?.isFile()) found.files.push({ ...toMatch(path, entry, stats), isFromFolder });
   }
   const fault = (message: string): number => found.faults.push({ key: pattern, message, named: false });
   if (outside > 0) fault(`${pattern} matches links that lead outside the allowed folders, which are not read`);
-  else if (names.length === 0) fault(`No file matches ${pattern}`);
+  else if (names.length === 0) fault(isFromFolder ? `The folder ${pattern} holds no file` : `No file matches ${pattern}`);
 }
 
 async function matchEntry(path: string, entry: number, reach: Reach, found: Matches): Promise<void> {
@@ -89,9 +93,8 @@ async function matchEntry(path: string, entry: number, reach: Reach, found: Matc
       found.files.push(toMatch(path, entry, stats));
       return;
     }
-    message = stats.isDirectory()
-      ? `Cannot read ${path}: it is a folder. Name files in it, such as ${join(path, "*.log")}`
-      : `Cannot read ${path}: it is not a regular file`;
+    if (stats.isDirectory()) return expand(path, entry, reach, found, true);
+    message = `Cannot read ${path}: it is not a regular file`;
   } catch (error) {
     if (isGlob) return expand(path, entry, reach, found);
     message = explainFileError(path, error);

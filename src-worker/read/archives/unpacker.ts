@@ -1,6 +1,6 @@
 import { countOf } from "../../model/count-of.ts";
 import { UserError } from "../../model/errors.ts";
-import { ENDED, type FeedEvent, type StreamInfo } from "../../model/feed.ts";
+import { ENDED, type FeedEvent, MAX_BUNDLE_FILES, type StreamInfo, TOO_MANY_FILES } from "../../model/feed.ts";
 import { isText } from "../input/encoding.ts";
 import { SLICE_BYTES } from "../stage.ts";
 import { ByteReader, type Member, type Pieces } from "./byte-reader.ts";
@@ -14,7 +14,6 @@ const BOMB_RATIO = 400;
 const BOMB_BYTES = 64 << 20;
 /** A `.tar.gz` is two layers. */
 const MAX_LAYERS = 8;
-const MAX_MEMBERS = 20_000;
 const MAX_PATH_LENGTH = 1000;
 const NAMED_SKIPS = 5;
 
@@ -139,9 +138,7 @@ export class Unpacker {
   }
 
   private streamOf({ path, modifiedMs }: Member, archive: StreamInfo): StreamInfo {
-    if (++this.members > MAX_MEMBERS) {
-      throw new LimitError(`it holds more than ${countOf(MAX_MEMBERS, "file")}, the limit. Unpack the part that you need`);
-    }
+    if (++this.members > MAX_BUNDLE_FILES) throw new LimitError(TOO_MANY_FILES);
     const shown = `/${shownPath(path)}`;
     const count = (this.paths.get(archive.key + shown) ?? 0) + 1;
     this.paths.set(archive.key + shown, count);

@@ -29,9 +29,12 @@ class IncomingFile {
     return typeof this.way === "object" ? this.way.openMember : undefined;
   }
 
-  async *push({ bytes, cursor }: DataEvent): AsyncGenerator<FeedEvent> {
+  async *push(event: DataEvent): AsyncGenerator<FeedEvent> {
+    const { bytes, cursor } = event;
     this.cursor = cursor;
     if (this.way !== "undecided") return yield* this.pass(bytes);
+    // A cursor may come with no bytes.
+    if (this.head.length + bytes.length === 0) return yield event;
     if (this.head.length === 0 && showsPacking(bytes)) return yield* this.decide(bytes);
     this.head.append(bytes);
     if (showsPacking(this.head.view())) yield* this.decide(this.head.view());
