@@ -13,9 +13,13 @@ import type { Feed } from "../src-worker/model/feed.ts";
 import { unpacking } from "../src-worker/read/archives/unpacking.ts";
 import { findProgram, mustSkip } from "./support/programs.ts";
 
-const skip = mustSkip("tar, zip, zstd, xz and bzip2", ["tar", "zip", "zstd", "xz", "bzip2"].every((name) => findProgram(name)));
+const skip = mustSkip(
+  "tar, zip, zstd, xz and bzip2",
+  ["tar", "zip", "zstd", "xz", "bzip2"].every((name) => findProgram(name)),
+);
 
-const pipe = (command: string, input: string | Uint8Array) => execFileSync("sh", ["-c", command], { input, maxBuffer: 1 << 28 });
+const pipe = (command: string, input: string | Uint8Array) =>
+  execFileSync("sh", ["-c", command], { input, maxBuffer: 1 << 28 });
 
 /** What `command` prints in a folder that holds these files. */
 function packed(command: string, files: Record<string, string | Uint8Array>) {
@@ -49,7 +53,9 @@ const textsOf = (result: Recording) =>
   Object.fromEntries([...result.streams.keys()].map((key) => [key, result.text(key)]).filter(([, text]) => text));
 
 const logOf = (count: number) =>
-  Array.from({ length: count }, (_, at) => `INFO request ${(at * at * 7919) % 100_003} served in ${at % 97} ms\n`).join("");
+  Array.from({ length: count }, (_, at) => `INFO request ${(at * at * 7919) % 100_003} served in ${at % 97} ms\n`).join(
+    "",
+  );
 const LOG = logOf(8000);
 const PICTURE = Buffer.from("\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "latin1");
 const COMPRESSORS = ["gzip", "zstd", "xz", "bzip2"];
@@ -152,15 +158,18 @@ describe.skipIf(skip)("an archive", () => {
     ]);
   });
 
-  test.each(["tar cz a b", "zip -q - a b | cat", "tar cJ a b"])("from %s never loses text in silence", async (command) => {
-    const whole = { "f/a": "one\n", "f/b": logOf(50) };
-    const bytes = packed(command, { a: whole["f/a"], b: whole["f/b"] });
-    for (let length = 10; length < bytes.length; length += 7) {
-      const result = await unpack(bytes.subarray(0, length));
-      if (result.messages.length === 0) expect(textsOf(result)).toEqual(whole);
-      expect(result.count("end")).toBe(result.count("stream"));
-    }
-  });
+  test.each(["tar cz a b", "zip -q - a b | cat", "tar cJ a b"])(
+    "from %s never loses text in silence",
+    async (command) => {
+      const whole = { "f/a": "one\n", "f/b": logOf(50) };
+      const bytes = packed(command, { a: whole["f/a"], b: whole["f/b"] });
+      for (let length = 10; length < bytes.length; length += 3) {
+        const result = await unpack(bytes.subarray(0, length));
+        if (result.messages.length === 0) expect(textsOf(result)).toEqual(whole);
+        expect(result.count("end")).toBe(result.count("stream"));
+      }
+    },
+  );
 
   test("that holds no text, or is a workbook, is refused", async () => {
     expect((await unpack(zipSync({ "a.png": PICTURE }))).messages).toContain("f is an archive that holds no text");

@@ -39,7 +39,6 @@ test("a source without a slug takes a free one from its file's name", async () =
 
 test.each([
   [{}, ["absent.log"], "absent.log: no such file"],
-  [{}, ["."], "is a folder"],
   [{ "a.yaml": "slug: demo" }, [], 'a.yaml: the slug "demo" is reserved'],
   [{ "a.yaml": "slug: x", "b.yaml": "slug: x" }, [], 'b.yaml: the slug "x" is declared twice'],
   [{ "a.yaml": "masking: [{text: '(open'}]" }, [], /a\.yaml:.*\(open/],

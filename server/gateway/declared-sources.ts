@@ -63,7 +63,6 @@ function freeSlug(path: string, taken: Map<string, unknown>): string {
 async function filesSource(files: string[], rules: Source = parseSource({})): Promise<Source> {
   for (const file of files.filter((name) => name !== "-")) {
     const found = await stat(file).catch(() => undefined);
-    if (found?.isDirectory()) throw new UserError(`${file} is a folder. Name the files in it, as in "${file}/*.log".`);
     if (!found && !/[*?[{]/.test(file)) throw new UserError(`${file}: no such file.`);
   }
   const names = files.map((file) => (file === "-" ? "Standard input" : basename(file)));

@@ -1,11 +1,11 @@
 import { UserError } from "../../src-worker/model/errors.ts";
 import { ENDED, type Feed, type FeedEvent, type FeedRequest, type StreamInfo } from "../../src-worker/model/feed.ts";
 import { clockOfFile } from "../../src-worker/model/source/clocks.ts";
-import { unpacking } from "../../src-worker/read/archives/unpacking.ts";
 import type { ConnectedSource } from "../../src-worker/model/source/source.ts";
 import { joinNanos } from "../../src-worker/model/time.ts";
 import { Doorbell } from "../../src-worker/model/waiting.ts";
 import { createMasker } from "../../src-worker/pipeline/masking.ts";
+import { unpacking } from "../../src-worker/read/archives/unpacking.ts";
 import { parseCursor } from "../backends/lines/cursor.ts";
 import { maskValues, type TextMask } from "../backends/lines/masked-text.ts";
 import { MaskedStream, maskedCursor, TICK_MS } from "./masked-stream.ts";

@@ -33,7 +33,10 @@ const pageMessage: z.ZodType<PageMessage> = z.discriminatedUnion("type", [
     preview: z.boolean(),
     timeZone: z.string().max(100).refine(isTimeZone, "not a time zone"),
     // The source's rules, then the viewer's.
-    clocks: z.array(clockRulesSchema.element).max(2 * MAX_CLOCK_RULES).optional(),
+    clocks: z
+      .array(clockRulesSchema.element)
+      .max(2 * MAX_CLOCK_RULES)
+      .optional(),
     resume: z.record(z.string(), z.string()).optional(),
   }),
   z.object({ type: z.literal("ack"), bytes: z.int().positive() }),

@@ -41,14 +41,17 @@ export async function readEntries(source: Source, file: Blob): Promise<string[]>
           if (count++ < MAX_SAMPLE_ENTRIES) entries.push(entry);
       };
       streams.set(event.stream.key, { reader: createReader(event.stream, options, take), entries });
-    } else if (event.type === "data") forEachSlice(event.bytes, (slice) => count < MAX_SAMPLE_ENTRIES && reader?.push(slice));
+    } else if (event.type === "data")
+      forEachSlice(event.bytes, (slice) => count < MAX_SAMPLE_ENTRIES && reader?.push(slice));
     else if (event.type === "caught-up") reader?.flush();
     else if (event.type === "end") reader?.end();
     else if (event.type === "problem" && event.kind !== "remark") failure = event.message;
     if (count >= MAX_SAMPLE_ENTRIES) break;
   }
   if (count === 0 && failure) throw new UserError(failure);
-  return [...streams.values()].flatMap(({ entries }) => entries.sort((a, b) => a.line - b.line).map(({ text }) => text));
+  return [...streams.values()].flatMap(({ entries }) =>
+    entries.sort((a, b) => a.line - b.line).map(({ text }) => text),
+  );
 }
 
 async function afterOperators(source: Source, entries: Entry[]): Promise<Entry[]> {

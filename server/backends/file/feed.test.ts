@@ -83,10 +83,17 @@ describe("matching", () => {
     await expect(read(["b.log"], { ordering_criteria: { max_time: "1h" } })).rejects.toThrow("max_time leaves out");
   });
 
+  test("a folder stands for the files in and below it, but not the hidden ones", async () => {
+    for (const name of ["logs [1]/a.log", "logs [1]/web/a.log", "logs [1]/.git/HEAD"]) write(name);
+    expect([...(await read(["logs [1]"])).streams.values()]).toMatchObject([
+      { label: at("logs [1]/a.log"), isFromFolder: true },
+      { label: at("logs [1]/web/a.log"), isFromFolder: true },
+    ]);
+  });
+
   test("each fault is named, and spares the other files", async () => {
     write("logs/a.log");
     await expect(read(["none.log"])).rejects.toThrow(`Cannot read ${at("none.log")}: there is no such file`);
-    await expect(read(["logs"])).rejects.toThrow(/is a folder.*logs\/\*\.log/);
     await expect(read(["*.txt"])).rejects.toThrow(`No file matches ${at("*.txt")}`);
     await expect(read([])).rejects.toThrow("names no file");
     expect(explainFileError("a.log", { code: "EACCES" })).toMatch("a.log: permission denied");

@@ -70,12 +70,13 @@ export class FileSet {
       this.startedMs = Math.min(this.startedMs, at.startedMs);
       this.rank = Math.max(this.rank, at.rank + 1);
       const file = new TrackedFile(key, at, this.rules);
-      file.path = matches.find((match) => match.identity === at.identity)?.path ?? at.path;
+      const match = matches.find(({ identity }) => identity === at.identity);
+      file.path = match?.path ?? at.path;
       const looked = `${at.offset} ${at.modifiedMs}`;
       const size = await file.find().catch(() => at.offset);
       await file.close();
       if (size === undefined) lost.push(file);
-      else await this.add(file, size - at.offset, !at.settled, looked);
+      else await this.add(file, size - at.offset, !at.settled, looked, match?.isFromFolder);
       if (this.request.rewind) file.rewind();
     }
     for (const file of lost) {
@@ -198,19 +199,25 @@ export class FileSet {
     const at: FileCursor = { ...AT_START, ...times, path, identity, rank: this.rank++, settled: false };
     const file = new TrackedFile(unusedKey(path, this.keys), at, this.rules);
     file.path = match.path;
-    await this.add(file, size, holdsName, `${size} ${modifiedMs}`);
+    await this.add(file, size, holdsName, `${size} ${modifiedMs}`, match.isFromFolder);
     // A file of which nothing comes before the connection drops needs a place to go on from too.
     if (this.request.follow) await file.sendCursor(this.out);
   }
 
-  private async add(file: TrackedFile, bytesToCome: number, holdsName: boolean, looked: string): Promise<void> {
+  private async add(
+    file: TrackedFile,
+    bytesToCome: number,
+    holdsName: boolean,
+    looked: string,
+    isFromFolder?: boolean,
+  ): Promise<void> {
     const { key } = file;
     const { path, rank, modifiedMs } = file.at;
     this.keys.add(key);
     this.members.add({ file, caughtUp: false, aliveMs: Date.now(), holdsName, looked });
     const size = Number.isFinite(bytesToCome) ? bytesToCome : undefined;
     const stream = { key, label: path, framing: "file", columns: { file: path }, rank, size, modifiedMs } as const;
-    await this.out.send({ type: "stream", stream });
+    await this.out.send({ type: "stream", stream: { ...stream, isFromFolder } });
   }
 
   /** Reads what followed a file that cannot be found, and says so unless nothing can have been lost with it. */

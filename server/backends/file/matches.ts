@@ -57,8 +57,16 @@ export function exclusionOf(source: Source, reach: Reach): (path: string) => boo
   return (path) => tests.some((test) => test(path));
 }
 
-async function expand(pattern: string, entry: number, reach: Reach, found: Matches, isFromFolder = false): Promise<void> {
-  const { base, glob: rest } = isFromFolder ? { base: pattern, glob: "**" } : picomatch.scan(pattern, { unescape: true });
+async function expand(
+  pattern: string,
+  entry: number,
+  reach: Reach,
+  found: Matches,
+  isFromFolder = false,
+): Promise<void> {
+  const { base, glob: rest } = isFromFolder
+    ? { base: pattern, glob: "**" }
+    : picomatch.scan(pattern, { unescape: true });
   await checkAllowed(base, reach, pattern);
   if (!reach.trusted && /(?<!\d)\.\.|[{,(|]\//.test(rest)) {
     throw new UserError(`Cannot read ${pattern}: a pattern may not lead out of the folder that it starts in`);
@@ -75,7 +83,8 @@ async function expand(pattern: string, entry: number, reach: Reach, found: Match
   }
   const fault = (message: string): number => found.faults.push({ key: pattern, message, named: false });
   if (outside > 0) fault(`${pattern} matches links that lead outside the allowed folders, which are not read`);
-  else if (names.length === 0) fault(isFromFolder ? `The folder ${pattern} holds no file` : `No file matches ${pattern}`);
+  else if (names.length === 0)
+    fault(isFromFolder ? `The folder ${pattern} holds no file` : `No file matches ${pattern}`);
 }
 
 async function matchEntry(path: string, entry: number, reach: Reach, found: Matches): Promise<void> {

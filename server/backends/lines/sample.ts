@@ -19,7 +19,12 @@ interface Sampled {
 }
 
 /** Up to `limit` of the newest entries among `events`, masked, with an equal share for each stream that has enough. */
-export async function sampleOf(events: AsyncIterable<FeedEvent>, source: Source, limit: number, signal: AbortSignal): Promise<string[]> {
+export async function sampleOf(
+  events: AsyncIterable<FeedEvent>,
+  source: Source,
+  limit: number,
+  signal: AbortSignal,
+): Promise<string[]> {
   const masker = createMasker(source.masking);
   const options = { source, clock: { nowMs: Date.now(), timeZone: "UTC" }, linear: true, remark: (): void => {} };
   const streams = new Map<string, Sampled>();

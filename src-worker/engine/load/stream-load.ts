@@ -1,7 +1,7 @@
 import type { BatchSink } from "../../model/entries.ts";
 import type { FeedEvent, StreamInfo } from "../../model/feed.ts";
-import { clockOfFile } from "../../model/source/clocks.ts";
 import { pace } from "../../model/pace.ts";
+import { clockOfFile } from "../../model/source/clocks.ts";
 import type { Source } from "../../model/source/source.ts";
 import { type Clock, floorToMs, parseDurationMs, type TimeRange } from "../../model/time.ts";
 import type { Masker } from "../../pipeline/masking.ts";
@@ -65,7 +65,11 @@ export class StreamLoad {
     this.idleMs = Math.max(parseDurationMs(source.force_flush_period ?? "") ?? IDLE_FLUSH_MS, pipeline?.holdMs ?? 0);
   }
 
-  async push({ bytes, storedBytes }: Extract<FeedEvent, { type: "data" }>, stepped: () => void, signal: AbortSignal): Promise<void> {
+  async push(
+    { bytes, storedBytes }: Extract<FeedEvent, { type: "data" }>,
+    stepped: () => void,
+    signal: AbortSignal,
+  ): Promise<void> {
     clearTimeout(this.idleTimer);
     this.bytesRead += storedBytes ?? 0;
     if (this.state === "caught-up") {

@@ -78,17 +78,23 @@ function parseClockRule(text: string): ClockRule {
 /** As links and the command write them: `web1/*=Asia/Tokyo,-90s;db.log=+2m`. */
 export function parseClockRules(text: string): ClockRule[] {
   const written = text.split(";").filter((rule) => rule.trim());
-  if (written.length > MAX_CLOCK_RULES) throw new UserError(`There are ${written.length} clocks, and the limit is ${MAX_CLOCK_RULES}`);
+  if (written.length > MAX_CLOCK_RULES)
+    throw new UserError(`There are ${written.length} clocks, and the limit is ${MAX_CLOCK_RULES}`);
   return written.map(parseClockRule);
 }
 
 export function formatClockRules(rules: readonly ClockRule[]): string {
   return rules
-    .map(({ files, timezone, offset }) => `${files.replaceAll(";", "*")}=${[timezone, offset].filter(Boolean).join(",")}`)
+    .map(
+      ({ files, timezone, offset }) => `${files.replaceAll(";", "*")}=${[timezone, offset].filter(Boolean).join(",")}`,
+    )
     .join(";");
 }
 
 /** The viewer's rules come after the source's, and so win. */
-export function withClocks<Settings extends { clocks?: ClockRule[] }>(source: Settings, rules: readonly ClockRule[]): Settings {
+export function withClocks<Settings extends { clocks?: ClockRule[] }>(
+  source: Settings,
+  rules: readonly ClockRule[],
+): Settings {
   return rules.length === 0 ? source : { ...source, clocks: [...(source.clocks ?? []), ...rules] };
 }

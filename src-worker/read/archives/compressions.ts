@@ -3,6 +3,7 @@ import { Gunzip, type Inflate } from "fflate";
 import { Decompress } from "fzstd";
 import bzip2 from "unbzip2-stream/lib/bzip2.js";
 import { UserError } from "../../model/errors.ts";
+import { GZIP_SIGNATURE } from "../../model/gzip.ts";
 import { ByteBuffer } from "../byte-buffer.ts";
 import { type ByteReader, checkIntact, concatBytes, littleEndian, type Pieces } from "./byte-reader.ts";
 import type { Compression } from "./packings.ts";
@@ -10,7 +11,9 @@ import { unxz } from "./xz.ts";
 
 /** Deflate expands about 1000 times at most, so one step gives at most 16 MB. */
 const DEFLATE_STEP_BYTES = 1 << 14;
-const EMPTY_GZIP_BYTES = 20;
+const EMPTY_GZIP = Uint8Array.from(`${GZIP_SIGNATURE}${"\0".repeat(7)}\x03${"\0".repeat(9)}`, (byte) =>
+  byte.charCodeAt(0),
+);
 /** What `zstd` itself accepts unless it is told otherwise. It also covers `xz -9`, which needs 64 MB. */
 const MAX_WINDOW_BYTES = 128 << 20;
 
@@ -21,29 +24,33 @@ function checkWindow(bytes: number): void {
   );
 }
 
-/** Deflate, bare or in gzip's frame. */
-export function* inflate(input: ByteReader, Inflater: typeof Inflate | typeof Gunzip): Pieces {
+/** Gives how many bytes it read. It does not notice when they end too soon. */
+export function* inflate(input: ByteReader, inflater: Inflate | Gunzip): Generator<Uint8Array | undefined, number> {
   const output: Uint8Array[] = [];
-  const inflater = new Inflater((bytes: Uint8Array) => output.push(bytes));
-  for (let isLast = false; !isLast; ) {
-    isLast = yield* input.isAtEnd();
+  inflater.ondata = (bytes: Uint8Array): number => output.push(bytes);
+  let length = 0;
+  while (!(yield* input.isAtEnd())) {
+    const bytes = input.advance(DEFLATE_STEP_BYTES);
+    length += bytes.length;
     try {
-      inflater.push(input.advance(DEFLATE_STEP_BYTES), isLast);
+      inflater.push(bytes);
     } finally {
       yield* output.splice(0);
     }
   }
+  return length;
 }
 
-/** The library takes a header with nothing after it for an empty file, which really ends in eight zeros. */
+/** The library misses a cut that falls between two symbols. The data was whole if a further member starts right after it. */
 function* gunzip(input: ByteReader): Pieces {
-  const start = yield* input.peek(EMPTY_GZIP_BYTES);
-  let isEmpty = true;
-  for (const piece of inflate(input, Gunzip)) {
-    if (piece?.length) isEmpty = false;
-    yield piece;
-  }
-  checkIntact(!isEmpty || littleEndian(start, start.length - 8, 8) === 0);
+  const inflater = new Gunzip();
+  const length = yield* inflate(input, inflater);
+  let nextMemberAt = -1;
+  inflater.onmember = (offset) => {
+    nextMemberAt = offset;
+  };
+  inflater.push(EMPTY_GZIP.slice());
+  checkIntact(nextMemberAt === length);
 }
 
 const ZSTD_MAGIC = 0xfd2fb528;

@@ -6,7 +6,13 @@ declare module "unbzip2-stream/lib/bzip2.js" {
     /** Gives the stream's block size, in 100,000 bytes. */
     header(bits: ReadBits): number;
     /** Decodes one block. Gives the stream's checksum so far, or null at its end. */
-    decompress(bits: ReadBits, write: (byte: number) => void, work: Int32Array, size: number, sum: number): number | null;
+    decompress(
+      bits: ReadBits,
+      write: (byte: number) => void,
+      work: Int32Array,
+      size: number,
+      sum: number,
+    ): number | null;
   };
   export default decoder;
 }

@@ -130,9 +130,15 @@ export class Unpacker {
       else {
         const inner = this.streamOf(member, stream);
         const { content } = member;
-        if (typeof content === "string") yield this.problem(inner, `${inner.label} ${content}, so it was skipped`, true);
+        if (typeof content === "string")
+          yield this.problem(inner, `${inner.label} ${content}, so it was skipped`, true);
         else if (this.options.resume?.[inner.key] !== ENDED)
-          yield* this.guarded(inner, new ByteReader(packing === "zip" ? this.metered(content) : content), layers + 1, input);
+          yield* this.guarded(
+            inner,
+            new ByteReader(packing === "zip" ? this.metered(content) : content),
+            layers + 1,
+            input,
+          );
       }
     }
   }
@@ -146,12 +152,20 @@ export class Unpacker {
     const label = archive.label + suffix;
     const columns = { ...archive.columns, file: label };
     const { rank } = archive;
-    return { key: archive.key + suffix, label, framing: "file", columns, rank, modifiedMs: modifiedMs || archive.modifiedMs };
+    return {
+      key: archive.key + suffix,
+      label,
+      framing: "file",
+      columns,
+      rank,
+      modifiedMs: modifiedMs || archive.modifiedMs,
+    };
   }
 
   /** The text of a file that is only compressed, which stays the stream that it was announced as. */
   private *readText(input: ByteReader): Events {
-    if (this.file.isFromFolder && !isText(yield* input.peek(1), this.options.encoding)) this.notText.push(this.file.label);
+    if (this.file.isFromFolder && !isText(yield* input.peek(1), this.options.encoding))
+      this.notText.push(this.file.label);
     else yield* this.send(this.file.key, input);
   }
 

@@ -14,7 +14,11 @@ const paddingAfter = (length: number): number => -length & 3;
 const bigEndianSize = (bytes: Uint8Array, at: number): number => (bytes[at]! << 8) + bytes[at + 1]! + 1;
 
 /** Gives how many bytes the chunks took. */
-function* lzma2Chunks(input: ByteReader, windowBytes: number, crc: Crc | undefined): Generator<Uint8Array | undefined, number> {
+function* lzma2Chunks(
+  input: ByteReader,
+  windowBytes: number,
+  crc: Crc | undefined,
+): Generator<Uint8Array | undefined, number> {
   const decoder = new LzmaDecoder(windowBytes);
   for (let length = 1; ; ) {
     const control = (yield* input.take(1))[0]!;
@@ -26,7 +30,9 @@ function* lzma2Chunks(input: ByteReader, windowBytes: number, crc: Crc | undefin
     const data = yield* input.take(bigEndianSize(header, isStored ? 0 : 2));
     length += 1 + header.length + data.length;
     if (control >= 0xa0) decoder.resetModel(header[4]);
-    const output = isStored ? decoder.store(data) : decoder.decode(data, ((control & 0x1f) << 16) + bigEndianSize(header, 0));
+    const output = isStored
+      ? decoder.store(data)
+      : decoder.decode(data, ((control & 0x1f) << 16) + bigEndianSize(header, 0));
     crc?.add(output);
     yield output;
   }

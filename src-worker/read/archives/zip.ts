@@ -17,7 +17,9 @@ const TIMES_FIELD = 0x5455;
 
 const METHODS: Readonly<Record<number, (input: ByteReader) => Pieces>> = {
   0: (input) => input.pieces(),
-  8: (input) => inflate(input, Inflate),
+  8: function* (input) {
+    yield* inflate(input, new Inflate());
+  },
   12: DECOMPRESSORS.bzip2,
   93: DECOMPRESSORS.zstd,
   95: DECOMPRESSORS.xz,
@@ -92,8 +94,14 @@ export function* zipMembers(input: ByteReader): Members {
     const path = name.replaceAll("\\", "/");
     if (!path.endsWith("/")) {
       const unpacked = METHODS[method]?.(body);
-      const content = unpacked ? verified(unpacked, checksum) : `is packed by zip's method ${method}, which is not read`;
-      yield { path, modifiedMs: modifiedMsOf(header, fields), content: flags & IS_ENCRYPTED ? "is encrypted" : content };
+      const content = unpacked
+        ? verified(unpacked, checksum)
+        : `is packed by zip's method ${method}, which is not read`;
+      yield {
+        path,
+        modifiedMs: modifiedMsOf(header, fields),
+        content: flags & IS_ENCRYPTED ? "is encrypted" : content,
+      };
     }
     yield* body.skip();
   }

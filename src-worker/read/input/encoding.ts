@@ -73,7 +73,11 @@ function skipping(count: number, next: ByteStage): ByteStage {
 }
 
 /** Undefined where nothing states the encoding. Throws a `UserError` for a binary file. */
-function encodingOf(head: Uint8Array, label: string, configured: string | undefined): { encoding?: string; mark: string } {
+function encodingOf(
+  head: Uint8Array,
+  label: string,
+  configured: string | undefined,
+): { encoding?: string; mark: string } {
   const isRaw = configured?.toLowerCase() === "nop";
   if (!isRaw) refuseKnownBinary(head, label);
   const [mark = "", marked] = BYTE_ORDER_MARKS.find(([bytes]) => hasText(bytes, head, 0, head.length)) ?? [];
@@ -109,5 +113,7 @@ export function decoding(
     return skipping(mark.length, open(encoding === undefined && !isMostlyUtf8(head)));
   };
   const decoder = afterHead(SLICE_BYTES, choose);
-  return afterHead(HOLE.length, (head) => (hasText(HOLE, head, 0, head.length) ? skippingHole(label, decoder) : decoder));
+  return afterHead(HOLE.length, (head) =>
+    hasText(HOLE, head, 0, head.length) ? skippingHole(label, decoder) : decoder,
+  );
 }
