@@ -1,6 +1,6 @@
-import { readFile } from "node:fs/promises";
 import { messageOf, UserError } from "../src-worker/model/errors.ts";
 import type { Source } from "../src-worker/model/source/source.ts";
+import { readSmallFile } from "./read-small-file.ts";
 
 /** The sources of a `--source` file, each passed by `check`. Every warning and `UserError` names the file. */
 export async function readSourceFile(
@@ -8,7 +8,8 @@ export async function readSourceFile(
   check: (source: Source) => Promise<void>,
   warn: (message: string) => void,
 ): Promise<Source[]> {
-  const text = await readFile(path, "utf8").catch((error: unknown) => {
+  const { MAX_YAML_BYTES } = await import("../src-worker/model/yaml.ts");
+  const text = await readSmallFile(path, MAX_YAML_BYTES).catch((error: unknown) => {
     throw new UserError(`Cannot read the source file ${path}: ${messageOf(error)}`);
   });
   const { parseSourceFile } = await import("../src-worker/pipeline/source-file.ts");

@@ -2,14 +2,20 @@ import { Button, Code, Group, Paper, Stack, Text, Title } from "@mantine/core";
 import { notifications } from "@mantine/notifications";
 import { IconDownload, IconUpload } from "@tabler/icons-react";
 import type { ReactElement } from "react";
+import { UserError } from "../../src-worker/model/errors.ts";
 import { exportCatalog, importCatalog } from "../catalog/browser/backup.ts";
 import { refreshCatalog } from "../catalog/hooks.ts";
 import { download } from "../shell/download.ts";
 import { notifyFailure } from "../shell/notify.ts";
 import { pickFiles } from "../shell/pick-files.ts";
 
+/** Browsers store about 5 MB for a page. */
+const MAX_BACKUP_MB = 16;
+
 async function restore([file]: [File, ...File[]]): Promise<void> {
   try {
+    if (file.size > MAX_BACKUP_MB * 2 ** 20)
+      throw new UserError(`${file.name} is larger than the limit of ${MAX_BACKUP_MB} MB`);
     const { sources, views, renamed } = importCatalog(localStorage, await file.text(), file.name);
     const renames = renamed.map(([from, to]) => ` "${from}" was taken, so that source is now "${to}".`).join("");
     notifications.show({ title: "Imported", message: `New sources: ${sources}. New views: ${views}.${renames}` });

@@ -1,7 +1,7 @@
-import { readFile } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
 import { distance } from "fastest-levenshtein";
 import { messageOf, UserError } from "../../src-worker/model/errors.ts";
+import { readSmallFile } from "../read-small-file.ts";
 import { completeSettings, type Settings } from "./complete.ts";
 import type { Flags } from "./options.ts";
 import {
@@ -57,13 +57,13 @@ function readValue({ kind }: Setting, value: unknown, place: string, folder: str
 }
 
 async function readSettingsFile(path: string): Promise<Record<string, unknown>> {
-  const { parse } = await import("yaml");
+  const { MAX_YAML_BYTES, readYaml, YamlError } = await import("../../src-worker/model/yaml.ts");
   let document: unknown;
   try {
-    document = parse(await readFile(path, "utf8")) ?? {};
+    document = readYaml(await readSmallFile(path, MAX_YAML_BYTES), path).value ?? {};
   } catch (error) {
-    // The lines after the first quote the file, which may hold secrets.
-    throw new UserError(`Cannot read the settings in ${path}: ${messageOf(error).split(/:?\n/)[0]}`);
+    const cause = error instanceof YamlError ? error.withoutName : messageOf(error);
+    throw new UserError(`Cannot read the settings in ${path}: ${cause}`);
   }
   if (typeof document !== "object" || Array.isArray(document)) {
     throw new UserError(`${path} must hold keys and values, such as "port: 8080".`);

@@ -135,3 +135,8 @@ test("refuses what cannot run in linear time, and runs the rest in it", () => {
   expect(() => masker("(a)\\1")).toThrow("backreference");
   expect(masker("(a+)+$").maskText(`${"a".repeat(5000)}!`)).toHaveLength(5001);
 });
+
+test("a rule whose every match looks to the end of the line still masks a long line, each match by itself", () => {
+  // Searching afresh for each match would read 20 billion characters.
+  expect(masker("a.*z|a").maskText("a".repeat(200_000)) === "***".repeat(200_000)).toBe(true);
+});

@@ -43,3 +43,16 @@ test.each([
 ])("%j is refused with its place", (text, message) => {
   expect(() => parseSourceFile(text, "a.yaml")).toThrow(message);
 });
+
+const lines = (count: number, line: (at: number) => string) =>
+  Array.from({ length: count }, (_, at) => line(at)).join("\n");
+
+test.each([
+  ["larger than the limit of 1 MB", "# x\n".repeat(300_000)],
+  ["nests deeper than the limit of 100", `a: ${"[".repeat(100_000)}`],
+  ["more aliases than the limit of 1,000", `a: &a 1\n${lines(1001, (at) => `k${at}: *a`)}`],
+  ["aliases written out", `a: &a ${"x".repeat(200_000)}\nb: [${"*a,".repeat(50)}]`],
+  ["a.yaml:2: a second document", "name: a\n---\nname: b"],
+])("a file beyond a limit is refused: %s", (message, text) => {
+  expect(() => parseSourceFile(text, "a.yaml")).toThrow(message);
+});

@@ -6,13 +6,16 @@ import { importNative } from "./import/native.ts";
 import { importOpsRamp } from "./import/opsramp.ts";
 import { importStanza } from "./import/stanza.ts";
 import { SettingError, within } from "./setting-error.ts";
-import { printYaml, readYaml } from "./yaml-text.ts";
+import { printYaml, readYamlText } from "./yaml-text.ts";
 
 interface SourceFile {
   sources: Source[];
   /** Each names a key that cannot be honoured, with its file and line. */
   warnings: string[];
 }
+
+/** More would not be read, and finding the line of each is a walk over its map. */
+const MAX_WARNINGS = 200;
 
 const importTelescope: Importer = (document, warn) => [
   within([], () => fromTelescopeSource(document, (message) => warn([], message))),
@@ -28,15 +31,19 @@ const IMPORTERS: Readonly<Record<string, Importer>> = {
 
 /** Reads our own source file, or that of OpsRamp, stanza or Telescope, as YAML or JSON. */
 export function parseSourceFile(text: string, fileName: string): SourceFile {
-  const { value, place } = readYaml(text, fileName);
+  const { value, place } = readYamlText(text, fileName);
   if (typeof value !== "object" || Array.isArray(value)) {
     throw new UserError(`${fileName}: not a source file, which is a map of settings in YAML or JSON`);
   }
   const document = (value ?? {}) as Record<string, unknown>;
   const [, importer = importNative] = Object.entries(IMPORTERS).find(([key]) => key in document) ?? [];
   const warnings = new Set<string>();
+  const warn: Parameters<Importer>[1] = (path, message) => {
+    if (warnings.size < MAX_WARNINGS) warnings.add(place(new SettingError(path, message)));
+    else warnings.add(`${fileName}: there are more warnings than these ${MAX_WARNINGS}`);
+  };
   try {
-    const sources = importer(document, (path, message) => warnings.add(place(new SettingError(path, message))));
+    const sources = importer(document, warn);
     return { sources, warnings: [...warnings] };
   } catch (error) {
     throw error instanceof SettingError ? new UserError([place(error), ...warnings].join("\n")) : error;

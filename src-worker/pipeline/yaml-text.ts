@@ -1,5 +1,5 @@
-import { type Document, isMap, isNode, isPair, isScalar, LineCounter, parseDocument, stringify } from "yaml";
-import { messageOf, UserError } from "../model/errors.ts";
+import { type Document, isMap, isNode, isPair, isScalar, stringify } from "yaml";
+import { readYaml } from "../model/yaml.ts";
 import type { SettingError, SettingPath } from "./setting-error.ts";
 
 interface YamlText {
@@ -20,19 +20,9 @@ function offsetOf(document: Document, path: SettingPath): number {
 }
 
 /** Reads YAML, and so JSON. */
-export function readYaml(text: string, name: string): YamlText {
-  const lineCounter = new LineCounter();
-  const document = parseDocument(text, { lineCounter, merge: true, prettyErrors: false });
-  const at = (offset: number, message: string): string => `${name}:${lineCounter.linePos(offset).line}: ${message}`;
-  const [fault] = document.errors;
-  if (fault) throw new UserError(at(fault.pos[0], fault.message));
-  try {
-    // The round trip copies what aliases share, and refuses an alias inside its own anchor.
-    const value: unknown = JSON.parse(JSON.stringify(document.toJS()));
-    return { value, place: ({ path, message }) => at(offsetOf(document, path), message) };
-  } catch (error) {
-    throw new UserError(`${name}: ${messageOf(error).split("\n")[0]}`);
-  }
+export function readYamlText(text: string, name: string): YamlText {
+  const { value, document, lineAt } = readYaml(text, name);
+  return { value, place: ({ path, message }) => `${name}:${lineAt(offsetOf(document, path))}: ${message}` };
 }
 
 export function printYaml(value: unknown): string {

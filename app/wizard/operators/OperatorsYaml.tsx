@@ -1,8 +1,9 @@
 import { Textarea } from "@mantine/core";
 import { type ReactElement, useState } from "react";
-import { parse, stringify } from "yaml";
+import { stringify } from "yaml";
 import { messageOf } from "../../../src-worker/model/errors.ts";
 import { type OperatorConfig, processingKeys } from "../../../src-worker/model/source/processing.ts";
+import { readYaml, YamlError } from "../../../src-worker/model/yaml.ts";
 
 interface Props {
   operators: OperatorConfig[];
@@ -12,9 +13,7 @@ interface Props {
 }
 
 function parseOperators(text: string): OperatorConfig[] {
-  // The round trip refuses an alias inside its own anchor, which could not be saved.
-  const value: unknown = JSON.parse(JSON.stringify(parse(text, { merge: true, logLevel: "error" }) ?? []));
-  const { data } = processingKeys.operators.safeParse(value);
+  const { data } = processingKeys.operators.safeParse(readYaml(text, "The operators").value ?? []);
   if (!data) throw new Error('Write a list, each of whose items starts with "- type:"');
   return data;
 }
@@ -28,7 +27,7 @@ export function OperatorsYaml({ operators, problem, onChange }: Props): ReactEle
       onChange(parseOperators(next));
       setSyntaxProblem(undefined);
     } catch (error) {
-      const cause = messageOf(error).split("\n")[0]?.replace(/:$/, "");
+      const cause = error instanceof YamlError ? error.withoutName : messageOf(error);
       setSyntaxProblem(`${cause}. The source keeps its earlier operators until this is mended.`);
     }
   };

@@ -28,7 +28,7 @@ function firstChars(node: Node, next: CharSet): CharSet {
 }
 
 /** `anchorsPass` asks whether the node can match nothing somewhere, rather than everywhere. */
-function matchesEmpty(node: Node, anchorsPass: boolean): boolean {
+export function matchesEmpty(node: Node, anchorsPass: boolean): boolean {
   if (node.type === "chars") return false;
   if (node.type === "anchor") return anchorsPass;
   if (node.type === "repeat" && node.min === 0) return true;

@@ -1,12 +1,10 @@
 import { RE2JS } from "re2js";
 import type { TextSpan } from "../../model/errors.ts";
+import { onePassFinder } from "./one-pass.ts";
+import type { Groups, Match, Node } from "./tree.ts";
 
-/** The whole match, then each group; undefined for a group that took no part. */
-export type Groups = (string | undefined)[];
-
-interface Match extends TextSpan {
-  groups: Groups;
-}
+/** Searches on RE2 before a text's other matches are found in one pass. Each may read the whole text. */
+const FRESH_SEARCHES = 4;
 
 /** What both engines do, in UTF-16 offsets. */
 export interface Matcher {
@@ -49,7 +47,9 @@ export function nativeMatcher(source: string, flags: string): Matcher {
   };
 }
 
-export function linearMatcher(source: string): Matcher {
+/** `source` is `root` as RE2 spells it. */
+export function linearMatcher(source: string, root: Node): Matcher {
+  let onePass: ReturnType<typeof onePassFinder> | undefined;
   const compiled = RE2JS.compile(source);
   const length = compiled.groupCount() + 1;
   const groupsOf = (found: ReturnType<RE2JS["matcher"]>): Groups =>
@@ -70,9 +70,16 @@ export function linearMatcher(source: string): Matcher {
     },
     findAll(text, limit) {
       const found = search(text);
-      return collect(text, limit, (from) =>
-        found?.find(from) ? { from: found.start(), to: found.end(), groups: groupsOf(found) } : null,
-      );
+      let searches = 0;
+      let findRest: ((from: number) => Match | null) | undefined;
+      return collect(text, limit, (from) => {
+        if (searches++ < FRESH_SEARCHES) {
+          return found?.find(from) ? { from: found.start(), to: found.end(), groups: groupsOf(found) } : null;
+        }
+        onePass ??= onePassFinder(root);
+        findRest ??= onePass(text);
+        return findRest(from);
+      });
     },
   };
 }

@@ -1,10 +1,12 @@
 import { charRange } from "./char-set.ts";
 import { Scanner } from "./scanner.ts";
-import { type Anchor, childrenOf, type Node, type PatternTree } from "./tree.ts";
+import { type Anchor, childrenOf, type Node, PatternError, type PatternTree } from "./tree.ts";
 
 /** RE2's own limit, which nested counts share. */
 const MAX_REPEAT = 1000;
 const MAX_GROUP_DEPTH = 128;
+/** In characters, both as written and with every count written out, which is what a text's length is multiplied by. */
+const MAX_SIZE = 65_536;
 const QUANTIFIER = /[*+?]|\{(?:(\d+)|(?=,\d))(?:(,)(\d+)?)?\}/y;
 const ESCAPED_ANCHORS: Readonly<Record<string, Anchor>> = {
   A: "text-start",
@@ -16,6 +18,11 @@ const ESCAPED_ANCHORS: Readonly<Record<string, Anchor>> = {
 
 function copiesOf(node: Node): number {
   const inner = childrenOf(node).reduce((most, child) => Math.max(most, copiesOf(child)), 1);
+  return node.type === "repeat" ? inner * Math.max(1, Number.isFinite(node.max) ? node.max : node.min) : inner;
+}
+
+function sizeOf(node: Node): number {
+  const inner = "parts" in node || "body" in node ? childrenOf(node).reduce((sum, child) => sum + sizeOf(child), 0) : 1;
   return node.type === "repeat" ? inner * Math.max(1, Number.isFinite(node.max) ? node.max : node.min) : inner;
 }
 
@@ -124,7 +131,11 @@ class Parser extends Scanner {
 
 /** Reads RE2 and Python syntax. Throws a `PatternError`. */
 export function parsePattern(source: string, ignoreCase = false): PatternTree {
+  const limit = `the limit of ${MAX_SIZE.toLocaleString("en")} characters`;
+  if (source.length > MAX_SIZE) throw new PatternError(source, `it is longer than ${limit}`);
   const parser = new Parser(source);
   if (ignoreCase) parser.flags = "i";
-  return parser.pattern();
+  const tree = parser.pattern();
+  if (sizeOf(tree.root) > MAX_SIZE) throw new PatternError(source, `with its counts written out, it is over ${limit}`);
+  return tree;
 }

@@ -3,6 +3,7 @@ import { RE2JS } from "re2js";
 import { afterEach, describe, expect, test } from "vitest";
 import { patternSource, patternSubject } from "../testing/patterns.ts";
 import { backtrackingDegree } from "./backtracking.ts";
+import { onePassFinder } from "./one-pass.ts";
 import { parsePattern } from "./parse.ts";
 import { compilePattern, escapePattern, toRe2 } from "./pattern.ts";
 import { watchRiskyPatterns } from "./watch.ts";
@@ -146,4 +147,28 @@ test("an escaped text matches itself", () => {
       compilePattern(escapePattern(a + b), { whole: true }).test(a + b),
     ),
   );
+});
+
+test("one pass finds the matches and groups that RE2 finds by searching afresh", () => {
+  const texts = fc.array(patternSubject, { minLength: 1, maxLength: 4 }).map((parts) => parts.join(""));
+  fc.assert(
+    fc.property(patternSource, texts, (source, text) => {
+      const find = onePassFinder(parsePattern(source).root)(text);
+      const expected = RE2JS.compile(toRe2(source)).matcher(text);
+      for (let from = 0; from <= text.length; ) {
+        const match = find(from);
+        expect(match !== null).toBe(expected.find(from));
+        if (!match) break;
+        const groups = match.groups.map((_, group) => expected.group(group) ?? undefined);
+        expect(match).toEqual({ from: expected.start(), to: expected.end(), groups });
+        from = match.to > match.from ? match.to : match.to + (text.codePointAt(match.to) > 0xffff ? 2 : 1);
+      }
+    }),
+    { numRuns: 1000 },
+  );
+});
+
+test("a pattern past the limit of size is refused by name", () => {
+  expect(() => compilePattern("a".repeat(70_000))).toThrow("longer than the limit of 65,536");
+  expect(() => compilePattern("a{1000}".repeat(70))).toThrow("counts written out");
 });

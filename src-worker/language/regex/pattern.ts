@@ -1,9 +1,9 @@
 import { messageOf } from "../../model/errors.ts";
 import { backtrackingDegree, nativeDiffers } from "./backtracking.ts";
-import { type Groups, linearMatcher, type Matcher, nativeMatcher } from "./matchers.ts";
+import { linearMatcher, type Matcher, nativeMatcher } from "./matchers.ts";
 import { parsePattern } from "./parse.ts";
 import { NATIVE, printPattern, RE2 } from "./print.ts";
-import { type Node, nodesOf, PatternError, type PatternTree } from "./tree.ts";
+import { type Groups, type Node, nodesOf, PatternError, type PatternTree } from "./tree.ts";
 import { runWatched } from "./watch.ts";
 
 export { escapePattern } from "./print.ts";
@@ -84,7 +84,7 @@ function nativeWhileQuick(native: Matcher, fallback: Matcher): Matcher {
 }
 
 function chooseMatcher(source: string, root: Node, mustBeLinear: boolean): Matcher {
-  const linear = (): Matcher => linearMatcher(printLinear(source, root));
+  const linear = (): Matcher => linearMatcher(printLinear(source, root), root);
   if (mustBeLinear) return linear();
   const foldsReference = nodesOf(root).some((node) => node.type === "backreference" && node.ignoreCase);
   const native = nativeMatcher(printPattern(root, NATIVE), foldsReference ? "iu" : "u");

@@ -1,4 +1,4 @@
-import { UserError } from "../../model/errors.ts";
+import { type TextSpan, UserError } from "../../model/errors.ts";
 import type { CharSet } from "./char-set.ts";
 
 export type Anchor = "text-start" | "text-end" | "line-start" | "line-end" | "word-edge" | "not-word-edge";
@@ -18,6 +18,13 @@ export interface PatternTree {
   root: Node;
   groupCount: number;
   groupNames: Record<string, number>;
+}
+
+/** The whole match, then each group; undefined for a group that took no part. */
+export type Groups = (string | undefined)[];
+
+export interface Match extends TextSpan {
+  groups: Groups;
 }
 
 export function childrenOf(node: Node): Node[] {
