@@ -2,6 +2,7 @@ import { useDebouncedValue } from "@mantine/hooks";
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { dependsOnNames, review, withTextSearchFix } from "../../src-worker/language/assist/notes.ts";
 import type { Diagnostic } from "../../src-worker/model/errors.ts";
+import { can } from "../../src-worker/model/kinds/kinds.ts";
 import { engine, useEngineStatus } from "../engine/client.ts";
 import { type LanguageEditorProps, subjectOf } from "./props.ts";
 import { suggestNames } from "./suggestions.ts";
@@ -21,7 +22,7 @@ async function diagnose(props: LanguageEditorProps, hasRows: boolean, signal: Ab
     .catch(() => []);
   if (!isQuery) return [...unknown, ...local];
   // The notes that need names are not worth a query to a table.
-  const needsNames = props.source.kind !== "clickhouse" && dependsOnNames(subject);
+  const needsNames = !can(props.source, "speaksSql") && dependsOnNames(subject);
   const names = needsNames ? (await suggestNames(props)).map(({ name }) => name) : [];
   return [...unknown.map((diagnostic) => withTextSearchFix(diagnostic, subject)), ...review(subject, names)];
 }

@@ -1,5 +1,6 @@
 import * as z from "zod";
 import type { BrowseRequest, BrowseResult, TestResult } from "../../src-worker/model/browse.ts";
+import { CONNECTION_KINDS } from "../../src-worker/model/kinds/kinds.ts";
 import { connectionSettingsSchema, SECRET_KEYS } from "../../src-worker/model/source/connection.ts";
 import { sourceSchema } from "../../src-worker/model/source/source.ts";
 import type * as model from "../contract/records.ts";
@@ -11,7 +12,7 @@ export const label = z.string().trim().min(1).max(MAX_LABEL_LENGTH);
 export const description = z.string().max(4000).default("");
 export const revision = z.int().nonnegative();
 export const viewScope = z.enum(["personal", "shared", "source"]);
-export const connectionKind = z.enum(["docker", "kubernetes", "clickhouse"]);
+export const connectionKind = z.enum(CONNECTION_KINDS);
 
 const permissions = z.array(z.enum(["read", "use", "edit", "grant", "raw_sql"]));
 const secrets = z.array(z.enum(SECRET_KEYS));

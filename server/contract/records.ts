@@ -1,5 +1,6 @@
+import type { ConnectionKind } from "../../src-worker/model/kinds/kinds.ts";
 import type { ConnectionSettings, SecretKey } from "../../src-worker/model/source/connection.ts";
-import type { Source, SourceKind } from "../../src-worker/model/source/source.ts";
+import type { Source } from "../../src-worker/model/source/source.ts";
 
 /** What the gateway's REST API and the browser's own catalog both return. */
 
@@ -22,7 +23,7 @@ export interface SourceRecord {
 
 export interface ConnectionRecord {
   name: string;
-  kind: Exclude<SourceKind, "file">;
+  kind: ConnectionKind;
   description: string;
   /** Without secrets. */
   settings: ConnectionSettings;

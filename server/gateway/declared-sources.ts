@@ -1,7 +1,8 @@
 import { stat } from "node:fs/promises";
 import { basename, parse, resolve } from "node:path";
 import { UserError } from "../../src-worker/model/errors.ts";
-import { parseSource, type Source, sourceWithoutSecrets } from "../../src-worker/model/source/source.ts";
+import { can } from "../../src-worker/model/kinds/kinds.ts";
+import { onFiles, parseSource, type Source, sourceWithoutSecrets } from "../../src-worker/model/source/source.ts";
 import { FILES_SLUG, inlineSettings, RESERVED_SLUGS } from "../catalog/sources.ts";
 import { guard } from "../catalog/vault.ts";
 import { readSourceFile } from "../read-source-file.ts";
@@ -28,7 +29,7 @@ export async function declareSources(
   for (const path of sourceFiles) {
     for (const source of await readSourceFile(path, checkSource, warn)) written.push({ path, source });
   }
-  const fileSources = written.map(({ source }) => source).filter(({ kind }) => kind === "file");
+  const fileSources = written.map(({ source }) => source).filter((source) => can(source, "opensLocalFiles"));
   const rules = files.length > 0 && fileSources.length === 1 ? fileSources[0] : undefined;
   const declared = new Map<string, KnownSource>();
   const named = files.length > 0 ? await filesSource(files, rules) : undefined;
@@ -40,7 +41,7 @@ export async function declareSources(
     if (declared.has(slug)) throw new UserError(`${path}: the slug "${slug}" is declared twice.`);
     // A source that holds rules alone applies them to the FILEs under its own slug too.
     const include = source === rules && !source.include?.length ? named?.include : undefined;
-    declared.set(slug, declare(include ? { ...source, include } : source, slug, include));
+    declared.set(slug, declare(include ? onFiles(source, include) : source, slug, include));
   }
   return declared;
 }
@@ -48,7 +49,10 @@ export async function declareSources(
 /** A team gets no raw SQL on it, since the embedded engine runs on the gateway's own machine. */
 export function declareDemo(declared: Map<string, KnownSource>, source: Source, team: boolean): void {
   if (source.slug === undefined || declared.has(source.slug)) return;
-  declared.set(source.slug, { ...declare(team ? { ...source, raw_sql: false } : source, source.slug), demo: true });
+  declared.set(source.slug, {
+    ...declare(team && can(source, "speaksSql") ? { ...source, raw_sql: false } : source, source.slug),
+    demo: true,
+  });
 }
 
 function freeSlug(path: string, taken: Map<string, unknown>): string {
@@ -67,10 +71,12 @@ async function filesSource(files: string[], rules: Source = parseSource({})): Pr
   }
   const names = files.map((file) => (file === "-" ? "Standard input" : basename(file)));
   return {
-    ...rules,
+    ...onFiles(
+      rules,
+      files.map((file) => (file === "-" ? file : resolve(file))),
+    ),
     name: names.length > 2 ? `${names[0]} and ${names.length - 1} more` : names.join(", "),
     description: "Named on the command line.",
-    include: files.map((file) => (file === "-" ? file : resolve(file))),
     exclude: undefined,
     ordering_criteria: undefined,
     defaults: { ...rules.defaults, from: "all", to: "all" },

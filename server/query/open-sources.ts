@@ -3,7 +3,7 @@ import { openSession, type Supply } from "../../src-worker/engine/open.ts";
 import type { Reading, Session } from "../../src-worker/engine/session.ts";
 import { UserError } from "../../src-worker/model/errors.ts";
 import { can } from "../../src-worker/model/kinds/kinds.ts";
-import { type ConnectedSource, parseSource, type Source } from "../../src-worker/model/source/source.ts";
+import { type ConnectedSource, onFiles, parseSource, type Source } from "../../src-worker/model/source/source.ts";
 import type { Reach } from "../backends/backend.ts";
 import { lineBackend, tableBackend } from "../backends/backends.ts";
 import { readSourceFile } from "../read-source-file.ts";
@@ -20,8 +20,8 @@ function connected(source: Source): ConnectedSource {
 }
 
 function withFiles(source: Source, files: string[]): Source {
-  if (files.length > 0) return { ...source, kind: "file", connection: undefined, include: files };
-  if (!can(source, "namesFiles") || source.include?.length) return source;
+  if (files.length > 0) return onFiles(source, files);
+  if (!can(source, "opensLocalFiles") || source.include?.length) return source;
   if (process.stdin.isTTY) throw new UserError("Name a log file, pipe one in, or give a --source that includes some");
   return { ...source, include: ["-"] };
 }
@@ -29,7 +29,7 @@ function withFiles(source: Source, files: string[]): Source {
 export async function sourcesFor(files: string[], sourceFiles: string[] = []): Promise<ConnectedSource[]> {
   const sources = sourceFiles.length === 0 ? [parseSource({})] : [];
   for (const path of new Set(sourceFiles)) sources.push(...(await readSourceFile(path, checkSource, warn)));
-  const namesNoInput = (source: Source): boolean => can(source, "namesFiles") && !source.include?.length;
+  const namesNoInput = (source: Source): boolean => can(source, "opensLocalFiles") && !source.include?.length;
   if (sourceFiles.length > 1 && (files.length > 0 || sources.some(namesNoInput))) {
     throw new UserError("With several --source files, each must say what it reads: no other input can be given");
   }

@@ -33,7 +33,7 @@ const kubernetesData = z.object({
 /** Early releases spoke ClickHouse's native protocol. */
 const HTTP_PORT_FOR: Readonly<Record<number, number>> = { 9000: 8123, 9440: 8443 };
 
-const CONVERTERS: Readonly<Record<ConnectionRecord["kind"], Convert>> = {
+const CONVERTERS: Readonly<Partial<Record<ConnectionRecord["kind"], Convert>>> = {
   docker: (data) => checked(z.object({ address: z.string() }), data),
   clickhouse(data, remark) {
     const { host, port, ssl, verify, client_cert_key, server_host_name, ...same } = checked(clickhouseData, data);

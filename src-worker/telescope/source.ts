@@ -130,6 +130,13 @@ function warnOfTheRest(document: Record<string, unknown>, old: TelescopeSource, 
   }
 }
 
+/** Telescope's kinds, which have the same names here, each with the keys that only it has. */
+const KEYS_BY_KIND = new Map<string, (old: TelescopeSource, warn: Warn, contextFilter?: string) => Partial<Source>>([
+  ["clickhouse", tableKeys],
+  ["docker", () => ({})],
+  ["kubernetes", (old, warn, contextFilter) => ({ scope: kubernetesScope(old, contextFilter, warn) })],
+]);
+
 /**
  * One source as Telescope's API or database has it, without its connection. `contextFilter` is that connection's, and
  * `warn` hears of whatever cannot be brought over.
@@ -139,10 +146,10 @@ export function fromTelescopeSource(document: Record<string, unknown>, warn: War
   const { data: old, error } = telescopeSourceSchema.safeParse(renamed);
   if (error) throw new UserError(`Not a Telescope source: ${describeIssues(error)}`);
   const { kind, slug, name, description } = old;
-  if (!["clickhouse", "docker", "kubernetes"].includes(kind))
-    throw new UserError(`Logloupe does not read ${kind} sources`);
+  const ownKeys = KEYS_BY_KIND.get(kind);
+  if (!ownKeys) throw new UserError(`Logloupe does not read ${kind} sources`);
   warnOfTheRest(renamed, old, warn);
-  const isTable = kind === "clickhouse";
+  const isTable = ownKeys === tableKeys;
   const ownName = (column: string): string => (!isTable && column === "message" ? "body" : column);
   const columns = Object.entries(old.columns ?? {}).map(([column, settings]) => [
     ownName(column),
@@ -156,8 +163,7 @@ export function fromTelescopeSource(document: Record<string, unknown>, warn: War
       name,
       description,
       kind,
-      ...(isTable && tableKeys(old, warn)),
-      scope: kind === "kubernetes" ? kubernetesScope(old, contextFilter, warn) : undefined,
+      ...ownKeys(old, warn, contextFilter),
       // Telescope showed each line as a row, and its links count on that.
       multiline: isTable ? undefined : "off",
       severity_rules: fromTelescopeRules(old.severity_rules ?? {}, warn),

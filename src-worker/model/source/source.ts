@@ -3,7 +3,7 @@ import { UserError } from "../errors.ts";
 import { describeIssues } from "../issues.ts";
 import { DEFAULT_KIND, SOURCE_KINDS, type SourceKind } from "../kinds/kinds.ts";
 import { type ConnectionSettings, connectionSettingsSchema, withoutSecrets } from "./connection.ts";
-import { shapeOf } from "./kind-keys.ts";
+import { type ShapeOf, shapeOf, withoutForeignKeys } from "./kind-keys.ts";
 import { processingKeys } from "./processing.ts";
 import { readingKeys } from "./reading.ts";
 import { severityRulesSchema } from "./severity-rules.ts";
@@ -58,9 +58,11 @@ const writtenSourceSchema = z.strictObject({
 });
 
 type Written = z.output<typeof writtenSourceSchema>;
+type ForeignKey<Kind extends SourceKind> = Exclude<keyof ShapeOf<SourceKind, "source">, keyof ShapeOf<Kind, "source">>;
 
+/** Another kind's key can be read, as undefined, and cannot be set. */
 export type SourceOf<Kind extends SourceKind> = Kind extends SourceKind
-  ? { kind: Kind } & Omit<Written, "kind">
+  ? { kind: Kind } & Omit<Written, "kind" | ForeignKey<Kind>> & { [Key in ForeignKey<Kind>]?: undefined }
   : never;
 
 /** The source file, which is also what the wizard edits and the catalog stores. */
@@ -86,6 +88,11 @@ export function parseSource(document: unknown): Source {
   const result = sourceSchema.safeParse(document ?? {});
   if (!result.success) throw new UserError(describeIssues(result.error));
   return result.data;
+}
+
+/** The source's way of reading, applied to the files that `include` names. */
+export function onFiles(source: Source, include: string[]): SourceOf<typeof DEFAULT_KIND> {
+  return withoutForeignKeys({ ...source, kind: DEFAULT_KIND, include }) as SourceOf<typeof DEFAULT_KIND>;
 }
 
 export function sourceWithoutSecrets(source: Source): Source {
