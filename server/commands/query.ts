@@ -7,7 +7,8 @@ export interface QueryOptions {
   source?: string[];
   scope: ScopeChoice;
   query: string;
-  fields: string;
+  ask?: string;
+  fields?: string;
   from?: string;
   to?: string;
   limit?: number;
@@ -55,6 +56,7 @@ function noteRepeats(command: Command): void {
 const EXAMPLES = `
 Examples:
   logloupe query app.log --query 'severity = ERROR and timeout'
+  logloupe query app.log -q 'severity = ERROR | stats count(), p95(duration_ms) by service'
   logloupe query --source shop.yaml --from now-1h --count-by container_name
   logloupe query app.log --stats service --measure duration_ms --apdex 200`;
 
@@ -70,12 +72,13 @@ export function registerQuery(program: Command): void {
         .default({}, "all"),
     )
     .addOption(new Option("--query <query>", "which rows to print").default("", "all"))
-    .option("--fields <fields>", "what to print of each row", "time, severity, body")
+    .option("-q, --ask <query>", "a query that may end in stages, such as | stats count() by service")
+    .option("--fields <fields>", "what to print of each row (default: time, severity, body)")
     .option("--from <time>", "epoch milliseconds, ISO text, now or now-15m")
     .option("--to <time>", "the first instant that is left out")
     .option("--limit <n>", "keep the newest n rows, or the n largest groups", wholeNumber)
     .addOption(
-      new Option("--format <format>", "text for rows and ndjson for groups, unless set").choices(EXPORT_FORMATS),
+      new Option("--format <format>", "text by default, and ndjson for --count-by and --stats").choices(EXPORT_FORMATS),
     )
     .addOption(new Option("--count-by <field>", "count the rows by a field's value").conflicts(["stats", "metrics"]))
     .addOption(new Option("--stats <fields>", "count rows and errors by these fields").conflicts("metrics"))

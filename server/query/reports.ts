@@ -1,19 +1,23 @@
-import { exportMetrics, exportText, nameOf } from "../../src-worker/engine/answers/exports.ts";
-import { type Session, selectForGrouping } from "../../src-worker/engine/session.ts";
+import { exportMetrics, exportText } from "../../src-worker/engine/answers/exports.ts";
+import { ask } from "../../src-worker/engine/ask.ts";
+import { type Question, type Session, selectForGrouping } from "../../src-worker/engine/session.ts";
 import { lineWriter } from "../../src-worker/format/export.ts";
 import { parseField, parseFields } from "../../src-worker/language/parse-fields.ts";
-import type { Filter, Measures } from "../../src-worker/model/dataset.ts";
+import { nameOf } from "../../src-worker/language/stages/plan.ts";
+import type { Measures } from "../../src-worker/model/dataset.ts";
 import { UserError } from "../../src-worker/model/errors.ts";
 import type { Field } from "../../src-worker/model/syntax.ts";
 import type { Value } from "../../src-worker/model/value.ts";
 import type { QueryOptions } from "../commands/query.ts";
-import { print } from "./terminal.ts";
+import { print, warn } from "./terminal.ts";
 
 /** One of the things that the command can print. */
-interface Report {
+export interface Report {
   /** The field lists that it reads, by the flag that gave them. */
   fieldLists: Record<string, string>;
-  print(session: Session, filter: Filter, signal: AbortSignal): Promise<void>;
+  /** The flag that asked for groups, which the stages then cannot. */
+  groups?: string;
+  print(session: Session, question: Question, signal: AbortSignal): Promise<void>;
 }
 
 const METRIC_BUCKETS = 120;
@@ -26,13 +30,15 @@ async function printTable(options: QueryOptions, names: string[], rows: (Value |
   for (const row of rows) await print(writer.line(row));
 }
 
-function rowsReport({ fields, format = "text", limit }: QueryOptions): Report {
+function answerReport({ fields: fieldsText, format = "text", limit }: QueryOptions): Report {
   return {
-    fieldLists: { "--fields": fields },
-    async print(session, filter, signal) {
-      const wanted = { fields: parseFields(fields), format, newest: limit };
-      if (wanted.fields.length === 0) throw new UserError("--fields names no field");
-      for await (const { text } of exportText(session, filter, wanted, signal)) await print(text);
+    fieldLists: { "--fields": fieldsText ?? "" },
+    async print(session, question, signal) {
+      const fields = fieldsText === undefined ? undefined : parseFields(fieldsText);
+      if (fields?.length === 0) throw new UserError("--fields names no field");
+      const answer = await ask(session, question, { fields, limit }, signal);
+      for await (const { text } of exportText(answer, format)) await print(text);
+      for (const remark of answer.remarks) warn(remark);
     },
   };
 }
@@ -40,7 +46,8 @@ function rowsReport({ fields, format = "text", limit }: QueryOptions): Report {
 function countReport(options: QueryOptions, countBy: string): Report {
   return {
     fieldLists: { "--count-by": countBy },
-    async print(session, filter, signal) {
+    groups: "--count-by",
+    async print(session, { filter }, signal) {
       const field = parseField(countBy);
       const selection = await selectForGrouping(session, filter, [field], signal);
       const { top } = await selection.values(field, options.limit ?? ALL_GROUPS, "", signal);
@@ -56,7 +63,8 @@ function statsReport(options: QueryOptions, groupByText: string): Report {
   if (apdex !== undefined) figures.push("apdex");
   return {
     fieldLists: { "--stats": groupByText, "--measure": measureText },
-    async print(session, filter, signal) {
+    groups: "--stats",
+    async print(session, { filter }, signal) {
       const groupBy: Field[] = parseFields(groupByText);
       const measure = measureText ? parseField(measureText) : undefined;
       const selection = await selectForGrouping(session, filter, groupBy, signal);
@@ -79,10 +87,11 @@ export function reportFor(options: QueryOptions): Report {
   if (measure !== undefined && (countBy ?? metrics)) throw new UserError("--measure goes with --stats");
   if (countBy !== undefined) return countReport(options, countBy);
   if (stats !== undefined || measure !== undefined) return statsReport(options, stats ?? "");
-  if (metrics === undefined) return rowsReport(options);
+  if (metrics === undefined) return answerReport(options);
   return {
     fieldLists: { "--group-by": groupBy },
-    async print(session, filter, signal) {
+    groups: "--metrics",
+    async print(session, { filter }, signal) {
       const wanted = { groupBy, buckets: METRIC_BUCKETS, format: metrics };
       // Dynatrace's requests have many lines each, so an empty line ends one.
       const bodies = await exportMetrics(session, filter, wanted, signal);

@@ -1,44 +1,89 @@
-import { unknownNames } from "../../src-worker/engine/answers/fields.ts";
+import { unknownInPlan, unknownNames } from "../../src-worker/engine/answers/fields.ts";
 import { remarksOnQuery } from "../../src-worker/engine/answers/remarks.ts";
 import { describeProblem } from "../../src-worker/engine/load/load.ts";
-import { filterOf, type Session } from "../../src-worker/engine/session.ts";
+import { questionOf, type Session } from "../../src-worker/engine/session.ts";
 import { describeDiagnostic } from "../../src-worker/language/faults.ts";
 import { parseFields } from "../../src-worker/language/parse-fields.ts";
 import { parseQuery } from "../../src-worker/language/parse-query.ts";
+import { parsePlan } from "../../src-worker/language/stages/parse-plan.ts";
+import { scopeOf, splitStages } from "../../src-worker/language/stages/plan.ts";
+import { splitPlan } from "../../src-worker/language/stages/split.ts";
 import { fieldsOfQuery } from "../../src-worker/language/walk.ts";
-import { LanguageError, UserError } from "../../src-worker/model/errors.ts";
-import type { FieldRef } from "../../src-worker/model/syntax.ts";
+import { type Diagnostic, LanguageError, UserError } from "../../src-worker/model/errors.ts";
+import type { Plan } from "../../src-worker/model/plan.ts";
+import type { FieldRef, Query } from "../../src-worker/model/syntax.ts";
 import { localTimeZone, resolveRange, type TimeRange } from "../../src-worker/model/time.ts";
 import type { QueryOptions } from "../commands/query.ts";
 import { OWN_REACH, openSources, sourcesFor } from "./open-sources.ts";
-import { reportFor } from "./reports.ts";
+import { type Report, reportFor } from "./reports.ts";
 import { guardAgainstRunaways } from "./runaway-guard.ts";
 import { exitWhenPipeCloses, warn, withProgress } from "./terminal.ts";
 
-type Written = { flag: string; text: string; fields: FieldRef[] };
+interface Flags {
+  /** Of `--query`. */
+  filter: Query;
+  ask: string;
+  plan: Plan;
+  lists: { flag: string; text: string; fields: FieldRef[] }[];
+}
 
-function parseFlags(query: string, fieldLists: Record<string, string>, columns: readonly string[]): Written[] {
-  return Object.entries({ "--query": query, ...fieldLists }).map(([flag, text]) => {
-    try {
-      return { flag, text, fields: flag === "--query" ? fieldsOfQuery(parseQuery(text, columns)) : parseFields(text) };
-    } catch (error) {
-      throw error instanceof LanguageError
-        ? new UserError(`${flag}: ${describeDiagnostic(error.diagnostic, text)}`)
-        : error;
-    }
+/** Names the flag in a fault of its text. */
+function parseFlag<T>(flag: string, text: string, parse: (text: string) => T): T {
+  try {
+    return parse(text);
+  } catch (error) {
+    throw error instanceof LanguageError
+      ? new UserError(`${flag}: ${describeDiagnostic(error.diagnostic, text)}`)
+      : error;
+  }
+}
+
+/** What the flags ask. Where the stages choose the columns, `--fields` chooses among those, as a last stage. */
+function parseFlags(options: QueryOptions, report: Report, columns: readonly string[]): Flags {
+  const filter = parseFlag("--query", options.query, (text) => parseQuery(text, columns));
+  const lists = Object.entries(report.fieldLists).map(([flag, text]) => ({
+    flag,
+    text,
+    fields: parseFlag(flag, text, parseFields),
+  }));
+  const parseAsk = (ask: string): Pick<Flags, "ask" | "plan"> => ({
+    ask,
+    plan: parseFlag("--ask", ask, (text) => parsePlan(text, columns)),
   });
+  const asked = parseAsk(options.ask ?? "");
+  const { stages } = asked.plan;
+  if (report.groups && splitStages(stages).group) {
+    throw new UserError(`--ask groups the rows already, so it does not go with ${report.groups}`);
+  }
+  const chooses = !report.groups && options.fields && scopeOf(stages).closedBy;
+  return chooses
+    ? { filter, lists: [], ...parseAsk(`${asked.ask} | fields ${options.fields}`) }
+    : { filter, lists, ...asked };
 }
 
 async function refuseUnknownNames(
   session: Session,
-  written: Written[],
+  { filter, ask, plan, lists }: Flags,
+  query: string,
   range: TimeRange,
   signal: AbortSignal,
 ): Promise<void> {
-  for (const { flag, text, fields } of written) {
-    const [unknown] = await unknownNames(session, fields, text, range, signal);
+  const refuse = (flag: string, [unknown]: Diagnostic[]): void => {
     if (unknown) throw new UserError(`${flag}: ${new LanguageError(unknown).message}`);
-  }
+  };
+  refuse("--query", await unknownNames(session, fieldsOfQuery(filter), query, range, signal));
+  refuse("--ask", await unknownInPlan(session, plan, ask, range, signal));
+  const made = scopeOf(plan.stages).names;
+  for (const { flag, text, fields } of lists)
+    refuse(flag, await unknownNames(session, fields, text, range, signal, made));
+}
+
+/** `--query` was released before there were stages, and reads them as words. */
+function hintAtAsk(query: string): boolean {
+  const [stage] = splitPlan(query).segments;
+  if (stage)
+    warn(`--query is a filter, which reads "| ${stage.word.text}" as words to search for. For stages, use --ask`);
+  return stage !== undefined;
 }
 
 /** Each call says the problems that have come up since the last: some do in reading, and others in answering. */
@@ -68,8 +113,9 @@ export async function runQuery(files: string[], options: QueryOptions): Promise<
   const clock = { nowMs: Date.now(), timeZone: localTimeZone() };
   const range = resolveRange(options.from, options.to, clock);
   const report = reportFor(options);
+  const wantsAsk = hintAtAsk(options.query);
   // A mistyped query should not wait for a long read. It is parsed again once the columns are known.
-  parseFlags(options.query, report.fieldLists, []);
+  parseFlags(options, report, []);
 
   const sources = await sourcesFor(files, options.source);
   const { scope } = options;
@@ -88,16 +134,16 @@ export async function runQuery(files: string[], options: QueryOptions): Promise<
 
   const tell = problemTeller(session);
   tell();
-  await refuseUnknownNames(
-    session,
-    parseFlags(options.query, report.fieldLists, session.dataset.columns),
-    range,
-    signal,
-  );
-  for (const remark of await remarksOnQuery(session, options.query, signal)) {
-    warn(`--query: ${describeDiagnostic(remark, options.query)}`);
+  const flags = parseFlags(options, report, session.dataset.columns);
+  await refuseUnknownNames(session, flags, options.query, range, signal);
+  for (const [flag, text] of Object.entries({ "--query": wantsAsk ? "" : options.query, "--ask": flags.ask })) {
+    for (const remark of await remarksOnQuery(session, text, signal))
+      warn(`${flag}: ${describeDiagnostic(remark, text)}`);
   }
-  await report.print(session, filterOf(session, { query: options.query, range, clock, order: "oldest" }), signal);
+  const question = questionOf(session, { query: flags.ask, range, clock });
+  const asked = question.filter.query;
+  const query: Query = options.ask === undefined ? flags.filter : { type: "and", terms: [flags.filter, asked] };
+  await report.print(session, { ...question, filter: { ...question.filter, query } }, signal);
   noteLosses(session, range);
   tell();
   // The streams that could be read were printed, and the status still tells a script that some could not.

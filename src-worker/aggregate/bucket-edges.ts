@@ -1,8 +1,5 @@
+import { MONTH_MS, wallEdge } from "../language/stages/time-bins.ts";
 import { UNIT_MS, wallToEpochMs, zoneOffsetMs } from "../model/time.ts";
-
-const MONTH_MS = 30 * UNIT_MS.d;
-/** The epoch was a Thursday, and weeks start on Monday. */
-const FIRST_MONDAY_MS = 4 * UNIT_MS.d;
 
 const times = (unit: number, multiples: number[]): number[] => multiples.map((multiple) => multiple * unit);
 const STEPS_MS = [
@@ -13,18 +10,6 @@ const STEPS_MS = [
   ...times(UNIT_MS.d, [1, 2, 7]),
   ...times(MONTH_MS, [1, 3, 6, 12, 60, 120, 1200, 12_000, 120_000]),
 ];
-
-/** The wall-clock reading of the edge `index` steps after the one at or before `wallMs`. */
-function wallEdge(wallMs: number, stepMs: number, index: number): number {
-  if (stepMs < MONTH_MS) {
-    const origin = stepMs === UNIT_MS.w ? FIRST_MONDAY_MS : 0;
-    return origin + (Math.floor((wallMs - origin) / stepMs) + index) * stepMs;
-  }
-  const months = stepMs / MONTH_MS;
-  const date = new Date(wallMs);
-  const monthsSinceEpoch = (date.getUTCFullYear() - 1970) * 12 + date.getUTCMonth();
-  return Date.UTC(1970, (Math.floor(monthsSinceEpoch / months) + index) * months);
-}
 
 /**
  * About `buckets` buckets, and no more than that many whole ones, that cover `[fromMs, toMs)` and start at round times

@@ -1,72 +1,189 @@
-import type { ValueCount } from "../model/dataset.ts";
-import { valueToText } from "../model/json.ts";
-import type { Value } from "../model/value.ts";
+import { isMissing, keyOf, type Maybe, plainer, type Sortable, sortable } from "../language/stages/values.ts";
+import { countOf } from "../model/count-of.ts";
+import { UserError } from "../model/errors.ts";
 import type { Column } from "../search/column.ts";
 import type { ChunkMatches } from "../search/matches.ts";
+import type { Store } from "../store/store.ts";
 
-export interface Group extends ValueCount {
-  /** Undefined for the rows that lack the field. */
-  text: string | undefined;
-  /** Groups are numbered in the order they were met. */
-  index: number;
+/** A `Map` holds little more than this. */
+export const MAX_GROUPS = 10_000_000;
+/** Measured in V8: an entry in a `Map`, with its place in the arrays beside it. */
+const ENTRY_BYTES = 100;
+/** What the store leaves free of its budget at the least. */
+const LEAST_ROOM = 0.2;
+
+/** The memory that one question may take for its groups: what the rows leave of the budget. */
+export class Room {
+  private leftBytes: number;
+
+  constructor(private readonly store: Pick<Store, "budgetBytes" | "memoryBytes">) {
+    this.leftBytes = Math.max(store.budgetBytes * LEAST_ROOM, store.budgetBytes - store.memoryBytes);
+  }
+
+  /** Takes room for one more of some things, of which `held` are there. */
+  take(bytes: number, held: number, noun: string): void {
+    this.leftBytes -= bytes;
+    if (this.leftBytes >= 0 && held < MAX_GROUPS) return;
+    const budget = `the memory budget of ${Math.round(this.store.budgetBytes / 2 ** 20).toLocaleString("en")} MB`;
+    const limit = held < MAX_GROUPS ? `${countOf(held, noun)} that ${budget} leaves room for` : countOf(held, noun);
+    throw new UserError(
+      `There are more than the limit of ${limit}. Narrow the query, or use a field with fewer values`,
+    );
+  }
 }
 
-function countCodes(mask: Uint8Array, codes: Uint16Array, size: number): Int32Array {
-  const counts = new Int32Array(size);
-  for (let row = 0, { length } = mask; row < length; row++) counts[codes[row]!]! += mask[row]!;
-  return counts;
+/** Equal for the values that are one key. A number is not turned into text, which would take most of the time. */
+export function identityOf(value: Maybe): string | number | undefined {
+  if (typeof value === "number") return value;
+  if (isMissing(value)) return undefined;
+  const text = keyOf(value)!;
+  const first = text.charCodeAt(0);
+  const number = first === 0x2d || (first >= 0x30 && first <= 0x39) ? Number(text) : Number.NaN;
+  return Number.isFinite(number) && String(number) === text ? number : text;
 }
 
-/** Counts the matches by a field's value. Values that read the same, such as `200` and `"200"`, are one group. */
-export class Groups {
-  private readonly byText = new Map<string | undefined, Group>();
+export function bytesOf(identity: string | number | undefined): number {
+  return ENTRY_BYTES + (typeof identity === "string" ? identity.length : 0);
+}
+
+/** Numbers the distinct values of one key in the order that they are met. */
+export class KeyIndex {
+  readonly values: Maybe[] = [];
+  private readonly ids = new Map<string | number | undefined, number>();
+  private sortables: (Sortable | undefined)[] | undefined;
+
+  constructor(private readonly room: Room) {}
+
+  idOf(value: Maybe): number {
+    const identity = identityOf(value);
+    const known = this.ids.get(identity);
+    if (known !== undefined) {
+      this.values[known] = plainer(this.values[known], value ?? undefined);
+      return known;
+    }
+    this.room.take(bytesOf(identity), this.values.length, "group");
+    this.ids.set(identity, this.values.length);
+    return this.values.push(value ?? undefined) - 1;
+  }
+
+  /** For use once every value is in. */
+  sortableAt(id: number): Sortable {
+    this.sortables ??= new Array(this.values.length);
+    this.sortables[id] ??= sortable(this.values[id]);
+    return this.sortables[id];
+  }
+}
+
+/** The matches of one chunk, in groups that are numbered within it. Match `i` is `rows[i]`, in group `groups[i]`. */
+export interface ChunkGroups {
+  rows: Uint16Array;
+  groups: Uint16Array;
+  size: number;
+  /** For each key, each group's value. Two groups may yet be one, as `7` and `"7"` are. */
+  keys: Maybe[][];
+}
+
+function listRows({ mask, count }: ChunkMatches): Uint16Array {
+  const rows = new Uint16Array(count);
+  for (let row = 0, found = 0; found < count; row++) {
+    rows[found] = row;
+    found += mask[row]!;
+  }
+  return rows;
+}
+
+/** Beyond this many possible pairs of a group and a code, those that occur are looked up in a `Map`. */
+const DENSE_PAIRS = 1 << 16;
+
+/** Splits each group by a column's codes, in place. Gives a row of each new group. */
+function split(rows: Uint16Array, groups: Uint16Array, size: number, { codes, size: width }: Column): number[] {
+  const firstRows: number[] = [];
+  const dense = size * width <= DENSE_PAIRS ? new Uint16Array(size * width) : undefined;
+  const sparse = new Map<number, number>();
+  for (let at = 0; at < rows.length; at++) {
+    const pair = groups[at]! * width + codes[rows[at]!]!;
+    let found = dense ? dense[pair]! : (sparse.get(pair) ?? 0);
+    if (found === 0) {
+      found = firstRows.push(rows[at]!);
+      if (dense) dense[pair] = found;
+      else sparse.set(pair, found);
+    }
+    groups[at] = found - 1;
+  }
+  return firstRows;
+}
+
+export function groupChunk(matches: ChunkMatches, columns: readonly Column[]): ChunkGroups {
+  const rows = listRows(matches);
+  const groups = new Uint16Array(rows.length);
+  let firstRows = [...rows.subarray(0, 1)];
+  for (const column of columns) firstRows = split(rows, groups, firstRows.length, column);
+  const keys = columns.map(({ codes, valueAt }) => firstRows.map((row) => valueAt(codes[row]!)));
+  return { rows, groups, size: firstRows.length, keys };
+}
+
+/** Numbers the distinct combinations of some keys across chunks. With no keys there is one, from the start. */
+export class GroupIndex {
+  readonly keys: KeyIndex[];
+  /** For each key after the first: the combinations up to it, each a shorter combination and a value. */
+  private readonly levels: { ids: Map<number, number>; shorter: number[]; values: number[] }[];
+
+  constructor(
+    keyCount: number,
+    private readonly room: Room,
+  ) {
+    this.keys = Array.from({ length: keyCount }, () => new KeyIndex(room));
+    this.levels = this.keys.slice(1).map(() => ({ ids: new Map(), shorter: [], values: [] }));
+  }
 
   get size(): number {
-    return this.byText.size;
+    return (this.levels.at(-1) ?? this.keys[0])?.values.length ?? 1;
   }
 
-  /** Returns, for each of the column's codes, how many matches have it and the index of their group. */
-  add({ mask }: ChunkMatches, { codes, size, valueAt }: Column): { countByCode: Int32Array; groupByCode: Int32Array } {
-    const countByCode = countCodes(mask, codes, size);
-    const groupByCode = countByCode.map((count, code) => {
-      if (count === 0) return 0;
-      const group = this.groupOf(valueAt(code));
-      group.count += count;
-      return group.index;
-    });
-    return { countByCode, groupByCode };
-  }
-
-  /** In the order of their indexes. */
-  all(): Group[] {
-    return [...this.byText.values()];
-  }
-
-  private groupOf(value: Value | undefined): Group {
-    // A filter cannot tell null from missing, and a group must be what its filter selects.
-    const text = value === undefined || value === null ? undefined : valueToText(value);
-    let group = this.byText.get(text);
-    if (!group) {
-      group = { value: value ?? undefined, text, count: 0, index: this.byText.size };
-      this.byText.set(text, group);
+  /** The number here of each of a chunk's groups. */
+  merge({ keys, size }: Pick<ChunkGroups, "keys" | "size">): Int32Array {
+    const targets = new Int32Array(size);
+    for (const [at, index] of this.keys.entries()) {
+      const level = this.levels[at - 1];
+      const values = keys[at]!;
+      for (let group = 0; group < size; group++) {
+        const value = index.idOf(values[group]);
+        targets[group] = level ? this.combine(level, targets[group]!, value) : value;
+      }
     }
-    return group;
+    return targets;
+  }
+
+  /** For each key, each group's number in that key's index. */
+  keyIds(): Int32Array[] {
+    let ids = Int32Array.from({ length: this.size }, (_, group) => group);
+    const later = this.levels.toReversed().map(({ shorter, values }) => {
+      const own = ids.map((id) => values[id]!);
+      ids = ids.map((id) => shorter[id]!);
+      return own;
+    });
+    return this.keys.length === 0 ? [] : [ids, ...later.reverse()];
+  }
+
+  private combine(level: GroupIndex["levels"][number], shorter: number, value: number): number {
+    const pair = shorter * MAX_GROUPS + value;
+    const known = level.ids.get(pair);
+    if (known !== undefined) return known;
+    this.room.take(ENTRY_BYTES, level.values.length, "group");
+    level.ids.set(pair, level.values.length);
+    level.shorter.push(shorter);
+    return level.values.push(value) - 1;
   }
 }
 
-export function compareTexts(a: string | undefined, b: string | undefined): number {
-  return Number((a ?? "") > (b ?? "")) - Number((a ?? "") < (b ?? ""));
-}
-
-/** The `limit` largest, ties by text. */
-export function largest(groups: readonly Group[], limit: number): Group[] {
-  const compare = (a: Group, b: Group): number => b.count - a.count || compareTexts(a.text, b.text);
-  let best: Group[] = [];
-  let worstKept: Group | undefined;
+/** The first `limit` of the numbers below `size`, in the order of `compare`, which has no ties. */
+export function firstOf(size: number, limit: number, compare: (a: number, b: number) => number): number[] {
+  let best: number[] = [];
+  let worstKept: number | undefined;
   // A field of unique ids has a group per row, too many to sort for the sake of a few.
-  for (const group of groups) {
-    if (worstKept && compare(group, worstKept) > 0) continue;
-    if (best.push(group) < limit * 2) continue;
+  for (let item = 0; item < size; item++) {
+    if (worstKept !== undefined && compare(item, worstKept) > 0) continue;
+    if (best.push(item) < limit * 2) continue;
     best = best.sort(compare).slice(0, limit);
     worstKept = best.at(-1);
   }

@@ -1,4 +1,5 @@
 import { isColumnPath } from "../language/paths.ts";
+import { fieldsOfStage } from "../language/stages/plan.ts";
 import { fieldsOfQuery, readsClock } from "../language/walk.ts";
 import type { ContextRequest, Dataset, Filter } from "../model/dataset.ts";
 import { pace } from "../model/pace.ts";
@@ -13,7 +14,9 @@ import { positionOfRef, refOf } from "../store/row-refs.ts";
 import { rowAt } from "../store/rows.ts";
 import type { Store } from "../store/store.ts";
 import { placeOf } from "../store/stream.ts";
+import { ColumnScope } from "./column-scope.ts";
 import { PatternIndex } from "./pattern-index.ts";
+import { runRowStages } from "./row-stages.ts";
 import { isPattern, StoreSelection } from "./store-selection.ts";
 
 /** The rows of a line source. */
@@ -48,9 +51,16 @@ export class StoreDataset implements Dataset {
       const chunks = store.chunks.filter((chunk) => withDropped || !chunk.stream.dropped);
       const mark = filter.asOf ?? store.mark;
       const readsPatterns = fieldsOfQuery(filter.query).some(isPattern);
-      return new StoreSelection(store, patterns, async (signal) => {
-        if (readsPatterns) await patterns.mine(signal);
-        return this.searchFor(filter, readsPatterns).run(chunks, filter.range, mark, signal);
+      const { stages = [] } = filter;
+      const start = new ColumnScope(filter.clock, patterns.column);
+      const scope = stages.reduce(
+        (made, stage) => ("definitions" in stage ? made.with(stage.definitions) : made),
+        start,
+      );
+      return new StoreSelection(store, patterns, scope, async (signal) => {
+        if (readsPatterns || stages.flatMap(fieldsOfStage).some(isPattern)) await patterns.mine(signal);
+        const matches = await this.searchFor(filter, readsPatterns).run(chunks, filter.range, mark, signal);
+        return runRowStages(store, matches, stages, start, signal);
       });
     });
   }

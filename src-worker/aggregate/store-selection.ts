@@ -1,20 +1,25 @@
+import { fieldsOfAggregation } from "../language/stages/plan.ts";
 import type { BucketCounts, Order, Selection, StatsGroup, StatsRequest, ValueCounts } from "../model/dataset.ts";
 import { isErrorLevel } from "../model/levels.ts";
 import { pace } from "../model/pace.ts";
+import type { Aggregation, Table } from "../model/plan.ts";
 import type { Row, RowRef } from "../model/row.ts";
 import type { FieldRef } from "../model/syntax.ts";
 import { joinNanos, type TimeRange } from "../model/time.ts";
 import { constantColumn } from "../search/column.ts";
-import { type ColumnReader, columnReader } from "../search/columns.ts";
 import { type ChunkMatches, countOf, inTimeOrder, type MatchList } from "../search/matches.ts";
 import { partitionPoint } from "../store/arrays.ts";
 import { NO_TIME, ROW_BITS, ROW_MASK } from "../store/chunk.ts";
 import { positionOfRef, refOf } from "../store/row-refs.ts";
 import { rowAt } from "../store/rows.ts";
 import type { Store } from "../store/store.ts";
-import { countBuckets, countValues } from "./counts.ts";
+import { aggregate } from "./aggregate.ts";
+import { countBuckets } from "./buckets.ts";
+import type { ColumnScope } from "./column-scope.ts";
+import { Room } from "./groups.ts";
 import type { PatternIndex } from "./pattern-index.ts";
-import { computeStats } from "./stats.ts";
+import { computeStats, countValues } from "./questions.ts";
+import type { Survivors } from "./row-stages.ts";
 
 const SCAN_BATCH = 2000;
 /** Steps through a stretch without falling into the rhythm of a log that repeats itself. */
@@ -24,26 +29,30 @@ export function isPattern({ path }: FieldRef): boolean {
   return path[0] === "pattern";
 }
 
-/** The matches of one filter among the rows of a store. */
+/** The matches of one filter and its stages among the rows of a store. */
 export class StoreSelection implements Selection {
-  private found: ChunkMatches[] | undefined;
+  private found: Survivors | undefined;
   private list: MatchList | undefined;
 
   constructor(
     private readonly store: Store,
     private readonly patterns: PatternIndex,
-    private readonly search: (signal: AbortSignal) => Promise<ChunkMatches[]>,
+    /** With the fields that the stages make. */
+    private readonly scope: ColumnScope,
+    private readonly search: (signal: AbortSignal) => Promise<Survivors>,
   ) {}
 
   /** Each caller searches under its own signal, so cancelling one does not fail the others. They share the work. */
   async matches(signal: AbortSignal): Promise<ChunkMatches[]> {
     this.found ??= await this.search(signal);
-    return this.found;
+    return this.found.matches;
   }
 
   /** The part of this selection in the chunks that `keep` accepts. */
   within(keep: (matches: ChunkMatches) => boolean): StoreSelection {
-    return new StoreSelection(this.store, this.patterns, async (signal) => (await this.matches(signal)).filter(keep));
+    return new StoreSelection(this.store, this.patterns, this.scope, async (signal) => ({
+      matches: (await this.matches(signal)).filter(keep),
+    }));
   }
 
   async count(signal: AbortSignal): Promise<number> {
@@ -58,13 +67,13 @@ export class StoreSelection implements Selection {
   }
 
   async rows(order: Order, offset: number, limit: number, signal: AbortSignal): Promise<Row[]> {
-    const list = await this.ordered(signal);
+    const list = await this.listed(signal);
     const length = Math.max(0, Math.min(limit, list.ids.length - offset));
-    return Array.from({ length }, (_, index) => this.rowOf(list, positionOf(list, order, offset + index)));
+    return Array.from({ length }, (_, index) => this.rowOf(list, this.positionOf(list, order, offset + index)));
   }
 
   async *scan(order: Order, offset: number, signal: AbortSignal): AsyncIterable<Row[]> {
-    const { ids } = await this.ordered(signal);
+    const { ids } = await this.listed(signal);
     for (let from = offset; from < ids.length; from += SCAN_BATCH) {
       yield await this.rows(order, from, SCAN_BATCH, signal);
       await pace(signal);
@@ -82,20 +91,20 @@ export class StoreSelection implements Selection {
   }
 
   async indexOf(order: Order, ref: RowRef, signal: AbortSignal): Promise<number | null> {
-    const list = await this.ordered(signal);
+    const list = await this.listed(signal);
     const inStore = positionOfRef(this.store, ref);
     if (inStore === null) return null;
     const id = this.store.order.sorted()[inStore]!;
     const sameChunk = list.slots[id >>> ROW_BITS] === this.store.slots[id >>> ROW_BITS];
     const position = sameChunk ? list.ids.indexOf(id) : -1;
-    return position < 0 ? null : positionOf(list, order, position);
+    return position < 0 ? null : this.positionOf(list, order, position);
   }
 
   async nextError(order: Order, index: number, step: 1 | -1, signal: AbortSignal): Promise<number | null> {
-    const list = await this.ordered(signal);
+    const list = await this.listed(signal);
     const errorCodes = list.slots.map((chunk) => chunk?.levelNames.map(isErrorLevel));
     for (let next = index + step; next >= 0 && next < list.ids.length; next += step) {
-      const id = list.ids[positionOf(list, order, next)]!;
+      const id = list.ids[this.positionOf(list, order, next)]!;
       if (errorCodes[id >>> ROW_BITS]![list.slots[id >>> ROW_BITS]!.levelCodes[id & ROW_MASK]!]) return next;
     }
     return null;
@@ -103,21 +112,21 @@ export class StoreSelection implements Selection {
 
   async buckets(edges: number[], groupBy: FieldRef | null, limit: number, signal: AbortSignal): Promise<BucketCounts> {
     const matches = await this.matchesFor(groupBy ? [groupBy] : [], signal);
-    const read = groupBy ? this.readerOf(groupBy) : () => constantColumn(undefined);
-    return countBuckets(matches, edges, read, limit, signal);
+    const read = groupBy ? this.scope.field(groupBy) : () => constantColumn(undefined);
+    return countBuckets(matches, edges, read, limit, new Room(this.store), signal);
   }
 
-  async values(field: FieldRef, limit: number, containing: string, signal: AbortSignal): Promise<ValueCounts> {
-    return countValues(await this.matchesFor([field], signal), this.readerOf(field), limit, containing, signal);
+  async aggregate(aggregation: Aggregation, signal: AbortSignal): Promise<Table> {
+    const matches = await this.matchesFor(fieldsOfAggregation(aggregation), signal);
+    return aggregate(matches, aggregation, this.scope, new Room(this.store), signal);
   }
 
-  async stats(request: StatsRequest, signal: AbortSignal): Promise<StatsGroup[]> {
-    const matches = await this.matchesFor(request.groupBy, signal);
-    return computeStats(matches, request, (field) => this.readerOf(field), signal);
+  values(field: FieldRef, limit: number, containing: string, signal: AbortSignal): Promise<ValueCounts> {
+    return countValues(this, field, limit, containing, signal);
   }
 
-  private readerOf(field: FieldRef): ColumnReader {
-    return columnReader(field, this.patterns.column);
+  stats(request: StatsRequest, signal: AbortSignal): Promise<StatsGroup[]> {
+    return computeStats(this, request, signal);
   }
 
   /** The matches, with their patterns mined if one of the fields needs them. */
@@ -134,14 +143,20 @@ export class StoreSelection implements Selection {
     return this.list;
   }
 
+  /** In the order that a stage gave them, or else oldest first. */
+  private async listed(signal: AbortSignal): Promise<MatchList> {
+    await this.matches(signal);
+    return this.found?.sorted ?? this.ordered(signal);
+  }
+
+  /** Turns an index in `order` into a position in the list, and back. */
+  private positionOf({ ids }: MatchList, order: Order, index: number): number {
+    return order === "oldest" || this.found?.sorted ? index : ids.length - 1 - index;
+  }
+
   private rowOf({ ids, slots }: MatchList, position: number): Row {
     const chunk = slots[ids[position]! >>> ROW_BITS]!;
     const row = ids[position]! & ROW_MASK;
     return rowAt(chunk, row, refOf(this.store, chunk, row));
   }
-}
-
-/** Turns an index in `order` into a position in the list, and back. */
-function positionOf({ ids }: MatchList, order: Order, index: number): number {
-  return order === "oldest" ? index : ids.length - 1 - index;
 }

@@ -1,4 +1,5 @@
 import type { ExportFormat } from "../format/export.ts";
+import type { Unit } from "../language/stages/columns.ts";
 import type { Figures, Order, Statement } from "../model/dataset.ts";
 import type { Diagnostic } from "../model/errors.ts";
 import type { ScopeChoice } from "../model/feed.ts";
@@ -91,6 +92,7 @@ export const IDLE_STATUS: Status = {
 
 /** Which rows are meant. A query that does not parse is thrown back, so check it first. */
 export interface View {
+  /** With stages. Every call but those about a result is about the rows that reach the first grouping. */
   query: string;
   range: TimeRange;
   clock: Clock;
@@ -148,7 +150,7 @@ export interface Histogram {
 export interface FieldInfo {
   /** As it is written in a query. */
   name: string;
-  origin: "column" | "body" | "attributes" | "resource";
+  origin: "made" | "column" | "body" | "attributes" | "resource";
   type: "text" | "number" | "boolean" | "list" | "map";
   /** The share of sampled rows that have it. */
   share: number;
@@ -232,6 +234,48 @@ export interface Stats {
   groups: (Figures & { labels: string[]; term: string; buckets?: Figures[] })[];
 }
 
+/** About how many buckets the histogram has, and a `timechart` that names no span. */
+export const HISTOGRAM_BUCKETS = 150;
+
+export interface ResultColumn {
+  name: string;
+  role: "key" | "figure";
+  /** A key is a number only if it is a bin. */
+  type: "time" | "number" | "text";
+  unit: Unit | null;
+  /** The width of a key's bins; for a time, in milliseconds. */
+  step: number | null;
+}
+
+/** Null is a missing value, and a time is ISO text in UTC. */
+export type ResultCell = string | number | null;
+
+/** Some rows of what a query with `stats`, `timechart` or `top` gives. */
+export interface ResultWindow {
+  columns: ResultColumn[];
+  total: number;
+  /** How many log rows were grouped. */
+  rowsIn: number;
+  remarks: string[];
+  offset: number;
+  rows: ResultCell[][];
+}
+
+export interface ResultChart {
+  /** With `none` there is one point, and each series is a single figure. */
+  axis: "time" | "number" | "categories" | "none";
+  /** The key on that axis. */
+  column: number | null;
+  /** The starts of bins (times in milliseconds) with the gaps filled, or the labels of categories. */
+  points: (number | string)[];
+  /** The largest first. For each point, its value and its row of the result, which a filled gap lacks. */
+  series: { label: string; column: number; values: (number | null)[]; rows: (number | null)[] }[];
+  /** The series are parts of one total. */
+  stacks: boolean;
+  /** What the table has and the chart leaves out. */
+  omitted: { series: number; points: number };
+}
+
 export type MetricsFormat = "otlp" | "dynatrace";
 
 /** Takes the next piece of a download, with how many of the rows are written. The engine waits for it. */
@@ -255,12 +299,13 @@ export interface Engine {
     options?: RowOptions,
   ): Promise<RowWindow>;
   histogram(view: View, groupBy: string, buckets: number, signal: AbortSignal): Promise<Histogram>;
-  /** Names in a query or a field list whose root exists nowhere, each with the nearest that does. */
+  /** Names in a query or a field list whose root exists nowhere, each with the nearest that does. `made` do exist. */
   unknownNames(
     range: TimeRange,
     language: "query" | "fields",
     text: string,
     signal: AbortSignal,
+    made?: readonly string[],
   ): Promise<Diagnostic[]>;
   /** The columns, then the keys found in a sample of the matches. */
   fields(view: View, signal: AbortSignal): Promise<FieldInfo[]>;
@@ -268,9 +313,9 @@ export interface Engine {
   detail(view: View, ref: RowRef, signal: AbortSignal): Promise<RowDetail | null>;
   indexOf(view: View, ref: RowRef, signal: AbortSignal): Promise<number | null>;
   nextError(view: View, index: number, step: 1 | -1, signal: AbortSignal): Promise<number | null>;
-  /** Oldest first. */
+  /** Oldest first. The view only adds the fields that its stages make. */
   context(
-    request: { ref: RowRef; before: number; after: number; sameStream: boolean },
+    request: { ref: RowRef; before: number; after: number; sameStream: boolean; view?: View },
     fields: string,
     signal: AbortSignal,
   ): Promise<DisplayRow[]>;
@@ -278,7 +323,12 @@ export interface Engine {
   /** What is new or over-represented in `stretch`, against the rest of the view's range. */
   changes(view: View, stretch: TimeRange, signal: AbortSignal): Promise<Changes>;
   stats(view: View, query: StatsQuery, signal: AbortSignal): Promise<Stats>;
+  result(view: View, offset: number, limit: number, signal: AbortSignal): Promise<ResultWindow>;
+  resultChart(view: View, signal: AbortSignal): Promise<ResultChart>;
+  /** The query for exactly the log rows behind a row of the result, or one cell. Null when none can be written. */
+  rowsBehind(view: View, row: number, column: number | null, signal: AbortSignal): Promise<string | null>;
   statements(signal: AbortSignal): Promise<Statement[]>;
+  /** Of a query that groups, its result. */
   exportRows(view: View, fields: string, format: ExportFormat, write: Writer, signal: AbortSignal): Promise<void>;
   /** One request body each, within the receiver's limits. */
   exportMetrics(

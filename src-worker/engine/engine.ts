@@ -1,20 +1,24 @@
 import { parseFields } from "../language/parse-fields.ts";
-import { parseQuery } from "../language/parse-query.ts";
-import { fieldsOfQuery } from "../language/walk.ts";
+import { parsePlan } from "../language/stages/parse-plan.ts";
+import { EVERY_ROW } from "../language/stages/plan.ts";
 import type { Filter } from "../model/dataset.ts";
 import { encodeText } from "../model/entries.ts";
 import { changes } from "./answers/changes.ts";
 import { detail } from "./answers/detail.ts";
 import { exportMetrics, exportSnapshot, exportText } from "./answers/exports.ts";
-import { facet, listFields, unknownNames } from "./answers/fields.ts";
+import { everyRow, facet, listFields, unknownInPlan, unknownNames } from "./answers/fields.ts";
 import { histogram } from "./answers/histogram.ts";
 import { patterns } from "./answers/patterns.ts";
 import { unitMismatches } from "./answers/remarks.ts";
+import { resultChart } from "./answers/result-chart.ts";
+import { resultOf, resultWindow } from "./answers/results.ts";
 import { displayRows } from "./answers/rows.ts";
+import { rowsBehind } from "./answers/rows-behind.ts";
 import { stats } from "./answers/stats.ts";
 import type { Engine, Status, View } from "./api.ts";
+import { ask } from "./ask.ts";
 import { CurrentSession } from "./current.ts";
-import { filterOf, type Session } from "./session.ts";
+import { filterOf, type Question, questionOf, type Session } from "./session.ts";
 
 /** Spreadsheets read a CSV file as UTF-8 only when it starts with this. */
 const BYTE_ORDER_MARK = "\ufeff";
@@ -22,14 +26,21 @@ const BYTE_ORDER_MARK = "\ufeff";
 export function createEngine(onStatus: (status: Status) => void): Engine {
   const current = new CurrentSession(onStatus);
 
-  /** Makes an API method of an answer that works on the open session and a view's filter. */
-  function onView<Args extends unknown[], Result>(
-    answer: (session: Session, filter: Filter, ...args: Args) => Promise<Result>,
+  /** Makes an API method of an answer that works on the open session and a view's query. */
+  function onQuestion<Args extends unknown[], Result>(
+    answer: (session: Session, question: Question, ...args: Args) => Promise<Result>,
   ): (view: View, ...args: Args) => Promise<Result> {
     return async (view, ...args) => {
       const session = await current.session();
-      return answer(session, filterOf(session, view), ...args);
+      return answer(session, questionOf(session, view), ...args);
     };
+  }
+
+  /** The same for an answer about rows. */
+  function onView<Args extends unknown[], Result>(
+    answer: (session: Session, filter: Filter, ...args: Args) => Promise<Result>,
+  ): (view: View, ...args: Args) => Promise<Result> {
+    return onQuestion((session, { filter }, ...args: Args) => answer(session, filter, ...args));
   }
 
   const select = onView(async (session, filter) => session.select(filter));
@@ -46,7 +57,14 @@ export function createEngine(onStatus: (status: Status) => void): Engine {
     patterns: onView(patterns),
     changes: onView(changes),
     stats: onView(stats),
-    detail: onView((session, filter, ref, signal) => detail(session, ref, filter.query, signal)),
+    detail: onView(detail),
+    result: onQuestion(resultWindow),
+    resultChart: onQuestion(async (session, question, signal) =>
+      resultChart(await resultOf(session, question, signal), question.filter.clock.timeZone),
+    ),
+    rowsBehind: onQuestion(async (session, question, row, column, signal) =>
+      rowsBehind(question, await resultOf(session, question, signal), row, column, session.dataset.columns),
+    ),
 
     async rows(view, fields, offset, limit, signal, { held } = {}) {
       const session = await current.session();
@@ -58,30 +76,32 @@ export function createEngine(onStatus: (status: Status) => void): Engine {
       return {
         offset: start,
         shift,
-        rows: await displayRows(session, rows, parseFields(fields), filter.query, signal),
+        rows: await displayRows(session, rows, parseFields(fields), filter, signal),
       };
     },
 
-    async context(request, fields, signal) {
+    async context({ view, ...request }, fields, signal) {
       const session = await current.session();
       const rows = await session.dataset.context(request, signal);
-      return displayRows(session, rows, parseFields(fields), { type: "and", terms: [] }, signal);
+      const filter = view ? { ...filterOf(session, view), query: EVERY_ROW } : everyRow();
+      return displayRows(session, rows, parseFields(fields), filter, signal);
     },
 
-    async unknownNames(range, language, text, signal) {
+    async unknownNames(range, language, text, signal, made) {
       const session = await current.session();
-      if (language !== "query") return unknownNames(session, parseFields(text), text, range, signal);
-      const query = parseQuery(text, session.dataset.columns);
-      const unknown = await unknownNames(session, fieldsOfQuery(query), text, range, signal);
-      return unknown.length > 0 ? unknown : unitMismatches(session, query, signal);
+      if (language !== "query") return unknownNames(session, parseFields(text), text, range, signal, made);
+      const plan = parsePlan(text, session.dataset.columns);
+      const unknown = await unknownInPlan(session, plan, text, range, signal);
+      return unknown.length > 0 ? unknown : unitMismatches(session, plan, signal);
     },
 
     statements: async () => (await current.session()).statements(),
 
-    exportRows: onView(async (session, filter, fields, format, write, signal) => {
+    exportRows: onQuestion(async (session, question, fields, format, write, signal) => {
       let prefix = format === "csv" ? BYTE_ORDER_MARK : "";
-      for await (const piece of exportText(session, filter, { fields: parseFields(fields), format }, signal)) {
-        await write(encodeText(prefix + piece.text), piece.done, piece.total);
+      const answer = await ask(session, question, { fields: parseFields(fields) }, signal);
+      for await (const piece of exportText(answer, format)) {
+        await write(encodeText(prefix + piece.text), piece.done, answer.total);
         prefix = "";
       }
     }),

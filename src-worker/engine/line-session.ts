@@ -148,7 +148,8 @@ export class LineSession implements Session {
     if (!this.store.chunks.some(({ stream }) => stream.dropped)) return undefined;
     const kept = ["time", "severity", ...this.dataset.columns];
     const isKept = ({ path }: FieldRef): boolean => kept.includes(path[0]!);
-    const canCount = leavesOf(filter.query).every(({ leaf }) => leaf.type !== "text" && isKept(leaf.field));
+    const canCount =
+      !filter.stages && leavesOf(filter.query).every(({ leaf }) => leaf.type !== "text" && isKept(leaf.field));
     return canCount && fields.every(isKept) ? this.dataset.select(filter, true) : null;
   }
 

@@ -1,8 +1,10 @@
 import type { StoreDataset } from "../aggregate/store-dataset.ts";
 import { isPattern, type StoreSelection } from "../aggregate/store-selection.ts";
-import { parseQuery } from "../language/parse-query.ts";
+import { parsePlan } from "../language/stages/parse-plan.ts";
+import { splitStages } from "../language/stages/plan.ts";
 import type { Dataset, Filter, Selection, Statement } from "../model/dataset.ts";
 import type { ScopeChoice } from "../model/feed.ts";
+import type { Stage } from "../model/plan.ts";
 import type { Row } from "../model/row.ts";
 import type { ConnectedSource, Source } from "../model/source/source.ts";
 import type { FieldRef } from "../model/syntax.ts";
@@ -67,8 +69,27 @@ export interface Session {
   explain(row: Row): string;
 }
 
-export function filterOf(session: Session, { query, range, clock, rawSql, asOf }: View): Filter {
-  return { query: parseQuery(query, session.dataset.columns), range, clock, rawSql: rawSql || undefined, asOf };
+/** A view's query, parsed. */
+export interface Question {
+  text: string;
+  /** The rows that reach the first grouping. */
+  filter: Filter;
+  /** All of them, those in `filter` too. */
+  stages: Stage[];
+}
+
+export function questionOf(
+  session: Session,
+  { query: text, range, clock, rawSql, asOf }: Omit<View, "order">,
+): Question {
+  const { filter: query, stages } = parsePlan(text, session.dataset.columns);
+  const { rowStages } = splitStages(stages);
+  const filter = { query, range, clock, rawSql: rawSql || undefined, asOf };
+  return { text, filter: rowStages.length > 0 ? { ...filter, stages: rowStages } : filter, stages };
+}
+
+export function filterOf(session: Session, view: Omit<View, "order">): Filter {
+  return questionOf(session, view).filter;
 }
 
 /** The selection to group by these fields. A table cannot group by pattern, so a sample of it stands in. */

@@ -123,6 +123,7 @@ export class TableSession implements Session {
   }
 
   select(filter: Filter): Selection {
+    if (filter.stages) throw new UserError("Stages do not run on a ClickHouse source yet");
     return this.selections.get([filter, filter.asOf ?? this.dataset.mark], () =>
       this.dataset.select({ ...filter, query: withoutPatterns(filter.query) }),
     );
@@ -154,7 +155,9 @@ export class TableSession implements Session {
       appendRows(store, stream, extent === "all" ? await this.present(rows, [], signal) : rows);
     }
     const dataset = new StoreDataset(store, this.dataset.columns);
-    const everything = { query: { type: "and" as const, terms: [] }, range: ALL_TIME, clock: filter.clock };
+    // These rows have passed every stage, and lack only the fields that those made.
+    const stages = filter.stages?.filter((stage) => "definitions" in stage);
+    const everything = { query: { type: "and" as const, terms: [] }, stages, range: ALL_TIME, clock: filter.clock };
     const held = { dataset, filter: everything, selection: dataset.select(everything), sampled };
     if (extent === "sample") {
       this.sample = { of: selection, held };

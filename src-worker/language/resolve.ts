@@ -17,7 +17,7 @@ export function heldJson(text: string): ValueMap | Value[] | undefined {
  * The value under a path, through maps, lists and JSON held in strings. In a map, a segment is tried as a key first,
  * and then joined by dots with more and more of the following ones, until the rest of the path is found.
  */
-function walkPath(value: Value | undefined, path: readonly string[], from = 0): Value | undefined {
+export function walkPath(value: Value | undefined, path: readonly string[], from = 0): Value | undefined {
   if (from === path.length) return value;
   const container = typeof value === "string" ? heldJson(value) : value;
   if (Array.isArray(container)) {
@@ -55,8 +55,23 @@ function readBody(body: Value, path: readonly string[], from = 0): Value | undef
   return walkPath(typeof body === "string" && from < path.length ? keysOfLine(body) : body, path, from);
 }
 
+/** The name that a stage made which a path starts with, and how many segments it takes, since it may hold dots. */
+export function madeRoot(
+  path: readonly string[],
+  isMade: (name: string) => boolean,
+): { name: string; length: number } | undefined {
+  for (let length = path.length; length > 0; length--) {
+    const name = path.slice(0, length).join(".");
+    if (isMade(name)) return { name, length };
+  }
+  return undefined;
+}
+
 /** A column if the row has one of that name; otherwise the first of body, attributes and resource to hold the path. */
 export function readPath(row: Row, path: readonly string[]): Value | undefined {
+  const { made } = row;
+  const own = made && madeRoot(path, (name) => Object.hasOwn(made, name));
+  if (own) return walkPath(made[own.name], path, own.length);
   const root = path[0]!;
   const { attributes, resource } = row.extras;
   if (root === "time") return walkPath(row.time === null ? null : formatNanos(row.time), path, 1);

@@ -1,3 +1,4 @@
+import type { Aggregation, RowStage, Table } from "./plan.ts";
 import type { Row, RowRef } from "./row.ts";
 import type { FieldRef, Query } from "./syntax.ts";
 import type { Clock, TimeRange } from "./time.ts";
@@ -8,6 +9,11 @@ export type Order = "newest" | "oldest";
 
 export interface Filter {
   query: Query;
+  /**
+   * What follows the query. Every question is about the rows that pass these, and may name the fields that they make.
+   * After a `sort`, either `Order` gives the sorted order. Rows come without the made fields: see `withMadeFields`.
+   */
+  stages?: readonly RowStage[];
   range: TimeRange;
   clock: Clock;
   rawSql?: string;
@@ -45,6 +51,8 @@ export interface StatsRequest {
   apdexThreshold?: number;
   /** Splits each group by time bucket too. */
   edgesMs?: number[];
+  /** The nominal length of those buckets. */
+  stepMs?: number;
   /** How many of the largest groups to return. */
   limit: number;
 }
@@ -90,6 +98,8 @@ export interface Selection {
   nextError(order: Order, index: number, step: 1 | -1, signal: AbortSignal): Promise<number | null>;
   /** Bucket `i` is `[edgesMs[i], edgesMs[i + 1])`. Buckets may differ in length. */
   buckets(edgesMs: number[], groupBy: FieldRef | null, limit: number, signal: AbortSignal): Promise<BucketCounts>;
+  /** Groups the matches. `language/stages/evaluate.ts` defines the result. */
+  aggregate(aggregation: Aggregation, signal: AbortSignal): Promise<Table>;
   /** Values that read the same (`200` and `"200"`) count as one. `containing` keeps those with that text, in any case. */
   values(field: FieldRef, limit: number, containing: string, signal: AbortSignal): Promise<ValueCounts>;
   stats(request: StatsRequest, signal: AbortSignal): Promise<StatsGroup[]>;

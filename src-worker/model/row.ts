@@ -26,6 +26,9 @@ export interface EntryExtras {
   cutBytes?: number;
 }
 
+/** By name. One that is undefined still hides the row's own field of that name. */
+export type MadeFields = Readonly<Record<string, Value | undefined>>;
+
 /** One row as an object. The store keeps none of these: they exist for the rows being shown or printed. */
 export interface Row {
   ref: RowRef;
@@ -40,6 +43,8 @@ export interface Row {
   extras: EntryExtras;
   /** Present only where something asked for it, since patterns are mined on demand. */
   pattern?: string;
+  /** What the stages of a query made of it. These names are looked up first. */
+  made?: MadeFields;
 }
 
 /** The columns of every row, whatever its source. */

@@ -13,7 +13,7 @@ export interface ChunkMatches {
   count: number;
 }
 
-function withCount(chunk: Chunk, mask: Uint8Array): ChunkMatches {
+export function withCount(chunk: Chunk, mask: Uint8Array): ChunkMatches {
   const words = new Uint32Array(mask.buffer, 0, mask.length >>> 2);
   let count = 0;
   // The product's top byte is the sum of the word's four bytes.

@@ -2,8 +2,8 @@ import type { Series } from "../../../src-worker/engine/api.ts";
 import { levelRank } from "../../../src-worker/model/levels.ts";
 import { type ColorScheme, levelColor } from "../../shell/level-color.ts";
 
-/** The same on every screen, so that a link shows everyone the same bars. */
-export const HISTOGRAM_BUCKETS = 150;
+export { HISTOGRAM_BUCKETS } from "../../../src-worker/engine/api.ts";
+
 /** Pixels beside the marks; the value axis is on the left. */
 export const PLOT_INSET = { left: 44, right: 12 };
 

@@ -1,4 +1,5 @@
 import type { Input } from "../../../src-worker/engine/api.ts";
+import { defaultQueryOf } from "../../../src-worker/language/stages/upgrade.ts";
 import { can, descriptorOf } from "../../../src-worker/model/kinds/kinds.ts";
 import type { Source } from "../../../src-worker/model/source/source.ts";
 import { localTimeZone, UNBOUNDED } from "../../../src-worker/model/time.ts";
@@ -26,7 +27,7 @@ export function defaultState(source: Source, input: Input): ExplorerState {
   const origin = originColumn(source, input);
   const from = defaults.from ?? defaultFrom(source, input);
   return {
-    query: defaults.query ?? "",
+    query: defaultQueryOf(source),
     fields: defaults.fields ?? (origin ? `${origin}, body` : "body"),
     rawSql: "",
     from,

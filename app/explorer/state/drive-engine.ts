@@ -1,5 +1,5 @@
 import type { Engine, OpenRequest, Sampling, View } from "../../../src-worker/engine/api.ts";
-import { parseQuery } from "../../../src-worker/language/parse-query.ts";
+import { parsePlan } from "../../../src-worker/language/stages/parse-plan.ts";
 import { parseDurationMs, resolveRange, type TimeRange, UNBOUNDED } from "../../../src-worker/model/time.ts";
 import { type ExplorerState, isLive, pinnedNow } from "./explorer-state.ts";
 import type { Explorer, ExplorerStore } from "./store.ts";
@@ -60,7 +60,7 @@ export function driveEngine(store: ExplorerStore, engine: Engine, memoryBudgetBy
     const { state, status, question } = store.getState();
     viewed = viewKey(store.getState());
     try {
-      parseQuery(state.query, status.columns);
+      parsePlan(state.query, status.columns);
       store.setState({ view: currentView(), question: question + 1, opening: false, failure: null });
     } catch (failure) {
       store.setState({ view: null, opening: false, failure });

@@ -52,7 +52,7 @@ test("values that make no sense are left to the defaults", () => {
 });
 
 test("a version that this release does not know is refused", () => {
-  expect(() => readState("v=2", DEFAULTS)).toThrow("made by a newer Logloupe (v=2)");
+  expect(() => readState("v=3", DEFAULTS)).toThrow("made by a newer Logloupe (v=3)");
   expect(() => readState("v=one", DEFAULTS)).toThrow("v=one");
 });
 

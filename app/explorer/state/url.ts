@@ -1,9 +1,11 @@
+import { upgradeQuery } from "../../../src-worker/language/stages/upgrade.ts";
 import { UserError } from "../../../src-worker/model/errors.ts";
 import type { ScopeChoice } from "../../../src-worker/model/feed.ts";
 import { isTimeZone, parseDurationMs } from "../../../src-worker/model/time.ts";
 import { CONTEXT_REACHES, type ExplorerState, FIGURES, TABS } from "./explorer-state.ts";
 
-export const URL_VERSION = 1;
+/** Since version 2, a query may end in stages. */
+export const URL_VERSION = 2;
 /** Of the form of `row`, which the engine decides. A link that does not state it has version 1. */
 const ROW_VERSION = 1;
 
@@ -117,6 +119,7 @@ export function readState(search: string, base: ExplorerState): ExplorerState {
     const value = text === undefined ? undefined : read(text);
     if (value !== undefined) Object.assign(state, { [key]: value });
   }
+  if (params.has("query") && Number(params.get("v")) < 2) state.query = upgradeQuery(state.query);
   return state;
 }
 

@@ -3,7 +3,7 @@ import { IconSql } from "@tabler/icons-react";
 import { type ReactElement, useState } from "react";
 import { faultOf } from "../../../src-worker/language/faults.ts";
 import { parseFields } from "../../../src-worker/language/parse-fields.ts";
-import { parseQuery } from "../../../src-worker/language/parse-query.ts";
+import { parsePlan } from "../../../src-worker/language/stages/parse-plan.ts";
 import { can } from "../../../src-worker/model/kinds/kinds.ts";
 import { FieldsEditor } from "../../editors/FieldsEditor.tsx";
 import { QueryEditor } from "../../editors/QueryEditor.tsx";
@@ -28,7 +28,7 @@ export function QueryRow(): ReactElement {
   const showsSql = wantsSql || rawSql !== "" || applied.rawSql !== "";
 
   const isEdited = query !== applied.query || fields !== applied.fields || rawSql !== applied.rawSql;
-  const isQuery = (text: string): boolean => !faultOf(() => parseQuery(text, columns));
+  const isQuery = (text: string): boolean => !faultOf(() => parsePlan(text, columns));
   const isFieldList = (text: string): boolean => text.trim() !== "" && !faultOf(() => parseFields(text));
 
   function submit(): void {

@@ -1,8 +1,8 @@
 import type { Order } from "../../model/dataset.ts";
+import type { SharedAnswer } from "../../model/shared-answer.ts";
 import { type Answers, MAX_PAGE_ROWS, NO_TIME, type WireFilter, type WireRow } from "../protocol.ts";
 import { Landmarks } from "./landmarks.ts";
 import type { Link } from "./link.ts";
-import type { SharedAnswer } from "./shared-answer.ts";
 
 /** Skipping sorts the times that are skipped. Beyond this many, counting by time to find a nearer start is cheaper. */
 const MAX_SKIP = 100_000;

@@ -1,6 +1,9 @@
 import { printFieldRef } from "../../language/print.ts";
 import type { BucketCounts, Order, Selection, StatsGroup, StatsRequest, ValueCounts } from "../../model/dataset.ts";
+import { UserError } from "../../model/errors.ts";
+import type { Table } from "../../model/plan.ts";
 import type { Row, RowRef } from "../../model/row.ts";
+import { SharedAnswer } from "../../model/shared-answer.ts";
 import type { FieldRef } from "../../model/syntax.ts";
 import { floorToMs, joinNanos, type TimeRange } from "../../model/time.ts";
 import {
@@ -15,7 +18,6 @@ import {
 import { ceilDivide } from "../ticks.ts";
 import type { Link } from "./link.ts";
 import { Pager } from "./pager.ts";
-import { SharedAnswer } from "./shared-answer.ts";
 import { parseRef, readRow, readValue } from "./wire.ts";
 
 /** A sample is drawn from about this many matches, in thin slices of time when there are more. */
@@ -113,13 +115,17 @@ export class TableSelection implements Selection {
     };
   }
 
+  async aggregate(): Promise<Table> {
+    throw new UserError("Stages do not run on a ClickHouse source yet");
+  }
+
   async values(field: FieldRef, limit: number, containing: string, signal: AbortSignal): Promise<ValueCounts> {
     const request = { filter: this.filter, field: printFieldRef(field), limit, containing };
     const { top, other } = await this.link.ask({ ask: "values", ...request }, signal);
     return { top: top.map(({ value, count }) => ({ value: readValue(value), count })), other };
   }
 
-  async stats({ groupBy, measure, ...rest }: StatsRequest, signal: AbortSignal): Promise<StatsGroup[]> {
+  async stats({ groupBy, measure, stepMs: _, ...rest }: StatsRequest, signal: AbortSignal): Promise<StatsGroup[]> {
     const fields = { groupBy: groupBy.map(printFieldRef), measure: measure && printFieldRef(measure) };
     const edgesMs = rest.edgesMs && rest.edgesMs.length >= 2 ? rest.edgesMs : undefined;
     const groups = await this.link.ask({ ask: "stats", filter: this.filter, ...rest, ...fields, edgesMs }, signal);

@@ -2,13 +2,13 @@ import type { ContextRequest, Filter, Selection, Statement, TableDataset } from 
 import { messageOf } from "../../model/errors.ts";
 import { Recent } from "../../model/recent.ts";
 import { ROW_COLUMNS, type Row } from "../../model/row.ts";
+import { SharedAnswer } from "../../model/shared-answer.ts";
 import type { Nanos, TimeRange } from "../../model/time.ts";
 import { sleep } from "../../model/waiting.ts";
 import { type Description, type Transport, toWireSpan } from "../protocol.ts";
 import { readContext } from "./context.ts";
 import { Link } from "./link.ts";
 import { TableSelection } from "./selection.ts";
-import { SharedAnswer } from "./shared-answer.ts";
 import { writeFilter } from "./wire.ts";
 
 const POLL_MS = 1000;

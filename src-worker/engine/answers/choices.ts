@@ -13,7 +13,10 @@ function asInQuery(field: string): string {
   return kept.length === modifiers.length ? field : printFieldRef({ path, modifiers: kept });
 }
 
+export function labelOf(value: Value | undefined): string {
+  return value === undefined ? "(none)" : valueToText(value) || "(empty)";
+}
+
 export function choiceOf(field: string, value: Value | undefined): Choice {
-  const label = value === undefined ? "(none)" : valueToText(value) || "(empty)";
-  return { label, term: printKeyEquals(asInQuery(field), value) };
+  return { label: labelOf(value), term: printKeyEquals(asInQuery(field), value) };
 }

@@ -2,14 +2,16 @@ import { formatCells } from "../../format/cells.ts";
 import { parseFields } from "../../language/parse-fields.ts";
 import { printEquals, printPath } from "../../language/print.ts";
 import { heldJson } from "../../language/resolve.ts";
+import { withWheres } from "../../language/stages/plan.ts";
+import type { Filter } from "../../model/dataset.ts";
 import { valueToText } from "../../model/json.ts";
 import type { Row, RowRef } from "../../model/row.ts";
-import type { Query } from "../../model/syntax.ts";
 import { isMap, type Value } from "../../model/value.ts";
 import type { DetailNode, RowDetail } from "../api.ts";
 import type { Session } from "../session.ts";
 import { isTraceField, traceQuery } from "../trace-ids.ts";
 import { rootFields, typeOf } from "./row-fields.ts";
+import { shownRows } from "./rows.ts";
 
 /** Beyond these, a value is shown as its JSON text, and is not offered as a filter. */
 const MAX_DEPTH = 12;
@@ -37,16 +39,21 @@ function nodeOf(key: string, path: string[], value: Value): DetailNode {
 
 export async function detail(
   session: Session,
+  filter: Filter,
   ref: RowRef,
-  query: Query,
   signal: AbortSignal,
 ): Promise<RowDetail | null> {
   const stored = await session.dataset.context({ ref, before: 0, after: 0, sameStream: false }, signal);
-  const [row] = await session.present(stored, [], signal);
+  const [row] = await shownRows(session, stored, [], filter, signal);
   if (!row) return null;
   const { raw, cutBytes, failures = [] } = row.extras;
   const asRead: Row = raw === undefined ? { ...row, body: row.text } : { ...row, text: raw, body: raw, extras: {} };
-  const [cells] = await formatCells([asRead], parseFields("body"), query, Number.POSITIVE_INFINITY);
+  const [cells] = await formatCells(
+    [{ ...asRead, made: undefined }],
+    parseFields("body"),
+    withWheres(filter.query, filter.stages),
+    Number.POSITIVE_INFINITY,
+  );
   return {
     ref,
     time: row.time,

@@ -1,36 +1,34 @@
 import { type ExportFormat, lineWriter } from "../../format/export.ts";
-import { fieldValues } from "../../format/values.ts";
 import { parseFields } from "../../language/parse-fields.ts";
+import { nameOf } from "../../language/stages/plan.ts";
 import type { Filter } from "../../model/dataset.ts";
 import { UserError } from "../../model/errors.ts";
-import type { Field } from "../../model/syntax.ts";
+import type { Cells } from "../../model/plan.ts";
 import type { MetricsFormat, Writer } from "../api.ts";
+import type { Answer } from "../ask.ts";
 import type { Session } from "../session.ts";
 import { histogram } from "./histogram.ts";
 
 /** More rows of a table than this would not fit in the tab that opens the snapshot. */
 const MAX_TABLE_SNAPSHOT_ROWS = 1_000_000;
 
-export const nameOf = (field: Field): string => field.alias ?? field.text;
-
-/** The matches, oldest first, as pieces of text. With `newest`, only that many of the last. */
+/** An answer as pieces of text, each with how many rows are written. As `text`, a table is aligned under a header. */
 export async function* exportText(
-  session: Session,
-  filter: Filter,
-  { fields, format, newest }: { fields: Field[]; format: ExportFormat; newest?: number },
-  signal: AbortSignal,
-): AsyncGenerator<{ text: string; done: number; total: number }> {
-  const selection = session.select(filter);
-  const count = await selection.count(signal);
-  const total = Math.min(count, newest ?? count);
-  const writer = lineWriter(format, fields.map(nameOf));
+  { shape, columns, batches }: Answer,
+  format: ExportFormat,
+): AsyncGenerator<{ text: string; done: number }> {
+  const { header, line } = lineWriter(format, columns);
+  const aligns = format === "text" && shape !== "lines";
+  const write = aligns
+    ? (await import("../../format/aligned.ts")).alignedWriter(columns)
+    : (rows: Cells[]) => rows.map(line).join("");
   let done = 0;
-  yield { text: writer.header, done, total };
-  for await (const rows of selection.scan("oldest", count - total, signal)) {
-    const values = await fieldValues(await session.present(rows, fields, signal), fields);
+  yield { text: header, done };
+  for await (const rows of batches) {
     done += rows.length;
-    yield { text: values.map(writer.line).join(""), done, total };
+    yield { text: write(rows), done };
   }
+  if (done === 0) yield { text: write([]), done };
 }
 
 export async function exportMetrics(

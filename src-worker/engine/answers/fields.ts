@@ -2,8 +2,11 @@ import { closest } from "fastest-levenshtein";
 import { nearest, replaceWith } from "../../language/faults.ts";
 import { parseField } from "../../language/parse-fields.ts";
 import { printPath } from "../../language/print.ts";
+import { withMadeFields } from "../../language/stages/evaluate.ts";
+import { EVERY_ROW, isMade, scopeOf, sourceFieldsOf } from "../../language/stages/plan.ts";
 import type { Filter } from "../../model/dataset.ts";
-import type { Diagnostic } from "../../model/errors.ts";
+import { type Diagnostic, UserError } from "../../model/errors.ts";
+import type { Plan } from "../../model/plan.ts";
 import { ROW_COLUMNS, type Row } from "../../model/row.ts";
 import type { FieldRef } from "../../model/syntax.ts";
 import { ALL_TIME, type TimeRange } from "../../model/time.ts";
@@ -36,7 +39,11 @@ export function visitFields(
 
 export async function listFields(session: Session, filter: Filter, signal: AbortSignal): Promise<FieldInfo[]> {
   const { columns } = session.dataset;
-  const rows = await session.select(filter).sample(SAMPLE_ROWS, signal);
+  const rows = withMadeFields(
+    await session.select(filter).sample(SAMPLE_ROWS, signal),
+    filter.stages ?? [],
+    filter.clock,
+  );
   const found = new Map<string, Omit<FieldInfo, "name" | "share"> & { path: string[]; rows: number }>();
   for (const name of [...ROW_COLUMNS, ...columns]) {
     const type = name === "attributes" || name === "resource" ? "map" : "text";
@@ -49,11 +56,11 @@ export async function listFields(session: Session, filter: Filter, signal: Abort
       const field = found.get(key) ?? { path, origin, type: "text", rows: 0 };
       const type = typeOf(value);
       if (type !== "null") field.type = type;
-      field.rows++;
+      if (type !== "null" || origin !== "made") field.rows++;
       found.set(key, field);
     });
   }
-  const rank = (origin: string): number => Number(origin !== "column");
+  const rank = (origin: string): number => (origin === "made" ? -1 : Number(origin !== "column"));
   return [...found.values()]
     .sort((a, b) => rank(a.origin) - rank(b.origin) || (a.origin === "column" ? 0 : b.rows - a.rows))
     .slice(0, MAX_FIELDS)
@@ -82,8 +89,8 @@ export async function facet(
   };
 }
 
-function everyRow(): Filter {
-  return { query: { type: "and", terms: [] }, range: ALL_TIME, clock: { nowMs: Date.now(), timeZone: "UTC" } };
+export function everyRow(): Filter {
+  return { query: EVERY_ROW, range: ALL_TIME, clock: { nowMs: Date.now(), timeZone: "UTC" } };
 }
 
 /** None from a table, where a sample of all time is a costly query. */
@@ -117,17 +124,43 @@ export async function unknownNames(
   text: string,
   range: TimeRange,
   signal: AbortSignal,
+  made: readonly string[] = [],
 ): Promise<Diagnostic[]> {
   const { holdsRows, rows } = session.status();
   // With no rows, nothing tells a mistyped name from a right one.
   if (holdsRows && rows === 0) return [];
   const unknown: FieldRef[] = [];
   const exists = new Map<string, boolean>();
-  for (const field of fields) {
+  for (const field of fields.filter((one) => !isMade({ names: made }, one))) {
     const name = printPath(field.path);
     if (!exists.has(name)) exists.set(name, await session.dataset.hasRoot(field.path, range, signal));
     if (!exists.get(name) && unknown.push(field) === MAX_UNKNOWN_NAMES) break;
   }
   const known = unknown.length > 0 ? await knownNames(session, signal) : [];
-  return unknown.map((field) => unknownName(field, text, known));
+  return unknown.map((field) => unknownName(field, text, [...made, ...known]));
+}
+
+/** The same for a whole query. A name that a later stage makes does not exist yet, but may be what was meant. */
+export async function unknownInPlan(
+  session: Session,
+  plan: Plan,
+  text: string,
+  range: TimeRange,
+  signal: AbortSignal,
+): Promise<Diagnostic[]> {
+  const fields = sourceFieldsOf(plan);
+  const made = plan.stages.flatMap((stage) => (stage.type === "define" ? scopeOf([stage]).names : []));
+  const others = made.filter((name) => !fields.some((field) => isMade({ names: [name] }, field)));
+  return unknownNames(session, fields, text, range, signal, others);
+}
+
+/** Grouping by a misspelt name would put every row in one group, and look like an answer. */
+export async function refuseUnknownFields(
+  session: Session,
+  { range, stages = [] }: Filter,
+  fields: readonly FieldRef[],
+  signal: AbortSignal,
+): Promise<void> {
+  const [unknown] = await unknownNames(session, fields, "", range, signal, scopeOf(stages).names);
+  if (unknown) throw new UserError(unknown.message);
 }

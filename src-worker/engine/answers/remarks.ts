@@ -1,15 +1,17 @@
 import { dependsOnNames, review } from "../../language/assist/notes.ts";
 import { toNumeric } from "../../language/compare.ts";
 import { replaceWith } from "../../language/faults.ts";
-import { parseQuery } from "../../language/parse-query.ts";
 import { printFieldRef } from "../../language/print.ts";
 import { isQuantityLiteral, toQuantity } from "../../language/quantity.ts";
 import { readField } from "../../language/resolve.ts";
+import { parsePlan } from "../../language/stages/parse-plan.ts";
+import { sourceFieldsOf, splitStages, withWheres } from "../../language/stages/plan.ts";
 import { leavesOf } from "../../language/walk.ts";
 import type { Diagnostic } from "../../model/errors.ts";
 import { valueToText } from "../../model/json.ts";
+import type { Plan } from "../../model/plan.ts";
 import type { Row } from "../../model/row.ts";
-import type { Condition, Query } from "../../model/syntax.ts";
+import type { Condition } from "../../model/syntax.ts";
 import type { Session } from "../session.ts";
 import { knownNames, sampleOfAllRows } from "./fields.ts";
 
@@ -47,9 +49,10 @@ function unitMismatch({ field, operator, value, span }: Comparison, rows: readon
 }
 
 /** The comparisons that the rows' values cannot take part in. A table is not queried for this. */
-export async function unitMismatches(session: Session, query: Query, signal: AbortSignal): Promise<Diagnostic[]> {
-  const comparisons = leavesOf(query)
-    .flatMap(({ leaf }) => (leaf.type === "compare" ? [leaf] : []))
+export async function unitMismatches(session: Session, plan: Plan, signal: AbortSignal): Promise<Diagnostic[]> {
+  const own = new Set(sourceFieldsOf(plan));
+  const comparisons = leavesOf(withWheres(plan.filter, splitStages(plan.stages).rowStages))
+    .flatMap(({ leaf }) => (leaf.type === "compare" && own.has(leaf.field) ? [leaf] : []))
     .filter(({ value, operator }) => isQuantityLiteral(value) || (typeof value === "number" && /[<>]/.test(operator)))
     .slice(0, MAX_COMPARISONS);
   const rows = comparisons.length > 0 ? await sampleOfAllRows(session, signal) : [];
@@ -60,5 +63,5 @@ export async function unitMismatches(session: Session, query: Query, signal: Abo
 export async function remarksOnQuery(session: Session, text: string, signal: AbortSignal): Promise<Diagnostic[]> {
   const subject = { text, language: "Query", columns: session.dataset.columns } as const;
   const names = dependsOnNames(subject) ? await knownNames(session, signal) : [];
-  return [...review(subject, names), ...(await unitMismatches(session, parseQuery(text, subject.columns), signal))];
+  return [...review(subject, names), ...(await unitMismatches(session, parsePlan(text, subject.columns), signal))];
 }

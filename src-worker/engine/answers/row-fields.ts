@@ -16,8 +16,10 @@ export function rootFields(row: Row, sourceColumns: readonly string[]): RootFiel
   const { attributes, resource } = row.extras;
   // A table may serve one of its columns as the attributes, and that is listed once.
   const columns = Object.entries(row.columns).filter(([, value]) => value !== attributes && value !== resource);
+  const made = Object.entries(row.made ?? {}).map(([name, value]) => [name, value ?? null]);
   const layers: [FieldInfo["origin"], ValueMap | undefined][] = [
-    ["column", Object.fromEntries(columns)],
+    ["made", Object.fromEntries(made)],
+    ["column", Object.fromEntries(columns.filter(([name]) => !Object.hasOwn(row.made ?? {}, name)))],
     ["body", isMap(row.body) ? row.body : bodyFields(row.text)],
     ["attributes", attributes],
     ["resource", resource],
@@ -25,7 +27,7 @@ export function rootFields(row: Row, sourceColumns: readonly string[]): RootFiel
   const taken = new Set<string>([...ROW_COLUMNS, ...sourceColumns]);
   return layers.flatMap(([origin, map = {}]) =>
     Object.keys(map).map((key) => {
-      const path = origin === "column" || !taken.has(key) ? [key] : [origin, key];
+      const path = origin === "made" || origin === "column" || !taken.has(key) ? [key] : [origin, key];
       taken.add(key);
       return { origin, key, path, value: getKey(map, key) ?? null };
     }),

@@ -1,6 +1,6 @@
-import { measureOf } from "../../aggregate/figures.ts";
 import { parseField } from "../../language/parse-fields.ts";
 import { readField } from "../../language/resolve.ts";
+import { numberOf } from "../../language/stages/values.ts";
 import { hashText } from "../../model/hash.ts";
 import { valueToText } from "../../model/json.ts";
 import { isErrorLevel } from "../../model/levels.ts";
@@ -21,7 +21,7 @@ export function createSampler({ percent, traceField, slow }: Sampling): (row: Ro
   };
   return (row) => {
     if (isErrorLevel(row.severity)) return true;
-    if (slowField && measureOf(readField(row, slowField)) > slow.over) return true;
+    if (slowField && numberOf(readField(row, slowField)) > slow.over) return true;
     // The row's line number stands in for a missing id, so that identical lines are not all kept or all dropped.
     return hashText(traceOf(row) ?? `${row.time} ${row.ref} ${row.text}`) / 2 ** 32 < percent / 100;
   };

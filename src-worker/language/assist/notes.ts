@@ -1,11 +1,15 @@
 import { type Diagnostic, LanguageError, type TextSpan } from "../../model/errors.ts";
 import { ROW_COLUMNS } from "../../model/row.ts";
 import type { Field } from "../../model/syntax.ts";
-import { type Fix, replaceWith } from "../faults.ts";
+import { type Fix, faultOf, insertAt, nearest, replaceWith } from "../faults.ts";
 import type { Subject } from "../grammar/tokenizer.ts";
 import { linkOf } from "../modifiers/link.ts";
+import { MODIFIER_NAMES } from "../modifiers/table.ts";
 import { parseFields } from "../parse-fields.ts";
-import { parseQuery } from "../parse-query.ts";
+import { parsePlan } from "../stages/parse-plan.ts";
+import { scopeOf, splitStages, withWheres } from "../stages/plan.ts";
+import { pipesIn, splitPlan } from "../stages/split.ts";
+import { STAGES } from "../stages/vocabulary.ts";
 import { type Leaf, leavesOf } from "../walk.ts";
 import { adviceOn, searchAsText } from "./advice.ts";
 
@@ -59,8 +63,41 @@ function notesOnFields(fields: Field[]): Diagnostic[] {
 /** More would not be read, and a pasted list can repeat one slip a thousand times. */
 const MAX_REMARKS = 10;
 
-function notesOnTerms({ text, columns }: Subject, isField: (name: string) => boolean): Diagnostic[] {
-  const leaves = leavesOf(parseQuery(text, columns)).map(({ leaf }) => leaf);
+/** The terms of the filter, and of each `where` on rows. */
+function termsIn({ text, columns }: Subject): Leaf[] {
+  const { filter, stages } = parsePlan(text, columns);
+  return leavesOf(withWheres(filter, splitStages(stages).rowStages)).map(({ leaf }) => leaf);
+}
+
+/** A stage with no `|` before it, or with a slip in its name, is valid as words to search for. */
+function stageReadAsText({ text, columns }: Subject): Diagnostic[] {
+  const filter = text.slice(0, splitPlan(text).filterEnd);
+  const [, space = "", first = ""] = /^(\s*)(stats|timechart)\s+\w+[\s(]/i.exec(filter) ?? [];
+  if (first && !faultOf(() => parsePlan(`|${text}`, columns))) {
+    const message = `This is searched for as text. A stage has a "|" before it`;
+    return [
+      {
+        from: space.length,
+        to: space.length + first.length,
+        level: "warning",
+        message,
+        fix: insertAt(space.length, "| "),
+      },
+    ];
+  }
+  return pipesIn(filter).flatMap(({ from, word }): Diagnostic[] => {
+    const guess =
+      /^[a-z]{4,}$/.test(word.text) && !/\S/.test(text[from - 1] ?? "") && nearest(word.text, Object.keys(STAGES));
+    if (!guess || MODIFIER_NAMES.has(word.text) || guess[0] !== word.text[0] || guess === word.text) return [];
+    const message = `There is no stage "${word.text}", so this is searched for as text. Did you mean "${guess}"?`;
+    return [{ from, to: word.to, level: "warning", message, fix: replaceWith(word, guess) }];
+  });
+}
+
+function notesOnTerms(subject: Subject, isField: (name: string) => boolean): Diagnostic[] {
+  const { text, columns } = subject;
+  const leaves = termsIn(subject);
+  const ends = [...splitPlan(text).segments.map(({ from }) => from), text.length];
   const adjoin = (first?: Leaf, second?: Leaf): boolean =>
     first !== undefined &&
     second !== undefined &&
@@ -72,7 +109,10 @@ function notesOnTerms({ text, columns }: Subject, isField: (name: string) => boo
     const advice = adviceOn({
       leaf,
       written: text.slice(leaf.span.from, leaf.span.to),
-      rest: text.slice(leaf.span.from),
+      rest: text.slice(
+        leaf.span.from,
+        ends.find((end) => end >= leaf.span.to),
+      ),
       before: adjoin(leaves[at - 1], leaf) ? leaves[at - 1] : undefined,
       after: adjoin(leaf, leaves[at + 1]) ? leaves[at + 1] : undefined,
       columns,
@@ -97,9 +137,15 @@ export function dependsOnNames(subject: Subject): boolean {
 export function review({ text, language, columns }: Subject, names: readonly string[] = []): Diagnostic[] {
   try {
     if (language === "Fields") return notesOnFields(parseFields(text));
-    const known = new Set([...ROW_COLUMNS, ...columns, ...names]);
+    const known = new Set([
+      ...ROW_COLUMNS,
+      ...columns,
+      ...names,
+      ...scopeOf(splitStages(parsePlan(text, columns).stages).rowStages).names,
+    ]);
     const onTerms = notesOnTerms({ text, language, columns }, (name) => known.has(name));
-    return [...slipsIn(text), ...onTerms];
+    const asText = stageReadAsText({ text, language, columns });
+    return asText.length > 0 ? asText.slice(0, 1) : [...slipsIn(text.slice(0, splitPlan(text).filterEnd)), ...onTerms];
   } catch (error) {
     if (error instanceof LanguageError) return [error.diagnostic];
     throw error;
@@ -107,8 +153,9 @@ export function review({ text, language, columns }: Subject, names: readonly str
 }
 
 /** An unknown name in `session has expired` is more likely prose than a slip, so the fix searches for the words. */
-export function withTextSearchFix(unknownName: Diagnostic, { text, columns }: Subject): Diagnostic {
-  const span = leavesOf(parseQuery(text, columns)).find(({ leaf }) => leaf.span.from === unknownName.from)?.leaf.span;
+export function withTextSearchFix(unknownName: Diagnostic, subject: Subject): Diagnostic {
+  const { text } = subject;
+  const span = termsIn(subject).find((leaf) => leaf.span.from === unknownName.from)?.span;
   if (!span || unknownName.to === span.to) return unknownName;
   const written = text.slice(span.from, span.to);
   const isProse = /^\p{L}+[\p{Ll}\s]+$/u.test(written);

@@ -27,13 +27,15 @@ function copyNode(cursor: TreeCursor, text: string, groups: number): Syntax {
   return { name, from, to, text: text.slice(from, to), children };
 }
 
+export function checkLength(text: string, what: "query" | "field list"): void {
+  if (text.length <= MAX_TEXT_BYTES && encodeText(text).length <= MAX_TEXT_BYTES) return;
+  fail({ from: 0, to: text.length }, `The ${what} is longer than the length limit of ${MAX_TEXT_BYTES / 1024} KB`);
+}
+
 /** Any text within the limits has a tree, however broken it is. */
 export function syntaxTree(subject: Subject): Syntax {
   const { text, language } = subject;
-  if (text.length > MAX_TEXT_BYTES || encodeText(text).length > MAX_TEXT_BYTES) {
-    const what = language === "Query" ? "query" : "field list";
-    fail({ from: 0, to: text.length }, `The ${what} is longer than the length limit of ${MAX_TEXT_BYTES / 1024} KB`);
-  }
+  checkLength(text, language === "Query" ? "query" : "field list");
   const contextTracker = new ContextTracker({ start: subject, strict: false });
   return copyNode(parser.configure({ top: language, contextTracker }).parse(text).cursor(), text, 0);
 }

@@ -1,32 +1,22 @@
-import { foldCase } from "../language/text-search.ts";
-import type { BucketCounts, ValueCounts } from "../model/dataset.ts";
+import { compareKeys } from "../language/stages/values.ts";
+import type { BucketCounts } from "../model/dataset.ts";
 import { pace } from "../model/pace.ts";
 import type { ColumnReader } from "../search/columns.ts";
-import { type ChunkMatches, countOf } from "../search/matches.ts";
+import type { ChunkMatches } from "../search/matches.ts";
 import { partitionPoint } from "../store/arrays.ts";
-import { Groups, largest } from "./groups.ts";
+import { firstOf, KeyIndex, type Room } from "./groups.ts";
+
+/** The histogram. It is drawn again for each key that is typed, so it counts straight from the masks. */
 
 /** The bucket that holds `ms`: -1 before the first edge, and the last edge's index from there on. */
 export function bucketOf(edgesMs: readonly number[], ms: number): number {
   return partitionPoint(0, edgesMs.length, (index) => edgesMs[index]! <= ms) - 1;
 }
 
-export async function countValues(
-  matches: readonly ChunkMatches[],
-  read: ColumnReader,
-  limit: number,
-  containing: string,
-  signal: AbortSignal,
-): Promise<ValueCounts> {
-  const groups = new Groups();
-  for (const found of matches) {
-    groups.add(found, read(found.chunk));
-    await pace(signal);
-  }
-  const needle = foldCase(containing);
-  const wanted = groups.all().filter(({ text }) => needle === "" || foldCase(text ?? "").includes(needle));
-  const top = largest(wanted, limit).map(({ value, count }) => ({ value, count }));
-  return { top, other: top.reduce((rest, { count }) => rest - count, countOf(matches)) };
+function countCodes(mask: Uint8Array, codes: Uint16Array, size: number): Int32Array {
+  const counts = new Int32Array(size);
+  for (let row = 0, { length } = mask; row < length; row++) counts[codes[row]!]! += mask[row]!;
+  return counts;
 }
 
 /** Adds each match to `counts[offsets[its code] + its bucket]`. */
@@ -59,19 +49,30 @@ export async function countBuckets(
   edgesMs: readonly number[],
   read: ColumnReader,
   limit: number,
+  room: Room,
   signal: AbortSignal,
 ): Promise<BucketCounts> {
-  const groups = new Groups();
+  const groups = new KeyIndex(room);
+  const totals: number[] = [];
   const grouped: { found: ChunkMatches; codes: Uint16Array; countByCode: Int32Array; groupByCode: Int32Array }[] = [];
   for (const found of matches) {
-    const column = read(found.chunk);
-    grouped.push({ found, codes: column.codes, ...groups.add(found, column) });
+    const { codes, size, valueAt } = read(found.chunk);
+    const countByCode = countCodes(found.mask, codes, size);
+    const groupByCode = countByCode.map((count, code) => {
+      if (count === 0) return 0;
+      const group = groups.idOf(valueAt(code));
+      totals[group] = (totals[group] ?? 0) + count;
+      return group;
+    });
+    grouped.push({ found, codes, countByCode, groupByCode });
     await pace(signal);
   }
-  const top = largest(groups.all(), limit);
+  const byText = (a: number, b: number): number =>
+    compareKeys(groups.sortableAt(a), groups.sortableAt(b), "largest, then text");
+  const top = firstOf(totals.length, limit, (a, b) => totals[b]! - totals[a]! || byText(a, b));
   const buckets = Math.max(0, edgesMs.length - 1);
-  const seriesByGroup = new Int32Array(groups.size).fill(top.length);
-  for (const [series, { index }] of top.entries()) seriesByGroup[index] = series;
+  const seriesByGroup = new Int32Array(totals.length).fill(top.length);
+  for (const [series, group] of top.entries()) seriesByGroup[group] = series;
   const counts = new Int32Array((top.length + 1) * buckets);
   for (const { found, codes, countByCode, groupByCode } of grouped) {
     const offsets = groupByCode.map((group) => seriesByGroup[group]! * buckets);
@@ -85,7 +86,7 @@ export async function countBuckets(
   }
   const countsOf = (series: number): number[] => [...counts.subarray(series * buckets, (series + 1) * buckets)];
   return {
-    groups: top.map(({ value }, series) => ({ value, counts: countsOf(series) })),
-    other: groups.size > top.length ? countsOf(top.length) : null,
+    groups: top.map((group, series) => ({ value: groups.values[group], counts: countsOf(series) })),
+    other: totals.length > top.length ? countsOf(top.length) : null,
   };
 }

@@ -1,0 +1,376 @@
+import { timeText } from "../language/stages/operations.ts";
+import { finite, isMissing, type Maybe, numberOf, timeOf } from "../language/stages/values.ts";
+import type { Aggregate } from "../model/plan.ts";
+import { joinNanos, type Nanos } from "../model/time.ts";
+import { type Column, constantColumn } from "../search/column.ts";
+import type { ColumnReader } from "../search/columns.ts";
+import { withRoom } from "../store/arrays.ts";
+import { type Chunk, NO_TIME, ROW_BITS } from "../store/chunk.ts";
+import { compareRows } from "../store/time-order.ts";
+import type { ColumnScope } from "./column-scope.ts";
+import { bytesOf, type ChunkGroups, identityOf, type Room } from "./groups.ts";
+
+/**
+ * One aggregate over all groups. `partial` looks at one chunk alone and gives plain data, so chunks can be taken in
+ * any order and anywhere. `merge` adds that to the totals: the chunk's group `i` is group `targets[i]` of `size`.
+ */
+export interface Accumulator<Partial = unknown> {
+  partial(chunk: Chunk, grouped: ChunkGroups): Partial;
+  merge(partial: Partial, targets: Int32Array, size: number): void;
+  /** For use once all is merged. */
+  figure(group: number): Maybe;
+  /** How many values were no number. */
+  skipped(): number;
+}
+
+/** `numberOf` gives neither infinity, so these can stand among its results. NaN is a value that is no number. */
+const ABSENT = Number.NEGATIVE_INFINITY;
+const UNREAD = Number.POSITIVE_INFINITY;
+/** By code. They last as long as their column stays cached. */
+const numbersByColumn = new WeakMap<Column, Float64Array>();
+
+/** Each match's number. */
+function numbersOf(column: Column, rows: Uint16Array): Float64Array {
+  const { codes, size, valueAt } = column;
+  const byCode = numbersByColumn.get(column) ?? new Float64Array(size).fill(UNREAD);
+  numbersByColumn.set(column, byCode);
+  const numbers = new Float64Array(rows.length);
+  for (let at = 0; at < rows.length; at++) {
+    const code = codes[rows[at]!]!;
+    if (byCode[code] === UNREAD) {
+      const value = valueAt(code);
+      byCode[code] = isMissing(value) ? ABSENT : numberOf(value);
+    }
+    numbers[at] = byCode[code]!;
+  }
+  return numbers;
+}
+
+/** For each match, 1 if it has a value. */
+function presenceOf({ codes, size, valueAt }: Column, rows: Uint16Array): Uint8Array {
+  const byCode = new Int8Array(size).fill(-1);
+  const present = new Uint8Array(rows.length);
+  for (let at = 0; at < rows.length; at++) {
+    const code = codes[rows[at]!]!;
+    if (byCode[code]! < 0) byCode[code] = Number(!isMissing(valueAt(code)));
+    present[at] = byCode[code]!;
+  }
+  return present;
+}
+
+/** A running sum for each group. */
+class Totals {
+  private sums: Float64Array = new Float64Array(0);
+
+  add(partial: Float64Array, targets: Int32Array, size: number): void {
+    const sums = withRoom(this.sums, size);
+    for (let group = 0; group < partial.length; group++) sums[targets[group]!]! += partial[group]!;
+    this.sums = sums;
+  }
+
+  at(group: number): number {
+    return this.sums[group] ?? 0;
+  }
+}
+
+function counter(read: ColumnReader): Accumulator<Float64Array> {
+  const totals = new Totals();
+  return {
+    partial(chunk, { rows, groups, size }) {
+      const present = presenceOf(read(chunk), rows);
+      const counts = new Float64Array(size);
+      for (let at = 0; at < rows.length; at++) counts[groups[at]!]! += present[at]!;
+      return counts;
+    },
+    merge: (counts, targets, size) => totals.add(counts, targets, size),
+    figure: (group) => totals.at(group),
+    skipped: () => 0,
+  };
+}
+
+function summer(
+  read: ColumnReader,
+  isMean: boolean,
+): Accumulator<{ sums: Float64Array; counts: Float64Array; skipped: number }> {
+  const totals = { sums: new Totals(), counts: new Totals(), skipped: 0 };
+  return {
+    partial(chunk, { rows, groups, size }) {
+      const numbers = numbersOf(read(chunk), rows);
+      const [sums, counts] = [new Float64Array(size), new Float64Array(size)];
+      let skipped = 0;
+      for (let at = 0; at < numbers.length; at++) {
+        const number = numbers[at]!;
+        if (number > ABSENT) {
+          sums[groups[at]!]! += number;
+          counts[groups[at]!]!++;
+        } else if (number !== ABSENT) skipped++;
+      }
+      return { sums, counts, skipped };
+    },
+    merge({ sums, counts, skipped }, targets, size) {
+      totals.sums.add(sums, targets, size);
+      totals.counts.add(counts, targets, size);
+      totals.skipped += skipped;
+    },
+    figure(group) {
+      const count = totals.counts.at(group);
+      return count === 0 ? undefined : finite(totals.sums.at(group) / (isMean ? count : 1));
+    },
+    skipped: () => totals.skipped,
+  };
+}
+
+interface Extremes {
+  numbers: (number | undefined)[];
+  times: (Nanos | undefined)[];
+  timeCounts: Float64Array;
+  /** Times among them. */
+  others: number;
+}
+
+/** The least or greatest of the rows' own times, compared as the store keeps them. */
+function extremeRowTimes({ timeMs, subMsNanos }: Chunk, { rows, groups, size }: ChunkGroups, sign: number): Extremes {
+  const best = new Int32Array(size).fill(-1);
+  const timeCounts = new Float64Array(size);
+  let others = 0;
+  for (let at = 0; at < rows.length; at++) {
+    const [row, group] = [rows[at]!, groups[at]!];
+    if (timeMs[row] === NO_TIME) continue;
+    const held = best[group]!;
+    if (held < 0 || (timeMs[row]! - timeMs[held]! || subMsNanos[row]! - subMsNanos[held]!) * sign > 0)
+      best[group] = row;
+    timeCounts[group]!++;
+    others++;
+  }
+  const times = Array.from(best, (row) => (row < 0 ? undefined : joinNanos(timeMs[row]!, subMsNanos[row])));
+  return { numbers: [], times, timeCounts, others };
+}
+
+/** `read` is undefined for the rows' own time. `sign` is 1 for the greatest. */
+function extremes(read: ColumnReader | undefined, sign: 1 | -1, timeZone: string): Accumulator<Extremes> {
+  const better = <T extends number | Nanos>(held: T | undefined, next: T | undefined): T | undefined =>
+    held === undefined || (next !== undefined && (sign > 0 ? next > held : next < held)) ? next : held;
+  const numbers: Extremes["numbers"] = [];
+  const times: Extremes["times"] = [];
+  const timeCounts = new Totals();
+  let others = 0;
+  return {
+    partial(chunk, grouped) {
+      if (!read) return extremeRowTimes(chunk, grouped, sign);
+      const { rows, groups, size } = grouped;
+      const column = read(chunk);
+      const values = numbersOf(column, rows);
+      const found: Extremes = {
+        numbers: new Array(size),
+        times: new Array(size),
+        timeCounts: new Float64Array(size),
+        others: 0,
+      };
+      for (let at = 0; at < rows.length; at++) {
+        const [number, group] = [values[at]!, groups[at]!];
+        if (number > ABSENT) found.numbers[group] = better(found.numbers[group], number);
+        else if (number !== ABSENT) {
+          const time = timeOf(column.valueAt(column.codes[rows[at]!]!), timeZone);
+          found.times[group] = better(found.times[group], time);
+          found.timeCounts[group]! += Number(time !== undefined);
+          found.others++;
+        }
+      }
+      return found;
+    },
+    merge(partial, targets, size) {
+      for (const [group, target] of targets.entries()) {
+        numbers[target] = better(numbers[target], partial.numbers[group]);
+        times[target] = better(times[target], partial.times[group]);
+      }
+      timeCounts.add(partial.timeCounts, targets, size);
+      others += partial.others;
+    },
+    figure(group) {
+      const [number, time] = [numbers[group], times[group]];
+      return number === undefined ? (time === undefined ? undefined : timeText(time)) : finite(number);
+    },
+    skipped: () =>
+      numbers.reduce<number>((left, one, group) => left - (one === undefined ? timeCounts.at(group) : 0), others),
+  };
+}
+
+/** Moves the value that sorting would put at `index` there, and gives it. */
+function select(values: Float64Array, index: number): number {
+  let [low, high] = [0, values.length - 1];
+  while (low < high) {
+    // A random pivot leaves no order of the input that is slow.
+    const pivot = values[low + Math.floor(Math.random() * (high - low + 1))]!;
+    let [left, right] = [low, high];
+    while (left <= right) {
+      while (values[left]! < pivot) left++;
+      while (values[right]! > pivot) right--;
+      if (left > right) break;
+      const swapped = values[left]!;
+      values[left++] = values[right]!;
+      values[right--] = swapped;
+    }
+    if (index <= right) high = right;
+    else if (index >= left) low = left;
+    else break;
+  }
+  return values[index]!;
+}
+
+/** Every number of every group, which all percentiles of one expression share. */
+class Spread {
+  skipped = 0;
+  private parts: { groups: Uint16Array; numbers: Float64Array; targets: Int32Array }[] = [];
+  private readonly counts = new Totals();
+  private size = 0;
+  private gathered: { numbers: Float64Array; ends: Uint32Array } | undefined;
+
+  merge(groups: Uint16Array, numbers: Float64Array, targets: Int32Array, size: number): void {
+    const counts = new Float64Array(targets.length);
+    for (let at = 0; at < numbers.length; at++) {
+      if (numbers[at]! > ABSENT) counts[groups[at]!]!++;
+      else if (numbers[at] !== ABSENT) this.skipped++;
+    }
+    this.counts.add(counts, targets, size);
+    this.parts.push({ groups, numbers, targets });
+    this.size = size;
+  }
+
+  percentile(group: number, percent: number): number | undefined {
+    const count = this.counts.at(group);
+    if (count === 0) return undefined;
+    this.gathered ??= this.gather();
+    const end = this.gathered.ends[group]!;
+    return finite(select(this.gathered.numbers.subarray(end - count, end), Math.floor((percent * count) / 100)));
+  }
+
+  /** Puts each group's numbers side by side. */
+  private gather(): NonNullable<Spread["gathered"]> {
+    const ends = new Uint32Array(this.size + 1);
+    for (let group = 0; group < this.size; group++) ends[group + 1] = ends[group]! + this.counts.at(group);
+    const all = new Float64Array(ends[this.size]!);
+    for (const { groups, numbers, targets } of this.parts) {
+      for (let at = 0; at < numbers.length; at++) {
+        if (numbers[at]! > ABSENT) all[ends[targets[groups[at]!]!]!++] = numbers[at]!;
+      }
+    }
+    this.parts = [];
+    return { numbers: all, ends };
+  }
+}
+
+/** Only the first percentile of an expression has `read`, and fills the spread. */
+function percentile(
+  spread: Spread,
+  percent: number,
+  read?: ColumnReader,
+): Accumulator<[Uint16Array, Float64Array] | undefined> {
+  return {
+    partial: (chunk, { rows, groups }) => read && [groups, numbersOf(read(chunk), rows)],
+    merge: (partial, targets, size) => partial && spread.merge(...partial, targets, size),
+    figure: (group) => spread.percentile(group, percent),
+    skipped: () => spread.skipped,
+  };
+}
+
+type Identity = ReturnType<typeof identityOf>;
+
+function distinct(read: ColumnReader, room: Room): Accumulator<{ groups: number[]; identities: Identity[] }> {
+  const sets: (Set<Identity> | undefined)[] = [];
+  let held = 0;
+  return {
+    partial(chunk, { rows, groups }) {
+      const { codes, size, valueAt } = read(chunk);
+      const lastGroup = new Int32Array(size).fill(-1);
+      const byCode = new Array<Identity>(size);
+      const found = { groups: [] as number[], identities: [] as Identity[] };
+      for (let at = 0; at < rows.length; at++) {
+        const code = codes[rows[at]!]!;
+        if (lastGroup[code] === groups[at]) continue;
+        if (lastGroup[code]! < 0) byCode[code] = identityOf(valueAt(code));
+        lastGroup[code] = groups[at]!;
+        if (byCode[code] === undefined) continue;
+        found.groups.push(groups[at]!);
+        found.identities.push(byCode[code]);
+      }
+      return found;
+    },
+    merge({ groups, identities }, targets) {
+      for (const [at, identity] of identities.entries()) {
+        const target = targets[groups[at]!]!;
+        sets[target] ??= new Set();
+        const { size } = sets[target];
+        if (sets[target].add(identity).size > size) room.take(bytesOf(identity), held++, "distinct value");
+      }
+    },
+    figure: (group) => sets[group]?.size ?? 0,
+    skipped: () => 0,
+  };
+}
+
+/** The value of each group's newest row that has one, or with a `sign` of -1 its oldest. */
+function byAge(read: ColumnReader, sign: 1 | -1, slots: readonly Chunk[]): Accumulator<{ id: number; value: Maybe }[]> {
+  const best: { id: number; value: Maybe }[] = [];
+  const beats = (id: number, held: number): boolean => held < 0 || compareRows(slots, id, held) * sign > 0;
+  return {
+    partial(chunk, { rows, groups, size }) {
+      const column = read(chunk);
+      const present = presenceOf(column, rows);
+      const base = chunk.slot * 2 ** ROW_BITS;
+      const ids = new Array<number>(size).fill(-1);
+      for (let at = 0; at < rows.length; at++) {
+        if (present[at] === 1 && beats(base + rows[at]!, ids[groups[at]!]!)) ids[groups[at]!] = base + rows[at]!;
+      }
+      return ids.map((id) => ({ id, value: id < 0 ? undefined : column.valueAt(column.codes[id - base]!) }));
+    },
+    merge(partial, targets) {
+      for (const [group, found] of partial.entries()) {
+        const held = best[targets[group]!];
+        if (!held || (found.id >= 0 && beats(found.id, held.id))) best[targets[group]!] = found;
+      }
+    },
+    figure: (group) => best[group]?.value,
+    skipped: () => 0,
+  };
+}
+
+/** `slots` has each chunk at its slot. */
+export function accumulatorsOf(
+  aggregates: readonly Aggregate[],
+  scope: ColumnScope,
+  slots: readonly Chunk[],
+  room: Room,
+): Accumulator[] {
+  const spreads = new Map<string, Spread>();
+  const accumulatorOf = (aggregate: Aggregate): Accumulator => {
+    if (aggregate.fn === "rows") return counter(() => constantColumn(true));
+    if (aggregate.fn === "count_if") return counter(scope.test(aggregate.test));
+    const read = scope.expr(aggregate.of);
+    switch (aggregate.fn) {
+      case "count":
+        return counter(read);
+      case "dc":
+        return distinct(read, room);
+      case "sum":
+      case "avg":
+        return summer(read, aggregate.fn === "avg");
+      case "min":
+      case "max":
+        return extremes(
+          scope.isRowTime(aggregate.of) ? undefined : read,
+          aggregate.fn === "max" ? 1 : -1,
+          scope.clock.timeZone,
+        );
+      case "first":
+      case "last":
+        return byAge(read, aggregate.fn === "last" ? 1 : -1, slots);
+      case "percentile": {
+        const argument = aggregate.text.slice(aggregate.text.indexOf("("));
+        const shared = spreads.get(argument);
+        if (!shared) spreads.set(argument, new Spread());
+        return percentile(spreads.get(argument)!, aggregate.percent, shared ? undefined : read);
+      }
+    }
+  };
+  return aggregates.map(accumulatorOf);
+}
