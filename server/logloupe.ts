@@ -3,11 +3,8 @@ import { Command, CommanderError } from "commander";
 import { version } from "../package.json";
 import { withoutControls } from "../src-worker/format/export.ts";
 import { UserError } from "../src-worker/model/errors.ts";
-import { registerAdmin } from "./commands/admin.ts";
-import { registerBackup } from "./commands/backup.ts";
-import { registerImport } from "./commands/import.ts";
+import { registerAdmin, registerBackup, registerImport, registerServe } from "./commands/gateway.ts";
 import { registerQuery } from "./commands/query.ts";
-import { registerServe } from "./commands/serve.ts";
 
 const EXIT_BAD_INPUT = 2;
 

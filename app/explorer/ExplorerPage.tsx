@@ -1,10 +1,32 @@
-import type { ReactElement } from "react";
+import { type ReactElement, type ReactNode, Suspense, useMemo } from "react";
 import { useParams } from "react-router";
+import type { SourceRecord } from "../../server/contract/records.ts";
+import type { Input } from "../../src-worker/engine/api.ts";
 import { useSource } from "../catalog/hooks.ts";
-import { InputGate } from "../catalog/InputGate.tsx";
+import { inputFor, useHeldInputs } from "../catalog/inputs.ts";
 import { explorerRoute } from "../shell/hosting.ts";
+import { lazyComponent } from "../shell/lazy-component.ts";
 import { ExplorerRoot } from "./ExplorerRoot.tsx";
 import { OpeningPage } from "./OpeningPage.tsx";
+
+const InputPrompt = lazyComponent(() => import("../catalog/InputPrompt.tsx"), "InputPrompt");
+
+interface Props {
+  record: SourceRecord;
+  children(input: Input): ReactNode;
+}
+
+/** Draws its children once the source can be read. Until then it is a whole page that asks for what is missing. */
+function InputGate({ record, children }: Props): ReactElement {
+  const held = useHeldInputs();
+  const input = useMemo(() => inputFor(record, held), [record, held]);
+  if (input) return <>{children(input)}</>;
+  return (
+    <Suspense>
+      <InputPrompt record={record} />
+    </Suspense>
+  );
+}
 
 export function ExplorerPage(): ReactElement {
   const { slug = "" } = useParams();

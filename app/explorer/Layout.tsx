@@ -1,19 +1,33 @@
 import { useDocumentTitle } from "@mantine/hooks";
 import { memo, type ReactElement, type ReactNode } from "react";
 import { ChartBand } from "./chart/ChartBand.tsx";
-import { OpenDialog } from "./dialogs/OpenDialog.tsx";
 import { LogsPane } from "./grid/LogsPane.tsx";
 import { usePageKeys } from "./keys.ts";
 import classes from "./Layout.module.css";
 import { onDemand } from "./on-demand.tsx";
-import { useExplorer, useSetting } from "./state/context.ts";
+import { useExplorer, useExplorerStore, useSetting } from "./state/context.ts";
 import type { Tab } from "./state/explorer-state.ts";
-import type { Explorer } from "./state/store.ts";
+import type { DialogName, Explorer } from "./state/store.ts";
 import { Failure, hasFailed } from "./status/Failure.tsx";
 import { StatusBar } from "./status/StatusBar.tsx";
 import { HeaderControls } from "./toolbar/HeaderControls.tsx";
 import { QueryRow } from "./toolbar/QueryRow.tsx";
 import { PANEL_ID, TabBar } from "./toolbar/TabBar.tsx";
+
+const DIALOGS: Record<DialogName, (props: { onClose(): void }) => ReactElement> = {
+  export: onDemand(() => import("./export/ExportDialog.tsx"), "ExportDialog"),
+  snapshot: onDemand(() => import("../snapshots/SnapshotDialog.tsx"), "SnapshotDialog"),
+  statements: onDemand(() => import("./dialogs/StatementsDialog.tsx"), "StatementsDialog"),
+  sampling: onDemand(() => import("./dialogs/SamplingDialog.tsx"), "SamplingDialog"),
+  keys: onDemand(() => import("./dialogs/KeysDialog.tsx"), "KeysDialog"),
+};
+
+function OpenDialog(): ReactElement | null {
+  const store = useExplorerStore();
+  const name = useExplorer(({ dialog }) => dialog);
+  const Dialog = name && DIALOGS[name];
+  return Dialog && <Dialog onClose={() => store.setState({ dialog: null })} />;
+}
 
 const DetailsPanel = onDemand(() => import("./details/DetailsPanel.tsx"), "DetailsPanel");
 const ContextPane = onDemand(() => import("./details/ContextPane.tsx"), "ContextPane");

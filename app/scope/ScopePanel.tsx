@@ -1,15 +1,38 @@
 import { Badge, Button, Checkbox, Group, Stack, Tabs, Text, TextInput } from "@mantine/core";
 import { useDebouncedValue } from "@mantine/hooks";
+import { type UseQueryResult, useQuery } from "@tanstack/react-query";
 import type { ReactElement } from "react";
 import type { SourceRecord } from "../../server/contract/records.ts";
+import { DEMO_IMAGES, DEMO_PROJECT } from "../../src-worker/feeds/demo/api.ts";
+import type { BrowseRequest, BrowseResult } from "../../src-worker/model/browse.ts";
 import type { ScopeChoice } from "../../src-worker/model/feed.ts";
 import type { ScopeLevel } from "../../src-worker/model/kinds/descriptor.ts";
 import { descriptorOf } from "../../src-worker/model/kinds/kinds.ts";
+import { catalog } from "../catalog/active-catalog.ts";
+import { DEMO_SLUG } from "../catalog/page-sources.ts";
 import { KINDS } from "../kinds/kinds.ts";
 import { ChoiceList } from "./ChoiceList.tsx";
 import { withChoice } from "./choices.ts";
 import { Matches, SELECTOR_PAUSE_MS } from "./Matches.tsx";
-import { useBrowse } from "./use-browse.ts";
+
+const DEMO_CONTAINERS: BrowseResult = {
+  items: Object.entries(DEMO_IMAGES).map(([value, detail]) => ({
+    value,
+    detail,
+    group: DEMO_PROJECT,
+    state: "running",
+  })),
+  notes: [],
+};
+
+/** What a saved source offers to pick from. Containers come and go, so each opening asks again. */
+function useBrowse(slug: string, request: BrowseRequest): UseQueryResult<BrowseResult> {
+  return useQuery({
+    queryKey: ["browse", slug, request],
+    queryFn: ({ signal }) => (slug === DEMO_SLUG ? DEMO_CONTAINERS : catalog.browseSource(slug, request, signal)),
+    staleTime: 0,
+  });
+}
 
 interface Props {
   record: SourceRecord;

@@ -6,8 +6,7 @@ import { COMMAND_LINE, recordEvent } from "../catalog/audit.ts";
 import { openCatalog } from "../catalog/catalog.ts";
 import { loadSettings } from "../settings/load.ts";
 import type { Flags } from "../settings/options.ts";
-import { hashPassword, passwordSchema, usernameSchema } from "./credentials.ts";
-import { makeAdmin } from "./first-admin.ts";
+import { hashPassword, makeAdmin, passwordSchema, usernameSchema } from "./credentials.ts";
 
 export async function runAdmin(name: string, flags: Flags & { passwordStdin?: boolean }): Promise<void> {
   const settings = await loadSettings(flags);

@@ -1,11 +1,33 @@
 import { applyModifiers } from "../language/modifiers/apply.ts";
-import { readPath } from "../language/resolve.ts";
+import { heldJson, readPath } from "../language/resolve.ts";
 import { stringifyJson } from "../model/json.ts";
 import type { Row } from "../model/row.ts";
 import type { Field, ModifierCall } from "../model/syntax.ts";
 import { isMap, type Value } from "../model/value.ts";
 import { languageOf } from "./cell/code.ts";
-import { layOutJson } from "./cell/layout-json.ts";
+
+const INDENT = "    ";
+const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|\{\s*\}|\[\s*\]|[{}[\],:]|\s+/g;
+
+/** Moves only the white space, so digits, escapes, key order and repeated keys stay as written. */
+function layOutJson(text: string): string {
+  if (!heldJson(text)) return text;
+  let depth = 0;
+  const newLine = (): string => `\n${INDENT.repeat(depth)}`;
+  return text.replace(TOKEN, (token) => {
+    if (token === ":") return ": ";
+    if (token === ",") return token + newLine();
+    if (token === "{" || token === "[") {
+      depth++;
+      return token + newLine();
+    }
+    if (token === "}" || token === "]") {
+      depth--;
+      return newLine() + token;
+    }
+    return token.startsWith('"') ? token : token.replace(/\s+/, "");
+  });
+}
 
 async function layOut(value: Value | undefined, [named]: ModifierCall["args"]): Promise<Value | undefined> {
   if (Array.isArray(value) || isMap(value)) return named === "sql" ? value : layOutJson(stringifyJson(value));

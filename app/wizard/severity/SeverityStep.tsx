@@ -1,21 +1,43 @@
 import { Anchor, Box, Button, Text } from "@mantine/core";
+import { keepPreviousData, type UseQueryResult, useQuery } from "@tanstack/react-query";
 import { type ReactElement, useState } from "react";
 import type { ExtractRule, SeverityRules } from "../../../src-worker/model/source/severity-rules.ts";
+import type { Source } from "../../../src-worker/model/source/source.ts";
 import { ErrorNotice } from "../../shell/ErrorNotice.tsx";
 import { Loading } from "../../shell/Page.tsx";
-import type { PatternLimits } from "../problems.ts";
+import { extractProblem, type PatternLimits, remapProblem } from "../problems.ts";
 import { ruleId } from "../rule-id.ts";
 import type { StepProps } from "../step-props.ts";
 import type { Sample } from "../use-sample.ts";
+import { workbench } from "../workbench.ts";
 import { LevelSummary } from "./LevelSummary.tsx";
 import classes from "./Preview.module.css";
 import { PreviewTable, type TextSelection } from "./PreviewTable.tsx";
 import { Proposal } from "./Proposal.tsx";
-import { type LineFilter, passes } from "./preview.ts";
+import { type LineFilter, type PreviewLine, passes } from "./preview.ts";
 import { RulesPanel } from "./RulesPanel.tsx";
 import { SampleControls } from "./SampleControls.tsx";
 import { SuggestButton } from "./SuggestButton.tsx";
-import { usePreview } from "./use-preview.ts";
+
+/** Runs the rules over the lines. A rule that is half typed or has run away is left out, so the others still show. */
+function usePreview(draft: Source, lines: string[], limits: PatternLimits): UseQueryResult<PreviewLine[]> {
+  const extract = draft.severity_rules.extract.filter((rule) => !extractProblem(rule, limits));
+  const remap = draft.severity_rules.remap.filter((rule) => !remapProblem(rule, limits));
+  const ids = { extract: extract.map(ruleId), remap: remap.map(ruleId) };
+  return useQuery({
+    queryKey: ["severity-preview", extract, remap, ids, draft.operators, ruleId(lines)],
+    queryFn: async () => {
+      const traces = await workbench.previewSeverity({ ...draft, severity_rules: { extract, remap } }, lines);
+      return traces.map((trace, index) => ({
+        ...trace,
+        index,
+        ruleIds: { extract: ids.extract[trace.extractRule ?? -1], remap: ids.remap[trace.remapRule ?? -1] },
+      }));
+    },
+    placeholderData: keepPreviousData,
+    gcTime: 0,
+  });
+}
 
 function NoLines({ sample }: { sample: Sample }): ReactElement {
   if (sample.loading) return <Loading label="Fetching recent lines" />;

@@ -1,7 +1,6 @@
 import { createHash, timingSafeEqual } from "node:crypto";
 import * as z from "zod";
-import { hashPassword, passwordSchema, usernameSchema } from "../../accounts/credentials.ts";
-import { makeAdmin } from "../../accounts/first-admin.ts";
+import { hashPassword, makeAdmin, passwordSchema, usernameSchema } from "../../accounts/credentials.ts";
 import { accountsOf, countAttempt, finishProviderSignIn, signInWithPassword } from "../../accounts/sign-in.ts";
 import { hasAdmin } from "../../catalog/users.ts";
 import { PROVIDERS, signInOptionsSchema } from "../../contract/roles.ts";

@@ -1,7 +1,18 @@
 import { encodeText } from "../../model/entries.ts";
-import { type GroupedCounts, pointsOf } from "./counts.ts";
-import { dynatraceWriter } from "./dynatrace.ts";
+import { type GroupedCounts, METRIC_NAME, type MetricsWriter, pointsOf } from "./counts.ts";
 import { otlpWriter } from "./otlp.ts";
+
+const dynatraceWriter: MetricsWriter = {
+  prefix: "",
+  separator: "\n",
+  suffix: "",
+  maxPoints: 1000,
+  maxBytes: 1_000_000,
+  point: ({ dimensions, endMs, count }) => {
+    const pairs = dimensions.map(([key, value]) => `${key}=${value.replace(/[ ,="\\]/g, "\\$&")}`);
+    return `${METRIC_NAME},${pairs.join(",")} count,delta=${count} ${endMs}`;
+  },
+};
 
 const WRITERS = { otlp: otlpWriter, dynatrace: dynatraceWriter };
 
