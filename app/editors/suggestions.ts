@@ -1,4 +1,7 @@
 import type { FieldInfo, View } from "../../src-worker/engine/api.ts";
+import { scopeAfterText } from "../../src-worker/language/assist/stage-pieces.ts";
+import { printPath } from "../../src-worker/language/print.ts";
+import { OPEN_SCOPE, type Scope } from "../../src-worker/language/stages/plan.ts";
 import { ROW_COLUMNS } from "../../src-worker/model/row.ts";
 import type { ColumnSettings, Source } from "../../src-worker/model/source/source.ts";
 import { queryClient } from "../catalog/query-client.ts";
@@ -33,18 +36,28 @@ function ask<T>(source: Source, view: View, key: string[], fetch: (signal: Abort
     .catch(() => []);
 }
 
-/** The columns and the keys found in the time range, whatever is typed so far. */
-export async function suggestNames({
-  source,
-  columns,
-  view,
-}: EditorProps): Promise<Pick<FieldInfo, "name" | "type">[]> {
+/** What the query in force makes, which the fields box can name. */
+export function madeByView({ view, columns }: EditorProps): Scope {
+  return { names: scopeAfterText(view?.query ?? "", columns).names };
+}
+
+/** What stages made, then the columns and the keys found in the time range, whatever is typed so far. */
+export async function suggestNames(
+  { source, columns, view }: EditorProps,
+  scope = OPEN_SCOPE,
+): Promise<{ name: string; type: FieldInfo["type"] | "made" }[]> {
+  // A column such as `sum(ms)` is named as it was written.
+  const made = scope.names.map((name) => ({
+    name: /^[\w.]+(?:[(|].*)?$/.test(name) ? name : printPath([name]),
+    type: "made" as const,
+  }));
+  if (scope.closedBy) return made;
   const found = view
     ? await ask(source, view, ["names"], (signal) => engine.fields({ ...view, query: "" }, signal))
     : [];
   const names =
     found.length > 0 ? found : [...ROW_COLUMNS, ...columns].map((name) => ({ name, type: "text" as const }));
-  return names.filter(({ name }) => allows(source, name, "suggest"));
+  return [...made, ...names.filter(({ name }) => allows(source, name, "suggest") && !scope.names.includes(name))];
 }
 
 /** The commonest values of a field that contain `typed`, among the rows that `query` matches. */

@@ -5,7 +5,7 @@ import type { Diagnostic } from "../../src-worker/model/errors.ts";
 import { can } from "../../src-worker/model/kinds/kinds.ts";
 import { engine, useEngineStatus } from "../engine/client.ts";
 import { type LanguageEditorProps, subjectOf } from "./props.ts";
-import { suggestNames } from "./suggestions.ts";
+import { madeByView, suggestNames } from "./suggestions.ts";
 
 /** Nearly every query is wrong halfway through, so remarks wait for a pause in the typing. */
 const PAUSE_MS = 400;
@@ -18,7 +18,7 @@ async function diagnose(props: LanguageEditorProps, hasRows: boolean, signal: Ab
   const isQuery = props.language === "Query";
   // A source that fails is reported by the explorer.
   const unknown = await engine
-    .unknownNames(props.view.range, isQuery ? "query" : "fields", subject.text, signal)
+    .unknownNames(props.view.range, isQuery ? "query" : "fields", subject.text, signal, madeByView(props).names)
     .catch(() => []);
   if (!isQuery) return [...unknown, ...local];
   // The notes that need names are not worth a query to a table.
@@ -38,7 +38,7 @@ export function useDiagnostics(props: LanguageEditorProps): { diagnostics: Diagn
   const hasRows = view !== null && phase !== "loading";
 
   const { data } = useQuery({
-    queryKey: ["editor", source.slug, "review", language, settled, columns, hasRows, rows > 0],
+    queryKey: ["editor", source.slug, "review", language, settled, columns, hasRows, rows > 0, madeByView(props)],
     queryFn: async ({ signal }) => ({
       text: settled,
       found: await diagnose({ ...props, value: settled }, hasRows, signal),

@@ -12,7 +12,7 @@ interface Wording {
 export const WORDING: Readonly<Record<Language, Wording>> = {
   Query: {
     Icon: IconSearch,
-    placeholder: "Search text, or filter: severity >= warn",
+    placeholder: "Search text, filter or count: severity >= warn | top service",
     history: "Recent searches",
     help: "Search syntax",
   },

@@ -1,16 +1,19 @@
 import { type Completion, type CompletionContext, type CompletionResult, snippet } from "@codemirror/autocomplete";
-import { type Place, placeAt } from "../../../src-worker/language/assist/place.ts";
+import { type PlaceInQuery, placeAt } from "../../../src-worker/language/assist/place.ts";
 import { faultOf } from "../../../src-worker/language/faults.ts";
 import { MODIFIER_NAMES, MODIFIERS, signatureOf } from "../../../src-worker/language/modifiers/table.ts";
 import { OPERATORS } from "../../../src-worker/language/operators.ts";
 import { parseQuery } from "../../../src-worker/language/parse-query.ts";
 import { isColumnPath, splitPath } from "../../../src-worker/language/paths.ts";
+import { parsePlan } from "../../../src-worker/language/stages/parse-plan.ts";
+import { splitPlan } from "../../../src-worker/language/stages/split.ts";
+import { AGGREGATES, FUNCTIONS, STAGES, type Word } from "../../../src-worker/language/stages/vocabulary.ts";
 import { quote } from "../../../src-worker/language/strings.ts";
 import { CALENDAR_UNITS, TIME_CALLS } from "../../../src-worker/language/time-literal.ts";
 import { type LanguageEditorProps, subjectOf } from "../props.ts";
-import { suggestNames, suggestValues } from "../suggestions.ts";
+import { madeByView, suggestNames, suggestValues } from "../suggestions.ts";
 
-type PlaceOf<Kind> = Extract<Place, { kind: Kind }>;
+type PlaceOf<Kind> = Extract<PlaceInQuery, { kind: Kind }>;
 type Offer = Omit<CompletionResult, "from"> & { from?: number };
 
 /** Accepting a completion of this type opens the list of what can follow it. */
@@ -35,7 +38,7 @@ function operators(): Completion[] {
   );
 }
 
-function modifiers({ language }: LanguageEditorProps): Completion[] {
+function modifiers({ language }: PlaceInQuery): Completion[] {
   return Object.entries(MODIFIERS)
     .filter(([, { apply }]) => apply || language === "Fields")
     .map(([label, { parameters, summary }]) => ({
@@ -44,6 +47,50 @@ function modifiers({ language }: LanguageEditorProps): Completion[] {
       detail: summary,
       apply: parameters.some(({ optional }) => !optional) ? snippet(`${label}(${CURSOR})`) : label,
     }));
+}
+
+function stages(): Completion[] {
+  return Object.entries(STAGES).map(([label, { summary, usage }]) => ({
+    label,
+    detail: summary,
+    info: usage,
+    apply: `${label} `,
+    type: LEADS_ON,
+  }));
+}
+
+function calls(words: Readonly<Record<string, Word>>): Completion[] {
+  return Object.entries(words).map(([label, { summary, usage }]) => {
+    const isWhole = usage === `${label}()`;
+    return {
+      label,
+      displayLabel: usage,
+      detail: summary,
+      apply: isWhole ? usage : snippet(`${label}(${CURSOR})`),
+      type: isWhole ? undefined : LEADS_ON,
+    };
+  });
+}
+
+async function offerInStage(
+  place: PlaceOf<"in a stage">,
+  props: LanguageEditorProps,
+  context: CompletionContext,
+): Promise<Offer> {
+  const { aggregates, functions, names, words = [], scope } = place;
+  const before = context.state.sliceDoc(place.from - 1, place.from);
+  // A word straight after a bracket or a comma would have no space before it.
+  if (before === ")" || (before === "," && place.from === context.pos && !context.explicit)) return { options: [] };
+  const fields = names ? await suggestNames(props, scope) : [];
+  return {
+    options: [
+      ...(aggregates ? calls(AGGREGATES) : []),
+      ...fields.map(({ name, type }) => ({ label: name, detail: name === "time" ? undefined : type })),
+      ...(functions ? calls(functions === "all" ? FUNCTIONS : { bin: FUNCTIONS.bin }) : []),
+      ...words.map((label) => ({ label, apply: label.endsWith("=") ? label : `${label} `, type: LEADS_ON })),
+    ],
+    getMatch: (_option, matched = []) => matched,
+  };
 }
 
 function argumentWords({ callee, index }: PlaceOf<"argument">): readonly string[] {
@@ -62,7 +109,7 @@ async function offerTerm(
   const typed = context.state.sliceDoc(place.from, context.pos);
   const wanted = context.explicit || typed !== "";
   if (!wanted && !subject) return { options: [] };
-  const names = await suggestNames(props);
+  const names = await suggestNames(props, props.language === "Query" ? place.scope : madeByView(props));
   if (
     subject &&
     (isColumnPath(splitPath(subject.path), props.columns) || names.some(({ name }) => name === subject.path))
@@ -76,7 +123,7 @@ async function offerTerm(
       .map(({ name }) => name)
       .join() === typed;
   if (!wanted || (isComplete && !context.explicit)) return { options: [] };
-  const isQuery = props.language === "Query";
+  const isQuery = place.language === "Query";
   if (!isQuery && continues) return { options: [{ label: "as", apply: "as ", detail: "names the column" }] };
   const keywords = isQuery ? [...(continues ? ["and", "or"] : []), "not"] : [];
   return {
@@ -91,21 +138,28 @@ async function offerTerm(
   };
 }
 
-/** The terms before a condition, when they all have to hold, so that the counts are those that a choice would give. */
+/**
+ * The terms before a condition, when they all have to hold, so that the counts are those that a choice would give.
+ * In a stage, all that comes before that stage.
+ */
 function narrowingBefore(text: string, columns: string[]): string {
+  const stage = splitPlan(text).segments.at(-1);
+  if (stage) return faultOf(() => parsePlan(text.slice(0, stage.from), columns)) ? "" : text.slice(0, stage.from);
   const before = text.replace(/\s(?:and|&&)\s*$/i, "");
   return faultOf(() => parseQuery(before, columns)) || parseQuery(before, columns).type === "or" ? "" : before;
 }
 
 async function offerValue(
-  { field, operator, from }: PlaceOf<"value">,
+  { field, operator, from, scope }: PlaceOf<"value">,
   props: LanguageEditorProps,
   context: CompletionContext,
 ): Promise<Offer> {
   if (field.text === "time")
     return { options: TIME_CALLS.map(({ example, summary }) => ({ label: example, detail: summary })) };
   const takesRegex = operator.test.type === "match" && ["~", "regex"].includes(operator.test.operator);
-  if (takesRegex || FREE_TEXT.has(field.text)) return { options: [] };
+  // The cells of a grouped result are not among the rows that values are counted in.
+  const isGrouped = scope.closedBy !== undefined && scope.closedBy !== "fields";
+  if (takesRegex || isGrouped || FREE_TEXT.has(field.text)) return { options: [] };
 
   const typed = context.state.sliceDoc(from, context.pos).replace(/^["']/, "");
   const values = await suggestValues(
@@ -129,8 +183,11 @@ export async function complete(
   let offer: Offer;
   if (place.kind === "term") offer = await offerTerm(place, props, context);
   else if (place.kind === "value") offer = await offerValue(place, props, context);
-  else if (place.kind === "modifier")
-    offer = { options: modifiers(props), getMatch: (_option, matched = []) => matched };
-  else offer = { options: argumentWords(place).map((label) => ({ label })) };
+  else if (place.kind === "in a stage") offer = await offerInStage(place, props, context);
+  else if (place.kind === "stage") offer = { options: stages() };
+  else if (place.kind === "modifier") {
+    const options = [...modifiers(place), ...(props.language === "Query" ? stages() : [])];
+    offer = { options, getMatch: (_option, matched = []) => matched };
+  } else offer = { options: argumentWords(place).map((label) => ({ label })) };
   return { from: place.from, to: place.to, ...offer, options: inOrder(offer.options) };
 }

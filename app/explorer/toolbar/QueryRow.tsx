@@ -1,6 +1,7 @@
 import { Button, TextInput } from "@mantine/core";
 import { IconSql } from "@tabler/icons-react";
 import { type ReactElement, useState } from "react";
+import { endsInHalfAStage } from "../../../src-worker/language/assist/stage-pieces.ts";
 import { faultOf } from "../../../src-worker/language/faults.ts";
 import { parseFields } from "../../../src-worker/language/parse-fields.ts";
 import { parsePlan } from "../../../src-worker/language/stages/parse-plan.ts";
@@ -58,7 +59,9 @@ export function QueryRow(): ReactElement {
           value={query}
           onChange={(text) => {
             const before = store.getState().state.query;
-            const next = isTable ? before : queryWhileTyping(text, before, isQuery);
+            const next = isTable
+              ? before
+              : queryWhileTyping(text, before, (one) => isQuery(one) && !endsInHalfAStage(one));
             setQuery(text, next);
             if (next !== before) update({ query: next }, "typing");
           }}

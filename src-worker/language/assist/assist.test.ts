@@ -2,10 +2,12 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { applyFix } from "../faults.ts";
 import { typedText } from "../testing/arbitraries.ts";
+import { planText } from "../testing/plans.ts";
 import { rolesIn } from "./colors.ts";
 import { EXAMPLES } from "./examples.ts";
 import { review, withTextSearchFix } from "./notes.ts";
 import { placeAt } from "./place.ts";
+import { endsInHalfAStage } from "./stage-pieces.ts";
 
 const subject = (text, language = "Query") => ({ text, language, columns: ["file"] });
 
@@ -21,6 +23,20 @@ test.each([
   ["a not in [1, ^]", "Query", "", { kind: "value", operator: { negated: true } }],
   ["a contains ", "Query", "", { kind: "value" }],
   ["time > startOf(w", "Query", "w", { kind: "argument", callee: "startOf", index: 0 }],
+  ["a = 1 | ", "Query", "", { kind: "stage" }],
+  ["| top a | so^rt x", "Query", "sort", { kind: "stage" }],
+  ["sta^ | top a", "Query", "sta", { kind: "term" }],
+  ["| stats ", "Query", "", { aggregates: true }],
+  ["| timechart span=5m p", "Query", "p", { aggregates: true, words: [] }],
+  ["| stats count() ", "Query", "", { words: ["by", "as"] }],
+  ["| stats sum(by^)", "Query", "by", { names: true }],
+  ["| stats count() by a, s", "Query", "s", { names: true, functions: "bin" }],
+  ["| stats count() by a|up", "Query", "up", { kind: "modifier" }],
+  ["| top 5 ", "Query", "", { names: true }],
+  ["| stats count_if(a = ", "Query", "", { kind: "value", field: { text: "a" } }],
+  ['| parse "<p>" | eval a = 1, b = 2 * ', "Query", "", { functions: "all", scope: { names: ["p", "a"] } }],
+  ["| top a | where c", "Query", "c", { kind: "term", scope: { names: ["a", "count", "percent"], closedBy: "top" } }],
+  ["| fields a ", "Query", "", { kind: "term", language: "Fields", continues: true }],
   ["time, me^ss, b", "Fields", "mess", { kind: "term", continues: false }],
   ["a ", "Fields", "", { kind: "term", continues: true }],
   ["a as b|", "Fields", "", { kind: "modifier" }],
@@ -37,6 +53,10 @@ test.each([
   [
     "(file) or not a|len > 1 x",
     "(:operator file:field ):operator or:keyword not:keyword a:field |:operator len:function >:keyword 1:constant",
+  ],
+  [
+    "x | stats p95(ms) by a|lower | where b > 1",
+    "|:operator stats:keyword p95:function (:operator ms:field ):operator by:keyword a:field |:operator lower:function |:operator where:keyword b:field >:keyword 1:constant",
   ],
   ['a = "b', 'a:field =:keyword "b:string'],
 ])("the colours of %s", (text, expected) => {
@@ -141,13 +161,36 @@ test("the help's examples draw no remark", () => {
 
 test("any text has colours in order, and a place that holds the cursor", () => {
   fc.assert(
-    fc.property(typedText, fc.constantFrom("Query", "Fields"), fc.nat(), (text, language, offset) => {
-      const edges = rolesIn(subject(text, language)).flatMap(({ from, to }) => [from, to - 0.5]);
-      expect(edges).toEqual(edges.toSorted((a, b) => a - b));
-      const cursor = offset % (text.length + 1);
-      const { from, to } = placeAt(subject(text, language), cursor) ?? { from: cursor, to: cursor };
-      expect(from <= cursor && cursor <= to && to <= text.length).toBe(true);
-    }),
+    fc.property(
+      fc.oneof(typedText, typedText, planText),
+      fc.constantFrom("Query", "Fields"),
+      fc.nat(),
+      (text, language, offset) => {
+        const edges = rolesIn(subject(text, language)).flatMap(({ from, to }) => [from, to - 0.5]);
+        expect(edges).toEqual(edges.toSorted((a, b) => a - b));
+        const cursor = offset % (text.length + 1);
+        const { from, to } = placeAt(subject(text, language), cursor) ?? { from: cursor, to: cursor };
+        expect(from <= cursor && cursor <= to && to <= text.length).toBe(true);
+      },
+    ),
     { numRuns: 1000 },
   );
+});
+
+test.each([
+  ["stats count() by a", "| stats count() by a"],
+  ["a | haed 3", "a | head 3"],
+])("%s is words, and is offered as %s", (text, mended) => {
+  const [note] = review(subject(text));
+  expect([note.level, applyFix(text, note.fix)]).toEqual(["warning", mended]);
+});
+
+test("half the name of a stage is not yet a search", () => {
+  expect(["a |", "a | sta", "a | top", "a|s", "a | x"].map(endsInHalfAStage)).toEqual([
+    true,
+    true,
+    false,
+    false,
+    false,
+  ]);
 });

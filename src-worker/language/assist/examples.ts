@@ -31,6 +31,13 @@ export const EXAMPLES: Readonly<Record<Subject["language"], Examples>> = {
       ["time > ago(15m)", "also now(), today(), startOf(week)"],
       ['time < "2026-01-15 09:30"', "in the page's time zone"],
     ],
+    "Count, chart and reshape": [
+      ["severity >= error | top service", "the commonest values"],
+      ["| stats count(), p95(duration_ms) by service", "also sum, avg, min, max, dc"],
+      ["| timechart count() by severity", "a chart over time"],
+      ["| sort -duration_ms | head 20", "the slowest rows"],
+      ['| parse "took <ms>ms" | where ms > 100', "a field from text; also eval, dedup"],
+    ],
   },
   Fields: {
     "Choose columns": [
