@@ -1,10 +1,13 @@
+import { createServer as createHttpServer, type RequestListener } from "node:http";
+import { createServer as createHttpsServer } from "node:https";
 import { connect, createServer, type Server, type Socket } from "node:net";
 import { createServer as createTlsServer } from "node:tls";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { clickhouseBackend } from "../../server/backends/clickhouse/backend.ts";
 import { listenOnLoopback } from "../../server/testing/ports.ts";
+import { stringifyJson } from "../../src-worker/model/json.ts";
 import { type Certificates, makeCertificates } from "../support/certificates.ts";
-import { skipClickHouse } from "../support/clickhouse.ts";
+import { skipClickHouse, usesRealClickHouse } from "../support/clickhouse.ts";
 import { idsOf, REACH, select, signal, useClickHouse } from "./testing/tables.ts";
 
 const PATIENTLY = { timeout: 40_000 };
@@ -81,6 +84,49 @@ describe.skipIf(skipClickHouse())("a connection to ClickHouse", () => {
     expect(JSON.stringify(results)).not.toContain("wröng");
   });
 
+  const answering =
+    (version: string): RequestListener =>
+    (_, response) =>
+      response.end(JSON.stringify({ data: [[version]] }));
+
+  test.each([
+    ["23.9.6.20", false],
+    ["23.10.1.1", true],
+    ["24.3.2.23", true],
+  ])("version %s is supported: %s", async (version, ok) => {
+    const result = await testWith({ url: await listen(createHttpServer(answering(version)), "http") });
+    expect(result).toMatchObject({ ok, message: expect.stringContaining(ok ? version : "needs 23.10 or later") });
+  });
+
+  test("an error after the status 200 is told as ClickHouse's, and a row that quotes an error is not", async () => {
+    const rows = '{"meta":[],"data":[\n["Code: 60. DB::Exception: Quoted. (UNKNOWN_TABLE)"],\n';
+    const error = "Code: 241. DB::Exception: Memory limit exceeded. (MEMORY_LIMIT_EXCEEDED) (version 25.11.1.1)";
+    const cutOffAfter = async (body: string) => {
+      const server = createHttpServer((_, response) =>
+        response.write(body, () => setTimeout(() => response.destroy(), 50)),
+      );
+      return testWith({ url: await listen(server, "http") });
+    };
+    expect(await cutOffAfter(`${rows}\r\n__exception__\r\ntag\r\n${error}\n96 tag\r\n__exception__\r\n`)).toMatchObject(
+      {
+        message: expect.stringMatching(/^ClickHouse: Memory limit exceeded.*MEMORY_LIMIT_EXCEEDED/),
+      },
+    );
+    expect(await cutOffAfter(rows)).toMatchObject({
+      message: expect.stringContaining("began to answer, but the reply broke off"),
+      hint: expect.not.stringContaining("https://"),
+    });
+  });
+
+  test("a user who may write asks as a read-only one, since closing a request cancels nothing else", async () => {
+    await clickhouse.sql(
+      "CREATE VIEW mode AS SELECT now() AS time, (SELECT value FROM system.settings WHERE name = 'readonly') AS id",
+    );
+    expect(await idsOf(select(await clickhouse.open({ table: "mode", connection: clickhouse.server.admin })))).toEqual([
+      2,
+    ]);
+  });
+
   describe("over TLS", () => {
     let pem: Certificates;
     let trusting: object;
@@ -88,6 +134,30 @@ describe.skipIf(skipClickHouse())("a connection to ClickHouse", () => {
       pem = await makeCertificates();
       const url = await listen(createTlsServer({ ...pem.server, ca: pem.ca, requestCert: true }, forward), "https");
       trusting = { url, ca_cert: pem.ca, client_cert: pem.client.cert, client_key: pem.client.key };
+    });
+
+    test.each([
+      [
+        "by its certificate",
+        (headers) =>
+          headers["x-clickhouse-ssl-certificate-auth"] === "on" &&
+          headers["x-clickhouse-user"] === "ann" &&
+          !headers.authorization,
+      ],
+      [
+        "with no password",
+        (headers) => headers.authorization === `Basic ${btoa("ann:")}` && !headers["x-clickhouse-user"],
+      ],
+    ])("a user is let in %s, and is refused once at most", async (_, admits) => {
+      let refusals = 0;
+      const server = createHttpsServer({ ...pem.server, ca: pem.ca, requestCert: true }, (request, response) => {
+        if (admits(request.headers)) return answering("25.8.1.1")(request, response);
+        refusals++;
+        response.writeHead(403).end("Code: 516. DB::Exception: ann: Authentication failed. (AUTHENTICATION_FAILED)");
+      });
+      const connection = { ...trusting, url: await listen(server, "https"), user: "ann", password: undefined };
+      expect([(await testWith(connection)).ok, (await testWith(connection)).ok]).toEqual([true, true]);
+      expect(refusals).toBeLessThan(2);
     });
 
     test.each([
@@ -152,3 +222,30 @@ describe.skipIf(skipClickHouse())("a connection to ClickHouse", () => {
     await following;
   });
 });
+
+describe.skipIf(skipClickHouse() || usesRealClickHouse)(
+  "a server that quotes 64-bit integers, as those before 25.8 do",
+  () => {
+    const clickhouse = useClickHouse(undefined, "25.3");
+
+    test("gives nested numbers as numbers, or says where it cannot", async () => {
+      await clickhouse.sql(`CREATE VIEW nested AS SELECT now() AS time, [[toInt64(1), NULL]] AS list,
+      map('a/"', [toUInt64(18446744073709551615)]) AS counts, CAST('{"n":7}', 'JSON') AS doc`);
+      const read = async (connection: object) => {
+        const source = clickhouse.source({ table: "nested", connection });
+        const [row] = await select(await clickhouseBackend.open(source, signal)).rows("newest", 0, 1, signal);
+        const { time: _, ...values } = row!.columns;
+        return [stringifyJson(values), (await clickhouseBackend.test(source, REACH, signal)).message];
+      };
+      const typed = String.raw`{"list":[[1,null]],"counts":{"a/\"":[18446744073709551615]}`;
+      expect(await read(clickhouse.server.admin)).toEqual([
+        `${typed},"doc":{"n":7}}`,
+        expect.stringMatching(/4 columns$/),
+      ]);
+      expect(await read(clickhouse.server.reader)).toEqual([
+        `${typed},"doc":{"n":"7"}}`,
+        expect.stringContaining("inside doc are read as text"),
+      ]);
+    });
+  },
+);

@@ -40,10 +40,10 @@ async function run({ url, user, password }: Login, statement: string, fields: Re
   return text.trimEnd();
 }
 
-async function startEmbedded(password: string, config?: string) {
+async function startEmbedded(password: string, config?: string, compatibility?: string) {
   const users = [
-    { name: "admin", password, readonly: false },
-    { name: "reader", password, readonly: true },
+    { name: "admin", password, readonly: false, compatibility },
+    { name: "reader", password, readonly: true, compatibility },
   ];
   const { url, stop } = await startChdb({ users, config });
   return { admin: { url, user: "admin", password }, reader: { url, user: "reader", password }, stop };
@@ -62,13 +62,16 @@ async function borrowServer(address: URL, database: string, password: string) {
   return { admin, reader: { url, user: database, password }, stop };
 }
 
-/** The real ClickHouse engine: the embedded one (with `config` as its XML), or the server that the environment names. */
-export async function startClickHouse(config?: string): Promise<TestClickHouse> {
+/**
+ * The real ClickHouse engine: the server that the environment names, or the embedded one, with `config` as its XML and
+ * the default settings of the release `compatibility`.
+ */
+export async function startClickHouse(config?: string, compatibility?: string): Promise<TestClickHouse> {
   const password = randomBytes(12).toString("hex");
   const database = usesRealClickHouse ? `logloupe_${randomBytes(4).toString("hex")}` : "logs";
   const server = await (REAL_SERVER
     ? borrowServer(new URL(REAL_SERVER), database, password)
-    : startEmbedded(password, config));
+    : startEmbedded(password, config, compatibility));
   await run(server.admin, `CREATE DATABASE ${database}`);
   return {
     ...server,

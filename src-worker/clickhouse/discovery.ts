@@ -11,15 +11,14 @@ import { ClickHouseFailure } from "./connection/failures.ts";
 import { everyRowWhere } from "./dataset/context.ts";
 import { answer } from "./queries/answer.ts";
 import { readColumns } from "./schema/columns.ts";
-import { readLayout } from "./schema/layout.ts";
+import { readLayout, supportedVersion } from "./schema/layout.ts";
 import { canPlay, isOpenTelemetry, proposeColumn } from "./schema/roles.ts";
 
 /** What the wizard asks of a connection. It needs only `fetch`, so it runs in the gateway and in a worker alike. */
 
 export async function testTable(client: Client, source: Source, signal: AbortSignal): Promise<TestResult> {
   try {
-    const { rows } = await client.run("test", { sql: "SELECT version()" }, signal);
-    const connected = `Connected to ClickHouse ${rows[0]?.[0]}`;
+    const connected = `Connected to ClickHouse ${await supportedVersion(client, signal)}`;
     if (!source.table) return { ok: true, message: connected };
     const layout = await readLayout(client, source, signal);
     // Reading one tick of the year 1970 costs nothing, and tries the settings, the rules and the user's grants.
@@ -29,7 +28,10 @@ export async function testTable(client: Client, source: Source, signal: AbortSig
       { ask: "sample", filter: everyRowWhere(""), windows: [{ from: "1", to: "2" }], limit: 1 },
       signal,
     );
-    return { ok: true, message: `${connected}. ${source.table} has ${layout.columns.length} columns` };
+    return {
+      ok: true,
+      message: [connected, `${source.table} has ${layout.columns.length} columns`, ...layout.caveats].join(". "),
+    };
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
     return { ok: false, message: error.message, hint: error instanceof ClickHouseFailure ? error.hint : undefined };

@@ -38,6 +38,7 @@ export interface Description {
   /** A field list. */
   streamFields: string;
   nanosPerTick: number;
+  caveats: string[];
 }
 
 export interface Answers {

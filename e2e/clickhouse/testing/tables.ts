@@ -14,10 +14,10 @@ import { startClickHouse, type TestClickHouse } from "../../support/clickhouse.t
 export const signal = new AbortController().signal;
 
 /** One engine for a test file. Sources read it as the user with `readonly=1`. */
-export function useClickHouse(config?: string) {
+export function useClickHouse(config?: string, compatibility?: string) {
   let server: TestClickHouse;
   beforeAll(async () => {
-    server = await startClickHouse(config);
+    server = await startClickHouse(config, compatibility);
   });
   afterAll(() => server?.stop());
 

@@ -8,6 +8,37 @@ const KEEP_ALIVE_MS = 2500;
 
 const agents = new Recent<Agent>(64);
 
+type Send = (url: string, init: RequestInit) => Promise<Response>;
+
+/** Whether each connection last got in by its certificate. */
+const logins = new Recent<{ byCertificate: boolean }>(64);
+
+/**
+ * A user `IDENTIFIED WITH ssl_certificate` is refused with Basic, and one with no password behind mutual TLS is refused
+ * without it. Their settings look the same, so the other way is tried after a refusal, and is kept if it works.
+ */
+function withCertificateLogin(send: Send, user: string, login: { byCertificate: boolean }): Send {
+  const attempt = (url: string, init: RequestInit, byCertificate: boolean): Promise<Response> => {
+    if (!byCertificate) return send(url, init);
+    const headers = new Headers(init.headers);
+    headers.delete("Authorization");
+    headers.set("X-ClickHouse-User", Buffer.from(user).toString("latin1"));
+    headers.set("X-ClickHouse-SSL-Certificate-Auth", "on");
+    return send(url, { ...init, headers: [...headers] });
+  };
+  const isRefusal = ({ status }: Response): boolean => status === 401 || status === 403;
+  return async (url, init) => {
+    const { byCertificate } = login;
+    const first = await attempt(url, init, byCertificate);
+    if (!isRefusal(first)) return first;
+    const second = await attempt(url, init, !byCertificate);
+    const [kept, dropped] = isRefusal(second) ? [first, second] : [second, first];
+    if (kept === second) login.byCertificate = !byCertificate;
+    await dropped.body?.cancel();
+    return kept;
+  };
+}
+
 /** A `fetch` with the connection's CA and client certificate, which the platform's own cannot be given. */
 export function tlsFetch(settings: ConnectionSettings): typeof fetch {
   const connect = {
@@ -21,5 +52,8 @@ export function tlsFetch(settings: ConnectionSettings): typeof fetch {
   // A long query sends nothing until it is done.
   const patience = { headersTimeout: 0, bodyTimeout: 0, keepAliveMaxTimeout: KEEP_ALIVE_MS };
   const dispatcher = agents.get(JSON.stringify(connect), () => new Agent({ connect, ...patience }));
-  return ((url: string, init: object) => undiciFetch(url, { ...init, dispatcher })) as unknown as typeof fetch;
+  const send = ((url: string, init: object) => undiciFetch(url, { ...init, dispatcher })) as unknown as Send;
+  if (!connect.cert || settings.password) return send as typeof fetch;
+  const login = logins.get(JSON.stringify(settings), () => ({ byCertificate: true }));
+  return withCertificateLogin(send, settings.user || "default", login) as typeof fetch;
 }

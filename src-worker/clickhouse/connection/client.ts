@@ -4,7 +4,7 @@ import { UserError } from "../../model/errors.ts";
 import type { ConnectionSettings } from "../../model/source/connection.ts";
 import type { QuerySettings } from "../../model/source/table-settings.ts";
 import { sleep } from "../../model/waiting.ts";
-import { explainFailure } from "./failures.ts";
+import { BROKEN_OFF, explainFailure } from "./failures.ts";
 
 export type Parameter = string | number | bigint | readonly (string | number | bigint)[];
 
@@ -36,6 +36,8 @@ const NO_TIMEOUT_MS = 2 ** 31 - 1;
 /** A query that is still on its way cannot be killed yet. */
 const KILL_RETRY_MS = 500;
 const KILL_TIMEOUT_MS = 5000;
+/** How much of a reply's end is searched for an error. */
+const MAX_ERROR_LENGTH = 16_384;
 
 function parseAddress(url: string | undefined): URL {
   const address = URL.canParse(url ?? "") ? new URL(url ?? "") : undefined;
@@ -58,13 +60,31 @@ function newQueryId(): string {
   return `logloupe-${crypto.getRandomValues(new BigUint64Array(2)).join("-")}`;
 }
 
+/** A query that fails after its first rows leaves its error where the rest would be. Rows may quote errors too. */
+function errorAtEnd(text: string, otherwise: string): Error {
+  const lastLines = text.slice(-MAX_ERROR_LENGTH);
+  return new Error(lastLines.match(/Code: \d+\. DB::Exception.*\)$/gm)?.at(-1) ?? otherwise);
+}
+
+/** ClickHouse then also cuts the connection, and `Response.text` would lose what came before the cut. */
+async function receivedWhole(response: Response): Promise<Response> {
+  const reader = response.body?.getReader();
+  if (!reader) return response;
+  const pieces: BlobPart[] = [];
+  try {
+    for (let read = await reader.read(); !read.done; read = await reader.read()) pieces.push(read.value);
+  } catch {
+    throw errorAtEnd(await new Blob(pieces).text(), BROKEN_OFF);
+  }
+  return new Response(new Blob(pieces), response);
+}
+
 function readReply(text: string): Reply {
   let reply: Reply;
   try {
     reply = JSON.parse(text) as Reply;
   } catch {
-    // A query that fails after its first rows leaves its error where the rest would be.
-    throw new Error(/Code: \d+\. DB::Exception.*/.exec(text)?.[0] ?? "the reply is not ClickHouse's");
+    throw errorAtEnd(text, /^\{\s*"meta"/.test(text) ? BROKEN_OFF : "the reply is not ClickHouse's");
   }
   if (reply.exception !== undefined || !Array.isArray(reply.data)) {
     throw new Error(reply.exception ?? "the reply is not ClickHouse's");
@@ -85,7 +105,7 @@ export function connect(settings: ConnectionSettings, send: typeof fetch = fetch
     use_multipart_params_auto: "randomUUID" in crypto,
     log: { level: 127 },
     // A redirect could carry the request to an address that nobody chose.
-    fetch: (url, init) => send(url, { ...init, redirect: "error" }),
+    fetch: async (url, init) => receivedWhole(await send(url, { ...init, redirect: "error" })),
   });
 
   /** Closing the connection does not stop a query, unless a setting that a read-only user cannot change says so. */
@@ -123,7 +143,8 @@ export function connect(settings: ConnectionSettings, send: typeof fetch = fetch
           format: "JSONCompact",
           query_params: parameters,
           query_id: id,
-          clickhouse_settings: querySettings,
+          // No setting, so any user may send it. It holds the reply back, and a late error then gets its own status.
+          clickhouse_settings: { ...querySettings, wait_end_of_query: 1 },
           abort_signal: request.signal,
         });
         const { data, statistics } = readReply(await result.text());

@@ -12,6 +12,8 @@ export class ClickHouseFailure extends UserError {
   }
 }
 
+export const BROKEN_OFF = "the reply broke off";
+
 const SERVER_HINTS: Readonly<Record<string, string>> = {
   AUTHENTICATION_FAILED: "Check the user and the password.",
   REQUIRED_PASSWORD: "This user needs a password.",
@@ -67,6 +69,11 @@ export function explainFailure(error: unknown, address: URL): ClickHouseFailure 
     return new ClickHouseFailure(message, SERVER_HINTS[server.type], server.type);
   }
   const cause = deepestCause(error).slice(0, MAX_MESSAGE_LENGTH);
+  if (cause === BROKEN_OFF) {
+    const hint =
+      "The query failed part of the way, or a proxy cut it short. ClickHouse's system.query_log has the cause.";
+    return new ClickHouseFailure(`ClickHouse at ${address.origin} began to answer, but ${cause}`, hint, null);
+  }
   const hint = NETWORK_HINTS.find(([pattern]) => pattern.test(cause))?.[1];
   return new ClickHouseFailure(`Cannot reach ClickHouse at ${address.origin}: ${cause}`, hint, null);
 }

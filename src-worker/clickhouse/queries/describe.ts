@@ -23,5 +23,6 @@ export function describe(layout: Layout): Description {
     resourceColumn: layout.resource?.name ?? null,
     streamFields: layout.source.stream_fields?.trim() ?? usualStreamFields(layout),
     nanosPerTick: Number(layout.time.nanosPerTick),
+    caveats: layout.caveats,
   };
 }

@@ -31,6 +31,8 @@ export interface Layout {
   openTelemetry: boolean;
   order: RowOrder;
   settings: QuerySettings;
+  /** What this server and user make less exact than it should be. */
+  caveats: string[];
 }
 
 type TimeUnit = (typeof TIME_UNITS)[number];
@@ -74,18 +76,51 @@ async function detectUnit(client: Client, table: Sql, time: Column, signal: Abor
   return size >= 1e17 ? "ns" : size >= 1e14 ? "us" : size >= 1e11 ? "ms" : "s";
 }
 
-async function querySettings(client: Client, source: Source, signal: AbortSignal): Promise<QuerySettings> {
+/** The first with `arrayFold`, the newest function that the statements use. */
+const OLDEST_VERSION = "23.10";
+
+/** The server's version, unless it is too old. */
+export async function supportedVersion(client: Client, signal: AbortSignal): Promise<string> {
+  const version = String((await client.run("version", { sql: "SELECT version()" }, signal)).rows[0]?.[0]);
+  if (version.localeCompare(OLDEST_VERSION, "en", { numeric: true }) >= 0) return version;
+  throw new UserError(`This server is ClickHouse ${version}, and Logloupe needs ${OLDEST_VERSION} or later`);
+}
+
+/** On by default before 25.8. It makes `toJSONString` write nested numbers as text. */
+const QUOTE_INTEGERS = "output_format_json_quote_64bit_integers";
+
+interface Profile {
+  settings: QuerySettings;
+  quotesIntegers: boolean;
+}
+
+async function readProfile(client: Client, source: Source, signal: AbortSignal): Promise<Profile> {
   const own = checkSettings(source.settings);
-  const { rows } = await client.run("read-only mode", { sql: "SELECT getSetting('readonly')" }, signal);
-  // A user with readonly=1 is refused any setting. For others this one also cancels behind a load balancer.
-  return Number(rows[0]?.[0]) === 1 ? own : { ...own, cancel_http_readonly_queries_on_client_close: 1 };
+  const sql = `SELECT toUInt8(getSetting('readonly')), toUInt8(getSetting('${QUOTE_INTEGERS}'))`;
+  const [readonly, quotes] = (await client.run("the user's settings", { sql }, signal)).rows[0] ?? [];
+  // A user with readonly=1 is refused any setting.
+  if (readonly === 1) return { settings: own, quotesIntegers: quotes === 1 };
+  // Closing the request then cancels the query, behind a load balancer too, but only while `readonly` is above 0.
+  const cancelling = { cancel_http_readonly_queries_on_client_close: 1, ...(readonly === 0 && { readonly: 2 }) };
+  return { settings: { ...own, [QUOTE_INTEGERS]: 0, ...cancelling }, quotesIntegers: false };
+}
+
+/** Lists and maps of integers are written without `toJSONString`. These types cannot be. */
+function quotingCaveats(columns: Column[]): string[] {
+  const affected = columns.filter(({ declared }) =>
+    /\b(?:JSON|Object|Dynamic)\b|(?:Tuple|Variant|Nested)\(.*Int(?:64|128|256)/.test(declared),
+  );
+  if (affected.length === 0) return [];
+  const names = affected.map(({ name }) => name).join(", ");
+  return [`64-bit integers inside ${names} are read as text. Set ${QUOTE_INTEGERS} = 0 for this user, or readonly = 2`];
 }
 
 export async function readLayout(client: Client, source: Source, signal: AbortSignal): Promise<Layout> {
   const table = tableName(source);
-  const [columns, settings] = await Promise.all([
+  await supportedVersion(client, signal);
+  const [columns, { settings, quotesIntegers }] = await Promise.all([
     readColumns(client, source, signal),
-    querySettings(client, source, signal),
+    readProfile(client, source, signal),
   ]);
   const time = columnFor("time_column", source, columns);
   if (!time) throw new UserError(`time_column: name the column of ${source.table} that holds each row's time`);
@@ -109,5 +144,6 @@ export async function readLayout(client: Client, source: Source, signal: AbortSi
     openTelemetry: isOpenTelemetry(columns),
     order: rowOrder(source, columns, date ? [time, date] : [time]),
     settings,
+    caveats: quotesIntegers ? quotingCaveats(columns) : [],
   };
 }

@@ -9,6 +9,8 @@ export interface FrontUser {
   password: string;
   /** Gets `readonly=1`, which the engine itself enforces. */
   readonly: boolean;
+  /** An earlier release, such as `25.3`, whose default settings this user gets. */
+  compatibility?: string;
 }
 
 const CORS_HEADERS = { "Access-Control-Allow-Origin": "*", "Access-Control-Allow-Headers": "Authorization" };
@@ -45,8 +47,15 @@ function withQueryId(sql: string, id: string): string {
 }
 
 async function execute(session: Session, user: FrontUser, fields: Map<string, string>): Promise<ChdbResult> {
-  const { query = "", query_id: id = "", database, ...settings } = Object.fromEntries(fields);
+  const {
+    query = "",
+    query_id: id = "",
+    database,
+    wait_end_of_query: _alwaysWaits,
+    ...settings
+  } = Object.fromEntries(fields);
   if (database !== undefined) session.query(`USE ${JSON.stringify(database)}`);
+  if (user.compatibility) session.query(`SET compatibility = ${quote(user.compatibility)}`);
   if (user.readonly) session.query("SET readonly = 1");
   const assignments = Object.entries(settings).map(([name, value]) => `${name.replace(/\W/g, "")} = ${quote(value)}`);
   if (assignments.length > 0) session.query(`SET ${assignments.join(", ")}`);

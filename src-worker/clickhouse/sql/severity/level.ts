@@ -2,13 +2,22 @@ import { compilePattern, toRe2 } from "../../../language/regex/pattern.ts";
 import { UserError } from "../../../model/errors.ts";
 import { LEVEL_WORDS } from "../../../model/levels.ts";
 import type { ExtractRule, RemapRule } from "../../../model/source/severity-rules.ts";
+import type { Column } from "../../schema/columns.ts";
+import type { Layout } from "../../schema/layout.ts";
 import type { SqlBuilder } from "../builder.ts";
 import { cases, constant, type Sql, when } from "../syntax.ts";
-import type { TableRow } from "../table-row.ts";
 import { fromRawJson, rawMember } from "../values/json.ts";
-import { is, isKnown } from "../values/value.ts";
+import { is, isKnown, type SqlValue } from "../values/value.ts";
 import { autoLevel } from "./auto.ts";
 import { firstNonEmpty, openTelemetryLevel, synonymOf } from "./words.ts";
+
+/** What the rules read of a table's row. */
+interface RuledRow {
+  sql: SqlBuilder;
+  layout: Layout;
+  text: Sql;
+  column(column: Column): SqlValue;
+}
 
 /** Empty where the rule yields nothing. */
 function extract(sql: SqlBuilder, text: Sql, rule: ExtractRule): Sql {
@@ -29,7 +38,7 @@ function extract(sql: SqlBuilder, text: Sql, rule: ExtractRule): Sql {
 }
 
 /** The value that the remap rules see; empty where there is none. */
-export function extractedLevel(row: TableRow): Sql {
+export function extractedLevel(row: RuledRow): Sql {
   const { sql, layout } = row;
   const textOf = (name: string): Sql => {
     const value = row.column(layout.columns.find((column) => column.name === name)!);
@@ -52,7 +61,7 @@ export function remapped(sql: SqlBuilder, extracted: Sql, rules: readonly RemapR
   });
 }
 
-export function levelOf(row: TableRow): Sql {
+export function levelOf(row: RuledRow): Sql {
   return remapped(row.sql, extractedLevel(row), row.layout.source.severity_rules.remap);
 }
 

@@ -48,6 +48,25 @@ function listMember(sql: SqlBuilder, list: Sql, item: ColumnType, key: string): 
   return onlyWhere(sql, `length(${list}) >= ${position}`, nativeValue(sql, `${list}[${position}]`, item));
 }
 
+function holdsIntegers(type: ColumnType): boolean {
+  if (type.kind === "array") return holdsIntegers(type.item);
+  return type.kind === "map" ? holdsIntegers(type.value) : type.kind === "integer";
+}
+
+/** `toJSONString` may quote 64-bit integers, by a setting that a read-only user cannot change. */
+function typedJson(sql: SqlBuilder, value: Sql, type: ColumnType): Sql {
+  if (!holdsIntegers(type)) return toJson(value);
+  if (type.kind !== "array" && type.kind !== "map") return `ifNull(toString(${value}), 'null')`;
+  const [open, close] = type.kind === "array" ? "[]" : "{}";
+  const write = sql.lambda((item) =>
+    type.kind === "array"
+      ? typedJson(sql, item, type.item)
+      : `concat(${toJson(`toString(${item}.1)`)}, ':', ${typedJson(sql, `${item}.2`, type.value)})`,
+  );
+  const items = type.kind === "array" ? value : `arrayZip(mapKeys(${value}), mapValues(${value}))`;
+  return `concat('${open}', arrayStringConcat(arrayMap(${write}, ${items}), ','), '${close}')`;
+}
+
 function nonNullValue(sql: SqlBuilder, value: Sql, type: ColumnType): SqlValue {
   const noMembers = { member: (): SqlValue => MISSING };
   switch (type.kind) {
@@ -69,12 +88,12 @@ function nonNullValue(sql: SqlBuilder, value: Sql, type: ColumnType): SqlValue {
       return { ...valueOfKind("text", `concat(replaceOne(toString(${value}, 'UTC'), ' ', 'T'), 'Z')`), ...noMembers };
     case "array":
       return {
-        ...valueOfKind("list", sql.share(toJson(value))),
+        ...valueOfKind("list", sql.share(typedJson(sql, value, type))),
         member: (key) => listMember(sql, value, type.item, key),
         items: { array: value, read: (item) => nativeValue(sql, item, type.item) },
       };
     case "map": {
-      const map = valueOfKind("map", sql.share(toJson(value)));
+      const map = valueOfKind("map", sql.share(typedJson(sql, value, type)));
       return type.key.kind === "string" ? { ...map, member: (key) => mapMember(sql, value, type, key) } : map;
     }
     case "json":
