@@ -6,9 +6,6 @@ import type { TableRequest } from "./request-schema.ts";
  * credentials parses them itself. A time in the table's own unit is a tick.
  */
 
-export const MAX_PAGE_ROWS = 10_000;
-export const MAX_PATH_KEYS = 32;
-
 /** The tick of a row whose time is NULL: older than any other. */
 export const NO_TIME = -9_000_000_000_000_000_000n;
 

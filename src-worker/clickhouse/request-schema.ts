@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { isTimeZone } from "../model/time.ts";
-import { MAX_PAGE_ROWS, MAX_PATH_KEYS } from "./protocol.ts";
+import { MAX_PAGE_ROWS, MAX_PATH_KEYS } from "./limits.ts";
 
 /** Apart from the protocol, so that a page which asks through the gateway need not load the schema library. */
 

@@ -81,7 +81,8 @@ export class TableSession implements Session {
 
   get problems(): Problem[] {
     const message = `Patterns come from a sample of ${PATTERN_SAMPLE_ROWS.toLocaleString("en")} rows`;
-    return this.sample?.held.sampled ? [{ stream: "", message, failure: false }] : [];
+    const messages = [...(this.dataset.caveats ?? []), ...(this.sample?.held.sampled ? [message] : [])];
+    return messages.map((each) => ({ stream: "", message: each, failure: false }));
   }
 
   private follow(): void {
@@ -104,7 +105,7 @@ export class TableSession implements Session {
       holdsRows: false,
       error: this.error,
       reconnecting: this.following ? this.pollProblem : null,
-      problems: this.problems.map(({ message }) => ({ stream: "pattern", message })),
+      problems: this.problems.map(({ message }) => ({ stream: this.source.table ?? "", message })),
     };
   }
 

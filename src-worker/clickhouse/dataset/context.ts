@@ -3,7 +3,8 @@ import { printEquals } from "../../language/print.ts";
 import { readField } from "../../language/resolve.ts";
 import type { ContextRequest, Order } from "../../model/dataset.ts";
 import type { Row } from "../../model/row.ts";
-import { type Description, MAX_PAGE_ROWS, NO_TIME, toWireSpan, type WireFilter, type WireRow } from "../protocol.ts";
+import { MAX_PAGE_ROWS } from "../limits.ts";
+import { type Description, NO_TIME, toWireSpan, type WireFilter, type WireRow } from "../protocol.ts";
 import type { Link } from "./link.ts";
 import { parseRef, type RowId, readRow } from "./wire.ts";
 

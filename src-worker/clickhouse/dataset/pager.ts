@@ -1,6 +1,7 @@
 import type { Order } from "../../model/dataset.ts";
 import type { SharedAnswer } from "../../model/shared-answer.ts";
-import { type Answers, MAX_PAGE_ROWS, NO_TIME, type WireFilter, type WireRow } from "../protocol.ts";
+import { MAX_PAGE_ROWS } from "../limits.ts";
+import { type Answers, NO_TIME, type WireFilter, type WireRow } from "../protocol.ts";
 import { Landmarks } from "./landmarks.ts";
 import type { Link } from "./link.ts";
 

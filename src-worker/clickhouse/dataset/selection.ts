@@ -6,10 +6,10 @@ import type { Row, RowRef } from "../../model/row.ts";
 import { SharedAnswer } from "../../model/shared-answer.ts";
 import type { FieldRef } from "../../model/syntax.ts";
 import { floorToMs, joinNanos, type TimeRange } from "../../model/time.ts";
+import { MAX_PAGE_ROWS } from "../limits.ts";
 import {
   type Answers,
   type Description,
-  MAX_PAGE_ROWS,
   toWireSpan,
   type WireFilter,
   type WireRow,

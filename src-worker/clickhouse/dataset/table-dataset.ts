@@ -36,6 +36,10 @@ class ClickHouseDataset implements TableDataset {
     return this.description.columns;
   }
 
+  get caveats(): readonly string[] {
+    return this.description.caveats;
+  }
+
   select(filter: Filter): Selection {
     const end = filter.asOf === undefined ? undefined : this.endByMark.get(filter.asOf);
     const { from, to } = filter.range;

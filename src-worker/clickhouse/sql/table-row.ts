@@ -1,6 +1,6 @@
 import { UserError } from "../../model/errors.ts";
 import type { FieldRef } from "../../model/syntax.ts";
-import { MAX_PATH_KEYS } from "../protocol.ts";
+import { MAX_PATH_KEYS } from "../limits.ts";
 import type { Column } from "../schema/columns.ts";
 import type { Layout } from "../schema/layout.ts";
 import { SqlBuilder } from "./builder.ts";

@@ -1,0 +1,4 @@
+/** Of one request. The side that asks keeps to them, and the side that answers checks them. */
+
+export const MAX_PAGE_ROWS = 10_000;
+export const MAX_PATH_KEYS = 32;
