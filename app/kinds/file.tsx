@@ -9,7 +9,7 @@ import { Loading } from "../shell/Page.tsx";
 import { TestButton } from "../wizard/connection/TestButton.tsx";
 import { useAlternatives } from "../wizard/connection/use-alternatives.ts";
 import { patched } from "../wizard/draft.ts";
-import { Section } from "../wizard/Section.tsx";
+import { Locked, Section } from "../wizard/Section.tsx";
 import { useDraftBrowse } from "../wizard/scope/draft-scope.ts";
 import type { StepProps } from "../wizard/step-props.ts";
 import { readingPart } from "../wizard/use-sample.ts";
@@ -26,6 +26,7 @@ function whereAllowed(info: GatewayInfo | null): string {
 function FileFields({ draft, onChange, saved }: StepProps<"file">): ReactElement {
   const info = useInfo();
   const place = draft.include ? "server" : "browser";
+  const isBarred = place === "browser" && info?.allowedFolders.length === 0;
   const swap = useAlternatives<Pick<Source, "include" | "exclude">>();
   const choose = (next: string): void => {
     const fresh = { include: next === "server" ? [] : undefined, exclude: undefined };
@@ -46,24 +47,33 @@ function FileFields({ draft, onChange, saved }: StepProps<"file">): ReactElement
   );
   return (
     <Section title="Connection" about="Several files merge by time, and gzip is unpacked.">
-      <Radio.Group label="Where the files are" value={place} onChange={choose}>
-        <Stack gap={8} mt={6}>
-          <Radio value="server" label="On the gateway's machine" disabled={!hasGateway} />
-          <Radio value="browser" label="With each viewer, who drops them on this source's page" />
-        </Stack>
-      </Radio.Group>
+      <Locked when={info?.canCreateSources === false}>
+        <Radio.Group label="Where the files are" value={place} onChange={choose}>
+          <Stack gap={8} mt={6}>
+            <Radio
+              value="server"
+              label="On the gateway's machine"
+              disabled={!hasGateway || isBarred}
+              description={isBarred && whereAllowed(info)}
+            />
+            <Radio value="browser" label="With each viewer, who drops them on this source's page" />
+          </Stack>
+        </Radio.Group>
+        {place === "server" && (
+          <>
+            {globs("include", "Include", `${info?.allowedFolders[0] ?? "/var/log"}/**/*.log`)}
+            {globs("exclude", "Exclude", "**/debug*.log")}
+            <Text size="xs" c="dimmed">
+              Press Enter after each path or glob. {whereAllowed(info)}
+            </Text>
+          </>
+        )}
+      </Locked>
       {place === "server" && (
-        <>
-          {globs("include", "Include", `${info?.allowedFolders[0] ?? "/var/log"}/**/*.log`)}
-          {globs("exclude", "Exclude", "**/debug*.log")}
-          <Text size="xs" c="dimmed">
-            Press Enter after each path or glob. {whereAllowed(info)}
-          </Text>
-          <TestButton
-            draft={{ source: readingPart({ draft, saved }), editing: saved?.slug }}
-            disabled={!draft.include?.length}
-          />
-        </>
+        <TestButton
+          draft={{ source: readingPart({ draft, saved }), editing: saved?.slug }}
+          disabled={!draft.include?.length}
+        />
       )}
     </Section>
   );

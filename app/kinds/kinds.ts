@@ -77,6 +77,14 @@ export function placeOf(source: Source): string {
   return [connection, KINDS[source.kind].reads?.(source)].filter(Boolean).join(" · ");
 }
 
+/** The limits of a source's `scope`, or nothing where it has none. */
+export function describeBoundary({ scope = {} }: Source): string {
+  const limits = Object.entries(scope).map(
+    ([key, value]) => `${key.replaceAll("_", " ")}: ${[value].flat().join(", ")}`,
+  );
+  return limits.join(" · ");
+}
+
 /** `All containers`, `api, edge`, `prod / 3 pods, previous run`. */
 export function describeScope(kind: SourceKind, scope: ScopeChoice): string {
   const { scopeLevels } = descriptorOf({ kind });

@@ -24,6 +24,7 @@ function KubernetesFields(props: ConnectionFieldProps): ReactElement {
   const { settings, onChange } = props;
   const allowed = useInfo()?.allowedKubeconfigs ?? [];
   const [way, setWay] = useState(settings.in_cluster ? "cluster" : settings.kubeconfig ? "file" : "pasted");
+  const isBarred = allowed.length === 0 && way !== "file";
   const swap = useAlternatives<ConnectionSettings>();
   const choose = (next: string): void => {
     const fresh = { in_cluster: next === "cluster" || undefined, kubeconfig: next === "file" ? allowed[0] : undefined };
@@ -35,7 +36,12 @@ function KubernetesFields(props: ConnectionFieldProps): ReactElement {
       <Radio.Group label="Credentials" value={way} onChange={choose}>
         <Stack gap={8} mt={6}>
           <Radio value="pasted" label="A pasted kubeconfig" />
-          <Radio value="file" label="A kubeconfig on the gateway's machine" />
+          <Radio
+            value="file"
+            label="A kubeconfig on the gateway's machine"
+            disabled={isBarred}
+            description={isBarred && "None is allowed yet: start the gateway with --allow-kubeconfig PATH."}
+          />
           <Radio value="cluster" label="The service account of the gateway's own pod" />
         </Stack>
       </Radio.Group>

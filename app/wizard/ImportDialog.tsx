@@ -1,31 +1,46 @@
-import { Alert, Button, Group, Modal, NativeSelect, Stack, Textarea } from "@mantine/core";
+import { Alert, Button, Group, Modal, NativeSelect, Stack, Text, Textarea } from "@mantine/core";
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { type ReactElement, useState } from "react";
+import { descriptorOf } from "../../src-worker/model/kinds/kinds.ts";
+import { changedKeys } from "../../src-worker/model/source/boundary.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
+import type { Imported } from "../../src-worker/workbench/api.ts";
 import { placeOf } from "../kinds/kinds.ts";
 import { ErrorNotice } from "../shell/ErrorNotice.tsx";
 import { notifyFailure } from "../shell/notify.ts";
 import { pickFiles } from "../shell/pick-files.ts";
+import { withImported } from "./draft.ts";
 import { workbench } from "./workbench.ts";
 
 const MAX_FILE_BYTES = 1024 * 1024;
 
 interface Props {
-  onImport(source: Source, warnings: string[]): void;
+  /** What the file is merged into. Null while the wizard is blank, when the file is taken whole. */
+  draft: Source | null;
+  /** A saved source keeps its kind. */
+  isSaved: boolean;
+  onImport(imported: Imported, warnings: string[]): void;
   onClose(): void;
 }
 
-export function ImportDialog({ onImport, onClose }: Props): ReactElement {
+export function ImportDialog({ draft, isSaved, onImport, onClose }: Props): ReactElement {
   const [file, setFile] = useState({ name: "pasted", text: "" });
   const [index, setIndex] = useState(0);
   const parsed = useQuery({
-    queryKey: ["import", file],
-    queryFn: () => (file.text.trim() ? workbench.parseSourceFile(file.text, file.name) : null),
+    queryKey: ["import", file, draft?.kind],
+    queryFn: () => (file.text.trim() ? workbench.readImport(file.text, file.name, draft?.kind) : null),
     placeholderData: keepPreviousData,
     gcTime: 0,
   });
   const { sources = [], warnings = [] } = parsed.data ?? {};
-  const source = sources[index] ?? sources[0];
+  const imported = sources[index] ?? sources[0];
+  const isOtherKind = imported?.stated.includes("kind") && imported.source.kind !== draft?.kind;
+  const refusal =
+    imported && draft && isSaved && isOtherKind
+      ? `This file is for ${descriptorOf(imported.source).label}, and a saved source keeps its kind, ${descriptorOf(draft).label}. Import it as a new source.`
+      : null;
+  const changes =
+    imported && draft && changedKeys(draft, withImported(draft, imported, isSaved ? draft.slug : undefined));
   const load = async ([picked]: [File, ...File[]]): Promise<void> => {
     if (picked.size > MAX_FILE_BYTES)
       notifyFailure(`${picked.name} was not read`, "It is over 1 MB, which no source file is.");
@@ -50,7 +65,10 @@ export function ImportDialog({ onImport, onClose }: Props): ReactElement {
             label={`The file holds ${sources.length} sources. Which one?`}
             value={index}
             onChange={({ target }) => setIndex(Number(target.value))}
-            data={sources.map((each, at) => ({ value: String(at), label: each.name ?? each.slug ?? placeOf(each) }))}
+            data={sources.map(({ source: each }, at) => ({
+              value: String(at),
+              label: each.name ?? each.slug ?? placeOf(each),
+            }))}
           />
         )}
         {warnings.length > 0 && (
@@ -58,14 +76,27 @@ export function ImportDialog({ onImport, onClose }: Props): ReactElement {
             {warnings.join("\n")}
           </Alert>
         )}
+        {refusal ? (
+          <Alert color="red" p="sm">
+            {refusal}
+          </Alert>
+        ) : (
+          changes && (
+            <Text size="sm" role="status">
+              {changes.length > 0
+                ? `This changes ${changes.join(", ")}. All else stays as it is.`
+                : "This changes nothing."}
+            </Text>
+          )
+        )}
         <Group justify="space-between">
           <Button variant="default" onClick={() => pickFiles(load, { multiple: false })}>
             Choose a file
           </Button>
           <Button
-            disabled={!source || parsed.isPlaceholderData}
+            disabled={!imported || refusal !== null || parsed.isPlaceholderData}
             onClick={() => {
-              if (source) onImport(source, warnings);
+              if (imported) onImport(imported, warnings);
               onClose();
             }}
           >

@@ -1,5 +1,6 @@
 import { Textarea, TextInput } from "@mantine/core";
 import type { ReactElement } from "react";
+import { RESERVED_SLUGS } from "../../src-worker/model/source/source.ts";
 import { slugify, unusedSlug } from "../catalog/slug.ts";
 import { explorerRoute, linkTo } from "../shell/hosting.ts";
 import { patched } from "./draft.ts";
@@ -9,7 +10,7 @@ import type { StepProps } from "./step-props.ts";
 
 export function NameStep({ draft, onChange, saved, taken }: StepProps & { taken: string[] }): ReactElement {
   const slugFor = (name = ""): string | undefined =>
-    name.trim() ? unusedSlug(slugify(name, "source"), taken) : undefined;
+    name.trim() ? unusedSlug(slugify(name, "source"), [...taken, ...RESERVED_SLUGS]) : undefined;
   // The slug follows the name until it is written by hand.
   const follows = !saved && (draft.slug === undefined || draft.slug === slugFor(draft.name));
   return (
@@ -30,7 +31,7 @@ export function NameStep({ draft, onChange, saved, taken }: StepProps & { taken:
         }
         disabled={saved !== undefined}
         value={draft.slug ?? ""}
-        error={draft.slug && slugProblem(draft.slug, taken)}
+        error={!saved && draft.slug && slugProblem(draft.slug, taken)}
         onChange={({ target }) => onChange(patched(draft, { slug: target.value }))}
       />
       <Textarea

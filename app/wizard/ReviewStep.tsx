@@ -1,10 +1,11 @@
-import { Anchor, Code, Table, Text } from "@mantine/core";
+import { Alert, Anchor, Code, Table, Text } from "@mantine/core";
 import { useQuery } from "@tanstack/react-query";
 import type { ReactElement } from "react";
 import { descriptorOf } from "../../src-worker/model/kinds/kinds.ts";
 import { type Source, sourceWithoutSecrets } from "../../src-worker/model/source/source.ts";
-import { placeOf } from "../kinds/kinds.ts";
+import { describeBoundary, placeOf } from "../kinds/kinds.ts";
 import { ErrorNotice } from "../shell/ErrorNotice.tsx";
+import { leftOutOf } from "./export-source.ts";
 import { Section } from "./Section.tsx";
 import { STEPS, type StepId, type StepProblems } from "./steps.ts";
 import { workbench } from "./workbench.ts";
@@ -13,17 +14,12 @@ const counted = (count: number, noun: string): string => `${count || "no"} ${nou
 
 function summaries(draft: Source): Partial<Record<StepId, string>> {
   const { extract, remap } = draft.severity_rules;
-  const scope = Object.entries(draft.scope ?? {}).map(
-    ([key, value]) => `${key.replaceAll("_", " ")}: ${[value].flat().join(", ")}`,
-  );
   const extraction = draft.severity_column
     ? `column ${draft.severity_column}`
     : extract.map(({ type }) => type).join(" → ");
   return {
     connection: `${descriptorOf(draft).label} · ${placeOf(draft)}`,
-    scope: [...(scope.length > 0 ? scope : ["Everything there"]), counted(draft.masking.length, "masking rule")].join(
-      " · ",
-    ),
+    scope: `${describeBoundary(draft) || "Everything there"} · ${counted(draft.masking.length, "masking rule")}`,
     severity: `${extraction || "No extraction"} · ${counted(remap.length, "remap rule")}`,
     operators: draft.operators.map(({ type }) => type).join(" → ") || "None",
     name: `${draft.name} (${draft.slug})`,
@@ -43,6 +39,7 @@ export function ReviewStep({ draft, problems, onGo }: Props): ReactElement {
     queryFn: () => workbench.printSource(visible),
     gcTime: 0,
   });
+  const leftOut = leftOutOf(draft);
   const summary = summaries(draft);
   return (
     <>
@@ -68,6 +65,11 @@ export function ReviewStep({ draft, problems, onGo }: Props): ReactElement {
       </Section>
       <Section title="Source file" about="What Export saves, and the command line takes. Secrets are left out.">
         <ErrorNotice error={file.error} />
+        {leftOut && (
+          <Alert color="yellow" p="sm" role="note">
+            {leftOut}
+          </Alert>
+        )}
         <Code block bg="transparent" p={0} style={{ whiteSpace: "pre-wrap", overflowWrap: "anywhere" }}>
           {file.data}
         </Code>

@@ -1,4 +1,4 @@
-import { Paper, Stack, Text, Title } from "@mantine/core";
+import { Fieldset, Paper, Stack, Text, Title } from "@mantine/core";
 import { type ReactElement, type ReactNode, useId } from "react";
 import classes from "./Wizard.module.css";
 
@@ -27,5 +27,14 @@ export function Section({
         <Stack gap="sm">{children}</Stack>
       </Paper>
     </section>
+  );
+}
+
+/** Fields that the user may see and not change. */
+export function Locked({ when, children }: { when: boolean; children: ReactNode }): ReactElement {
+  return (
+    <Fieldset variant="unstyled" m={0} disabled={when}>
+      <Stack gap="sm">{children}</Stack>
+    </Fieldset>
   );
 }

@@ -1,12 +1,12 @@
 import { Alert, Button } from "@mantine/core";
 import { useFocusReturn } from "@mantine/hooks";
 import { type ReactElement, Suspense, useMemo, useRef, useState } from "react";
-import { useNavigate } from "react-router";
+import { useLocation, useNavigate } from "react-router";
 import type { SourceRecord } from "../../server/contract/records.ts";
 import { can } from "../../src-worker/model/kinds/kinds.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
+import type { Imported } from "../../src-worker/workbench/api.ts";
 import { hasStatus } from "../catalog/api-error.ts";
-import { useInfo } from "../catalog/hooks.ts";
 import { useKindForms } from "../kinds/kinds.ts";
 import { ErrorNotice } from "../shell/ErrorNotice.tsx";
 import { lazyComponent } from "../shell/lazy-component.ts";
@@ -14,13 +14,16 @@ import { Loading } from "../shell/Page.tsx";
 import { ConnectionStep } from "./connection/ConnectionStep.tsx";
 import { withImported } from "./draft.ts";
 import { ImportDialog } from "./ImportDialog.tsx";
+import { keepDraft } from "./kept-draft.ts";
 import { NameStep } from "./NameStep.tsx";
+import { useOperatorsProblem } from "./operators/use-trace.ts";
 import { ReviewStep } from "./ReviewStep.tsx";
 import { StepBar } from "./StepBar.tsx";
 import { ScopeStep } from "./scope/ScopeStep.tsx";
 import { SeverityStep } from "./severity/SeverityStep.tsx";
 import { problemsByStep, STEPS, type StepId, stepIndex } from "./steps.ts";
 import { useDraft } from "./use-draft.ts";
+import { useReach } from "./use-reach.ts";
 import { useSample } from "./use-sample.ts";
 import { useSave } from "./use-save.ts";
 import classes from "./Wizard.module.css";
@@ -35,19 +38,28 @@ interface Props {
   subject: string;
   initial: Source;
   saved?: SourceRecord;
+  /** It is neither an edit nor a copy. */
+  isBlank: boolean;
   taken: string[];
   notes: string[];
   importing: boolean;
 }
 
-export function Wizard({ subject, initial, saved, taken, ...opening }: Props): ReactElement {
+/** Each step is an entry in the browser's history, so that Back goes to the one before. A reload starts at `first`. */
+function useStep(first: StepId): [StepId, (next: StepId) => void] {
+  const navigate = useNavigate();
+  const { key, pathname, search, state } = useLocation();
+  const [openedAt] = useState(key);
+  const step = (key !== openedAt && STEPS.find(({ id }) => id === state?.step)?.id) || first;
+  return [step, (next) => next !== step && navigate({ pathname, search }, { state: { step: next } })];
+}
+
+export function Wizard({ subject, initial, saved, isBlank, taken, ...opening }: Props): ReactElement {
   const navigate = useNavigate();
   const readOnly = saved !== undefined && (saved.declared || !saved.permissions.includes("edit"));
-  const { draft, revision, restored, generation, change, replace, discard } = useDraft(subject, {
-    draft: initial,
-    revision: saved?.revision ?? 0,
-  });
-  const [step, setStep] = useState<StepId>(readOnly ? "review" : "connection");
+  const control = useDraft(subject, { draft: initial, revision: saved?.revision ?? 0 });
+  const { draft, revision, restored, generation, unreadOperators, isChanged } = control;
+  const [step, setStep] = useStep(readOnly ? "review" : "connection");
   const [furthest, setFurthest] = useState(saved ? STEPS.length : 0);
   const [notes, setNotes] = useState(opening.notes);
   const [importing, setImporting] = useState(opening.importing);
@@ -55,15 +67,19 @@ export function Wizard({ subject, initial, saved, taken, ...opening }: Props): R
   const body = useRef<HTMLElement>(null);
   const save = useSave(subject);
   const hasPreview = step === "severity" || step === "operators";
-  const sample = useSample(draft, saved, hasPreview);
+  const reach = useReach(draft, saved);
+  const sample = useSample(draft, saved, reach, hasPreview);
+  const operatorsProblem = useOperatorsProblem(draft, unreadOperators);
   const runaways = useRunawayPatterns();
   const linear = can(draft, "speaksSql");
   const limits = useMemo(() => ({ linear, runaways }), [linear, runaways]);
   const forms = useKindForms();
-  const mayGiveAddress = useInfo()?.canManageConnections ?? true;
   const saving = save.isPending || save.isSuccess;
   // A source that was just created would otherwise find its own slug taken.
-  const problems = readOnly || saving ? {} : problemsByStep(draft, { saved, taken, limits, mayGiveAddress, forms });
+  const problems =
+    readOnly || saving
+      ? {}
+      : problemsByStep(draft, { saved, taken, limits, forms, lacks: reach.lacks, operatorsProblem });
 
   const go = (next: StepId): void => {
     setStep(next);
@@ -71,13 +87,23 @@ export function Wizard({ subject, initial, saved, taken, ...opening }: Props): R
     body.current?.focus();
     body.current?.scrollTo(0, 0);
   };
-  const onImport = (source: Source, warnings: string[]): void => {
-    replace(withImported(draft, source, saved?.slug));
+  const merged = isBlank && !isChanged ? null : draft;
+  const onImport = ({ source, stated }: Imported, warnings: string[]): void => {
+    const taking = { source, stated: merged ? stated : Object.keys(source) };
+    control.replace(withImported(draft, taking, saved?.slug));
     setNotes(warnings);
+    // The other steps would connect to an address that the user has not seen yet.
+    reach.setAsked(false);
+    setStep("connection");
     setFurthest(STEPS.length);
   };
+  const discard = (): void => {
+    reach.setAsked(false);
+    control.discard();
+  };
 
-  const props = { draft, saved, onChange: readOnly ? () => {} : change };
+  const props = { draft, saved, onChange: readOnly ? () => {} : control.change };
+  const operatorsLocked = saved !== undefined && reach.lacks !== null && draft.masking.length > 0;
   const conflict = saved && hasStatus(save.error, 409);
   return (
     <div className={classes.frame}>
@@ -88,7 +114,7 @@ export function Wizard({ subject, initial, saved, taken, ...opening }: Props): R
           key={generation}
           className={classes.fields}
           data-wide={hasPreview || undefined}
-          disabled={readOnly && step !== "review"}
+          disabled={(readOnly && step !== "review") || (operatorsLocked && step === "operators")}
         >
           {step === "connection" && restored && (
             <Alert color="gray" p="sm" role="status">
@@ -103,11 +129,18 @@ export function Wizard({ subject, initial, saved, taken, ...opening }: Props): R
               {notes.join("\n")}
             </Alert>
           )}
+          {step === "operators" && operatorsLocked && !readOnly && (
+            <Alert color="gray" p="sm" radius={0} role="note" flex="none">
+              Operators decide what text the masking sees, so changing them needs {reach.lacks}.
+            </Alert>
+          )}
           <Suspense fallback={<Loading />}>
             {step === "connection" && <ConnectionStep {...props} />}
-            {step === "scope" && <ScopeStep {...props} />}
+            {step === "scope" && <ScopeStep {...props} reach={reach} />}
             {step === "severity" && <SeverityStep {...props} sample={sample} limits={limits} />}
-            {step === "operators" && <OperatorsStep {...props} sample={sample} />}
+            {step === "operators" && (
+              <OperatorsStep {...props} sample={sample} unread={unreadOperators} onType={control.typeOperators} />
+            )}
             {step === "name" && <NameStep {...props} taken={taken} />}
             {step === "review" && <ReviewStep draft={draft} problems={problems} onGo={go} />}
           </Suspense>
@@ -118,10 +151,14 @@ export function Wizard({ subject, initial, saved, taken, ...opening }: Props): R
         problems={problems}
         mode={readOnly ? "view" : saved ? "edit" : "create"}
         saving={saving}
-        onGo={go}
+        isChanged={isChanged && !readOnly}
+        onGo={(next) => {
+          if (step === "connection" && next === "scope") reach.setAsked(true);
+          go(next);
+        }}
         onSave={() => save.mutate({ draft, replacing: saved && { slug: saved.slug, revision } })}
         onLeave={() => {
-          discard();
+          keepDraft(subject, null);
           void navigate("/");
         }}
       >
@@ -133,7 +170,14 @@ export function Wizard({ subject, initial, saved, taken, ...opening }: Props): R
           )}
         </ErrorNotice>
       </WizardFooter>
-      {importing && <ImportDialog onImport={onImport} onClose={() => setImporting(false)} />}
+      {importing && (
+        <ImportDialog
+          draft={merged}
+          isSaved={saved !== undefined}
+          onImport={onImport}
+          onClose={() => setImporting(false)}
+        />
+      )}
     </div>
   );
 }

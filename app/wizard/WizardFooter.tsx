@@ -1,6 +1,6 @@
-import { Anchor, Button, Group, Text } from "@mantine/core";
+import { Anchor, Button, Group, Modal, Text } from "@mantine/core";
 import { IconArrowLeft, IconArrowRight } from "@tabler/icons-react";
-import type { ReactElement, ReactNode } from "react";
+import { type ReactElement, type ReactNode, useState } from "react";
 import { STEPS, type StepId, type StepProblems, stepIndex } from "./steps.ts";
 import classes from "./Wizard.module.css";
 
@@ -9,6 +9,8 @@ interface Props {
   problems: StepProblems;
   mode: "create" | "edit" | "view";
   saving: boolean;
+  /** Leaving would lose something. */
+  isChanged: boolean;
   onGo(step: StepId): void;
   onSave(): void;
   onLeave(): void;
@@ -16,7 +18,18 @@ interface Props {
   children: ReactNode;
 }
 
-export function WizardFooter({ step, problems, mode, saving, onGo, onSave, onLeave, children }: Props): ReactElement {
+export function WizardFooter({
+  step,
+  problems,
+  mode,
+  saving,
+  isChanged,
+  onGo,
+  onSave,
+  onLeave,
+  children,
+}: Props): ReactElement {
+  const [isLeaving, setLeaving] = useState(false);
   const index = stepIndex(step);
   const [previous, next] = [STEPS[index - 1], STEPS[index + 1]];
   const maySave = mode === "edit" || (mode === "create" && !next);
@@ -26,7 +39,7 @@ export function WizardFooter({ step, problems, mode, saving, onGo, onSave, onLea
     <footer className={classes.footer}>
       {children}
       <Group gap="xs" wrap="nowrap">
-        <Button variant="subtle" color="gray" flex="none" onClick={onLeave}>
+        <Button variant="subtle" color="gray" flex="none" onClick={isChanged ? () => setLeaving(true) : onLeave}>
           {mode === "view" ? "Close" : "Cancel"}
         </Button>
         <Text size="sm" c="dimmed" ta="right" flex={1} lineClamp={2} role="status">
@@ -53,11 +66,27 @@ export function WizardFooter({ step, problems, mode, saving, onGo, onSave, onLea
           </Button>
         )}
         {maySave && (
-          <Button loading={saving} disabled={Boolean(problem)} onClick={onSave}>
+          // It stands where Next stood, so the second click of a double click on that must not save.
+          <Button loading={saving} disabled={Boolean(problem)} onClick={({ detail }) => detail <= 1 && onSave()}>
             {mode === "edit" ? "Save" : "Create source"}
           </Button>
         )}
       </Group>
+      <Modal
+        opened={isLeaving}
+        onClose={() => setLeaving(false)}
+        title={mode === "edit" ? "Discard your changes?" : "Discard this draft?"}
+      >
+        <Text size="sm">Nothing of it has been saved.</Text>
+        <Group justify="flex-end" gap="xs" mt="md">
+          <Button variant="default" data-autofocus onClick={() => setLeaving(false)}>
+            Keep editing
+          </Button>
+          <Button color="red" onClick={onLeave}>
+            Discard
+          </Button>
+        </Group>
+      </Modal>
     </footer>
   );
 }

@@ -1,7 +1,10 @@
-import { can, connects, descriptorOf, type SourceKind } from "../../src-worker/model/kinds/kinds.ts";
+import { can, connects, descriptorOf, SOURCE_KINDS, type SourceKind } from "../../src-worker/model/kinds/kinds.ts";
 import type { ConnectionSettings } from "../../src-worker/model/source/connection.ts";
 import { shapeOf } from "../../src-worker/model/source/kind-keys.ts";
-import type { Source, SourceOf } from "../../src-worker/model/source/source.ts";
+import type { MaskingRule } from "../../src-worker/model/source/processing.ts";
+import { SOURCE_KEYS, type Source, type SourceOf } from "../../src-worker/model/source/source.ts";
+import { isLeftOutOfExport, isWithheld } from "../../src-worker/model/source/withheld.ts";
+import type { Imported } from "../../src-worker/workbench/api.ts";
 import { SOURCE_DEFAULTS } from "../catalog/page-sources.ts";
 import { slugify } from "../catalog/slug.ts";
 import { hasGateway } from "../shell/hosting.ts";
@@ -48,17 +51,34 @@ export function locationOf(draft: Source): Source {
 
 /** `next` is a draft of another kind. It takes over what does not depend on the kind. */
 export function carryOver(from: Source, next: Source): Source {
-  const { slug, name, description, timezone, multiline, masking, operators, severity_rules } = from;
-  return { ...next, slug, name, description, timezone, multiline, masking, operators, severity_rules };
+  const kindBound = ["kind", "connection", "scope", "columns", "defaults", "encoding", "dialect"];
+  const common = SOURCE_KEYS.filter((key) => !kindBound.includes(key) && !(key in shapeOf(SOURCE_KINDS, "source")));
+  return { ...next, ...Object.fromEntries(common.map((key) => [key, from[key as keyof Source]])) };
 }
 
-/** An imported source in place of the draft. What the file leaves out of its name and connection stays as it was. */
-export function withImported(draft: Source, imported: Source, fixedSlug?: string): Source {
-  const name = imported.name ?? draft.name ?? imported.slug;
-  const slug = fixedSlug ?? imported.slug ?? (name && slugify(name, "source"));
-  const connection =
-    imported.connection ?? (imported.kind === draft.kind ? draft.connection : newConnection(imported.kind));
-  return { ...imported, name, slug, connection };
+/** A rule whose pattern was withheld is left blank, so that it has to be written or removed. */
+export function withBlankPatterns(source: Source): Source {
+  return { ...source, masking: source.masking.map((rule) => (isWithheld(rule) ? { ...rule, text: "" } : rule)) };
+}
+
+/** Where the file is the draft's own export, the patterns that were left out of it are still at hand. */
+function withOwnPatterns(imported: MaskingRule[], own: MaskingRule[]): MaskingRule[] {
+  const leftOut = own.filter(isLeftOutOfExport);
+  if (imported.filter(isWithheld).length !== leftOut.length) return imported;
+  return imported.map((rule) => (isWithheld(rule) ? { ...rule, text: leftOut.shift()?.text ?? "" } : rule));
+}
+
+/** The draft with the keys that the file states. All else stays as it was, and so does a saved source's slug. */
+export function withImported(draft: Source, { source, stated }: Imported, savedSlug?: string): Source {
+  const base = stated.includes("kind") && source.kind !== draft.kind ? carryOver(draft, newDraft(source.kind)) : draft;
+  const given: Partial<Pick<Source, "name" | "slug" | "masking">> = Object.fromEntries(
+    Object.entries(source).filter(([key]) => stated.includes(key)),
+  );
+  const name = given.name ?? draft.name ?? given.slug;
+  const slug = savedSlug ?? given.slug ?? (given.name ? slugify(given.name, "source") : draft.slug);
+  const isOwn = given.slug === draft.slug;
+  const masking = given.masking && isOwn ? withOwnPatterns(given.masking, draft.masking) : given.masking;
+  return withBlankPatterns({ ...base, ...given, name, slug, masking: masking ?? draft.masking });
 }
 
 export function withItem<Item>(items: readonly Item[], index: number, item: Item | null): Item[] {

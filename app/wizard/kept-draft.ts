@@ -8,6 +8,8 @@ export interface KeptDraft {
   draft: Source;
   /** The revision that the edit began from. */
   revision: number;
+  /** What was typed for the operators, while it is not valid YAML. */
+  unreadOperators?: string;
 }
 
 const keyOf = (subject: string): string => `logloupe.draft.${subject}`;

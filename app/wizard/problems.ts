@@ -4,9 +4,8 @@ import { compilePattern } from "../../src-worker/language/regex/pattern.ts";
 import { messageOf } from "../../src-worker/model/errors.ts";
 import type { MaskingRule } from "../../src-worker/model/source/processing.ts";
 import type { ExtractRule, RemapRule } from "../../src-worker/model/source/severity-rules.ts";
-import { type Source, slugSchema } from "../../src-worker/model/source/source.ts";
+import { RESERVED_SLUGS, type Source, slugSchema } from "../../src-worker/model/source/source.ts";
 import { isTimeZone, resolveRange } from "../../src-worker/model/time.ts";
-import { pageSource } from "../catalog/page-sources.ts";
 
 /** The checks that mark a field as it is typed. Each gives what is wrong, or null. */
 
@@ -75,7 +74,8 @@ export function defaultsProblems({
 
 export function slugProblem(slug: string | undefined, taken: readonly string[]): Problem {
   if (!slug) return "Give the source a slug";
-  if (taken.includes(slug) || pageSource(slug)) return `The slug "${slug}" is taken`;
+  if (RESERVED_SLUGS.includes(slug)) return `The slug "${slug}" is reserved`;
+  if (taken.includes(slug)) return `The slug "${slug}" is taken`;
   const [issue] = slugSchema.safeParse(slug).error?.issues ?? [];
   return issue ? `Slug: ${issue.message}` : null;
 }

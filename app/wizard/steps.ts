@@ -1,7 +1,11 @@
 import type { SourceRecord } from "../../server/contract/records.ts";
-import { descriptorOf } from "../../src-worker/model/kinds/kinds.ts";
+import { descriptorOf, type SecretKey } from "../../src-worker/model/kinds/kinds.ts";
+import { addressFault } from "../../src-worker/model/source/address.ts";
+import { boundaryChanges } from "../../src-worker/model/source/boundary.ts";
+import type { ConnectionSettings } from "../../src-worker/model/source/connection.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
-import type { KindForms } from "../kinds/form.ts";
+import { isWithheld, WITHHELD_FAULT } from "../../src-worker/model/source/withheld.ts";
+import type { ConnectionForm, KindForms } from "../kinds/form.ts";
 import { hasGateway } from "../shell/hosting.ts";
 import { isDirect, takesLocalFiles } from "./draft.ts";
 import {
@@ -21,25 +25,50 @@ interface Surroundings {
   /** The slugs of the other sources. */
   taken: readonly string[];
   limits: PatternLimits;
-  mayGiveAddress: boolean;
+  /** The right that the user would need to change what the draft reads, if they do not have it. */
+  lacks: string | null;
+  /** They are checked in the worker. */
+  operatorsProblem: Problem;
   forms: KindForms;
 }
 
 const labelled = (label: string, problem: Problem): Problem => problem && `${label}: ${problem}`;
 
-function connectionProblems(draft: Source, { saved, mayGiveAddress, forms }: Surroundings): Problem[] {
+/** What keeps the draft from being connected to. */
+export function connectionProblem(draft: Source, forms: KindForms, saved?: SourceRecord): Problem {
   const { connection = {} } = draft;
   const form = forms[draft.kind];
   if (!hasGateway && !takesLocalFiles(draft) && !isDirect(draft))
-    return [`This ${descriptorOf(draft).label} source needs the gateway, which this page runs without`];
-  const location = form.locationProblems?.(draft) ?? [];
-  if (!form.connection || typeof connection === "string") return location;
-  if (!saved && !mayGiveAddress) return ["Choose a shared connection"];
-  return [form.connection.problem(connection, saved?.secrets ?? []), ...location];
+    return `This ${descriptorOf(draft).label} source needs the gateway, which this page runs without`;
+  const own =
+    form.connection && typeof connection === "object"
+      ? settingsProblem(form.connection, connection, saved?.secrets)
+      : null;
+  return own ?? form.locationProblems?.(draft).find(Boolean) ?? null;
+}
+
+export function settingsProblem(
+  form: ConnectionForm,
+  settings: ConnectionSettings,
+  stored: readonly SecretKey[] = [],
+): Problem {
+  return form.problem(settings, stored) ?? labelled("Address", addressFault(settings));
+}
+
+/** The gateway would refuse to save it. */
+function rightsProblem(draft: Source, { saved, lacks }: Surroundings): Problem {
+  if (!lacks) return null;
+  if (!saved) return typeof draft.connection === "string" ? `This needs ${lacks}` : "Choose a shared connection";
+  const changed = boundaryChanges(saved.source, draft);
+  return changed.length > 0 ? `Changing ${changed.join(", ")} needs ${lacks}` : null;
 }
 
 export const STEPS = [
-  { id: "connection", label: "Connection", problems: connectionProblems },
+  {
+    id: "connection",
+    label: "Connection",
+    problems: (draft, around) => [rightsProblem(draft, around), connectionProblem(draft, around.forms, around.saved)],
+  },
   {
     id: "scope",
     label: "Scope and columns",
@@ -49,7 +78,9 @@ export const STEPS = [
       ...Object.values(defaultsProblems(draft)).map((problem) => labelled("Defaults", problem)),
       timeZoneProblem(draft.timezone),
       labelled("Multi-line entries", multilineProblem(draft)),
-      ...draft.masking.map((rule, index) => labelled(`Masking rule ${index + 1}`, maskingProblem(rule))),
+      ...draft.masking.map((rule, index) =>
+        labelled(`Masking rule ${index + 1}`, isWithheld(rule) ? WITHHELD_FAULT : maskingProblem(rule)),
+      ),
     ],
   },
   {
@@ -60,12 +91,14 @@ export const STEPS = [
       ...remap.map((rule, index) => labelled(`Remap rule ${index + 1}`, remapProblem(rule, limits))),
     ],
   },
-  // Operators are checked in the worker: by their own step, and again on saving.
-  { id: "operators", label: "Operators", problems: () => [] },
+  { id: "operators", label: "Operators", problems: (_, { operatorsProblem }) => [operatorsProblem] },
   {
     id: "name",
     label: "Name",
-    problems: ({ name, slug }, { taken }) => [name?.trim() ? null : "Give the source a name", slugProblem(slug, taken)],
+    problems: ({ name, slug }, { taken, saved }) => [
+      name?.trim() ? null : "Give the source a name",
+      saved ? null : slugProblem(slug, taken),
+    ],
   },
   { id: "review", label: "Review", problems: () => [] },
 ] as const satisfies readonly { id: string; label: string; problems(draft: Source, around: Surroundings): Problem[] }[];

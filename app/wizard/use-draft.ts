@@ -1,4 +1,6 @@
 import { useState } from "react";
+import { changedKeys } from "../../src-worker/model/source/boundary.ts";
+import type { OperatorConfig } from "../../src-worker/model/source/processing.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
 import { type KeptDraft, keepDraft, keptDraft } from "./kept-draft.ts";
 
@@ -10,7 +12,10 @@ interface DraftState extends KeptDraft {
 }
 
 interface DraftControl extends DraftState {
+  isChanged: boolean;
   change(next: Source): void;
+  /** Takes the operators that were typed, or the text itself where it could not be read. */
+  typeOperators(typed: OperatorConfig[] | string): void;
   replace(next: Source): void;
   /** Goes back to what the wizard was opened on. */
   discard(): void;
@@ -22,14 +27,22 @@ export function useDraft(subject: string, start: KeptDraft): DraftControl {
     const kept = keptDraft(subject);
     return { ...(kept ?? start), restored: kept !== null, generation: 0 };
   });
-  const put = (draft: Source, generation: number): void => {
-    keepDraft(subject, { draft, revision: state.revision });
-    setState({ ...state, draft, generation });
+  const put = (changes: Partial<KeptDraft>, generation = state.generation): void => {
+    const next = { ...state, ...changes, generation };
+    keepDraft(subject, { draft: next.draft, revision: next.revision, unreadOperators: next.unreadOperators });
+    setState(next);
   };
   return {
     ...state,
-    change: (next) => put(next, state.generation),
-    replace: (next) => put(next, state.generation + 1),
+    isChanged: state.unreadOperators !== undefined || changedKeys(start.draft, state.draft).length > 0,
+    change: (draft) => put({ draft }),
+    replace: (draft) => put({ draft, unreadOperators: undefined }, state.generation + 1),
+    typeOperators: (typed) =>
+      put(
+        typeof typed === "string"
+          ? { unreadOperators: typed }
+          : { draft: { ...state.draft, operators: typed }, unreadOperators: undefined },
+      ),
     discard(): void {
       keepDraft(subject, null);
       setState({ ...start, restored: false, generation: state.generation + 1 });

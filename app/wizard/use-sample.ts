@@ -1,11 +1,12 @@
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { useState } from "react";
 import type { SourceRecord } from "../../server/contract/records.ts";
-import { can } from "../../src-worker/model/kinds/kinds.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
 import { catalog } from "../catalog/active-catalog.ts";
 import { SOURCE_DEFAULTS } from "../catalog/page-sources.ts";
+import { takesLocalFiles } from "./draft.ts";
 import type { StepProps } from "./step-props.ts";
+import type { Reach } from "./use-reach.ts";
 import { workbench } from "./workbench.ts";
 
 /** The lines that the previews run on. It outlives a step, so pasted lines are there on coming back. */
@@ -42,12 +43,16 @@ export function readingPart({ draft, saved }: Omit<StepProps, "onChange">): Sour
   };
 }
 
-export function useSample(draft: Source, saved: SourceRecord | undefined, needed: boolean): Sample {
-  const [chosen, setOrigin] = useState<Sample["origin"]>("source");
+export function useSample(draft: Source, saved: SourceRecord | undefined, reach: Reach, needed: boolean): Sample {
+  const [chosen, choose] = useState<Sample["origin"]>("source");
   const [pasted, setPasted] = useState("");
   const source = readingPart({ draft, saved });
-  const hasLines = !can(draft, "namesFiles") || Boolean(draft.include?.length);
-  const origin = hasLines ? chosen : "pasted";
+  const hasLines = reach.maySample && !takesLocalFiles(draft);
+  const origin = hasLines && !reach.isUnasked ? chosen : "pasted";
+  const setOrigin = (next: Sample["origin"]): void => {
+    if (next === "source") reach.setAsked(true);
+    choose(next);
+  };
   const fetched = useQuery({
     queryKey: ["sample", source],
     queryFn: ({ signal }) => catalog.sampleDraft({ source, editing: saved?.slug }, signal),

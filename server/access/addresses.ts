@@ -1,5 +1,5 @@
 import { UserError } from "../../src-worker/model/errors.ts";
-import { leadsElsewhere } from "../../src-worker/model/source/address.ts";
+import { addressFault, leadsElsewhere } from "../../src-worker/model/source/address.ts";
 import { type ConnectionSettings, SECRET_KEYS } from "../../src-worker/model/source/connection.ts";
 import type { GuardedSettings } from "../catalog/vault.ts";
 
@@ -8,12 +8,9 @@ export function addressChanged(stored: GuardedSettings, next: ConnectionSettings
   return clearsKubeconfig || leadsElsewhere(stored.visible, next);
 }
 
-export function checkAddress({ url, address }: ConnectionSettings): void {
-  if ([url, address].some((text) => /^\s*(\w+:\/\/)?[^/]*@|[?&]password=/i.test(text ?? ""))) {
-    throw new UserError(
-      "connection: give the user and password in their own fields. In the address they would be shown.",
-    );
-  }
+export function checkAddress(settings: ConnectionSettings): void {
+  const fault = addressFault(settings);
+  if (fault) throw new UserError(`connection: ${fault}`);
 }
 
 /** The settings to put in force: a secret that is left out is kept, unless the address changed, and an empty one is cleared. */

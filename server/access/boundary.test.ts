@@ -1,12 +1,12 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
+import { boundaryChanges } from "../../src-worker/model/source/boundary.ts";
 import { parseSource } from "../../src-worker/model/source/source.ts";
 import { findConnection } from "../catalog/connections.ts";
 import { findSource } from "../catalog/sources.ts";
 import { scratchFolder } from "../testing/scratch-folder.ts";
 import { startListener, teamGateway } from "../testing/test-gateway.ts";
-import { boundaryChanges } from "./boundary.ts";
 
 const SECRET = "stored-secret-4711";
 

@@ -1,4 +1,5 @@
 import { UserError } from "../../src-worker/model/errors.ts";
+import { boundaryChanges } from "../../src-worker/model/source/boundary.ts";
 import type { ConnectionSettings } from "../../src-worker/model/source/connection.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
 import type { StoredConnection } from "../catalog/connections.ts";
@@ -8,7 +9,7 @@ import type { Gateway, KnownSource } from "../gateway/gateway.ts";
 import { connectNew, type OpenedSource } from "../gateway/known-sources.ts";
 import { Refusal } from "../refusal.ts";
 import { addressChanged, withKeptSecrets } from "./addresses.ts";
-import { boundaryChanges, demandConnectionUse } from "./boundary.ts";
+import { demandConnectionUse } from "./boundary.ts";
 import { type Caller, canManageConnections } from "./caller.ts";
 import { openConnection, openSource, sourcePermissions } from "./targets.ts";
 

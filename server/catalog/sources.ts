@@ -1,5 +1,10 @@
 import { and, eq, like } from "drizzle-orm";
-import { parseSource, type Source, sourceWithoutSecrets } from "../../src-worker/model/source/source.ts";
+import {
+  parseSource,
+  RESERVED_SLUGS,
+  type Source,
+  sourceWithoutSecrets,
+} from "../../src-worker/model/source/source.ts";
 import type { SourceRecord } from "../contract/records.ts";
 import { Refusal, staleRevision } from "../refusal.ts";
 import { listBindings, revokeAllOn } from "./bindings.ts";
@@ -12,7 +17,6 @@ export type NamedSource = SourceRecord["source"];
 /** The sources that the page itself provides. The gateway holds only their views and snapshots. */
 export const PAGE_SOURCES = ["demo", "dropped"];
 export const FILES_SLUG = "files";
-export const RESERVED_SLUGS = [...PAGE_SOURCES, FILES_SLUG, "new"];
 
 export interface StoredSource {
   /** Without secrets. */

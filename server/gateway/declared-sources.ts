@@ -2,8 +2,14 @@ import { stat } from "node:fs/promises";
 import { basename, parse, resolve } from "node:path";
 import { UserError } from "../../src-worker/model/errors.ts";
 import { can } from "../../src-worker/model/kinds/kinds.ts";
-import { onFiles, parseSource, type Source, sourceWithoutSecrets } from "../../src-worker/model/source/source.ts";
-import { FILES_SLUG, inlineSettings, RESERVED_SLUGS } from "../catalog/sources.ts";
+import {
+  onFiles,
+  parseSource,
+  RESERVED_SLUGS,
+  type Source,
+  sourceWithoutSecrets,
+} from "../../src-worker/model/source/source.ts";
+import { FILES_SLUG, inlineSettings } from "../catalog/sources.ts";
 import { guard } from "../catalog/vault.ts";
 import { readSourceFile } from "../read-source-file.ts";
 import { checkSource } from "./check-source.ts";

@@ -1,4 +1,6 @@
+import { UserError } from "../model/errors.ts";
 import type { Source } from "../model/source/source.ts";
+import { isWithheld, WITHHELD_FAULT } from "../model/source/withheld.ts";
 import { localTimeZone } from "../model/time.ts";
 import { checkReading } from "../read/reader.ts";
 import { createClassifier } from "../severity/classifier.ts";
@@ -6,6 +8,8 @@ import { maskerOf, pipelineOf } from "./optional-stages.ts";
 
 /** Throws a `UserError` for what the schema cannot see: a bad pattern, operator or encoding. */
 export async function checkSource(source: Source): Promise<void> {
+  const withheld = source.masking.findIndex(isWithheld);
+  if (withheld >= 0) throw new UserError(`Masking rule ${withheld + 1}: ${WITHHELD_FAULT}`);
   checkReading(source);
   createClassifier(source.severity_rules);
   await maskerOf(source);

@@ -1,5 +1,7 @@
 import { UserError } from "../model/errors.ts";
+import type { SourceKind } from "../model/kinds/kinds.ts";
 import { type Source, sourceWithoutSecrets } from "../model/source/source.ts";
+import { maskingForExport } from "../model/source/withheld.ts";
 import { fromTelescopeSource } from "../telescope/source.ts";
 import type { Importer } from "./import/importing.ts";
 import { importNative } from "./import/native.ts";
@@ -29,14 +31,18 @@ const IMPORTERS: Readonly<Record<string, Importer>> = {
   default_chosen_fields: importTelescope,
 };
 
-/** Reads our own source file, or that of OpsRamp, stanza or Telescope, as YAML or JSON. */
-export function parseSourceFile(text: string, fileName: string): SourceFile {
+/**
+ * Reads our own source file, or that of OpsRamp, stanza or Telescope, as YAML or JSON. Ours is of the kind `assumed`
+ * unless it says.
+ */
+export function parseSourceFile(text: string, fileName: string, assumed?: SourceKind): SourceFile {
   const { value, place } = readYamlText(text, fileName);
   if (typeof value !== "object" || Array.isArray(value)) {
     throw new UserError(`${fileName}: not a source file, which is a map of settings in YAML or JSON`);
   }
   const document = (value ?? {}) as Record<string, unknown>;
   const [, importer = importNative] = Object.entries(IMPORTERS).find(([key]) => key in document) ?? [];
+  if (importer === importNative && assumed) document.kind ??= assumed;
   const warnings = new Set<string>();
   const warn: Parameters<Importer>[1] = (path, message) => {
     if (warnings.size < MAX_WARNINGS) warnings.add(place(new SettingError(path, message)));
@@ -50,7 +56,7 @@ export function parseSourceFile(text: string, fileName: string): SourceFile {
   }
 }
 
-/** YAML, without the secrets. */
+/** YAML, without the secrets, and without a masking pattern that may be one. */
 export function printSourceFile(source: Source): string {
-  return printYaml(sourceWithoutSecrets(source));
+  return printYaml({ ...sourceWithoutSecrets(source), masking: maskingForExport(source.masking) });
 }

@@ -1,14 +1,27 @@
 import type { TextSpan } from "../model/errors.ts";
+import type { SourceKind } from "../model/kinds/kinds.ts";
 import type { SeverityTrace } from "../model/severity-trace.ts";
 import type { ExtractRule, SeverityRules } from "../model/source/severity-rules.ts";
 import type { Source } from "../model/source/source.ts";
 import type { OperatorTools } from "../pipeline/api.ts";
 
+export interface Imported {
+  source: Source;
+  /** The keys that the file gives. The others hold defaults. */
+  stated: string[];
+}
+
+export interface ImportFile {
+  sources: Imported[];
+  warnings: string[];
+}
+
 /** The engine's stages, run on a few lines for the wizard. */
 export interface Workbench extends OperatorTools {
   /** Rejects with the first bad pattern, operator or encoding. */
   checkSource(source: Source): Promise<void>;
-  parseSourceFile(text: string, fileName: string): Promise<{ sources: Source[]; warnings: string[] }>;
+  /** A file that does not tell its kind is read as one of `draftKind`. */
+  readImport(text: string, fileName: string, draftKind?: SourceKind): Promise<ImportFile>;
   /** YAML, without secrets. */
   printSource(source: Source): Promise<string>;
   /** The first entries of a file or of pasted text, as the source would read them. */

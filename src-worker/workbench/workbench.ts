@@ -4,7 +4,7 @@ import { proposeRegex, suggestRules } from "../severity/suggest.ts";
 import type { Workbench } from "./api.ts";
 import { previewSeverity, readEntries } from "./sample.ts";
 
-const sourceFiles = (): Promise<typeof import("../pipeline/source-file.ts")> => import("../pipeline/source-file.ts");
+const sourceFiles = (): Promise<typeof import("./import.ts")> => import("./import.ts");
 const operatorTools = async (): Promise<OperatorTools> => (await import("../pipeline/operator-tools.ts")).operatorTools;
 
 export const workbench: Workbench = {
@@ -12,7 +12,7 @@ export const workbench: Workbench = {
   traceOperators: async (...request) => (await operatorTools()).traceOperators(...request),
   applyPreset: async (source, name) => (await operatorTools()).applyPreset(source, name),
   checkSource,
-  parseSourceFile: async (text, fileName) => (await sourceFiles()).parseSourceFile(text, fileName),
+  readImport: async (...request) => (await sourceFiles()).readImport(...request),
   printSource: async (source) => (await sourceFiles()).printSourceFile(source),
   readEntries,
   previewSeverity,

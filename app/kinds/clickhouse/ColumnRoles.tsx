@@ -5,6 +5,7 @@ import { COLUMN_ROLES, type ColumnRole } from "../../../src-worker/model/kinds/c
 import type { SourceOf } from "../../../src-worker/model/source/source.ts";
 import { patched } from "../../wizard/draft.ts";
 import { ItemSelect } from "./ItemSelect.tsx";
+import { withSeverityColumn } from "./proposal.ts";
 
 const ROLES: Record<ColumnRole, { label: string; description: string; none?: string }> = {
   time_column: { label: "Time column", description: "Orders the rows, and bounds every query" },
@@ -48,7 +49,11 @@ export function ColumnRoles({ draft, columns, onChange }: Props): ReactElement {
               isGone ? "The table has no such column of a fitting type" : isLacking ? "Choose the time" : undefined
             }
             value={value}
-            onChange={(chosen) => onChange({ ...draft, [role]: chosen })}
+            onChange={(chosen) =>
+              onChange(
+                role === "severity_column" ? withSeverityColumn(draft, chosen, columns) : { ...draft, [role]: chosen },
+              )
+            }
           />
         );
       })}

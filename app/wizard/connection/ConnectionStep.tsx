@@ -14,6 +14,7 @@ import { ErrorNotice } from "../../shell/ErrorNotice.tsx";
 import { carryOver, newConnection, newDraft } from "../draft.ts";
 import { Section } from "../Section.tsx";
 import type { StepProps } from "../step-props.ts";
+import { settingsProblem } from "../steps.ts";
 import { readingPart } from "../use-sample.ts";
 import { DirectCredentials } from "./DirectCredentials.tsx";
 import { KindPicker } from "./KindPicker.tsx";
@@ -26,7 +27,7 @@ const INLINE = "";
 function BackendFields({ draft, onChange, saved, kind }: StepProps & { kind: ConnectionKind }): ReactElement {
   const mayWrite = useInfo()?.canManageConnections ?? true;
   const connections = useConnections();
-  const { Fields, problem } = useKindForms()[kind].connection;
+  const form = useKindForms()[kind].connection;
   const { connection = {} } = draft;
   const inline = typeof connection === "object" ? connection : undefined;
   const swap = useAlternatives<Source["connection"]>();
@@ -72,12 +73,20 @@ function BackendFields({ draft, onChange, saved, kind }: StepProps & { kind: Con
       ) : (
         <>
           {inline && (
-            <Fields settings={inline} stored={stored} onChange={(next) => onChange({ ...draft, connection: next })} />
+            <form.Fields
+              settings={inline}
+              stored={stored}
+              onChange={(next) => onChange({ ...draft, connection: next })}
+            />
           )}
           {settings.direct && <DirectCredentials settings={settings} />}
           <TestButton
             draft={{ source: readingPart({ draft, saved }), editing: saved?.slug }}
-            disabled={inline !== undefined && problem(inline, stored?.secrets ?? []) !== null}
+            disabled={
+              !saved && !inline
+                ? !usable.some(({ name }) => name === connection)
+                : inline !== undefined && settingsProblem(form, inline, stored?.secrets) !== null
+            }
           />
         </>
       )}

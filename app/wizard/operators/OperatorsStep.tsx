@@ -1,7 +1,8 @@
-import { Alert, Box, Group, SegmentedControl, Text, Title } from "@mantine/core";
+import { Alert, Box, Button, Group, SegmentedControl, Text, Title } from "@mantine/core";
 import { useQuery } from "@tanstack/react-query";
 import { type ReactElement, useState } from "react";
 import { can, descriptorOf } from "../../../src-worker/model/kinds/kinds.ts";
+import type { OperatorConfig } from "../../../src-worker/model/source/processing.ts";
 import { ErrorNotice } from "../../shell/ErrorNotice.tsx";
 import { Loading } from "../../shell/Page.tsx";
 import shared from "../severity/Preview.module.css";
@@ -15,8 +16,15 @@ import classes from "./Operators.module.css";
 import { OperatorsYaml } from "./OperatorsYaml.tsx";
 import { describeFault, useTrace } from "./use-trace.ts";
 
-export function OperatorsStep({ draft, onChange, sample }: StepProps & { sample: Sample }): ReactElement {
-  const [editor, setEditor] = useState("Forms");
+interface Props extends StepProps {
+  sample: Sample;
+  /** What was typed as YAML, while it cannot be read. */
+  unread: string | undefined;
+  onType(typed: OperatorConfig[] | string): void;
+}
+
+export function OperatorsStep({ draft, onChange, sample, unread, onType }: Props): ReactElement {
+  const [editor, setEditor] = useState(unread === undefined ? "Forms" : "YAML");
   const choices = useQuery({
     queryKey: ["operator-choices"],
     queryFn: () => workbench.operatorChoices(),
@@ -32,7 +40,13 @@ export function OperatorsStep({ draft, onChange, sample }: StepProps & { sample:
             <Title order={2} size="h3">
               Operators
             </Title>
-            <SegmentedControl aria-label="Edit as" data={["Forms", "YAML"]} value={editor} onChange={setEditor} />
+            <SegmentedControl
+              aria-label="Edit as"
+              data={["Forms", "YAML"]}
+              value={editor}
+              disabled={unread !== undefined}
+              onChange={setEditor}
+            />
           </Group>
           <Text size="sm" c="dimmed" mt={4}>
             Optional: JSON and logfmt fields work without them. Operators parse, reshape or drop each line, in order. A
@@ -48,11 +62,22 @@ export function OperatorsStep({ draft, onChange, sample }: StepProps & { sample:
         <ErrorNotice error={choices.error} />
         {choices.isPending && editor === "Forms" && <Loading label="Loading the operators" />}
         {editor === "YAML" ? (
-          <OperatorsYaml
-            operators={draft.operators}
-            problem={problem}
-            onChange={(operators) => onChange({ ...draft, operators })}
-          />
+          <>
+            <OperatorsYaml operators={draft.operators} unread={unread} problem={problem} onType={onType} />
+            {unread !== undefined && (
+              <Button
+                variant="default"
+                w="fit-content"
+                flex="none"
+                onClick={() => {
+                  onType(draft.operators);
+                  setEditor("Forms");
+                }}
+              >
+                Go back to the last valid operators
+              </Button>
+            )}
+          </>
         ) : (
           choices.data && <OperatorForms draft={draft} onChange={onChange} choices={choices.data} trace={trace} />
         )}

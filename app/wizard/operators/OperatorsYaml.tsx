@@ -9,7 +9,9 @@ interface Props {
   operators: OperatorConfig[];
   /** What is wrong with the operators themselves. */
   problem: string | undefined;
-  onChange(next: OperatorConfig[]): void;
+  /** What was typed, while it cannot be read. */
+  unread: string | undefined;
+  onType(typed: OperatorConfig[] | string): void;
 }
 
 function parseOperators(text: string): OperatorConfig[] {
@@ -18,18 +20,25 @@ function parseOperators(text: string): OperatorConfig[] {
   return data;
 }
 
-export function OperatorsYaml({ operators, problem, onChange }: Props): ReactElement {
-  const [text, setText] = useState(() => (operators.length > 0 ? stringify(operators, { lineWidth: 0 }) : ""));
-  const [syntaxProblem, setSyntaxProblem] = useState<string>();
+/** The operators, or what is wrong with the text. */
+function read(text: string): OperatorConfig[] | string {
+  try {
+    return parseOperators(text);
+  } catch (error) {
+    return error instanceof YamlError ? error.withoutName : messageOf(error);
+  }
+}
+
+export function OperatorsYaml({ operators, unread, problem, onType }: Props): ReactElement {
+  const [text, setText] = useState(
+    () => unread ?? (operators.length > 0 ? stringify(operators, { lineWidth: 0 }) : ""),
+  );
+  const fault = unread === undefined ? undefined : read(unread);
+  const syntaxProblem = typeof fault === "string" ? fault : undefined;
   const type = (next: string): void => {
     setText(next);
-    try {
-      onChange(parseOperators(next));
-      setSyntaxProblem(undefined);
-    } catch (error) {
-      const cause = error instanceof YamlError ? error.withoutName : messageOf(error);
-      setSyntaxProblem(`${cause}. The source keeps its earlier operators until this is mended.`);
-    }
+    const result = read(next);
+    onType(typeof result === "string" ? next : result);
   };
   return (
     <Textarea

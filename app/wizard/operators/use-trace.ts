@@ -30,3 +30,15 @@ export function useTrace({ operators, timezone }: Source, lines: string[]): { tr
   });
   return { trace: data ?? { lines: [] }, error };
 }
+
+/** The first thing wrong with the operators, whichever step is on screen. */
+export function useOperatorsProblem({ operators }: Source, unread: string | undefined): string | null {
+  const { data } = useQuery({
+    queryKey: ["operator-check", operators],
+    queryFn: async () => (operators.length > 0 ? workbench.traceOperators(operators, [], "UTC") : { fault: undefined }),
+    placeholderData: keepPreviousData,
+    gcTime: 0,
+  });
+  if (unread !== undefined) return "The YAML cannot be read yet";
+  return data?.fault ? describeFault(data.fault) : null;
+}

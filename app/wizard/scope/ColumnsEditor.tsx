@@ -9,9 +9,11 @@ import type { StepProps } from "../step-props.ts";
 
 const FLAGS = { suggest: "Suggest", autocomplete: "Autocomplete", group_by: "Group by" } as const;
 
-export function ColumnsEditor(props: StepProps): ReactElement {
+export function ColumnsEditor({ browses, ...props }: StepProps & { browses: boolean }): ReactElement {
   const { draft, onChange } = props;
-  const { useColumns = () => [] } = useKindForms()[draft.kind];
+  const form = useKindForms()[draft.kind];
+  // The editor is keyed by the kind and by `browses`, so one instance always calls the same hook.
+  const useColumns = (browses && form.useColumns) || (() => []);
   const standard = ["severity", "body", ...descriptorOf(draft).columns, ...useColumns(props)];
   const columns = draft.columns ?? {};
   const names = [...new Set([...standard, ...Object.keys(columns)])];

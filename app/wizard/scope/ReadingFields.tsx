@@ -32,7 +32,8 @@ function multilineOf(mode: string, pattern: string): Source["multiline"] {
   return mode === "line_start_pattern" ? { line_start_pattern: pattern } : { line_end_pattern: pattern };
 }
 
-export function ReadingFields({ draft, onChange }: StepProps): ReactElement {
+/** `locked` is for the fields that decide what text the masking sees. */
+export function ReadingFields({ draft, onChange, locked }: StepProps & { locked: boolean }): ReactElement {
   const { multiline } = draft;
   const [mode = "auto", pattern] = typeof multiline === "string" ? [multiline] : (Object.entries(multiline)[0] ?? []);
   return (
@@ -50,6 +51,7 @@ export function ReadingFields({ draft, onChange }: StepProps): ReactElement {
         {can(draft, "namesFiles") && (
           <Autocomplete
             label="Encoding"
+            disabled={locked}
             placeholder="Detected"
             data={ENCODINGS}
             value={draft.encoding ?? ""}
@@ -58,6 +60,7 @@ export function ReadingFields({ draft, onChange }: StepProps): ReactElement {
         )}
         <NativeSelect
           label="Multi-line entries"
+          disabled={locked}
           data={MULTILINE_MODES}
           value={mode}
           onChange={({ target }) => onChange({ ...draft, multiline: multilineOf(target.value, pattern ?? "") })}
@@ -67,6 +70,7 @@ export function ReadingFields({ draft, onChange }: StepProps): ReactElement {
         <TextInput
           className="mono"
           label="Entry pattern"
+          disabled={locked}
           placeholder="^\d{4}-\d\d-\d\d"
           spellCheck={false}
           error={pattern && multilineProblem(draft)}

@@ -1,8 +1,8 @@
 import * as z from "zod";
 import { UserError } from "../../../src-worker/model/errors.ts";
+import { changedKeys } from "../../../src-worker/model/source/boundary.ts";
 import { connectionSettingsSchema } from "../../../src-worker/model/source/connection.ts";
 import { withKeptSecrets } from "../../access/addresses.ts";
-import { changedKeys } from "../../access/boundary.ts";
 import { asOwnerOf, type Caller, permissionsOn } from "../../access/caller.ts";
 import { admitSettings } from "../../access/drafts.ts";
 import { openConnection, sourcePermissions } from "../../access/targets.ts";

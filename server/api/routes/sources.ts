@@ -1,7 +1,9 @@
 import * as z from "zod";
 import { UserError } from "../../../src-worker/model/errors.ts";
+import { can } from "../../../src-worker/model/kinds/kinds.ts";
+import { changedKeys } from "../../../src-worker/model/source/boundary.ts";
 import { type Source, sourceSchema } from "../../../src-worker/model/source/source.ts";
-import { changedKeys } from "../../access/boundary.ts";
+import { maskingForReaders } from "../../../src-worker/model/source/withheld.ts";
 import { asOwnerOf, type Caller, isAdmin, permissionsOn } from "../../access/caller.ts";
 import { admitSource } from "../../access/drafts.ts";
 import { openSource, sourcePermissions } from "../../access/targets.ts";
@@ -39,14 +41,14 @@ async function recordOf(gateway: Gateway, caller: Caller, known: KnownSource): P
   const shared = typeof source.connection === "string" ? source.connection : undefined;
   const seesSettings = shared ? permissionsOn(caller, { type: "connection", id: shared }).includes("read") : edits;
   const { visible, secrets } = (await settingsOf(gateway, known)) ?? guard({});
+  const masksInPage = can(source, "opensLocalFiles") && !declared && !source.include?.length;
   const connection = seesSettings ? visible : visible.direct ? { direct: true, url: visible.url } : {};
   return {
     slug: source.slug,
     source: {
       ...source,
       connection: typeof source.connection === "object" ? connection : shared,
-      // A masking pattern may spell out the very text that it hides.
-      masking: edits ? source.masking : source.masking.map((rule) => ({ ...rule, text: "hidden from readers" })),
+      masking: edits ? source.masking : maskingForReaders(source.masking, masksInPage),
     },
     connection,
     secrets: seesSettings ? secrets : [],

@@ -2,6 +2,7 @@ import * as z from "zod";
 import { UserError } from "../errors.ts";
 import { describeIssues } from "../issues.ts";
 import { DEFAULT_KIND, SOURCE_KINDS, type SourceKind } from "../kinds/kinds.ts";
+import { withPlainAddress } from "./address.ts";
 import { type ConnectionSettings, connectionSettingsSchema, withoutSecrets } from "./connection.ts";
 import { type ShapeOf, shapeOf, withoutForeignKeys } from "./kind-keys.ts";
 import { processingKeys } from "./processing.ts";
@@ -16,6 +17,9 @@ export const slugSchema = z
   .string()
   .max(64)
   .regex(/^\w(?:[\w-]*\w)?$/, "use letters, digits, _ and -, with no dash at either end");
+
+/** The page has sources or routes by these names, and `files` is what the command line names. */
+export const RESERVED_SLUGS: readonly string[] = ["demo", "dropped", "files", "new"];
 
 const columnSettings = z.strictObject({
   display_name: z.string().optional(),
@@ -96,5 +100,7 @@ export function onFiles(source: Source, include: string[]): SourceOf<typeof DEFA
 }
 
 export function sourceWithoutSecrets(source: Source): Source {
-  return typeof source.connection === "object" ? { ...source, connection: withoutSecrets(source.connection) } : source;
+  return typeof source.connection === "object"
+    ? { ...source, connection: withPlainAddress(withoutSecrets(source.connection)) }
+    : source;
 }
