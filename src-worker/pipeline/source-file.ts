@@ -1,6 +1,6 @@
 import { UserError } from "../model/errors.ts";
 import type { SourceKind } from "../model/kinds/kinds.ts";
-import { type Source, sourceWithoutSecrets } from "../model/source/source.ts";
+import { SOURCE_KEYS, type Source, sourceWithoutSecrets } from "../model/source/source.ts";
 import { maskingForExport } from "../model/source/withheld.ts";
 import { fromTelescopeSource } from "../telescope/source.ts";
 import type { Importer } from "./import/importing.ts";
@@ -58,5 +58,6 @@ export function parseSourceFile(text: string, fileName: string, assumed?: Source
 
 /** YAML, without the secrets, and without a masking pattern that may be one. */
 export function printSourceFile(source: Source): string {
-  return printYaml({ ...sourceWithoutSecrets(source), masking: maskingForExport(source.masking) });
+  const entries = Object.entries({ ...sourceWithoutSecrets(source), masking: maskingForExport(source.masking) });
+  return printYaml(Object.fromEntries(entries.sort(([a], [b]) => SOURCE_KEYS.indexOf(a) - SOURCE_KEYS.indexOf(b))));
 }
