@@ -55,9 +55,9 @@ export class PatternIndex {
 
   /** Sets `pattern` on rows from anywhere, by the templates of this store's rows. */
   label(rows: readonly Row[]): void {
-    const shapes = rows.map(({ text }) => {
+    const shapes = rows.map(({ text, parser }) => {
       const bytes = encodeText(text);
-      return this.miner.shapeOf(bytes, 0, bytes.length);
+      return this.miner.shapeOf(bytes, 0, bytes.length, parser?.ownLayouts);
     });
     if (shapes.some((shape) => shape >= this.templates.length)) {
       this.stale = true;
@@ -75,7 +75,7 @@ export class PatternIndex {
     const codeByShape = new Map(shapes.map((shape, code) => [shape, code]));
     codes.set(before?.codes ?? []);
     for (let row = before?.codes.length ?? 0; row < codes.length; row++) {
-      const shape = this.miner.shapeOf(bytes, offsets[row]!, offsets[row + 1]! - 1);
+      const shape = this.miner.shapeOf(bytes, offsets[row]!, offsets[row + 1]! - 1, chunk.stream.layouts);
       let code = codeByShape.get(shape);
       if (code === undefined) {
         code = shapes.push(shape) - 1;

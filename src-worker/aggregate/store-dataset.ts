@@ -98,12 +98,15 @@ export class StoreDataset implements Dataset {
   async hasRoot(path: string[], _range: TimeRange, signal: AbortSignal): Promise<boolean> {
     if (isColumnPath(path, this.columns)) return true;
     // Any leading part of the path may be one key with dots in it.
-    const readers = path.map((_, last) =>
-      columnReader({ path: path.slice(0, last + 1), modifiers: [], span: { from: 0, to: 0 } }, this.patterns.column),
+    const roots = path.map((_, last) => path.slice(0, last + 1));
+    // Every row has `parsed`, so only the name under it tells.
+    if (path[0] === "parsed" && path.length > 1) roots[0] = ["body", "parsed"];
+    const readers = roots.map((root) =>
+      columnReader({ path: root, modifiers: [], span: { from: 0, to: 0 } }, this.patterns.column),
     );
     for (const chunk of this.store.chunks.toReversed()) {
       if (chunk.stream.dropped) continue;
-      if (readers.some((read) => read(chunk).size > 1)) return true;
+      if (readers.map((read) => read(chunk)).some(({ size, isDeclared }) => size > 1 || isDeclared)) return true;
       await pace(signal);
     }
     return false;

@@ -150,7 +150,7 @@ export interface Histogram {
 export interface FieldInfo {
   /** As it is written in a query. */
   name: string;
-  origin: "made" | "column" | "body" | "attributes" | "resource";
+  origin: "made" | "column" | "body" | "attributes" | "resource" | "parsed";
   type: "text" | "number" | "boolean" | "list" | "map";
   /** The share of sampled rows that have it. */
   share: number;
@@ -179,6 +179,8 @@ export interface DetailNode {
 export interface RowDetail extends Omit<DisplayRow, "cells"> {
   /** Why the row has its level. */
   reason: string;
+  /** The name of the line's layout, if one was recognised. */
+  layout: string | undefined;
   raw: Cell;
   fields: DetailNode[];
   /** Operator failures and a cut entry's loss. */

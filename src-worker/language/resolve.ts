@@ -67,7 +67,7 @@ export function madeRoot(
   return undefined;
 }
 
-/** A column if the row has one of that name; otherwise the first of body, attributes and resource to hold the path. */
+/** A column if the row has one of that name; otherwise the first of body, attributes, resource and `parsed` to hold it. */
 export function readPath(row: Row, path: readonly string[]): Value | undefined {
   const { made } = row;
   const own = made && madeRoot(path, (name) => Object.hasOwn(made, name));
@@ -87,7 +87,9 @@ export function readPath(row: Row, path: readonly string[]): Value | undefined {
   const inBody = readBody(row.body, path);
   if (inBody !== undefined) return inBody;
   const attribute = walkPath(attributes, path);
-  return attribute === undefined ? walkPath(resource, path) : attribute;
+  const stated = attribute === undefined ? walkPath(resource, path) : attribute;
+  // `parsed` is no column, so that a line's own key of that name keeps its meaning.
+  return stated === undefined ? walkPath(row.parser?.parse(row).fields, path, Number(root === "parsed")) : stated;
 }
 
 /** The field's value after its value modifiers. */

@@ -1,3 +1,5 @@
+import type { LayoutSettings } from "./layout.ts";
+import type { Parsed } from "./parsed.ts";
 import type { Nanos } from "./time.ts";
 import type { Value, ValueMap } from "./value.ts";
 
@@ -45,6 +47,14 @@ export interface Row {
   pattern?: string;
   /** What the stages of a query made of it. These names are looked up first. */
   made?: MadeFields;
+  /** Works out the map `parsed`, when it is asked for. */
+  parser?: RowParser;
+}
+
+export interface RowParser {
+  /** The source's own. */
+  readonly ownLayouts: readonly LayoutSettings[];
+  parse(row: Row): Parsed;
 }
 
 /** The columns of every row, whatever its source. */

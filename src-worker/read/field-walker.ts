@@ -27,7 +27,14 @@ export function isJsonAt(bytes: Uint8Array, brace: number, end: number): boolean
   return next < end && bytes[next] === QUOTE;
 }
 
-function nestedEnd(bytes: Uint8Array, open: number, end: number): number {
+/** Whether a `key=` starts here. */
+export function isPairAt(bytes: Uint8Array, start: number, end: number): boolean {
+  const keyEnd = skipSet(KEY_BYTES, bytes, start, end);
+  return keyEnd > start && keyEnd < end && bytes[keyEnd] === EQUALS;
+}
+
+/** Where the JSON object or list that opens at `open` ends. */
+export function nestedEnd(bytes: Uint8Array, open: number, end: number): number {
   let depth = 0;
   for (let at = open; at < end; at++) {
     const byte = bytes[at]!;
@@ -47,6 +54,7 @@ export class FieldWalker {
   keyEnd = 0;
   /** After the opening quote, if the value has one. */
   valueStart = 0;
+  quoted = false;
   /** The value is a JSON object, which `enter` steps into. */
   isMap = false;
   /** How many objects have been entered and not yet left. */
@@ -57,7 +65,6 @@ export class FieldWalker {
 
   private bytes: Uint8Array = new Uint8Array(0);
   private end = 0;
-  private quoted = false;
   /** Where the walk goes on, or -1 while the current value's end is not known. */
   private at = 0;
   private knownValueEnd = 0;

@@ -1,7 +1,7 @@
 const COLUMNS = 38;
 
 const IGNORED_COLUMN = 37;
-const ROOT = 1;
+export const ROOT = 1;
 
 /** Column 0, for every other byte, leads nowhere. */
 const COLUMN_OF = new Uint8Array(256);
@@ -42,9 +42,18 @@ export class WordTable<Meaning> {
   }
 
   find(bytes: Uint8Array, start: number, end: number): Meaning | undefined {
+    return this.meanings[this.follow(bytes, start, end)];
+  }
+
+  /** For a word in pieces, such as a path of keys: the state after one more piece, which is 0 if no word starts so. */
+  follow(bytes: Uint8Array, start: number, end: number, from = ROOT): number {
     const { next } = this;
-    let state = ROOT;
+    let state = from;
     for (let at = start; at < end && state !== 0; at++) state = next[state * COLUMNS + COLUMN_OF[bytes[at]!]!]!;
+    return state;
+  }
+
+  meaningOf(state: number): Meaning | undefined {
     return this.meanings[state];
   }
 }

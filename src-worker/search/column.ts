@@ -8,6 +8,8 @@ export interface Column {
   /** Every code is below this. */
   size: number;
   valueAt(code: number): Value | undefined;
+  /** Some row's layout has the field, even if no row has a value for it. */
+  isDeclared?: boolean;
   /** A byte for each code: 0 where the value's text cannot hold what the finder looks for. */
   mayHold?(finder: ByteFinder): Uint8Array;
 }

@@ -1,11 +1,13 @@
 import { readPath } from "../language/resolve.ts";
 import { encodeText } from "../model/entries.ts";
 import { FOUND, type Found, JsonPathScanner } from "../read/json-scan.ts";
+import { hasBackslash } from "../read/parsed/pairs.ts";
 import type { Chunk } from "../store/chunk.ts";
 import { rowAt } from "../store/rows.ts";
 import { ByteFinder } from "./byte-finder.ts";
 import { AS_JSON, AS_TEXT, type CachedColumn, DictionaryBuilder, MISSING } from "./dictionary.ts";
-import { hasBackslash, LogfmtScanner } from "./logfmt-scanner.ts";
+import { LogfmtScanner } from "./logfmt-scanner.ts";
+import { ParsedScanner } from "./parsed-column.ts";
 
 /** The bytes alone cannot tell, and the row is read by `readPath`, which defines the answer. */
 const UNSURE = -1;
@@ -95,7 +97,9 @@ export function fieldScanner(path: string[]): (chunk: Chunk) => CachedColumn {
   const [first = ""] = keys;
   const isScannable = keys.every((key) => key !== "" && key.isWellFormed()) && !/^\d*$/.test(first);
   const staysInKeys = !NOT_IN_BODY.includes(root) && !(first === "message" && keys.length > 1);
+  const reachesParsed = root !== "body" && !NOT_IN_BODY.includes(root);
   let scanner: BodyScanner | undefined;
+  let parsed: ParsedScanner | undefined;
   return (chunk) => {
     dictionary ??= new DictionaryBuilder();
     const codes = new Int32Array(chunk.length);
@@ -106,9 +110,11 @@ export function fieldScanner(path: string[]): (chunk: Chunk) => CachedColumn {
       scanner ??= new BodyScanner(keys, dictionary);
       scanner.scan(chunk, codes);
     } else codes.fill(UNSURE);
+    if (reachesParsed) parsed ??= new ParsedScanner(path, dictionary);
+    const isDeclared = parsed?.scan(chunk, codes);
     for (let row = codes.indexOf(UNSURE); row >= 0; row = codes.indexOf(UNSURE, row + 1)) {
       codes[row] = dictionary.addValue(readPath(rowAt(chunk, row), path));
     }
-    return dictionary.finish(new Uint16Array(codes));
+    return { ...dictionary.finish(new Uint16Array(codes)), isDeclared };
   };
 }

@@ -1,5 +1,6 @@
 import { encodeText } from "../model/entries.ts";
 import { FOUND, type Found } from "../read/json-scan.ts";
+import { hasBackslash } from "../read/parsed/pairs.ts";
 
 const SPACE = 1;
 const KEY_START = 2;
@@ -56,9 +57,4 @@ function closingQuote(bytes: Uint8Array, from: number, end: number): number {
   let at = from;
   while (at < end && bytes[at] !== 0x22) at += bytes[at] === 0x5c ? 2 : 1;
   return at < end ? at : -1;
-}
-
-export function hasBackslash(bytes: Uint8Array, start: number, end: number): boolean {
-  for (let at = start; at < end; at++) if (bytes[at] === 0x5c) return true;
-  return false;
 }

@@ -1,5 +1,6 @@
 import { type Entry, type EntryBatch, encodeText } from "../model/entries.ts";
 import { messageOf, UserError } from "../model/errors.ts";
+import type { LayoutSettings } from "../model/layout.ts";
 import { LEVEL_CODE, type LevelColumn } from "../model/levels.ts";
 import type { SeverityTrace } from "../model/severity-trace.ts";
 import type { ExtractRule, SeverityRules } from "../model/source/severity-rules.ts";
@@ -18,8 +19,8 @@ export interface Classifier {
   explain(entry: Entry): SeverityTrace;
 }
 
-function extractorFor(rule: ExtractRule, index: number): Extractor {
-  if (rule.type === "auto") return new AutoRule();
+function extractorFor(rule: ExtractRule, index: number, layouts: readonly LayoutSettings[]): Extractor {
+  if (rule.type === "auto") return new AutoRule(layouts);
   if (rule.type === "json") return new JsonRule(rule.path);
   try {
     return new RegexRule(rule.pattern, rule.group ?? 0, rule.case_insensitive ?? false);
@@ -33,8 +34,11 @@ class RuleClassifier implements Classifier {
   private readonly levels: LevelCodes;
   private codes = new Uint16Array(0);
 
-  constructor(private readonly rules: SeverityRules) {
-    this.extractors = rules.extract.map(extractorFor);
+  constructor(
+    private readonly rules: SeverityRules,
+    layouts: readonly LayoutSettings[],
+  ) {
+    this.extractors = rules.extract.map((rule, index) => extractorFor(rule, index, layouts));
     this.levels = new LevelCodes(rules.remap);
   }
 
@@ -91,6 +95,6 @@ class RuleClassifier implements Classifier {
 }
 
 /** Throws a `UserError` that names a bad rule. */
-export function createClassifier(rules: SeverityRules): Classifier {
-  return new RuleClassifier(rules);
+export function createClassifier(rules: SeverityRules, layouts: readonly LayoutSettings[] = []): Classifier {
+  return new RuleClassifier(rules, layouts);
 }

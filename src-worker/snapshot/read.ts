@@ -77,6 +77,7 @@ class Filler {
   private entries: Entry[] = [];
   private levels: string[] = [];
   rows = 0;
+  layouts: Stream["layouts"];
 
   constructor(private readonly store: Store) {}
 
@@ -105,7 +106,8 @@ class Filler {
     const { columns, ...origin } = data;
     const key = stringifyJson([origin.key, columns]);
     if (!this.origins.has(origin.key)) this.origins.set(origin.key, origin);
-    if (!this.streams.has(key)) this.streams.set(key, { origin: this.origins.get(origin.key)!, columns });
+    if (!this.streams.has(key))
+      this.streams.set(key, { origin: this.origins.get(origin.key)!, columns, layouts: this.layouts });
     this.stream = this.streams.get(key);
     return true;
   }
@@ -124,8 +126,10 @@ export async function readSnapshot(
   for await (const lines of linesOf(file)) {
     for (const line of lines) {
       lineNumber++;
-      if (!header) header = parseHeader(line);
-      else if (!filler.take(parseJson(line))) {
+      if (!header) {
+        header = parseHeader(line);
+        filler.layouts = header.source.layouts;
+      } else if (!filler.take(parseJson(line))) {
         filler.flush();
         throw new UserError(`The snapshot is damaged at line ${lineNumber}`);
       }

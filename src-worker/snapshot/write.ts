@@ -7,8 +7,11 @@ import { levelAt, storedEntry } from "../store/rows.ts";
 import { SNAPSHOT_FORMAT, SNAPSHOT_VERSION, type SnapshotHeader } from "./format.ts";
 
 /** Only what showing the rows needs: a snapshot travels further than the right to read its source's settings. */
-function displaySettings({ version, slug, name, kind, columns, defaults, severity_rules }: Source): Partial<Source> {
-  return { version, slug, name, kind, columns, defaults, severity_rules };
+function displaySettings(source: Source): Partial<Source> {
+  const { version, slug, name, kind, columns, defaults, severity_rules } = source;
+  // A layout's sample is a line of the log, which the snapshot need not hold.
+  const layouts = source.layouts?.map(({ name, pattern }) => ({ name, pattern }));
+  return { version, slug, name, kind, columns, defaults, severity_rules, layouts };
 }
 
 function linesOf({ chunk, mask }: ChunkMatches): string {

@@ -2,6 +2,7 @@ import type { Entry } from "../model/entries.ts";
 import { parseJson } from "../model/json.ts";
 import type { Row, RowRef } from "../model/row.ts";
 import { joinNanos } from "../model/time.ts";
+import { parserFor } from "../read/parsed/line-parser.ts";
 import { type Chunk, NO_TIME } from "./chunk.ts";
 import type { Stream } from "./stream.ts";
 
@@ -21,9 +22,18 @@ export function levelAt(chunk: Chunk, row: number): string {
 
 export function rowOf(stream: Stream, { text, time, line, extras = {} }: Entry, severity: string, ref: RowRef): Row {
   const numbered = stream.origin.numbered ? { ...stream.columns, line } : stream.columns;
-  const parsed = extras.structured ? parseJson(text) : undefined;
+  const json = extras.structured ? parseJson(text) : undefined;
   const columns = extras.columns ? { ...numbered, ...extras.columns } : numbered;
-  return { ref, time, severity, text, body: parsed === undefined ? text : parsed, columns, extras };
+  return {
+    ref,
+    time,
+    severity,
+    text,
+    body: json === undefined ? text : json,
+    columns,
+    extras,
+    parser: parserFor(stream.layouts),
+  };
 }
 
 /** The row as an object. A caller that only reads its fields needs no `ref`. */

@@ -1,4 +1,5 @@
 import { PLACE_COLUMNS } from "../model/kinds/kinds.ts";
+import type { LayoutSettings } from "../model/layout.ts";
 import type { ValueMap } from "../model/value.ts";
 
 /** One input: a file, or a container's log. Its entries are numbered by `lines`. */
@@ -13,6 +14,8 @@ export interface Origin {
 export interface Stream {
   origin: Origin;
   columns: ValueMap;
+  /** The source's own, by which `parsed` is read. */
+  layouts?: readonly LayoutSettings[];
   /** Rows that sampling dropped. They have a time and a level but no text, and only the histogram counts them. */
   dropped?: true;
 }

@@ -71,7 +71,7 @@ export async function previewSeverity(source: Source, lines: string[]): Promise<
     return { text, time: null, line: index + 1, extras: source.severity_column ? { level: text } : undefined };
   });
   const entries = await afterOperators(source, read);
-  const classifier = createClassifier(source.severity_rules);
+  const classifier = createClassifier(source.severity_rules, source.layouts);
   // The detector learns from a stream's other lines, as it does in the explorer.
   classifier.classify(batchOf(entries));
   return entries.map((entry) => classifier.explain(entry));

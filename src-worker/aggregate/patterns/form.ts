@@ -1,5 +1,4 @@
 import { DELIMITERS } from "./characters.ts";
-import { DOUBT_BYTE } from "./shape.ts";
 import { VALUE_BYTE } from "./shape-writer.ts";
 import { kindOfWord, type WordKind } from "./vocabulary.ts";
 
@@ -7,7 +6,6 @@ import { kindOfWord, type WordKind } from "./vocabulary.ts";
 export const VALUE = String.fromCharCode(VALUE_BYTE);
 /** A token that comparing lines showed to be a value. It may stand for words. */
 export const SLOT = "\x03";
-const DOUBT = String.fromCharCode(DOUBT_BYTE);
 
 export interface Token {
   /** The spaces and punctuation before it. */
@@ -59,23 +57,8 @@ export function wordsOf({ tokens }: Form): Token[] {
   return tokens.filter(({ kind }) => kind !== "variable");
 }
 
-/** `Uploading: a.txt` and `Job failed: timeout` start with their message; `billing: paid` starts with its logger. */
-function belongsToMessage(doubtful: string, rest: string): boolean {
-  const words = wordsOf(tokenise(doubtful));
-  const isSentence =
-    /^[A-Z]/.test(doubtful) && (words.length > 1 ? /^\w+ \w/.test(doubtful) : words[0]?.kind === "verb");
-  const statesOutcome = words.some(({ kind, text }) => kind === "grammar" && text.length > 1);
-  const labelsValue = /^[A-Z][a-z]+: $/.test(doubtful) && rest.startsWith(VALUE);
-  const restWords = wordsOf(tokenise(rest));
-  const labelsName = /^\w+ \w+: $/.test(doubtful) && restWords.length === 1 && restWords[0]!.text.includes(".");
-  return isSentence || statesOutcome || labelsValue || labelsName || restWords.length === 0;
-}
-
 export function formOf(shape: string): Form {
-  const doubtEnd = shape.indexOf(DOUBT);
-  const [doubtful, rest] = [shape.slice(0, Math.max(0, doubtEnd)), shape.slice(doubtEnd + 1)];
-  const message = doubtful !== "" && belongsToMessage(doubtful, rest) ? doubtful + rest : rest;
-  const joined = JOINS.reduce((text, join) => text.replace(join, VALUE), message.trim());
+  const joined = JOINS.reduce((text, join) => text.replace(join, VALUE), shape.trim());
   return tokenise(joined.replace(REPEATED_ITEM, `$1 ${VALUE}`));
 }
 

@@ -42,9 +42,12 @@ describe("the header is set aside", () => {
     expect(patternsOf([layout.replace("MESSAGE", "order 17 was paid")])).toEqual(["order <*> was paid"]);
   });
 
-  test("however many of the columns before an epoch time are plain words", () => {
-    const lines = ["4711 rack-2 fan state 1768469400 spinning up", "4712 spare fan state 1768469401 spinning up"];
-    expect(distinctPatterns(lines)).toEqual(["spinning up"]);
+  test("but a sentence that starts with a number and holds a long one has none", () => {
+    const lines = ["3 payments were refunded 1768469400 for user 7", "2 disks have failed 1768469402 for user 9"];
+    expect(patternsOf(lines)).toEqual([
+      "<*> payments were refunded <*> for user <*>",
+      "<*> disks have failed <*> for user <*>",
+    ]);
   });
 
   test.each([

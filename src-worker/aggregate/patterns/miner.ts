@@ -1,3 +1,5 @@
+import type { LayoutSettings } from "../../model/layout.ts";
+import { parserFor } from "../../read/parsed/line-parser.ts";
 import { type Form, formOf, textOf, VALUE } from "./form.ts";
 import { generalise, templatesOf } from "./grouping.ts";
 import { ShapeReader } from "./shape.ts";
@@ -23,8 +25,8 @@ export class PatternMiner {
   private cached: string[] = [];
 
   /** The id of an entry's shape, counted from 0. It never changes, so it can be kept with the row. */
-  shapeOf(bytes: Uint8Array, start: number, end: number): number {
-    const hash = this.reader.read(bytes, start, end);
+  shapeOf(bytes: Uint8Array, start: number, end: number, ownLayouts?: readonly LayoutSettings[]): number {
+    const hash = this.reader.read(parserFor(ownLayouts).reader.scanner, bytes, start, end);
     let id = this.idByHash.get(hash) ?? (this.known?.isEmpty ? this.overflowId : undefined);
     if (id === undefined) {
       id = this.idOf(formOf(this.reader.text));

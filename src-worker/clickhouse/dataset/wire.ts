@@ -3,6 +3,7 @@ import type { Filter } from "../../model/dataset.ts";
 import { parseJson, valueToText } from "../../model/json.ts";
 import type { EntryExtras, Row, RowRef } from "../../model/row.ts";
 import { getKey, isMap, setKey, type Value, type ValueMap } from "../../model/value.ts";
+import { parserFor } from "../../read/parsed/line-parser.ts";
 import { stripAnsi } from "../../read/text/ansi.ts";
 import { type Description, NO_TIME, toWireSpan, type WireFilter, type WireRow, type WireValue } from "../protocol.ts";
 
@@ -56,5 +57,6 @@ export function readRow(wire: WireRow, description: Description): Row {
     body: extras.structured ? stored : text,
     columns,
     extras,
+    parser: parserFor(),
   };
 }

@@ -59,6 +59,7 @@ export async function detail(
     time: row.time,
     severity: row.severity,
     reason: session.explain(stored[0]!),
+    layout: row.parser?.parse(row).layout,
     raw: cells![0]!,
     fields: rootFields(row, session.dataset.columns).map(({ key, path, value }) => nodeOf(key, path, value)),
     notes: cutBytes

@@ -24,6 +24,10 @@ export function rootFields(row: Row, sourceColumns: readonly string[]): RootFiel
     ["attributes", attributes],
     ["resource", resource],
   ];
+  // What the line's own keys or its attributes give already is not listed again.
+  const stated = new Set(layers.filter(([origin]) => origin !== "column").flatMap(([, map = {}]) => Object.keys(map)));
+  const parsed = Object.entries(row.parser?.parse(row).fields ?? {});
+  layers.push(["parsed", Object.fromEntries(parsed.filter(([key]) => !stated.has(key)))]);
   const taken = new Set<string>([...ROW_COLUMNS, ...sourceColumns]);
   return layers.flatMap(([origin, map = {}]) =>
     Object.keys(map).map((key) => {

@@ -136,7 +136,7 @@ export class FeedLoad implements Load {
     // A preview's entries come again, and would be counted twice.
     const counts = info.previewOf === undefined ? destination.counts : { ...destination.counts };
     const target = info.previewOf === undefined ? destination : { ...destination, counts };
-    const intake = new Intake(target, origin, info.columns, () => this.source.severity_rules);
+    const intake = new Intake(target, origin, info.columns, () => this.source);
     const remark = (message: string): void => this.report(`remark ${origin.key} ${message}`, info.key, message, false);
     const stream = new StreamLoad(info, intake, { source, clock, ...stages, counts, remark });
     this.streams.set(info.key, stream);

@@ -3,6 +3,7 @@ import { stringifyJson } from "../../model/json.ts";
 import type { LevelColumn } from "../../model/levels.ts";
 import type { Row } from "../../model/row.ts";
 import type { SeverityRules } from "../../model/source/severity-rules.ts";
+import type { Source } from "../../model/source/source.ts";
 import type { ValueMap } from "../../model/value.ts";
 import { type Classifier, createClassifier } from "../../severity/classifier.ts";
 import { pickEntries } from "../../store/batches.ts";
@@ -21,7 +22,8 @@ export interface Destination {
 }
 
 export function classifierOf(destination: Destination, stream: Stream, rules: SeverityRules): Classifier {
-  if (!destination.classifiers.has(stream)) destination.classifiers.set(stream, createClassifier(rules));
+  if (!destination.classifiers.has(stream))
+    destination.classifiers.set(stream, createClassifier(rules, stream.layouts));
   return destination.classifiers.get(stream)!;
 }
 
@@ -38,14 +40,14 @@ export class Intake {
     private readonly destination: Destination,
     readonly origin: Origin,
     private columns: ValueMap,
-    private readonly rules: () => SeverityRules,
+    private readonly source: () => Source,
   ) {}
 
   readonly take = (batch: EntryBatch): void => {
     if (batch.length === 0) return;
     const { store, counts, sampler, sampled } = this.destination;
     const { kept, dropped } = this.streamsOf(batch.columns);
-    const levels = classifierOf(this.destination, kept, this.rules()).classify(batch);
+    const levels = classifierOf(this.destination, kept, this.source().severity_rules).classify(batch);
     for (const extras of batch.extras?.slice(0, batch.length) ?? []) {
       if (extras?.cutBytes) counts.cut++;
       if (extras?.failures) counts.failed++;
@@ -77,7 +79,11 @@ export class Intake {
   private streamsOf(own: ValueMap | undefined): { kept: Stream; dropped: Stream } {
     const key = own ? stringifyJson(own) : "";
     if (!this.streams.has(key)) {
-      const kept: Stream = { origin: this.origin, columns: { ...this.columns, ...own } };
+      const kept: Stream = {
+        origin: this.origin,
+        columns: { ...this.columns, ...own },
+        layouts: this.source().layouts,
+      };
       this.streams.set(key, { kept, dropped: { ...kept, dropped: true } });
     }
     return this.streams.get(key)!;

@@ -1,4 +1,5 @@
 import type { BatchSink, EntryBatch } from "../../model/entries.ts";
+import type { Layout } from "../scan/layouts/layout.ts";
 import { previewLength, type Stage } from "../stage.ts";
 import { Calendar, type CalendarOptions } from "./calendar.ts";
 import { NO_YEAR } from "./stamp.ts";
@@ -35,11 +36,11 @@ export class Stamper implements Stage<EntryBatch> {
   private isFirstBatch = true;
 
   constructor(
-    options: CalendarOptions & { isTable?: boolean },
+    options: CalendarOptions & { isTable?: boolean; layouts?: readonly Layout[] },
     private readonly sink: BatchSink,
   ) {
-    this.finder = new TimeFinder(options.isTable);
-    this.surveyor = new TimeFinder(options.isTable);
+    this.finder = new TimeFinder(options.isTable, options.layouts);
+    this.surveyor = new TimeFinder(options.isTable, options.layouts);
     this.calendar = new Calendar(options);
   }
 

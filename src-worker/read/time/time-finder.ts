@@ -31,6 +31,8 @@ import {
 } from "../ascii.ts";
 import { isJsonAt } from "../field-walker.ts";
 import { isLevelWord } from "../level-words.ts";
+import { LayoutReader } from "../scan/layout-reader.ts";
+import type { Layout } from "../scan/layouts/layout.ts";
 import { withPlainSpaces } from "../text/utf8.ts";
 import { FieldTime } from "./field-time.ts";
 import { NO_YEAR, Stamp } from "./stamp.ts";
@@ -52,6 +54,9 @@ const LEADING_OFFSET = /^([+-])(0\d|1[0-4])(00|30|45) /;
 /** Finds an entry's own time, in its fields or in its header, and never a time that its message mentions. */
 export class TimeFinder {
   readonly stamp = new Stamp();
+  /** Where `inHeader` found the time written. The end is -1 if it was the value of a field. */
+  headerStart = 0;
+  headerEnd = -1;
   private readonly fieldTime: FieldTime;
   /** Many an id in a header has as many digits as an epoch, and most of those would lie in the future. */
   private readonly latestEpochSeconds = Date.now() / 1000 + 366 * DAY_SECONDS;
@@ -65,14 +70,20 @@ export class TimeFinder {
   private followsLevel = false;
   private epochAt = -1;
 
-  constructor(isTable = false) {
+  private readonly layouts: LayoutReader;
+
+  constructor(isTable = false, ownLayouts?: readonly Layout[]) {
+    this.layouts = new LayoutReader(ownLayouts);
     this.fieldTime = new FieldTime(this.stamp, isTable);
   }
 
   /** Leaves the time in `stamp`. */
   find(bytes: Uint8Array, start: number, end: number): boolean {
     if (bytes[start] === OPEN_BRACE && isJsonAt(bytes, start, end)) return this.fieldTime.find(bytes, start, end);
-    if (this.inHeader(bytes, afterPriority(bytes, start, end), end)) return true;
+    // The general reading is quicker, and agrees with a known layout wherever it finds a time.
+    if (this.layouts.hasOwn && this.inLayout(bytes, start, end, true)) return true;
+    if (this.inHeader(bytes, afterPriority(bytes, start, end), end) || this.inLayout(bytes, start, end, false))
+      return true;
     const respaced = withPlainSpaces(bytes, start, end);
     return respaced !== undefined && this.inHeader(respaced, 0, respaced.length);
   }
@@ -90,8 +101,17 @@ export class TimeFinder {
     return false;
   }
 
-  private inHeader(bytes: Uint8Array, start: number, end: number): boolean {
+  private inLayout(bytes: Uint8Array, start: number, end: number, ownOnly: boolean): boolean {
+    const { parts } = this.layouts;
+    this.layouts.read(bytes, start, end, ownOnly);
+    const index = parts.indexOf("time");
+    return index >= 0 && this.stamp.read(bytes, parts.starts[index]!, end);
+  }
+
+  /** The general reading, which knows no layout. */
+  inHeader(bytes: Uint8Array, start: number, end: number): boolean {
     const limit = Math.min(end, start + HEADER_BYTES);
+    this.headerEnd = -1;
     this.words = 0;
     this.tokens = 0;
     this.epochAt = -1;
@@ -111,7 +131,8 @@ export class TimeFinder {
       }
       const lettersEnd = skipLetters(bytes, at, end);
       const isStamp = bytes[lettersEnd] !== EQUALS && this.stamp.read(bytes, at, end);
-      if (isStamp && this.isOwnTime(bytes, start, at, end)) return true;
+      const stampEnd = this.stamp.end;
+      if (isStamp && this.isOwnTime(bytes, start, at, end)) return this.foundAt(at, Math.max(stampEnd, this.headerEnd));
       const tokenEnd = endOfToken(bytes, lettersEnd, end);
       if (bytes[tokenEnd] === EQUALS && !hasText("==", bytes, tokenEnd, end) && !triedPairs && this.epochAt < 0) {
         if (this.words <= 1 && this.fieldTime.find(bytes, at, end)) return true;
@@ -126,7 +147,13 @@ export class TimeFinder {
       if (this.tokens++ === 0) this.startsWithNumber = isDigit(first);
       at = tokenEnd;
     }
-    return this.epochAt >= 0 && this.stamp.read(bytes, this.epochAt, end);
+    return this.epochAt >= 0 && this.stamp.read(bytes, this.epochAt, end) && this.foundAt(this.epochAt, this.stamp.end);
+  }
+
+  private foundAt(start: number, end: number): true {
+    this.headerStart = start;
+    this.headerEnd = end;
+    return true;
   }
 
   /** Judges the timestamp just read at `at` by what stands before it. An epoch is kept in case nothing better comes. */
@@ -135,7 +162,7 @@ export class TimeFinder {
     const before = at > start ? bytes[at - 1] : SPACE;
     if (stamp.form === "epoch") {
       const isProcessId = before === OPEN_BRACKET && at > start + 1 && isAlphanumeric(bytes[at - 2]!);
-      const isEarly = (words === 0 || this.startsWithNumber) && tokens <= MAX_TOKENS_BEFORE_EPOCH;
+      const isEarly = words === 0 && tokens <= MAX_TOKENS_BEFORE_EPOCH;
       const isAudit = before === OPEN_PAREN && bytes[at + EPOCH_DIGITS] === DOT;
       const isInPlace = (isAudit || (isEarly && !isProcessId)) && !TOKEN_BYTES[bytes[stamp.end]!];
       if (this.epochAt < 0 && isInPlace && stamp.seconds < this.latestEpochSeconds) this.epochAt = at;
@@ -187,8 +214,9 @@ export class TimeFinder {
     const clockEnd = stamp.end;
     const dateStart = skipBlanks(bytes, clockEnd, end);
     if (stamp.read(bytes, dateStart, end) && stamp.form !== "epoch" && stamp.form !== "clock") {
-      if (stamp.hasClock || this.fieldTime.readJoined(bytes, [dateStart, stamp.end], [clockStart, clockEnd]))
-        return true;
+      const dateEnd = stamp.end;
+      if (stamp.hasClock || this.fieldTime.readJoined(bytes, [dateStart, dateEnd], [clockStart, clockEnd]))
+        return this.foundAt(clockStart, dateEnd);
     }
     return stamp.read(bytes, clockStart, end);
   }

@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { batchOf, type Entry, encodeText } from "../../model/entries.ts";
+import { SHAPES } from "../../read/scan/level/shapes.ts";
 import { levelsOf } from "../../read/testing/read.ts";
 import { createClassifier } from "../classifier.ts";
 import { loadCorpus, readLabelled } from "../testing/corpus.ts";
-import { LIBRDKAFKA, REDIS, SHAPES } from "./shapes.ts";
 
 const streams = ["corpus.txt", "later-corpus.txt", "header-corpus.txt"].flatMap((name) =>
   loadCorpus(new URL(`../fixtures/${name}`, import.meta.url)),
@@ -24,13 +24,10 @@ test("the corpus gets its labels", () => {
   expect(misses).toEqual([]);
 });
 
-test.each([REDIS, LIBRDKAFKA, ...SHAPES])(
-  "the sample of $name gets its level",
-  ({ pattern, sample: [line, level] }) => {
-    expect(line).toMatch(pattern);
-    expect(levelsOf(line)).toEqual([level]);
-  },
-);
+test.each(SHAPES)("the sample of $name gets its level", ({ pattern, sample: [line, level] }) => {
+  expect(line).toMatch(pattern);
+  expect(levelsOf(line)).toEqual([level]);
+});
 
 test.each([
   ["a word in the message is not the level", "INFO recovered from error: timeout", "INFO"],

@@ -1,10 +1,11 @@
 import { decodeText, type EntryBatch } from "../../model/entries.ts";
+import type { LayoutSettings } from "../../model/layout.ts";
+import { Detector } from "../../read/scan/level/detector.ts";
+import type { Finding } from "../../read/scan/level/finding.ts";
 import { previewLength } from "../../read/stage.ts";
 import { utf16Length } from "../../read/text/utf8.ts";
 import { type Extraction, type Extractor, NOTHING, quoted } from "../extractor.ts";
 import type { LevelCodes } from "../level-codes.ts";
-import { Detector } from "./detector.ts";
-import type { Finding } from "./finding.ts";
 
 const ACCOUNTS: Readonly<Record<Finding["place"], (written: string, key: string) => string>> = {
   json: (written, key) => `read ${quoted(written)} from the JSON key ${key}`,
@@ -16,8 +17,12 @@ const ACCOUNTS: Readonly<Record<Finding["place"], (written: string, key: string)
 };
 
 export class AutoRule implements Extractor {
-  private readonly detector = new Detector();
+  private readonly detector: Detector;
   private hasAnswered = false;
+
+  constructor(ownLayouts?: readonly LayoutSettings[]) {
+    this.detector = new Detector(ownLayouts);
+  }
 
   preview(batch: EntryBatch): void {
     if (this.hasAnswered) return;

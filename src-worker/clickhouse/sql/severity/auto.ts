@@ -1,5 +1,5 @@
 import { LEVEL_WORDS, levelOfPinoNumber, levelOfSyslogSeverity } from "../../../model/levels.ts";
-import { levelOfStatus } from "../../../severity/auto/access-log.ts";
+import { levelOfStatus } from "../../../read/scan/level/access-log.ts";
 import type { SqlBuilder } from "../builder.ts";
 import { constant, type Sql, when } from "../syntax.ts";
 import { JSON_STRING, jsonMembers } from "../values/json.ts";

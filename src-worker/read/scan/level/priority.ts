@@ -1,5 +1,5 @@
-import { levelOfSyslogSeverity } from "../../model/levels.ts";
-import { GREATER, hasText, LESS, skipDigits, wholeNumber } from "../../read/ascii.ts";
+import { levelOfSyslogSeverity } from "../../../model/levels.ts";
+import { GREATER, hasText, LESS, skipDigits, wholeNumber } from "../../ascii.ts";
 import type { Finding } from "./finding.ts";
 
 const MAX_PRIORITY = 191;

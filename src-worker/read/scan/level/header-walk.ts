@@ -23,9 +23,9 @@ import {
   skipLetters,
   skipSet,
   TAB,
-} from "../../read/ascii.ts";
-import { isJsonAt } from "../../read/field-walker.ts";
-import { Stamp } from "../../read/time/stamp.ts";
+} from "../../ascii.ts";
+import { isJsonAt } from "../../field-walker.ts";
+import { Stamp } from "../../time/stamp.ts";
 
 const HEADER_BYTES = 400;
 const MAX_TOKENS = 24;

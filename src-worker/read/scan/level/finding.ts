@@ -1,4 +1,4 @@
-import type { StandardLevel } from "../../model/levels.ts";
+import type { StandardLevel } from "../../../model/levels.ts";
 
 /** Where a line states its level. One object is filled in again for each line. */
 export class Finding {

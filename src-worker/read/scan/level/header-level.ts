@@ -1,4 +1,4 @@
-import type { StandardLevel } from "../../model/levels.ts";
+import type { StandardLevel } from "../../../model/levels.ts";
 import {
   byteSet,
   CLOSE_BRACKET,
@@ -17,7 +17,7 @@ import {
   SPACE,
   skipLetters,
   skipSet,
-} from "../../read/ascii.ts";
+} from "../../ascii.ts";
 import type { FieldLevel } from "./field-level.ts";
 import type { Finding } from "./finding.ts";
 import type { Habits } from "./habits.ts";

@@ -13,7 +13,7 @@ import {
   SLASH,
   SPACE,
   skipLetters,
-} from "../../read/ascii.ts";
+} from "../../ascii.ts";
 import type { Evidence } from "./habits.ts";
 import { EDGE, type HeaderWalk } from "./header-walk.ts";
 import { HEADER_WORDS, type Strength } from "./vocabulary.ts";

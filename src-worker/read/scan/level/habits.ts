@@ -1,4 +1,4 @@
-import type { StandardLevel } from "../../model/levels.ts";
+import type { StandardLevel } from "../../../model/levels.ts";
 
 /**
  * What one line shows about a level word in it.
@@ -42,7 +42,7 @@ export class Habits {
   private bareAfterLine = NEVER;
   /** For level words beyond the header's reach: those joined to other text, and those that stand apart. */
   private readonly strays = [false, true].map((): Stray => ({ hits: 0, isTelling: false, afterLine: NEVER }));
-  private isPreview = false;
+  isPreview = false;
   private line = 0;
   private isNewLine = false;
   private lastLine = -1;

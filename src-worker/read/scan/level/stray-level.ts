@@ -1,15 +1,4 @@
-import {
-  byteSet,
-  COLON,
-  findByte,
-  isLetter,
-  isUpper,
-  LF,
-  SPACE,
-  skipBlanks,
-  skipLetters,
-  TAB,
-} from "../../read/ascii.ts";
+import { byteSet, COLON, findByte, isLetter, isUpper, LF, SPACE, skipBlanks, skipLetters, TAB } from "../../ascii.ts";
 import type { Finding } from "./finding.ts";
 import type { Habits } from "./habits.ts";
 import { HEADER_WORDS } from "./vocabulary.ts";

@@ -1,5 +1,5 @@
-import type { StandardLevel } from "../../model/levels.ts";
-import { CLOSE_BRACKET, closingQuote, findByte, hasText, QUOTE, SPACE, wholeNumber } from "../../read/ascii.ts";
+import type { StandardLevel } from "../../../model/levels.ts";
+import { CLOSE_BRACKET, closingQuote, findByte, hasText, QUOTE, SPACE, wholeNumber } from "../../ascii.ts";
 import type { Finding } from "./finding.ts";
 
 export function levelOfStatus(status: number): StandardLevel | undefined {

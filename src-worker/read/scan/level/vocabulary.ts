@@ -1,5 +1,5 @@
-import { LEVEL_WORDS, type StandardLevel, standardSynonym } from "../../model/levels.ts";
-import { WordTable } from "../../read/word-table.ts";
+import { LEVEL_WORDS, type StandardLevel, standardSynonym } from "../../../model/levels.ts";
+import { WordTable } from "../../word-table.ts";
 
 /**
  * How readily a word is taken for a level.

@@ -1,11 +1,11 @@
-import { decodeText } from "../../model/entries.ts";
+import { decodeText } from "../../../model/entries.ts";
 import {
   levelOfPinoNumber,
   levelOfSeverityNumber,
   levelOfSyslogSeverity,
   type StandardLevel,
   standardSynonym,
-} from "../../model/levels.ts";
+} from "../../../model/levels.ts";
 import {
   APOSTROPHE,
   byteSet,
@@ -19,9 +19,9 @@ import {
   skipDigits,
   skipSet,
   wholeNumber,
-} from "../../read/ascii.ts";
-import { ENVELOPE_KEYS, FieldWalker } from "../../read/field-walker.ts";
-import { WordTable } from "../../read/word-table.ts";
+} from "../../ascii.ts";
+import { ENVELOPE_KEYS, FieldWalker } from "../../field-walker.ts";
+import { WordTable } from "../../word-table.ts";
 import { levelOfStatus } from "./access-log.ts";
 import type { Finding } from "./finding.ts";
 import { HEADER_WORDS, LETTER_LEVELS } from "./vocabulary.ts";

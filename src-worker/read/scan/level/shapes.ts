@@ -1,6 +1,6 @@
-import { levelOfSyslogSeverity, type StandardLevel, standardSynonym } from "../../model/levels.ts";
-import { DIGITS, LETTERS } from "../../read/ascii.ts";
-import { TWO_LINE_HEADER } from "../../read/level-words.ts";
+import { levelOfSyslogSeverity, type StandardLevel, standardSynonym } from "../../../model/levels.ts";
+import { DIGITS, LETTERS } from "../../ascii.ts";
+import { TWO_LINE_HEADER } from "../../level-words.ts";
 import { levelOfStatus } from "./access-log.ts";
 
 /** A way of stating a level that the general reading of a header cannot know. */
@@ -15,31 +15,12 @@ export interface Shape {
   sample: readonly [line: string, level: StandardLevel];
 }
 
-const REDIS_MARKS: Readonly<Record<string, StandardLevel>> = { ".": "DEBUG", "-": "TRACE", "*": "INFO", "#": "WARN" };
 const METHOD = "(?:GET|HEAD|POST|PUT|DELETE|PATCH|OPTIONS|CONNECT)";
 const METHOD_END = ["TDEHS", " "] as const;
 const INITIALS: Readonly<Record<string, StandardLevel>> = { E: "ERROR", W: "WARN", I: "INFO" };
 const ofInitial = (text: string): StandardLevel | undefined => INITIALS[text[0]!];
 const ofSyslogDigit = (digit: string): StandardLevel | undefined => levelOfSyslogSeverity(Number(digit));
 export const ofStatus = (text: string): StandardLevel | undefined => levelOfStatus(Number(text));
-
-/** Its messages often start with a word such as `WARNING`, so it is tried before the header is read. */
-export const REDIS: Shape = {
-  name: "Redis",
-  clue: [" ", ".*#-"],
-  pattern: /^(?:\d+:[A-Z]|\[\d+\]) \d\d? \w{3} (?:\d{4} )?[\d:.]{8,} ([.*#-])(?= )/,
-  level: (mark) => REDIS_MARKS[mark],
-  sample: ["7:M 15 Jan 2026 09:30:00.001 * FAIL message received", "INFO"],
-};
-
-/** Its third field is a topic such as `FAIL`, so it too is tried before the header is read. */
-export const LIBRDKAFKA: Shape = {
-  name: "librdkafka",
-  clue: ["%", DIGITS],
-  pattern: /^%([0-7])(?=\|\d+\.\d+\|)/,
-  level: ofSyslogDigit,
-  sample: ["%6|1768469400.001|FAIL|shop#consumer-1| [thrd:main]: idle connection closed", "INFO"],
-};
 
 export const SHAPES: readonly Shape[] = [
   {
@@ -77,13 +58,6 @@ export const SHAPES: readonly Shape[] = [
     pattern: new RegExp(`${TWO_LINE_HEADER.source.slice(0, -1)}\\n([A-Z]+)(?=: )`),
     level: standardSynonym,
     sample: ["Jan 15, 2026 9:30:00 AM shop.Cart add\nSEVERE: no stock", "ERROR"],
-  },
-  {
-    name: "MySQL system messages",
-    clue: ["M", "Y"],
-    pattern: /\d \[(System)(?=\] \[MY-)/,
-    level: () => "INFO",
-    sample: ["2026-01-15T09:30:00.000001Z 0 [System] [MY-010931] [Server] ready for connections", "INFO"],
   },
   {
     name: "Cisco IOS",

@@ -1,27 +1,21 @@
-import {
-  byteSet,
-  COLON,
-  hasText,
-  OPEN_BRACE,
-  OPEN_BRACKET,
-  PERCENT,
-  skipBlanks,
-  skipDigits,
-} from "../../read/ascii.ts";
-import { isJsonAt } from "../../read/field-walker.ts";
-import { withPlainSpaces } from "../../read/text/utf8.ts";
-import { findQuotedRequest } from "./access-log.ts";
+import { decodeText } from "../../../model/entries.ts";
+import type { StandardLevel } from "../../../model/levels.ts";
+import { byteSet, isUpper, OPEN_BRACE, OPEN_BRACKET, skipBlanks, skipDigits, wholeNumber } from "../../ascii.ts";
+import { isJsonAt } from "../../field-walker.ts";
+import { withPlainSpaces } from "../../text/utf8.ts";
+import { LayoutReader } from "../layout-reader.ts";
+import type { Layout } from "../layouts/layout.ts";
+import { findQuotedRequest, levelOfStatus } from "./access-log.ts";
 import { FieldLevel } from "./field-level.ts";
 import { Finding } from "./finding.ts";
 import { Habits } from "./habits.ts";
 import { HeaderLevel } from "./header-level.ts";
 import { findPriority } from "./priority.ts";
 import { ShapeSet } from "./shape-set.ts";
-import { LIBRDKAFKA, REDIS, SHAPES } from "./shapes.ts";
+import { SHAPES } from "./shapes.ts";
 import { findStrayLevel } from "./stray-level.ts";
+import { HEADER_WORDS, LETTER_LEVELS } from "./vocabulary.ts";
 
-const redis = new ShapeSet([REDIS]);
-const kafka = new ShapeSet([LIBRDKAFKA]);
 const shapes = new ShapeSet(SHAPES);
 const YEAR_STARTS = byteSet("12");
 
@@ -31,6 +25,12 @@ export class Detector {
   readonly habits = new Habits();
   private readonly fields = new FieldLevel(this.finding);
   private readonly header = new HeaderLevel(this.finding, this.fields, this.habits);
+
+  private readonly layouts: LayoutReader;
+
+  constructor(ownLayouts?: readonly Layout[]) {
+    this.layouts = new LayoutReader(ownLayouts);
+  }
 
   /** Fills in `finding`, whose offsets are those of `bytes` if the line starts at 0. `line` is its place in its stream. */
   detect(bytes: Uint8Array, lineStart: number, end: number, line: number): boolean {
@@ -46,12 +46,42 @@ export class Detector {
     return isFound;
   }
 
+  /** Whether the line's own header names a level. A stream's habits count only once `detect` has shown it lines. */
+  inHeader(bytes: Uint8Array, start: number, end: number): boolean {
+    return this.header.find(bytes, start, end) && this.finding.place === "header";
+  }
+
+  isLeadingCapitals(bytes: Uint8Array, start: number, end: number): boolean {
+    const { finding } = this;
+    return this.inHeader(bytes, start, end) && finding.start <= start + 1 && isUpper(bytes[finding.end - 1]!);
+  }
+
+  /** A layout's `<level>`, or else its `<status>`. */
+  private inLayout(bytes: Uint8Array, start: number, end: number): boolean {
+    const { layouts, finding } = this;
+    layouts.read(bytes, start, end);
+    if (layouts.layers === 0) return false;
+    const { parts } = layouts;
+    const written = parts.indexOf("level");
+    const index = written < 0 ? parts.indexOf("status") : written;
+    if (index < 0) return false;
+    const from = parts.starts[index]!;
+    const to = parts.ends[index]!;
+    const level =
+      written < 0
+        ? levelOfStatus(wholeNumber(bytes, from, to))
+        : levelAt(layouts.layouts[layouts.layers - 1]!, bytes, from, to);
+    if (level === undefined) return false;
+    // The stream's other lines may have no known layout, and this one shows where they put their level.
+    if (this.habits.isPreview) this.header.find(bytes, start, end);
+    return finding.set(level, written < 0 ? "status" : "header", from, to);
+  }
+
   private inText(bytes: Uint8Array, start: number, end: number): boolean {
     const { finding } = this;
     return (
       findPriority(bytes, start, end, finding) ||
-      (bytes[start] === PERCENT && kafka.find(bytes, start, end, finding)) ||
-      (startsWithProcessId(bytes, start, end) && redis.find(bytes, start, end, finding)) ||
+      this.inLayout(bytes, start, end) ||
       this.header.find(bytes, start, end) ||
       findQuotedRequest(bytes, start, end, finding) ||
       shapes.find(bytes, start, end, finding)
@@ -77,9 +107,8 @@ export class Detector {
   }
 }
 
-/** `7:M ` or `[7] `. */
-function startsWithProcessId(bytes: Uint8Array, start: number, end: number): boolean {
-  if (bytes[start] === OPEN_BRACKET) return hasText("] ", bytes, skipDigits(bytes, start + 1, end), end);
-  const after = skipDigits(bytes, start, end);
-  return after > start && bytes[after] === COLON && hasText(" ", bytes, after + 2, end);
+function levelAt({ levels }: Layout, bytes: Uint8Array, start: number, end: number): StandardLevel | undefined {
+  const word = HEADER_WORDS.find(bytes, start, end);
+  if (word?.kind === "level") return word.level;
+  return levels ? levels[decodeText(bytes, start, end)] : LETTER_LEVELS.find(bytes, start, end);
 }

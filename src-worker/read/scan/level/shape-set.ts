@@ -1,5 +1,5 @@
-import { decodeText, encodeText } from "../../model/entries.ts";
-import { LF } from "../../read/ascii.ts";
+import { decodeText, encodeText } from "../../../model/entries.ts";
+import { LF } from "../../ascii.ts";
 import type { Finding } from "./finding.ts";
 import { ofStatus, type Shape } from "./shapes.ts";
 

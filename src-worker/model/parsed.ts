@@ -1,0 +1,51 @@
+import type { TextSpan } from "./errors.ts";
+import type { Value, ValueMap } from "./value.ts";
+
+export const ACCESS_FIELDS = [
+  "client",
+  "user",
+  "method",
+  "path",
+  "route",
+  "status",
+  "bytes",
+  "referer",
+  "agent",
+] as const;
+
+/** The names that mean the same in every layout. */
+export const PARSED_FIELDS = [
+  ...(["msg", "service", "host", "pid", "thread", "logger"] as const),
+  ...(["trace_id", "span_id", "parent_span_id", "request_id", "duration_ms"] as const),
+  ...ACCESS_FIELDS,
+] as const;
+export type ParsedField = (typeof PARSED_FIELDS)[number];
+
+const COLUMN_SPELLINGS: ReadonlyMap<string, RegExp> = new Map([
+  ["service", /^service_?name$/i],
+  ["trace_id", /^trace_?id$/i],
+  ["span_id", /^span_?id$/i],
+  ["parent_span_id", /^parent_?span_?id$/i],
+  ["request_id", /^request_?id$/i],
+]);
+
+/** The column that alone gives a field, as `ServiceName` and `TraceId` do in OpenTelemetry's tables. */
+export function columnFor(name: string, columns: readonly string[]): string | undefined {
+  const spelling = COLUMN_SPELLINGS.get(name);
+  return spelling && columns.find((column) => spelling.test(column));
+}
+
+/** What can be read from a row with no set-up. */
+export interface Parsed {
+  /** The map `parsed`. */
+  fields: ValueMap;
+  /** The name of the layout that was recognised, such as `HAProxy in syslog`. */
+  layout: string | undefined;
+  /**
+   * What to show first: `msg` without the JSON that ends it, or an access line's request. `span` is where it stands in
+   * the row's text, unless escapes make it read otherwise there.
+   */
+  message: { text: string; span: TextSpan | undefined };
+  /** What else the line says, in its own order and spelling: all but its time, its level and what `message` shows. */
+  others: [key: string, value: Value][];
+}
