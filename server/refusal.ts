@@ -10,6 +10,13 @@ export class Refusal extends UserError {
   }
 }
 
+/** Unlike a token, a session comes back by signing in, so a page may keep asking. */
+export class SessionEnded extends Refusal {
+  constructor() {
+    super(401, "Your session has ended. Sign in to go on");
+  }
+}
+
 /** Something that is hidden from the caller reads the same as something that does not exist. */
 export function notFound(what: string): Refusal {
   return new Refusal(404, `There is no ${what}, or you have no access to it.`);

@@ -56,7 +56,7 @@ function Profile({ user }: { user: UserRecord }): ReactElement {
   };
   return (
     <Paper withBorder radius="md" p="md">
-      <SimpleGrid component="dl" cols={3} m={0}>
+      <SimpleGrid component="dl" cols={{ base: 2, sm: 3 }} m={0}>
         {Object.entries(facts).map(([term, value]) => (
           <div key={term}>
             <Text component="dt" c="dimmed" size="xs" mb={2}>

@@ -1,4 +1,4 @@
-import { Alert, Anchor, Button, Divider, PasswordInput, Stack, TextInput } from "@mantine/core";
+import { Alert, Anchor, Button, Divider } from "@mantine/core";
 import { IconBrandGithub, IconKey } from "@tabler/icons-react";
 import { useMutation } from "@tanstack/react-query";
 import { type ReactElement, useEffect } from "react";
@@ -9,15 +9,20 @@ import { request } from "../catalog/request.ts";
 import { ErrorNotice } from "../shell/ErrorNotice.tsx";
 import { baseUrl } from "../shell/hosting.ts";
 import { Loading } from "../shell/Page.tsx";
+import { PasswordForm } from "./PasswordForm.tsx";
 import { EntryCard } from "./parts/EntryCard.tsx";
 import { useAccountsQuery } from "./parts/queries.ts";
-import { type FormValues, submitted } from "./parts/submitted.ts";
+import type { FormValues } from "./parts/submitted.ts";
 import { returnUrl } from "./return-url.ts";
 
 /** The URL carries a code rather than text, so that a link cannot put words in the gateway's mouth. */
 const PROVIDER_ERRORS = new Map([
   ["not_a_member", "That GitHub account is in none of the organisations that may sign in here."],
   ["disabled", "Your account is disabled. Ask an admin."],
+  [
+    "groups_unknown",
+    "The provider did not say which groups you are in, perhaps because they are too many. Ask an admin, who finds the cause in the audit log.",
+  ],
   ["access_denied", "The provider did not let you in, or you cancelled."],
 ]);
 const OTHER_ERROR = "Signing in through the provider failed. Try again; the gateway's log has the cause.";
@@ -38,6 +43,10 @@ export function SignInPage(): ReactElement {
   useEffect(() => {
     if (signedIn) location.replace(destination);
   }, [signedIn, destination]);
+  const asked = options.data?.providers.find(({ id }) => id === params.get("with"))?.id;
+  useEffect(() => {
+    if (asked) withProvider.mutate(asked);
+  }, [asked, withProvider.mutate]);
   if (signedIn || options.isPending) return <Loading />;
 
   const code = withPassword.isIdle && withProvider.isIdle ? params.get("error") : null;
@@ -73,31 +82,11 @@ export function SignInPage(): ReactElement {
         </Button>
       ))}
       {providers.length > 0 && <Divider label="or" />}
-      <form onSubmit={submitted(withPassword.mutate)}>
-        <Stack gap="sm">
-          <TextInput
-            size="sm"
-            name="username"
-            label="User name or email"
-            autoComplete="username"
-            autoCapitalize="none"
-            autoFocus={providers.length === 0}
-            required
-            withAsterisk={false}
-          />
-          <PasswordInput
-            size="sm"
-            name="password"
-            label="Password"
-            autoComplete="current-password"
-            required
-            withAsterisk={false}
-          />
-          <Button type="submit" size="sm" mt={6} loading={withPassword.isPending}>
-            Sign in
-          </Button>
-        </Stack>
-      </form>
+      <PasswordForm
+        autoFocus={providers.length === 0}
+        isPending={withPassword.isPending}
+        onSubmit={withPassword.mutate}
+      />
     </EntryCard>
   );
 }

@@ -40,6 +40,9 @@ export function AccessEditor({ target }: { target: Target }): ReactElement {
   const optionsOf = (type: NamedSubject["type"]): { value: string; label: string }[] =>
     (subjects.data ?? []).filter((one) => one.type === type).map((one) => ({ value: keyOf(one), label: one.name }));
   const give = (): void => change.mutate(() => request("POST", path, { subject, role }).then(() => setChosen(null)));
+  const adminGrants = grants.data?.filter((grant) => grant.role === "admin");
+  const lastAdminGrant = adminGrants?.length === 1 ? adminGrants[0] : undefined;
+  const isRefused = subject?.type === "everyone" && role === "admin";
   const columns: Column<Grant>[] = [
     { title: "Who", cell: (grant) => <SubjectName subject={grant.subject} /> },
     { title: "Role", width: 165, cell: (grant) => roles[grant.role]?.label ?? grant.role },
@@ -60,16 +63,18 @@ export function AccessEditor({ target }: { target: Target }): ReactElement {
         query={grants}
         items={grants.data}
         columns={columns}
-        actions={(grant) => (
-          <Tooltip label="Take this role back">
-            <ActionIcon
-              aria-label={`Take ${roles[grant.role]?.label} from ${grant.subject.name}`}
-              onClick={() => change.mutate(() => request("DELETE", `${path}/${grant.id}`))}
-            >
-              <IconX size={16} />
-            </ActionIcon>
-          </Tooltip>
-        )}
+        actions={(grant) =>
+          grant !== lastAdminGrant && (
+            <Tooltip label="Take this role back">
+              <ActionIcon
+                aria-label={`Take ${roles[grant.role]?.label} from ${grant.subject.name}`}
+                onClick={() => change.mutate(() => request("DELETE", `${path}/${grant.id}`))}
+              >
+                <IconX size={16} />
+              </ActionIcon>
+            </Tooltip>
+          )
+        }
         empty="Nobody holds a role here yet. Admins always have access."
       />
       <ErrorNotice error={change.error ?? subjects.error} />
@@ -96,12 +101,14 @@ export function AccessEditor({ target }: { target: Target }): ReactElement {
             value={role}
             onChange={(event) => setRole(event.target.value)}
           />
-          <Button type="submit" disabled={!subject}>
+          <Button type="submit" disabled={!subject || isRefused} loading={change.isPending}>
             Give role
           </Button>
         </Group>
         <Text c="dimmed" size="xs" mt={6}>
-          {roles[role]?.label}: {roles[role]?.summary}. Roles add up.
+          {isRefused
+            ? "Everyone cannot be an admin. Choose a user or a group."
+            : `${roles[role]?.label}: ${roles[role]?.summary}. Roles add up.`}
         </Text>
       </form>
     </Stack>

@@ -33,7 +33,7 @@ export function AdminPage(): ReactElement {
       <Tabs value={current} onChange={(path) => navigate(`/admin/${path}`)} keepMounted={false}>
         <Tabs.List mb="md">
           {TABS.map(({ path, label }) => (
-            <Tabs.Tab key={path} value={path}>
+            <Tabs.Tab key={path} value={path} px={{ base: 8, xs: "md" }}>
               {label}
             </Tabs.Tab>
           ))}

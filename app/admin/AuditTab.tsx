@@ -13,17 +13,34 @@ const PAGE_SIZE = 100;
 
 const COLUMNS: Column<AuditEvent>[] = [
   { title: "Time", width: 185, cell: ({ at }) => <Moment at={at} seconds /> },
-  { title: "User", width: 130, cell: ({ actor }) => actor },
+  {
+    title: "User",
+    width: 150,
+    cell: ({ actor, via }) => (
+      <>
+        {actor}
+        {via.startsWith("token") && (
+          <Text size="xs" c="dimmed">
+            by {via}
+          </Text>
+        )}
+      </>
+    ),
+  },
   {
     title: "Action",
-    width: 160,
-    cell: ({ action }) => <Badge color={action.endsWith("failed") ? "red" : "gray"}>{action}</Badge>,
+    width: 140,
+    cell: ({ action }) => (
+      <Badge miw="max-content" color={/(?:failed|locked)$/.test(action) ? "red" : "gray"}>
+        {action}
+      </Badge>
+    ),
   },
-  { title: "On", width: 170, cell: ({ target }) => target },
+  { title: "On", width: 130, cell: ({ target }) => target },
   { title: "Detail", cell: ({ detail }) => detail },
   {
     title: "From",
-    width: 140,
+    width: 120,
     cell: ({ address }) => (
       <Text inherit c="dimmed">
         {address}

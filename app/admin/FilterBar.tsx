@@ -12,7 +12,7 @@ interface Props {
 
 export function FilterBar({ label, value, onChange, children }: Props): ReactElement {
   return (
-    <Group justify="space-between" mb="sm">
+    <Group justify="space-between" mb="sm" wrap="nowrap">
       <TextInput
         type="search"
         w={300}

@@ -6,11 +6,17 @@ import { NewPasswordInput } from "../account/parts/NewPasswordInput.tsx";
 import type { FormValues } from "../account/parts/submitted.ts";
 import { request } from "../catalog/request.ts";
 
+interface Props {
+  user?: UserRecord;
+  isLastAdmin?: boolean;
+  onClose(): void;
+}
+
 /** Creates a user, or changes the one given. */
-export function UserDialog({ user, onClose }: { user?: UserRecord; onClose(): void }): ReactElement {
+export function UserDialog({ user, isLastAdmin, onClose }: Props): ReactElement {
   function save(values: FormValues): Promise<void> {
     const details = {
-      name: values.name?.trim() || undefined,
+      name: values.name?.trim() || user?.username,
       email: values.email || null,
       password: values.password || undefined,
     };
@@ -35,7 +41,7 @@ export function UserDialog({ user, onClose }: { user?: UserRecord; onClose(): vo
         name="name"
         label="Full name"
         autoComplete="off"
-        defaultValue={user?.name}
+        defaultValue={user && user.name !== user.username ? user.name : ""}
         data-autofocus={user && true}
       />
       <TextInput
@@ -54,7 +60,12 @@ export function UserDialog({ user, onClose }: { user?: UserRecord; onClose(): vo
         <Checkbox
           name="disabled"
           label="Disabled"
-          description="Ends their sessions and streams, and stops their tokens."
+          description={
+            isLastAdmin
+              ? "The last admin cannot be disabled."
+              : "Ends their sessions and streams, and revokes their tokens for good."
+          }
+          disabled={isLastAdmin}
           defaultChecked={user.disabled}
         />
       )}

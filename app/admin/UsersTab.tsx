@@ -33,6 +33,10 @@ const COLUMNS: Column<UserRecord>[] = [
 export function UsersTab(): ReactElement {
   const users = useAccountsQuery<UserRecord[]>("users");
   const [filter, setFilter] = useState("");
+  const admins = users.data?.filter(
+    ({ roles, disabled, signIn }) => roles.includes("admin") && !disabled && signIn.length > 0,
+  );
+  const lastAdmin = admins?.length === 1 ? admins[0] : undefined;
   return (
     <>
       <FilterBar label="Filter users" value={filter} onChange={setFilter}>
@@ -50,10 +54,11 @@ export function UsersTab(): ReactElement {
             <DialogButton
               label={`Edit ${user.username}`}
               icon={<IconPencil size={16} />}
-              dialog={(close) => <UserDialog user={user} onClose={close} />}
+              dialog={(close) => <UserDialog user={user} isLastAdmin={user === lastAdmin} onClose={close} />}
             />
             <RemoveButton
               verb="Delete"
+              obstacle={user === lastAdmin ? "The last admin cannot be deleted" : undefined}
               name={user.username}
               consequence="Their roles, API tokens and personal views go too. Someone who signs in through a provider can come back as a new user; to keep them out, disable them instead."
               onRemove={() => request("DELETE", `users/${user.id}`)}

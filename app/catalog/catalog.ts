@@ -20,7 +20,7 @@ export interface Catalog {
   getSource(slug: string): Promise<SourceRecord>;
   createSource(source: Source): Promise<SourceRecord>;
   updateSource(slug: string, source: Source, revision: number): Promise<SourceRecord>;
-  deleteSource(slug: string): Promise<void>;
+  deleteSource(slug: string, withSnapshots?: boolean): Promise<void>;
   browseSource(slug: string, request: BrowseRequest, signal?: AbortSignal): Promise<BrowseResult>;
   /** Notes an export in the audit log, where there is one. */
   recordExport(slug: string, entry: { format: string; rows: number; query: string }): Promise<void>;

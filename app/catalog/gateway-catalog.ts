@@ -12,7 +12,8 @@ export const gatewayCatalog: Catalog = {
   getSource: (slug) => request("GET", path`sources/${slug}`),
   createSource: (source) => request("POST", "sources", { source }),
   updateSource: (slug, source, revision) => request("PUT", path`sources/${slug}`, { source, revision }),
-  deleteSource: (slug) => request("DELETE", path`sources/${slug}`),
+  deleteSource: (slug, withSnapshots) =>
+    request("DELETE", path`sources/${slug}?snapshots=${withSnapshots ? "delete" : "keep"}`),
   browseSource: (slug, browse, signal) => request("POST", path`sources/${slug}/browse`, browse, signal),
   recordExport: async (slug, entry) => {
     if (!pageSource(slug)) await request("POST", path`sources/${slug}/exports`, entry);

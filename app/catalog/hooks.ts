@@ -13,18 +13,43 @@ export function useCatalog(): Catalog {
   return catalog;
 }
 
-export function useInfoQuery(): UseQueryResult<GatewayInfo> {
+/** With `sessionEnded`, the rest is as it was while the session lasted, so that the page keeps what it shows. */
+type PageInfo = GatewayInfo & { sessionEnded?: true };
+
+async function fetchInfo(): Promise<PageInfo> {
+  const now = await request<GatewayInfo>("GET", "info");
+  const before = queryClient.getQueryData<PageInfo>(["info"]);
+  if (!before?.user || now.mode === "single") return now;
+  if (!now.user) return { ...before, sessionEnded: true };
+  // What this tab holds is not for another user's eyes.
+  if (now.user.id !== before.user.id) location.reload();
+  else if (before.sessionEnded) {
+    void queryClient.refetchQueries({
+      predicate: ({ queryKey, state }) => queryKey[0] !== "info" && state.error !== null,
+    });
+  }
+  return now;
+}
+
+export function useInfoQuery(): UseQueryResult<PageInfo> {
   return useQuery({
     queryKey: ["info"],
-    queryFn: () => request<GatewayInfo>("GET", "info"),
+    queryFn: fetchInfo,
     enabled: hasGateway,
     staleTime: Number.POSITIVE_INFINITY,
-    refetchInterval: (query) => (query.state.error ? RETRY_INFO_MS : false),
+    // Another tab may sign in or out.
+    refetchOnWindowFocus: ({ state }) => (state.data?.user ? "always" : false),
+    refetchInterval: ({ state }) => (state.error || state.data?.sessionEnded ? RETRY_INFO_MS : false),
   });
 }
 
+/** Asks whether the user is still, or again, signed in. */
+export async function recheckSession(): Promise<void> {
+  if (queryClient.getQueryData<PageInfo>(["info"])?.user) await queryClient.invalidateQueries({ queryKey: ["info"] });
+}
+
 /** Null on a static host, and until the gateway has answered; `hasGateway` tells the two apart. */
-export function useInfo(): GatewayInfo | null {
+export function useInfo(): PageInfo | null {
   return useInfoQuery().data ?? null;
 }
 

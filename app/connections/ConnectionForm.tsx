@@ -4,9 +4,10 @@ import { type ReactElement, useState } from "react";
 import { Link, useNavigate } from "react-router";
 import type { ConnectionRecord } from "../../server/contract/records.ts";
 import { CONNECTION_KINDS } from "../../src-worker/model/kinds/kinds.ts";
+import { leadsElsewhere } from "../../src-worker/model/source/address.ts";
 import type { ConnectionSettings } from "../../src-worker/model/source/connection.ts";
 import { hasStatus } from "../catalog/api-error.ts";
-import { refreshCatalog, useCatalog } from "../catalog/hooks.ts";
+import { refreshCatalog, useCatalog, useInfo } from "../catalog/hooks.ts";
 import { FIRST_KIND, useKindForms } from "../kinds/kinds.ts";
 import { ErrorNotice } from "../shell/ErrorNotice.tsx";
 import { linkTo } from "../shell/hosting.ts";
@@ -25,9 +26,13 @@ export function ConnectionForm({ saved }: { saved?: ConnectionRecord }): ReactEl
   // By kind, so that a look at another loses nothing.
   const [typed, setTyped] = useState<Record<string, ConnectionSettings>>(saved ? { [saved.kind]: saved.settings } : {});
   const settings = typed[kind] ?? newConnection(kind) ?? {};
-  const readOnly = saved !== undefined && !saved.permissions.includes("edit");
+  const isManager = useInfo()?.canManageConnections !== false;
+  const readOnly = saved ? !saved.permissions.includes("edit") : !isManager;
+  const redirects = !isManager && saved !== undefined && leadsElsewhere(saved.settings, settings);
   const form = useKindForms()[kind].connection;
-  const incomplete = form.problem(settings, saved?.secrets ?? []);
+  const incomplete = redirects
+    ? "Only a connection manager may change where it leads"
+    : form.problem(settings, saved?.secrets ?? []);
   const problem = incomplete ?? (name.trim() ? null : "Give the connection a name");
   const save = useMutation({
     mutationFn: async ({ overwrite }: { overwrite: boolean }) => {
@@ -90,7 +95,7 @@ export function ConnectionForm({ saved }: { saved?: ConnectionRecord }): ReactEl
       </ErrorNotice>
       <Group justify="flex-end" gap="xs">
         <Text size="sm" c="dimmed" role="status">
-          {readOnly ? "You may not change this connection." : problem}
+          {readOnly ? `You may not ${saved ? "change this" : "add a"} connection.` : problem}
         </Text>
         <Button component={Link} to="/connections" variant="default">
           {readOnly ? "Close" : "Cancel"}

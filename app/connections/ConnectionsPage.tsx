@@ -3,10 +3,11 @@ import { IconPencil, IconPlus } from "@tabler/icons-react";
 import type { ReactElement } from "react";
 import { Link } from "react-router";
 import type { ConnectionRecord } from "../../server/contract/records.ts";
-import { useCatalog, useConnections, useInfo } from "../catalog/hooks.ts";
+import { refreshCatalog, useCatalog, useConnections, useInfo } from "../catalog/hooks.ts";
 import { CatalogNav } from "../home/CatalogNav.tsx";
 import { CatalogRow, CatalogRows } from "../home/CatalogRow.tsx";
 import { addressOf } from "../kinds/kinds.ts";
+import { ConfirmDelete } from "../shell/ConfirmDelete.tsx";
 import { ErrorNotice } from "../shell/ErrorNotice.tsx";
 import { Loading, Page } from "../shell/Page.tsx";
 
@@ -22,13 +23,19 @@ function ConnectionRow({ record }: { record: ConnectionRecord }): ReactElement {
       badges={
         usedBy.length > 0 && <Badge color="gray">{usedBy.length === 1 ? "1 source" : `${usedBy.length} sources`}</Badge>
       }
-      deletion={{
-        consequence:
-          usedBy.length > 0
-            ? `It is in use by ${usedBy.join(", ")}, and cannot be deleted until that changes.`
-            : "Its stored secrets go with it. No source uses it.",
-        run: () => catalog.deleteConnection(name),
-      }}
+      deletion={(close) => (
+        <ConfirmDelete
+          name={name}
+          consequence={
+            usedBy.length > 0
+              ? `It is in use by ${usedBy.join(", ")}, and cannot be deleted until that changes.`
+              : "Its stored secrets go with it. No source uses it."
+          }
+          disabled={usedBy.length > 0}
+          onDelete={() => catalog.deleteConnection(name).then(refreshCatalog)}
+          onClose={close}
+        />
+      )}
     >
       <Menu.Item component={Link} to={route} leftSection={<IconPencil size={15} />}>
         {permissions.includes("edit") ? "Edit" : "View settings"}

@@ -2,6 +2,7 @@ import { Button } from "@mantine/core";
 import { type KeyboardEvent, type ReactNode, useEffect, useId, useRef, useState } from "react";
 import { review } from "../../src-worker/language/assist/notes.ts";
 import { applyFix } from "../../src-worker/language/faults.ts";
+import { useInfo } from "../catalog/hooks.ts";
 import { CodeInput } from "./CodeInput.tsx";
 import classes from "./editor.module.css";
 import { HistoryMenu } from "./HistoryMenu.tsx";
@@ -20,7 +21,7 @@ export function LanguageEditor(props: LanguageEditorProps): ReactNode {
   const noticeId = useId();
   const { diagnostics, isCurrent } = useDiagnostics(props);
   const [notice] = diagnostics;
-  const storageKey = historyKey(language, source.slug);
+  const storageKey = historyKey(language, source.slug, useInfo()?.user?.id);
 
   // Results follow typing, so text counts as used when the box is left, as well as on Enter.
   const remember = (): void => {

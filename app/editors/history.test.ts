@@ -15,6 +15,12 @@ test("reads version 1", () => {
   expect(readHistory(historyKey("Query", "shop"))).toEqual(["severity >= warn", '"reset by peer"']);
 });
 
+test("each user has their own", () => {
+  addToHistory(historyKey("Query", "shop", "first"), "secret");
+  const histories = ["first", "second", undefined].map((user) => readHistory(historyKey("Query", "shop", user)));
+  expect(histories).toEqual([["secret"], [], []]);
+});
+
 test("keeps the newest 30, each once", () => {
   for (let n = 0; n < 40; n++) addToHistory(KEY, `n = ${n}`);
   for (const text of [" n = 20 ", ""]) addToHistory(KEY, text);

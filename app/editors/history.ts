@@ -7,8 +7,9 @@ const MAX_ENTRIES = 30;
 /** A pasted list of ids would otherwise fill the browser's storage. */
 const MAX_ENTRY_LENGTH = 4000;
 
-export function historyKey(language: string, slug: string | undefined): string {
-  return `logloupe.history.${language.toLowerCase()}.${slug ?? ""}`;
+/** People who share a browser each have their own. */
+export function historyKey(language: string, slug: string | undefined, userId?: string): string {
+  return `logloupe.history.${language.toLowerCase()}.${slug ?? ""}${userId ? `@${userId}` : ""}`;
 }
 
 /** Newest first. Throws for a history that a newer release wrote, or storage that the browser has turned off. */

@@ -1,8 +1,9 @@
 import { Button } from "@mantine/core";
-import { type ReactElement, useLayoutEffect, useMemo, useState } from "react";
+import { type ReactElement, useEffect, useLayoutEffect, useMemo, useState } from "react";
 import { Link } from "react-router";
 import type { SourceRecord } from "../../server/contract/records.ts";
 import type { Input } from "../../src-worker/engine/api.ts";
+import { recheckSession } from "../catalog/hooks.ts";
 import { connectedSource } from "../catalog/inputs.ts";
 import { engine, useEngineStatus } from "../engine/client.ts";
 import { useMemoryBudgetBytes } from "../shell/memory-budget.ts";
@@ -32,6 +33,9 @@ function EngineLink({ store }: { store: ExplorerStore }): null {
     store.setState({ status: columns.join() === status.columns.join() ? { ...status, columns } : status });
   }, [store, status]);
   useLayoutEffect(() => driveEngine(store, engine, memoryBudgetBytes), [store, memoryBudgetBytes]);
+  // The worker's requests are its own, so this is how the page learns that the session behind them has ended.
+  const trouble = status.error ?? status.reconnecting;
+  useEffect(() => void (trouble !== null && recheckSession()), [trouble]);
   return null;
 }
 

@@ -3,18 +3,20 @@ import type { ReactElement } from "react";
 import { Link } from "react-router";
 import { hasGateway } from "../shell/hosting.ts";
 
-const SECTIONS = { Sources: "/", Connections: "/connections" };
+const SECTIONS = { Sources: "/", Connections: "/connections", Snapshots: "/snapshots" };
 
 export function CatalogNav({ current }: { current: keyof typeof SECTIONS }): ReactElement | null {
   if (!hasGateway) return null;
   return (
-    <nav aria-label="Catalog" style={{ display: "flex", gap: 4, marginLeft: 8 }}>
+    <nav aria-label="Catalog" style={{ display: "flex", gap: 2, overflowX: "auto", scrollbarWidth: "none" }}>
       {Object.entries(SECTIONS).map(([name, route]) => (
         <Button
           key={name}
           component={Link}
           to={route}
           color="gray"
+          flex="none"
+          px={{ base: 5, xs: 14 }}
           variant={name === current ? "light" : "subtle"}
           aria-current={name === current ? "page" : undefined}
         >

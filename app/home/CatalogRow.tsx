@@ -4,9 +4,8 @@ import { type ReactElement, type ReactNode, Suspense, useRef, useState } from "r
 import { Link } from "react-router";
 import type { Permission } from "../../server/contract/records.ts";
 import { descriptorOf, type SourceKind } from "../../src-worker/model/kinds/kinds.ts";
-import { refreshCatalog, useInfo } from "../catalog/hooks.ts";
+import { useInfo } from "../catalog/hooks.ts";
 import { KINDS } from "../kinds/kinds.ts";
-import { ConfirmDelete } from "../shell/ConfirmDelete.tsx";
 import { lazyComponent } from "../shell/lazy-component.ts";
 import { Loading } from "../shell/Page.tsx";
 import classes from "./CatalogRow.module.css";
@@ -26,8 +25,8 @@ interface Props {
   badges?: ReactNode;
   /** Menu items that come before Access and Delete. */
   children: ReactNode;
-  /** Absent when it cannot be deleted. */
-  deletion?: { consequence: string; run(): Promise<void> };
+  /** The dialog that deletes it. Absent when it cannot be deleted. */
+  deletion?(close: () => void): ReactNode;
 }
 
 export function CatalogRows({ label, children }: { label: string; children: ReactNode }): ReactElement {
@@ -90,11 +89,7 @@ export function CatalogRow(props: Props): ReactElement {
           </Suspense>
         </Modal>
       )}
-      {dialog === "delete" && deletion && (
-        <ConfirmDelete name={name} onClose={close} onDelete={() => deletion.run().then(refreshCatalog)}>
-          {deletion.consequence}
-        </ConfirmDelete>
-      )}
+      {dialog === "delete" && deletion?.(close)}
     </li>
   );
 }

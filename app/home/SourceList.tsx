@@ -3,26 +3,22 @@ import { IconCopy, IconDownload, IconEye, IconFileImport, IconPencil, IconSearch
 import { type ReactElement, useState } from "react";
 import { Link } from "react-router";
 import type { SourceRecord } from "../../server/contract/records.ts";
-import { useCatalog, useInfo, useSources } from "../catalog/hooks.ts";
+import { useInfo, useSources } from "../catalog/hooks.ts";
 import { placeOf } from "../kinds/kinds.ts";
 import { ErrorNotice } from "../shell/ErrorNotice.tsx";
 import { explorerRoute } from "../shell/hosting.ts";
 import { Loading } from "../shell/Page.tsx";
 import { exportSource } from "../wizard/export-source.ts";
 import { CatalogRow, CatalogRows } from "./CatalogRow.tsx";
+import { DeleteSource } from "./DeleteSource.tsx";
 
 const FILTER_FROM = 7;
 
 function SourceRow({ record, mayCreate }: { record: SourceRecord; mayCreate: boolean }): ReactElement {
-  const catalog = useCatalog();
   const { slug, source, declared, permissions } = record;
   const editRoute = `/sources/${slug}/edit`;
   const editable = permissions.includes("edit") && !declared;
   const usable = permissions.includes("use");
-  const deletion = {
-    consequence: "Its saved views go with it, and links to it stop working. The logs themselves are not touched.",
-    run: () => catalog.deleteSource(slug),
-  };
   return (
     <CatalogRow
       target={{ type: "source", id: slug }}
@@ -32,7 +28,7 @@ function SourceRow({ record, mayCreate }: { record: SourceRecord; mayCreate: boo
       description={source.description}
       place={placeOf(source)}
       permissions={permissions}
-      deletion={declared ? undefined : deletion}
+      deletion={declared ? undefined : (close) => <DeleteSource record={record} onClose={close} />}
       badges={
         <>
           {declared && <Badge color="gray">Declared</Badge>}

@@ -14,6 +14,7 @@ const ConnectionPage = lazyComponent(() => import("../connections/ConnectionPage
 const ExplorerPage = lazyComponent(() => import("../explorer/ExplorerPage.tsx"), "ExplorerPage");
 const ViewLinkPage = lazyComponent(() => import("../views/ViewLinkPage.tsx"), "ViewLinkPage");
 const SnapshotPage = lazyComponent(() => import("../snapshots/SnapshotPage.tsx"), "SnapshotPage");
+const SnapshotsPage = lazyComponent(() => import("../snapshots/SnapshotsPage.tsx"), "SnapshotsPage");
 const AdminPage = lazyComponent(() => import("../admin/AdminPage.tsx"), "AdminPage");
 const AccountPage = lazyComponent(() => import("../account/AccountPage.tsx"), "AccountPage");
 const SignInPage = lazyComponent(() => import("../account/SignInPage.tsx"), "SignInPage");
@@ -36,6 +37,7 @@ export function AppRoutes(): ReactElement {
                 <Route path="connections" element={<ConnectionsPage />} />
                 <Route path="connections/new" element={<ConnectionPage />} />
                 <Route path="connections/:name/edit" element={<ConnectionPage />} />
+                <Route path="snapshots" element={<SnapshotsPage />} />
                 <Route path="admin/*" element={<AdminPage />} />
                 <Route path="account" element={<AccountPage />} />
               </>

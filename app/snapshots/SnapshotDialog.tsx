@@ -2,7 +2,8 @@ import { Button, Stack, Text, TextInput } from "@mantine/core";
 import { useQueryClient } from "@tanstack/react-query";
 import { type ReactElement, useState } from "react";
 import { countOf } from "../../src-worker/model/count-of.ts";
-import { useCatalog } from "../catalog/hooks.ts";
+import { useCatalog, useInfo } from "../catalog/hooks.ts";
+import { pageSource } from "../catalog/page-sources.ts";
 import { engine } from "../engine/client.ts";
 import { copyText } from "../explorer/clipboard.ts";
 import { Dialog } from "../explorer/dialogs/Dialog.tsx";
@@ -13,7 +14,8 @@ import { useTransfer } from "../explorer/export/use-transfer.ts";
 import { useExplorer, useExplorerStore } from "../explorer/state/context.ts";
 import { hasGateway } from "../shell/hosting.ts";
 import { frozenState } from "./frozen-state.ts";
-import { SnapshotList, snapshotLink, snapshotsKey } from "./SnapshotList.tsx";
+import { SnapshotList } from "./SnapshotList.tsx";
+import { snapshotLink, snapshotsKey } from "./use-snapshots.ts";
 
 const FILE_TYPE = "application/octet-stream";
 
@@ -24,9 +26,12 @@ export function SnapshotDialog({ onClose }: { onClose(): void }): ReactElement {
   const { record, input, savedView } = store.getState();
   const count = useExplorer((explorer) => explorer.count);
   const hasView = useExplorer(({ view }) => view !== null);
-  const [name, setName] = useState(savedView?.name ?? record.source.name);
+  // Others see a snapshot's name, and not a personal view's.
+  const [name, setName] = useState(savedView && savedView.scope !== "personal" ? savedView.name : record.source.name);
   const transfer = useTransfer();
   const canStore = hasGateway && input.type !== "snapshot";
+  const isTeam = useInfo()?.mode === "team";
+  const teamReaders = pageSource(record.slug) ? "anyone who is signed in" : "those who may read this source's logs";
   const isReady = hasView && name.trim() !== "";
 
   function freeze(openSink: () => Promise<FileSink>): void {
@@ -52,7 +57,8 @@ export function SnapshotDialog({ onClose }: { onClose(): void }): ReactElement {
       <Stack gap="sm">
         <Text size="sm" c="dimmed">
           A snapshot freezes {count === null ? "the matches" : countOf(count, "row")} and this view. It opens after the
-          logs have rotated, and with no access to the source.
+          logs have rotated. The file opens for anyone who has it.
+          {canStore && ` The link opens only ${isTeam ? `for ${teamReaders}` : "on the gateway's machine"}.`}
           {canStore && input.type === "files" && " Saving it with a link sends the rows to the gateway."}
         </Text>
         <TextInput label="Name" data-autofocus value={name} onChange={(event) => setName(event.currentTarget.value)} />

@@ -1,31 +1,23 @@
 import { Anchor, Button, Divider, Group, Text } from "@mantine/core";
 import { IconLink, IconTrash } from "@tabler/icons-react";
-import { useMutation, useQuery } from "@tanstack/react-query";
+import { useMutation } from "@tanstack/react-query";
 import { type ReactElement, useState } from "react";
 import { Link } from "react-router";
-import type { SnapshotRecord } from "../../server/contract/records.ts";
 import { formatWallTime, joinNanos } from "../../src-worker/model/time.ts";
 import { useCatalog } from "../catalog/hooks.ts";
 import { copyText } from "../explorer/clipboard.ts";
 import { IconButton } from "../explorer/IconButton.tsx";
 import { formatBytes } from "../explorer/numbers.ts";
 import { useSetting } from "../explorer/state/context.ts";
+import { ignoreSecondClick } from "../shell/double-click.ts";
 import { ErrorNotice } from "../shell/ErrorNotice.tsx";
-import { linkTo } from "../shell/hosting.ts";
-
-export function snapshotsKey(source: string): string[] {
-  return ["snapshots", source];
-}
-
-export function snapshotLink({ id }: SnapshotRecord): string {
-  return linkTo(`/snapshots/${id}`);
-}
+import { snapshotLink, useSnapshots } from "./use-snapshots.ts";
 
 /** The snapshots that the gateway keeps for a source. */
 export function SnapshotList({ source }: { source: string }): ReactElement {
   const catalog = useCatalog();
   const timeZone = useSetting("timeZone");
-  const list = useQuery({ queryKey: snapshotsKey(source), queryFn: () => catalog.listSnapshots(source), staleTime: 0 });
+  const list = useSnapshots(source);
   const removal = useMutation({
     mutationFn: (id: string) => catalog.deleteSnapshot(id),
     onSuccess: () => list.refetch(),
@@ -36,7 +28,7 @@ export function SnapshotList({ source }: { source: string }): ReactElement {
       <ErrorNotice error={list.error ?? removal.error} />
       {Boolean(list.data?.length) && <Divider label="Saved snapshots" labelPosition="left" />}
       {list.data?.map((snapshot) => {
-        const { id, name, createdAt, bytes, owner } = snapshot;
+        const { id, name, createdAt, bytes, owner, deletable } = snapshot;
         const taken = formatWallTime(joinNanos(Date.parse(createdAt)), timeZone).slice(0, 16);
         return (
           <Group key={id} gap={6} wrap="nowrap" mt={-6}>
@@ -62,7 +54,16 @@ export function SnapshotList({ source }: { source: string }): ReactElement {
                 Delete for good
               </Button>
             ) : (
-              <IconButton icon={IconTrash} label={`Delete ${name}`} onClick={() => setDoomed(id)} />
+              deletable && (
+                <IconButton
+                  icon={IconTrash}
+                  label={`Delete ${name}`}
+                  onClick={() => {
+                    ignoreSecondClick();
+                    setDoomed(id);
+                  }}
+                />
+              )
             )}
           </Group>
         );

@@ -13,9 +13,10 @@ interface Props {
 
 export function ViewForm({ view, isSaving, onSave }: Props): ReactElement {
   const mayEditSource = useExplorer(({ record }) => record.permissions.includes("edit"));
+  const isOwnFiles = useExplorer(({ input }) => input.type === "files");
   const [name, setName] = useState(view?.name ?? "");
   const [description, setDescription] = useState(view?.description ?? "");
-  const [scope, setScope] = useState<ViewScope>(view?.scope ?? (hasGateway ? "shared" : "personal"));
+  const [scope, setScope] = useState<ViewScope>(view?.scope ?? (hasGateway && !isOwnFiles ? "shared" : "personal"));
 
   function submit(event: FormEvent): void {
     event.preventDefault();

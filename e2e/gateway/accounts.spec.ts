@@ -120,3 +120,70 @@ test("a user makes and revokes a token, changes their password and signs out", a
 
   for (const secret of [PASSWORD, "another long password", token!]) expect(gateway.output()).not.toContain(secret);
 });
+
+test("a tail and a dialog outlast their session, and the next user of the browser gets nothing of them", async ({
+  page,
+  serve,
+}, info) => {
+  const log = info.outputPath("shop.log");
+  writeFileSync(log, logLine("ERROR payment refused"));
+  const gateway = await serve({ args: [log, "--accounts"] });
+  const admin = await firstAdmin(gateway);
+  const lead = await admin("POST", "users", { username: "lead", name: "Shift lead", password: PASSWORD });
+  await admin("POST", "grants", { subject: { type: "user", id: lead.id }, role: "admin" });
+  const notice = page.getByRole("complementary", { name: "Sign in again" });
+  const endSession = () => admin("PATCH", `users/${lead.id}`, { password: PASSWORD });
+  async function signInAgain(username: string) {
+    await signIn(page, username);
+    await expect(notice).toBeHidden();
+  }
+
+  const explorer = new Explorer(page);
+  await page.goto(`${gateway.url}sources/files/explore?v=1&live=true`);
+  await signIn(page, "lead");
+  await explorer.expectCount(1);
+  await explorer.search("payment");
+  const liveDot = button(page, "Live").locator("[data-on]");
+  await expect(liveDot).toBeVisible();
+  await endSession();
+  await expect(notice).toContainText("Your session has ended");
+  await expect(liveDot).toBeHidden();
+  appendFileSync(log, logLine("INFO payment accepted"));
+  await expectAccessible(page);
+  await explorer.expectCount(1);
+  await signInAgain("lead");
+  await expect(liveDot).toBeVisible();
+  await explorer.expectCount(2);
+
+  await page.goto(`${gateway.url}admin/users`);
+  await button(page, "Edit lead").click();
+  await page.getByLabel("Full name").clear();
+  await page.route("**/api/**", (route) => route.abort());
+  await button(page, "Save").click();
+  await expect(page.getByRole("dialog").getByRole("alert")).toContainText("does not answer");
+  await page.unrouteAll();
+  await endSession();
+  await button(page, "Save").click();
+  await signInAgain("lead");
+  await submitDialog(page, "Save");
+  await expect(button(page, "Signed in as lead")).toBeVisible();
+
+  await page.goto(`${gateway.url}sources/files/explore?v=1&live=true`);
+  await explorer.expectCount(2);
+  await button(page, "Recent searches").click();
+  await expect(page.getByRole("menuitem", { name: "payment" })).toBeVisible();
+  await page.keyboard.press("Escape");
+  await endSession();
+  await signInAgain("admin");
+  await expect(button(page, "Signed in as admin")).toBeVisible();
+  await button(page, "Recent searches").click();
+  await expect(page.getByRole("menuitem")).toHaveText([/Nothing yet/]);
+
+  await page.goto(`${gateway.url}admin/audit`);
+  for (const width of [390, 800]) {
+    await page.setViewportSize({ width, height: 800 });
+    const detail = (await page.getByRole("cell", { name: "admin: user lead" }).boundingBox())!;
+    expect(detail.width).toBeGreaterThan(150);
+    expect(detail.x + detail.width).toBeLessThan(width);
+  }
+});

@@ -60,6 +60,17 @@ test("signing in through an OpenID provider leads to the opened link, with the g
     { id: imported.id, signIn: ["oidc"], groups: ["shop-team", "staff"], roles: [] },
   ]);
 
+  await page.getByRole("button", { name: "Live", exact: true }).click();
+  await expect(explorer.statusBar).toContainText("Following");
+  for (const disabled of [true, false]) await admin("PATCH", `users/${imported.id}`, { disabled });
+  const opening = page.context().waitForEvent("page");
+  await page.getByRole("link", { name: "Continue with Company login" }).click();
+  const otherTab = await opening;
+  await expect(otherTab.getByRole("button", { name: "Signed in as imported" })).toBeVisible();
+  await otherTab.close();
+  await expect(explorer.statusBar).toContainText("Following");
+  await expect(page.getByRole("complementary", { name: "Sign in again" })).toBeHidden();
+
   provider.accounts.engineer = { ...claims, groups: ["staff"] };
   await page.context().clearCookies();
   await page.goto(link);

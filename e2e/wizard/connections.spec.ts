@@ -63,8 +63,8 @@ test("a shared connection keeps its secret, never shows it, and serves a source"
   await page.goto(`${gateway.url}connections`);
   await expect(page.getByRole("list", { name: "Connections" })).toContainText("1 source");
   await wizard.act("warehouse", "Delete");
-  await wizard.button("Delete").click();
-  await expect(page.getByRole("dialog").getByRole("alert")).toContainText("still uses");
+  await expect(page.getByRole("dialog")).toContainText("It is in use");
+  await expect(wizard.button("Delete")).toBeDisabled();
   await expectAccessible(page);
 });
 

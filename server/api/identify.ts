@@ -10,11 +10,15 @@ export function mustSignIn(): Refusal {
   return new Refusal(401, "Sign in, or send an API token that has not expired.");
 }
 
+/** A proxy in front may send a token of its own beside the session's cookie, which is not one of these. */
+export function tokenIn(headers: Headers): string | undefined {
+  return /^Bearer +(llp_\S+)$/i.exec(headers.get("authorization") ?? "")?.[1];
+}
+
 /** Nothing is remembered between requests, so a right that is taken away is gone by the next one. */
 export async function identify({ accounts, catalog }: Gateway, headers: Headers): Promise<Caller | null> {
   if (!accounts) return LOCAL_CALLER;
-  // A proxy in front may send a token of its own beside the session's cookie.
-  const secret = /^Bearer +(llp_\S+)$/i.exec(headers.get("authorization") ?? "")?.[1];
+  const secret = tokenIn(headers);
   const token = secret === undefined ? undefined : await redeemToken(catalog, secret);
   const id = secret === undefined ? await accounts.userIdOf(headers) : token?.userId;
   const user = id === undefined ? undefined : await findUser(catalog, { id });

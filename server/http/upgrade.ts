@@ -2,11 +2,11 @@ import { type IncomingMessage, type Server, STATUS_CODES } from "node:http";
 import type { Duplex } from "node:stream";
 import type { Caller } from "../access/caller.ts";
 import { openSource } from "../access/targets.ts";
-import { identify, mustSignIn } from "../api/identify.ts";
+import { identify, mustSignIn, tokenIn } from "../api/identify.ts";
 import { API_PREFIX } from "../api/route.ts";
 import type { Gateway } from "../gateway/gateway.ts";
 import { connect } from "../gateway/known-sources.ts";
-import { Refusal } from "../refusal.ts";
+import { Refusal, SessionEnded } from "../refusal.ts";
 import { createStreamServer, type StreamObservation } from "../streams/socket.ts";
 import { describeFault } from "./app.ts";
 import { localPath, refuseForeign } from "./hosts.ts";
@@ -41,8 +41,9 @@ function observe({ metrics, log }: Gateway, seen: StreamObservation): void {
 export function attachStreams(gateway: Gateway, server: Server): () => void {
   async function callerOf({ headers }: IncomingMessage): Promise<Caller> {
     const { cookie = "", authorization = "" } = headers;
-    const caller = await identify(gateway, new Headers({ cookie, authorization }));
-    if (!caller) throw mustSignIn();
+    const shown = new Headers({ cookie, authorization });
+    const caller = await identify(gateway, shown);
+    if (!caller) throw cookie && tokenIn(shown) === undefined ? new SessionEnded() : mustSignIn();
     return caller;
   }
 

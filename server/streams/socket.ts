@@ -5,6 +5,7 @@ import { WebSocketServer } from "ws";
 import { UserError } from "../../src-worker/model/errors.ts";
 import type { ConnectedSource } from "../../src-worker/model/source/source.ts";
 import type { Reach } from "../backends/backend.ts";
+import { SessionEnded } from "../refusal.ts";
 import { PageLink } from "./page-link.ts";
 import { cursorSeal } from "./seal.ts";
 import { servedFeed } from "./served-feed.ts";
@@ -72,7 +73,10 @@ export function createStreamServer(options: StreamServerOptions): StreamServer {
   function fail(link: PageLink, stream: OpenStream, error: unknown): void {
     if (link.signal.aborted) return;
     if (!(error instanceof UserError)) observe(stream, { type: "fault", error });
-    link.refuse(error instanceof UserError ? error : new UserError("The gateway failed. Its log says why"));
+    link.refuse(
+      error instanceof UserError ? error : new UserError("The gateway failed. Its log says why"),
+      error instanceof SessionEnded,
+    );
   }
 
   async function relay(link: PageLink, stream: OpenStream, grant: StreamGrant): Promise<void> {

@@ -13,6 +13,7 @@ import {
 } from "./wire.ts";
 
 const ATTEMPTS_BEFORE_FIRST_CONTACT = 4;
+const DROPPED = "The connection to the gateway dropped";
 const NEVER_REACHED =
   "Cannot open a WebSocket to the gateway. Check that it is running, and that any proxy in front of it passes the Upgrade header on";
 
@@ -104,8 +105,9 @@ export function gatewayFeed(baseUrl: string, slug: string): Feed {
     const backoff = new Backoff(100, 5000);
     let reached = false;
     let down = false;
+    // The gateway's own reason stands through the attempts that it turns away without one.
+    let reason = DROPPED;
     for (;;) {
-      let reason = "The connection to the gateway dropped";
       const attempt = reached ? { ...request, preview: false, resume: Object.fromEntries(delivered.cursors) } : request;
       for await (const message of connect(url, attempt, signal)) {
         if (message.type === "failed") {
@@ -116,6 +118,7 @@ export function gatewayFeed(baseUrl: string, slug: string): Feed {
         reached = true;
         if (down) yield* delivered.reconnected();
         down = false;
+        reason = DROPPED;
         if (message.type === "done") return;
         if (message.type === "data" || message.type === "heartbeat") backoff.reset();
         if (message.type === "heartbeat") continue;

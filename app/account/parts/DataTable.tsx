@@ -1,10 +1,12 @@
-import { Paper, Table, Text, VisuallyHidden } from "@mantine/core";
+import { Paper, Stack, Table, Text, VisuallyHidden } from "@mantine/core";
 import type { ReactElement, ReactNode } from "react";
 import { ErrorNotice } from "../../shell/ErrorNotice.tsx";
 import { Loading } from "../../shell/Page.tsx";
+import classes from "./DataTable.module.css";
 
 export interface Column<Item> {
   title: string;
+  /** What it takes where there is room. Columns without one share the rest, and shrink last. */
   width?: number;
   cell(item: Item): ReactNode;
 }
@@ -28,52 +30,52 @@ export function DataTable<Item extends { id: string | number }>({
   actions,
   empty,
 }: Props<Item>): ReactElement {
-  if (query.error) return <ErrorNotice error={query.error} onRetry={query.refetch} />;
-  if (!items) return <Loading />;
+  const failure = <ErrorNotice error={query.error} onRetry={query.refetch} />;
+  if (!items) return query.error ? failure : <Loading />;
+  // The rows outlast a failure to read them again, since one of them may hold an open dialog.
   return (
-    <Paper withBorder radius="md">
-      {items.length === 0 ? (
-        <Text c="dimmed" ta="center" p="lg" size="sm">
-          {empty}
-        </Text>
-      ) : (
-        <Table
-          aria-label={label}
-          horizontalSpacing="md"
-          layout="fixed"
-          borderColor="var(--app-line)"
-          style={{ overflowWrap: "anywhere" }}
-        >
-          <Table.Thead>
-            <Table.Tr>
-              {columns.map(({ title, width }) => (
-                <Table.Th key={title} w={width} c="dimmed" fw={500} fz="xs">
-                  {title}
-                </Table.Th>
-              ))}
-              {actions && (
-                <Table.Th w={92}>
-                  <VisuallyHidden>Actions</VisuallyHidden>
-                </Table.Th>
-              )}
-            </Table.Tr>
-          </Table.Thead>
-          <Table.Tbody>
-            {items.map((item) => (
-              <Table.Tr key={item.id}>
-                {columns.map(({ title, cell }) => (
-                  <Table.Td key={title}>{cell(item)}</Table.Td>
+    <Stack gap="sm">
+      {failure}
+      <Paper withBorder radius="md" className={classes.frame}>
+        {items.length === 0 ? (
+          <Text c="dimmed" ta="center" p="lg" size="sm">
+            {empty}
+          </Text>
+        ) : (
+          <Table aria-label={label} horizontalSpacing="md" borderColor="var(--app-line)" className={classes.table}>
+            <Table.Thead>
+              <Table.Tr>
+                {columns.map(({ title, width }) => (
+                  <Table.Th key={title} w={width} c="dimmed" fw={500} fz="xs">
+                    {title}
+                  </Table.Th>
                 ))}
                 {actions && (
-                  <Table.Td>
-                    <div style={{ display: "flex", justifyContent: "flex-end", gap: 2 }}>{actions(item)}</div>
-                  </Table.Td>
+                  <Table.Th w={92}>
+                    <VisuallyHidden>Actions</VisuallyHidden>
+                  </Table.Th>
                 )}
               </Table.Tr>
-            ))}
-          </Table.Tbody>
-        </Table>
-      )}
-    </Paper>
+            </Table.Thead>
+            <Table.Tbody>
+              {items.map((item) => (
+                <Table.Tr key={item.id}>
+                  {columns.map(({ title, width, cell }) => (
+                    <Table.Td key={title} data-label={title} data-main={width === undefined || undefined}>
+                      <div>{cell(item)}</div>
+                    </Table.Td>
+                  ))}
+                  {actions && (
+                    <Table.Td>
+                      <div className={classes.actions}>{actions(item)}</div>
+                    </Table.Td>
+                  )}
+                </Table.Tr>
+              ))}
+            </Table.Tbody>
+          </Table>
+        )}
+      </Paper>
+    </Stack>
   );
 }

@@ -34,7 +34,7 @@ export function Tags({ names, color = "gray" }: { names: string[]; color?: strin
   return (
     <Group gap={4}>
       {names.map((name) => (
-        <Badge key={name} color={color} title={name}>
+        <Badge key={name} color={color} h="auto" styles={{ label: { whiteSpace: "normal", textAlign: "left" } }}>
           {name}
         </Badge>
       ))}

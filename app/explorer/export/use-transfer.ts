@@ -1,6 +1,7 @@
 import { useEffect, useRef, useState } from "react";
 import type { Writer } from "../../../src-worker/engine/api.ts";
 import { isAbort } from "../../../src-worker/model/errors.ts";
+import { ignoreSecondClick } from "../../shell/double-click.ts";
 import type { FileSink } from "./file-sink.ts";
 
 /** Writes everything through `write`, and resolves to how many rows that was. */
@@ -22,6 +23,7 @@ export function useTransfer(): Transfer {
   useEffect(() => () => running.current?.abort(), []);
 
   function run(job: Parameters<Transfer["run"]>[0]): void {
+    ignoreSecondClick();
     running.current = new AbortController();
     const { signal } = running.current;
     const pour: Pour = async (sink, produce) => {

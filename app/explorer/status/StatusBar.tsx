@@ -12,10 +12,10 @@ import type { DialogName } from "../state/store.ts";
 import { type Notice, noticesOf } from "./notices.ts";
 import classes from "./StatusBar.module.css";
 
-function describeLoad({ phase, progress, rows, bytesRead, holdsRows }: Status): string {
+function describeLoad({ phase, progress, rows, bytesRead, holdsRows, reconnecting }: Status): string {
   const state = {
     loading: `Loading${progress === null ? "" : ` ${Math.floor(progress * 100)}%`}`,
-    following: "Following",
+    following: reconnecting === null ? "Following" : "Interrupted",
     cancelled: "Cancelled",
     failed: "Failed",
     ready: holdsRows ? "" : "Queried in ClickHouse",

@@ -63,16 +63,20 @@ function PauseButton(): ReactElement {
 export function FreshnessControls(): ReactElement | null {
   const store = useExplorerStore();
   const live = useExplorer(({ state }) => isLive(state));
+  const isStalled = useExplorer(
+    ({ status }) => status.reconnecting !== null || ["failed", "cancelled"].includes(status.phase),
+  );
   if (["files", "snapshot"].includes(store.getState().input.type)) return null;
   return (
     <>
       {live ? <PauseButton /> : <RefreshControl />}
       <Button
         variant={live ? "light" : "default"}
-        color="green"
+        color={isStalled ? "yellow" : "green"}
+        title={live && isStalled ? "No new rows are coming in" : undefined}
         flex="none"
         aria-pressed={live}
-        leftSection={<i className={classes.liveDot} data-on={live || undefined} />}
+        leftSection={<i className={classes.liveDot} data-on={(live && !isStalled) || undefined} />}
         onClick={() => toggleLive(store, !live)}
       >
         Live

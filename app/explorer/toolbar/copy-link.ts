@@ -7,6 +7,8 @@ import { pinning } from "./time-range.ts";
 export function copyLink(store: ExplorerStore, { pin }: { pin: boolean }): void {
   const explorer = store.getState();
   const isLocal = explorer.input.type === "files";
-  const link = linkTo(explorer.route + searchOf(explorer, pin ? pinning(explorer) : {}));
+  // A personal view opens for nobody else, and its slug may spell its name.
+  const view = explorer.savedView?.scope === "personal" ? "" : explorer.state.view;
+  const link = linkTo(explorer.route + searchOf(explorer, { view, ...(pin && pinning(explorer)) }));
   void copyText(link, isLocal ? "Link (without the files)" : "Link");
 }

@@ -2,12 +2,13 @@ import { ActionIcon, Button, Group, TextInput } from "@mantine/core";
 import { IconArrowRight, IconPlus, IconX } from "@tabler/icons-react";
 import type { ReactElement } from "react";
 import type { MaskingRule } from "../../../src-worker/model/source/processing.ts";
+import { UnmaskedSnapshots } from "../../snapshots/UnmaskedSnapshots.tsx";
 import { withItem } from "../draft.ts";
 import { maskingProblem } from "../problems.ts";
 import { edited, ruleId } from "../rule-id.ts";
 import type { StepProps } from "../step-props.ts";
 
-export function MaskingFields({ draft, onChange }: StepProps): ReactElement {
+export function MaskingFields({ draft, onChange, saved }: StepProps): ReactElement {
   const put = (index: number, rule: MaskingRule | null): void =>
     onChange({ ...draft, masking: withItem(draft.masking, index, rule) });
   return (
@@ -38,6 +39,7 @@ export function MaskingFields({ draft, onChange }: StepProps): ReactElement {
           </ActionIcon>
         </Group>
       ))}
+      {saved && <UnmaskedSnapshots saved={saved} draft={draft} />}
       <Button
         variant="default"
         w="fit-content"

@@ -12,7 +12,7 @@ export interface OidcProvider {
   stop(): void;
 }
 
-/** A real OpenID provider, whose login form asks for an account's id and no password. */
+/** A real OpenID provider that signs its user info, and whose login form asks for an account's id and no password. */
 export async function startOidcProvider(redirectUri: string): Promise<OidcProvider> {
   const server = createServer();
   const port = await listenOnLoopback(server);
@@ -20,12 +20,19 @@ export async function startOidcProvider(redirectUri: string): Promise<OidcProvid
   const issuer = `http://localhost:${port}`;
   const accounts: OidcProvider["accounts"] = {};
   const provider = new Provider(issuer, {
-    clients: [{ client_id: CLIENT.id, client_secret: CLIENT.secret, redirect_uris: [redirectUri] }],
+    clients: [
+      {
+        client_id: CLIENT.id,
+        client_secret: CLIENT.secret,
+        redirect_uris: [redirectUri],
+        userinfo_signed_response_alg: "RS256",
+      },
+    ],
     jwks: { keys: [generateKeyPairSync("rsa", { modulusLength: 2048 }).privateKey.export({ format: "jwk" })] },
     cookies: { keys: ["test"] },
     claims: { profile: ["name", "preferred_username"], email: ["email", "email_verified"], groups: ["groups"] },
     pkce: { required: () => true },
-    features: { devInteractions: { enabled: false } },
+    features: { devInteractions: { enabled: false }, jwtUserinfo: { enabled: true } },
     ttl: { AccessToken: 600, Grant: 600, IdToken: 600, Interaction: 600, Session: 600 },
     findAccount: (_: unknown, sub: string) => ({ accountId: sub, claims: () => ({ sub, ...accounts[sub] }) }),
   });
