@@ -5,6 +5,7 @@ export const ESC = 0x1b;
 export const SPACE = 0x20;
 export const BANG = 0x21;
 export const QUOTE = 0x22;
+export const HASH = 0x23;
 export const PERCENT = 0x25;
 export const APOSTROPHE = 0x27;
 export const OPEN_PAREN = 0x28;

@@ -6,11 +6,12 @@ import type { ValueMap } from "../model/value.ts";
 import { CR, LF } from "./ascii.ts";
 import type { BatchBuffer } from "./batch-buffer.ts";
 import { entryDecoder } from "./entry-codec.ts";
+import { EXPORTS } from "./exports/exports.ts";
 import { decoding, standardEncoding } from "./input/encoding.ts";
 import { afterHead } from "./input/head.ts";
 import { eachRecord, groupingFor } from "./multiline/groupings.ts";
 import { Joiner } from "./multiline/joiner.ts";
-import { type ByteStage, MAX_ENTRY_BYTES, type Remark, SLICE_BYTES, type Stage } from "./stage.ts";
+import { type ByteStage, MAX_ENTRY_BYTES, QUIET_MS, type Remark, SLICE_BYTES, type Stage } from "./stage.ts";
 import { stripAnsi } from "./text/ansi.ts";
 import { cleaning, guessingRepair, type Repair, replaceBadBytes } from "./text/cleaner.ts";
 import { breakingAtCarriageReturns, LineSplitter } from "./text/line-splitter.ts";
@@ -40,6 +41,11 @@ const MAX_LINE_BYTES = 2 * MAX_ENTRY_BYTES;
 const MAX_RECORDS_BYTES = 64 << 20;
 const HEAD_LINES = 200;
 
+/** How long a followed stream must be quiet before its last entry is taken to be complete. */
+export function quietMsOf(source: Source): number {
+  return parseDurationMs(source.force_flush_period ?? "") ?? QUIET_MS;
+}
+
 /** Builds the stages of one stream. Each takes the next one as its last argument, so they read inside out. */
 class StageBuilder {
   private readonly remarks = new Set<string>();
@@ -62,8 +68,7 @@ class StageBuilder {
   }
 
   wrapped(unwrap: Unwrap): ByteStage {
-    const silenceMs = parseDurationMs(this.options.source.force_flush_period ?? "") ?? undefined;
-    const subStreams = new SubStreams((columns) => this.entries("lines", columns), silenceMs);
+    const subStreams = new SubStreams((columns) => this.entries("lines", columns), quietMsOf(this.options.source));
     return new LineSplitter(MAX_LINE_BYTES, unwrapping(unwrap, subStreams));
   }
 
@@ -71,6 +76,11 @@ class StageBuilder {
     const plain = (): ByteStage => new LineSplitter(MAX_LINE_BYTES, this.entries("lines"));
     if (this.options.source.operators.length > 0) return plain();
     if (isJsonArray(head)) return new JsonValueSplitter(MAX_ENTRY_BYTES, this.entries("records"));
+    const cleanLines = (next: Stage<BatchBuffer>): ByteStage =>
+      new LineSplitter(MAX_LINE_BYTES, cleaning(this.repair, next));
+    const exported = EXPORTS.find((format) => format.recognises(head));
+    if (exported)
+      return exported.open({ records: this.entries("records"), lines: cleanLines, remark: this.remark }, head);
 
     const lines = head.split("\n", HEAD_LINES).map((line) => stripAnsi(line).text.replace(/\r{1,2}$/, ""));
     const filled = lines.filter((line) => line.trim() !== "");
@@ -84,11 +94,7 @@ class StageBuilder {
     }
 
     const table = typeof this.options.source.multiline === "string" ? findTable(lines) : undefined;
-    if (!table) return plain();
-    return new LineSplitter(
-      MAX_LINE_BYTES,
-      cleaning(this.repair, new TableReader(table, this.remark, this.entries("table"))),
-    );
+    return table ? cleanLines(new TableReader(table, this.remark, this.entries("table"))) : plain();
   }
 
   /** The stages that every sub-stream has for itself. */

@@ -20,6 +20,9 @@ export type Remark = (message: string) => void;
 /** Longer entries are cut. */
 export const MAX_ENTRY_BYTES = 1 << 20;
 
+/** The default of `force_flush_period` for an entry that a further line might still join. */
+export const QUIET_MS = 250;
+
 /** Stages work through their input in pieces of this size, which stay in the processor's cache. */
 export const SLICE_BYTES = 1 << 16;
 

@@ -3,14 +3,12 @@ import type { FeedEvent, StreamInfo } from "../../model/feed.ts";
 import { pace } from "../../model/pace.ts";
 import { clockOfFile } from "../../model/source/clocks.ts";
 import type { Source } from "../../model/source/source.ts";
-import { type Clock, floorToMs, parseDurationMs, type TimeRange } from "../../model/time.ts";
+import { type Clock, floorToMs, type TimeRange } from "../../model/time.ts";
 import type { Masker } from "../../pipeline/masking.ts";
 import type { Pipeline } from "../../pipeline/pipeline.ts";
-import { createReader, type Reader } from "../../read/reader.ts";
+import { createReader, quietMsOf, type Reader } from "../../read/reader.ts";
 import type { Intake } from "./intake.ts";
 
-/** How long a followed stream must be quiet before its last entry is taken to be complete. */
-const IDLE_FLUSH_MS = 250;
 /** A stream that trickles is never quiet, so the reader may hold all its entries back for this long at most. */
 const MAX_HOLD_MS = 1000;
 /** Bytes are read this many at a time, between which the worker can answer. */
@@ -62,7 +60,7 @@ export class StreamLoad {
       else take(batch);
     });
     this.stages = operators ? [this.reader, operators] : [this.reader];
-    this.idleMs = Math.max(parseDurationMs(source.force_flush_period ?? "") ?? IDLE_FLUSH_MS, pipeline?.holdMs ?? 0);
+    this.idleMs = Math.max(quietMsOf(source), pipeline?.holdMs ?? 0);
   }
 
   async push(

@@ -3,8 +3,10 @@ import {
   CLOSE_BRACE,
   CLOSE_BRACKET,
   COLON,
+  DOT,
   EQUALS,
   findByte,
+  HASH,
   isDigit,
   isUpper,
   LF,
@@ -12,6 +14,7 @@ import {
   OPEN_BRACKET,
   SPACE,
   skipBlanks,
+  skipDigits,
   skipLetters,
   skipSet,
   TAB,
@@ -22,18 +25,32 @@ import { isLevelWord, TWO_LINE_HEADER } from "../level-words.ts";
 import { Stamp } from "../time/stamp.ts";
 import { TimeFinder } from "../time/time-finder.ts";
 import type { Grouping } from "./joiner.ts";
+import { mayContinueEntry, RepeatedPrefix } from "./repeated-prefix.ts";
 import { type TraceRole, traceRole } from "./trace-lines.ts";
 
 /** The most lines that an exception's message may have before its first frame. */
 const MAX_MESSAGE_LINES = 50;
 /** Lines that a container wrote further apart than this are not one entry. */
 const MAX_PAUSE_MS = 5000;
+/** The lines of one message are written at once, and there are only so many. */
+const MAX_MESSAGE_PAUSE_MS = 100;
+const MAX_PLAIN_LINES = 200;
 const LOOK_BYTES = 400;
 
 const TROUBLE = /err|warn|fatal|exception|fail|crit|severe|panic|^[EWF]\d{4} |\.[cm]?[jt]s:\d+$/i;
 const PYTHON_EXCEPTION = /^[\w.]+(?::|$)/;
 const LEAD_IN = /panicked at \S+:$|=[A-Z]+ REPORT====(?: .* ===)?$/;
 const CLOSER = /^(?:[}\])]+[;,]?|<\/[\w:.-]+>)\s*$/;
+/** A level that a header states, or a colon that announces more. */
+const WANTS_MORE =
+  /\b(?:ERROR|FATAL|CRITICAL|SEVERE|WARN(?:ING)?)\b|[<[](?:[Ee]rror|[Ff]atal|[Ww]arn(?:ing)?|ERR|WRN|FTL)[>\]]|:\s*$/;
+const OWN_LEVEL = /^\W?(?:TRACE|DEBUG|INFO|WARN(?:ING)?|ERROR|FATAL|CRITICAL)\b|\b(?:level|lvl)=/;
+const POSTGRES_PART = /^(?:DETAIL|HINT|QUERY|CONTEXT|LOCATION|STATEMENT|BACKTRACE): {2}/;
+/** Whatever .NET's console logger indents below this is the message. */
+const DOTNET_HEADER = /\b(?:trce|dbug|info|warn|fail|crit): \S+\[\d+\]$/;
+const RAILS_TAG = /^\[[^\]\s]{4,}\]/;
+const SLOW_QUERY_START = /^# (?:Time: \d|User@Host: )/;
+const MYSQL_BANNER = /, Version: .* started with:$/;
 
 const stamp = new Stamp();
 
@@ -41,7 +58,11 @@ const stamp = new Stamp();
 function hasHeader(bytes: Uint8Array, start: number, end: number): boolean {
   const text = skipBlanks(bytes, start, end);
   const at = bytes[text] === OPEN_BRACKET ? text + 1 : text;
-  if (text === start && (isDigit(bytes[at]!) || bytes[skipSet(KEY_BYTES, bytes, at, end)] === EQUALS)) return true;
+  const isNumbered = isDigit(bytes[at]!);
+  // `3. ` is an item of a list, or a frame.
+  const isItem =
+    isNumbered && (bytes[at + 2] === SPACE || bytes[at + 3] === SPACE) && bytes[skipDigits(bytes, at, end)] === DOT;
+  if (text === start && !isItem && (isNumbered || bytes[skipSet(KEY_BYTES, bytes, at, end)] === EQUALS)) return true;
   const wordEnd = skipLetters(bytes, at, end);
   const isBracketed = at === start + 1 && at > text && bytes[wordEnd] === CLOSE_BRACKET;
   if (isLevelWord(bytes, at, wordEnd) && (isBracketed || isUpper(bytes[wordEnd - 1]!))) return true;
@@ -66,13 +87,19 @@ function isLeadIn(entries: BatchBuffer, index: number): boolean {
 }
 
 /**
- * Joins stack traces and indented lines to their entry, and leaves every other line an entry of its own. A line that
+ * Joins stack traces, indented lines and the rest of a message to their entry, and leaves every other line apart. A line that
  * only a later frame could show to be part of a trace stays a separate, open entry until that frame comes.
  */
 export class TraceGrouping implements Grouping {
   open = 0;
   /** How far the oldest open entry has come: one line, several, an exception that awaits frames, or frames. */
-  private state: "single" | "several" | "exception" | "frames" = "single";
+  private state: "single" | "several" | "exception" | "frames" | "slow query" = "single";
+  /** How many lines have joined it for no other reason than that they have no header. */
+  private plainLines = 0;
+  /** Its trace stands behind a prefix on each line. */
+  private isPrefixed = false;
+  private pauseMs = Number.NaN;
+  private readonly prefix = new RepeatedPrefix();
   /** A Python traceback has its exception last. */
   private traceback: "none" | "open" | "finished" = "none";
   private lastMs = Number.NaN;
@@ -84,17 +111,108 @@ export class TraceGrouping implements Grouping {
     const index = entries.length - 1;
     const start = entries.starts[index]!;
     const end = entries.ends[index]!;
-    if (entries.timeMs[index]! - this.lastMs > MAX_PAUSE_MS) this.open = 0;
+    this.pauseMs = entries.timeMs[index]! - this.lastMs;
+    if (this.pauseMs > MAX_PAUSE_MS) this.open = 0;
     this.lastMs = entries.timeMs[index]!;
 
     // Nothing joins a JSON line, which would stop being JSON.
     if (bytes[start] === OPEN_BRACE) return this.begin(bytes[end - 1] === CLOSE_BRACE ? 0 : 1);
+    const reach = this.placeInSlowQuery(entries, index) ?? this.placeBehindPrefix(entries, index);
+    if (reach !== undefined) return reach;
     if (!hasHeader(bytes, start, end)) return this.placeHeadless(entries, index);
+    if (this.traceback === "finished" && this.isRestOfMessage(entries, index)) return this.joinAll("exception");
+    if (bytes[start] === SPACE && this.open === 1 && DOTNET_HEADER.test(firstLine(entries, index - 1)))
+      return this.joinAll("several");
     const mayBeSecondLine =
       this.open === 1 && isUpper(bytes[start]!) && bytes[skipLetters(bytes, start, end)] === COLON;
     return mayBeSecondLine && this.state === "single" && TWO_LINE_HEADER.test(firstLine(entries, index - 1))
       ? this.joinAll("several")
       : this.begin(1);
+  }
+
+  /** MySQL's slow log has comments and then SQL, which may look like anything. `# Time` is left out within a second. */
+  private placeInSlowQuery(entries: BatchBuffer, index: number): number | undefined {
+    const isWithin = this.state === "slow query" && this.open === 1;
+    if (!isWithin && entries.text.bytes[entries.starts[index]!] !== HASH) return undefined;
+    const line = firstLine(entries, index);
+    if (!SLOW_QUERY_START.test(line))
+      return isWithin && !MYSQL_BANNER.test(line) ? 1 : isWithin ? this.begin(1) : undefined;
+    const { text, starts, ends } = entries;
+    const isAfterTime = isWithin && findByte(LF, text.bytes, starts[index - 1]!, ends[index - 1]!) === ends[index - 1];
+    if (isAfterTime && line.startsWith("# User")) return 1;
+    this.begin(1);
+    this.state = "slow query";
+    return 0;
+  }
+
+  /** Undefined unless the line repeats the start of the open entry, and goes on with it. */
+  private placeBehindPrefix(entries: BatchBuffer, index: number): number | undefined {
+    const { bytes } = entries.text;
+    const start = entries.starts[index]!;
+    const end = entries.ends[index]!;
+    if (this.open === 0 || bytes[start]! <= SPACE) return undefined;
+    const earlier = entries.starts[index - 1]!;
+    if (bytes[start] === OPEN_BRACKET && bytes[earlier] !== OPEN_BRACKET) return this.placeBehindTag(entries, index);
+    const text = this.prefix.textStart(bytes, earlier, entries.ends[index - 1]!, start, end);
+    if (text < 0 || !(this.isPrefixed || mayContinueEntry(bytes, text, end))) return undefined;
+    // Words that two messages share are no prefix. One has a time, a number or a tag.
+    if (!/[\d\]|]/.test(decodeText(bytes, start, text))) return undefined;
+    // Syslog daemons write a tab as #011.
+    const line = decodeText(bytes, text, Math.min(end, text + LOOK_BYTES)).replace(/^(?:#011)+/, "\t");
+    if (POSTGRES_PART.test(line) || (line.startsWith("\t") && bytes[text - 2] === CLOSE_BRACKET && !traceRole(line)))
+      return this.open === 1 ? this.joinAll("several") : undefined;
+    const reach = this.placePrefixedTrace(line, firstLine(entries, index - this.open));
+    if (reach !== undefined) this.isPrefixed = this.state === "frames" || this.state === "exception";
+    return reach;
+  }
+
+  /** Every line here has a header, so it takes more than for a bare line to join the entry. */
+  private placePrefixedTrace(line: string, anchor: string): number | undefined {
+    const role = traceRole(line);
+    if (role === "frame") {
+      const reach = this.placeInTrace(role);
+      // Another program's line may have come between the traceback and its heading.
+      if (/^\s+File "/.test(line)) this.traceback = "open";
+      return reach;
+    }
+    const isWanted = this.isPrefixed || TROUBLE.test(anchor);
+    if (role === "traceback" || role === "link") {
+      if (!isWanted) this.open = 0;
+      return this.placeInTrace(role);
+    }
+    if (!this.isPrefixed) {
+      const mayAwaitFrames = (role === "exception" || role === "error") && isWanted && this.open === 1;
+      return mayAwaitFrames ? this.holdForFrame(1) : undefined;
+    }
+    if (/^(?:\s|$)/.test(line)) return this.joinAll(this.state);
+    if (this.state === "frames" && this.traceback === "open" && PYTHON_EXCEPTION.test(line)) {
+      this.traceback = "finished";
+      return this.joinAll("exception");
+    }
+    return role === "tail" || role === "call" ? this.joinAll(this.state) : undefined;
+  }
+
+  /** Rails repeats a request's tag, and not the header before it, on each further line of a message. */
+  private placeBehindTag(entries: BatchBuffer, index: number): number | undefined {
+    const [tag] = RAILS_TAG.exec(firstLine(entries, index)) ?? [];
+    if (this.open > 1 || tag === undefined || !firstLine(entries, index - 1).includes(`: ${tag}`)) return undefined;
+    return this.hasTime(entries, index - 1) && !this.hasTime(entries, index) ? this.joinAll("several") : undefined;
+  }
+
+  /**
+   * Where entries start with a time, a line with none belongs to the one before, or else something other than the logger
+   * printed it. It is joined where losing it would cost most: after an exception, a level of trouble or a colon.
+   */
+  private isRestOfMessage(entries: BatchBuffer, index: number): boolean {
+    if (this.open !== 1 || this.state === "frames" || this.pauseMs > MAX_MESSAGE_PAUSE_MS) return false;
+    if (!hasHeader(entries.text.bytes, entries.starts[index - 1]!, entries.ends[index - 1]!)) return false;
+    if (this.hasTime(entries, index) || !this.hasTime(entries, index - 1)) return false;
+    const isWanted = this.traceback === "finished" || WANTS_MORE.test(firstLine(entries, index - 1));
+    return isWanted && !OWN_LEVEL.test(firstLine(entries, index)) && ++this.plainLines <= MAX_PLAIN_LINES;
+  }
+
+  private hasTime({ text, starts, ends }: BatchBuffer, index: number): boolean {
+    return this.timeFinder.find(text.bytes, starts[index]!, ends[index]!);
   }
 
   private placeHeadless(entries: BatchBuffer, index: number): number {
@@ -116,6 +234,11 @@ export class TraceGrouping implements Grouping {
       this.open = closesJson ? 0 : 1;
       return 1;
     }
+    if (
+      (role === undefined || (role === "call" && this.traceback === "finished")) &&
+      this.isRestOfMessage(entries, index)
+    )
+      return this.joinAll(state === "single" ? "several" : state);
     if (role === "call") return this.holdForFrame(state === "single" ? 1 : open);
     return state === "frames" ? this.beginWith(role) : this.placeBeforeFrames(entries, index - open, role);
   }
@@ -146,9 +269,10 @@ export class TraceGrouping implements Grouping {
   }
 
   /** Whether the newest line, like the entry at `anchor`, has its time after a name: `[api] 7 - 09:30:00 WARN`. */
-  private sharesLateHeader({ text: { bytes }, starts, ends, length }: BatchBuffer, anchor: number): boolean {
-    const hasTime = (index: number): boolean => this.timeFinder.find(bytes, starts[index]!, ends[index]!);
-    return !hasHeader(bytes, starts[anchor]!, ends[anchor]!) && hasTime(anchor) && hasTime(length - 1);
+  private sharesLateHeader(entries: BatchBuffer, anchor: number): boolean {
+    const { text, starts, ends, length } = entries;
+    const isLate = !hasHeader(text.bytes, starts[anchor]!, ends[anchor]!);
+    return isLate && this.hasTime(entries, anchor) && this.hasTime(entries, length - 1);
   }
 
   private placeIndented(entries: BatchBuffer, index: number, indent: number): number {
@@ -163,6 +287,8 @@ export class TraceGrouping implements Grouping {
     this.open = open;
     this.state = "single";
     this.traceback = "none";
+    this.plainLines = 0;
+    this.isPrefixed = false;
     return 0;
   }
 

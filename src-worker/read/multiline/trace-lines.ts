@@ -28,6 +28,11 @@ export const TRACE_LINES: readonly { role: TraceRole; pattern: RegExp; sample: s
     pattern: /^(?:\S+ \([\w.]+\) )?\S+:\d+:in [`'][^']*'$/,
     sample: "rack (3.1.0) lib/rack/head.rb:15:in 'call'",
   },
+  {
+    role: "frame",
+    pattern: /^\d+\. .* @ 0x[\da-f]+/,
+    sample: "1. DB::executeQuery() @ 0x000000000d11 in /usr/bin/clickhouse",
+  },
   { role: "traceback", pattern: /^Traceback \(most recent call last\):/, sample: "Traceback (most recent call last):" },
   { role: "link", pattern: /^Caused by:/, sample: "Caused by: java.io.IOException" },
   {

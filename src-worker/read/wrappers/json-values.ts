@@ -1,3 +1,5 @@
+import { decodeText } from "../../model/entries.ts";
+import type { EntryExtras } from "../../model/row.ts";
 import { BACKSLASH, CLOSE_BRACE, CLOSE_BRACKET, COMMA, LF, OPEN_BRACE, OPEN_BRACKET, QUOTE, SPACE } from "../ascii.ts";
 import { BatchBuffer } from "../batch-buffer.ts";
 import { ByteBuffer } from "../byte-buffer.ts";
@@ -20,6 +22,16 @@ export function isJsonArray(text: string): boolean {
   return ARRAY_OF_STRINGS.test(head) || /^\s*\[\s*\]\s*$/.test(head);
 }
 
+/** An object that only holds a list of records. Both texts are compact JSON. */
+export interface Envelope {
+  /** Given an object up to the start of a list in it: what that adds to each record, or undefined for any other list. */
+  open(before: string): EntryExtras | undefined;
+  /** Given the rest of the object. */
+  close(after: string): void;
+}
+
+const MAX_ENVELOPE_BYTES = 4096;
+
 /**
  * Makes a line of each element of a JSON array, and of each value outside one, however they are laid out. It holds one
  * element at a time and keeps no stack, so neither size nor depth matters. An element that is a string gives its text.
@@ -35,10 +47,13 @@ export class JsonValueSplitter implements ByteStage {
   private state: "between" | "nested" | "string" | "escape" | "bare" = "between";
   private depth = 0;
   private cutBytes = 0;
+  /** Set from an envelope's list to the envelope's end. */
+  private enveloped: EntryExtras | undefined;
 
   constructor(
     private readonly maxBytes: number,
     private readonly next: Stage<BatchBuffer>,
+    private readonly envelope?: Envelope,
   ) {}
 
   push(bytes: Uint8Array): void {
@@ -73,6 +88,7 @@ export class JsonValueSplitter implements ByteStage {
       this.keep(byte);
       this.state = "string";
     } else if (state === "nested") {
+      if (byte === OPEN_BRACKET && this.entersEnvelope()) return;
       if (byte > SPACE) this.keep(byte);
       if (byte === QUOTE) this.state = "string";
       else if (byte === OPEN_BRACE || byte === OPEN_BRACKET) this.depth++;
@@ -88,12 +104,24 @@ export class JsonValueSplitter implements ByteStage {
     if (byte <= SPACE || byte === COMMA) return;
     if (byte === (this.inArray ? CLOSE_BRACKET : OPEN_BRACKET)) {
       this.inArray = !this.inArray;
+      if (this.enveloped) [this.state, this.depth] = ["nested", 1];
       return;
     }
     this.firstLine = this.line;
     this.depth = byte === OPEN_BRACE || byte === OPEN_BRACKET ? 1 : 0;
     this.state = this.depth > 0 ? "nested" : byte === QUOTE ? "string" : "bare";
     this.keep(byte);
+  }
+
+  private entersEnvelope(): boolean {
+    const { envelope, value } = this;
+    if (!envelope || this.depth > 1 || this.inArray || this.enveloped || value.length > MAX_ENVELOPE_BYTES)
+      return false;
+    this.enveloped = envelope.open(decodeText(value.view()));
+    if (!this.enveloped) return false;
+    this.inArray = true;
+    this.forgetValue();
+    return true;
   }
 
   private leaveString(): void {
@@ -109,14 +137,24 @@ export class JsonValueSplitter implements ByteStage {
 
   private close(): void {
     const { batch, value, unescaped } = this;
+    if (this.enveloped && !this.inArray) {
+      this.envelope?.close(decodeText(value.view()));
+      this.enveloped = undefined;
+      this.forgetValue();
+      return;
+    }
     const end = value.length > this.maxBytes ? characterStart(value.bytes, this.maxBytes) : value.length;
     const isString = end > 1 && value.bytes[0] === QUOTE && value.bytes[end - 1] === QUOTE;
     const from = batch.text.length;
     if (isString && unescapeJson(value.bytes, 1, end - 1, unescaped) !== "invalid") batch.text.append(unescaped.view());
     else batch.text.append(value.bytes, 0, end);
-    batch.close(from, this.firstLine, Number.NaN, 0, undefined);
+    batch.close(from, this.firstLine, Number.NaN, 0, this.enveloped?.attributes && this.enveloped);
     batch.addCut(batch.length - 1, this.cutBytes + value.length - end);
-    value.length = 0;
+    this.forgetValue();
+  }
+
+  private forgetValue(): void {
+    this.value.length = 0;
     this.cutBytes = 0;
     this.state = "between";
   }

@@ -104,3 +104,21 @@ test("another signal, or a damaged request, stays a line", () => {
     "hi",
   ]);
 });
+
+test("a scope's attributes reach its records, ids are lower-case digits, and unknown keys are ignored", () => {
+  const attributes = (map: object) =>
+    Object.entries(map).map(([key, stringValue]) => ({ key, value: { stringValue } }));
+  const scope = { version: "1.2", attributes: attributes({ team: "pay", tier: "a" }) };
+  const logRecords = [{ traceId: "5B8EFFF7", spanId: "7uGbfsPBsXQ=", attributes: attributes({ tier: "b" }) }];
+  const whole = { schema: { resourceLogs: "}" }, resourceLogs: [{ scopeLogs: [{ scope, logRecords }] }] };
+  for (const indent of [0, 2]) {
+    expect(read(JSON.stringify(whole, null, indent)).rows.map(({ extras }) => extras)).toMatchObject([
+      {
+        attributes: { team: "pay", tier: "b", "scope.tier": "a" },
+        columns: { trace_id: "5b8efff7", span_id: "eee19b7ec3c1b174", scope_version: "1.2" },
+      },
+    ]);
+  }
+  const quoting = JSON.stringify({ msg: "sent", request: whole });
+  expect(read(quoting).rows).toMatchObject([{ text: quoting }]);
+});

@@ -62,12 +62,29 @@ function levelOf(record: Value): string | undefined {
   );
 }
 
+/** OTLP writes an id in hexadecimal digits of either case, and a plain Protocol Buffers printer in base 64. */
+function idOf(written: Value | undefined): Value | undefined {
+  if (typeof written !== "string") return written;
+  if (/^[\da-f]*$/i.test(written)) return written.toLowerCase();
+  if (!/^(?:[A-Za-z\d+/]{22}==|[A-Za-z\d+/]{11}=)$/.test(written)) return written;
+  return Array.from(atob(written), (byte) => byte.charCodeAt(0).toString(16).padStart(2, "0")).join("");
+}
+
+/** A scope's attributes hold for its records. Where a record has the same key, the scope's value is `scope.KEY`. */
+function attributesOf(record: Value, ofScope: ValueMap): ValueMap {
+  const attributes = pairs(list(record, "attributes"));
+  for (const [key, value] of Object.entries(ofScope))
+    setKey(attributes, Object.hasOwn(attributes, key) ? `scope.${key}` : key, value);
+  return attributes;
+}
+
 function columnsOf(record: Value, scope: Value | undefined): ValueMap | undefined {
   const columns = Object.entries({
-    trace_id: field(record, "traceId"),
-    span_id: field(record, "spanId"),
+    trace_id: idOf(field(record, "traceId")),
+    span_id: idOf(field(record, "spanId")),
     event_name: field(record, "eventName"),
     scope_name: field(scope, "name"),
+    scope_version: field(scope, "version"),
   }).filter(([, value]) => value);
   return columns.length > 0 ? (Object.fromEntries(columns) as ValueMap) : undefined;
 }
@@ -78,11 +95,13 @@ const unwrap: Unwrap = (bytes, start, end, origin, to) => {
   for (const resourceLogs of requests) {
     const resource = pairs(list(field(resourceLogs, "resource"), "attributes"));
     for (const scopeLogs of list(resourceLogs, "scopeLogs")) {
+      const scope = field(scopeLogs, "scope");
+      const ofScope = pairs(list(scope, "attributes"));
       for (const record of list(scopeLogs, "logRecords")) {
         const body = anyValue(field(record, "body")) ?? "";
-        const extras: EntryExtras = { attributes: pairs(list(record, "attributes")), resource };
+        const extras: EntryExtras = { attributes: attributesOf(record, ofScope), resource };
         const level = levelOf(record);
-        const columns = columnsOf(record, field(scopeLogs, "scope"));
+        const columns = columnsOf(record, scope);
         if (level) extras.level = level;
         if (columns) extras.columns = columns;
         if (typeof body !== "string") extras.structured = true;
@@ -94,12 +113,25 @@ const unwrap: Unwrap = (bytes, start, end, origin, to) => {
 };
 
 /** The Collector writes its other signals to the same file. */
-const REQUEST = /^\s*\{\s*"resource_?(?:Logs|Spans|Metrics)"/i;
+const SIGNAL_KEY = /^"resource_?(?:Logs|Spans|Metrics)"\s*:$/i;
+const TOKEN = /"(?:[^"\\]|\\.)*"(?:\s*:)?|[{}[\]]/g;
+
+/** Whether the first object has a signal among its own keys. A receiver must ignore keys that it does not know. */
+function startsWithRequest(text: string): boolean {
+  if (!text.trimStart().startsWith("{") || !/"resource_?(?:Logs|Spans|Metrics)"/i.test(text)) return false;
+  let depth = 0;
+  for (const [token] of text.matchAll(TOKEN)) {
+    if (token === "{" || token === "[") depth++;
+    else if (token.length === 1 && --depth === 0) break;
+    else if (depth === 1 && SIGNAL_KEY.test(token)) return true;
+  }
+  return false;
+}
 
 export const otlp: Wrapper = {
   name: "OTLP",
   sample:
     '{"resourceLogs":[{"scopeLogs":[{"logRecords":[{"timeUnixNano":"1768469400000000001","body":{"stringValue":"hello"}}]}]}]}',
   holdsRecords: true,
-  recognise: ([first = "", second = ""]) => (REQUEST.test(first + second.slice(0, 100)) ? unwrap : undefined),
+  recognise: (head) => (startsWithRequest(head.join("\n")) ? unwrap : undefined),
 };

@@ -2,7 +2,7 @@ import type { EntryExtras } from "../../model/row.ts";
 import type { ValueMap } from "../../model/value.ts";
 import { BatchBuffer } from "../batch-buffer.ts";
 import { ByteBuffer } from "../byte-buffer.ts";
-import { MAX_ENTRY_BYTES, SLICE_BYTES, type Stage } from "../stage.ts";
+import { MAX_ENTRY_BYTES, QUIET_MS, SLICE_BYTES, type Stage } from "../stage.ts";
 import { characterStart } from "../text/utf8.ts";
 
 /** Where a line came from and what its wrapper said about it. */
@@ -19,10 +19,8 @@ export interface Origin {
  * A stream whose stdout is busy is never idle, yet the one line on its stderr must show. So a sub-stream is flushed
  * once the others have gone on for this long or this many lines.
  */
-const QUIET_MS = 2000;
-const QUIET_LINES = 500;
-/** While following, it is also flushed once nothing has come for it for this long. */
-const SILENCE_MS = 750;
+const PASSED_OVER_MS = 2000;
+const PASSED_OVER_LINES = 500;
 
 /** Collects the lines of one sub-stream, such as a container's stderr, and rejoins those that came in pieces. */
 export class SubStream implements Stage<void> {
@@ -74,7 +72,8 @@ export class SubStream implements Stage<void> {
 
   /** Flushes if the stream as a whole has moved on without it. */
   flushIfQuiet(line: number, timeMs: number): void {
-    if (!(line - this.lastLine > QUIET_LINES || (line > this.lastLine && timeMs - this.lastMs > QUIET_MS))) return;
+    if (!(line - this.lastLine > PASSED_OVER_LINES || (line > this.lastLine && timeMs - this.lastMs > PASSED_OVER_MS)))
+      return;
     this.push();
     this.flush();
   }
@@ -142,7 +141,8 @@ export class SubStreams {
 
   constructor(
     private readonly open: (columns: ValueMap | undefined) => Stage<BatchBuffer>,
-    private readonly silenceMs = SILENCE_MS,
+    /** While following, a sub-stream is also flushed once nothing has come for it for this long. */
+    private readonly silenceMs = QUIET_MS,
   ) {
     this.main = new SubStream(open(undefined));
     this.named.set("", this.main);
@@ -161,7 +161,7 @@ export class SubStreams {
   flushQuiet({ line, timeMs }: Origin): void {
     // Tools replay several containers side by side, so only one container's own times show a pause.
     const nowMs = this.isOneContainer ? timeMs : Number.NaN;
-    if (line % 100 !== 0 && (Number.isNaN(nowMs) || Math.abs(nowMs - this.checkedMs) < QUIET_MS / 8)) return;
+    if (line % 100 !== 0 && (Number.isNaN(nowMs) || Math.abs(nowMs - this.checkedMs) < PASSED_OVER_MS / 8)) return;
     this.checkedMs = nowMs;
     for (const subStream of this.named.values()) subStream.flushIfQuiet(line, nowMs);
   }

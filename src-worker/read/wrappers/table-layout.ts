@@ -1,42 +1,26 @@
+import { splitCells } from "../../model/csv.ts";
 import { encodeText } from "../../model/entries.ts";
 import { standardSynonym } from "../../model/levels.ts";
 import { Stamp } from "../time/stamp.ts";
 
 export interface TableLayout {
   separator: string;
-  /** The header's line, from 1. */
+  /** The header's line, from 1; 0 for a format whose columns are known. Its empty cells are left out. */
   headerLine: number;
   header: string[];
   /** How many lines of text stand above the header, such as a title. */
   titleLines: number;
 }
 
-/** The end of a quoted cell, -1 if it is still open, or undefined if its quote was only text, as in `"GET /" failed`. */
-function quotedEnd(record: string, open: number, separator: string): number | undefined {
-  let close = record.indexOf('"', open + 1);
-  while (close >= 0 && record[close + 1] === '"') close = record.indexOf('"', close + 2);
-  if (close < 0) return -1;
-  let end = close + 1;
-  while (record[end] === " ") end++;
-  return end === record.length || record[end] === separator ? end : undefined;
-}
-
-/** A record's cells, without their padding. Gives undefined while a quoted cell is open, unless the record `isWhole`. */
-export function splitRecord(record: string, separator: string, isWhole: boolean): string[] | undefined {
-  const cells: string[] = [];
-  for (let start = 0; start <= record.length; ) {
-    while (record[start] === " ") start++;
-    let end = record[start] === '"' ? quotedEnd(record, start, separator) : undefined;
-    if (end === -1 && !isWhole) return undefined;
-    if (end === undefined || end === -1) {
-      end = record.indexOf(separator, start);
-      if (end < 0) end = record.length;
-      cells.push(record.slice(start, end).trim());
-    } else cells.push(record.slice(start, end).trimEnd().slice(1, -1).replaceAll('""', '"'));
-    start = end + 1;
-  }
-  return cells;
-}
+/** Of the `csvlog` of PostgreSQL 14 and later, which has no header. Earlier versions lack the last few. */
+const POSTGRES_COLUMNS = (
+  "log_time user_name database_name process_id connection_from session_id session_line_num command_tag " +
+  "session_start_time virtual_transaction_id transaction_id error_severity sql_state_code message detail hint " +
+  "internal_query internal_query_pos context query query_pos location application_name backend_type leader_pid query_id"
+).split(" ");
+/** Up to the session's id and the number of its line. */
+const POSTGRES_RECORD =
+  /^\d{4}-\d\d-\d\d [\d:.]+ [\w+:-]+,(?:"[^"]*")?,(?:"[^"]*")?,\d+,(?:"[^"]*")?,[\da-f]+\.[\da-f]+,\d+,/;
 
 const SEPARATORS = ["\t", ",", ";", "|"];
 const MAX_TITLE_LINES = 10;
@@ -49,9 +33,9 @@ function sampleRecords(lines: readonly string[], separator: string): string[][] 
   const records: string[][] = [];
   let open = "";
   for (const line of lines.slice(0, SAMPLE_RECORDS * 10)) {
-    const cells = splitRecord(open + line, separator, false);
-    open = cells ? "" : `${open}${line}\n`;
-    if (cells?.some(Boolean) && records.push(cells) === SAMPLE_RECORDS) break;
+    const { cells, isOpen } = splitCells(open + line, separator, "padded");
+    open = isOpen ? `${open}${line}\n` : "";
+    if (!isOpen && cells.some(Boolean) && records.push(cells) === SAMPLE_RECORDS) break;
   }
   return records;
 }
@@ -60,6 +44,13 @@ function isTime(cell: string): boolean {
   const stamp = new Stamp();
   const bytes = encodeText(cell);
   return stamp.read(bytes, 0, bytes.length) && stamp.end === bytes.length;
+}
+
+/** Event Viewer writes a heading for each column but the last, in any language. */
+function lacksMessageHeading(header: string[], records: string[][]): boolean {
+  if (header.length < 4 || records.length === 0 || header.some((name) => /message|msg|text|content|body/i.test(name)))
+    return false;
+  return records.every((cells) => cells.length === header.length + 1) && records.some((cells) => cells.at(-1));
 }
 
 /** How sure it is that a line is a header: 0 for not at all. */
@@ -75,6 +66,8 @@ function headerScore(header: string[], records: string[][]): number {
 
 /** Finds the header of a CSV or TSV file among its first lines. Below a title, it must name two usual columns. */
 export function findTable(head: readonly string[]): TableLayout | undefined {
+  if (POSTGRES_RECORD.test(head[0] ?? ""))
+    return { separator: ",", headerLine: 0, header: POSTGRES_COLUMNS, titleLines: 0 };
   const declared = /^"?sep=(.)"?$/.exec(head[0] ?? "")?.[1];
   let best: TableLayout | undefined;
   let bestScore = 0;
@@ -83,11 +76,13 @@ export function findTable(head: readonly string[]): TableLayout | undefined {
     if (titleLines > MAX_TITLE_LINES) break;
     if (/^[\s,;|]*$/.test(line) || (declared && index === 0)) continue;
     for (const separator of declared ? [declared] : SEPARATORS) {
-      const header = splitRecord(line, separator, true)!;
+      const header = splitCells(line, separator, "padded").cells;
       const names = header.filter(Boolean);
       if (names.length < 2 || !names.every((name) => COLUMN_NAME.test(name))) continue;
       if (standardSynonym(names[0]!) || names.some((name) => /^(?:INFO|WARN|DEBUG)$/i.test(name))) continue;
-      const score = headerScore(header, sampleRecords(head.slice(index + 1), separator));
+      const records = sampleRecords(head.slice(index + 1), separator);
+      if (lacksMessageHeading(header, records)) header.push("Message");
+      const score = headerScore(header, records);
       if (score <= Math.max(bestScore, Number(titleLines > 0))) continue;
       best = { separator, headerLine: index + 1, header, titleLines };
       bestScore = score;

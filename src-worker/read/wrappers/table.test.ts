@@ -35,6 +35,24 @@ test("Event Viewer's export in German has its level and time", () => {
   ]);
 });
 
+test("Event Viewer's message column has no heading", () => {
+  const [text] = textsOf(
+    'Ebene,Datum und Uhrzeit,Quelle,Ereignis-ID,Aufgabenkategorie\nFehler,15.01.2026 09:30:05,Disk,7,Keine,"a,\nb"',
+  );
+  expect(JSON.parse(text!)).toMatchObject({ Aufgabenkategorie: "Keine", Message: "a,\nb" });
+});
+
+test("PostgreSQL's csvlog has no header, and gets its columns", () => {
+  const { rows } = read(
+    '2026-12-25 10:31:07.446 UTC,"postgres","postgres",2843,"[local]",6b2e45eb.b1b,1,"INSERT",2026-12-25 10:31:07 UTC,3/4,726,ERROR,23505,"duplicate key value violates unique constraint ""users_pkey""","Key (id)=(1) already exists.",,,,,"insert into users\n' +
+      'values (1)",,,"psql","client backend",,0',
+  );
+  expect(rows).toMatchObject([{ level: "ERROR", time: "2026-12-25T10:31:07.446000000Z" }]);
+  const record = JSON.parse(rows[0]!.text);
+  expect(record).toMatchObject({ query: "insert into users\nvalues (1)", backend_type: "client backend" });
+  expect(record).not.toHaveProperty("hint");
+});
+
 test("a title above the header is skipped, with a remark", () => {
   const { rows, remarks } = read(`Export of shop,,\r\n,,\r\n${table(",")}`);
   expect(rows.map(({ line }) => line)).toEqual([4, 5]);

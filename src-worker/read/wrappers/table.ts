@@ -1,8 +1,9 @@
+import { splitCells } from "../../model/csv.ts";
 import { decodeText } from "../../model/entries.ts";
 import type { BatchBuffer } from "../batch-buffer.ts";
 import { MAX_ENTRY_BYTES, type Remark, type Stage } from "../stage.ts";
 import { SubStream } from "./sub-streams.ts";
-import { splitRecord, type TableLayout } from "./table-layout.ts";
+import type { TableLayout } from "./table-layout.ts";
 
 interface Line {
   text: string;
@@ -71,8 +72,8 @@ export class TableReader implements Stage<BatchBuffer> {
     if (this.open.length === 1 || mayCloseCell(line.text)) {
       this.splits = this.open.length === 1 ? 0 : this.splits + 1;
       const record = this.open.map(({ text }) => text).join("\n");
-      const cells = splitRecord(record, this.layout.separator, line.cutBytes > 0);
-      if (cells) {
+      const { cells, isOpen } = splitCells(record, this.layout.separator, "padded");
+      if (!isOpen || line.cutBytes > 0) {
         // A stray quote that took in the following lines leaves their breaks in cells that were not quoted.
         if (this.open.length > 1 && cells.length > this.keys.length) this.abandonRecord();
         else this.addRecord(cells, { ...line, text: record, number: this.open[0]!.number });
@@ -85,19 +86,20 @@ export class TableReader implements Stage<BatchBuffer> {
 
   /** The quote never closed, so each line is a record of its own after all. */
   private abandonRecord(): void {
-    for (const line of this.open.splice(0)) this.addRecord(splitRecord(line.text, this.layout.separator, true)!, line);
+    for (const line of this.open.splice(0))
+      this.addRecord(splitCells(line.text, this.layout.separator, "padded").cells, line);
     this.openLength = 0;
   }
 
   private addRecord(cells: string[], { text, number, cutBytes }: Line): void {
-    const { header, separator } = this.layout;
+    const { header, headerLine, separator } = this.layout;
     if (!cells.some(Boolean) || header.every((name, index) => name === cells[index])) return;
     // Cells beyond the header are the rest of a last column that was written without quotes.
     while (cells.length > header.length && cells.at(-1) === "") cells.pop();
     if (cells.length > header.length)
       cells.push(cells.splice(header.length - 1).join(separator === "," ? ", " : separator));
     const members = cells.flatMap((cell, index) =>
-      cell || header[index] ? this.keys[index] + JSON.stringify(cell) : [],
+      cell || (header[index] && headerLine > 0) ? this.keys[index] + JSON.stringify(cell) : [],
     );
     const extras = cutBytes > 0 ? { cutBytes } : undefined;
     const origin = { line: number, timeMs: Number.NaN, subMsNanos: 0, extras, isClean: true };

@@ -1,0 +1,79 @@
+import {
+  CLOSE_BRACKET,
+  COLON,
+  findByte,
+  HASH,
+  hasText,
+  isDigit,
+  isUpper,
+  OPEN_BRACKET,
+  SPACE,
+  skipDigits,
+  TAB,
+} from "../ascii.ts";
+
+const MAX_PREFIX_BYTES = 256;
+const MAX_NAME_BYTES = 160;
+/** A time has a few numbers that may differ, and syslog and PostgreSQL also count a message's lines. */
+const MAX_DIFFERENT_NUMBERS = 5;
+
+/**
+ * Syslog, the journal, PostgreSQL and loggers that capture standard error put their header before every line of a
+ * message. No layout need be known to find it: it is what a line has in common with the entry before it, numbers aside.
+ */
+export class RepeatedPrefix {
+  private bytes: Uint8Array = new Uint8Array(0);
+  private words = new DataView(this.bytes.buffer);
+
+  /** Where the line from `start` has its own text, or -1 if it does not repeat the start of the one at `earlier`. */
+  textStart(bytes: Uint8Array, earlier: number, earlierEnd: number, start: number, end: number): number {
+    if (bytes !== this.bytes) {
+      this.bytes = bytes;
+      this.words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    }
+    const { words } = this;
+    let shift = earlier - start;
+    let at = start;
+    // This runs for every line, so it compares four bytes at a time.
+    for (let numbers = 0; numbers <= MAX_DIFFERENT_NUMBERS; numbers++) {
+      const limit = Math.min(end, start + MAX_PREFIX_BYTES, earlierEnd - shift);
+      while (at + 4 <= limit && words.getInt32(at, true) === words.getInt32(at + shift, true)) at += 4;
+      while (at < limit && bytes[at] === bytes[at + shift]) at++;
+      if (at >= limit) break;
+      const numberEnd = skipDigits(bytes, at, end);
+      const earlierNumberEnd = skipDigits(bytes, at + shift, earlierEnd);
+      const differ = Number(numberEnd > at) + Number(earlierNumberEnd > at + shift);
+      if (differ === 0 || (differ === 1 && (at === start || !isDigit(bytes[at - 1]!)))) break;
+      if (bytes[numberEnd] === CLOSE_BRACKET && isProcessId(bytes, start, at)) return -1;
+      shift = earlierNumberEnd - numberEnd;
+      at = numberEnd;
+    }
+    if (at === end) return at;
+    while (at > start && bytes[at - 1] !== SPACE && !(bytes[at - 1] === COLON && bytes[at - 2] === CLOSE_BRACKET)) at--;
+    return at > start ? at : -1;
+  }
+}
+
+/** `[1234]`. Lines of two processes are never one entry. */
+function isProcessId(bytes: Uint8Array, start: number, within: number): boolean {
+  let at = within;
+  while (at > start && isDigit(bytes[at - 1]!)) at--;
+  return bytes[at - 1] === OPEN_BRACKET;
+}
+
+/** A quick test on bytes, which lets through the lines that can begin to go on with an entry and few others. */
+export function mayContinueEntry(bytes: Uint8Array, text: number, end: number): boolean {
+  const first = bytes[text]!;
+  if (first === TAB || first === HASH) return true;
+  let at = text;
+  while (at < end && bytes[at] === SPACE) at++;
+  if (hasText("at ", bytes, at, end)) return true;
+  if (at > text) return hasText("File ", bytes, at, end) || hasText("from ", bytes, at, end);
+  if (bytes[end - 1] === COLON || hasText("Caused by", bytes, at, end)) return true;
+  const wordEnd = findByte(SPACE, bytes, at, Math.min(end, at + MAX_NAME_BYTES));
+  const isLabel = bytes[wordEnd - 1] === COLON;
+  if (!isLabel && wordEnd < end) return false;
+  const nameEnd = wordEnd - Number(isLabel);
+  if (isUpper(bytes[nameEnd - 1]!)) return isLabel && bytes[wordEnd + 1] === SPACE;
+  return hasText("Error", bytes, nameEnd - 5, end) || hasText("Exception", bytes, nameEnd - 9, end);
+}
