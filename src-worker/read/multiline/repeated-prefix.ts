@@ -1,4 +1,6 @@
+import { decodeText } from "../../model/entries.ts";
 import {
+  byteSet,
   CLOSE_BRACKET,
   COLON,
   findByte,
@@ -16,6 +18,12 @@ const MAX_PREFIX_BYTES = 256;
 const MAX_NAME_BYTES = 160;
 /** A time has a few numbers that may differ, and syslog and PostgreSQL also count a message's lines. */
 const MAX_DIFFERENT_NUMBERS = 5;
+/** How the heading of a trace and most frames end. */
+const TRACE_ENDINGS = byteSet(":)]");
+/** A process's id before the message, as in syslog, or PostgreSQL's label. */
+const REPEATING_HEADER = /\d\]:|[A-Z]: {2}/;
+const SAMPLE_EVERY = 128;
+const COMPARED_LINES = 1024;
 
 /**
  * Syslog, the journal, PostgreSQL and loggers that capture standard error put their header before every line of a
@@ -24,6 +32,25 @@ const MAX_DIFFERENT_NUMBERS = 5;
 export class RepeatedPrefix {
   private bytes: Uint8Array = new Uint8Array(0);
   private words = new DataView(this.bytes.buffer);
+  private lines = 0;
+  private compareUntil = COMPARED_LINES;
+
+  /**
+   * Comparing every line would slow the reading of all logs by a third. So a line is compared if it ends as a trace's
+   * do, or comes early in its stream, or soon after a prefix was found or a sampled line had a header that repeats.
+   */
+  isWorthComparing(bytes: Uint8Array, start: number, end: number): boolean {
+    if (
+      ++this.lines % SAMPLE_EVERY === 0 &&
+      REPEATING_HEADER.test(decodeText(bytes, start, Math.min(end, start + MAX_PREFIX_BYTES)))
+    )
+      this.noteUse();
+    return this.lines < this.compareUntil || TRACE_ENDINGS[bytes[end - 1]!] === 1;
+  }
+
+  noteUse(): void {
+    this.compareUntil = this.lines + 16 * COMPARED_LINES;
+  }
 
   /** Where the line from `start` has its own text, or -1 if it does not repeat the start of the one at `earlier`. */
   textStart(bytes: Uint8Array, earlier: number, earlierEnd: number, start: number, end: number): number {
@@ -34,7 +61,6 @@ export class RepeatedPrefix {
     const { words } = this;
     let shift = earlier - start;
     let at = start;
-    // This runs for every line, so it compares four bytes at a time.
     for (let numbers = 0; numbers <= MAX_DIFFERENT_NUMBERS; numbers++) {
       const limit = Math.min(end, start + MAX_PREFIX_BYTES, earlierEnd - shift);
       while (at + 4 <= limit && words.getInt32(at, true) === words.getInt32(at + shift, true)) at += 4;

@@ -3,6 +3,7 @@ import {
   CLOSE_BRACE,
   CLOSE_BRACKET,
   COLON,
+  COMMA,
   DOT,
   EQUALS,
   findByte,
@@ -117,7 +118,13 @@ export class TraceGrouping implements Grouping {
 
     // Nothing joins a JSON line, which would stop being JSON.
     if (bytes[start] === OPEN_BRACE) return this.begin(bytes[end - 1] === CLOSE_BRACE ? 0 : 1);
-    const reach = this.placeInSlowQuery(entries, index) ?? this.placeBehindPrefix(entries, index);
+    if (bytes[start] === OPEN_BRACKET && this.isBehindTag(entries, index)) return this.joinAll("several");
+    const reach =
+      this.state === "slow query" || bytes[start] === HASH
+        ? this.placeInSlowQuery(entries, index)
+        : this.prefix.isWorthComparing(bytes, start, end)
+          ? this.placeBehindPrefix(entries, index)
+          : undefined;
     if (reach !== undefined) return reach;
     if (!hasHeader(bytes, start, end)) return this.placeHeadless(entries, index);
     if (this.traceback === "finished" && this.isRestOfMessage(entries, index)) return this.joinAll("exception");
@@ -133,7 +140,6 @@ export class TraceGrouping implements Grouping {
   /** MySQL's slow log has comments and then SQL, which may look like anything. `# Time` is left out within a second. */
   private placeInSlowQuery(entries: BatchBuffer, index: number): number | undefined {
     const isWithin = this.state === "slow query" && this.open === 1;
-    if (!isWithin && entries.text.bytes[entries.starts[index]!] !== HASH) return undefined;
     const line = firstLine(entries, index);
     if (!SLOW_QUERY_START.test(line))
       return isWithin && !MYSQL_BANNER.test(line) ? 1 : isWithin ? this.begin(1) : undefined;
@@ -152,7 +158,6 @@ export class TraceGrouping implements Grouping {
     const end = entries.ends[index]!;
     if (this.open === 0 || bytes[start]! <= SPACE) return undefined;
     const earlier = entries.starts[index - 1]!;
-    if (bytes[start] === OPEN_BRACKET && bytes[earlier] !== OPEN_BRACKET) return this.placeBehindTag(entries, index);
     const text = this.prefix.textStart(bytes, earlier, entries.ends[index - 1]!, start, end);
     if (text < 0 || !(this.isPrefixed || mayContinueEntry(bytes, text, end))) return undefined;
     // Words that two messages share are no prefix. One has a time, a number or a tag.
@@ -162,7 +167,9 @@ export class TraceGrouping implements Grouping {
     if (POSTGRES_PART.test(line) || (line.startsWith("\t") && bytes[text - 2] === CLOSE_BRACKET && !traceRole(line)))
       return this.open === 1 ? this.joinAll("several") : undefined;
     const reach = this.placePrefixedTrace(line, firstLine(entries, index - this.open));
-    if (reach !== undefined) this.isPrefixed = this.state === "frames" || this.state === "exception";
+    if (reach === undefined) return undefined;
+    this.prefix.noteUse();
+    this.isPrefixed = this.state === "frames" || this.state === "exception";
     return reach;
   }
 
@@ -192,11 +199,11 @@ export class TraceGrouping implements Grouping {
     return role === "tail" || role === "call" ? this.joinAll(this.state) : undefined;
   }
 
-  /** Rails repeats a request's tag, and not the header before it, on each further line of a message. */
-  private placeBehindTag(entries: BatchBuffer, index: number): number | undefined {
+  /** Rails repeats a request's tag, and not the header before it (`F, [time] FATAL -- : `), on each further line of a message. */
+  private isBehindTag(entries: BatchBuffer, index: number): boolean {
+    if (this.open !== 1 || entries.text.bytes[entries.starts[index - 1]! + 1] !== COMMA) return false;
     const [tag] = RAILS_TAG.exec(firstLine(entries, index)) ?? [];
-    if (this.open > 1 || tag === undefined || !firstLine(entries, index - 1).includes(`: ${tag}`)) return undefined;
-    return this.hasTime(entries, index - 1) && !this.hasTime(entries, index) ? this.joinAll("several") : undefined;
+    return tag !== undefined && firstLine(entries, index - 1).includes(`: ${tag}`);
   }
 
   /**

@@ -167,3 +167,15 @@ test("a container's line that comes well after an error is not the rest of its m
   const lines = ["00.0Z 2026-01-15 09:30:00 ERROR a", "00.0Z b", "00.9Z c"].map((line) => `2026-01-15T09:30:${line}\n`);
   expect(textsOf(lines.join(""), { framing: "timestamped" })).toEqual(["2026-01-15 09:30:00 ERROR a\nb", "c"]);
 });
+
+test.each([
+  ["2026-01-15 09:30:00.100 UTC [77] ", "LOG:  ready", ["ERROR:  a", "DETAIL:  b"]],
+  [
+    "2026-01-15 09:30:00.100 77 ERROR nova ",
+    "up",
+    ["failed", "Traceback (most recent call last):", '  File "a", line 1', "OSError"],
+  ],
+])("an entry behind %j stays whole deep in a file", (prefix, filler, lines) => {
+  const entry = lines.map((line) => prefix + line).join("\n");
+  expect(textsOf(`${prefix}${filler}\n`.repeat(20_000) + entry).at(-1)).toBe(entry);
+});
