@@ -103,7 +103,7 @@ export function Wizard({ subject, initial, saved, isBlank, taken, ...opening }: 
   };
 
   const props = { draft, saved, onChange: readOnly ? () => {} : control.change };
-  const operatorsLocked = saved !== undefined && reach.lacks !== null && draft.masking.length > 0;
+  const readingLocked = saved !== undefined && reach.lacks !== null && draft.masking.length > 0;
   const conflict = saved && hasStatus(save.error, 409);
   return (
     <div className={classes.frame}>
@@ -114,7 +114,7 @@ export function Wizard({ subject, initial, saved, isBlank, taken, ...opening }: 
           key={generation}
           className={classes.fields}
           data-wide={hasPreview || undefined}
-          disabled={(readOnly && step !== "review") || (operatorsLocked && step === "operators")}
+          disabled={(readOnly && step !== "review") || (readingLocked && step === "operators")}
         >
           {step === "connection" && restored && (
             <Alert color="gray" p="sm" role="status">
@@ -129,7 +129,7 @@ export function Wizard({ subject, initial, saved, isBlank, taken, ...opening }: 
               {notes.join("\n")}
             </Alert>
           )}
-          {step === "operators" && operatorsLocked && !readOnly && (
+          {step === "operators" && readingLocked && !readOnly && (
             <Alert color="gray" p="sm" radius={0} role="note" flex="none">
               Operators decide what text the masking sees, so changing them needs {reach.lacks}.
             </Alert>
@@ -137,7 +137,9 @@ export function Wizard({ subject, initial, saved, isBlank, taken, ...opening }: 
           <Suspense fallback={<Loading />}>
             {step === "connection" && <ConnectionStep {...props} />}
             {step === "scope" && <ScopeStep {...props} reach={reach} />}
-            {step === "severity" && <SeverityStep {...props} sample={sample} limits={limits} />}
+            {step === "severity" && (
+              <SeverityStep {...props} sample={sample} limits={limits} layoutsLocked={readingLocked} />
+            )}
             {step === "operators" && (
               <OperatorsStep {...props} sample={sample} unread={unreadOperators} onType={control.typeOperators} />
             )}

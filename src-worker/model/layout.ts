@@ -44,6 +44,8 @@ const TYPE_BY_NAME: ReadonlyMap<string, PartType> = new Map([
   ...["host", "program", "logger", "caller", "client", "user", "path"].map((name) => [name, "word"] as const),
 ]);
 
+export const MAX_LAYOUTS = 50;
+export const MAX_SAMPLE_LENGTH = 4000;
 const MAX_PATTERN_LENGTH = 2000;
 export const MAX_PARTS = 64;
 /** Each optional stretch doubles them. */

@@ -1,5 +1,6 @@
 import type { TextSpan } from "../model/errors.ts";
 import type { SourceKind } from "../model/kinds/kinds.ts";
+import type { LayoutSettings } from "../model/layout.ts";
 import type { SeverityTrace } from "../model/severity-trace.ts";
 import type { ExtractRule, SeverityRules } from "../model/source/severity-rules.ts";
 import type { Source } from "../model/source/source.ts";
@@ -16,6 +17,17 @@ export interface ImportFile {
   warnings: string[];
 }
 
+export type NamedSpan = TextSpan & { name: string };
+
+export interface LayoutCount {
+  /** Null for the lines whose layout is not recognised. */
+  name: string | null;
+  count: number;
+  /** The first such line, and the names of its fields. */
+  example: string;
+  fields: string[];
+}
+
 /** The engine's stages, run on a few lines for the wizard. */
 export interface Workbench extends OperatorTools {
   /** Rejects with the first bad pattern, operator or encoding. */
@@ -28,6 +40,10 @@ export interface Workbench extends OperatorTools {
   readEntries(source: Source, file: Blob): Promise<string[]>;
   /** How each line that the operators let through comes by its level. With a severity column, the lines are its values. */
   previewSeverity(source: Source, lines: string[]): Promise<SeverityTrace[]>;
+  /** The layouts that the lines have, the commonest first. */
+  countLayouts(own: LayoutSettings[], lines: string[]): Promise<LayoutCount[]>;
+  /** For each line, the parts that the pattern names in it, or null where it does not fit. */
+  matchLayout(pattern: string, lines: string[]): Promise<(NamedSpan[] | null)[]>;
   suggestRules(lines: string[]): Promise<SeverityRules>;
   proposeRegex(line: string, selection: TextSpan): Promise<ExtractRule>;
 }

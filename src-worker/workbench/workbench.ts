@@ -2,6 +2,7 @@ import { checkSource } from "../engine/check-source.ts";
 import type { OperatorTools } from "../pipeline/api.ts";
 import { proposeRegex, suggestRules } from "../severity/suggest.ts";
 import type { Workbench } from "./api.ts";
+import { countLayouts, matchLayout } from "./layouts.ts";
 import { previewSeverity, readEntries } from "./sample.ts";
 
 const sourceFiles = (): Promise<typeof import("./import.ts")> => import("./import.ts");
@@ -16,6 +17,8 @@ export const workbench: Workbench = {
   printSource: async (source) => (await sourceFiles()).printSourceFile(source),
   readEntries,
   previewSeverity,
+  countLayouts: async (own, lines) => countLayouts(own, lines),
+  matchLayout: async (pattern, lines) => matchLayout(pattern, lines),
   suggestRules: async (lines) => suggestRules(lines),
   proposeRegex: async (line, selection) => proposeRegex(line, selection),
 };

@@ -1,10 +1,12 @@
 import { Anchor, Box, Button, Text } from "@mantine/core";
 import { keepPreviousData, type UseQueryResult, useQuery } from "@tanstack/react-query";
 import { type ReactElement, useState } from "react";
+import { can } from "../../../src-worker/model/kinds/kinds.ts";
 import type { ExtractRule, SeverityRules } from "../../../src-worker/model/source/severity-rules.ts";
 import type { Source } from "../../../src-worker/model/source/source.ts";
 import { ErrorNotice } from "../../shell/ErrorNotice.tsx";
 import { Loading } from "../../shell/Page.tsx";
+import { LayoutBar } from "../layouts/LayoutBar.tsx";
 import { extractProblem, type PatternLimits, remapProblem } from "../problems.ts";
 import { ruleId } from "../rule-id.ts";
 import type { StepProps } from "../step-props.ts";
@@ -70,7 +72,8 @@ export function SeverityStep({
   onChange,
   sample,
   limits,
-}: StepProps & { sample: Sample; limits: PatternLimits }): ReactElement {
+  layoutsLocked,
+}: StepProps & { sample: Sample; limits: PatternLimits; layoutsLocked: boolean }): ReactElement {
   const rules = draft.severity_rules;
   const setRules = (next: SeverityRules): void => onChange({ ...draft, severity_rules: next });
   const { data: lines = [], error } = usePreview(draft, sample.lines, limits);
@@ -110,6 +113,9 @@ export function SeverityStep({
         <SampleControls draft={draft} sample={sample} onSelect={setSelection}>
           {!draft.severity_column && <SuggestButton lines={sample.lines} rules={rules} onChange={setRules} />}
         </SampleControls>
+        {!can(draft, "isTable") && (
+          <LayoutBar draft={draft} onChange={onChange} lines={sample.lines} locked={layoutsLocked} />
+        )}
         {error && (
           <Box px="md" pb="sm">
             <ErrorNotice error={error} />

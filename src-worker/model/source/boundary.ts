@@ -15,7 +15,7 @@ const PRESENTATION = [
 ];
 
 /** These decide what text the masking patterns see, so on a masked source they can uncover it. */
-const BEFORE_MASKING = ["encoding", "multiline", "operators"];
+const BEFORE_MASKING = ["encoding", "multiline", "layouts", "operators"];
 
 /** An empty list, map or text means the same as an absent key. */
 function pruned(value: unknown): unknown {

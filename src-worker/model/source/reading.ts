@@ -1,10 +1,8 @@
 import * as z from "zod";
 import { messageOf } from "../errors.ts";
-import { parseLayout } from "../layout.ts";
+import { MAX_LAYOUTS, MAX_SAMPLE_LENGTH, parseLayout } from "../layout.ts";
 import { clockRulesSchema, timeZoneSchema } from "./clocks.ts";
 import { KEY_TYPES } from "./key-types.ts";
-
-const MAX_LAYOUTS = 50;
 
 const layoutSchema = z.strictObject({
   name: z.string().min(1).max(100),
@@ -16,7 +14,7 @@ const layoutSchema = z.strictObject({
     }
   }),
   /** The line that the wizard made it from. */
-  sample: z.string().max(4000).optional(),
+  sample: z.string().max(MAX_SAMPLE_LENGTH).optional(),
 });
 
 /** The keys that say how bytes become entries. */
