@@ -42,7 +42,7 @@ function DockerScope(props: StepProps<"docker">): ReactElement {
       <SimpleGrid cols={2} spacing="sm">
         <TagsInput
           label="Compose projects"
-          description="Their future containers are included."
+          description="Adds their containers, future ones too."
           placeholder="Any"
           data={[...new Set(items.flatMap(({ group }) => group ?? []))]}
           value={scope.projects ?? []}

@@ -2,7 +2,7 @@ import { appendFileSync } from "node:fs";
 import { join } from "node:path";
 import { skipClickHouse, startClickHouse } from "../support/clickhouse.ts";
 import { mustSkipDocker, startDocker } from "../support/docker.ts";
-import { startKubernetes } from "../support/kubernetes.ts";
+import { Kubernetes, mustSkipKubernetes } from "../support/kubernetes.ts";
 
 export interface StartedBackEnd {
   /** The keys of a source that reads the log, and those that make it name something called `missing`. */
@@ -64,16 +64,16 @@ export const BACK_ENDS: Record<string, BackEnd> = {
   },
 
   kubernetes: {
-    skip: () => false,
+    skip: mustSkipKubernetes,
     async start(lines, later) {
-      const api = await startKubernetes();
-      const app = api.cluster.addPod("contract").container();
+      const api = await Kubernetes.start();
+      const app = await api.addApp("contract");
       for (const line of lines) app.log(line);
       return {
         source: { connection: { kubeconfig: api.kubeconfig } },
         broken: { scope: { contexts: ["missing"] } },
         writeLater: () => app.log(later),
-        stop: api.stop,
+        stop: () => api.stop(),
       };
     },
   },

@@ -11,7 +11,7 @@ import { listenOnLoopback } from "../../server/testing/ports.ts";
 import { scratchFolder } from "../../server/testing/scratch-folder.ts";
 import { parseIsoTime } from "../../src-worker/model/time.ts";
 import { makeCertificates } from "../support/certificates.ts";
-import { type DockerEngine, mustSkipDocker, startDocker } from "../support/docker.ts";
+import { type DockerEngine, mustSkipDocker, mustSkipPodman, startDocker } from "../support/docker.ts";
 
 const backend = lineBackends.docker;
 
@@ -94,12 +94,12 @@ describe.skipIf(mustSkipDocker())("on a real engine", () => {
     expect((await read("split-json")).lines()).toEqual([expect.stringMatching(/^a{16383}(é|\ufffd{2})$/)]);
   });
 
-  test("one failing container is reported, and the others show", async () => {
+  test("a container that keeps no logs is a remark, and the others show", async () => {
     const result = await read("silent,api-2");
-    expect([result.lines(), result.messages]).toEqual([
-      ["second"],
-      [expect.stringMatching(/silent.*does not support reading/)],
-    ]);
+    expect([result.lines(), result.messages]).toEqual([["second"], ["silent keeps no logs: its log driver is none"]]);
+    expect(result.events).toContainEqual(
+      expect.objectContaining({ type: "problem", kind: "remark", message: result.messages[0] }),
+    );
   });
 
   test("the newest lines come ahead of a long log, and a range in the past is not lost to `tail`", async () => {
@@ -134,6 +134,13 @@ describe.skipIf(mustSkipDocker())("on a real engine", () => {
     const [outsider] = (await read("terminal")).streams.keys();
     for (const name of ["terminal", outsider, "../terminal"]) expect((await read(name, {}, shop)).labels).toEqual([]);
     expect((await read("*", {}, { scope: { containers: ["*-2", "term*al"] } })).labels).toEqual(["api-2", "terminal"]);
+  });
+
+  test("names and projects add up, and labels narrow both", async () => {
+    const scope = { containers: ["terminal"], projects: ["shop"] };
+    expect((await read("*", {}, { scope })).labels).toEqual(["api", "api-2", "terminal"]);
+    const labels = [engine.label, "com.docker.compose.project"];
+    expect((await read("*", {}, { scope: { ...scope, labels } })).labels).toEqual(["api", "api-2"]);
   });
 
   test("a sample is masked and spread over the containers", async () => {
@@ -217,5 +224,58 @@ describe.skipIf(mustSkipDocker())("on a real engine", () => {
     await eventually(() => tail.lines()).toHaveLength(1200);
     await engine.restart(() => eventually(() => tail.problems.get("connection")).toMatch("Trying again"));
     await eventually(() => [tail.lines(), tail.messages]).toEqual([[...numbered(1200), ...numbered(1200)], []]);
+  });
+});
+
+describe.skipIf(mustSkipPodman())("on a real Podman", () => {
+  let engine: DockerEngine;
+  const source = (more = {}) => sourceOf({ kind: "docker", connection: { address: engine.address }, ...more });
+  const record = (name, request = {}) =>
+    new Recording(backend.feed(source(), TRUSTED), { scope: { container: [name] }, ...request });
+
+  beforeAll(async () => {
+    engine = await startDocker("podman");
+  });
+  afterAll(() => engine?.stop());
+
+  test.each([false, true])("pieces of any size make whole lines (terminal: %s)", async (tty) => {
+    const long = "head -c 8191 /dev/zero | tr '\\0' x; printf é; head -c 20000 /dev/zero | tr '\\0' y; echo";
+    await engine.run(`pieces-${tty}`, `echo one; printf 'pin 12'; sleep 0.2; echo 34; ${long}; printf bye`, { tty });
+    const result = await record(`pieces-${tty}`, { preview: true }).done;
+    const lines = ["one", "pin 1234", `${"x".repeat(8191)}é${"y".repeat(20_000)}`, "bye"];
+    expect([result.lines(), result.messages]).toEqual([lines, []]);
+    const masked = source({ masking: [{ text: "\\d{4}" }], scope: { containers: [`pieces-${tty}`] } });
+    expect(await backend.sample(masked, 9, TRUSTED, NEVER)).toContain("pin ***");
+  });
+
+  test("a tail follows a new container through a restart to its removal", async () => {
+    const tail = record("joiner", { follow: true });
+    await eventually(() => tail.messages).toEqual([expect.stringMatching("no container named")]);
+    await engine.run("joiner", "echo same; echo same; printf bye");
+    await eventually(() => tail.lines()).toEqual(["same", "same", "bye"]);
+    await engine.docker("start", "joiner");
+    await eventually(() => tail.lines()).toEqual(["same", "same", "bye", "same", "same", "bye"]);
+    await engine.docker("rm", "--force", "joiner");
+    await eventually(() => tail.count("end")).toBe(1);
+    expect([tail.lines().length, tail.messages]).toEqual([6, [expect.stringMatching("no container named")]]);
+  });
+
+  test("a tail that resumes within a line and a second neither loses nor doubles", async () => {
+    const rest = "until [ -e /go ]; do sleep 0.05; done; echo ' and end'; seq 1 1500 | awk '{print \"line \" $1}'";
+    await engine.run("busy", `printf start; sleep 0.1; echo oops >&2; ${rest}; sleep 600`, { detach: true });
+    const before = record("busy", { follow: true });
+    await eventually(() => before.lines()).toEqual(["oops"]);
+    await before.stop();
+    await engine.touch("busy", "/go");
+    const after = record("busy", { follow: true, resume: before.cursors });
+    await eventually(() => [after.lines(), after.messages]).toEqual([["start and end", ...numbered(1500)], []]);
+    const last = await record("busy", { resume: (await after.stop()).cursors }).done;
+    expect([last.lines(), last.messages]).toEqual([[], []]);
+  });
+
+  test("Test names it, and a container that keeps no logs is a remark", async () => {
+    await engine.run("silent", "echo unheard", { args: ["--log-driver=none"] });
+    expect(await explain({ address: engine.address })).toMatch(/^true Podman \d/);
+    expect((await record("silent").done).messages).toEqual(["silent keeps no logs: its log driver is none"]);
   });
 });

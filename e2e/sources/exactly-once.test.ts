@@ -1,12 +1,12 @@
 import { appendFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { eventually, numbered, Recording, sourceOf } from "../../server/backends/testing/recording.ts";
 import { type CuttingProxy, startCuttingProxy } from "../../server/streams/testing/cutting-proxy.ts";
 import { startStreamGateway } from "../../server/streams/testing/stream-gateway.ts";
 import { scratchFolder } from "../../server/testing/scratch-folder.ts";
 import { type DockerEngine, mustSkipDocker, startDocker } from "../support/docker.ts";
-import { startKubernetes } from "../support/kubernetes.ts";
+import { Kubernetes, mustSkipKubernetes } from "../support/kubernetes.ts";
 
 /** The lines are written in bursts, and something is broken during each. */
 const [BURSTS, BURST] = [10, 10_000];
@@ -19,11 +19,15 @@ interface Writer {
 }
 
 let engine: DockerEngine;
-const noDocker = mustSkipDocker();
+let api: Kubernetes;
+const missing = { docker: mustSkipDocker(), kubernetes: mustSkipKubernetes() };
 beforeAll(async () => {
-  if (!noDocker) engine = await startDocker();
+  [engine, api] = await Promise.all([
+    missing.docker ? undefined : startDocker(),
+    missing.kubernetes ? undefined : Kubernetes.start(),
+  ]);
 });
-afterAll(() => engine?.stop());
+afterAll(() => Promise.all([engine?.stop(), api?.stop()]));
 
 const WRITERS: Record<string, (name: string) => Promise<Writer>> = {
   async file() {
@@ -58,20 +62,19 @@ const WRITERS: Record<string, (name: string) => Promise<Writer>> = {
   },
 
   async kubernetes() {
-    const api = await startKubernetes();
-    onTestFinished(() => api.stop());
-    const app = api.cluster.addPod("api").container();
-    const upstream = await startCuttingProxy({ host: "127.0.0.1", port: Number(new URL(api.url).port) });
-    const kubeconfig_text = api.kubeconfigText().replace(api.url, `https://127.0.0.1:${upstream.port}`);
+    await api.reset();
+    const app = await api.addApp("api");
+    const upstream = await startCuttingProxy({ host: "127.0.0.1", port: Number(new URL(api.server.url).port) });
+    const kubeconfig_text = api.kubeconfigText().replace(api.server.url, `https://127.0.0.1:${upstream.port}`);
     return {
       source: { kind: "kubernetes", connection: { kubeconfig_text } },
       upstream,
-      write(lines, burst) {
-        if (burst === 5) app.start();
+      async write(lines, burst) {
+        if (burst === 5) await app.start();
         // A thousand lines share each time.
         const timeOf = (index) =>
           new Date(Date.UTC(2026, 0, 15, 0, burst, 0, 300 * Math.floor(index / 1000))).toISOString();
-        app.lines.push(...lines.map((line, index) => ({ time: timeOf(index), text: `${line}\n` })));
+        app.current.push(...lines.map((line, index) => ({ time: timeOf(index), text: `${line}\n` })));
         app.emit("change");
       },
     };
@@ -83,7 +86,7 @@ describe.each(Object.keys(WRITERS))("100,000 numbered lines from %s", (kind) => 
     ["as written", [], (line) => line],
     ["masked", [{ text: "line", placeholder: "L" }], (line) => line.replace("line", "L")],
   ];
-  test.skipIf(kind === "docker" && noDocker).each(cases)(
+  test.skipIf(missing[kind]).each(cases)(
     "each arrive once through repeated cuts, %s",
     async (_, masking, shown) => {
       const { source, upstream, write } = await WRITERS[kind](`counter-${masking.length}`);

@@ -1,24 +1,24 @@
 import { Explorer } from "../support/explorer.ts";
-import { test as base, expect } from "../support/gateway.ts";
-import { type Kubernetes, startKubernetes } from "../support/kubernetes.ts";
+import { expect, test } from "../support/gateway.ts";
+import { Kubernetes, mustSkipKubernetes } from "../support/kubernetes.ts";
 import { declaring } from "./declare.ts";
 
-const test = base.extend<{ api: Kubernetes }>({
-  // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern
-  api: async ({}, use) => {
-    const api = await startKubernetes();
-    await use(api);
-    await api.stop();
-  },
-});
+test.skip(mustSkipKubernetes());
 
-test("pods show with their columns, their previous run, and each one's trouble", async ({ page, serve, api }) => {
-  const web = api.cluster.addPod("web-a", { namespace: "shop", labels: { app: "web" } }).container();
+let api: Kubernetes;
+test.beforeAll(async () => {
+  api = await Kubernetes.start();
+});
+test.afterEach(() => api.reset());
+test.afterAll(() => api?.stop());
+
+test("pods show with their columns, their previous run, and each one's trouble", async ({ page, serve }) => {
+  const web = await api.addApp("web-a", { namespace: "shop", labels: { app: "web" } });
   web.log("FATAL out of memory");
-  web.start();
+  await web.start();
   web.log("INFO listening");
-  api.cluster.addPod("db-0", { namespace: "shop" }).container().failure = "no route to the node";
-  api.cluster.addPod("report", { namespace: "jobs" }).container().log("WARN late");
+  (await api.addApp("db-0", { namespace: "shop" })).failure = { message: "no route to the node", status: 500 };
+  (await api.addApp("report", { namespace: "jobs" })).log("WARN late");
   const gateway = await serve(declaring({ pods: { kind: "kubernetes", connection: { kubeconfig: api.kubeconfig } } }));
   const explorer = new Explorer(page);
   await explorer.open(gateway.url, "pods", {
@@ -36,13 +36,11 @@ test("pods show with their columns, their previous run, and each one's trouble",
   await expect(explorer.statusBar).toContainText(/shop\/db-0\/app.*no route to the node/);
 });
 
-test("no response and no frame holds a masked secret, live and across a restart", async ({ page, serve, api }) => {
+test("no response and no frame holds a masked secret, live and across a restart", async ({ page, serve }) => {
   const secret = "4111222233334444";
-  const app = api.cluster
-    .addPod("pay", { labels: { card: secret }, annotations: { note: `card ${secret}` } })
-    .container();
+  const app = await api.addApp("pay", { labels: { card: secret }, annotations: { note: `card ${secret}` } });
   app.log(`{"level":"error","card":"${secret}","msg":"declined"}`);
-  api.cluster.addPod("lost").container().failure = `cannot open /logs/${secret}`;
+  (await api.addApp("lost")).failure = { message: `cannot open /logs/${secret}`, status: 500 };
   const source = {
     kind: "kubernetes",
     connection: { kubeconfig: api.kubeconfig },
@@ -72,4 +70,32 @@ test("no response and no frame holds a masked secret, live and across a restart"
   for (const masked of ["retry with [card]", '"note":"card [card]"', '"value":"pay"'])
     expect(traffic.includes(masked), masked).toBe(true);
   expect(traffic.match(/41112222|33334444/)?.[0]).toBeUndefined();
+});
+
+test("eight tabs follow fifty containers each on one socket, and closing them closes their reads", async ({
+  context,
+  serve,
+}) => {
+  test.slow();
+  const containers = await Promise.all(Array.from({ length: 50 }, (_, index) => api.addApp(`web-${index}`)));
+  for (const container of containers) container.log("INFO started");
+  const gateway = await serve(declaring({ pods: { kind: "kubernetes", connection: { kubeconfig: api.kubeconfig } } }));
+  const followed = () => [...api.kubelet.open.values()].filter((url) => url.searchParams.has("follow")).length;
+  const tabs = [];
+  let sockets = 0;
+  for (let index = 0; index < 8; index++) {
+    const explorer = new Explorer(await context.newPage());
+    explorer.page.on("websocket", () => sockets++);
+    await explorer.open(gateway.url, "pods", { live: "true" });
+    tabs.push(explorer);
+  }
+  await expect.poll(followed).toBe(8 * 50);
+  for (const container of containers) container.log("WARN again");
+  for (const explorer of tabs) await explorer.expectCount(100);
+  expect(sockets).toBe(8);
+
+  await tabs.pop().page.close();
+  await expect.poll(followed).toBe(7 * 50);
+  for (const explorer of tabs) await explorer.page.close();
+  await expect.poll(() => api.kubelet.open.size).toBe(0);
 });

@@ -1,7 +1,11 @@
-import { chmodSync, existsSync, readFileSync, writeFileSync } from "node:fs";
+import { chmodSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
-import { parse, stringify } from "yaml";
+import { afterAll, afterEach, test as always, beforeAll, beforeEach, describe, expect, vi } from "vitest";
+import { parse, parseAllDocuments, stringify } from "yaml";
+import { Cluster } from "../../server/backends/kubernetes/cluster.ts";
+import { Credentials } from "../../server/backends/kubernetes/credentials.ts";
+import { loadContexts } from "../../server/backends/kubernetes/kubeconfig.ts";
+import { podSchema } from "../../server/backends/kubernetes/pod.ts";
 import { lineBackends } from "../../server/backends/line-backends.ts";
 import {
   eventually,
@@ -12,21 +16,30 @@ import {
   TRUSTED,
   UNTRUSTED,
 } from "../../server/backends/testing/recording.ts";
+import { startCuttingProxy } from "../../server/streams/testing/cutting-proxy.ts";
 import { parseIsoTime } from "../../src-worker/model/time.ts";
-import { ADMIN_TOKEN, type Kubernetes, startKubernetes } from "../support/kubernetes.ts";
-import { findProgram, mustSkip } from "../support/programs.ts";
+import { sleep } from "../../src-worker/model/waiting.ts";
+import { ADMIN_TOKEN } from "../support/kubernetes/api-server.ts";
+import { Kubernetes, mustSkipKubernetes } from "../support/kubernetes.ts";
 
 const backend = lineBackends.kubernetes;
 let api: Kubernetes;
 
-beforeEach(async () => {
-  api = await startKubernetes();
+const test = mustSkipKubernetes() ? always.skip : always;
+/** How many of the audited requests were made by earlier tests. */
+let auditedBefore = 0;
+
+beforeAll(async () => {
+  api = await Kubernetes.start();
 });
 afterEach(async () => {
   vi.unstubAllEnvs();
-  await api.stop();
+  await api.reset();
+  auditedBefore = api.server.audited().length;
 });
+afterAll(() => api?.stop());
 
+const requests = () => api.server.audited().slice(auditedBefore);
 const source = (more = {}) => sourceOf({ kind: "kubernetes", connection: { kubeconfig: api.kubeconfig }, ...more });
 const pasted = (text) => ({ connection: { kubeconfig_text: text } });
 const read = (request = {}, more = {}) => new Recording(backend.feed(source(more), TRUSTED), request).done;
@@ -36,10 +49,17 @@ const browse = (what, scope = {}, more = {}) => backend.browse(source(more), { w
 const valuesOf = async (what, scope = {}, more = {}) =>
   (await browse(what, scope, more)).items.map(({ value }) => value);
 const tryOut = (more = {}, reach = TRUSTED) => backend.test(source(more), reach, NEVER);
-const followed = () => [...api.open.values()].filter((url) => url.searchParams.has("follow")).length;
+const followed = () => [...api.kubelet.open.values()].filter((url) => url.searchParams.has("follow")).length;
+
+/** A tail whose connections to the API server can be cut. */
+async function followThroughProxy() {
+  const proxy = await startCuttingProxy({ host: "127.0.0.1", port: Number(new URL(api.server.url).port) });
+  const text = api.kubeconfigText(undefined, {}, { server: `https://127.0.0.1:${proxy.port}` });
+  return { proxy, tail: await follow({}, pasted(text)).caughtUp() };
+}
 
 /** Each pod logs its own name. */
-function addShop() {
+async function addShop() {
   const deployed = { owner: "ReplicaSet/web-5d9c", labels: { app: "web", "pod-template-hash": "5d9c" } };
   const pods = {
     "web-a": { namespace: "shop", ...deployed },
@@ -48,36 +68,26 @@ function addShop() {
     report: { namespace: "jobs", owner: "Job/nightly-29000000" },
     vault: { namespace: "secret", labels: { app: "web" } },
   };
-  for (const [name, options] of Object.entries(pods)) api.cluster.addPod(name, options).container().log(name);
+  for (const [name, options] of Object.entries(pods)) (await api.addApp(name, options)).log(name);
 }
 
-test.skipIf(mustSkip("kubectl", findProgram("kubectl") !== undefined))(
-  "kubectl reads the stand-in as we do",
-  async () => {
-    addShop();
-    api.behaviour.pageSize = 2;
-    const app = api.cluster.addPod("api").container();
-    app.log("first run");
-    app.start();
-    app.log("second run");
-    const names = (await api.kubectl("get", "pods", "--all-namespaces", "--output=name")).match(/(?<=pod\/).+/g);
-    expect(names?.sort()).toEqual((await valuesOf("pods")).sort());
-    expect(await api.kubectl("get", "pods", "--namespace=shop", "--selector=app in (db)")).toMatch(
-      /^NAME.*\ndb-0 .*\n$/,
-    );
-    const ours = await read({ scope: { pods: ["api"], previous: ["true"] } });
-    const theirs =
-      (await api.kubectl("logs", "api", "--timestamps", "--previous")) +
-      (await api.kubectl("logs", "api", "--timestamps"));
-    expect(theirs).toMatch(/first run\n.*second run\n$/);
-    expect(ours.text([...ours.streams.keys()][0])).toBe(theirs);
-  },
-);
+test("kubectl reads the same lines", async () => {
+  const app = await api.addApp("api");
+  app.log("first run");
+  await app.start();
+  app.log("second run");
+  const ours = await read({ scope: { previous: ["true"] } });
+  const theirs =
+    (await api.kubectl("logs", "api", "--timestamps", "--previous")) +
+    (await api.kubectl("logs", "api", "--timestamps"));
+  expect(theirs).toMatch(/first run\n.*second run\n$/);
+  expect(ours.text([...ours.streams.keys()][0])).toBe(theirs);
+});
 
 describe("reading", () => {
   test("a stream has the pod's columns, without the copy of its spec", async () => {
     const annotations = { team: "red", "kubectl.kubernetes.io/last-applied-configuration": "hush" };
-    api.cluster.addPod("api", { labels: { app: "api" }, annotations });
+    await api.addPod("api", { labels: { app: "api" }, annotations });
     expect([...(await read()).streams.values()][0].columns).toEqual({
       ...{ context: "test", namespace: "default", pod: "api", container: "app", node: "node-1", status: "Running" },
       labels: { app: "api" },
@@ -86,17 +96,17 @@ describe("reading", () => {
   });
 
   test("a last line without a line end is kept", async () => {
-    const app = api.cluster.addPod("api").container();
+    const app = await api.addApp("api");
     app.write("bye");
-    app.exit();
+    await app.exit();
     expect((await read()).lines()).toEqual(["bye"]);
   });
 
   test("a pod in Init:Error shows its init container's log, and the main one as waiting", async () => {
-    const pod = api.cluster.addPod("api", { initContainers: ["migrate"], ephemeralContainers: ["debugger"] });
-    pod.container().wait("PodInitializing");
+    const pod = await api.addPod("api", { initContainers: ["migrate"], ephemeralContainers: ["debugger"] });
+    await pod.container().wait("PodInitializing");
     pod.container("migrate").log("no such table");
-    pod.container("migrate").exit(1);
+    await pod.container("migrate").exit(1);
     pod.container("debugger").log("looking");
     const result = await read();
     expect(result.lines()).toEqual(["no such table", "looking"]);
@@ -110,26 +120,51 @@ describe("reading", () => {
   });
 
   test("the previous run comes on request, and a crash loop shows its last run once", async () => {
-    const app = api.cluster.addPod("api").container();
+    const app = await api.addApp("api");
     app.log("one");
-    app.start();
+    await app.start();
     app.log("two");
     expect((await read()).lines()).toEqual(["two"]);
     expect((await read({ scope: { previous: ["true"] } })).lines()).toEqual(["one", "two"]);
-    app.wait("CrashLoopBackOff");
+    await app.wait("CrashLoopBackOff");
     expect((await read({ scope: { previous: ["true"] } })).lines()).toEqual(["two"]);
   });
 
   test("one container's failure is reported, and the others show", async () => {
-    addShop();
-    api.cluster.addPod("lost").container().failure = "dial tcp: no route to the node";
+    await addShop();
+    (await api.addApp("lost")).failure = { message: "dial tcp: no route to the node", status: 500 };
     const result = await read();
     expect(result.lines()).toHaveLength(5);
     expect(result.messages).toEqual([expect.stringMatching(/default\/lost\/app.*no route to the node/)]);
   });
 
+  test("a reason that the kubelet writes into its reply is reported, and is no row", async () => {
+    (await api.addApp("api")).failure = { message: "unable to retrieve container logs", status: 200 };
+    const result = await read({ range: { from: 10n ** 18n, to: null } });
+    expect([result.lines(), result.messages]).toEqual([
+      [],
+      [expect.stringMatching("kubelet says: unable to retrieve")],
+    ]);
+  });
+
+  test("a reply that opens with the untimed rest of an earlier line gives the lines after it", async () => {
+    const app = await api.addApp("api");
+    app.write("migrating... ", "2026-01-15T00:00:01Z");
+    app.log("done", "2026-01-15T00:00:09Z");
+    for (const line of numbered(1500)) app.log(line, "2026-01-15T00:00:10Z");
+    const result = await read({ range: { from: parseIsoTime("2026-01-15T00:00:05Z", "UTC"), to: null } });
+    expect([result.lines(), result.messages]).toEqual([numbered(1500), []]);
+    expect((await read()).lines()).toEqual(["migrating... done", ...numbered(1500)]);
+  });
+
+  test("a tail of 1,000 small pieces is not taken for the whole log", async () => {
+    const app = await api.addApp("api");
+    for (const line of numbered(400)) for (const piece of [line.slice(0, 2), line.slice(2), "\n"]) app.write(piece);
+    expect((await read()).lines()).toEqual(numbered(400));
+  });
+
   test("a long log comes as a preview and then in full, within the range", async () => {
-    const app = api.cluster.addPod("api").container();
+    const app = await api.addApp("api");
     const startMs = Date.parse("2026-01-15T00:00:00Z");
     for (const [index, line] of numbered(3000, 0).entries())
       app.log(line, new Date(startMs + index * 1000).toISOString());
@@ -143,27 +178,30 @@ describe("reading", () => {
     expect(result.lines()).toEqual(numbered(2400, 600));
   });
 
-  test("lists are paged and requests are bounded", async () => {
-    for (const name of numbered(12)) api.cluster.addPod(name.replace(" ", "-")).container().log(name);
-    Object.assign(api.behaviour, { pageSize: 5, delayMs: 30 });
-    let most = 0;
-    const timer = setInterval(() => {
-      most = Math.max(most, api.open.size);
-    }, 2);
+  test("requests are bounded", async () => {
+    const names = numbered(12);
+    for (const name of names) (await api.addApp(name.replace(" ", "-"))).log(name);
+    api.kubelet.delayMs = 30;
     const result = await read({}, { connection: { kubeconfig: api.kubeconfig, max_concurrent_requests: 3 } });
-    clearInterval(timer);
-    expect(result.lines()).toEqual(numbered(12));
-    expect(api.requests.filter((url) => url.searchParams.has("continue"))).toHaveLength(2);
-    expect(most).toBeLessThanOrEqual(3);
+    expect(result.lines().sort()).toEqual(names.sort());
+    expect(api.kubelet.mostOpen).toBeLessThanOrEqual(3);
+  });
+
+  test("a long list is read in pages", async () => {
+    await addShop();
+    const [context] = await loadContexts({ kubeconfig: api.kubeconfig }, TRUSTED);
+    const { items } = await new Cluster(context).list(podSchema, "/api/v1/pods", { limit: 2 }, NEVER);
+    expect(items.map(({ metadata }) => metadata.name)).toEqual(["report", "vault", "db-0", "web-a", "web-b"]);
+    expect(requests().filter((path) => path.includes("continue="))).toHaveLength(2);
   });
 
   test("several contexts merge, and one that fails is reported", async () => {
-    api.cluster.addPod("api").container().log("hello");
+    (await api.addApp("api")).log("hello");
     const config = parse(api.kubeconfigText());
     config.users.push({ name: "stranger", user: { token: "wrong" } });
     config.contexts.push(
       { ...config.contexts[0], name: "twin" },
-      { name: "locked", context: { cluster: "stand-in", user: "stranger" } },
+      { name: "locked", context: { cluster: "private", user: "stranger" } },
     );
     const result = await read({}, pasted(stringify(config)));
     expect([...result.streams.values()].map(({ columns }) => columns.context)).toEqual(["test", "twin"]);
@@ -179,12 +217,12 @@ describe("choices and scope", () => {
 
   test.each([
     [{ namespaces: ["jobs,secret"] }, ["report", "vault"]],
-    [{ workloads: ["Deployment/web", "CronJob/nightly"] }, ["web-a", "web-b", "report"]],
+    [{ workloads: ["Deployment/web", "CronJob/nightly"] }, ["report", "web-a", "web-b"]],
     [{ pods: ["db-0"] }, ["db-0"]],
     [{ container: ["sidecar"] }, []],
     [{ pods_label_selector: ["app in (db, other)"] }, ["db-0"]],
     [{ pods_field_selector: ["spec.nodeName=node-2"] }, ["web-b"]],
-    [{ pods_flyql_filter: ['spec.node_name = "node-2" or metadata.labels.app = db'] }, ["web-b", "db-0"]],
+    [{ pods_flyql_filter: ['spec.node_name = "node-2" or metadata.labels.app = db'] }, ["db-0", "web-b"]],
     [{ pods_flyql_filter: ['spec.containers.0.env.0.value = "hush"'] }, []],
   ])("%j narrows to %j", async (scope, expected) => {
     expect((await read({ scope })).lines()).toEqual(expected);
@@ -198,7 +236,9 @@ describe("choices and scope", () => {
   });
 
   test("pickers follow the choices before them", async () => {
-    expect(await valuesOf("namespaces", { namespaces: ["shop"] })).toEqual(["default", "jobs", "secret", "shop"]);
+    expect(await valuesOf("namespaces", { namespaces: ["shop"] })).toEqual(
+      expect.arrayContaining(["default", "jobs", "secret", "shop"]),
+    );
     expect(await valuesOf("workloads", { namespaces: ["shop"] })).toEqual(["Deployment/web", "StatefulSet/db"]);
     expect(await valuesOf("pods", { workloads: ["Deployment/web"], pods: ["web-a"] })).toEqual(["web-a", "web-b"]);
   });
@@ -206,7 +246,7 @@ describe("choices and scope", () => {
   test.each([{ namespaces: ["shop"] }, { namespaces: ["sh*"] }, { namespace_label_selector: "open" }])(
     "no choice reaches beyond the scope %j",
     async (limit) => {
-      api.cluster.namespaces.set("shop", { open: "yes" });
+      await api.server.call("PATCH", "/api/v1/namespaces/shop", { metadata: { labels: { open: "yes" } } });
       const more = { scope: { ...limit, label_selector: "app=web" } };
       expect((await read({}, more)).lines()).toEqual(["web-a", "web-b"]);
       for (const scope of [
@@ -219,20 +259,21 @@ describe("choices and scope", () => {
         expect(await valuesOf("containers", scope, more)).toEqual([]);
       }
       expect(await valuesOf("namespaces", {}, more)).toEqual(["shop"]);
-      expect(api.requests.filter(({ pathname }) => /secret|v1\/pods/.test(pathname))).toEqual([]);
+      const places = new Set(requests().map((path) => /^\/api\/v1\/(\w+\/[^/?]+|pods)/.exec(path)?.[1]));
+      expect([...places].filter(Boolean)).toEqual(["namespaces/shop"]);
     },
   );
 
   test("an account that cannot list namespaces reads its own, and those that are typed", async () => {
-    api.accounts.set("limited", { namespaces: ["shop", "jobs"] });
-    const more = pasted(api.kubeconfigText({ token: "limited" }, { namespace: "jobs" }));
+    const token = await api.addAccount({ namespaces: ["shop", "jobs"] });
+    const more = pasted(api.kubeconfigText({ token }, { namespace: "jobs" }));
     expect((await read({}, more)).lines()).toEqual(["report"]);
     expect(await browse("namespaces", {}, more)).toEqual({
       items: [{ value: "jobs" }],
       notes: [expect.stringMatching("cannot list")],
     });
     const typed = await read({ scope: { namespaces: ["shop", "secret"] } }, more);
-    expect(typed.lines()).toEqual(["web-a", "web-b", "db-0"]);
+    expect(typed.lines()).toEqual(["db-0", "web-a", "web-b"]);
     expect(typed.messages).toEqual([expect.stringMatching(/forbidden.*"secret"/)]);
     await expect(read({}, { ...more, scope: { namespace_label_selector: "open" } })).rejects.toThrow("forbidden");
   });
@@ -240,13 +281,13 @@ describe("choices and scope", () => {
 
 describe("following", () => {
   test("resuming within a second neither loses nor doubles, and identical lines stay", async () => {
-    const app = api.cluster.addPod("api").container();
+    const app = await api.addApp("api");
     app.log("early", "2026-01-15T00:00:05.200000000Z");
     app.log("same", "2026-01-15T00:00:05.700000000Z");
     app.log("same", "2026-01-15T00:00:05.700000000Z");
-    const tail = await follow().caughtUp();
+    const { proxy, tail } = await followThroughProxy();
     await eventually(followed).toBe(1);
-    api.dropConnections();
+    proxy.cutAll();
     app.log("same", "2026-01-15T00:00:05.700000000Z");
     app.log("late", "2026-01-15T09:00:05.700000001+09:00");
     await eventually(() => tail.lines()).toEqual(["early", "same", "same", "same", "late"]);
@@ -256,28 +297,28 @@ describe("following", () => {
   });
 
   test("a pod joins after the watch has ended, and a deleted one ends", async () => {
-    const old = api.cluster.addPod("old");
-    const tail = await follow().caughtUp();
-    const watches = () => [...api.open].filter(([, url]) => url.searchParams.has("watch"));
-    await eventually(watches).toHaveLength(1);
-    watches()[0][0].end();
-    api.cluster.addPod("new").container().log("joined");
+    const old = await api.addPod("old");
+    const { proxy, tail } = await followThroughProxy();
+    await eventually(requests).toContainEqual(expect.stringMatching("watch=true"));
+    proxy.cutAll();
+    (await api.addApp("new")).log("joined");
     await eventually(() => tail.lines()).toEqual(["joined"]);
+    await eventually(followed).toBe(2);
     old.container().write("leaving\n");
-    old.delete();
+    await old.delete();
     await eventually(() => tail.count("end")).toBe(1);
     expect(tail.lines("default/old/app")).toEqual(["leaving"]);
     await tail.stop();
-    await eventually(() => api.open.size).toBe(0);
+    await eventually(() => api.kubelet.open.size + proxy.clients.size).toBe(0);
   });
 
   test("a restart during an outage loses neither run", async () => {
-    const app = api.cluster.addPod("api").container();
+    const app = await api.addApp("api");
     app.log("one");
-    const tail = await follow().caughtUp();
-    api.dropConnections();
+    const { proxy, tail } = await followThroughProxy();
+    proxy.cutAll();
     app.write("last words");
-    app.start();
+    await app.start();
     app.log("two");
     await eventually(() => tail.lines()).toEqual(["one", "last words", "two"]);
   });
@@ -286,76 +327,119 @@ describe("following", () => {
     ["a rotation is reported", "2026-01-15T00:00:00Z", [expect.stringMatching("default/api/app was rotated")]],
     ["a later run is not taken for one", "2026-01-15T00:00:08Z", []],
   ])("when the last line sent is gone from the log, %s", async (_, startedAt, messages) => {
-    const app = api.cluster.addPod("api").container();
+    const app = await api.addApp("api");
     app.log("one", "2026-01-15T00:00:05Z");
     const resume = (await (await follow().caughtUp()).stop()).cursors;
-    app.lines = [];
-    app.state = { running: { startedAt } };
+    app.current = [];
+    await app.become({ running: { startedAt } });
     app.log("nine", "2026-01-15T00:00:09Z");
     const after = await read({ resume });
     expect([after.lines(), after.messages]).toEqual([["nine"], messages]);
   });
 
   test("a pod that was deleted during an outage is reported and ended", async () => {
-    const pod = api.cluster.addPod("api");
+    const pod = await api.addPod("api");
     pod.container().log("one");
     const resume = (await (await follow().caughtUp()).stop()).cursors;
-    pod.delete();
+    await pod.delete();
     const tail = follow({ resume });
     await eventually(() => tail.count("end")).toBe(1);
     expect(tail.messages).toContainEqual(expect.stringMatching("may be missing"));
   });
 
   test("an account that may not watch still sees new pods", async () => {
-    api.accounts.set("poller", { denied: ["watch"] });
-    const tail = follow({}, pasted(api.kubeconfigText({ token: "poller" })));
+    const token = await api.addAccount({ denied: "watch" });
+    const tail = follow({}, pasted(api.kubeconfigText({ token })));
     await eventually(() => tail.count("listed")).toBe(1);
-    api.cluster.addPod("new").container().log("joined");
+    (await api.addApp("new")).log("joined");
     await eventually(() => tail.lines()).toEqual(["joined"]);
   });
 
   test("a waiting container is read once it starts", async () => {
-    const app = api.cluster.addPod("api").container();
-    app.wait("ContainerCreating");
+    const app = await api.addApp("api");
+    await app.wait("ContainerCreating");
     const tail = await follow().caughtUp();
     expect(tail.messages).toEqual(["default/api/app is waiting: ContainerCreating"]);
-    app.start();
+    await app.start();
     app.log("up");
     await eventually(() => [tail.lines(), tail.messages]).toEqual([["up"], []]);
   });
 });
 
 describe("credentials", () => {
-  beforeEach(() => api.cluster.addPod("api").container().log("hello"));
+  beforeEach(async () => (await api.addApp("api")).log("hello"));
 
-  function withPlugin(script) {
+  function withPlugin(script, exec = {}, cluster = {}) {
+    rmSync(join(api.folder, "runs"), { force: true });
     writeFileSync(join(api.folder, "plugin"), `#!/bin/sh\ncd "${api.folder}"\n${script}`);
     chmodSync(join(api.folder, "plugin"), 0o755);
-    writeFileSync(
-      api.kubeconfig,
-      api.kubeconfigText({ exec: { apiVersion: "client.authentication.k8s.io/v1", command: "./plugin" } }),
-    );
+    // Credentials are remembered by their settings, so each test's differ.
+    const args = [expect.getState().currentTestName];
+    const user = { exec: { apiVersion: "client.authentication.k8s.io/v1", command: "./plugin", args, ...exec } };
+    writeFileSync(api.kubeconfig, api.kubeconfigText(user, {}, cluster));
   }
 
-  function issue(token, lifeMs) {
-    api.accounts.clear();
-    api.accounts.set(token, {});
+  function issue(run, token, lifeMs) {
     const status = { token, expirationTimestamp: new Date(Date.now() + lifeMs).toISOString() };
-    writeFileSync(join(api.folder, "credential"), JSON.stringify({ kind: "ExecCredential", status }));
+    const credential = { apiVersion: "client.authentication.k8s.io/v1", kind: "ExecCredential", status };
+    writeFileSync(join(api.folder, `credential-${run}`), JSON.stringify(credential));
   }
 
-  const pluginRuns = () => readFileSync(join(api.folder, "runs"), "utf8").trim().split("\n");
+  const RECORDING_PLUGIN = `printf '%s\\n' "$(printenv KUBERNETES_EXEC_INFO)" >> runs; cat credential-$(wc -l < runs)`;
+  const pluginRuns = () =>
+    readFileSync(join(api.folder, "runs"), "utf8")
+      .trim()
+      .split("\n")
+      .map((run) => JSON.parse(run));
 
-  test("a plugin runs once, again on a 401, and again when its token expires", async () => {
-    withPlugin('echo "$KUBERNETES_EXEC_INFO" >> runs; cat credential');
-    issue("first", 3_600_000);
+  test("a plugin runs again on a 401 and when its token expires, and not otherwise", async () => {
+    withPlugin(RECORDING_PLUGIN);
+    issue(1, "revoked", 3_600_000);
+    issue(2, ADMIN_TOKEN, 1500);
+    issue(3, ADMIN_TOKEN, 3_600_000);
     expect((await read()).lines()).toEqual(["hello"]);
-    expect(pluginRuns()).toEqual([expect.stringContaining('"interactive":false')]);
-    issue("second", 2000);
-    expect((await read()).lines()).toEqual(["hello"]);
-    issue("third", 3_600_000);
-    api.accounts.set("second", {});
     await eventually(() => browse("pods").then(pluginRuns)).toHaveLength(3);
+    await sleep(1100);
+    expect((await read()).lines()).toEqual(["hello"]);
+    expect(pluginRuns().map(({ spec }) => spec)).toEqual(Array(3).fill({ interactive: false }));
+  });
+
+  test("with provideClusterInfo a plugin is told what kubectl tells it", async () => {
+    const extensions = [{ name: "client.authentication.k8s.io/exec", extension: { audience: "logs" } }];
+    writeFileSync(join(api.folder, "authority"), api.certificates.ca);
+    const cluster = {
+      "certificate-authority-data": undefined,
+      "certificate-authority": "authority",
+      "tls-server-name": "logs.test",
+      extensions,
+    };
+    withPlugin(RECORDING_PLUGIN, { provideClusterInfo: true, interactiveMode: "Never" }, cluster);
+    for (const run of [1, 2]) issue(run, ADMIN_TOKEN, 3_600_000);
+    expect((await read()).lines()).toEqual(["hello"]);
+    await api.kubectl("get", "--raw=/version");
+    const [ours, theirs] = pluginRuns();
+    expect(ours.spec.cluster.config).toEqual({ audience: "logs" });
+    expect(ours).toEqual(theirs);
+  });
+
+  test("a user acts as another, with that one's groups, id and extras, as under kubectl", async () => {
+    await api.grant("Group", "läsare");
+    const as = { token: ADMIN_TOKEN, as: "guest" };
+    await expect(read({}, pasted(api.kubeconfigText(as)))).rejects.toThrow('User "guest" cannot list');
+    const user = {
+      ...as,
+      "as-groups": ["staff", "läsare"],
+      "as-uid": "42",
+      "as-user-extra": { "example.com/scope s": ["a", "b"] },
+    };
+    writeFileSync(api.kubeconfig, api.kubeconfigText(user));
+    expect((await read()).lines()).toEqual(["hello"]);
+    const [context] = await loadContexts({ kubeconfig: api.kubeconfig }, TRUSTED);
+    const { headers } = await Credentials.of(context).options();
+    const review = "/apis/authentication.k8s.io/v1/selfsubjectreviews";
+    const { status } = await api.server.call("POST", review, {}, headers);
+    expect(status.userInfo).toMatchObject({ uid: "42", extra: user["as-user-extra"] });
+    expect(status).toEqual(JSON.parse(await api.kubectl("auth", "whoami", "--output=json")).status);
   });
 
   test.each([
@@ -366,20 +450,41 @@ describe("credentials", () => {
     expect(await tryOut()).toMatchObject({ ok: false, message: expect.stringMatching(message) });
   });
 
-  test("a client certificate, a token file and the pod's own account work", async () => {
+  test("a client certificate and a token file work", async () => {
     const { cert, key } = api.certificates.client;
-    api.accounts.set("viewer", {});
+    await api.grant("User", "viewer");
     const found = { ok: true, message: "Found 1 pod in 1 context" };
     const user = { "client-certificate-data": btoa(cert), "client-key-data": btoa(key) };
     expect(await tryOut(pasted(api.kubeconfigText(user)), UNTRUSTED)).toMatchObject(found);
     writeFileSync(join(api.folder, "token"), `${ADMIN_TOKEN}\n`);
     writeFileSync(api.kubeconfig, api.kubeconfigText({ tokenFile: "token" }));
     expect(await tryOut()).toMatchObject(found);
+  });
+
+  test("deploy/kubernetes.yaml applies, and its account reads its source and nothing more", async () => {
+    const path = new URL("../../deploy/kubernetes.yaml", import.meta.url).pathname;
+    await api.kubectl("apply", "--validate=strict", "--warnings-as-errors", `--filename=${path}`);
+    const manifest = (kind) =>
+      parseAllDocuments(readFileSync(path, "utf8"))
+        .find((each) => each.get("kind") === kind)
+        .toJS();
+    const { spec } = manifest("Deployment").spec.template;
+    const labels = { "pod-security.kubernetes.io/enforce": "restricted" };
+    await api.server.call("PATCH", "/api/v1/namespaces/logloupe", { metadata: { labels } });
+    await api.server.call("POST", "/api/v1/namespaces/logloupe/pods?dryRun=All", { metadata: { name: "trial" }, spec });
+
+    await api.untilMayList({ user: `system:serviceaccount:logloupe:${spec.serviceAccountName}` }, "default");
+    const token = await api.kubectl("create", "token", spec.serviceAccountName, "--namespace=logloupe");
+    writeFileSync(join(api.folder, "token"), token);
     writeFileSync(join(api.folder, "ca.crt"), api.certificates.ca);
     vi.stubEnv("KUBERNETES_SERVICE_HOST", "127.0.0.1");
-    vi.stubEnv("KUBERNETES_SERVICE_PORT", new URL(api.url).port);
+    vi.stubEnv("KUBERNETES_SERVICE_PORT", new URL(api.server.url).port);
     vi.stubEnv("LOGLOUPE_SERVICE_ACCOUNT_DIR", api.folder);
-    expect(await tryOut({ connection: { in_cluster: true } })).toMatchObject(found);
+    const declared = parse(manifest("ConfigMap").data["cluster.yaml"]);
+    const tail = await follow({}, declared).caughtUp();
+    (await api.addApp("new")).log("joined");
+    await eventually(() => [tail.lines(), tail.messages]).toEqual([["hello", "joined"], []]);
+    await expect(read({}, { ...declared, scope: { namespaces: ["kube-system"] } })).rejects.toThrow("forbidden");
   });
 
   test("a pasted kubeconfig neither runs a command nor reads a file", async () => {
@@ -398,7 +503,7 @@ describe("credentials", () => {
     expect((await tryOut(pasted(merged))).message).toMatch("may not read a file");
     const withCaFile = api.kubeconfigText().replace(/certificate-authority-data:.*/, `certificate-authority: ${file}`);
     expect((await tryOut(pasted(withCaFile))).message).toMatch('"certificate-authority"');
-    expect([existsSync(mark), api.requests]).toEqual([false, []]);
+    expect([existsSync(mark), requests()]).toEqual([false, []]);
   });
 
   test("only the operator names a kubeconfig on the server", async () => {
@@ -407,13 +512,14 @@ describe("credentials", () => {
   });
 
   test("Test explains what is wrong, and quotes no credential", async () => {
-    api.accounts.set("lister", { denied: ["log"] });
+    const token = await api.addAccount({ denied: "log" });
     const explain = async (text) => Object.values(await tryOut(pasted(text))).join(" ");
     expect(await explain(api.kubeconfigText({ token: "wrong" }))).toMatch(/^false.*Unauthorized.*expired/);
-    expect(await explain(api.kubeconfigText({ token: "lister" }))).toMatch(/^false.*forbidden.*pods\/log/);
+    expect(await explain(api.kubeconfigText({ token }))).toMatch(/^false.*forbidden.*pods\/log/);
     expect(await explain(api.kubeconfigText().replace(/certificate-authority-data:.*/, ""))).toMatch(
       "certificate is not trusted",
     );
     expect(await explain("users:\n- token: [hush\n")).toMatch(/^false The pasted text is not valid YAML, at line \d$/);
+    expect(await explain(`# ${"x".repeat(2 ** 24)}`)).toMatch(/^false.*16 MB/);
   });
 });

@@ -1,7 +1,6 @@
 import { mustSkipDocker, startDocker } from "../support/docker.ts";
 import { Explorer } from "../support/explorer.ts";
 import { expect, test } from "../support/gateway.ts";
-import { startKubernetes } from "../support/kubernetes.ts";
 import { declaring } from "./declare.ts";
 
 const LIVE = { live: "true" };
@@ -44,41 +43,6 @@ test("on Docker a new container joins, and a restarted gateway loses and doubles
     await explorer.expectCount(1);
   } finally {
     await engine.stop();
-  }
-});
-
-test("eight tabs follow fifty containers each on one socket, and closing them closes their reads", async ({
-  context,
-  serve,
-}) => {
-  test.slow();
-  const api = await startKubernetes();
-  try {
-    const containers = Array.from({ length: 50 }, (_, index) => api.cluster.addPod(`web-${index}`).container());
-    for (const container of containers) container.log("INFO started");
-    const gateway = await serve(
-      declaring({ pods: { kind: "kubernetes", connection: { kubeconfig: api.kubeconfig } } }),
-    );
-    const followed = () => [...api.open.values()].filter((url) => url.searchParams.has("follow")).length;
-    const tabs = [];
-    let sockets = 0;
-    for (let index = 0; index < 8; index++) {
-      const explorer = new Explorer(await context.newPage());
-      explorer.page.on("websocket", () => sockets++);
-      await explorer.open(gateway.url, "pods", LIVE);
-      tabs.push(explorer);
-    }
-    await expect.poll(followed).toBe(8 * 50);
-    for (const container of containers) container.log("WARN again");
-    for (const explorer of tabs) await explorer.expectCount(100);
-    expect(sockets).toBe(8);
-
-    await tabs.pop().page.close();
-    await expect.poll(followed).toBe(7 * 50);
-    for (const explorer of tabs) await explorer.page.close();
-    await expect.poll(() => api.open.size).toBe(0);
-  } finally {
-    await api.stop();
   }
 });
 

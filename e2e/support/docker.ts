@@ -9,7 +9,7 @@ import { delimiter, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
 import { canRunEngine, enginePath } from "./docker-programs.ts";
-import { mustSkip } from "./programs.ts";
+import { findProgram, mustSkip } from "./programs.ts";
 
 /** Another engine to test against. DOCKER_HOST and the default socket are never used, so no one's own is touched. */
 const GIVEN_ADDRESS = process.env.LOGLOUPE_TEST_DOCKER;
@@ -49,6 +49,51 @@ export function mustSkipDocker(): boolean {
   return mustSkip("a Docker engine", GIVEN_ADDRESS !== undefined || canRunEngine());
 }
 
+export function mustSkipPodman(): boolean {
+  return mustSkip("Podman", findProgram("podman") !== undefined && canRunEngine());
+}
+
+/** Each writes its engine's settings into `folder`, where all its state goes too, and gives the command that serves. */
+const DAEMONS = {
+  async docker(folder: string, address: string): Promise<string[]> {
+    const config = {
+      hosts: [address],
+      pidfile: join(folder, "pid"),
+      "data-root": join(folder, "data"),
+      "exec-root": join(folder, "exec"),
+      "storage-driver": "vfs",
+      bridge: "none",
+      iptables: false,
+      "ip-forward": false,
+      "ip-masq": false,
+    };
+    await writeFile(join(folder, "daemon.json"), JSON.stringify(config));
+    return ["dockerd", "--config-file", join(folder, "daemon.json")];
+  },
+
+  async podman(folder: string, address: string): Promise<string[]> {
+    const settings = `
+      [containers]
+      default_ulimits = []
+      log_driver = "k8s-file"
+      [engine]
+      runtime = "runc"
+      cgroup_manager = "cgroupfs"
+      events_logger = "file"
+      lock_type = "file"
+      tmp_dir = "${folder}/tmp"
+      image_copy_tmp_dir = "${folder}"
+      [network]
+      network_config_dir = "${folder}/networks"`;
+    await writeFile(join(folder, "containers.conf"), settings);
+    const storage = [`--root=${folder}/data`, `--runroot=${folder}/run`, "--storage-driver=vfs"];
+    const serve = ["env", `CONTAINERS_CONF=${folder}/containers.conf`, "podman", ...storage, "system", "service"];
+    // No setting moves its cache of image layers out of this folder, so its mount namespace gets an empty one.
+    const hideCache = "mkdir -p /var/lib/containers && mount -t tmpfs none /var/lib/containers";
+    return ["sh", "-c", `${hideCache} && exec "$@"`, "sh", ...serve, "--time=0", address];
+  },
+};
+
 async function stopDaemon(daemon: ChildProcess): Promise<void> {
   if (daemon.exitCode !== null || daemon.signalCode !== null) return;
   daemon.kill();
@@ -57,25 +102,14 @@ async function stopDaemon(daemon: ChildProcess): Promise<void> {
 
 /** In namespaces of its own, so that it neither sees the network nor leaves mounts behind. */
 async function startDaemon(
+  command: string[],
   folder: string,
   env: NodeJS.ProcessEnv,
   ping: () => Promise<unknown>,
 ): Promise<ChildProcess> {
-  const [configFile, logFile] = [join(folder, "daemon.json"), join(folder, "daemon.log")];
-  const config = {
-    hosts: [env.DOCKER_HOST],
-    pidfile: join(folder, "pid"),
-    "data-root": join(folder, "data"),
-    "exec-root": join(folder, "exec"),
-    "storage-driver": "vfs",
-    bridge: "none",
-    iptables: false,
-    "ip-forward": false,
-    "ip-masq": false,
-  };
-  await writeFile(configFile, JSON.stringify(config));
+  const logFile = join(folder, "daemon.log");
   const log = openSync(logFile, "a");
-  const daemon = spawn("unshare", ["--net", "--mount", "dockerd", "--config-file", configFile], {
+  const daemon = spawn("unshare", ["--net", "--mount", ...command], {
     env,
     stdio: ["ignore", log, log],
   });
@@ -87,7 +121,7 @@ async function startDaemon(
     if (await ping().catch(() => false)) return daemon;
   }
   await stopDaemon(daemon);
-  throw new Error(`The Docker engine did not start:\n${readFileSync(logFile, "utf8").slice(-2000)}`);
+  throw new Error(`The container engine did not start:\n${readFileSync(logFile, "utf8").slice(-2000)}`);
 }
 
 /** An archive of busybox alone, so that no registry is needed. */
@@ -105,16 +139,18 @@ async function packImage(folder: string, path: string): Promise<string> {
   return join(folder, "image.tar");
 }
 
-/** Starts a real Docker engine on a private socket, with no containers. */
-export async function startDocker(): Promise<DockerEngine> {
+/** Starts a real engine on a private socket, with no containers. Podman too is driven by the `docker` command. */
+export async function startDocker(product: keyof typeof DAEMONS = "docker"): Promise<DockerEngine> {
   const folder = await mkdtemp(join(tmpdir(), "logloupe-docker-"));
-  const address = GIVEN_ADDRESS ?? `unix://${folder}/docker.sock`;
-  const PATH = GIVEN_ADDRESS ? (process.env.PATH ?? "") : enginePath();
+  const given = product === "docker" ? GIVEN_ADDRESS : undefined;
+  const address = given ?? `unix://${folder}/docker.sock`;
+  const PATH = given ? (process.env.PATH ?? "") : enginePath();
   const env = { PATH, DOCKER_HOST: address, DOCKER_CONFIG: folder };
   const docker = async (...args: string[]): Promise<string> =>
     (await promisify(execFile)("docker", args, { env, maxBuffer: 2 ** 30 })).stdout;
-  const launch = (): Promise<ChildProcess> => startDaemon(folder, env, () => docker("version"));
-  let daemon = GIVEN_ADDRESS ? undefined : await launch();
+  const launch = async (): Promise<ChildProcess> =>
+    startDaemon(await DAEMONS[product](folder, address), folder, env, () => docker("version"));
+  let daemon = given ? undefined : await launch();
 
   const id = randomBytes(6).toString("hex");
   const [image, label] = [`logloupe-test:${id}`, `logloupe.test=${id}`];
@@ -145,15 +181,13 @@ export async function startDocker(): Promise<DockerEngine> {
       return container;
     },
     async stop() {
-      if (daemon) {
-        await stopDaemon(daemon);
-      } else {
-        const containers = (await docker("ps", "--all", "--quiet", `--filter=label=${label}`))
-          .split("\n")
-          .filter(Boolean);
+      // Podman's containers outlive its service.
+      if (given || product === "podman") {
+        const containers = (await docker("ps", "--all", "--quiet", `--filter=label=${label}`)).match(/\S+/g) ?? [];
         if (containers.length > 0) await docker("rm", "--force", ...containers);
         await docker("rmi", image);
       }
+      if (daemon) await stopDaemon(daemon);
       await rm(folder, { recursive: true, force: true });
     },
   };

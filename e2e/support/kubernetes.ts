@@ -1,110 +1,147 @@
 import { execFile } from "node:child_process";
 import { mkdtemp, rm, writeFile } from "node:fs/promises";
-import type { IncomingMessage, ServerResponse } from "node:http";
-import { createServer } from "node:https";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import type { TLSSocket } from "node:tls";
 import { promisify } from "node:util";
 import { stringify } from "yaml";
-import { listenOnLoopback } from "../../server/testing/ports.ts";
+import { sleep } from "../../src-worker/model/waiting.ts";
 import { type Certificates, makeCertificates } from "./certificates.ts";
-import { type Account, answer, sendJson } from "./kubernetes/api.ts";
-import { StandInCluster } from "./kubernetes/cluster.ts";
-import { Refused } from "./kubernetes/selectors.ts";
+import { ADMIN_TOKEN, type ApiServer, findKubernetesProgram, startApiServer } from "./kubernetes/api-server.ts";
+import { type Kubelet, startKubelet } from "./kubernetes/kubelet.ts";
+import { type PodOptions, TestPod } from "./kubernetes/pod.ts";
+import { mustSkip } from "./programs.ts";
 
-export const ADMIN_TOKEN = "token-of-the-admin";
+const RBAC = "/apis/rbac.authorization.k8s.io/v1";
 
-/** A stand-in for an API server, over TLS: lists, watches and logs of pods, as far as `kubectl` needs them too. */
-export interface Kubernetes {
-  url: string;
-  certificates: Certificates;
-  /** Removed with the server, for a test's own files. */
-  folder: string;
-  cluster: StandInCluster;
-  /** By bearer token, or by a client certificate's common name. */
-  accounts: Map<string, Account>;
-  /** The path of the admin's kubeconfig, whose one context is `test`. */
-  kubeconfig: string;
-  /** A kubeconfig with these settings for its user. */
-  kubeconfigText(user?: object, context?: { namespace?: string }): string;
-  /** Every request so far, and the replies that are still open. */
-  requests: URL[];
-  open: Map<ServerResponse, URL>;
-  /** The most items in a page of a list, and how long each reply takes to begin. */
-  behaviour: { pageSize: number; delayMs: number };
-  /** Cuts every connection in the middle of whatever it carries. */
-  dropConnections(): void;
-  /** Runs the real `kubectl` as the admin, and returns what it printed. */
-  kubectl(...args: string[]): Promise<string>;
-  stop(): Promise<void>;
+/** What a subject may do with pods. */
+interface Rights {
+  /** It may read pods in these only. It may never list namespaces. */
+  namespaces?: string[];
+  denied?: "watch" | "log";
 }
 
-let sharedCertificates: Promise<Certificates> | undefined;
+/** For `describe.skipIf` and `test.skip`. */
+export function mustSkipKubernetes(): boolean {
+  return mustSkip(
+    "kube-apiserver, etcd and kubectl",
+    ["kube-apiserver", "etcd", "kubectl"].every(findKubernetesProgram),
+  );
+}
 
-export async function startKubernetes(): Promise<Kubernetes> {
-  sharedCertificates ??= makeCertificates();
-  const certificates = await sharedCertificates;
-  const cluster = new StandInCluster().setMaxListeners(0);
-  const accounts = new Map<string, Account>([[ADMIN_TOKEN, {}]]);
-  const [requests, open] = [[] as URL[], new Map<ServerResponse, URL>()];
-  const behaviour = { pageSize: 500, delayMs: 0 };
+/** A real API server with two nodes, whose kubelet is a stand-in. */
+export class Kubernetes {
+  /** The path of the admin's kubeconfig, whose one context is `test`. */
+  readonly kubeconfig: string;
+  private readonly namespaces = new Map<string, Promise<unknown>>([["default", Promise.resolve()]]);
+  private names = 0;
 
-  function handle(request: IncomingMessage, url: URL, response: ServerResponse): void {
-    const socket = request.socket as TLSSocket;
-    const holder = socket.authorized ? socket.getPeerCertificate()?.subject?.CN : undefined;
-    const name = holder ?? request.headers.authorization?.replace("Bearer ", "");
-    try {
-      const account = accounts.get(String(name));
-      if (!account) throw new Refused(401, "Unauthorized");
-      if (request.method !== "GET") throw new Refused(405, "the stand-in is read-only");
-      answer({ cluster, account, url, response, pageSize: behaviour.pageSize });
-    } catch (error) {
-      if (!(error instanceof Refused)) throw error;
-      sendJson(response, error.code, {
-        kind: "Status",
-        apiVersion: "v1",
-        status: "Failure",
-        message: error.message,
-        code: error.code,
-      });
-    }
+  private constructor(
+    readonly server: ApiServer,
+    readonly kubelet: Kubelet,
+    readonly certificates: Certificates,
+    /** Removed with the server, for a test's own files. */
+    readonly folder: string,
+  ) {
+    this.kubeconfig = join(folder, "kubeconfig");
   }
 
-  const tls = { ...certificates.server, ca: certificates.ca, requestCert: true, rejectUnauthorized: false };
-  const server = createServer(tls, (request, response) => {
-    const url = new URL(request.url ?? "/", "https://stand-in");
-    requests.push(url);
-    open.set(response, url);
-    response.on("close", () => open.delete(response));
-    setTimeout(() => open.has(response) && handle(request, url, response), behaviour.delayMs);
-  });
-  const port = await listenOnLoopback(server);
-  const url = `https://127.0.0.1:${port}`;
+  static async start(): Promise<Kubernetes> {
+    const certificates = await makeCertificates();
+    const folder = await mkdtemp(join(tmpdir(), "logloupe-kubernetes-"));
+    const server = await startApiServer(folder, certificates);
+    const cluster = new Kubernetes(server, await startKubelet(certificates.server), certificates, folder);
+    const status = {
+      addresses: [{ type: "InternalIP", address: "127.0.0.1" }],
+      daemonEndpoints: { kubeletEndpoint: { Port: cluster.kubelet.port } },
+    };
+    for (const name of ["node-1", "node-2"]) await server.call("POST", "/api/v1/nodes", { metadata: { name }, status });
+    await cluster.reset();
+    return cluster;
+  }
 
-  const kubeconfigText = (user: object = { token: ADMIN_TOKEN }, context = {}): string =>
-    stringify({
+  /** A kubeconfig with these settings for its user, its context and its cluster. */
+  kubeconfigText(user: object = { token: ADMIN_TOKEN }, context: object = {}, cluster: object = {}): string {
+    const usual = { server: this.server.url, "certificate-authority-data": btoa(this.certificates.ca) };
+    return stringify({
       apiVersion: "v1",
       kind: "Config",
       "current-context": "test",
-      clusters: [{ name: "stand-in", cluster: { server: url, "certificate-authority-data": btoa(certificates.ca) } }],
+      clusters: [{ name: "private", cluster: { ...usual, ...cluster } }],
       users: [{ name: "reader", user }],
-      contexts: [{ name: "test", context: { cluster: "stand-in", user: "reader", ...context } }],
+      contexts: [{ name: "test", context: { cluster: "private", user: "reader", ...context } }],
     });
-  const folder = await mkdtemp(join(tmpdir(), "logloupe-kubernetes-"));
-  const kubeconfig = join(folder, "kubeconfig");
-  await writeFile(kubeconfig, kubeconfigText());
+  }
 
-  return {
-    ...{ url, certificates, folder, cluster, accounts, kubeconfig, kubeconfigText, requests, open, behaviour },
-    dropConnections: () => server.closeAllConnections(),
-    async kubectl(...args) {
-      const env = { PATH: process.env.PATH, HOME: folder, KUBECONFIG: kubeconfig };
-      return (await promisify(execFile)("kubectl", [`--kubeconfig=${kubeconfig}`, ...args], { env })).stdout;
-    },
-    async stop() {
-      server.close().closeAllConnections();
-      await rm(folder, { recursive: true, force: true });
-    },
-  };
+  /** Its containers are running; unless named, there is one, `app`. */
+  async addPod(name: string, options: PodOptions = {}): Promise<TestPod> {
+    const { namespace = "default" } = options;
+    await this.addNamespace(namespace);
+    const pod = new TestPod(this.server, name, namespace, options);
+    await pod.create(this.kubelet);
+    return pod;
+  }
+
+  /** The container of a new pod that has one. */
+  async addApp(name: string, options: PodOptions = {}): Promise<ReturnType<TestPod["container"]>> {
+    return (await this.addPod(name, options)).container();
+  }
+
+  /** The token of a new service account. */
+  async addAccount(rights: Rights = {}): Promise<string> {
+    const [path, name] = ["/api/v1/namespaces/default/serviceaccounts", `account-${++this.names}`];
+    await this.server.call("POST", path, { metadata: { name } });
+    await this.grant("User", `system:serviceaccount:default:${name}`, rights);
+    return (await this.server.call<{ status: { token: string } }>("POST", `${path}/${name}/token`, {})).status.token;
+  }
+
+  async grant(kind: "User" | "Group", subject: string, { namespaces, denied }: Rights = {}): Promise<void> {
+    const metadata = { name: `role-${++this.names}` };
+    const rules = [
+      { apiGroups: [""], resources: ["pods"], verbs: denied === "watch" ? ["list"] : ["list", "watch"] },
+      ...(denied === "log" ? [] : [{ apiGroups: [""], resources: ["pods/log"], verbs: ["get"] }]),
+    ];
+    await this.server.call("POST", `${RBAC}/clusterroles`, { metadata, rules });
+    const binding = { metadata, roleRef: { kind: "ClusterRole", ...metadata }, subjects: [{ kind, name: subject }] };
+    for (const namespace of namespaces ?? [undefined]) {
+      if (namespace) await this.addNamespace(namespace);
+      const path = namespace ? `${RBAC}/namespaces/${namespace}/rolebindings` : `${RBAC}/clusterrolebindings`;
+      await this.server.call("POST", path, binding);
+      await this.untilMayList(kind === "User" ? { user: subject } : { groups: [subject] }, namespace);
+    }
+  }
+
+  /** A new right takes a moment to reach the server's cache. */
+  async untilMayList(subject: { user?: string; groups?: string[] }, namespace?: string): Promise<void> {
+    const review = { spec: { ...subject, resourceAttributes: { namespace, verb: "list", resource: "pods" } } };
+    const path = "/apis/authorization.k8s.io/v1/subjectaccessreviews";
+    while (!(await this.server.call<{ status: { allowed: boolean } }>("POST", path, review)).status.allowed)
+      await sleep(20);
+  }
+
+  /** Runs the real `kubectl` with the kubeconfig, and returns what it printed. */
+  async kubectl(...args: string[]): Promise<string> {
+    const env = { PATH: process.env.PATH, HOME: this.folder, KUBECONFIG: this.kubeconfig };
+    return (await promisify(execFile)(findKubernetesProgram("kubectl")!, args, { env })).stdout;
+  }
+
+  /** Removes every pod. Namespaces stay, since only a controller could finish deleting one. */
+  async reset(): Promise<void> {
+    for (const name of this.namespaces.keys())
+      await this.server.call("DELETE", `/api/v1/namespaces/${name}/pods`, { gracePeriodSeconds: 0 });
+    this.kubelet.containers.clear();
+    Object.assign(this.kubelet, { mostOpen: 0, delayMs: 0 });
+    await writeFile(this.kubeconfig, this.kubeconfigText());
+  }
+
+  async stop(): Promise<void> {
+    await this.server.stop();
+    this.kubelet.stop();
+    await rm(this.folder, { recursive: true, force: true });
+  }
+
+  private async addNamespace(name: string): Promise<void> {
+    if (!this.namespaces.has(name))
+      this.namespaces.set(name, this.server.call("POST", "/api/v1/namespaces", { metadata: { name } }));
+    await this.namespaces.get(name);
+  }
 }

@@ -1,33 +1,34 @@
 import { expectAccessible } from "../support/axe.ts";
 import { Explorer } from "../support/explorer.ts";
 import { expect, test } from "../support/gateway.ts";
-import { startKubernetes } from "../support/kubernetes.ts";
+import { Kubernetes, mustSkipKubernetes } from "../support/kubernetes.ts";
 import { Wizard } from "../support/wizard.ts";
 
 test("an account that cannot list namespaces types one, then picks a workload and the previous run", async ({
   page,
   gateway,
 }) => {
-  const api = await startKubernetes();
+  test.skip(mustSkipKubernetes());
+  const api = await Kubernetes.start();
   try {
-    api.accounts.set("narrow-token", { namespaces: ["shop"] });
-    api.cluster.addPod("web-0", { namespace: "shop", owner: "StatefulSet/web" }).container().log("INFO serving");
-    const database = api.cluster.addPod("db-0", { namespace: "shop", owner: "StatefulSet/db" }).container();
+    const token = await api.addAccount({ namespaces: ["shop"] });
+    (await api.addApp("web-0", { namespace: "shop", owner: "StatefulSet/web" })).log("INFO serving");
+    const database = await api.addApp("db-0", { namespace: "shop", owner: "StatefulSet/db" });
     database.log("FATAL out of memory");
-    database.start();
+    await database.start();
     database.log("INFO recovered");
 
     const wizard = new Wizard(page);
     await page.goto(`${gateway.url}sources/new`);
     await wizard.chooseKind("Kubernetes");
-    await wizard.field("Kubeconfig").fill(api.kubeconfigText({ token: "narrow-token" }));
+    await wizard.field("Kubeconfig").fill(api.kubeconfigText({ token }));
     await wizard.button("Next").click();
     await expect(page.getByRole("group", { name: "namespaces" }).getByRole("status")).toContainText("namespace");
     await wizard.field("Filter namespaces").fill("shop");
     await page.keyboard.press("Enter");
     await wizard.goTo("Review");
     await expect(page.getByRole("main")).toContainText("- shop");
-    await expect(page.getByRole("main")).not.toContainText("narrow-token");
+    await expect(page.getByRole("main")).not.toContainText(token);
     await wizard.create("Cluster");
 
     const explorer = new Explorer(page);

@@ -79,7 +79,8 @@ export class LineSession implements Session {
     const chunks = store.chunks.filter((chunk) => !chunk.stream.dropped);
     const rows = chunks.reduce((sum, chunk) => sum + chunk.length, 0);
     const failures = problems.filter(({ failure }) => failure);
-    const nothingButFailures = this.outcome === "ready" && rows === 0 && failures.length > 0;
+    const nothingButFailures =
+      this.outcome === "ready" && rows === 0 && failures.length > 0 && !loads.some((load) => load.readsAny);
     const error = this.error ?? (nothingButFailures ? failures.map(describeProblem).join("\n") : null);
     return {
       phase: error === null ? this.phase : "failed",

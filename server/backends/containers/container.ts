@@ -28,6 +28,11 @@ export interface LogRun {
   live: boolean;
   /** Where known: all of the container's lines after this second were written to this log. */
   startSeconds?: number;
+  /**
+   * `tail` counts the pieces of a line one by one, and none but a line's last is smaller than this. Undefined where
+   * `tail` cannot be trusted, and is never sent.
+   */
+  smallestPieceBytes: number | undefined;
   open(query: LogQuery, signal: AbortSignal): Promise<Readable>;
   /** A faster way to a long reply that does not follow. A piece may overwrite the one before it. */
   readInBulk?(query: LogQuery, signal: AbortSignal): AsyncIterable<Buffer>;

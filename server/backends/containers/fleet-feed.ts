@@ -96,7 +96,8 @@ export function recentOf(open: () => Promise<Fleet>, signal: AbortSignal): Async
       const sendTail = async (): Promise<void> => {
         const run = (await container.look(false, out.signal))?.runs.at(-1);
         await out.send({ type: "stream", stream: info });
-        if (run) await new LogReader(info, request, out).readTail(run, info);
+        // Without an end, the reader keeps back the entry that the sample cuts.
+        if (run && !(await new LogReader(info, request, out).readSample(run, info))) return;
         await out.send({ type: "end", key: info.key });
       };
       out.spawn(() => limit(sendTail).catch((error: unknown) => out.report(info.key, messageOf(error))));

@@ -1,6 +1,7 @@
 import http, { type IncomingMessage } from "node:http";
 import https, { type RequestOptions } from "node:https";
 import { messageOf } from "../../../src-worker/model/errors.ts";
+import { sleep } from "../../../src-worker/model/waiting.ts";
 import { gather } from "../lines/gather.ts";
 import { UpstreamError } from "../lines/line-kind.ts";
 import { lineSplitter } from "./line-splitter.ts";
@@ -8,6 +9,9 @@ import { lineSplitter } from "./line-splitter.ts";
 const REPLY_TIMEOUT_MS = 30_000;
 const LARGEST_REPLY_BYTES = 64 * 2 ** 20;
 const KEEP_ALIVE_MS = 15_000;
+/** How long one request waits, in all, for a server that asks it to come back later. */
+const LONGEST_BUSY_MS = 60_000;
+const DEFAULT_RETRY_MS = 1000;
 
 /** What to try for a failure, by its code. */
 const HINTS: readonly (readonly [RegExp, string, string])[] = [
@@ -50,12 +54,44 @@ export function withQuery(path: string, parameters: Parameters): string {
   return given.length === 0 ? path : `${path}?${new URLSearchParams(given.map(([name, value]) => [name, `${value}`]))}`;
 }
 
-/** The only request that the container back ends make. It follows no redirect. `what` names the server in errors. */
+/** How long a reply asks us to wait, if it is one that does. `Retry-After` holds seconds or a date. */
+function retryAfterMs({ statusCode = 0, headers }: IncomingMessage): number | undefined {
+  const text = headers["retry-after"] ?? "";
+  const askedMs = /^\d+$/.test(text) ? Number(text) * 1000 : Date.parse(text) - Date.now();
+  if (statusCode !== 429 && (statusCode < 500 || Number.isNaN(askedMs))) return undefined;
+  return Math.max(askedMs || 0, DEFAULT_RETRY_MS);
+}
+
+/**
+ * The only request that the container back ends make. It follows no redirect, and waits when the server says that it
+ * is busy. `what` names the server in errors.
+ */
 export async function get(
   what: string,
   options: RequestOptions,
   signal: AbortSignal,
   patient = false,
+): Promise<IncomingMessage> {
+  for (let waitedMs = 0; ; ) {
+    const response = await getOnce(what, options, signal, patient);
+    const pauseMs = retryAfterMs(response);
+    if (pauseMs === undefined) return response;
+    response.destroy();
+    waitedMs += pauseMs;
+    if (waitedMs > LONGEST_BUSY_MS) {
+      const hint = `Try again in ${Math.ceil(pauseMs / 1000)} s, or lower max_concurrent_requests`;
+      throw new UpstreamError(`Cannot read from ${what}: it is busy for over a minute`, hint, response.statusCode);
+    }
+    // Requests that were turned away together must not return together.
+    await sleep(pauseMs * (1 + Math.random() / 4), signal);
+  }
+}
+
+async function getOnce(
+  what: string,
+  options: RequestOptions,
+  signal: AbortSignal,
+  patient: boolean,
 ): Promise<IncomingMessage> {
   signal.throwIfAborted();
   let timer: NodeJS.Timeout | undefined;

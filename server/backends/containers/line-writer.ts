@@ -6,6 +6,14 @@ export const LONGEST_LINE_BYTES = 8 * 2 ** 20;
 
 const viewOf = ({ buffer, byteOffset, length }: Buffer): DataView => new DataView(buffer, byteOffset, length);
 
+/** A line that was stored in pieces, each of which came with a time. */
+export interface PiecedLine {
+  pieces: { time: Buffer; text: Buffer }[];
+  firstSeconds: number;
+  /** The last piece's. It places the line in the log, since it is the same wherever a reply begins. */
+  stamp: Stamp;
+}
+
 /** Collects the lines of one reply that have not been sent before. */
 export class LineWriter {
   /** The times of the reply's first and last lines, in seconds, and how much the reply has held, whether new or not. */
@@ -17,7 +25,8 @@ export class LineWriter {
   private target = viewOf(this.buffer);
   private source: { bytes: Buffer; view: DataView } = { bytes: this.buffer, view: this.target };
   private used = 0;
-  private readonly since: number;
+  /** The second before which no line is wanted. */
+  readonly since: number;
 
   /** Without a position to go on from, lines before `from` (in seconds) are left out. */
   constructor(
@@ -30,11 +39,36 @@ export class LineWriter {
 
   /** Writes `bytes[start..end]` as a line, with `tag` put in at `textStart`, where its time ends. */
   write(stamp: Stamp, bytes: Buffer, start: number, textStart: number, end: number, tag?: Buffer): void {
-    this.firstSeconds ??= stamp.seconds;
-    this.lastSeconds = stamp.seconds;
+    this.count(stamp, end - start);
+    if (stamp.seconds >= this.since && this.position.admit(stamp)) this.append(bytes, start, textStart, end, tag);
+  }
+
+  /** Writes those pieces of a line that have not been sent, under the time of the first of them. */
+  writePieces({ pieces, firstSeconds, stamp }: PiecedLine, tag: Buffer, finished: boolean): void {
+    const [{ position }, output] = [this, tag.toString()];
+    this.firstSeconds ??= firstSeconds;
+    this.count(
+      stamp,
+      pieces.reduce((sum, { text }) => sum + text.length, 0),
+    );
+    if (stamp.seconds < this.since || (finished && !position.admit(stamp))) return;
+    const sent = position.takeUnfinished(output, firstSeconds);
+    if (!finished) position.noteUnfinished(output, firstSeconds, pieces.length);
+    const time = pieces[sent]?.time;
+    if (!time) return;
+    const bytes = Buffer.concat([time, ...pieces.slice(sent).map(({ text }) => text)]);
+    // A bare line end that closes what was sent makes no row.
+    if (sent === 0 || bytes.length > time.length) this.append(bytes, 0, time.length, bytes.length, tag);
+  }
+
+  private count({ seconds }: Stamp, bytes: number): void {
+    this.firstSeconds ??= seconds;
+    this.lastSeconds = seconds;
     this.lines++;
-    this.bytes += end - start;
-    if (stamp.seconds < this.since || !this.position.admit(stamp)) return;
+    this.bytes += bytes;
+  }
+
+  private append(bytes: Buffer, start: number, textStart: number, end: number, tag?: Buffer): void {
     const needed = this.used + end - start + (tag?.length ?? 0) + 1;
     if (needed > this.buffer.length) {
       const larger = Buffer.allocUnsafe(Math.max(needed * 2, Math.min(bytes.length * 1.25, 2 ** 21)));
@@ -60,9 +94,9 @@ export class LineWriter {
     this.used = end + shift;
   }
 
-  /** Notes that a line which began at `stamp` is still incomplete. */
-  hold(stamp: Stamp): void {
-    this.position.keep(stamp.seconds);
+  /** Notes that a line which began in this second is still incomplete. */
+  hold(seconds: number): void {
+    this.position.keep(seconds);
   }
 
   /** The lines written since the last call. */

@@ -9,8 +9,9 @@ import { LogPosition, secondsOf } from "./position.ts";
 /** A back end scans a whole log to find a time, but answers at once for its last lines. So those are tried first. */
 const TAIL_LINES = 1000;
 const TAIL_BYTES = 8 * 2 ** 20;
-/** `tail` counts the pieces of a long line one by one, and no runtime makes them smaller than this. */
-const SMALLEST_PIECE_BYTES = 4096;
+/** For a guess at whether a tail is full. Runtimes split a long line at this size or above. */
+const USUAL_PIECE_BYTES = 4096;
+const SAMPLE_BYTES = 2 ** 19;
 /** Hundreds of followed logs may each hold a piece while the page is slow. */
 const FOLLOWED_PIECE_BYTES = 2 ** 16;
 
@@ -47,6 +48,7 @@ export class LogReader {
 
   /** True if the run's last lines held all that is wanted. If not, they are sent as the preview of `previewed`. */
   async readTail(run: LogRun, previewed?: StreamInfo): Promise<boolean> {
+    if (run.smallestPieceBytes === undefined) return false;
     const pieces: Buffer[] = [];
     let size = 0;
     for await (const piece of this.open(run, { tail: TAIL_LINES })) {
@@ -61,12 +63,13 @@ export class LogReader {
       return writer;
     };
     const tail = decode(new LineWriter(new LogPosition(), undefined));
-    this.long = tail.lines + tail.bytes / SMALLEST_PIECE_BYTES >= TAIL_LINES;
-    if (!this.long || this.reachesBack(tail)) {
+    const isWhole = tail.lines + tail.bytes / run.smallestPieceBytes < TAIL_LINES;
+    this.long = tail.lines + tail.bytes / USUAL_PIECE_BYTES >= TAIL_LINES;
+    if (isWhole || this.reachesBack(tail)) {
       await this.send(run, decode(new LineWriter(this.position, this.from)));
       return true;
     }
-    if (previewed && (tail.firstSeconds ?? 0) < (this.until ?? Number.POSITIVE_INFINITY)) {
+    if (previewed && this.long && (tail.firstSeconds ?? 0) < (this.until ?? Number.POSITIVE_INFINITY)) {
       const key = `${this.key} (preview)`;
       const lines = tail.take();
       await this.out.send({ type: "stream", stream: { ...previewed, key, previewOf: this.key } });
@@ -75,6 +78,16 @@ export class LogReader {
       await this.out.send({ type: "end", key });
     }
     return false;
+  }
+
+  /** Sends some lines soon: the last, or else the first. False if they stop short of the log's end. */
+  async readSample(run: LogRun, info: StreamInfo): Promise<boolean> {
+    if ((await this.readTail(run, info)) || this.long) return true;
+    let size = 0;
+    return this.read(run, {}, (piece) => {
+      size += piece.length;
+      return size - piece.length < SAMPLE_BYTES;
+    });
   }
 
   /** Never with `tail`, which Docker applies before `until`. */

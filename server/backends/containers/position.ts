@@ -11,7 +11,14 @@ export interface Stamp {
 /** How far out of order stdout and stderr may be written. */
 const DISORDER_SECONDS = 1;
 
-const containerCursor = z.object({ seconds: z.int(), nanos: z.int(), count: z.int().min(0), since: z.int() });
+const containerCursor = z.object({
+  seconds: z.int(),
+  nanos: z.int(),
+  count: z.int().min(0),
+  since: z.int(),
+  /** For stdout and stderr: a line that was sent unfinished and is not counted, by its second and its pieces so far. */
+  unfinished: z.record(z.string(), z.tuple([z.int(), z.int()])).optional(),
+});
 type ContainerCursor = z.output<typeof containerCursor>;
 
 export function secondsOf(time: Nanos): number {
@@ -51,7 +58,7 @@ export class LogPosition {
 
   /** Call before the first line of each reply. */
   restart(): void {
-    this.anchored = this.at === undefined;
+    this.anchored = !this.at?.count;
     this.toSkip = this.at?.count ?? 0;
   }
 
@@ -61,7 +68,7 @@ export class LogPosition {
     const order = at ? seconds - at.seconds || nanos - at.nanos : 1;
     if (!at || order > 0) {
       if (!this.anchored) this.missedSeconds = at?.seconds;
-      this.at = { seconds, nanos, count: 1, since: seconds - DISORDER_SECONDS };
+      this.at = { seconds, nanos, count: 1, since: seconds - DISORDER_SECONDS, unfinished: at?.unfinished };
       this.anchored = true;
       this.toSkip = 0;
       return true;
@@ -71,6 +78,20 @@ export class LogPosition {
     at.count++;
     this.keep(seconds);
     return true;
+  }
+
+  /** How many pieces of the line that began on `output` at `seconds` were sent while it was unfinished. */
+  takeUnfinished(output: string, seconds: number): number {
+    const [began, pieces = 0] = this.at?.unfinished?.[output] ?? [];
+    delete this.at?.unfinished?.[output];
+    return began === seconds ? pieces : 0;
+  }
+
+  /** A later reply joins these pieces to whatever follows them, be it another run's first line, which must not be lost. */
+  noteUnfinished(output: string, seconds: number, pieces: number): void {
+    this.at ??= { seconds: seconds - DISORDER_SECONDS, nanos: 0, count: 0, since: seconds - DISORDER_SECONDS };
+    this.at.unfinished = { ...this.at.unfinished, [output]: [seconds, pieces] };
+    this.keep(seconds - DISORDER_SECONDS);
   }
 
   /** Makes the next reply reach back to `seconds`, where a line began that is not complete yet. */

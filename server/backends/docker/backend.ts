@@ -16,7 +16,7 @@ export const lineKind: LineKind = {
     const { Version } = await client.json(z.object({ Version: z.string() }), "/version", {}, signal);
     const containers = await listContainers(client, source, signal);
     const running = containers.filter(({ state }) => state === "running").length;
-    return { message: `Docker ${Version}: ${countOf(containers.length, "container")}, ${running} running` };
+    return { message: `${client.product} ${Version}: ${countOf(containers.length, "container")}, ${running} running` };
   },
 
   async browse(source, { what }, _reach, signal) {

@@ -38,6 +38,8 @@ function optionsFor(settings: ConnectionSettings): RequestOptions {
 /** The Engine API, read-only. Paths carry no version, so every engine answers with its own. */
 export class DockerClient {
   readonly name: string;
+  /** The version of Podman's own API, once a reply has shown that the engine is Podman. */
+  podmanVersion: string | undefined;
   private readonly options: RequestOptions;
 
   constructor(settings: ConnectionSettings = {}) {
@@ -45,14 +47,19 @@ export class DockerClient {
     this.name = `the Docker engine at ${settings.address}`;
   }
 
+  get product(): string {
+    return this.podmanVersion ? "Podman" : "Docker";
+  }
+
   /** A `patient` call waits for its reply however long that takes, as a scan of a long log may. */
   async stream(path: string, parameters: Parameters, signal: AbortSignal, patient = true): Promise<IncomingMessage> {
     const options = { ...this.options, path: withQuery(path, parameters), agent: false };
     const response = await get(this.name, options, signal, patient);
     const status = response.statusCode ?? 0;
+    this.podmanVersion ??= /^\d+\.\d+\.\d+/.exec(String(response.headers["libpod-api-version"]))?.[0];
     if (status === 200) return response;
     const message = messageIn(await readJson(this.name, response, signal));
-    if (message) throw new UpstreamError(`Docker says: ${message}`, undefined, status);
+    if (message) throw new UpstreamError(`${this.product} says: ${message}`, undefined, status);
     const hint =
       status === 403
         ? "A socket proxy must let GET /version, /containers and /events through"

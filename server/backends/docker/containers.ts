@@ -28,10 +28,12 @@ function hasLabel(labels: Record<string, string>, wanted: string): boolean {
   return split < 0 ? Object.hasOwn(labels, wanted) : labels[wanted.slice(0, split)] === wanted.slice(split + 1);
 }
 
+/** Names and projects each add containers, and labels narrow them. */
 function isInScope({ name, labels }: DockerContainer, scope: Source["scope"] = {}): boolean {
+  const { containers = [], projects = [] } = scope;
+  const isNamed = containers.length > 0 ? fitsAny(containers, name) : projects.length === 0;
   return (
-    fitsAny(scope.containers, name) &&
-    (!scope.projects?.length || scope.projects.includes(labels[PROJECT_LABEL] ?? "")) &&
+    (isNamed || projects.includes(labels[PROJECT_LABEL] ?? "")) &&
     (scope.labels ?? []).every((wanted) => hasLabel(labels, wanted))
   );
 }

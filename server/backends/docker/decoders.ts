@@ -1,13 +1,12 @@
 import type { LogDecoder } from "../containers/container.ts";
 import { lineSplitter } from "../containers/line-splitter.ts";
-import { type LineWriter, LONGEST_LINE_BYTES } from "../containers/line-writer.ts";
-import type { Stamp } from "../containers/position.ts";
+import { type LineWriter, LONGEST_LINE_BYTES, type PiecedLine } from "../containers/line-writer.ts";
 import { StampReader } from "../containers/stamp.ts";
 import { NEWLINE } from "../lines/bytes.ts";
 import { UpstreamError } from "../lines/line-kind.ts";
 
-/** The engine stores a longer line in pieces of this size, and sends a time ahead of each. */
-const PIECE_BYTES = 16_384;
+/** Docker stores a longer line in pieces of this size, and sends a time ahead of each. */
+export const PIECE_BYTES = 16_384;
 const HEADER_BYTES = 8;
 const [STDERR, ENGINE_ERROR] = [2, 3];
 const CARRIAGE_RETURN = 0x0d;
@@ -16,12 +15,11 @@ const [STDOUT_TAG, STDERR_TAG] = [Buffer.from("stdout F "), Buffer.from("stderr 
 const ENGINE_TIME = /\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{9}Z /g;
 const ENGINE_TIME_BYTES = 31;
 
-interface OpenLine {
-  stamp: Stamp;
-  /** The first begins with the line's time, which takes `timeBytes`. */
-  pieces: Buffer[];
-  timeBytes: number;
-  size: number;
+interface Framing {
+  /** A shorter piece with no line end is the last that a run wrote. It must not join the next run's first. */
+  smallestPieceBytes: number;
+  /** Whether lines end in a carriage return too. */
+  terminal: boolean;
 }
 
 /** Where the frame at `at` ends, or its header while that is incomplete. */
@@ -31,17 +29,14 @@ function frameEnd(bytes: Buffer, at: number): number {
   return at + HEADER_BYTES + length;
 }
 
-/** The log of a container without a terminal: frames of a stream's number, a length, and one line or piece of one. */
-export function framedDecoder(writer: LineWriter): LogDecoder {
+/** Frames of a stream's number, a length, and one line or piece of one. */
+export function framedDecoder(
+  writer: LineWriter,
+  { smallestPieceBytes, terminal }: Framing = { smallestPieceBytes: PIECE_BYTES, terminal: false },
+): LogDecoder {
   const stamp = new StampReader();
-  const open = new Map<Buffer, OpenLine>();
+  const open = new Map<Buffer, PiecedLine & { size: number }>();
   let rest: Buffer = Buffer.alloc(0);
-
-  function finish(tag: Buffer, line: OpenLine): void {
-    const bytes = Buffer.concat(line.pieces);
-    open.delete(tag);
-    writer.write(line.stamp, bytes, 0, line.timeBytes, bytes.length, tag);
-  }
 
   function frame(kind: number | undefined, bytes: Buffer, start: number, end: number): void {
     if (kind === ENGINE_ERROR) {
@@ -51,25 +46,24 @@ export function framedDecoder(writer: LineWriter): LogDecoder {
     if (textStart < 0) throw new UpstreamError("Docker sent a line without a time", undefined, 200);
     const tag = kind === STDERR ? STDERR_TAG : STDOUT_TAG;
     const ended = bytes[end - 1] === NEWLINE;
-    const textEnd = ended ? end - 1 : end;
-    // A short piece without a line end is the last that a run wrote. It must not join the next run's first.
-    const complete = ended || end - textStart < PIECE_BYTES;
+    const textEnd = ended ? end - (terminal && bytes[end - 2] === CARRIAGE_RETURN ? 2 : 1) : end;
+    const complete = ended || end - textStart < smallestPieceBytes;
     let line = open.size === 0 ? undefined : open.get(tag);
     if (!line && complete) {
       writer.write(stamp, bytes, start, textStart, textEnd, tag);
       return;
     }
-    const piece = Buffer.from(bytes.subarray(line ? textStart : start, textEnd));
-    line ??= {
-      stamp: { seconds: stamp.seconds, nanos: stamp.nanos },
-      pieces: [],
-      timeBytes: textStart - start,
-      size: 0,
-    };
+    line ??= { pieces: [], firstSeconds: stamp.seconds, stamp, size: 0 };
+    line.stamp = { seconds: stamp.seconds, nanos: stamp.nanos };
+    if (line.size < LONGEST_LINE_BYTES) {
+      const piece = Buffer.from(bytes.subarray(start, textEnd));
+      line.pieces.push({ time: piece.subarray(0, textStart - start), text: piece.subarray(textStart - start) });
+      line.size += piece.length;
+    }
     open.set(tag, line);
-    if (line.size < LONGEST_LINE_BYTES) line.pieces.push(piece);
-    line.size += piece.length;
-    if (complete) finish(tag, line);
+    if (!complete) return;
+    open.delete(tag);
+    writer.writePieces(line, tag, true);
   }
 
   /** Gives a copy of what follows the last whole frame. */
@@ -92,10 +86,11 @@ export function framedDecoder(writer: LineWriter): LogDecoder {
         at += missing.length;
       }
       if (at < bytes.length) rest = frames(bytes.subarray(at));
-      for (const line of open.values()) writer.hold(line.stamp);
+      for (const line of open.values()) writer.hold(line.firstSeconds);
     },
     flush() {
-      for (const [tag, line] of open) finish(tag, line);
+      for (const [tag, line] of open) writer.writePieces(line, tag, false);
+      open.clear();
     },
   };
 }
@@ -116,7 +111,7 @@ function withoutPieceTimes(line: Buffer, textStart: number): Buffer {
 }
 
 /**
- * The log of a container with a terminal: bare lines, all of stdout. If it has `rerun`, a run may have left its last
+ * Docker's log of a container with a terminal: bare lines, all of stdout. If it has `rerun`, a run may have left its last
  * line open, and then the next run's first time stands in the middle of that line.
  */
 export function terminalDecoder(writer: LineWriter, rerun: boolean): LogDecoder {

@@ -8,9 +8,11 @@ import { readJsonLines } from "../containers/http.ts";
 import { hasStatus } from "../lines/line-kind.ts";
 import { DockerClient } from "./client.ts";
 import { type DockerContainer, listContainers } from "./containers.ts";
-import { framedDecoder, terminalDecoder } from "./decoders.ts";
+import { framedDecoder, PIECE_BYTES, terminalDecoder } from "./decoders.ts";
 
-const EVENT_FILTERS = JSON.stringify({ type: ["container"], event: ["start", "die", "destroy", "rename"] });
+/** As Docker and Podman call it. */
+const REMOVALS = ["destroy", "remove"];
+const EVENT_FILTERS = JSON.stringify({ type: ["container"], event: ["start", "die", "rename", ...REMOVALS] });
 const WHOLE_LINES = { stdout: 1, stderr: 1, timestamps: 1 };
 /** Events make a listing immediate. This covers a proxy that lets none through. */
 const RELIST_MS = 5000;
@@ -18,6 +20,7 @@ const RELIST_MS = 5000;
 const inspection = z.object({
   State: z.object({ Status: z.string(), Running: z.boolean(), FinishedAt: z.string().optional() }),
   Config: z.object({ Tty: z.boolean().optional() }),
+  HostConfig: z.object({ LogConfig: z.object({ Type: z.string() }).nullish() }).nullish(),
 });
 
 const event = z.object({ Action: z.string(), Actor: z.object({ ID: z.string() }) });
@@ -33,6 +36,30 @@ function infoOf({ id, name, state, labels }: DockerContainer): StreamInfo {
   return { key: id, label: name, framing: "container", columns };
 }
 
+function runOf(client: DockerClient, path: string, { State, Config }: z.output<typeof inspection>): LogRun {
+  const { podmanVersion } = client;
+  const terminal = Config.Tty ?? false;
+  // Only Podman's own route frames a terminal's output. Without frames its pieces' times would stand inside the lines.
+  const logs = podmanVersion && terminal ? `/v${podmanVersion}/libpod${path}/logs` : `${path}/logs`;
+  const run = {
+    live: State.Running && State.Status !== "restarting",
+    startSeconds: 0,
+    open: (query, abort) => client.stream(logs, { ...WHOLE_LINES, ...query }, abort),
+    readInBulk: (query, abort) => client.bulk(logs, { ...WHOLE_LINES, ...query }, abort),
+  } satisfies Partial<LogRun>;
+  if (podmanVersion) {
+    // Podman stores any unfinished write as a piece, and with `tail` 4.3 joins that to the line before it.
+    const framing = { smallestPieceBytes: 0, terminal };
+    return { ...run, smallestPieceBytes: undefined, decoder: (writer) => framedDecoder(writer, framing) };
+  }
+  const rerun = Date.parse(State.FinishedAt ?? "") > 0;
+  return {
+    ...run,
+    smallestPieceBytes: PIECE_BYTES,
+    decoder: (writer) => (terminal ? terminalDecoder(writer, rerun) : framedDecoder(writer)),
+  };
+}
+
 function toContainer(client: DockerClient, container: DockerContainer): Container {
   const path = `/containers/${container.id}`;
   return {
@@ -44,16 +71,10 @@ function toContainer(client: DockerClient, container: DockerContainer): Containe
         if (!hasStatus(error, 404)) throw error;
       });
       if (!found || found.State.Status === "removing") return null;
-      const { State, Config } = found;
-      const rerun = Date.parse(State.FinishedAt ?? "") > 0;
-      const run: LogRun = {
-        live: State.Running && State.Status !== "restarting",
-        startSeconds: 0,
-        open: (query, abort) => client.stream(`${path}/logs`, { ...WHOLE_LINES, ...query }, abort),
-        readInBulk: (query, abort) => client.bulk(`${path}/logs`, { ...WHOLE_LINES, ...query }, abort),
-        decoder: (writer) => (Config.Tty ? terminalDecoder(writer, rerun) : framedDecoder(writer)),
-      };
-      return { info: infoOf({ ...container, state: State.Status }), runs: State.Status === "created" ? [] : [run] };
+      const info = infoOf({ ...container, state: found.State.Status });
+      if (found.HostConfig?.LogConfig?.Type === "none")
+        return { info, runs: [], remark: `${info.label} keeps no logs: its log driver is none` };
+      return { info, runs: found.State.Status === "created" ? [] : [runOf(client, path, found)] };
     },
   };
 }
@@ -83,7 +104,7 @@ export function dockerFleet(source: ConnectedSource, choice: ScopeChoice): Fleet
     changed.ring();
     for await (const events of readJsonLines(response, signal)) {
       for (const { Action, Actor } of events.flatMap((document) => event.safeParse(document).data ?? [])) {
-        if (Action === "destroy") happenings.delete(Actor.ID);
+        if (REMOVALS.includes(Action)) happenings.delete(Actor.ID);
         else happenings.set(Actor.ID, (happenings.get(Actor.ID) ?? 0) + 1);
       }
       changed.ring();

@@ -66,7 +66,7 @@ export class Cluster {
     let next: string | undefined;
     for (let restarts = 0; ; ) {
       try {
-        const page = await this.json(pageOf, path, { ...selectors, limit: PAGE_SIZE, continue: next }, signal);
+        const page = await this.json(pageOf, path, { limit: PAGE_SIZE, ...selectors, continue: next }, signal);
         items.push(...(page.items ?? []).map((each) => this.parse(item, each)));
         next = page.metadata.continue;
         if (!next) return { items, version: page.metadata.resourceVersion };

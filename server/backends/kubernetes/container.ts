@@ -13,18 +13,31 @@ interface Sighting {
   cluster: Cluster;
   pod: Pod;
   container: PodContainer;
+  /** Whether some of its lines may have been sent. */
+  again?: boolean;
 }
 
 function logDecoder(writer: LineWriter): LogDecoder {
   const stamp = new StampReader();
-  return lineSplitter((bytes, start, end) => {
+  let [isFirst, isOver] = [true, false];
+  const lines = lineSplitter((bytes, start, end) => {
     if (start === end) return;
     const textStart = stamp.read(bytes, start, end);
-    // A kubelet that fails after it has begun its reply writes why into the log, with no time.
-    if (textStart < 0)
+    // Only a line's first piece gets a time. If that was before `sinceTime`, the reply opens with the rest of the line.
+    const isRest = isFirst && (!isOver || Number.isFinite(writer.since));
+    isFirst = false;
+    if (textStart >= 0) writer.write(stamp, bytes, start, textStart, end);
+    // A kubelet that fails after it has begun its reply writes why into the log, with no time and no line end.
+    else if (!isRest)
       throw new UpstreamError(`The kubelet says: ${bytes.toString("utf8", start, end)}`, undefined, 500);
-    writer.write(stamp, bytes, start, textStart, end);
   });
+  return {
+    push: lines.push,
+    flush() {
+      isOver = true;
+      lines.flush();
+    },
+  };
 }
 
 function infoOf(seen: Sighting): StreamInfo {
@@ -62,7 +75,7 @@ async function lookAgain(
   );
   const now = items.find(({ metadata }) => metadata.uid === uid);
   const current = now && containersOf(now).find((each) => each.name === container.name);
-  return current && { cluster, pod: now, container: current };
+  return current && { cluster, pod: now, container: current, again: true };
 }
 
 function runOf(targets: Targets, seen: Sighting, previous: boolean): LogRun {
@@ -72,12 +85,14 @@ function runOf(targets: Targets, seen: Sighting, previous: boolean): LogRun {
   return {
     live: !previous && running !== undefined,
     startSeconds: Date.parse((running ?? terminated)?.startedAt ?? "") / 1000 || undefined,
+    // CRI-O stores any unfinished write as a piece.
+    smallestPieceBytes: 1,
     decoder: logDecoder,
     async open({ since, tail: tailLines, follow }, signal) {
       const sinceTime = since === undefined ? undefined : new Date(since * 1000).toISOString().replace(".000", "");
       const parameters = { container: container.name, timestamps: true, previous, follow, sinceTime, tailLines };
       const response = await cluster.stream(path, parameters, signal);
-      if (!follow) return response;
+      if (!follow && !seen.again) return response;
       // The API cannot name a run. Were this a later one, its lines would move the position past the end of ours.
       try {
         const now = await lookAgain(targets, seen, signal);

@@ -1,3 +1,4 @@
+import { readFile } from "node:fs/promises";
 import type { RequestOptions } from "node:https";
 import { KubeConfig } from "@kubernetes/client-node";
 import { messageOf } from "../../../src-worker/model/errors.ts";
@@ -10,6 +11,24 @@ const PLUGIN_TIMEOUT_MS = 60_000;
 const MOST_REMEMBERED = 100;
 
 const remembered = new Map<string, Credentials>();
+
+/** The library's form of a context, with what the library does not tell an exec plugin. */
+async function configOf({ cluster, user, name, clusterInfo }: KubeContext): Promise<KubeConfig> {
+  let { exec } = user;
+  if (exec) {
+    const authority = cluster.caData ?? (clusterInfo && cluster.caFile && (await readFile(cluster.caFile, "base64")));
+    const spec = {
+      interactive: false,
+      cluster: clusterInfo && { ...clusterInfo, "certificate-authority-data": authority },
+    };
+    const value = JSON.stringify({ apiVersion: exec.apiVersion, kind: "ExecCredential", spec });
+    exec = { ...exec, env: [...exec.env, { name: "KUBERNETES_EXEC_INFO", value }] };
+  }
+  const config = new KubeConfig();
+  const contexts = [{ name, cluster: cluster.name, user: user.name }];
+  config.loadFromOptions({ clusters: [cluster], users: [{ ...user, exec }], contexts, currentContext: name });
+  return config;
+}
 
 /** The TLS settings and headers of one context. They outlive a request, so that a plugin runs only when it must. */
 export class Credentials {
@@ -41,18 +60,14 @@ export class Credentials {
   }
 
   private async obtain(): Promise<RequestOptions> {
-    const { cluster, user, name } = this.context;
-    if (!this.config) {
-      this.config = new KubeConfig();
-      const contexts = [{ name, cluster: cluster.name, user: user.name }];
-      this.config.loadFromOptions({ clusters: [cluster], users: [user], contexts, currentContext: name });
-    }
+    const { user, name, impersonation } = this.context;
     const options: RequestOptions & { headers: Record<string, string> } = { headers: {} };
     let timer: NodeJS.Timeout | undefined;
     const timeout = new Promise((_, reject) => {
       timer = setTimeout(() => reject(new Error("it did not answer within a minute")), PLUGIN_TIMEOUT_MS);
     });
     try {
+      this.config ??= await configOf(this.context);
       await Promise.race([this.config.applyToHTTPSOptions(options), timeout]);
     } catch (error) {
       this.config = undefined;
@@ -68,6 +83,6 @@ export class Credentials {
     }
     // A token file may end in a line break, which no header may hold.
     options.headers.Authorization &&= options.headers.Authorization.trim();
-    return options;
+    return { ...options, headers: { ...options.headers, ...impersonation } };
   }
 }

@@ -2,11 +2,12 @@ import { readFile } from "node:fs/promises";
 import { homedir } from "node:os";
 import { dirname, resolve } from "node:path";
 import type { Cluster, User } from "@kubernetes/client-node";
-import { parseDocument } from "yaml";
 import * as z from "zod";
 import { UserError } from "../../../src-worker/model/errors.ts";
 import { describeIssues } from "../../../src-worker/model/issues.ts";
 import type { ConnectionSettings } from "../../../src-worker/model/source/connection.ts";
+import { readYaml, YamlError } from "../../../src-worker/model/yaml.ts";
+import { readSmallFile } from "../../read-small-file.ts";
 import type { Reach } from "../backend.ts";
 import { explainFileError } from "../file/access.ts";
 import { UpstreamError } from "../lines/line-kind.ts";
@@ -17,6 +18,10 @@ export interface KubeContext {
   namespace: string | undefined;
   cluster: Cluster;
   user: User;
+  /** The headers by which the user acts as another. */
+  impersonation?: Record<string, string[]>;
+  /** What an exec plugin is told of the cluster, if it asks. The authority's certificate is added when it runs. */
+  clusterInfo?: object;
 }
 
 const text = z
@@ -32,6 +37,8 @@ const clusterKeys = z.object({
   "insecure-skip-tls-verify": z.boolean().nullish(),
   "tls-server-name": text,
   "proxy-url": text,
+  "disable-compression": z.boolean().nullish(),
+  extensions: z.array(z.object({ name: z.string(), extension: z.unknown().optional() })).nullish(),
 });
 const userKeys = z.object({
   token: text,
@@ -44,6 +51,9 @@ const userKeys = z.object({
   username: text,
   password: text,
   as: text,
+  "as-uid": text,
+  "as-groups": z.array(z.string()).nullish(),
+  "as-user-extra": z.record(z.string(), z.array(z.string())).nullish(),
   "auth-provider": z.looseObject({ name: z.string() }).nullish(),
   exec: z
     .object({
@@ -51,6 +61,7 @@ const userKeys = z.object({
       command: z.string(),
       args: z.array(z.string()).nullish(),
       env: z.array(z.object({ name: z.string(), value: z.string() })).nullish(),
+      provideClusterInfo: z.boolean().nullish(),
     })
     .nullish(),
 });
@@ -61,21 +72,21 @@ const kubeconfigKeys = z.object({
     .array(z.object({ name: z.string(), context: z.object({ cluster: text, user: text, namespace: text }) }))
     .nullish(),
 });
+type UserKeys = Partial<z.output<typeof userKeys>>;
 type Kubeconfig = z.output<typeof kubeconfigKeys>;
 
+const MAX_KUBECONFIG_BYTES = 16 * 2 ** 20;
 const COMMAND_KEYS = ["exec", "auth-provider"];
 const FILE_KEYS = ["tokenFile", "token-file", "client-certificate", "client-key", "certificate-authority"];
 
 function parseKubeconfig(yaml: string, what: string): Kubeconfig {
-  const document = parseDocument(yaml, { merge: true });
-  // The parser's own message would quote the line, which may hold a credential.
-  const [fault] = document.errors;
-  if (fault) throw new UserError(`${what} is not valid YAML, at line ${fault.linePos?.[0].line ?? 1}`);
   let value: unknown;
   try {
-    value = document.toJS();
-  } catch {
-    throw new UserError(`${what} has an alias that cannot be resolved`);
+    ({ value } = readYaml(yaml, what, MAX_KUBECONFIG_BYTES));
+  } catch (error) {
+    if (!(error instanceof YamlError) || / the limit of [\d,]+(?: MB)?$/.test(error.reason)) throw error;
+    // The parser's own reason may quote the line, which may hold a credential.
+    throw new UserError(`${what} is not valid YAML${error.line ? `, at line ${error.line}` : ""}`);
   }
   const result = kubeconfigKeys.safeParse(value);
   if (!result.success) throw new UserError(`${what} is not a kubeconfig: ${describeIssues(result.error)}`);
@@ -105,17 +116,15 @@ function refuseLocalPowers({ users, clusters }: Kubeconfig): void {
 const tokenFileProvider = (tokenFile: string): User["authProvider"] => ({ name: "tokenFile", config: { tokenFile } });
 
 /** Paths in a kubeconfig start at its own folder. */
-function toUser(name: string, user: Partial<z.output<typeof userKeys>>, folder: string): User {
+function toUser(name: string, user: UserKeys, folder: string): User {
   const inFolder = (path: string | undefined): string | undefined => path && resolve(folder, path);
   const tokenFile = inFolder(user.tokenFile ?? user["token-file"]);
   const { exec } = user;
-  const execInfo = { apiVersion: exec?.apiVersion, kind: "ExecCredential", spec: { interactive: false } };
   return {
     name,
     token: tokenFile ? undefined : user.token,
     username: user.username,
     password: user.password,
-    impersonateUser: user.as,
     certData: user["client-certificate-data"],
     certFile: inFolder(user["client-certificate"]),
     keyData: user["client-key-data"],
@@ -124,9 +133,31 @@ function toUser(name: string, user: Partial<z.output<typeof userKeys>>, folder: 
     exec: exec && {
       command: exec.command.includes("/") ? inFolder(exec.command) : exec.command,
       args: exec.args ?? [],
-      env: [...(exec.env ?? []), { name: "KUBERNETES_EXEC_INFO", value: JSON.stringify(execInfo) }],
+      env: exec.env ?? [],
+      apiVersion: exec.apiVersion,
     },
   };
+}
+
+function impersonationOf(user: UserKeys): Record<string, string[]> {
+  // The server lowers a header's name before it unescapes the key.
+  const escaped = (key: string): string =>
+    encodeURIComponent(key).replace(/%..|[A-Z()]/g, (part) => (part[1] ? part : `%${part.charCodeAt(0).toString(16)}`));
+  const extras = Object.entries(user["as-user-extra"] ?? {}).map(
+    ([key, values]) => [`Extra-${escaped(key)}`, values] as const,
+  );
+  const all = [["User", [user.as]], ["Uid", [user["as-uid"]]], ["Group", user["as-groups"] ?? []], ...extras] as const;
+  return Object.fromEntries(
+    all.flatMap(([name, values]) => {
+      // Node sends a header's characters as single bytes, and the server reads UTF-8.
+      const given = values.flatMap((value) => (value === undefined ? [] : Buffer.from(value).toString("latin1")));
+      return given.length > 0 ? [[`Impersonate-${name}`, given]] : [];
+    }),
+  );
+}
+
+function clusterInfoOf({ extensions, "certificate-authority": _file, ...keys }: z.output<typeof clusterKeys>): object {
+  return { ...keys, config: extensions?.find(({ name }) => name === "client.authentication.k8s.io/exec")?.extension };
 }
 
 function contextsOf({ contexts, clusters, users }: Kubeconfig, folder: string): KubeContext[] {
@@ -140,6 +171,8 @@ function contextsOf({ contexts, clusters, users }: Kubeconfig, folder: string): 
       name,
       namespace: context.namespace,
       user: toUser(context.user ?? "anonymous", user ?? {}, folder),
+      impersonation: impersonationOf(user ?? {}),
+      clusterInfo: cluster && user?.exec?.provideClusterInfo ? clusterInfoOf(cluster) : undefined,
       cluster: {
         name: context.cluster ?? name,
         server,
@@ -178,7 +211,7 @@ export async function loadContexts(settings: ConnectionSettings, reach: Reach): 
         "Paste its text instead",
       );
     }
-    const yaml = await readFile(path, "utf8").catch((error: unknown) => {
+    const yaml = await readSmallFile(path, MAX_KUBECONFIG_BYTES).catch((error: unknown) => {
       throw new UserError(explainFileError(path, error));
     });
     return contextsOf(parseKubeconfig(yaml, path), dirname(path));

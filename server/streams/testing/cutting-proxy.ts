@@ -32,7 +32,8 @@ export async function startCuttingProxy(target: NetConnectOpts): Promise<Cutting
       proxy.cuts++;
       upstream.destroy();
     });
-    upstream.on("error", () => {}).on("close", () => client.end());
+    // The end of the pipe pauses the client, which would then never be seen to close.
+    upstream.on("error", () => {}).on("close", () => client.unpipe().end().resume());
     client
       .on("error", () => {})
       .on("close", () => {

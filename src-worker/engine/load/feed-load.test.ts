@@ -42,6 +42,17 @@ it("reports one failing stream, keeps its preview and shows the others", async (
   });
 });
 
+it("fails for want of rows only when no stream could be read", async () => {
+  const withFailure = (key, ...quiet) =>
+    drive(false, async function* () {
+      for (const name of ["db", ...quiet]) yield container(name);
+      yield { type: "problem", key, message: "db cannot be read" };
+    });
+  expect((await withFailure("db", "api")).status()).toMatchObject({ phase: "ready", problems: [{ stream: "db" }] });
+  await expect(withFailure("db")).rejects.toThrow("db cannot be read");
+  await expect(withFailure("db (reading)")).rejects.toThrow("db cannot be read");
+});
+
 it("keeps the rows that came before Cancel", async () => {
   const session = await drive(false, async function* (session) {
     yield container("api");

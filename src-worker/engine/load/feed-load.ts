@@ -37,6 +37,13 @@ export class FeedLoad implements Load {
     return [...this.problemsByKey.values()];
   }
 
+  get readsAny(): boolean {
+    // A further problem of a stream has a key such as `app.log (reading)`.
+    const failures = [...this.problemsByKey].filter(([, { failure }]) => failure);
+    const failing = new Set(failures.flatMap(([id]) => [id, id.replace(/ \(\D+\)$/, "")]));
+    return this.mainStreams().some(({ state, info }) => state !== "failed" && !failing.has(`feed ${info.key}`));
+  }
+
   get ignoresRange(): boolean {
     return can(this.source, "ignoresRange");
   }

@@ -17,6 +17,8 @@ export function describeProblem({ stream, message }: Problem): string {
 export interface Load {
   source: Source;
   readonly problems: Problem[];
+  /** Some stream was read without a failure, so that having no rows is an answer. */
+  readonly readsAny: boolean;
   readonly bytesRead: number;
   readonly progress: number | null;
   /** All history has been read, and what still comes is new. */

@@ -6,6 +6,7 @@ import type { Load, Problem } from "./load.ts";
 /** Reads a snapshot into a store. Its rows come with their times and levels, so no rule runs. */
 export class SnapshotLoad implements Load {
   readonly problems: Problem[] = [];
+  readonly readsAny = false;
   readonly caughtUp = false;
   readonly ignoresRange = true;
   readonly reconnecting = null;

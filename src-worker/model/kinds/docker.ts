@@ -7,7 +7,7 @@ export const docker = {
   scopeKeys: ({ names }: KeyTypes) => ({
     /** Container names, in which `*` stands for any text. */
     containers: names,
-    /** Docker Compose projects. */
+    /** Docker Compose projects, whose containers are added to the named ones. */
     projects: names,
     /** As `key` or `key=value`; a container needs all of them. */
     labels: names,
