@@ -14,13 +14,14 @@ const counted = (count: number, noun: string): string => `${count || "no"} ${nou
 
 function summaries(draft: Source): Partial<Record<StepId, string>> {
   const { extract, remap } = draft.severity_rules;
+  const layouts = (draft.layouts ?? []).map(({ name }) => `layout ${name}`);
   const extraction = draft.severity_column
     ? `column ${draft.severity_column}`
     : extract.map(({ type }) => type).join(" → ");
   return {
     connection: `${descriptorOf(draft).label} · ${placeOf(draft)}`,
     scope: `${describeBoundary(draft) || "Everything there"} · ${counted(draft.masking.length, "masking rule")}`,
-    severity: `${extraction || "No extraction"} · ${counted(remap.length, "remap rule")}`,
+    severity: [extraction || "No extraction", counted(remap.length, "remap rule"), ...layouts].join(" · "),
     operators: draft.operators.map(({ type }) => type).join(" → ") || "None",
     name: `${draft.name} (${draft.slug})`,
   };

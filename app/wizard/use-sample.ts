@@ -61,7 +61,7 @@ export function useSample(draft: Source, saved: SourceRecord | undefined, reach:
     gcTime: 0,
   });
   const split = useQuery({
-    queryKey: ["pasted", source.multiline, source.masking, source.operators, pasted],
+    queryKey: ["pasted", source.multiline, source.layouts, source.masking, source.operators, pasted],
     queryFn: () => workbench.readEntries({ ...source, encoding: undefined }, new Blob([pasted])),
     enabled: needed && origin === "pasted",
     placeholderData: keepPreviousData,

@@ -27,7 +27,7 @@ function usePreview(draft: Source, lines: string[], limits: PatternLimits): UseQ
   const remap = draft.severity_rules.remap.filter((rule) => !remapProblem(rule, limits));
   const ids = { extract: extract.map(ruleId), remap: remap.map(ruleId) };
   return useQuery({
-    queryKey: ["severity-preview", extract, remap, ids, draft.operators, ruleId(lines)],
+    queryKey: ["severity-preview", extract, remap, ids, draft.operators, draft.layouts, ruleId(lines)],
     queryFn: async () => {
       const traces = await workbench.previewSeverity({ ...draft, severity_rules: { extract, remap } }, lines);
       return traces.map((trace, index) => ({
