@@ -12,6 +12,7 @@ export const ENGINE_ORDER = [
   "store",
   "search",
   "aggregate",
+  "explain",
   "format",
   "clickhouse",
   "feeds",

@@ -3,14 +3,23 @@ import type { MetricsFormat } from "../../src-worker/engine/api.ts";
 import { EXPORT_FORMATS, type ExportFormat } from "../../src-worker/format/export.ts";
 import type { ScopeChoice } from "../../src-worker/model/feed.ts";
 
-export interface QueryOptions {
+/** Which rows a command reads. */
+export interface ReadingOptions {
   source?: string[];
   scope: ScopeChoice;
   query: string;
-  ask?: string;
-  fields?: string;
   from?: string;
   to?: string;
+}
+
+export interface ExplainOptions extends ReadingOptions {
+  at?: string;
+  format: "text" | "ndjson";
+}
+
+export interface QueryOptions extends ReadingOptions {
+  ask?: string;
+  fields?: string;
   limit?: number;
   format?: ExportFormat;
   countBy?: string;
@@ -60,10 +69,9 @@ Examples:
   logloupe query --source shop.yaml --from now-1h --count-by container_name
   logloupe query app.log --stats service --measure duration_ms --apdex 200`;
 
-export function registerQuery(program: Command): void {
-  const command = program
-    .command("query")
-    .description("print the matching rows, oldest first")
+function readingCommand(program: Command, name: string): Command {
+  return program
+    .command(name)
     .argument("[files...]", "log files or globs; - is standard input")
     .option("--source <file>", "a source file: what to read, and its rules; several are merged", addPath)
     .addOption(
@@ -71,11 +79,16 @@ export function registerQuery(program: Command): void {
         .argParser(addChoice)
         .default({}, "all"),
     )
-    .addOption(new Option("--query <query>", "which rows to print").default("", "all"))
+    .addOption(new Option("--query <query>", "which rows to read").default("", "all"))
+    .option("--from <time>", "epoch milliseconds, ISO text, now or now-15m")
+    .option("--to <time>", "the first instant that is left out");
+}
+
+export function registerQuery(program: Command): void {
+  const command = readingCommand(program, "query")
+    .description("print the matching rows, oldest first")
     .option("-q, --ask <query>", "a query that may end in stages, such as | stats count() by service")
     .option("--fields <fields>", "what to print of each row (default: time, severity, body)")
-    .option("--from <time>", "epoch milliseconds, ISO text, now or now-15m")
-    .option("--to <time>", "the first instant that is left out")
     .option("--limit <n>", "keep the newest n rows, or the n largest groups", wholeNumber)
     .addOption(
       new Option("--format <format>", "text by default, and ndjson for --count-by and --stats").choices(EXPORT_FORMATS),
@@ -90,6 +103,18 @@ export function registerQuery(program: Command): void {
     .action(async (files: string[], options: QueryOptions) => {
       const { runQuery } = await import("../query/run-query.ts");
       await runQuery(files, options);
+    });
+  noteRepeats(command);
+}
+
+export function registerExplain(program: Command): void {
+  const command = readingCommand(program, "explain")
+    .description("name the services that most likely broke")
+    .option("--at <time>", "when the incident began (default: found from the rows)")
+    .addOption(new Option("--format <format>", "how to print").choices(["text", "ndjson"]).default("text"))
+    .action(async (files: string[], options: ExplainOptions) => {
+      const { runExplain } = await import("../query/run-explain.ts");
+      await runExplain(files, options);
     });
   noteRepeats(command);
 }

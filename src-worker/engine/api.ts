@@ -6,6 +6,7 @@ import type { ScopeChoice } from "../model/feed.ts";
 import type { RowRef } from "../model/row.ts";
 import type { ConnectedSource } from "../model/source/source.ts";
 import type { Cell } from "../model/spans.ts";
+import type { ExplainRequest, Explanation } from "../model/suspects.ts";
 import type { Clock, Nanos, TimeRange } from "../model/time.ts";
 import type { SnapshotHeader } from "../snapshot/format.ts";
 
@@ -329,6 +330,8 @@ export interface Engine {
   resultChart(view: View, signal: AbortSignal): Promise<ResultChart>;
   /** The query for exactly the log rows behind a row of the result, or one cell. Null when none can be written. */
   rowsBehind(view: View, row: number, column: number | null, signal: AbortSignal): Promise<string | null>;
+  /** The services that most likely broke. */
+  explain(view: View, request: ExplainRequest, signal: AbortSignal): Promise<Explanation>;
   statements(signal: AbortSignal): Promise<Statement[]>;
   /** Of a query that groups, its result. */
   exportRows(view: View, fields: string, format: ExportFormat, write: Writer, signal: AbortSignal): Promise<void>;

@@ -56,6 +56,7 @@ export function createEngine(onStatus: (status: Status) => void): Engine {
     facet: onView(facet),
     patterns: onView(patterns),
     changes: onView(changes),
+    explain: onView(async (...question) => (await import("./answers/explain.ts")).explain(...question)),
     stats: onView(stats),
     detail: onView(detail),
     result: onQuestion(resultWindow),

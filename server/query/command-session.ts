@@ -1,0 +1,88 @@
+import { describeProblem } from "../../src-worker/engine/load/load.ts";
+import type { Session } from "../../src-worker/engine/session.ts";
+import { describeDiagnostic } from "../../src-worker/language/faults.ts";
+import { type Diagnostic, LanguageError, UserError } from "../../src-worker/model/errors.ts";
+import { type Clock, localTimeZone, resolveRange, type TimeRange } from "../../src-worker/model/time.ts";
+import type { ReadingOptions } from "../commands/query.ts";
+import { OWN_REACH, openSources, sourcesFor } from "./open-sources.ts";
+import { guardAgainstRunaways } from "./runaway-guard.ts";
+import { exitWhenPipeCloses, warn, withProgress } from "./terminal.ts";
+
+/** What every command that reads logs does before and after its own answer. */
+
+export interface CommandSession {
+  session: Session;
+  range: TimeRange;
+  clock: Clock;
+  signal: AbortSignal;
+}
+
+/** Names the flag in a fault of its text. */
+export function parseFlag<T>(flag: string, text: string, parse: (text: string) => T): T {
+  try {
+    return parse(text);
+  } catch (error) {
+    throw error instanceof LanguageError
+      ? new UserError(`${flag}: ${describeDiagnostic(error.diagnostic, text)}`)
+      : error;
+  }
+}
+
+export function refuseUnknown(flag: string, [unknown]: Diagnostic[]): void {
+  if (unknown) throw new UserError(`${flag}: ${new LanguageError(unknown).message}`);
+}
+
+/** Each call says the problems that have come up since the last: some do in reading, and others in answering. */
+function problemTeller(session: Session): () => void {
+  const told = new Set<string>();
+  return () => {
+    for (const message of session.problems.map(describeProblem)) {
+      if (!told.has(message)) warn(message);
+      told.add(message);
+    }
+  };
+}
+
+/** Says on standard error what the output does not show. */
+function noteLosses(session: Session, range: TimeRange): void {
+  const { counts } = session.status();
+  const bounded = range.from !== null || range.to !== null;
+  if (counts.cut > 0) warn(`${counts.cut} overlong entries were cut`);
+  if (counts.failed > 0) warn(`${counts.failed} rows failed an operator and were kept as they were`);
+  if (counts.untimed > 0 && bounded) warn(`${counts.untimed} rows have no time, so they are outside the range`);
+}
+
+/** Reads what the options name, lets `answer` print, and then says what was lost or could not be read. */
+export async function withSession(
+  files: string[],
+  options: ReadingOptions,
+  answer: (opened: CommandSession) => Promise<void>,
+): Promise<void> {
+  exitWhenPipeCloses();
+  guardAgainstRunaways();
+  const { signal } = new AbortController();
+  const clock = { nowMs: Date.now(), timeZone: localTimeZone() };
+  const range = resolveRange(options.from, options.to, clock);
+  const sources = await sourcesFor(files, options.source);
+  const { scope } = options;
+  const reading = {
+    sources,
+    range,
+    scope,
+    follow: false,
+    timeZone: clock.timeZone,
+    memoryBudgetBytes: Number.POSITIVE_INFINITY,
+  };
+  const session = await openSources(reading, OWN_REACH, signal);
+  await withProgress(session.finished, () => session.status());
+  const { error } = session.status();
+  if (error !== null) throw new UserError(error);
+
+  const tell = problemTeller(session);
+  tell();
+  await answer({ session, range, clock, signal });
+  noteLosses(session, range);
+  tell();
+  // The streams that could be read were printed, and the status still tells a script that some could not.
+  if (session.problems.some(({ failure }) => failure)) process.exitCode = 2;
+}
