@@ -43,7 +43,7 @@ export function FileDrop(): ReactElement | null {
     <div className={classes.overlay} role="status">
       <IconFileUpload size={44} stroke={1.3} />
       <strong>Drop to open</strong>
-      <span>Log files, a folder or a snapshot. Nothing leaves the browser.</span>
+      <span>Log files, an archive, a folder or a snapshot. Nothing leaves the browser.</span>
     </div>
   );
 }

@@ -1,8 +1,10 @@
 import { UserError } from "../../src-worker/model/errors.ts";
 import { MAX_BUNDLE_FILES, TOO_MANY_FILES } from "../../src-worker/model/feed.ts";
+import { notifyFailure } from "../shell/notify.ts";
+import { pickFiles } from "../shell/pick-files.ts";
 
 /** Only its name goes with a file to the worker in every browser. The content is not copied. */
-export function namedByPath(file: File, path: string): File {
+function namedByPath(file: File, path: string): File {
   return new File([file], path, { lastModified: file.lastModified });
 }
 
@@ -29,4 +31,14 @@ export async function droppedFiles(transfer: DataTransfer): Promise<File[]> {
     return entry?.isDirectory ? filesUnder(entry) : (item.getAsFile() ?? []);
   });
   return (await Promise.all(parts)).flat();
+}
+
+/** Opens the browser's chooser for a folder, and gives what dropping that folder would. */
+export function pickFolder(onPick: (files: File[]) => void): void {
+  const take = (picked: File[]): void => {
+    const shown = picked.filter(({ webkitRelativePath }) => !webkitRelativePath.includes("/."));
+    if (shown.length > MAX_BUNDLE_FILES) notifyFailure("The folder could not be read", TOO_MANY_FILES);
+    else onPick(shown.map((file) => namedByPath(file, file.webkitRelativePath)));
+  };
+  pickFiles(take, { folder: true });
 }

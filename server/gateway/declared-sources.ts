@@ -71,15 +71,17 @@ function freeSlug(path: string, taken: Map<string, unknown>): string {
 
 /** `rules` is the one declared file source, whose way of reading then applies to the FILEs. */
 async function filesSource(files: string[], rules: Source = parseSource({})): Promise<Source> {
+  const folders = new Set<string>();
   for (const file of files.filter((name) => name !== "-")) {
     const found = await stat(file).catch(() => undefined);
+    if (found?.isDirectory()) folders.add(file);
     if (!found && !/[*?[{]/.test(file)) throw new UserError(`${file}: no such file.`);
   }
   const names = files.map((file) => (file === "-" ? "Standard input" : basename(file)));
   return {
     ...onFiles(
       rules,
-      files.map((file) => (file === "-" ? file : resolve(file))),
+      files.map((file) => (file === "-" ? file : resolve(file) + (folders.has(file) ? "/" : ""))),
     ),
     name: names.length > 2 ? `${names[0]} and ${names.length - 1} more` : names.join(", "),
     description: "Named on the command line.",

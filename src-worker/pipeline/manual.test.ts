@@ -6,11 +6,14 @@ import { parseSourceFile } from "./source-file.ts";
 
 const page = (name: string) => readFileSync(new URL(`../../docs/${name}.md`, import.meta.url), "utf8");
 
-test.each(["pipeline", "masking", "telemetry"])("the source files in %s.md read with no warning", (name) => {
-  const examples = [...page(name).matchAll(/```yaml\n(.*?)```/gs)].map(([, text]) => parseSourceFile(text!, name));
-  expect(examples.length).toBeGreaterThan(0);
-  expect(examples.flatMap(({ warnings }) => warnings)).toEqual([]);
-});
+test.each(["pipeline", "masking", "bundles", "sources/snmp-traps"])(
+  "the source files in %s.md read with no warning",
+  (name) => {
+    const examples = [...page(name).matchAll(/```yaml\n(.*?)```/gs)].map(([, text]) => parseSourceFile(text!, name));
+    expect(examples.length).toBeGreaterThan(0);
+    expect(examples.flatMap(({ warnings }) => warnings)).toEqual([]);
+  },
+);
 
 test("the manual lists every operator", () => {
   expect([...OPERATORS.keys()].filter((type) => !page("pipeline").includes(`\`${type}\``))).toEqual([]);

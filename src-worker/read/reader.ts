@@ -106,6 +106,7 @@ class StageBuilder {
         latestMs: this.stream.modifiedMs ?? clock.nowMs,
         remark: this.remark,
         isTable: input === "table",
+        layouts: source.layouts,
       },
       this.sink,
     );
