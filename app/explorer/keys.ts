@@ -35,6 +35,7 @@ export function usePageKeys(): void {
     "/": () => document.querySelector<HTMLElement>("[aria-label=Query]")?.focus(),
     "?": () => store.setState({ dialog: "keys" }),
     w: () => update({ wrap: !state().wrap }),
+    r: () => update({ raw: !state().raw }),
     f: () => update({ facets: !state().facets }),
     c: () => state().row !== "" && update({ context: state().context ? "" : "stream" }),
     1: () => update({ tab: "logs" }),

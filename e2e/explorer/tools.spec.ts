@@ -19,7 +19,7 @@ test("details explain the level, and each value filters, excludes, adds, groups 
   await act("Add duration_ms as a column");
   await act("Group by service");
   expect(await explorer.legend()).toEqual({ api: 8, billing: 8 });
-  expect(explorer.parameter("columns")).toBe("duration_ms, body");
+  expect(explorer.parameter("columns")).toBe("service, duration_ms, body");
   expect(await explorer.copied(() => act("Copy msg"))).toBe("payment 1157 was refused");
 
   // A zoom that ends just after the open row, and a click on the link's last letters.
@@ -27,7 +27,7 @@ test("details explain the level, and each value filters, excludes, adds, groups 
   const link = explorer.details.getByRole("button", { name: SHOP[1157]!.trace_id });
   await link.hover();
   await link.click({ position: { x: (await link.boundingBox())!.width - 2, y: 8 } });
-  expect((await explorer.messages()).map((text) => JSON.parse(text).n)).toEqual([1159, 1158, 1157, 1156]);
+  expect((await explorer.rawLines()).map((text) => JSON.parse(text).n)).toEqual([1159, 1158, 1157, 1156]);
   await expect(page.getByRole("row", { selected: true })).toContainText("payment 1157");
 });
 

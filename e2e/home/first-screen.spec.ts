@@ -27,7 +27,7 @@ test("dropped files merge by time on any page, and never leave the browser", asy
   await expect(page.getByRole("button", { name: "Choose files" })).toBeVisible();
   await expectAccessible(page);
   await dropFiles(page, { "a.log": "INFO one\nINFO three\n" });
-  expect(await explorer.messages()).toEqual(["INFO three"]);
+  expect(await explorer.messages()).toEqual(["three"]);
 });
 
 test("a binary file is refused by name", async ({ page, gateway }) => {

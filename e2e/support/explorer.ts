@@ -73,6 +73,12 @@ export class Explorer {
     return (await this.shownRows()).map(({ cells }) => cells.at(-1) ?? "");
   }
 
+  /** The same as they were written. It leaves the rows raw. */
+  async rawLines(): Promise<string[]> {
+    if (this.parameter("raw") !== "true") await this.page.getByRole("button", { name: "Raw", exact: true }).click();
+    return this.messages();
+  }
+
   async search(query: string): Promise<void> {
     await this.submit(this.queryBox, query);
   }

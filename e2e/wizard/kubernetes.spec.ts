@@ -47,7 +47,7 @@ test("an account that cannot list namespaces types one, then picks a workload an
     await page.getByRole("checkbox", { name: "previous run" }).check();
     await expectAccessible(page);
     await wizard.button("Apply").click();
-    await expect.poll(() => explorer.messages()).toEqual(["INFO recovered", "FATAL out of memory"]);
+    await expect.poll(() => explorer.messages()).toEqual(["recovered", "out of memory"]);
   } finally {
     await api.stop();
   }

@@ -108,9 +108,13 @@ export interface DisplayRow {
   severity: string;
   /** One for each field asked for. */
   cells: Cell[];
+  /** The line as it was read, where a cell shows `body` and the line is not too long to send along. */
+  raw?: string;
 }
 
 export interface RowOptions {
+  /** Shows `body` as the message and then the other fields, rather than as it was written. */
+  readable?: boolean;
   /** A row and the index that it had. The window moves with it, when rows have come in above it since. */
   held?: { ref: RowRef; index: number };
 }
@@ -177,7 +181,7 @@ export interface DetailNode {
   children?: DetailNode[];
 }
 
-export interface RowDetail extends Omit<DisplayRow, "cells"> {
+export interface RowDetail extends Omit<DisplayRow, "cells" | "raw"> {
   /** Why the row has its level. */
   reason: string;
   /** The name of the line's layout, if one was recognised. */
@@ -312,13 +316,15 @@ export interface Engine {
   ): Promise<Diagnostic[]>;
   /** The columns, then the keys found in a sample of the matches. */
   fields(view: View, signal: AbortSignal): Promise<FieldInfo[]>;
+  /** The field that names the service, if a sample has services which the `origin` column does not tell apart. */
+  serviceField(view: View, origin: string | null, signal: AbortSignal): Promise<string | null>;
   facet(view: View, field: string, limit: number, containing: string, signal: AbortSignal): Promise<Facet>;
   detail(view: View, ref: RowRef, signal: AbortSignal): Promise<RowDetail | null>;
   indexOf(view: View, ref: RowRef, signal: AbortSignal): Promise<number | null>;
   nextError(view: View, index: number, step: 1 | -1, signal: AbortSignal): Promise<number | null>;
   /** Oldest first. The view only adds the fields that its stages make. */
   context(
-    request: { ref: RowRef; before: number; after: number; sameStream: boolean; view?: View },
+    request: { ref: RowRef; before: number; after: number; sameStream: boolean; readable?: boolean; view?: View },
     fields: string,
     signal: AbortSignal,
   ): Promise<DisplayRow[]>;

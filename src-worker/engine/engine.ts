@@ -12,7 +12,7 @@ import { patterns } from "./answers/patterns.ts";
 import { unitMismatches } from "./answers/remarks.ts";
 import { resultChart } from "./answers/result-chart.ts";
 import { resultOf, resultWindow } from "./answers/results.ts";
-import { displayRows } from "./answers/rows.ts";
+import { displayRows, serviceField } from "./answers/rows.ts";
 import { rowsBehind } from "./answers/rows-behind.ts";
 import { stats } from "./answers/stats.ts";
 import type { Engine, Status, View } from "./api.ts";
@@ -53,6 +53,7 @@ export function createEngine(onStatus: (status: Status) => void): Engine {
     nextError: async (view, index, step, signal) => (await select(view)).nextError(view.order, index, step, signal),
     histogram: onView(histogram),
     fields: onView(listFields),
+    serviceField: onView(serviceField),
     facet: onView(facet),
     patterns: onView(patterns),
     changes: onView(changes),
@@ -67,7 +68,7 @@ export function createEngine(onStatus: (status: Status) => void): Engine {
       rowsBehind(question, await resultOf(session, question, signal), row, column, session.dataset.columns),
     ),
 
-    async rows(view, fields, offset, limit, signal, { held } = {}) {
+    async rows(view, fields, offset, limit, signal, { held, readable } = {}) {
       const session = await current.session();
       const filter = filterOf(session, view);
       const selection = session.select(filter);
@@ -77,15 +78,15 @@ export function createEngine(onStatus: (status: Status) => void): Engine {
       return {
         offset: start,
         shift,
-        rows: await displayRows(session, rows, parseFields(fields), filter, signal),
+        rows: await displayRows(session, rows, parseFields(fields), filter, signal, readable),
       };
     },
 
-    async context({ view, ...request }, fields, signal) {
+    async context({ view, readable, ...request }, fields, signal) {
       const session = await current.session();
       const rows = await session.dataset.context(request, signal);
       const filter = view ? { ...filterOf(session, view), query: EVERY_ROW } : everyRow();
-      return displayRows(session, rows, parseFields(fields), filter, signal);
+      return displayRows(session, rows, parseFields(fields), filter, signal, readable);
     },
 
     async unknownNames(range, language, text, signal, made) {

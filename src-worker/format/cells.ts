@@ -1,4 +1,5 @@
 import { linkOf } from "../language/modifiers/link.ts";
+import { isBareColumn } from "../language/paths.ts";
 import { valueToText } from "../model/json.ts";
 import type { Row } from "../model/row.ts";
 import type { Cell } from "../model/spans.ts";
@@ -9,14 +10,31 @@ import { ansiLayer } from "./cell/ansi.ts";
 import { languageOf } from "./cell/code.ts";
 import { type Layer, overlay } from "./cell/layers.ts";
 import { compileMarks } from "./cell/marks.ts";
+import { readableLine } from "./cell/readable.ts";
 import { fieldValues } from "./values.ts";
 
 /** In UTF-16 units. A window of 1 MB cells would stall the page. */
 export const MAX_CELL_LENGTH = 20_000;
+/** A longer line is shown as it was written, since taking it apart would stall a window too. */
+export const MAX_READABLE_LENGTH = 100_000;
 const WHOLE_LINE_PATHS = new Set(["body", "body.message", "message"]);
+const LAYER_PREFIX = /^(?:body|parsed|attributes)\./;
+
+interface CellOptions {
+  /** Text beyond this gives way to a note of how much is left. */
+  maxLength?: number;
+  /** Shows `body` as its message and then its other fields. */
+  readable?: boolean;
+}
 
 function cutAt(text: string, maxLength: number): string {
   return text.slice(0, (text.codePointAt(maxLength - 1) ?? 0) > 0xffff ? maxLength - 1 : maxLength);
+}
+
+function withCutNote(cell: Cell, left: number): Cell {
+  return left > 0
+    ? [...cell, { text: ` … ${left.toLocaleString("en")} more characters`, className: "span-cut" }]
+    : cell;
 }
 
 /** The line's own colours, for a cell that shows the line or a piece of it. */
@@ -27,12 +45,12 @@ function lineColors(text: string, field: Field, row: Row): Layer {
   return offset < 0 ? [] : ansiLayer(ansi, offset, text.length);
 }
 
-/** What the page draws for each field of each row. Text beyond `maxLength` gives way to a note of how much is left. */
+/** What the page draws for each field of each row. */
 export async function formatCells(
   rows: Row[],
   fields: Field[],
   query: Query,
-  maxLength = MAX_CELL_LENGTH,
+  { maxLength = MAX_CELL_LENGTH, readable = false }: CellOptions = {},
 ): Promise<Cell[][]> {
   const argsOf = (field: Field, name: string): (string | number)[] | undefined =>
     field.modifiers.findLast((call) => call.name === name)?.args;
@@ -41,6 +59,7 @@ export async function formatCells(
     ? await import("./cell/highlight.ts").catch(() => undefined)
     : undefined;
   const marksIn = compileMarks(query);
+  const searchHitsIn = compileMarks(query, "line");
 
   function formatCell(value: Value | undefined, field: Field, row: Row): Cell {
     const linkArgs = argsOf(field, "href");
@@ -56,13 +75,29 @@ export async function formatCells(
     else if (language && highlighter) layers.push(highlighter.highlightLayer(text.slice(0, MAX_CELL_LENGTH), language));
     else layers.push(ansi ? ansiLayer(ansi, 0, text.length) : lineColors(text, field, row));
 
-    const cell = overlay(text, layers);
-    const left = whole.length - text.length;
-    return left > 0
-      ? [...cell, { text: ` … ${left.toLocaleString("en")} more characters`, className: "span-cut" }]
-      : cell;
+    return withCutNote(overlay(text, layers), whole.length - text.length);
+  }
+
+  function readableCell(row: Row, values: (Value | undefined)[]): Cell | undefined {
+    const parsed = row.text.length <= MAX_READABLE_LENGTH ? row.parser?.parse(row) : undefined;
+    if (!parsed) return undefined;
+    const columns = fields.flatMap((field, column): [string, string][] =>
+      isBareColumn(field, "body")
+        ? []
+        : [[field.path.join(".").replace(LAYER_PREFIX, ""), valueToText(values[column])]],
+    );
+    const line = readableLine(row, parsed, new Map(columns), searchHitsIn(row.text, ["body"], row));
+    // A line that is only a time and a level would otherwise look lost.
+    if (line.text === "") return undefined;
+    const text = cutAt(line.text, maxLength);
+    return withCutNote(overlay(text, [marksIn(text, ["body"], row), line.colors]), line.text.length - text.length);
   }
 
   const table = await fieldValues(rows, fields);
-  return table.map((values, at) => values.map((value, column) => formatCell(value, fields[column]!, rows[at]!)));
+  return table.map((values, at) =>
+    fields.map((field, column) => {
+      const isReadable = readable && isBareColumn(field, "body");
+      return (isReadable && readableCell(rows[at]!, values)) || formatCell(values[column], field, rows[at]!);
+    }),
+  );
 }

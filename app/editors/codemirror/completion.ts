@@ -119,7 +119,7 @@ async function offerTerm(
   // A list with nothing left to add would only cover the note on how the name is read.
   const isComplete =
     names
-      .filter(({ name }) => name.startsWith(typed))
+      .filter(({ name }) => name.startsWith(typed) || name === `parsed.${typed}`)
       .map(({ name }) => name)
       .join() === typed;
   if (!wanted || (isComplete && !context.explicit)) return { options: [] };

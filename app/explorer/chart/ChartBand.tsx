@@ -64,7 +64,7 @@ function HistogramBand(): ReactElement {
 
   const plot = useMemo((): Plot | null => {
     if (!data) return null;
-    const series = histogramSeries(data.series, scheme);
+    const series = histogramSeries(data.series, scheme, field);
     return {
       kind: "bars",
       edgesMs: data.edgesMs,
@@ -74,7 +74,7 @@ function HistogramBand(): ReactElement {
       format: formatCount,
       formatAxis: formatCompact,
     };
-  }, [data, scheme]);
+  }, [data, scheme, field]);
 
   return (
     <Band label="Histogram" plot={plot} error={error} showsChart={showsChart} bringsCount={showsChart && !fresh}>

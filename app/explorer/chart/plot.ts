@@ -1,6 +1,7 @@
 import type { Series } from "../../../src-worker/engine/api.ts";
 import { levelRank } from "../../../src-worker/model/levels.ts";
 import { type ColorScheme, levelColor } from "../../shell/level-color.ts";
+import { distinctOriginColors, isOrigin } from "../origins.ts";
 
 export { HISTOGRAM_BUCKETS } from "../../../src-worker/engine/api.ts";
 
@@ -50,14 +51,16 @@ export function groupColor(label: string, labels: string[]): string {
 }
 
 /** The most severe level goes at the bottom, where its changes are measured from a straight line. */
-export function histogramSeries(series: Series[], scheme: ColorScheme): PlotSeries[] {
+export function histogramSeries(series: Series[], scheme: ColorScheme, field: string): PlotSeries[] {
   const labels = series.filter(({ kind }) => kind === "value" || kind === "all").map(({ label }) => label);
+  const originColors = isOrigin(field) ? distinctOriginColors(labels) : undefined;
   const rank = ({ kind, label }: Series): number => (kind === "level" ? levelRank(label) : 100);
   return series
     .toSorted((a, b) => rank(a) - rank(b))
     .map(({ kind, label, term, counts, total }) => {
       const level = { level: label, other: "TRACE", missing: "UNKNOWN", value: null, all: null }[kind];
-      const color = level === null ? groupColor(label, labels) : levelColor(level, scheme);
+      const color =
+        level === null ? (originColors?.get(label) ?? groupColor(label, labels)) : levelColor(level, scheme);
       return { label, term, total, color, values: counts };
     });
 }

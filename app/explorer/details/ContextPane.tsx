@@ -9,7 +9,7 @@ import type { RowRef } from "../../../src-worker/model/row.ts";
 import { ErrorNotice } from "../../shell/ErrorNotice.tsx";
 import { ROW_HEIGHT } from "../grid/anchor.ts";
 import gridClasses from "../grid/Grid.module.css";
-import { LogRow } from "../grid/LogRow.tsx";
+import { copyRawLines, LogRow } from "../grid/LogRow.tsx";
 import { useColumnLayout } from "../grid/use-column-layout.ts";
 import { useFieldColumns } from "../grid/use-rows.ts";
 import { useKeys } from "../keys.ts";
@@ -87,6 +87,7 @@ function Lines({ around, sameStream }: { around: RowRef; sameStream: boolean }):
       aria-rowcount={-1}
       data-wrap={wrap || undefined}
       onScroll={onScroll}
+      onCopy={(event) => copyRawLines(event, (index) => rows[index])}
     >
       <div
         role="rowgroup"

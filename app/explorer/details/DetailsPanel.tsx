@@ -44,6 +44,12 @@ function Sections({ detail }: { detail: RowDetail }): ReactElement {
         <Spans cell={detail.raw} />
       </pre>
       <p className={classes.reason}>
+        {detail.layout && (
+          <>
+            Layout: <b>{detail.layout}</b>
+            <br />
+          </>
+        )}
         Why <LevelLabel level={detail.severity} />: {detail.reason}
       </p>
       {Object.entries(trees).map(

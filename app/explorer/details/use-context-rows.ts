@@ -2,6 +2,7 @@ import { useCallback, useState } from "react";
 import type { DisplayRow, View } from "../../../src-worker/engine/api.ts";
 import type { RowRef } from "../../../src-worker/model/row.ts";
 import { engine } from "../../engine/client.ts";
+import { useSetting } from "../state/context.ts";
 import { REST_MS, useAnswer } from "../state/use-answer.ts";
 
 const ROWS_EACH_SIDE = 50;
@@ -19,12 +20,13 @@ interface ContextRows {
 /** The lines around a row. Each side doubles when more is wanted, so the work stays in proportion to what is shown. */
 export function useContextRows(ref: RowRef, sameStream: boolean, fields: string): ContextRows {
   const [wanted, setWanted] = useState({ before: ROWS_EACH_SIDE, after: ROWS_EACH_SIDE });
+  const readable = !useSetting("raw");
   const ask = useCallback(
     async (_: View, signal: AbortSignal) => ({
       wanted,
-      rows: await engine.context({ ref, sameStream, ...wanted }, fields, signal),
+      rows: await engine.context({ ref, sameStream, readable, ...wanted }, fields, signal),
     }),
-    [ref, sameStream, fields, wanted],
+    [ref, sameStream, fields, readable, wanted],
   );
   const { data, error, fresh } = useAnswer(ask, REST_MS.tool);
   const at = data?.rows.findIndex((row) => row.ref === ref) ?? -1;

@@ -1,7 +1,7 @@
 // biome-ignore-all lint/a11y/useSemanticElements: a table element cannot be laid out as a scrolling grid
 // biome-ignore-all lint/a11y/useFocusableInteractive: the grid holds the focus, and names its active row
 // biome-ignore-all lint/a11y/useKeyWithClickEvents: the grid takes the keys
-import { type CSSProperties, memo, type ReactElement, type Ref } from "react";
+import { type ClipboardEvent, type CSSProperties, memo, type ReactElement, type Ref } from "react";
 import type { DisplayRow } from "../../../src-worker/engine/api.ts";
 import { countOf } from "../../../src-worker/model/count-of.ts";
 import type { RowRef } from "../../../src-worker/model/row.ts";
@@ -30,10 +30,26 @@ interface Props {
 /** A hit within so many characters of a cell's start is in sight at any width. */
 const NEAR_CHARACTERS = 36;
 
-export const textOf = (cell: Cell): string => cell.map(({ text }) => text).join("");
+const textOf = (cell: Cell): string => cell.map(({ text }) => text).join("");
 
 export function rowId(index: number): string {
   return `log-row-${index}`;
+}
+
+/** A selection of whole rows is copied as their raw lines. Part of one row is copied as it reads. */
+export function copyRawLines(event: ClipboardEvent, rowAt: (index: number) => DisplayRow | undefined): void {
+  const selection = getSelection();
+  if (!selection) return;
+  const cells = [...event.currentTarget.querySelectorAll(`.${classes.main}`)].filter((cell) =>
+    selection.containsNode(cell, true),
+  );
+  const withoutSpace = (text: string | null): string => text?.replace(/\s/g, "") ?? "";
+  if (cells.length === 1 && !withoutSpace(selection.toString()).includes(withoutSpace(cells[0]?.textContent ?? null)))
+    return;
+  const lines = cells.map((cell) => rowAt(Number(cell.parentElement?.dataset.index))?.raw);
+  if (lines.length === 0 || lines.includes(undefined)) return;
+  event.clipboardData.setData("text/plain", lines.join("\n"));
+  event.preventDefault();
 }
 
 function countBreaks(cell: Cell): number {

@@ -8,12 +8,13 @@ import { useExplorer, useExplorerStore, useSetting } from "../state/context.ts";
 import type { Explorer } from "../state/store.ts";
 import classes from "./Grid.module.css";
 import { GridHeader } from "./GridHeader.tsx";
-import { LogRow, rowId } from "./LogRow.tsx";
+import { copyRawLines, LogRow, rowId } from "./LogRow.tsx";
 import { PausedBadge } from "./PausedBadge.tsx";
 import { useColumnLayout } from "./use-column-layout.ts";
 import { useCursor } from "./use-cursor.ts";
 import { useRows } from "./use-rows.ts";
 import { HEADER_HEIGHT, useScroller } from "./use-scroller.ts";
+import { useServiceColumn } from "./use-service-column.ts";
 
 const EmptyResult = onDemand(() => import("./EmptyResult.tsx"), "EmptyResult");
 
@@ -30,6 +31,7 @@ export function LogsPane(): ReactElement {
   const listKey = useExplorer(listKeyOf);
   const isLoading = useExplorer(({ status }) => status.phase === "loading");
 
+  useServiceColumn();
   const scroller = useScroller(useCallback(() => pauseTail(store, "scroll"), [store]));
   const { anchor, height } = scroller;
   const rows = useRows(anchor, height, listKey);
@@ -55,6 +57,7 @@ export function LogsPane(): ReactElement {
         aria-rowcount={error ? 1 : total + 1}
         aria-busy={!error && (!fresh || !inPlace)}
         aria-activedescendant={isCursorDrawn && !error ? rowId(cursor.index ?? 0) : undefined}
+        onCopy={(event) => copyRawLines(event, (index) => drawn.rows[index - drawn.start])}
         data-wrap={wrap || undefined}
       >
         <div ref={scroller.track} {...track}>

@@ -69,6 +69,7 @@ export function useFieldColumns(): FieldColumn[] {
 export function useRows(anchor: RefObject<Anchor>, height: number, listKey: string): Rows {
   const store = useExplorerStore();
   const fields = useSetting("fields");
+  const readable = !useSetting("raw");
   const order = useSetting("order");
   const columns = useFieldColumns();
   const count = useExplorer((explorer) => explorer.count ?? 0);
@@ -80,11 +81,11 @@ export function useRows(anchor: RefObject<Anchor>, height: number, listKey: stri
       const explorer = store.getState();
       const { listKey, drift, fetched } = shown;
       const held = fetched?.listKey === listKey ? rowToHold(fetched, anchor.current, explorer) : undefined;
-      const window = await engine.rows(view, fields, pages.offset, pages.limit, signal, { held });
+      const window = await engine.rows(view, fields, pages.offset, pages.limit, signal, { held, readable });
       const { revision } = explorer.status;
       return { ...window, limit: pages.limit, columns, drift: drift + window.shift, listKey, revision };
     },
-    [store, shown, anchor, fields, columns, pages],
+    [store, shown, anchor, fields, readable, columns, pages],
   );
   const { data: fetched, fresh, error } = useAnswer(ask, REST_MS.rows);
 

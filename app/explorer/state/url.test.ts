@@ -27,7 +27,7 @@ const states = fc
   .map((changes): ExplorerState => ({ ...DEFAULTS, ...changes }));
 
 test.each(links)("a released link keeps its meaning: $about", ({ search, state }) => {
-  expect(readState(search, DEFAULTS)).toEqual({ ...DEFAULTS, ...state });
+  expect(readState(search, DEFAULTS)).toEqual({ ...DEFAULTS, ...state, raw: "fields" in state });
 });
 
 test("a link reads back as the state it was written from, with or without its saved view", () => {
@@ -46,7 +46,7 @@ test("a link shows the same rows after the source's defaults have changed", () =
 });
 
 test("values that make no sense are left to the defaults", () => {
-  expect(readState("v=1&order=up&tab=x&refresh=1ms&sample=101&stats_apdex=-1&columns=+&width=wide", DEFAULTS)).toEqual(
+  expect(readState("v=2&order=up&tab=x&refresh=1ms&sample=101&stats_apdex=-1&columns=+&width=wide", DEFAULTS)).toEqual(
     DEFAULTS,
   );
 });

@@ -4,7 +4,7 @@ import type { ScopeChoice } from "../../../src-worker/model/feed.ts";
 import { isTimeZone, parseDurationMs } from "../../../src-worker/model/time.ts";
 import { CONTEXT_REACHES, type ExplorerState, FIGURES, TABS } from "./explorer-state.ts";
 
-/** Since version 2, a query may end in stages. */
+/** Since version 2, a query may end in stages, and `body` is not raw unless the link says so. */
 export const URL_VERSION = 2;
 /** Of the form of `row`, which the engine decides. A link that does not state it has version 1. */
 const ROW_VERSION = 1;
@@ -107,6 +107,10 @@ function readWidths(params: URLSearchParams): Record<string, number> {
   );
 }
 
+export function namesColumns(params: URLSearchParams): boolean {
+  return params.has("columns") || params.has("fields");
+}
+
 /** Each value comes from the URL, else from `base`: the saved view or the source's defaults. */
 export function readState(search: string, base: ExplorerState): ExplorerState {
   const params = new URLSearchParams(search);
@@ -119,7 +123,10 @@ export function readState(search: string, base: ExplorerState): ExplorerState {
     const value = text === undefined ? undefined : read(text);
     if (value !== undefined) Object.assign(state, { [key]: value });
   }
-  if (params.has("query") && Number(params.get("v")) < 2) state.query = upgradeQuery(state.query);
+  if (Number(params.get("v")) < 2) {
+    if (params.has("query")) state.query = upgradeQuery(state.query);
+    if (namesColumns(params) && !params.has("raw")) state.raw = true;
+  }
   return state;
 }
 

@@ -1,5 +1,6 @@
 import {
   type Icon,
+  IconBraces,
   IconColumnInsertRight,
   IconKeyboard,
   IconLayoutSidebar,
@@ -33,6 +34,7 @@ function LogTools(): ReactElement {
   const update = useUpdate();
   const isNewest = useSetting("order") === "newest";
   const wrap = useSetting("wrap");
+  const raw = useSetting("raw");
   return (
     <>
       <FieldPicker
@@ -41,6 +43,14 @@ function LogTools(): ReactElement {
       >
         <Tool icon={IconColumnInsertRight}>Add column</Tool>
       </FieldPicker>
+      <Tool
+        icon={IconBraces}
+        aria-pressed={raw}
+        title="Show the lines as they were written (r)"
+        onClick={() => update({ raw: !raw })}
+      >
+        Raw
+      </Tool>
       <Tool icon={IconTextWrap} aria-pressed={wrap} onClick={() => update({ wrap: !wrap })}>
         Wrap
       </Tool>

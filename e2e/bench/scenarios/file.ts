@@ -75,7 +75,8 @@ async function scroll({ page, explorer }: Tab, log: Log): Promise<void> {
     await page.waitForTimeout(30);
   }
   await explorer.scrollToEnd();
-  assert.equal((await explorer.messages()).at(-1), log.firstLine);
+  assert.equal((await explorer.rawLines()).at(-1), log.firstLine);
+  await page.keyboard.press("r");
   await explorer.grid.evaluate((grid) => grid.scrollTo({ top: 0 }));
 }
 

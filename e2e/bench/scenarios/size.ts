@@ -26,7 +26,7 @@ export async function tenMillionScenario(bench: Bench): Promise<void> {
     report.add("Ten million lines", ms!, "ms", times(12, LOAD, "one million"));
     report.add("Memory for ten million", bytes / MB, "MB", times(12, MEMORY, "one million"));
     await tab.explorer.scrollToEnd();
-    assert.equal((await tab.explorer.messages()).at(-1), log.firstLine);
+    assert.equal((await tab.explorer.rawLines()).at(-1), log.firstLine);
   });
 }
 

@@ -1,9 +1,13 @@
 import { bodyFields } from "../../language/resolve.ts";
+import { valueToText } from "../../model/json.ts";
+import { PARSED_FIELDS } from "../../model/parsed.ts";
 import { ROW_COLUMNS, type Row } from "../../model/row.ts";
 import { ExactNumber, getKey, isMap, type Value, type ValueMap } from "../../model/value.ts";
 import type { DetailNode, FieldInfo } from "../api.ts";
 
-interface RootField {
+const isUsual = (key: string): boolean => PARSED_FIELDS.some((name) => name === key);
+
+export interface RootField {
   origin: FieldInfo["origin"];
   key: string;
   /** The shortest path that reaches it: its key alone, unless a name that is looked up earlier hides that. */
@@ -24,18 +28,25 @@ export function rootFields(row: Row, sourceColumns: readonly string[]): RootFiel
     ["attributes", attributes],
     ["resource", resource],
   ];
-  // What the line's own keys or its attributes give already is not listed again.
-  const stated = new Set(layers.filter(([origin]) => origin !== "column").flatMap(([, map = {}]) => Object.keys(map)));
-  const parsed = Object.entries(row.parser?.parse(row).fields ?? {});
-  layers.push(["parsed", Object.fromEntries(parsed.filter(([key]) => !stated.has(key)))]);
   const taken = new Set<string>([...ROW_COLUMNS, ...sourceColumns]);
-  return layers.flatMap(([origin, map = {}]) =>
+  const own = layers.flatMap(([origin, map = {}]) =>
     Object.keys(map).map((key) => {
       const path = origin === "made" || origin === "column" || !taken.has(key) ? [key] : [origin, key];
       taken.add(key);
       return { origin, key, path, value: getKey(map, key) ?? null };
     }),
   );
+  // Most of `parsed` repeats a key of the line, which needs no second name unless a column hides it.
+  const repeats = (key: string, value: Value): boolean =>
+    own.some(
+      (field) => field.key === key && field.path.length === 1 && valueToText(field.value) === valueToText(value),
+    );
+  const parsed = Object.entries(row.parser?.parse(row).fields ?? {})
+    .filter(([key, value]) => !taken.has(key) || (isUsual(key) && !repeats(key, value)))
+    .map(
+      ([key, value]): RootField => ({ origin: "parsed", key, path: taken.has(key) ? ["parsed", key] : [key], value }),
+    );
+  return [...own, ...parsed];
 }
 
 export function typeOf(value: Value): DetailNode["type"] {

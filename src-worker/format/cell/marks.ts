@@ -2,6 +2,7 @@ import { compileCondition } from "../../language/conditions.ts";
 import { likeLiterals } from "../../language/like.ts";
 import { isColumnPath } from "../../language/paths.ts";
 import { compilePattern } from "../../language/regex/pattern.ts";
+import { escapePattern } from "../../language/regex/print.ts";
 import { readPath } from "../../language/resolve.ts";
 import { foldCase, offsetBeforeResolving, readingsOf } from "../../language/text-search.ts";
 import { isTimeCall } from "../../language/time-literal.ts";
@@ -72,13 +73,14 @@ function comesFromBody(path: string[], row: Row): boolean {
 }
 
 function nameOf(path: string[]): string {
-  return path.join(".").replace(/^body\./, "");
+  return path.join(".").replace(/^(?:body|parsed)\./, "");
 }
 
-/** Where a field's value stands in the whole line: after its key, or anywhere for `message`, which may be the line. */
+/** Where a field's value stands in the whole line: after its key, or else anywhere, as a message or a header's part does. */
 function placeInLine(line: string, key: string, value: string): number {
-  const keyAt = Math.max(line.indexOf(`${key}"`), line.indexOf(`${key}=`));
-  return line.indexOf(value, keyAt < 0 || value === line ? 0 : keyAt + key.length);
+  const named = value === line ? null : new RegExp(`(?<!\\w)${escapePattern(key)}["=]`).exec(line);
+  const afterKey = named ? line.indexOf(value, named.index + key.length) : -1;
+  return afterKey < 0 ? line.indexOf(value) : afterKey;
 }
 
 /** A condition marks the cell of its own field, and its field's place in a cell that shows the whole line. */
@@ -98,13 +100,14 @@ function conditionMarker(condition: Condition, find: Finder): Marker {
   };
 }
 
-function markersOf(query: Query): Marker[] {
+function markersOf(query: Query, scope: "all" | "line"): Marker[] {
   const leaves = leavesOf(query).flatMap(({ leaf, wanted }) => (wanted ? [leaf] : []));
   const words = leaves.flatMap((leaf) => (leaf.type === "text" ? [leaf.text] : []));
   const hits = hitsOf(words);
   const onWords: Marker = (text, path, row) => (words.length > 0 && comesFromBody(path, row) ? hits(text) : []);
   const onConditions = leaves.flatMap((leaf): Marker[] => {
     if (leaf.type === "text") return [];
+    if (scope === "line" && nameOf(leaf.field.path) !== "body") return [];
     const excludes = "negated" in leaf ? leaf.negated : leaf.type === "compare" && leaf.operator === "!=";
     const find = excludes || leaf.field.modifiers.length > 0 ? undefined : finderFor(leaf);
     return find ? [conditionMarker(leaf, find)] : [];
@@ -112,9 +115,12 @@ function markersOf(query: Query): Marker[] {
   return [onWords, ...onConditions];
 }
 
-/** Gives the layer that marks, in one cell, the text that a query asked for. */
-export function compileMarks(query: Query): (text: string, path: string[], row: Row) => Layer {
-  const markers = markersOf(query);
+/** Gives the layer that marks, in one cell, the text that a query asked for. `line` leaves out tests of fields. */
+export function compileMarks(
+  query: Query,
+  scope: "all" | "line" = "all",
+): (text: string, path: string[], row: Row) => Layer {
+  const markers = markersOf(query, scope);
   return (text, path, row) => {
     const layer: Layer = [];
     for (const { from, to } of markers.flatMap((marker) => marker(text, path, row)).sort((a, b) => a.from - b.from)) {
