@@ -1,3 +1,4 @@
+import { appendFileSync, renameSync, rmSync } from "node:fs";
 import { mustSkipDocker, startDocker } from "../support/docker.ts";
 import { Explorer } from "../support/explorer.ts";
 import { expect, test } from "../support/gateway.ts";
@@ -56,4 +57,43 @@ test("standard input is replayed to a later tab, and followed in both", async ({
   }
   gateway.process.stdin.write("ERROR while both watch\n");
   for (const explorer of tabs) await explorer.expectCount(2);
+});
+
+test("Live off and on keeps a rotated file's rows, and only a real gap is reported", async ({ page, serve }, info) => {
+  const path = info.outputPath("app.log");
+  const write = (text) => appendFileSync(path, `${new Date().toISOString()} INFO ${text}\n`);
+  write("one");
+  const gateway = await serve({ args: [path] });
+  const explorer = new Explorer(page);
+  const toggleLive = () => page.getByRole("button", { name: "Live" }).click();
+  const expectRows = (...texts) =>
+    expect.poll(async () => (await explorer.messages()).map((text) => text.split(" ").at(-1)).reverse()).toEqual(texts);
+  const turnOff = async () => {
+    const closed = sockets.at(-1).waitForEvent("close");
+    await toggleLive();
+    await closed;
+  };
+  const sockets = [];
+  page.on("websocket", (socket) => sockets.push(socket));
+  await explorer.open(gateway.url, "files", LIVE);
+  await expectRows("one");
+  renameSync(path, `${path}.3`);
+  write("two");
+  await expectRows("one", "two");
+
+  await turnOff();
+  renameSync(path, `${path}.2`);
+  write("three");
+  renameSync(path, `${path}.1`);
+  write("four");
+  await toggleLive();
+  await expectRows("one", "two", "three", "four");
+  await expect(explorer.statusBar).not.toContainText("missing");
+
+  await turnOff();
+  rmSync(path);
+  write("five");
+  await toggleLive();
+  await expectRows("one", "two", "three", "four", "five");
+  await expect(explorer.statusBar).toContainText("may be missing");
 });

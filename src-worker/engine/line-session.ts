@@ -1,5 +1,6 @@
 import { StoreDataset } from "../aggregate/store-dataset.ts";
 import { isPattern } from "../aggregate/store-selection.ts";
+import { Valve } from "../feeds/resuming.ts";
 import { leavesOf } from "../language/walk.ts";
 import type { Filter, Selection, Statement } from "../model/dataset.ts";
 import { messageOf } from "../model/errors.ts";
@@ -9,7 +10,7 @@ import { keyOf } from "../model/recent.ts";
 import type { Row } from "../model/row.ts";
 import type { Source } from "../model/source/source.ts";
 import type { FieldRef } from "../model/syntax.ts";
-import { joinNanos, type TimeRange } from "../model/time.ts";
+import { joinNanos, type Nanos, type TimeRange } from "../model/time.ts";
 import { ROW_BITS, ROW_MASK } from "../store/chunk.ts";
 import { positionOfRef } from "../store/row-refs.ts";
 import { storedEntry } from "../store/rows.ts";
@@ -32,6 +33,7 @@ export class LineSession implements Session {
   private readonly loads: Load[];
   private readonly destination: Destination;
   private readonly controller = new AbortController();
+  private readonly valve = new Valve();
   private outcome: "ready" | "cancelled" | undefined;
   private error: string | null = null;
   private stoppedMs: number | undefined;
@@ -41,7 +43,7 @@ export class LineSession implements Session {
     readonly reading: Reading,
     readonly store: Store,
     private readonly changed: () => void,
-    createLoads: (destination: Destination) => Load[],
+    createLoads: (destination: Destination, valve: Valve) => Load[],
   ) {
     const counts = { cut: 0, failed: 0, filtered: 0 };
     const sampled = { kept: 0, dropped: 0 };
@@ -52,7 +54,7 @@ export class LineSession implements Session {
       sampler: reading.sampling && createSampler(reading.sampling),
       sampled,
     };
-    this.loads = createLoads(this.destination);
+    this.loads = createLoads(this.destination, this.valve);
     this.dataset = new StoreDataset(store, descriptorOf(this.source).columns);
     this.finished = this.run();
   }
@@ -112,9 +114,9 @@ export class LineSession implements Session {
   covers(next: Reading): boolean {
     const { range, follow } = this.reading;
     const { evicted, clipped, budgetBytes } = this.store;
-    if (next.follow && (!follow || this.stoppedMs !== undefined)) return false;
     if (evicted && next.memoryBudgetBytes > budgetBytes) return false;
     const readsAll = this.loads.every((load) => load.ignoresRange);
+    if (next.follow && !(follow && this.canFollowFrom(readsAll ? null : next.range.from))) return false;
     const heardUntil = next.follow ? null : joinNanos(this.stoppedMs ?? Date.now());
     const to = readsAll && !clipped ? null : follow ? heardUntil : range.to;
     // Reading again up to the same end would evict the same rows.
@@ -124,7 +126,7 @@ export class LineSession implements Session {
   }
 
   async revise({ sources, follow, memoryBudgetBytes, sampling }: Reading): Promise<void> {
-    if (this.reading.follow && !follow) this.stop();
+    if (this.reading.follow) this.setFollowing(follow);
     this.store.budgetBytes = memoryBudgetBytes;
     this.destination.sampler = sampling && createSampler(sampling);
     const source = sources[0]!;
@@ -181,6 +183,23 @@ export class LineSession implements Session {
     const classifier = chunk && classifierOf(this.destination, chunk.stream, this.source.severity_rules);
     const trace = chunk && classifier?.explain(storedEntry(chunk, id! & ROW_MASK));
     return trace?.level === severity ? trace.reason : "The row had this level when it was read.";
+  }
+
+  /** A tail that was turned off goes on where it was, unless all that it holds is older than what is now wanted. */
+  private canFollowFrom(from: Nanos | null): boolean {
+    if (this.stoppedMs === undefined) return true;
+    return !this.controller.signal.aborted && (from === null || from <= joinNanos(this.stoppedMs));
+  }
+
+  /** Reading again would lose the rows that the source no longer has, such as those of a rotated file. */
+  private setFollowing(follow: boolean): void {
+    if (follow && this.valve.isShut) {
+      [this.outcome, this.stoppedMs] = [undefined, undefined];
+      this.valve.open();
+    } else if (!follow && this.phase === "following" && this.valve.canReopen) {
+      [this.outcome, this.stoppedMs] = ["ready", Date.now()];
+      this.valve.shut();
+    } else if (!follow && !this.valve.isShut) this.stop();
   }
 
   private async run(): Promise<void> {

@@ -40,11 +40,11 @@ export async function openSession(reading: Reading, ports: Ports, signal: AbortS
   signal.throwIfAborted();
   const store = new Store(memoryBudgetBytes, range.to === null || follow ? undefined : floorToMs(range.to) + 1);
   const request = { range, scope, follow, timeZone, preview: ports.previews };
-  return new LineSession(reading, store, ports.changed, (destination) =>
+  return new LineSession(reading, store, ports.changed, (destination, valve) =>
     parts.map(({ source, supply }) => {
       if (supply.type === "table") throw new UserError("A ClickHouse source cannot be merged with others");
       return supply.type === "lines"
-        ? new FeedLoad(source, supply.feed, request, destination)
+        ? new FeedLoad(source, valve.fitTo(supply.feed), request, destination)
         : new SnapshotLoad(source, supply.file, store);
     }),
   );

@@ -1,6 +1,7 @@
 import { UserError } from "../model/errors.ts";
-import { ENDED, type Feed, type FeedEvent, type FeedRequest } from "../model/feed.ts";
+import type { Feed, FeedRequest } from "../model/feed.ts";
 import { Backoff, Doorbell, sleep } from "../model/waiting.ts";
+import { Delivered } from "./resuming.ts";
 import {
   decodeFrame,
   type GatewayMessage,
@@ -59,42 +60,6 @@ async function* connect(url: URL, request: FeedRequest, signal: AbortSignal): As
   }
 }
 
-/** What the consumer has been given, which is where a new connection must go on from. */
-class Delivered {
-  readonly cursors: Map<string, string>;
-  private readonly problems = new Set<string>();
-  /** The streams that have not ended, and whether the present connection has announced each. */
-  private readonly streams = new Map<string, boolean>();
-
-  constructor(resume: Record<string, string> = {}) {
-    this.cursors = new Map(Object.entries(resume));
-  }
-
-  note(event: FeedEvent): void {
-    if (event.type === "stream") this.streams.set(event.stream.key, true);
-    else if (event.type === "data" && event.cursor !== undefined) this.cursors.set(event.key, event.cursor);
-    else if (event.type === "problem" && event.message !== null && event.kind !== "loss") this.problems.add(event.key);
-    else if (event.type === "problem") this.problems.delete(event.key);
-    else if (event.type === "end") {
-      this.cursors.set(event.key, ENDED);
-      this.streams.delete(event.key);
-    }
-  }
-
-  /** A new connection reports again whatever is still wrong, except with the streams that have ended. */
-  *reconnected(): Generator<FeedEvent> {
-    yield { type: "link", down: null };
-    for (const key of this.problems) if (this.cursors.get(key) !== ENDED) yield { type: "problem", key, message: null };
-    this.problems.clear();
-    for (const key of this.streams.keys()) this.streams.set(key, false);
-  }
-
-  /** No one should wait for the history of a stream that the gateway no longer lists. It may still come back. */
-  *releaseUnlisted(): Generator<FeedEvent> {
-    for (const [key, announced] of this.streams) if (!announced) yield { type: "caught-up", key };
-  }
-}
-
 /** A source that the gateway reads. All its streams share one WebSocket, which reconnects and resumes by itself. */
 export function gatewayFeed(baseUrl: string, slug: string): Feed {
   const url = new URL(`${STREAM_PATH}?source=${encodeURIComponent(slug)}`, baseUrl);
@@ -103,12 +68,12 @@ export function gatewayFeed(baseUrl: string, slug: string): Feed {
   return async function* (request, signal) {
     const delivered = new Delivered(request.resume);
     const backoff = new Backoff(100, 5000);
-    let reached = false;
+    let reached = request.resume !== undefined;
     let down = false;
     // The gateway's own reason stands through the attempts that it turns away without one.
     let reason = DROPPED;
     for (;;) {
-      const attempt = reached ? { ...request, preview: false, resume: Object.fromEntries(delivered.cursors) } : request;
+      const attempt = reached ? delivered.restOf(request) : request;
       for await (const message of connect(url, attempt, signal)) {
         if (message.type === "failed") {
           if (!(message.busy && reached)) throw new UserError(message.message);
