@@ -42,7 +42,7 @@ test("an account that cannot list namespaces types one, then picks a workload an
     await page.getByRole("tab", { name: "selectors" }).click();
     await expect(page.getByText("Pods that match now: db-0.")).toBeVisible();
     await wizard.field("Label selector").fill("app in (web");
-    await expect(page.getByRole("tabpanel").getByRole("alert")).toContainText("app in (web");
+    await expect(page.getByRole("tabpanel").getByRole("alert")).toContainText("unable to parse requirement");
     await wizard.field("Label selector").clear();
     await page.getByRole("checkbox", { name: "previous run" }).check();
     await expectAccessible(page);
