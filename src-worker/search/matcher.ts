@@ -1,5 +1,5 @@
 import { compileCondition } from "../language/conditions.ts";
-import { mergedTerms } from "../language/merge-terms.ts";
+import { MANY_TERMS, mergedTerms } from "../language/merge-terms.ts";
 import { isBareColumn } from "../language/paths.ts";
 import { printFieldRef } from "../language/print.ts";
 import { resolveTimeLiteral } from "../language/time-literal.ts";
@@ -72,9 +72,6 @@ function conditionMatcher(condition: Condition, clock: Clock, patterns: ColumnRe
   return valueMatcher(columnReader(condition.field, patterns), compileCondition(condition, clock), finderOf(condition));
 }
 
-/** From this many words on, one pass for all of them is quicker than a pass for each. */
-const MANY_WORDS = 8;
-
 /** Words that are looked for in one place: a field, or else the row's text. */
 interface Words {
   field?: FieldRef;
@@ -110,7 +107,7 @@ function alternatives(
     place.terms.push(term);
     places.set(key, place);
   }
-  const many = [...places.values()].filter(({ words }) => words.length >= MANY_WORDS);
+  const many = [...places.values()].filter(({ words }) => words.length >= MANY_TERMS);
   const taken = new Set(many.flatMap((place) => place.terms));
   return [...many.map((place) => wordsMatcher(place, read)), ...terms.filter((term) => !taken.has(term)).map(compile)];
 }

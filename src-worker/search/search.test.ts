@@ -3,6 +3,7 @@ import { expect, it } from "vitest";
 import { compileQuery } from "../language/evaluate.ts";
 import { readPath } from "../language/resolve.ts";
 import * as arbitrary from "../language/testing/arbitraries.ts";
+import { patternSource, patternSubject } from "../language/testing/patterns.ts";
 import { CLOCK } from "../language/testing/rows.ts";
 import { encodeText } from "../model/entries.ts";
 import { stringifyJson } from "../model/json.ts";
@@ -148,4 +149,33 @@ it("merges the equalities of one field without changing what they match", () => 
     .filter((one) => one.type === "in" || (one.type === "compare" && /^!?=/.test(one.operator)));
   const rows = fc.array(fc.record({ a: arbitrary.scalar }, { requiredKeys: [] }).map(stringifyJson), { minLength: 10 });
   fc.assert(fc.property(rows, arbitrary.query(equality), expectPlainVerdicts), { numRuns: 300 });
+});
+
+it("merges many patterns or bounds of one field without changing what they match", () => {
+  const common = { field: { path: ["a"], modifiers: [], span: { from: 0, to: 0 } }, span: { from: 0, to: 0 } };
+  const many = <T>(one: fc.Arbitrary<T>) => fc.array(one, { minLength: 8, maxLength: 10 });
+  const patterns = fc
+    .tuple(
+      fc.constantFrom("~", "regex", "like"),
+      many(
+        fc.oneof(
+          patternSource.map((source) => `${source.replaceAll("|", "")}a`),
+          fc.constantFrom("a%k", "_b"),
+        ),
+      ),
+    )
+    .map(([operator, sources]) =>
+      sources.map((pattern): Query => ({ type: "match", operator, pattern, negated: false, ...common })),
+    );
+  const bounds = fc
+    .tuple(fc.constantFrom(">", ">=", "<", "<="), many(fc.integer({ min: -9, max: 9 })))
+    .map(([operator, values]) => values.map((value): Query => ({ type: "compare", operator, value, ...common })));
+  const rows = fc.array(
+    fc.record({ a: fc.oneof(patternSubject, fc.integer({ min: -10, max: 10 })) }).map(stringifyJson),
+    { minLength: 20 },
+  );
+  fc.assert(
+    fc.property(rows, fc.oneof(patterns, bounds), (texts, terms) => expectPlainVerdicts(texts, { type: "or", terms })),
+    { numRuns: 150 },
+  );
 });

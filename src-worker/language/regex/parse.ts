@@ -16,6 +16,9 @@ const ESCAPED_ANCHORS: Readonly<Record<string, Anchor>> = {
   B: "not-word-edge",
 };
 
+/** A class such as `\pL` is hundreds of ranges, each of which both engines must read. */
+const MAX_RANGES = 200_000;
+
 function copiesOf(node: Node): number {
   const inner = childrenOf(node).reduce((most, child) => Math.max(most, copiesOf(child)), 1);
   return node.type === "repeat" ? inner * Math.max(1, Number.isFinite(node.max) ? node.max : node.min) : inner;
@@ -28,6 +31,7 @@ function sizeOf(node: Node): number {
 
 class Parser extends Scanner {
   private groupCount = 0;
+  private ranges = 0;
   private readonly names = new Map<string, number>();
 
   pattern(): PatternTree {
@@ -90,7 +94,12 @@ class Parser extends Scanner {
     if (anchor) return { type: "anchor", anchor: ESCAPED_ANCHORS[anchor[1]!]! };
     const reference = this.take(/\\(?![0-7]{3})([1-9]\d?)|\\k<(\w+)>|\(\?P=(\w+)\)/y);
     if (reference) return this.backreference(reference);
-    return this.take(/\(/y) ? this.group(depth + 1) : { type: "chars", set: this.chars() };
+    if (this.take(/\(/y)) return this.group(depth + 1);
+    const set = this.chars();
+    this.ranges += set.length;
+    if (this.ranges > MAX_RANGES)
+      this.fail("its classes are over the limit of 200,000 ranges of characters", this.at - 1);
+    return { type: "chars", set };
   }
 
   private backreference(match: RegExpExecArray): Node {

@@ -171,4 +171,5 @@ test("one pass finds the matches and groups that RE2 finds by searching afresh",
 test("a pattern past the limit of size is refused by name", () => {
   expect(() => compilePattern("a".repeat(70_000))).toThrow("longer than the limit of 65,536");
   expect(() => compilePattern("a{1000}".repeat(70))).toThrow("counts written out");
+  expect(() => compilePattern(r`\pL`.repeat(20_000))).toThrow("limit of 200,000 ranges");
 });

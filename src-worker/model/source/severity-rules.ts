@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { MAX_RULES } from "./processing.ts";
 
 const splitOnCommas = (text: string): string[] =>
   text
@@ -28,8 +29,11 @@ const remapRule = z.strictObject({
 });
 
 export const severityRulesSchema = z.strictObject({
-  extract: z.array(extractRule).default([{ type: "auto" }]),
-  remap: z.array(remapRule).default([]),
+  extract: z
+    .array(extractRule)
+    .max(MAX_RULES)
+    .default([{ type: "auto" }]),
+  remap: z.array(remapRule).max(MAX_RULES).default([]),
 });
 
 export type ExtractRule = z.output<typeof extractRule>;
