@@ -40,9 +40,9 @@ export class StreamLoad {
   /** When the first bytes came that the reader has not answered with any entry. */
   private heldSinceMs: number | undefined;
   private readonly idleMs: number;
-  /** In the order that entries pass them. */
-  private readonly stages: Pick<Reader, "flush" | "end">[];
-  private readonly reader: Reader;
+  /** In the order that entries pass them. They are let go at the end, since a bundle has thousands of streams. */
+  private stages: Pick<Reader, "flush" | "end">[];
+  private reader: Reader | undefined;
 
   constructor(
     readonly info: StreamInfo,
@@ -77,7 +77,7 @@ export class StreamLoad {
     }
     for (let at = 0; at < bytes.length; ) {
       const piece = bytes.subarray(at, at + Math.min(STEP, Math.max(FIRST_STEP, Math.floor(this.textBytes / 4))));
-      this.reader.push(piece);
+      this.reader?.push(piece);
       this.textBytes += piece.length;
       if (storedBytes === undefined) this.bytesRead += piece.length;
       at += piece.length;
@@ -101,6 +101,8 @@ export class StreamLoad {
   end(): void {
     clearTimeout(this.idleTimer);
     for (const stage of this.stages) stage.end();
+    this.stages = [];
+    this.reader = undefined;
     this.state = "ended";
   }
 

@@ -17,7 +17,8 @@ function numberAt(block: Uint8Array, at: number, length: number): number {
 }
 
 function hasChecksum(header: Uint8Array): boolean {
-  const sum = header.reduce((total, byte, at) => total + (at >= 148 && at < 156 ? SPACE : byte), 0);
+  let sum = 0;
+  for (let at = 0; at < BLOCK_BYTES; at++) sum += at >= 148 && at < 156 ? SPACE : header[at]!;
   return sum === numberAt(header, 148, 8);
 }
 

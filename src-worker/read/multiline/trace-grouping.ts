@@ -105,7 +105,7 @@ export class TraceGrouping implements Grouping {
   private traceback: "none" | "open" | "finished" = "none";
   private lastMs = Number.NaN;
   /** It learns where a stream puts its time, so streams cannot share one. */
-  private readonly timeFinder = new TimeFinder();
+  private timeFinder: TimeFinder | undefined;
 
   place(entries: BatchBuffer): number {
     const { bytes } = entries.text;
@@ -219,6 +219,7 @@ export class TraceGrouping implements Grouping {
   }
 
   private hasTime({ text, starts, ends }: BatchBuffer, index: number): boolean {
+    this.timeFinder ??= new TimeFinder();
     return this.timeFinder.find(text.bytes, starts[index]!, ends[index]!);
   }
 
