@@ -21,7 +21,7 @@ import { isJsonArray, JsonValueSplitter } from "./wrappers/json-values.ts";
 import { unwrapTimestamped } from "./wrappers/prefixed.ts";
 import { SubStreams } from "./wrappers/sub-streams.ts";
 import { TableReader } from "./wrappers/table.ts";
-import { findTable } from "./wrappers/table-layout.ts";
+import { findTable, postgresTable } from "./wrappers/table-layout.ts";
 import { type Unwrap, unwrapping } from "./wrappers/wrapper.ts";
 import { WRAPPERS } from "./wrappers/wrappers.ts";
 
@@ -78,7 +78,10 @@ class StageBuilder {
     if (isJsonArray(head)) return new JsonValueSplitter(MAX_ENTRY_BYTES, this.entries("records"));
     const cleanLines = (next: Stage<BatchBuffer>): ByteStage =>
       new LineSplitter(MAX_LINE_BYTES, cleaning(this.repair, next));
-    const exported = EXPORTS.find((format) => format.recognises(head));
+    // A masking rule that was written for the file's own form might miss its secret once that is JSON.
+    const { masking, multiline } = this.options.source;
+    const mayRewrite = masking.length === 0 && typeof multiline === "string";
+    const exported = EXPORTS.find((format) => (mayRewrite || format.keepsForm) && format.recognises(head));
     if (exported)
       return exported.open({ records: this.entries("records"), lines: cleanLines, remark: this.remark }, head);
 
@@ -93,7 +96,7 @@ class StageBuilder {
       return new (isLaidOut ? JsonValueSplitter : LineSplitter)(MAX_RECORDS_BYTES, records);
     }
 
-    const table = typeof this.options.source.multiline === "string" ? findTable(lines) : undefined;
+    const table = typeof multiline === "string" ? (mayRewrite && postgresTable(lines)) || findTable(lines) : undefined;
     return table ? cleanLines(new TableReader(table, this.remark, this.entries("table"))) : plain();
   }
 

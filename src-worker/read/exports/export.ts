@@ -19,6 +19,8 @@ export interface Export {
   sample: string;
   /** What looks much like it, and is read as ordinary lines. */
   nearMiss: string;
+  /** Its records stay in the form that the file has them in, so masking rules still fit. */
+  keepsForm?: true;
   /** `head` is the file's first 64 KB. */
   recognises(head: string): boolean;
   open(stages: ExportStages, head: string): ByteStage;

@@ -149,3 +149,8 @@ describe("a W3C log", () => {
     expect(read(log, { timeZone: "Asia/Tokyo" }).rows[0]!.time).toBe(TIME);
   });
 });
+
+test("a source with masking gets an export in the form that its rules were written for", () => {
+  const source = { masking: [{ text: "TOKEN=\\S+", placeholder: "***" }] };
+  expect(textsOf("__REALTIME_TIMESTAMP=1768469400100000\nTOKEN=hush\n", { source })).toContain("TOKEN=hush");
+});

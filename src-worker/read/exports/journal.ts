@@ -127,6 +127,7 @@ export const journalJson: Export = {
   name: "journalctl -o json",
   sample: '{"__REALTIME_TIMESTAMP":"1768469400100000","MESSAGE":[27,91,49,109,104,101,108,108,111]}',
   nearMiss: '{"MESSAGE":[104,105]}',
+  keepsForm: true,
   recognises: (head) => /^\{.*"__REALTIME_TIMESTAMP" ?:/.test(head),
   open: ({ records, lines }) => lines(unwrapping(unwrapMessageBytes, new SubStreams(() => records))),
 };

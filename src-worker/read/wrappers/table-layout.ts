@@ -22,6 +22,11 @@ const POSTGRES_COLUMNS = (
 const POSTGRES_RECORD =
   /^\d{4}-\d\d-\d\d [\d:.]+ [\w+:-]+,(?:"[^"]*")?,(?:"[^"]*")?,\d+,(?:"[^"]*")?,[\da-f]+\.[\da-f]+,\d+,/;
 
+export function postgresTable([first = ""]: readonly string[]): TableLayout | undefined {
+  if (!POSTGRES_RECORD.test(first)) return undefined;
+  return { separator: ",", headerLine: 0, header: POSTGRES_COLUMNS, titleLines: 0 };
+}
+
 const SEPARATORS = ["\t", ",", ";", "|"];
 const MAX_TITLE_LINES = 10;
 const SAMPLE_RECORDS = 20;
@@ -66,8 +71,6 @@ function headerScore(header: string[], records: string[][]): number {
 
 /** Finds the header of a CSV or TSV file among its first lines. Below a title, it must name two usual columns. */
 export function findTable(head: readonly string[]): TableLayout | undefined {
-  if (POSTGRES_RECORD.test(head[0] ?? ""))
-    return { separator: ",", headerLine: 0, header: POSTGRES_COLUMNS, titleLines: 0 };
   const declared = /^"?sep=(.)"?$/.exec(head[0] ?? "")?.[1];
   let best: TableLayout | undefined;
   let bestScore = 0;
