@@ -1,4 +1,4 @@
-import { type Events, type Flows, INCIDENT, NONE, type Sides } from "./events.ts";
+import { type Events, type Flows, INCIDENT, NONE, type Sides, type Step, serviceAt } from "./events.ts";
 import { type Finding, rateOf, TELLING_WEIGHT } from "./findings.ts";
 import type { Timing } from "./signals.ts";
 import { riseTime } from "./statistics.ts";
@@ -22,10 +22,29 @@ const NAMER_SHARE = 0.35;
 /** Past this, more evidence only means more traffic. */
 const ENOUGH_EVIDENCE = 40;
 
+/**
+ * How the clients of Go, Java, Node, Python, gRPC and nginx say that the other end failed: `connection refused`,
+ * `context deadline exceeded`, `upstream sent 502`. `disk is full` and `invalid token` are a service's own trouble.
+ */
+const ABOUT_A_PEER =
+  /connection (?:was )?(?:refused|reset)|timed? ?out|deadline exceeded|unreachable|unavailable|no such host|no route to|upstream|downstream|bad gateway|\b50[234]\b|\bE(?:CONN|HOST|PIPE)|circuit|HttpServerError/i;
+/** One error trails another when this share of its lines come just after one of the other's. */
+const TRAILING_SHARE = 0.7;
+
 type Slowdown = Extract<Finding, { type: "timing" }>;
 
 const worthOf = ({ weight, evidence }: Finding): number => weight * Math.sqrt(Math.min(evidence, ENOUGH_EVIDENCE));
 const isGap = (finding: Finding): finding is Slowdown => finding.type === "timing" && finding.timing.field === null;
+
+/** The warning or error that a finding is about. */
+function alarmOf(finding: Finding, { steps }: Events): Step | undefined {
+  if (finding.type !== "share" || finding.kind === "vanished") return undefined;
+  const step = steps[finding.share.type === "turn" ? finding.share.other : finding.share.step];
+  return step?.grade === "plain" ? undefined : step;
+}
+
+const isMissingCall = (finding: Finding): boolean => finding.type === "share" && finding.share.type === "missing";
+const blamesPeer = (finding: Finding, all: Events): boolean => ABOUT_A_PEER.test(alarmOf(finding, all)?.sample ?? "");
 
 /**
  * The way between two services belongs to both. A slow service is slow on most of its ways, whereas its neighbours are
@@ -61,38 +80,48 @@ function momentOf(finding: Finding, event: number, all: Events, flows: Flows): n
   const place = flows.placeOf[event]!;
   if (isGap(finding)) return place - 0.9;
   if (finding.type !== "share" || finding.share.type === "line") return place;
+  if (finding.share.type === "missing") return place - 0.2;
   const next = flows.nextInSpan[place]!;
-  if (finding.share.type === "turn") return next === NONE ? endOfSpan(all, flows, place) : next - 0.1;
-  // A span that ends where its call is missing may have failed in either service, so the two share that moment.
-  return next === NONE ? endOfSpan(all, flows, place) : place - 0.2;
+  return next === NONE ? endOfSpan(all, flows, place) : next - 0.1;
 }
 
 /** Demotes what comes after another service's trouble in the same trace. Returns the findings that traces could judge. */
 function blameByOrder(blamed: readonly Blamed[], all: Events, flows: Flows): Set<Blamed> {
+  const workOf = (event: number): number => all.trace[event]! * all.services.length + serviceAt(all, event);
+  const failedWork = new Set(
+    blamed.flatMap(({ finding }) => {
+      const isOwn = finding.type === "share" && !isMissingCall(finding) && !blamesPeer(finding, all);
+      return isOwn && finding.weight >= TELLING_WEIGHT ? finding.events.map(workOf) : [];
+    }),
+  );
+  // A call is also missing when its caller failed before making it.
+  const moment = (finding: Finding, event: number): number =>
+    isMissingCall(finding) && failedWork.has(workOf(event))
+      ? Number.POSITIVE_INFINITY
+      : momentOf(finding, event, all, flows);
   const traced = blamed
     .filter(({ finding }) => finding.type !== "restart")
     .map((entry) => {
       const events = entry.finding.events.filter((event) => all.trace[event] !== NONE);
       const marks = events.map((event) => ({
         trace: all.trace[event]!,
-        moment: momentOf(entry.finding, event, all, flows),
+        moment: moment(entry.finding, event),
       }));
       return { entry, marks };
     })
     .filter(({ entry, marks }) => marks.length * 2 > entry.finding.events.length);
-  const firsts = new Map<number, { moment: number; services: number[] }>();
+  const firsts = new Map<number, { moment: number; service: number }>();
   for (const { entry, marks } of traced) {
     if (entry.finding.weight < TELLING_WEIGHT) continue;
     for (const { trace, moment } of marks) {
       const first = firsts.get(trace);
-      if (!first || moment < first.moment) firsts.set(trace, { moment, services: [entry.service] });
-      else if (moment === first.moment) first.services.push(entry.service);
+      if (!first || moment < first.moment) firsts.set(trace, { moment, service: entry.service });
     }
   }
   for (const { entry, marks } of traced) {
     const causes = marks.flatMap(({ trace, moment }) => {
       const first = firsts.get(trace);
-      return first && first.moment < moment && !first.services.includes(entry.service) ? [first.services[0]!] : [];
+      return first && first.moment < moment && first.service !== entry.service ? [first.service] : [];
     });
     entry.value *= 1 - ((1 - VICTIM_SHARE) * causes.length) / marks.length;
     if (causes.length * 2 > marks.length) entry.follows = causes.sort()[causes.length >> 1];
@@ -101,7 +130,7 @@ function blameByOrder(blamed: readonly Blamed[], all: Events, flows: Flows): Set
 }
 
 /** When a finding began, and how far off that may be, as its service writes only so often. */
-export function onsetOf(finding: Finding, { ms }: Events, { of }: Sides): { ms: number; doubtMs: number } | undefined {
+function onsetOf(finding: Finding, { ms }: Events, { of }: Sides): { ms: number; doubtMs: number } | undefined {
   if (finding.type === "restart") return { ms: ms[finding.events[0]!]!, doubtMs: Number.POSITIVE_INFINITY };
   const shown = new Set(finding.events);
   const observed = finding.type === "share" ? finding.share.trials : finding.timing.events;
@@ -138,8 +167,37 @@ function blameByOnset(open: readonly Blamed[], blamed: readonly Blamed[], all: E
   }
 }
 
+/** Whether the events of `late` come just after those of `early`, time and again. Both are oldest first. */
+function trails(late: readonly number[], early: readonly number[], { ms }: Events): boolean {
+  const nearMs = (ms[early.at(-1)!]! - ms[early[0]!]!) / early.length / 4;
+  let next = 0;
+  const after = late.filter((event) => {
+    while (next < early.length && ms[early[next]!]! < ms[event]!) next++;
+    const sinceMs = ms[event]! - (ms[early[next - 1]!] ?? Number.NEGATIVE_INFINITY);
+    return sinceMs < nearMs && sinceMs < (ms[early[next]!] ?? Number.POSITIVE_INFINITY) - ms[event]!;
+  });
+  return after.length >= TRAILING_SHARE * late.length;
+}
+
+/** Without traces, a failure still climbs from callee to caller within moments, and callers say that a peer failed. */
+function blameByEcho(open: readonly Blamed[], all: Events): void {
+  const alarms = open.filter(({ finding }) => alarmOf(finding, all));
+  for (const entry of alarms) {
+    const cause = alarms.find(
+      (other) => other.service !== entry.service && trails(entry.finding.events, other.finding.events, all),
+    );
+    const hasOthers = open.some(
+      ({ service, finding }) => service !== entry.service && finding.weight >= TELLING_WEIGHT,
+    );
+    if (!cause && !(hasOthers && blamesPeer(entry.finding, all))) continue;
+    entry.value *= LATECOMER_SHARE;
+    entry.follows ??= cause?.service;
+  }
+}
+
 /** Errors such as `connect to db:5432 refused` or `call to payments timed out` count against the service that they name. */
-function blameByName(blamed: readonly Blamed[], { steps, services }: Events): Blamed[] {
+function blameByName(blamed: readonly Blamed[], all: Events): Blamed[] {
+  const { steps, services } = all;
   const troubled = new Set(
     blamed.filter(({ finding }) => finding.weight >= TELLING_WEIGHT).map(({ service }) => service),
   );
@@ -164,11 +222,7 @@ function blameByName(blamed: readonly Blamed[], { steps, services }: Events): Bl
     if (named.length !== 1) return [];
     const passed = { finding, service: named[0]!, value: entry.value * (1 - NAMER_SHARE), follows: undefined };
     for (const other of blamed) {
-      const isSameLine =
-        other.finding.type === "share" &&
-        other.finding.share.type === "turn" &&
-        other.finding.share.other === steps.indexOf(step);
-      if (other !== entry && !isSameLine) continue;
+      if (alarmOf(other.finding, all) !== step) continue;
       other.value *= NAMER_SHARE;
       other.follows = named[0];
     }
@@ -200,5 +254,6 @@ export function blame(
   const steepest = Math.max(...stated.map(({ finding }) => finding.growth));
   for (const entry of stated) entry.value *= Math.sqrt(entry.finding.growth / steepest);
   blameByOnset(open, blamed, all, sides);
+  blameByEcho(open, all);
   return [...blamed, ...blameByName(blamed, all)];
 }

@@ -17,7 +17,7 @@ const BINS = 96;
 const MIN_BASELINE_BINS = 4;
 /** Trying every stretch finds stronger accidents than trying one. */
 const SEARCH_PENALTY = 3;
-const LEADING_SIGNALS = 24;
+const LEADING_SIGNALS = 8;
 /** People look while it hurts, so what is still going on counts this much more than what has passed. */
 const ONGOING_BONUS = 2.5;
 

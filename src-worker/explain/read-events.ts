@@ -16,8 +16,6 @@ import { placeOf } from "../store/stream.ts";
 import { type Events, NONE, type Service, type Step } from "./events.ts";
 
 export const TRACE_FIELDS = ["parsed.trace_id", "parsed.request_id"] as const;
-/** `Cart.java:88`, `cart/api.go:31`, `c.s.CartService#88`. A class alone, such as `c.s.CartService`, is no call site. */
-const CALL_SITE = /[:#]\d+$/;
 /** A site with more patterns than this belongs to a logging wrapper, and says nothing of who called it. */
 const MAX_PATTERNS_OF_SITE = 8;
 /** Loggers write zeros or a dash where there is no trace. */
@@ -57,6 +55,7 @@ function numbered(
 interface LineKind {
   service: Value | undefined;
   level: string;
+  /** The query for its call site, where the line names one. A class alone writes many kinds of line. */
   site: string;
   pattern: string;
   sample: string;
@@ -77,7 +76,7 @@ function stepsOf(kinds: readonly LineKind[]): Pick<Events, "steps" | "services">
     const service = serviceNumbers.of(name);
     services[service] ??= { name, query: printKeyEquals("parsed.service", kind.service) };
     const bySite = site !== "" && patternCounts.get(siteOf(kind))! <= MAX_PATTERNS_OF_SITE;
-    const own = bySite ? printKeyEquals("parsed.logger", site) : printKeyEquals("pattern", pattern);
+    const own = bySite ? site : printKeyEquals("pattern", pattern);
     const query = `${services[service].query} and ${printKeyEquals("severity", level)} and ${own}`;
     const grade = isErrorLevel(level) ? "error" : standardSynonym(level) === "WARN" ? "warning" : "plain";
     stepOfKind[index] = stepNumbers.of(query);
@@ -116,18 +115,22 @@ class EventReader {
   }
 
   private kindsIn(chunk: Chunk): (row: number) => number {
-    const columns = ["parsed.service", "severity", "parsed.logger", "pattern"].map((field) =>
+    const columns = ["parsed.service", "severity", "parsed.logger", "pattern", "parsed.lineno"].map((field) =>
       this.column(field, chunk),
     );
     const known = new Map<number, number>();
     return (row) => {
       let key = 0;
       for (const { codes, size } of columns) key = key * size + codes[row]!;
+      if (!Number.isSafeInteger(key)) key = -1 - row;
       let kind = known.get(key);
       if (kind === undefined) {
         const values = columns.map(({ codes, valueAt }) => valueAt(codes[row]!));
         const [service, level, logger, pattern] = values.map(valueToText) as [string, string, string, string];
-        const site = CALL_SITE.test(logger) ? logger : "";
+        const isSite = logger !== "" && values[4] !== undefined;
+        const site = isSite
+          ? `${printKeyEquals("parsed.logger", logger)} and ${printKeyEquals("parsed.lineno", values[4])}`
+          : "";
         kind = this.kindNumbers.of(JSON.stringify([service, level, site, pattern]));
         this.kinds[kind] ??= { service: values[0], level, site, pattern, sample: rowAt(chunk, row).text, rows: 0 };
         known.set(key, kind);

@@ -37,10 +37,15 @@ export function visitFields(
   for (const { path, value, origin } of rootFields(row, sourceColumns)) descend(path, value, origin);
 }
 
-export async function listFields(session: Session, filter: Filter, signal: AbortSignal): Promise<FieldInfo[]> {
+export async function listFields(
+  session: Session,
+  filter: Filter,
+  signal: AbortSignal,
+  sampleRows = SAMPLE_ROWS,
+): Promise<FieldInfo[]> {
   const { columns } = session.dataset;
   const rows = withMadeFields(
-    await session.select(filter).sample(SAMPLE_ROWS, signal),
+    await session.select(filter).sample(sampleRows, signal),
     filter.stages ?? [],
     filter.clock,
   );

@@ -67,7 +67,7 @@ export function simulate({
   fault,
   culprit,
   seed = 1,
-  perSecond = 3,
+  perSecond = 1,
   healedMs = END_MS,
 }: Scenario): string {
   const { entries, calls }: { entries: string[]; calls: Record<string, string[]> } = SHAPES[shape];
@@ -75,7 +75,7 @@ export function simulate({
   const lines: Line[] = [];
 
   /** Returns when the work ended, and whether it went well. */
-  function serve(service: string, trace: string, startMs: number): { ms: number; ok: boolean } {
+  function serve(service: string, trace: string, startMs: number): { ms: number; ok: boolean; refused?: boolean } {
     const broken = service === culprit && startMs >= FAULT_MS && startMs < healedMs ? fault : "none";
     const span = dice.hex(16);
     const pid = 100 + service.length + (broken === "restart" ? 7000 : 0);
@@ -86,7 +86,7 @@ export function simulate({
       say("error", text);
       return { ms, ok: false };
     };
-    if (broken === "down") return { ms, ok: false };
+    if (broken === "down") return { ms, ok: false, refused: true };
     say("info", `${service} accepted job ${dice.between(1, 99_999)}`);
     ms += dice.durationMs(broken === "slow" ? 300 : 6);
     if (dice.chance(0.3)) say("debug", "cache is cold, so it is being filled");
@@ -97,7 +97,8 @@ export function simulate({
     for (const callee of calls[service] ?? []) {
       const reply = serve(callee, trace, ms);
       ms = reply.ms + dice.durationMs(2);
-      if (!reply.ok) return fail("gave up because a dependency failed");
+      if (!reply.ok)
+        return fail(reply.refused ? `dial tcp ${callee}:8080: connection refused` : "could not finish the job");
     }
     say("info", "all work is stored and the reply is sent", ms - startMs);
     return { ms, ok: true };
