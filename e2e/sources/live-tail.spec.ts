@@ -30,7 +30,7 @@ test("on Docker a new container joins, and a restarted gateway loses and doubles
     await gateway.start();
     await explorer.expectCount(4);
     await expect(explorer.statusBar).not.toContainText("Reconnecting");
-    expect((await explorer.messages()).sort()).toEqual(["ERROR joined", "INFO same", "INFO same", "WARN meanwhile"]);
+    expect((await explorer.rawLines()).sort()).toEqual(["ERROR joined", "INFO same", "INFO same", "WARN meanwhile"]);
 
     // A single line on stderr shows although stdout never pauses.
     await engine.run(

@@ -53,6 +53,14 @@ test("every search hit shows, also one in a part of the line that is left out", 
   expect(await read(line, `'"n":5'`)).toContain('«"n":5»');
 });
 
+test("pairs that end a plain message recede, but not those inside a bracket", async () => {
+  const { rows } = await opened({ "a.log": `${TIME} INFO reserved stock n=7\n${TIME} INFO got Seat(a=1, b=2)\n` });
+  expect((await rows()).map(({ cells }) => cells[0])).toEqual([
+    [{ text: "reserved stock" }, { text: " n=", className: "pair-key" }, { text: "7", className: "pair-number" }],
+    [{ text: "got Seat(a=1, b=2)" }],
+  ]);
+});
+
 test("a row brings its raw line along, for copying", async () => {
   const line = json({ msg: "paid" });
   const { rows } = await opened({ "a.log": `${line}\n` });

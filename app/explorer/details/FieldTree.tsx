@@ -23,6 +23,8 @@ import classes from "./Details.module.css";
 /** A row can hold thousands of keys, and a value a megabyte of text. More is a click away. */
 const NODES_AT_FIRST = 100;
 const CHARACTERS_AT_FIRST = 600;
+/** The raw line above has all of it, and the other fields should not be pushed out of sight. */
+const MESSAGE_AT_FIRST = 110;
 const OPEN_DEPTH = 2;
 
 interface Place {
@@ -86,10 +88,11 @@ function Leaf({
       </span>
     );
   }
-  const isCut = !isWhole && text.length > CHARACTERS_AT_FIRST;
+  const most = /^(?:parsed\.)?msg$/.test(field) ? MESSAGE_AT_FIRST : CHARACTERS_AT_FIRST;
+  const isCut = !isWhole && text.length > most;
   return (
     <span className={classes.value} data-type={type}>
-      {isCut ? text.slice(0, CHARACTERS_AT_FIRST).toWellFormed() : text}
+      {isCut ? text.slice(0, most).toWellFormed() : text}
       {isCut && (
         <button type="button" className={shared.link} onClick={() => setWhole(true)}>
           … show all

@@ -37,6 +37,10 @@ const AMBIENT_FIELDS = [
   "parent_span_id",
 ];
 const ERROR_KEY = /(?:^|[._])(?:err|error|exception)(?:$|[._])/i;
+/** With a bracket, a comma or a quote, it is a piece of something larger. */
+const PLAIN_PAIR = /^([A-Za-z_][\w.-]*)=([^\s"()[\]{},]+)$/;
+/** A shorter value may equal that of another field by chance. */
+const MIN_UNIQUE_LENGTH = 8;
 const GAP = "  ";
 const EXCERPT_MARGIN = 16;
 const MAX_EXCERPTS = 3;
@@ -52,6 +56,17 @@ function attributePairs({ extras, text }: Row): Pair[] {
   return Object.entries(extras.attributes ?? {})
     .flatMap(([key, value]) => pairsOf(key, value))
     .filter((pair) => !(extras.raw ?? text).includes(pair.text));
+}
+
+/** The pairs that end a plain message, as in `reserved stock order=7 trace_id=…`. They recede like any others. */
+function closingPairs(message: string): Pair[] {
+  const words = message.split(" ");
+  const lastWord = words.findLastIndex((word) => !PLAIN_PAIR.test(word));
+  if (words.slice(0, lastWord + 1).join("") === "") return [];
+  return words.slice(lastWord + 1).map((word) => {
+    const [, key = "", text = ""] = PLAIN_PAIR.exec(word)!;
+    return { key, value: text, text };
+  });
 }
 
 function classOf({ key, value }: Pair): string {
@@ -121,9 +136,12 @@ export function readableLine(
 ): Styled {
   const ambient = new Map(AMBIENT_FIELDS.map((name) => [valueToText(parsed.fields[name]), name]));
   ambient.delete("");
-  // The row may spell a usual field otherwise than its column does.
+  // The row may spell a usual field otherwise than its column does, and a container is often named as its service.
   const hasColumn = ({ key, text }: Pair): boolean =>
-    [key, ambient.get(text) ?? key].some((name) => columns.get(name) === text);
+    ambient.get(text) === "service" && /service|app/i.test(key)
+      ? [...columns.values()].includes(text)
+      : columns.get(key) === text ||
+        (text.length >= MIN_UNIQUE_LENGTH && columns.get(ambient.get(text) ?? key) === text);
   const rankOf = ({ text }: Pair): number => AMBIENT_FIELDS.indexOf(ambient.get(text) ?? "");
   const pairs = [...parsed.others.flatMap(([key, value]) => pairsOf(key, value)), ...attributePairs(row)]
     .filter((pair) => !hasColumn(pair))
@@ -133,9 +151,11 @@ export function readableLine(
   const message = messageOf(row, parsed);
   const firstEnd = `${message.text}\n`.indexOf("\n");
   const line = new StyledWriter();
-  line.copy(message, 0, firstEnd);
-  for (const [index, pair] of inline!.entries())
-    line.pair(index > 0 ? " " : GAP, pair, rankOf(pair) < 0 ? classOf(pair) : "pair-key");
+  const closing = message.colors.length > 0 ? [] : closingPairs(message.text.slice(0, firstEnd));
+  line.copy(message, 0, firstEnd - closing.reduce((sum, { key, text }) => sum + ` ${key}=${text}`.length, 0));
+  const lookOf = (pair: Pair): string => (rankOf(pair) < 0 ? classOf(pair) : "pair-key");
+  for (const pair of closing) line.pair(" ", pair, lookOf(pair));
+  for (const [index, pair] of inline!.entries()) line.pair(index > 0 ? " " : GAP, pair, lookOf(pair));
   const shown = [line.text, message.text, ...blocks!.map(({ key, text }) => `${key}=${text}`), ...columns.values()];
   for (const excerpt of excerptsOf(row.text, hits, shown.join("\n"))) line.write(GAP + excerpt, "pair-key");
   line.copy(message, firstEnd, message.text.length);
