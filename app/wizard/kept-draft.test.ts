@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { afterEach, expect, it, vi } from "vitest";
 import { parseSource } from "../../src-worker/model/source/source.ts";
+import { queryClient } from "../catalog/query-client.ts";
 import { keepDraft, keptDraft } from "./kept-draft.ts";
 
 function store(text: string | null) {
@@ -34,4 +35,17 @@ it("keeps no secret", () => {
   keepDraft("new", { draft: parseSource({ connection }), revision: 0 });
   expect(storage.text).toContain("reader");
   expect(storage.text).not.toContain("hush");
+});
+
+it("gives a draft back only to the user who wrote it", () => {
+  const items = new Map();
+  vi.stubGlobal("sessionStorage", { getItem: (key) => items.get(key), setItem: (key, text) => items.set(key, text) });
+  const signIn = (id: string) => queryClient.setQueryData(["info"], { user: { id } });
+  signIn("first");
+  keepDraft("new", { draft: parseSource({ name: "Mine" }), revision: 0 });
+  signIn("second");
+  expect(keptDraft("new")).toBeNull();
+  signIn("first");
+  expect(keptDraft("new")?.draft.name).toBe("Mine");
+  queryClient.clear();
 });

@@ -1,4 +1,6 @@
+import type { GatewayInfo } from "../../server/contract/records.ts";
 import { type Source, sourceWithoutSecrets } from "../../src-worker/model/source/source.ts";
+import { queryClient } from "../catalog/query-client.ts";
 
 /** An unsaved draft outlives a reload, a dropped file and a new sign-in, for as long as its tab. Its secrets do not. */
 
@@ -12,7 +14,11 @@ export interface KeptDraft {
   unreadOperators?: string;
 }
 
-const keyOf = (subject: string): string => `logloupe.draft.${subject}`;
+/** The next user to sign in on the tab does not get it. */
+function keyOf(subject: string): string {
+  const user = queryClient.getQueryData<GatewayInfo>(["info"])?.user;
+  return `logloupe.draft.${subject}${user ? `@${user.id}` : ""}`;
+}
 
 export function keptDraft(subject: string): KeptDraft | null {
   try {

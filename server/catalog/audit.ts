@@ -1,4 +1,5 @@
 import { and, desc, lt, sql } from "drizzle-orm";
+import { UNIT_MS } from "../../src-worker/model/time.ts";
 import type { AuditEvent } from "../contract/roles.ts";
 import type { Store } from "./catalog.ts";
 import { audit } from "./schema.ts";
@@ -19,15 +20,13 @@ export interface Author {
 
 export const COMMAND_LINE: Author = { actor: "command line", address: "", via: "command" };
 
-const DAY_MS = 86_400_000;
-
 export async function recordEvent({ db }: Store, { via = "", detail = "", ...event }: Deed & Author): Promise<void> {
   await db.insert(audit).values({ ...event, via, detail, at: new Date().toISOString() });
 }
 
 /** Returns how many entries were older than that. */
 export async function pruneEvents({ db }: Store, days: number): Promise<number> {
-  const oldest = new Date(Math.max(0, Date.now() - days * DAY_MS)).toISOString();
+  const oldest = new Date(Math.max(0, Date.now() - days * UNIT_MS.d)).toISOString();
   return (await db.delete(audit).where(lt(audit.at, oldest))).rowsAffected;
 }
 

@@ -1,10 +1,10 @@
 import { createHash, randomBytes } from "node:crypto";
 import { and, desc, eq, gt } from "drizzle-orm";
+import { UNIT_MS } from "../../src-worker/model/time.ts";
 import type { TokenRecord } from "../contract/roles.ts";
 import { type Catalog, newId, type Store } from "./catalog.ts";
 import { tokens, users } from "./schema.ts";
 
-const DAY_MS = 86_400_000;
 /** How exact "last used" is. A write for every request would make each one wait for the disk. */
 const USE_RESOLUTION_MS = 300_000;
 
@@ -23,7 +23,7 @@ export async function createToken(
   const id = newId();
   const token = `llp_${randomBytes(32).toString("base64url")}`;
   const createdAt = new Date();
-  const expiresAt = new Date(createdAt.getTime() + days * DAY_MS);
+  const expiresAt = new Date(createdAt.getTime() + days * UNIT_MS.d);
   await db.insert(tokens).values({ id, userId, name, hash: hashOf(token), createdAt, expiresAt });
   return { id, token };
 }

@@ -48,7 +48,7 @@ function revised<Item extends { revision: number }>(item: Item, revision: number
 }
 
 function randomSuffix(): string {
-  return Array.from(crypto.getRandomValues(new Uint8Array(3)), (byte) => byte.toString(16).padStart(2, "0")).join("");
+  return Array.from(crypto.getRandomValues(new Uint8Array(8)), (byte) => byte.toString(16).padStart(2, "0")).join("");
 }
 
 export function browserCatalog(storage: CatalogStorage): Catalog {
@@ -94,7 +94,8 @@ export function browserCatalog(storage: CatalogStorage): Catalog {
     getView: async (slug) => savedView(findView(loadCatalog(storage), slug)),
     createView: (source, { name, description, scope, state }) =>
       change((stored) => {
-        const slug = `${slugify(name, "view")}-${randomSuffix()}`;
+        // Every view here is personal, so its name stays out of the address.
+        const slug = `view-${randomSuffix()}`;
         const created = { slug, source, name, description, scope, state, revision: 1 };
         stored.views.push(created);
         return savedView(created);
