@@ -16,6 +16,7 @@ import { KindPicker } from "../wizard/connection/KindPicker.tsx";
 import { TestButton } from "../wizard/connection/TestButton.tsx";
 import { newConnection, newDraft } from "../wizard/draft.ts";
 import { Section } from "../wizard/Section.tsx";
+import { settingsProblem } from "../wizard/steps.ts";
 
 export function ConnectionForm({ saved }: { saved?: ConnectionRecord }): ReactElement {
   const catalog = useCatalog();
@@ -32,7 +33,7 @@ export function ConnectionForm({ saved }: { saved?: ConnectionRecord }): ReactEl
   const form = useKindForms()[kind].connection;
   const incomplete = redirects
     ? "Only a connection manager may change where it leads"
-    : form.problem(settings, saved?.secrets ?? []);
+    : settingsProblem(form, settings, saved?.secrets);
   const problem = incomplete ?? (name.trim() ? null : "Give the connection a name");
   const save = useMutation({
     mutationFn: async ({ overwrite }: { overwrite: boolean }) => {

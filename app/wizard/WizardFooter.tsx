@@ -38,11 +38,17 @@ export function WizardFooter({
   return (
     <footer className={classes.footer}>
       {children}
-      <Group gap="xs" wrap="nowrap">
-        <Button variant="subtle" color="gray" flex="none" onClick={isChanged ? () => setLeaving(true) : onLeave}>
+      <Group gap="xs" justify="flex-end">
+        <Button
+          variant="subtle"
+          color="gray"
+          flex="none"
+          mr="auto"
+          onClick={isChanged ? () => setLeaving(true) : onLeave}
+        >
           {mode === "view" ? "Close" : "Cancel"}
         </Button>
-        <Text size="sm" c="dimmed" ta="right" flex={1} lineClamp={2} role="status">
+        <Text className={classes.problem} size="sm" c="dimmed" ta="right" lineClamp={2} role="status">
           {problem && faulty.id !== step && (
             <Anchor component="button" inherit mr={6} onClick={() => onGo(faulty.id)}>
               {faulty.label}:
@@ -77,7 +83,7 @@ export function WizardFooter({
         onClose={() => setLeaving(false)}
         title={mode === "edit" ? "Discard your changes?" : "Discard this draft?"}
       >
-        <Text size="sm">Nothing of it has been saved.</Text>
+        <Text size="sm">What you entered here is not saved, and will be lost.</Text>
         <Group justify="flex-end" gap="xs" mt="md">
           <Button variant="default" data-autofocus onClick={() => setLeaving(false)}>
             Keep editing

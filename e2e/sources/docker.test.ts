@@ -4,7 +4,7 @@ import { connect } from "node:net";
 import { join } from "node:path";
 import { createServer as createTlsServer } from "node:tls";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { lineBackends } from "../../server/backends/line-backends.ts";
+import { BACKENDS } from "../../server/backends/backends.ts";
 import { eventually, NEVER, numbered, Recording, sourceOf, TRUSTED } from "../../server/backends/testing/recording.ts";
 import { startCuttingProxy } from "../../server/streams/testing/cutting-proxy.ts";
 import { listenOnLoopback } from "../../server/testing/ports.ts";
@@ -13,7 +13,7 @@ import { parseIsoTime } from "../../src-worker/model/time.ts";
 import { makeCertificates } from "../support/certificates.ts";
 import { type DockerEngine, mustSkipDocker, mustSkipPodman, startDocker } from "../support/docker.ts";
 
-const backend = lineBackends.docker;
+const backend = BACKENDS.docker;
 
 async function portOf(server) {
   const port = await listenOnLoopback(server);

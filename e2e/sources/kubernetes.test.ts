@@ -2,11 +2,11 @@ import { chmodSync, existsSync, readFileSync, rmSync, writeFileSync } from "node
 import { join } from "node:path";
 import { afterAll, afterEach, test as always, beforeAll, beforeEach, describe, expect, vi } from "vitest";
 import { parse, parseAllDocuments, stringify } from "yaml";
+import { BACKENDS } from "../../server/backends/backends.ts";
 import { Cluster } from "../../server/backends/kubernetes/cluster.ts";
 import { Credentials } from "../../server/backends/kubernetes/credentials.ts";
 import { loadContexts } from "../../server/backends/kubernetes/kubeconfig.ts";
 import { podSchema } from "../../server/backends/kubernetes/pod.ts";
-import { lineBackends } from "../../server/backends/line-backends.ts";
 import {
   eventually,
   NEVER,
@@ -22,7 +22,7 @@ import { sleep } from "../../src-worker/model/waiting.ts";
 import { ADMIN_TOKEN } from "../support/kubernetes/api-server.ts";
 import { Kubernetes, mustSkipKubernetes } from "../support/kubernetes.ts";
 
-const backend = lineBackends.kubernetes;
+const backend = BACKENDS.kubernetes;
 let api: Kubernetes;
 
 const test = mustSkipKubernetes() ? always.skip : always;

@@ -65,9 +65,11 @@ export function LayoutBar({ draft, onChange, lines, locked }: Props): ReactEleme
       ))}
       {known.length > KNOWN_SHOWN && <span>and {known.length - KNOWN_SHOWN} more</span>}
       {unknown && (
-        <span className={classes.chip} data-unknown>
-          Not recognised <b>{unknown.count}</b>
-        </span>
+        <Tooltip label={`Fields found even so: ${unknown.fields.join(", ") || "none"}`} multiline maw={360}>
+          <span className={classes.chip} data-unknown>
+            Not recognised <b>{unknown.count}</b>
+          </span>
+        </Tooltip>
       )}
       {error && <span role="alert">{error.message}</span>}
       {!locked && own.length < MAX_LAYOUTS && (

@@ -56,7 +56,13 @@ export function PartPicker({ sample, parts, onSample, onParts }: Props): ReactEl
       />
       <fieldset className={classes.naming} aria-label="Name the selected part" disabled={!selection}>
         <Text size="xs" c="dimmed" truncate role="status">
-          {selection ? <Code>{sample.slice(selection.from, selection.to)}</Code> : "Nothing is selected"}
+          {selection ? (
+            <>
+              Name <Code>{sample.slice(selection.from, selection.to)}</Code> as
+            </>
+          ) : (
+            "Nothing is selected"
+          )}
         </Text>
         <Group gap={4}>
           {USUAL_NAMES.map((name) => (

@@ -29,65 +29,67 @@ export function ColumnsEditor({ browses, ...props }: StepProps & { browses: bool
   };
   return (
     <>
-      <Table fz="xs" verticalSpacing={3} horizontalSpacing={6} withRowBorders={false} aria-label="Columns">
-        <Table.Thead c="dimmed" style={{ whiteSpace: "nowrap" }}>
-          <Table.Tr>
-            {["Column", "Display name", ...Object.values(FLAGS), "Values to offer"].map((heading) => (
-              <Table.Th key={heading} fw={500}>
-                {heading}
-              </Table.Th>
-            ))}
-          </Table.Tr>
-        </Table.Thead>
-        <Table.Tbody>
-          {names.map((name) => {
-            const settings = Object.hasOwn(columns, name) ? columns[name] : undefined;
-            const set = (changes: ColumnSettings): void => replace(name, patched(settings, changes));
-            return (
-              <Table.Tr key={name}>
-                <Table.Th scope="row" ff="monospace" fw={400} miw={144} style={{ overflowWrap: "anywhere" }}>
-                  {name}
-                  {!standard.includes(name) && (
-                    <ActionIcon
-                      size="xs"
-                      ml={4}
-                      style={{ verticalAlign: "middle" }}
-                      aria-label={`Remove the settings of ${name}`}
-                      onClick={() => replace(name, null)}
-                    >
-                      <IconX size={12} />
-                    </ActionIcon>
-                  )}
+      <Table.ScrollContainer minWidth={0} type="native">
+        <Table fz="xs" verticalSpacing={3} horizontalSpacing={6} withRowBorders={false} aria-label="Columns">
+          <Table.Thead c="dimmed" style={{ whiteSpace: "nowrap" }}>
+            <Table.Tr>
+              {["Column", "Display name", ...Object.values(FLAGS), "Values to offer"].map((heading) => (
+                <Table.Th key={heading} fw={500}>
+                  {heading}
                 </Table.Th>
-                <Table.Td miw={130}>
-                  <TextInput
-                    aria-label={`Display name of ${name}`}
-                    value={settings?.display_name ?? ""}
-                    onChange={({ target }) => set({ display_name: target.value })}
-                  />
-                </Table.Td>
-                {(Object.keys(FLAGS) as (keyof typeof FLAGS)[]).map((flag) => (
-                  <Table.Td key={flag}>
-                    <Checkbox
-                      aria-label={`${FLAGS[flag]} ${name}`}
-                      checked={settings?.[flag] ?? true}
-                      onChange={({ target }) => set({ [flag]: target.checked ? undefined : false })}
+              ))}
+            </Table.Tr>
+          </Table.Thead>
+          <Table.Tbody>
+            {names.map((name) => {
+              const settings = Object.hasOwn(columns, name) ? columns[name] : undefined;
+              const set = (changes: ColumnSettings): void => replace(name, patched(settings, changes));
+              return (
+                <Table.Tr key={name}>
+                  <Table.Th scope="row" ff="monospace" fw={400} miw={144} style={{ overflowWrap: "anywhere" }}>
+                    {name}
+                    {!standard.includes(name) && (
+                      <ActionIcon
+                        size="xs"
+                        ml={4}
+                        style={{ verticalAlign: "middle" }}
+                        aria-label={`Remove the settings of ${name}`}
+                        onClick={() => replace(name, null)}
+                      >
+                        <IconX size={12} />
+                      </ActionIcon>
+                    )}
+                  </Table.Th>
+                  <Table.Td miw={130}>
+                    <TextInput
+                      aria-label={`Display name of ${name}`}
+                      value={settings?.display_name ?? ""}
+                      onChange={({ target }) => set({ display_name: target.value })}
                     />
                   </Table.Td>
-                ))}
-                <Table.Td w="24%">
-                  <TagsInput
-                    aria-label={`Values to offer for ${name}`}
-                    placeholder={settings?.values ? undefined : "From the data"}
-                    value={settings?.values ?? []}
-                    onChange={(values) => set({ values })}
-                  />
-                </Table.Td>
-              </Table.Tr>
-            );
-          })}
-        </Table.Tbody>
-      </Table>
+                  {(Object.keys(FLAGS) as (keyof typeof FLAGS)[]).map((flag) => (
+                    <Table.Td key={flag}>
+                      <Checkbox
+                        aria-label={`${FLAGS[flag]} ${name}`}
+                        checked={settings?.[flag] ?? true}
+                        onChange={({ target }) => set({ [flag]: target.checked ? undefined : false })}
+                      />
+                    </Table.Td>
+                  ))}
+                  <Table.Td w="24%" miw={120}>
+                    <TagsInput
+                      aria-label={`Values to offer for ${name}`}
+                      placeholder={settings?.values ? undefined : "From the data"}
+                      value={settings?.values ?? []}
+                      onChange={(values) => set({ values })}
+                    />
+                  </Table.Td>
+                </Table.Tr>
+              );
+            })}
+          </Table.Tbody>
+        </Table>
+      </Table.ScrollContainer>
       <Group gap="xs">
         <TextInput
           className="mono"

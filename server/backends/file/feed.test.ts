@@ -18,7 +18,7 @@ import { gzipSync } from "node:zlib";
 import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from "vitest";
 import { PIECE_BYTES } from "../../../src-worker/model/feed.ts";
 import { scratchFolder } from "../../testing/scratch-folder.ts";
-import { lineBackends } from "../line-backends.ts";
+import { BACKENDS } from "../backends.ts";
 import {
   eventually,
   NEVER,
@@ -33,7 +33,7 @@ import { explainFileError } from "./access.ts";
 import { releasePipes, retainPipes } from "./pipes.ts";
 import { TrackedFile } from "./tracked-file.ts";
 
-const backend = lineBackends.file;
+const backend = BACKENDS.file;
 let folder: string;
 beforeEach(() => {
   folder = scratchFolder();

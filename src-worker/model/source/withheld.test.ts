@@ -3,7 +3,7 @@ import { checkSource } from "../../engine/check-source.ts";
 import { parseSourceFile, printSourceFile } from "../../pipeline/source-file.ts";
 import { addressFault } from "./address.ts";
 import { parseSource } from "./source.ts";
-import { HIDDEN_PATTERN, spellsOut } from "./withheld.ts";
+import { HIDDEN_PATTERN, maskingForReaders, spellsOut } from "./withheld.ts";
 
 test.each([
   "hunter2",
@@ -44,6 +44,13 @@ test("an export keeps the shapes, lacks the secrets, and is refused until they a
   expect(file).toContain(String.raw`\d{16}`);
   expect(file).not.toContain("hunter2");
   await expect(checkSource(parseSourceFile(file, "s.yaml").sources[0]!)).rejects.toThrow(/Masking rule 2: .*again/);
+});
+
+test("a reader gets a pattern only where their page does the masking, and then only a shape", () => {
+  const { masking } = parseSource({ masking: [{ text: "[0-9]{16}" }, { text: "hunter2" }] });
+  const patterns = (masksInPage: boolean) => maskingForReaders(masking, masksInPage).map(({ text }) => text);
+  expect(patterns(false)).toEqual([HIDDEN_PATTERN, HIDDEN_PATTERN]);
+  expect(patterns(true)).toEqual(["[0-9]{16}", HIDDEN_PATTERN]);
 });
 
 test("what a reader got in place of a pattern is refused too", async () => {

@@ -1,1 +1,0 @@
-export { BACKENDS as lineBackends } from "./backends.ts";
