@@ -5,10 +5,13 @@ import type { Source } from "../../../src-worker/model/source/source.ts";
 import { localTimeZone, UNBOUNDED } from "../../../src-worker/model/time.ts";
 import type { ExplorerState } from "./explorer-state.ts";
 
+/** The columns are chosen before anything is read, so only here a folder or an archive is known by its name. */
+const BUNDLE_NAME = /(?:\/|\.(?:zip|t[agx]z|tbz2?|tar(?:\.\w+)?))$/i;
+
 function hasSeveralFiles(source: Source, input: Input): boolean {
-  if (input.type === "files") return input.files.length > 1;
+  if (input.type === "files") return input.files.length > 1 || input.files.some(({ name }) => BUNDLE_NAME.test(name));
   const include = source.include ?? [];
-  return include.length > 1 || include.some((entry) => /[*?[{]/.test(entry));
+  return include.length > 1 || include.some((entry) => /[*?[{]/.test(entry) || BUNDLE_NAME.test(entry));
 }
 
 /** The column that tells where a row came from, if rows can come from several places. */
@@ -34,6 +37,7 @@ export function defaultState(source: Source, input: Input): ExplorerState {
     to: defaults.to ?? (from === UNBOUNDED ? UNBOUNDED : "now"),
     timeZone: localTimeZone(),
     now: null,
+    clocks: "",
     scope: {},
     groupBy: defaults.group_by ?? "severity",
     showGraph: true,

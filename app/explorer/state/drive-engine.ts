@@ -1,5 +1,6 @@
 import type { Engine, OpenRequest, Sampling, View } from "../../../src-worker/engine/api.ts";
 import { parsePlan } from "../../../src-worker/language/stages/parse-plan.ts";
+import { parseClockRules, withClocks } from "../../../src-worker/model/source/clocks.ts";
 import { parseDurationMs, resolveRange, type TimeRange, UNBOUNDED } from "../../../src-worker/model/time.ts";
 import { type ExplorerState, isLive, pinnedNow } from "./explorer-state.ts";
 import type { Explorer, ExplorerStore } from "./store.ts";
@@ -22,8 +23,8 @@ function samplingOf(state: ExplorerState): Sampling | undefined {
 }
 
 function loadKey({ state, nowMs, reloads }: Explorer): string {
-  const { from, to, now, scope, timeZone } = state;
-  return JSON.stringify([from, to, now, scope, timeZone, isLive(state), samplingOf(state), nowMs, reloads]);
+  const { from, to, now, scope, timeZone, clocks } = state;
+  return JSON.stringify([from, to, now, scope, timeZone, clocks, isLive(state), samplingOf(state), nowMs, reloads]);
 }
 
 function viewKey({ state, pause, status }: Explorer): string {
@@ -78,7 +79,7 @@ export function driveEngine(store: ExplorerStore, engine: Engine, memoryBudgetBy
     store.setState({ opening: true, pause: null });
     try {
       const request: OpenRequest = {
-        source,
+        source: withClocks(source, parseClockRules(state.clocks)),
         input,
         range: rangeAt(state, clockMs),
         scope: state.scope,

@@ -23,6 +23,8 @@ export interface ExplorerState {
   timeZone: string;
   /** The instant that a pinned link reads `now()`, `ago()` and the like against, in epoch milliseconds. */
   now: number | null;
+  /** The zones and offsets of single files, as `parseClockRules` reads them. */
+  clocks: string;
   scope: ScopeChoice;
   groupBy: string;
   showGraph: boolean;

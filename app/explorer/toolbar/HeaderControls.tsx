@@ -1,5 +1,8 @@
-import { Badge } from "@mantine/core";
-import type { ReactElement } from "react";
+import { ActionIcon, Badge } from "@mantine/core";
+import { IconClockCog } from "@tabler/icons-react";
+import { type ReactElement, Suspense, useState } from "react";
+import { can } from "../../../src-worker/model/kinds/kinds.ts";
+import { lazyComponent } from "../../shell/lazy-component.ts";
 import { ScopePicker } from "../../scope/ScopePicker.tsx";
 import { AppHeader } from "../../shell/AppHeader.tsx";
 import { ViewsButton } from "../../views/ViewsButton.tsx";
@@ -10,10 +13,29 @@ import { SourceMenu } from "./SourceMenu.tsx";
 import { TimePicker } from "./TimePicker.tsx";
 import classes from "./Toolbar.module.css";
 
+const ClocksDialog = lazyComponent(() => import("./ClocksDialog.tsx"), "ClocksDialog");
+
 function Scope(): ReactElement {
   const record = useExplorer((explorer) => explorer.record);
   const update = useUpdate();
   return <ScopePicker record={record} value={useSetting("scope")} onChange={(scope) => update({ scope })} />;
+}
+
+/** It stands out while the link changes any file's times. */
+function Clocks(): ReactElement | null {
+  const hasFiles = useExplorer(({ source }) => can(source, "needsZone"));
+  const clocks = useSetting("clocks");
+  const [isOpen, setOpen] = useState(false);
+  if (!hasFiles && !clocks) return null;
+  const label = clocks ? `Clocks of the files: ${clocks}` : "Clocks of the files";
+  return (
+    <>
+      <ActionIcon variant={clocks ? "light" : "default"} size="input-xs" aria-label={label} title={label} onClick={() => setOpen(true)}>
+        <IconClockCog size={16} />
+      </ActionIcon>
+      <Suspense>{isOpen && <ClocksDialog onClose={() => setOpen(false)} />}</Suspense>
+    </>
+  );
 }
 
 export function HeaderControls(): ReactElement {
@@ -30,6 +52,7 @@ export function HeaderControls(): ReactElement {
         ) : (
           <>
             <Scope />
+            <Clocks />
             <ViewsButton />
           </>
         )}
