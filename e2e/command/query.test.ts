@@ -27,6 +27,23 @@ const query = (...args: string[]) => logloupe(["query", ...args]);
 const json = (stdout: string) => stdout.split("\n").flatMap((line) => (line ? [JSON.parse(line)] : []));
 
 describe("rows", () => {
+  it("of a folder merge by each file's own clock", () => {
+    const { stdout } = query(
+      ".",
+      "--query",
+      "severity in [WARN, ERROR] and file in [a.log, b.log]",
+      "--fields",
+      "file",
+      "--clock",
+      "b.*=+2s",
+    );
+    expect(stdout).toBe("a.log\nb.log\n");
+    expect(query("a.log", "--clock", "a.log=Mars")).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining("Mars"),
+    });
+  });
+
   it("merge oldest first, ties in the order of the arguments", () => {
     const { stdout } = query("b.log", "a.log", "--fields", "file,line");
     expect(stdout).toBe("a.log 2\nb.log 1\na.log 3\na.log 1\n");

@@ -7,7 +7,11 @@ import { expect, test } from "./testing/test.ts";
 
 const line = (text: string) => Buffer.from(`2026-01-15 09:30:00 INFO ${text}\n`);
 
-test("a bundle and a folder open with their paths, and a file's clock is set in the page", async ({ explorer, site, page }, info) => {
+test("a bundle and a folder open with their paths, and a file's clock is set in the page", async ({
+  explorer,
+  site,
+  page,
+}, info) => {
   const packed = (program: string) => execFileSync(program, { input: line(program) });
   const bundle = zipSync({ "web1/a.xz": packed("xz"), "web2/a.zst": packed("zstd"), "web2/a.bz2": packed("bzip2") });
   await page.goto(site.url);
@@ -18,7 +22,10 @@ test("a bundle and a folder open with their paths, and a file's clock is set in 
   mkdirSync(join(folder, "db"), { recursive: true });
   writeFileSync(join(folder, "db/a.log"), line("db"));
   await page.getByRole("button", { name: "Open files: b.zip" }).click();
-  const [chooser] = await Promise.all([page.waitForEvent("filechooser"), page.getByRole("menuitem", { name: "Add a folder" }).click()]);
+  const [chooser] = await Promise.all([
+    page.waitForEvent("filechooser"),
+    page.getByRole("menuitem", { name: "Add a folder" }).click(),
+  ]);
   await chooser.setFiles(folder);
   await explorer.expectCount(4);
   await explorer.setFields("file");

@@ -7,6 +7,7 @@ import type { ScopeChoice } from "../../src-worker/model/feed.ts";
 export interface ReadingOptions {
   source?: string[];
   scope: ScopeChoice;
+  clock?: string[];
   query: string;
   from?: string;
   to?: string;
@@ -46,13 +47,13 @@ function addChoice(text: string, scope: ScopeChoice): ScopeChoice {
   return { ...scope, [key]: [...(scope[key] ?? []), value] };
 }
 
-function addPath(path: string, paths: string[] = []): string[] {
-  return [...paths, path];
+function addItem(item: string, items: string[] = []): string[] {
+  return [...items, item];
 }
 
 /** The last of a repeated option wins, which suits an alias with a default format, and must not drop a filter unsaid. */
 function noteRepeats(command: Command): void {
-  const lists = ["source", "scope", "format"];
+  const lists = ["source", "scope", "clock", "format"];
   for (const option of command.options.filter((one) => one.required && !lists.includes(one.name()))) {
     let count = 0;
     command.on(`option:${option.name()}`, () => {
@@ -72,13 +73,14 @@ Examples:
 function readingCommand(program: Command, name: string): Command {
   return program
     .command(name)
-    .argument("[files...]", "log files or globs; - is standard input")
-    .option("--source <file>", "a source file: what to read, and its rules; several are merged", addPath)
+    .argument("[files...]", "log files, archives, folders or globs; - is standard input")
+    .option("--source <file>", "a source file: what to read, and its rules; several are merged", addItem)
     .addOption(
       new Option("--scope <key=value>", "narrow the source, as in container=api")
         .argParser(addChoice)
         .default({}, "all"),
     )
+    .option("--clock <files=setting>", "the zone or clock offset of some files, as in web1=Asia/Tokyo,-90s", addItem)
     .addOption(new Option("--query <query>", "which rows to read").default("", "all"))
     .option("--from <time>", "epoch milliseconds, ISO text, now or now-15m")
     .option("--to <time>", "the first instant that is left out");

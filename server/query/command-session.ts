@@ -2,6 +2,7 @@ import { describeProblem } from "../../src-worker/engine/load/load.ts";
 import type { Session } from "../../src-worker/engine/session.ts";
 import { describeDiagnostic } from "../../src-worker/language/faults.ts";
 import { type Diagnostic, LanguageError, UserError } from "../../src-worker/model/errors.ts";
+import { parseClockRules, withClocks } from "../../src-worker/model/source/clocks.ts";
 import { type Clock, localTimeZone, resolveRange, type TimeRange } from "../../src-worker/model/time.ts";
 import type { ReadingOptions } from "../commands/query.ts";
 import { OWN_REACH, openSources, sourcesFor } from "./open-sources.ts";
@@ -63,7 +64,8 @@ export async function withSession(
   const { signal } = new AbortController();
   const clock = { nowMs: Date.now(), timeZone: localTimeZone() };
   const range = resolveRange(options.from, options.to, clock);
-  const sources = await sourcesFor(files, options.source);
+  const clocks = parseClockRules(options.clock?.join(";") ?? "");
+  const sources = (await sourcesFor(files, options.source)).map((source) => withClocks(source, clocks));
   const { scope } = options;
   const reading = {
     sources,

@@ -120,9 +120,9 @@ export class PageLink {
       this.unacknowledged -= message.bytes;
       this.silences = 0;
     } else if (message.type === "open" && !this.request) {
-      const { from, to, scope, follow, preview, timeZone, resume } = message;
+      const { from, to, scope, follow, preview, timeZone, clocks, resume } = message;
       const range = { from: from === null ? null : BigInt(from), to: to === null ? null : BigInt(to) };
-      this.request = { range, scope, follow, preview, timeZone, resume };
+      this.request = { range, scope, follow, preview, timeZone, clocks, resume };
     } else {
       this.refuse(new UserError(`The gateway did not expect this "${message.type}" message`));
     }

@@ -48,6 +48,7 @@ const PARAMETERS: { [Key in SimpleKey]: [Read<ExplorerState[Key]>, string, ...st
   to: [someText, "to"],
   timeZone: [(text) => (isTimeZone(text) ? text : undefined), "timeZone"],
   now: [numberUpTo(LAST_MS), "now"],
+  clocks: [anyText, "clocks"],
   groupBy: [anyText, "graph_group_by"],
   showGraph: [flag, "show_graph"],
   order: [oneOf("newest", "oldest"), "order"],

@@ -1,4 +1,4 @@
-import { Autocomplete, Button, CloseButton, Group, Modal, Stack, Text, TextInput } from "@mantine/core";
+import { Autocomplete, Button, CloseButton, Fieldset, Group, Modal, Stack, Text, TextInput } from "@mantine/core";
 import { IconPlus } from "@tabler/icons-react";
 import { type FormEvent, type ReactElement, useMemo, useState } from "react";
 import type { Facet, View } from "../../../src-worker/engine/api.ts";
@@ -85,7 +85,7 @@ export function ClocksDialog({ onClose }: { onClose(): void }): ReactElement {
     const change = (part: Partial<Draft>): void => setDrafts(drafts.with(index, { ...draft, ...part }));
     const matches = files.filter((file) => namesFile(rule.files, file)).length;
     return (
-      <div key={index} className={classes.clock} role="group" aria-label={`Clock ${index + 1}`}>
+      <Fieldset key={index} variant="unstyled" className={classes.clock} aria-label={`Clock ${index + 1}`}>
         <Autocomplete
           label="Files"
           placeholder="web1 or *.log"
@@ -114,7 +114,7 @@ export function ClocksDialog({ onClose }: { onClose(): void }): ReactElement {
           onChange={(event) => change({ offset: event.currentTarget.value })}
         />
         <CloseButton aria-label={`Remove clock ${index + 1}`} onClick={() => setDrafts(drafts.toSpliced(index, 1))} />
-      </div>
+      </Fieldset>
     );
   }
 

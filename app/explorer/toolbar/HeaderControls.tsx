@@ -2,9 +2,9 @@ import { ActionIcon, Badge } from "@mantine/core";
 import { IconClockCog } from "@tabler/icons-react";
 import { type ReactElement, Suspense, useState } from "react";
 import { can } from "../../../src-worker/model/kinds/kinds.ts";
-import { lazyComponent } from "../../shell/lazy-component.ts";
 import { ScopePicker } from "../../scope/ScopePicker.tsx";
 import { AppHeader } from "../../shell/AppHeader.tsx";
+import { lazyComponent } from "../../shell/lazy-component.ts";
 import { ViewsButton } from "../../views/ViewsButton.tsx";
 import { useExplorer, useSetting, useUpdate } from "../state/context.ts";
 import { FreshnessControls } from "./FreshnessControls.tsx";
@@ -30,7 +30,13 @@ function Clocks(): ReactElement | null {
   const label = clocks ? `Clocks of the files: ${clocks}` : "Clocks of the files";
   return (
     <>
-      <ActionIcon variant={clocks ? "light" : "default"} size="input-xs" aria-label={label} title={label} onClick={() => setOpen(true)}>
+      <ActionIcon
+        variant={clocks ? "light" : "default"}
+        size="input-xs"
+        aria-label={label}
+        title={label}
+        onClick={() => setOpen(true)}
+      >
         <IconClockCog size={16} />
       </ActionIcon>
       <Suspense>{isOpen && <ClocksDialog onClose={() => setOpen(false)} />}</Suspense>
