@@ -149,3 +149,20 @@ test("the plain input hands its text, caret and focus to the editor", async ({ p
   await expect(explorer.queryBox).toHaveText("timeout");
   await explorer.expectCount(1);
 });
+
+test("a likely slip gets a remark, and its fix gives the rows that were meant", async ({ page, explorer }) => {
+  const { queryBox } = explorer;
+  for (const [slip, remark, mended] of [
+    ["service => cart", /is no condition/, "service = cart"],
+    ["service = (cart or search)", /takes one value/, "service in [cart, search]"],
+    ["severity >= wran", /Did you mean WARN/, "severity >= WARN"],
+  ]) {
+    await queryBox.fill(slip);
+    await expect(page.getByText(remark)).toBeVisible();
+    await page.keyboard.press("Control+.");
+    await expect(queryBox).toHaveText(mended);
+  }
+  await expect(page.getByRole("grid", { name: "Logs" })).toHaveAttribute("aria-rowcount", "3");
+  await queryBox.fill("queue_depth > 1s");
+  await expect(page.getByText(/holds numbers with no unit/)).toBeVisible();
+});

@@ -1,4 +1,5 @@
-import { parse, stringify } from "yaml";
+import { stringify } from "yaml";
+import { readYaml } from "../../../src-worker/model/yaml.ts";
 import type { SettingForm } from "../../../src-worker/pipeline/api.ts";
 
 /** How a setting's value is typed into a one-line field. Text in double quotes may spell a tab or a line break. */
@@ -26,5 +27,5 @@ function unquoted(text: string): string {
 export function settingFromText(text: string, input: SettingForm["input"]): unknown {
   if (text === "") return undefined;
   if (input === "text" || isExpression(text)) return unquoted(text);
-  return parse(text, { prettyErrors: false, logLevel: "error" }) ?? undefined;
+  return readYaml(text, "YAML").value ?? undefined;
 }

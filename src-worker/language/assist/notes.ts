@@ -11,7 +11,8 @@ import { scopeOf, splitStages, withWheres } from "../stages/plan.ts";
 import { pipesIn, splitPlan } from "../stages/split.ts";
 import { STAGES } from "../stages/vocabulary.ts";
 import { type Leaf, leavesOf } from "../walk.ts";
-import { adviceOn, searchAsText } from "./advice.ts";
+import { adviceOn } from "./advice.ts";
+import { searchAsText } from "./term.ts";
 
 /** A slip that spans several terms. It is at the pattern's first group, and the fix replaces the whole match. */
 interface Slip {
