@@ -10,6 +10,7 @@ import type { EditorProps } from "./props.ts";
 
 /** Long enough to type a query on one answer, short enough to follow a live tail. */
 const FRESH_MS = 10_000;
+const QUOTED_CONSTANT = /^"(-?(?:0|[1-9]\d*)(?:\.\d+)?|true|false)"$/;
 const MAX_VALUES = 50;
 
 interface ValueSuggestion {
@@ -78,7 +79,8 @@ export async function suggestValues(
       .map(({ label, term, count }) => ({
         label,
         count,
-        literal: term.startsWith(lead) ? term.slice(lead.length) : undefined,
+        // A group's term quotes a number to tell 7 from 007, which someone who is typing does not expect.
+        literal: term.startsWith(lead) ? term.slice(lead.length).replace(QUOTED_CONSTANT, "$1") : undefined,
       }));
   });
 }
