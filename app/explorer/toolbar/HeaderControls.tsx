@@ -32,6 +32,7 @@ function Clocks(): ReactElement | null {
     <>
       <ActionIcon
         variant={clocks ? "light" : "default"}
+        color="indigo"
         size="input-xs"
         aria-label={label}
         title={label}
