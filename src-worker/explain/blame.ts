@@ -1,7 +1,7 @@
 import { type Events, type Flows, INCIDENT, NONE, type Sides, type Step, serviceAt } from "./events.ts";
 import { type Finding, rateOf, TELLING_WEIGHT } from "./findings.ts";
 import type { Timing } from "./signals.ts";
-import { riseTime } from "./statistics.ts";
+import { risePoint } from "./statistics.ts";
 
 /** A finding, with how far it is its service's own doing. */
 export interface Blamed {
@@ -144,7 +144,7 @@ function onsetOf(finding: Finding, { ms }: Events, { of }: Sides): { ms: number;
   const observations = (hitsAlone ? [...shown].sort((a, b) => a - b) : events).map(
     (event) => [ms[event]!, sign * Number(shown.has(event))] as const,
   );
-  const began = riseTime(observations, (sign * (before + after)) / 2);
+  const began = risePoint(observations, (sign * (before + after)) / 2);
   const lengthMs = ms[events.at(-1)!]! - ms[events[0]!]!;
   return began === undefined
     ? undefined
@@ -182,6 +182,13 @@ function trails(late: readonly number[], early: readonly number[], { ms }: Event
 /** Without traces, a failure still climbs from callee to caller within moments, and callers say that a peer failed. */
 function blameByEcho(open: readonly Blamed[], all: Events): void {
   const alarms = open.filter(({ finding }) => alarmOf(finding, all));
+  // Callers complain of a callee that died. One that goes silent while nobody complains is just no longer called.
+  const isVoice = ({ finding }: Blamed): boolean => finding.type === "share" && finding.share.type === "voice";
+  const stopped = open.find((entry) => entry.finding.kind === "vanished" && !isVoice(entry));
+  for (const entry of alarms.length === 0 && stopped ? open.filter(isVoice) : []) {
+    entry.value *= NAMER_SHARE;
+    entry.follows = stopped?.service;
+  }
   for (const entry of alarms) {
     const cause = alarms.find(
       (other) => other.service !== entry.service && trails(entry.finding.events, other.finding.events, all),

@@ -1,7 +1,7 @@
 import type { ReasonKind } from "../model/suspects.ts";
 import { BASELINE, type Events, INCIDENT, NEITHER, NONE, type Sides, serviceAt } from "./events.ts";
 import { quantile, type Share, type Signals, type Timing } from "./signals.ts";
-import { dispersion, meanShift, moments, riseTime, shareShift } from "./statistics.ts";
+import { dispersion, meanShift, moments, risePoint, shareShift } from "./statistics.ts";
 
 /** One way in which the incident differs from the baseline. */
 export type Finding = {
@@ -110,13 +110,21 @@ class ShareTest {
     return byClock && rateOf(after) <= VANISHED_SHARE * rateOf(before);
   }
 
+  /** A line that was often missing before may just belong to other traffic, unless it also became rarer by the clock. */
+  private isExpected({ present = [] }: Share, before: Count): boolean {
+    const [presentBefore, presentAfter] = this.tally(present);
+    const [baselineMs, incidentMs] = this.sides.windows.map(([from, to]) => to - from) as [number, number];
+    const thinned = presentAfter / incidentMs < presentBefore / baselineMs / 2;
+    return rateOf(before) < (thinned ? 0.5 : 0.1);
+  }
+
   private rise(share: Share, before: Count, after: Count): Pick<Finding, "kind" | "weight"> {
     const { type, step, other } = share;
     const isNew = before.hits === 0;
     // How much of what could go wrong did. Rare errors matter all the same, so it never falls far.
     const size = Math.max(0.2, (rateOf(after) - rateOf(before)) / (1 - rateOf(before))) ** 0.3;
     const weight = weightOfRise(share, this.all, isNew) * size;
-    if (type === "missing") return { kind: "vanished", weight: rateOf(before) < 0.5 ? weight : 0 };
+    if (type === "missing") return { kind: "vanished", weight: this.isExpected(share, before) ? weight : 0 };
     if (type === "turn" && other === NONE) return { kind: "cut_short", weight };
     const [badBefore = 0, badAfter = 0] = type === "turn" ? (this.badTurns.get(step) ?? []) : [];
     const isRecovery = badBefore - badAfter > (rateOf(after) - rateOf(before)) / 2;
@@ -129,7 +137,7 @@ class ShareTest {
     const hitTraces = new Set(hits.map((event) => all.trace[event]));
     const seen = onSide(trials, sides, BASELINE).sort((a, b) => b - a);
     const newestFirst = seen.map((event) => [event, Number(!hitTraces.has(all.trace[event]))] as const);
-    const lastHealthy = riseTime(newestFirst, 1 - (rateOf(before) + rateOf(after)) / 2) ?? all.length;
+    const lastHealthy = risePoint(newestFirst, 1 - (rateOf(before) + rateOf(after)) / 2) ?? all.length;
     const healthy = newestFirst.filter(([event]) => event <= lastHealthy);
     return { hits: healthy.filter(([, isMiss]) => !isMiss).length, trials: healthy.length };
   }

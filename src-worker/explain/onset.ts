@@ -1,4 +1,4 @@
-import type { Events, Window } from "./events.ts";
+import { type Events, type Flows, NONE, type Window } from "./events.ts";
 import {
   grewEnough,
   MIN_COUNTED_EVIDENCE,
@@ -9,7 +9,7 @@ import {
   weightOfRise,
 } from "./findings.ts";
 import type { Share, Signals, Timing } from "./signals.ts";
-import { fadingSum, meanShift, momentsOfSums, riseTime, shareShift } from "./statistics.ts";
+import { fadingSum, meanShift, momentsOfSums, risePoint, shareShift } from "./statistics.ts";
 
 /** Bins hold equal numbers of rows, so that a quiet night or one stray time does not take them all. */
 const BINS = 96;
@@ -20,6 +20,8 @@ const SEARCH_PENALTY = 3;
 const LEADING_SIGNALS = 8;
 /** People look while it hurts, so what is still going on counts this much more than what has passed. */
 const ONGOING_BONUS = 2.5;
+/** An incident has ended only where an end fits this much better than none. */
+const UNHEALED_BONUS = 1.3;
 
 /** One signal over the bins. */
 interface Curve {
@@ -27,7 +29,7 @@ interface Curve {
   worth(from: number, to: number): number;
   /** By bin: how much worse than usual it is. */
   excess: number[];
-  /** `[ms, badness]` for each observation among the events `[from, to)`, oldest first. */
+  /** `[event, badness]` for each observation among the events `[from, to)`, oldest first. */
   observe(from: number, to: number): [number, number][];
 }
 
@@ -89,12 +91,12 @@ function shareCurves(share: Share, all: Events, trialSums: Map<number[], Float64
       const misses = within(share.trials, from, to).filter(
         (event) => !isHit.has(event) && !traces.has(all.trace[event]),
       );
-      return within([...isHit, ...misses], from, to).map((event) => [all.ms[event]!, sign * Number(isHit.has(event))]);
+      return within([...isHit, ...misses], from, to).map((event) => [event, sign * Number(isHit.has(event))]);
     },
   }));
 }
 
-function timingCurve({ events, excess }: Timing, { length, ms }: Events): Curve {
+function timingCurve({ events, excess }: Timing, { length }: Events): Curve {
   const [counts, sums, squares] = [0, 1, 2].map((power) =>
     runningSums(events, length, (index) => excess[index]! ** power),
   ) as [Float64Array, Float64Array, Float64Array];
@@ -112,9 +114,7 @@ function timingCurve({ events, excess }: Timing, { length, ms }: Events): Curve 
     },
     observe: (from, to) =>
       events
-        .flatMap((event, index): [number, number][] =>
-          event >= from && event < to ? [[ms[event]!, excess[index]!]] : [],
-        )
+        .flatMap((event, index): [number, number][] => (event >= from && event < to ? [[event, excess[index]!]] : []))
         .sort(([a], [b]) => a - b),
   };
 }
@@ -132,7 +132,7 @@ function worstStretch(excess: readonly number[]): [from: number, to: number] {
 }
 
 /** The stretch in which the rows depart most from the rest, or nothing when chance explains every stretch. */
-export function findIncident(all: Events, signals: Signals): Window | undefined {
+export function findIncident(all: Events, flows: Flows, signals: Signals): Window | undefined {
   const trialSums = new Map<number[], Float64Array>();
   const curves = [
     ...signals.shares.flatMap((share) => shareCurves(share, all, trialSums)),
@@ -150,14 +150,21 @@ export function findIncident(all: Events, signals: Signals): Window | undefined 
     .map(({ curve }) => curve);
   if (leading.length === 0) return undefined;
 
-  let best = { from: 0, to: 0, worth: 0 };
+  const stretches: { from: number; to: number; worth: number }[] = [];
   for (let from = MIN_BASELINE_BINS; from < BINS; from++) {
     for (let to = from + 1; to <= BINS; to++) {
-      const worths = leading.map((curve) => curve.worth(from, to));
-      const worth = fadingSum(worths) * (to === BINS ? ONGOING_BONUS : 1);
-      if (worth > best.worth) best = { from, to, worth };
+      stretches.push({ from, to, worth: fadingSum(leading.map((curve) => curve.worth(from, to))) });
     }
   }
+  const bestOf = (candidates: typeof stretches, bonus: number): (typeof stretches)[number] => {
+    const rank = ({ to, worth }: (typeof stretches)[number]): number => (to === BINS ? worth * bonus : worth);
+    return candidates.reduce((a, b) => (rank(b) > rank(a) ? b : a));
+  };
+  const fromBin = bestOf(stretches, ONGOING_BONUS).from;
+  const best = bestOf(
+    stretches.filter(({ from }) => from === fromBin),
+    UNHEALED_BONUS,
+  );
 
   // The bins are coarse, so the strongest signal's own observations around them give the moments.
   const eventAt = (bin: number): number => Math.ceil((Math.min(BINS, bin) * all.length) / BINS);
@@ -168,9 +175,11 @@ export function findIncident(all: Events, signals: Signals): Window | undefined 
   };
   const middle = (meanIn(0, best.from) + meanIn(best.from, best.to)) / 2;
   const around = strongest.observe(eventAt(best.from - 1), eventAt(best.to + 1));
-  const fromMs = riseTime(around, middle) ?? all.ms[eventAt(best.from)]!;
-  const lastMs = best.to < BINS ? riseTime(around.toReversed(), middle) : undefined;
-  return [Math.floor(fromMs), Math.floor(lastMs ?? all.ms[all.length - 1]!) + 1];
+  const first = risePoint(around, middle) ?? eventAt(best.from);
+  const last = (best.to < BINS ? risePoint(around.toReversed(), middle) : undefined) ?? all.length - 1;
+  // The first request that shows the fault belongs to the incident from its start.
+  const start = all.trace[first] === NONE ? first : flows.events[flows.starts[all.trace[first]!]!]!;
+  return [Math.floor(all.ms[start]!), Math.floor(all.ms[last]!) + 1];
 }
 
 /** The same from counts alone: the buckets `[from, to)` in which the share of errors stands out. */

@@ -21,6 +21,8 @@ export interface Share {
   /** Events. Both lists may be in any order. */
   trials: number[];
   hits: number[];
+  /** Of `missing`: the traces that have `other`. */
+  present?: number[];
   /** Whether trials are traces, and so independent of each other. Lines come in bursts. */
   traced: boolean;
 }
@@ -88,7 +90,10 @@ function wholeTraces({ ms, length }: Events, { events, starts }: Flows): [from: 
 
 function flowShares(all: Events, flows: Flows): Share[] {
   const { step, steps } = all;
-  const { events, nextInSpan } = flows;
+  const { events, nextInSpan, spanStart } = flows;
+  // Who calls a service is a matter of traffic, so a line is not expected to have its caller's.
+  const calls = (outer: number, inner: number): boolean =>
+    spanStart[outer]! < spanStart[inner]! && (outer > inner || nextInSpan[outer] !== NONE);
   const traces = wholeTraces(all, flows);
   const trials = steps.map((): number[] => []);
   const turns = steps.map(() => new Map<number, number[]>());
@@ -108,8 +113,8 @@ function flowShares(all: Events, flows: Flows): Share[] {
       );
       const before = place > from ? step[events[place - 1]!]! : own;
       if (steps[before]!.service === steps[own]!.service) continue;
-      meet(before, own);
-      meet(own, before);
+      if (!calls(place, place - 1)) meet(before, own);
+      if (!calls(place - 1, place)) meet(own, before);
     }
   }
 
@@ -134,7 +139,14 @@ function flowShares(all: Events, flows: Flows): Share[] {
     return [
       ...[...turns[own]!].map(([other, hits]): Share => ({ ...common, type: "turn", service, other, hits })),
       ...missing[own]!.map(
-        ({ other, hits }): Share => ({ ...common, type: "missing", service: steps[other]!.service, other, hits }),
+        ({ other, hits }): Share => ({
+          ...common,
+          type: "missing",
+          present: trials[other],
+          service: steps[other]!.service,
+          other,
+          hits,
+        }),
       ),
     ];
   });

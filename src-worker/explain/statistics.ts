@@ -60,10 +60,10 @@ export function dispersion(hitsMs: readonly number[], trialsMs: readonly number[
 }
 
 /**
- * The time from which values stay high: where their running sum, less `middle` for each, is lowest.
- * Observations are `[ms, value]`, oldest first.
+ * The point from which values stay high: where their running sum, less `middle` for each, is lowest.
+ * Observations are `[point, value]`, in order.
  */
-export function riseTime(observations: readonly (readonly [number, number])[], middle: number): number | undefined {
+export function risePoint(observations: readonly (readonly [number, number])[], middle: number): number | undefined {
   let [sum, lowest, best, start, found] = [0, 0, 0, 0, 0];
   observations.forEach(([, value], index) => {
     sum += value - middle;

@@ -158,7 +158,7 @@ export async function explain(
   if (incident === undefined) {
     whole = await study(session, filter, [{ range }], signal);
     if (whole.events.length === 0) return nothing("No row in the range has a time, so nothing can be compared.");
-    const found = findIncident(whole.events, whole.signals);
+    const found = findIncident(whole.events, whole.flows, whole.signals);
     incident = found ? rangeOf(found) : whole.remark ? await countedOnset(session, filter, signal) : undefined;
     if (!incident) return nothing("The rows look steady: no stretch differs from the rest by more than chance.");
   }
