@@ -2,7 +2,7 @@ import { timeText } from "../language/stages/operations.ts";
 import { finite, isMissing, type Maybe, numberOf, timeOf } from "../language/stages/values.ts";
 import type { Aggregate } from "../model/plan.ts";
 import { joinNanos, type Nanos } from "../model/time.ts";
-import { type Column, constantColumn } from "../search/column.ts";
+import type { Column } from "../search/column.ts";
 import type { ColumnReader } from "../search/columns.ts";
 import { withRoom } from "../store/arrays.ts";
 import { type Chunk, NO_TIME, ROW_BITS } from "../store/chunk.ts";
@@ -31,17 +31,22 @@ const numbersByColumn = new WeakMap<Column, Float64Array>();
 
 /** Each match's number. */
 function numbersOf(column: Column, rows: Uint16Array): Float64Array {
-  const { codes, size, valueAt } = column;
+  const { codes, size, valueAt, numberAt } = column;
   const byCode = numbersByColumn.get(column) ?? new Float64Array(size).fill(UNREAD);
   numbersByColumn.set(column, byCode);
   const numbers = new Float64Array(rows.length);
   for (let at = 0; at < rows.length; at++) {
     const code = codes[rows[at]!]!;
-    if (byCode[code] === UNREAD) {
-      const value = valueAt(code);
-      byCode[code] = isMissing(value) ? ABSENT : numberOf(value);
+    let number = byCode[code]!;
+    if (number === UNREAD) {
+      number = numberAt ? numberAt(code) : Number.NaN;
+      if (Number.isNaN(number)) {
+        const value = valueAt(code);
+        number = isMissing(value) ? ABSENT : numberOf(value);
+      }
+      byCode[code] = number;
     }
-    numbers[at] = byCode[code]!;
+    numbers[at] = number;
   }
   return numbers;
 }
@@ -62,7 +67,7 @@ function presenceOf({ codes, size, valueAt }: Column, rows: Uint16Array): Uint8A
 class Totals {
   private sums: Float64Array = new Float64Array(0);
 
-  add(partial: Float64Array, targets: Int32Array, size: number): void {
+  add(partial: Float64Array | Int32Array, targets: Int32Array, size: number): void {
     const sums = withRoom(this.sums, size);
     for (let group = 0; group < partial.length; group++) sums[targets[group]!]! += partial[group]!;
     this.sums = sums;
@@ -73,12 +78,14 @@ class Totals {
   }
 }
 
-function counter(read: ColumnReader): Accumulator<Float64Array> {
+/** Without `read`, it counts every row. */
+function counter(read?: ColumnReader): Accumulator<Int32Array> {
   const totals = new Totals();
   return {
-    partial(chunk, { rows, groups, size }) {
+    partial(chunk, { rows, groups, size, sizes }) {
+      if (!read) return sizes;
       const present = presenceOf(read(chunk), rows);
-      const counts = new Float64Array(size);
+      const counts = new Int32Array(size);
       for (let at = 0; at < rows.length; at++) counts[groups[at]!]! += present[at]!;
       return counts;
     },
@@ -195,12 +202,24 @@ function extremes(read: ColumnReader | undefined, sign: 1 | -1, timeZone: string
   };
 }
 
+/**
+ * From a random sample, so that no order of the input is slow: a value that sorts near `index`, on the side of the
+ * middle. A pass around it then drops most values, and its branches are easy to predict.
+ */
+function pivotNear(values: Float64Array, low: number, high: number, index: number): number {
+  const length = high - low + 1;
+  const drawn = (): number => values[low + Math.floor(Math.random() * length)]!;
+  if (length < 1000) return drawn();
+  const sample = Float64Array.from({ length: 100 }, drawn).sort();
+  const place = Math.floor((100 * (index - low)) / length);
+  return sample[place < 50 ? place + 4 : place - 4]!;
+}
+
 /** Moves the value that sorting would put at `index` there, and gives it. */
 function select(values: Float64Array, index: number): number {
   let [low, high] = [0, values.length - 1];
   while (low < high) {
-    // A random pivot leaves no order of the input that is slow.
-    const pivot = values[low + Math.floor(Math.random() * (high - low + 1))]!;
+    const pivot = pivotNear(values, low, high, index);
     let [left, right] = [low, high];
     while (left <= right) {
       while (values[left]! < pivot) left++;
@@ -217,6 +236,8 @@ function select(values: Float64Array, index: number): number {
   return values[index]!;
 }
 
+type Numbers = Pick<ChunkGroups, "groups" | "sizes"> & { numbers: Float64Array };
+
 /** Every number of every group, which all percentiles of one expression share. */
 class Spread {
   skipped = 0;
@@ -225,11 +246,12 @@ class Spread {
   private size = 0;
   private gathered: { numbers: Float64Array; ends: Uint32Array } | undefined;
 
-  merge(groups: Uint16Array, numbers: Float64Array, targets: Int32Array, size: number): void {
-    const counts = new Float64Array(targets.length);
+  merge({ groups, sizes, numbers }: Numbers, targets: Int32Array, size: number): void {
+    const counts = sizes.slice();
     for (let at = 0; at < numbers.length; at++) {
-      if (numbers[at]! > ABSENT) counts[groups[at]!]!++;
-      else if (numbers[at] !== ABSENT) this.skipped++;
+      if (numbers[at]! > ABSENT) continue;
+      counts[groups[at]!]!--;
+      if (numbers[at] !== ABSENT) this.skipped++;
     }
     this.counts.add(counts, targets, size);
     this.parts.push({ groups, numbers, targets });
@@ -260,14 +282,10 @@ class Spread {
 }
 
 /** Only the first percentile of an expression has `read`, and fills the spread. */
-function percentile(
-  spread: Spread,
-  percent: number,
-  read?: ColumnReader,
-): Accumulator<[Uint16Array, Float64Array] | undefined> {
+function percentile(spread: Spread, percent: number, read?: ColumnReader): Accumulator<Numbers | undefined> {
   return {
-    partial: (chunk, { rows, groups }) => read && [groups, numbersOf(read(chunk), rows)],
-    merge: (partial, targets, size) => partial && spread.merge(...partial, targets, size),
+    partial: (chunk, { rows, groups, sizes }) => read && { groups, sizes, numbers: numbersOf(read(chunk), rows) },
+    merge: (partial, targets, size) => partial && spread.merge(partial, targets, size),
     figure: (group) => spread.percentile(group, percent),
     skipped: () => spread.skipped,
   };
@@ -343,7 +361,7 @@ export function accumulatorsOf(
 ): Accumulator[] {
   const spreads = new Map<string, Spread>();
   const accumulatorOf = (aggregate: Aggregate): Accumulator => {
-    if (aggregate.fn === "rows") return counter(() => constantColumn(true));
+    if (aggregate.fn === "rows") return counter();
     if (aggregate.fn === "count_if") return counter(scope.test(aggregate.test));
     const read = scope.expr(aggregate.of);
     switch (aggregate.fn) {

@@ -9,10 +9,14 @@ import { firstOf, GroupIndex, groupChunk, type Room } from "./groups.ts";
 import { narrowed } from "./row-stages.ts";
 
 /** Measured in V8: a group as a row of the result, on its way through later stages, and each of its cells. */
-const RESULT_BYTES = { row: 400, cell: 40 };
+const RESULT_BYTES = { row: 300, cell: 40 };
+
+const FEW = 4;
+
+type Compare = (a: number, b: number) => number;
 
 /** Compares groups by an aggregate, the largest first. */
-function bySize({ figure }: Accumulator, size: number): (a: number, b: number) => number {
+function bySize({ figure }: Accumulator, size: number): Compare {
   const figures = Array.from({ length: size }, (_, group) => figure(group));
   if (figures.every((one) => typeof one === "number")) return (a, b) => figures[b]! - figures[a]!;
   const sortables: Sortable[] = figures.map(sortable);
@@ -48,13 +52,18 @@ export async function aggregate(
   }
 
   const keyIds = index.keyIds();
-  const first = order === "keys" ? undefined : bySize(accumulators[0]!, index.size);
+  const byKey = index.keys.map((key, at): Compare => {
+    const ids = keyIds[at]!;
+    // A few groups out of many take fewer comparisons than ranking every key would.
+    if (limit * FEW < index.size) return (a, b) => compareKeys(key.sortableAt(ids[a]!), key.sortableAt(ids[b]!), order);
+    const ranks = key.ranks((a, b) => compareKeys(a, b, order));
+    const byGroup = ids.map((id) => ranks[id]!);
+    return (a, b) => byGroup[a]! - byGroup[b]!;
+  });
+  const comparers = [...(order === "keys" ? [] : [bySize(accumulators[0]!, index.size)]), ...byKey];
   const groups = firstOf(index.size, limit, (a, b) => {
-    let sign = first ? first(a, b) : 0;
-    for (let at = 0; sign === 0 && at < keyIds.length; at++) {
-      const [key, ids] = [index.keys[at]!, keyIds[at]!];
-      if (ids[a] !== ids[b]) sign = compareKeys(key.sortableAt(ids[a]!), key.sortableAt(ids[b]!), order);
-    }
+    let sign = 0;
+    for (let at = 0; sign === 0 && at < comparers.length; at++) sign = comparers[at]!(a, b);
     return sign;
   });
   await pace(signal);

@@ -1,7 +1,7 @@
 import { isMissing, keyOf, type Maybe, plainer, type Sortable, sortable } from "../language/stages/values.ts";
 import { countOf } from "../model/count-of.ts";
 import { UserError } from "../model/errors.ts";
-import type { Column } from "../search/column.ts";
+import { type Column, ROW_NUMBERS } from "../search/column.ts";
 import type { ChunkMatches } from "../search/matches.ts";
 import type { Store } from "../store/store.ts";
 
@@ -72,6 +72,24 @@ export class KeyIndex {
     this.sortables[id] ??= sortable(this.values[id]);
     return this.sortables[id];
   }
+
+  /** Each value's place in an order, with one place for the values that tie. For use once every value is in. */
+  ranks(compare: (a: Sortable, b: Sortable) => number): Uint32Array {
+    const identities = [...this.ids.keys()];
+    const numbers = Float64Array.from(identities.filter((one) => typeof one === "number")).sort();
+    const others = identities.filter((one) => typeof one !== "number").sort();
+    // The built-in orders are many times quicker, and leave long runs that the real one only has to merge.
+    const sorted = [...numbers, ...others]
+      .map((identity) => this.ids.get(identity)!)
+      .map((id) => ({ id, value: sortable(this.values[id]) }))
+      .sort((a, b) => compare(a.value, b.value));
+    const ranks = new Uint32Array(sorted.length);
+    for (let at = 1; at < sorted.length; at++) {
+      const [before, { id, value }] = [sorted[at - 1]!, sorted[at]!];
+      ranks[id] = ranks[before.id]! + Number(compare(before.value, value) !== 0);
+    }
+    return ranks;
+  }
 }
 
 /** The matches of one chunk, in groups that are numbered within it. Match `i` is `rows[i]`, in group `groups[i]`. */
@@ -79,11 +97,14 @@ export interface ChunkGroups {
   rows: Uint16Array;
   groups: Uint16Array;
   size: number;
+  /** How many matches each group has. */
+  sizes: Int32Array;
   /** For each key, each group's value. Two groups may yet be one, as `7` and `"7"` are. */
   keys: Maybe[][];
 }
 
 function listRows({ mask, count }: ChunkMatches): Uint16Array {
+  if (count === mask.length) return ROW_NUMBERS.subarray(0, count);
   const rows = new Uint16Array(count);
   for (let row = 0, found = 0; found < count; row++) {
     rows[found] = row;
@@ -98,19 +119,28 @@ const DENSE_PAIRS = 1 << 16;
 /** Splits each group by a column's codes, in place. Gives a row of each new group. */
 function split(rows: Uint16Array, groups: Uint16Array, size: number, { codes, size: width }: Column): number[] {
   const firstRows: number[] = [];
-  const dense = size * width <= DENSE_PAIRS ? new Uint16Array(size * width) : undefined;
-  const sparse = new Map<number, number>();
-  for (let at = 0; at < rows.length; at++) {
-    const pair = groups[at]! * width + codes[rows[at]!]!;
-    let found = dense ? dense[pair]! : (sparse.get(pair) ?? 0);
-    if (found === 0) {
-      found = firstRows.push(rows[at]!);
-      if (dense) dense[pair] = found;
-      else sparse.set(pair, found);
+  if (size * width > DENSE_PAIRS) {
+    const sparse = new Map<number, number>();
+    for (let at = 0; at < rows.length; at++) {
+      const pair = groups[at]! * width + codes[rows[at]!]!;
+      if (!sparse.has(pair)) sparse.set(pair, firstRows.push(rows[at]!) - 1);
+      groups[at] = sparse.get(pair)!;
     }
-    groups[at] = found - 1;
+    return firstRows;
+  }
+  const dense = new Int32Array(size * width).fill(-1);
+  for (let at = 0, { length } = rows; at < length; at++) {
+    const pair = Math.imul(groups[at]!, width) + codes[rows[at]!]!;
+    if (dense[pair]! < 0) dense[pair] = firstRows.push(rows[at]!) - 1;
+    groups[at] = dense[pair]!;
   }
   return firstRows;
+}
+
+function sizesOf(groups: Uint16Array, size: number): Int32Array {
+  const sizes = new Int32Array(size);
+  for (let at = 0, { length } = groups; at < length; at++) sizes[groups[at]!]!++;
+  return sizes;
 }
 
 export function groupChunk(matches: ChunkMatches, columns: readonly Column[]): ChunkGroups {
@@ -119,7 +149,7 @@ export function groupChunk(matches: ChunkMatches, columns: readonly Column[]): C
   let firstRows = [...rows.subarray(0, 1)];
   for (const column of columns) firstRows = split(rows, groups, firstRows.length, column);
   const keys = columns.map(({ codes, valueAt }) => firstRows.map((row) => valueAt(codes[row]!)));
-  return { rows, groups, size: firstRows.length, keys };
+  return { rows, groups, size: firstRows.length, sizes: sizesOf(groups, firstRows.length), keys };
 }
 
 /** Numbers the distinct combinations of some keys across chunks. With no keys there is one, from the start. */

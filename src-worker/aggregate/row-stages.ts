@@ -130,14 +130,7 @@ class StageRunner {
       return Uint32Array.from([...timed, ...ids.filter((id) => msOf(id) === NO_TIME)]);
     }
     const { index, groupOf } = await this.grouped([this.scope.field(field)]);
-    const key = index.keys[0]!;
-    const compare = (a: number, b: number): number =>
-      compareSortables(key.sortableAt(a), key.sortableAt(b), descending);
-    const values = Array.from({ length: index.size }, (_, id) => id).sort(compare);
-    const ranks = new Uint32Array(index.size);
-    for (let at = 1; at < values.length; at++) {
-      ranks[values[at]!] = ranks[values[at - 1]!]! + Number(compare(values[at - 1]!, values[at]!) !== 0);
-    }
+    const ranks = index.keys[0]!.ranks((a, b) => compareSortables(a, b, descending));
     return sortByRank(ids, index.size, (id) => ranks[groupOf(id)]!);
   }
 }

@@ -60,7 +60,7 @@ function digitsEnd(bytes: Uint8Array, from: number, end: number): number {
   return at === from ? -1 : at;
 }
 
-function numberEnd(bytes: Uint8Array, from: number, end: number): number {
+export function numberEnd(bytes: Uint8Array, from: number, end: number): number {
   let at = bytes[from] === DASH ? from + 1 : from;
   at = bytes[at] === ZERO ? at + 1 : digitsEnd(bytes, at, end);
   if (at >= 0 && bytes[at] === DOT) at = digitsEnd(bytes, at + 1, end);
@@ -69,7 +69,7 @@ function numberEnd(bytes: Uint8Array, from: number, end: number): number {
 }
 
 /** The end of a string in which a plain scan met a backslash or a control character at `from`, or -1. */
-function escapedStringEnd(bytes: Uint8Array, from: number, end: number): number {
+export function escapedStringEnd(bytes: Uint8Array, from: number, end: number): number {
   for (let at = from; at < end; at++) {
     const byte = bytes[at]!;
     if (byte === QUOTE) return at + 1;

@@ -8,6 +8,8 @@ export interface Column {
   /** Every code is below this. */
   size: number;
   valueAt(code: number): Value | undefined;
+  /** A quick way to the plainest numbers, whether or not they are text. NaN says to ask `valueAt`. */
+  numberAt?(code: number): number;
   /** Some row's layout has the field, even if no row has a value for it. */
   isDeclared?: boolean;
   /** A byte for each code: 0 where the value's text cannot hold what the finder looks for. */
@@ -15,7 +17,7 @@ export interface Column {
 }
 
 const ALL_ZERO = new Uint16Array(MAX_CHUNK_ROWS);
-const ROW_NUMBERS = Uint16Array.from(ALL_ZERO, (_, row) => row);
+export const ROW_NUMBERS = Uint16Array.from(ALL_ZERO, (_, row) => row);
 
 export function constantColumn(value: Value | undefined): Column {
   return { codes: ALL_ZERO, size: 1, valueAt: () => value };

@@ -1,6 +1,7 @@
 import { decodeText, encodeText } from "../model/entries.ts";
 import { parseJson, stringifyJson } from "../model/json.ts";
 import type { Value } from "../model/value.ts";
+import { DOT, ZERO } from "../read/ascii.ts";
 import { withRoom } from "../store/arrays.ts";
 import { MAX_CHUNK_ROWS } from "../store/chunk.ts";
 import type { Column } from "./column.ts";
@@ -17,16 +18,33 @@ export interface CachedColumn extends Column {
   memoryBytes: number;
 }
 
-/** Most numbers in logs are such, and reading them here spares a string each. */
-function smallInteger(json: Uint8Array, start: number, end: number): number | undefined {
-  if (end - start > 9) return undefined;
-  let value = 0;
+/** Up to this many digits are exact as a whole number, so one division gives the nearest double, as parsing does. */
+const EXACT_DIGITS = 15;
+
+/** Digits with at most a point inside them, or else NaN. Reading most numbers here spares a string each. */
+function plainDecimal(bytes: Uint8Array, start: number, end: number): number {
+  if (end <= start || end - start > EXACT_DIGITS) return Number.NaN;
+  let digits = 0;
+  let scale = 0;
   for (let at = start; at < end; at++) {
-    const digit = json[at]! - 0x30;
-    if (digit < 0 || digit > 9) return undefined;
-    value = value * 10 + digit;
+    const digit = bytes[at]! - ZERO;
+    if (digit >= 0 && digit <= 9) {
+      digits = digits * 10 + digit;
+      scale *= 10;
+    } else if (bytes[at] === DOT && scale === 0 && at > start && at < end - 1) scale = 1;
+    else return Number.NaN;
   }
-  return value;
+  return scale === 0 ? digits : digits / scale;
+}
+
+/** A JSON number that JavaScript writes the same way: not `1.50`, nor `0.0000001`. */
+function shortestDecimal(json: Uint8Array, start: number, end: number): number | undefined {
+  const number = plainDecimal(json, start, end);
+  if (Number.isInteger(number)) {
+    for (let at = start; at < end; at++) if (json[at] === DOT) return undefined;
+    return number;
+  }
+  return number >= 1e-6 && json[end - 1] !== ZERO ? number : undefined;
 }
 
 /**
@@ -83,8 +101,9 @@ export class DictionaryBuilder {
         const start = offsets[code]!;
         const end = offsets[code + 1]! - 1;
         if (bytes[end] === AS_TEXT) return decodeText(bytes, start, end);
-        return smallInteger(bytes, start, end) ?? parseJson(decodeText(bytes, start, end));
+        return shortestDecimal(bytes, start, end) ?? parseJson(decodeText(bytes, start, end));
       },
+      numberAt: (code) => plainDecimal(bytes, offsets[code]!, offsets[code + 1]! - 1),
       // An escape can spell any character.
       mayHold: bytes.includes(0x5c) ? undefined : (finder) => finder.rowsWith({ bytes, offsets }, size),
     };

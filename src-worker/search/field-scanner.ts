@@ -6,11 +6,16 @@ import type { Chunk } from "../store/chunk.ts";
 import { rowAt } from "../store/rows.ts";
 import { ByteFinder } from "./byte-finder.ts";
 import { AS_JSON, AS_TEXT, type CachedColumn, DictionaryBuilder, MISSING } from "./dictionary.ts";
+import { type Shape, shapedRows } from "./json-shapes.ts";
 import { LogfmtScanner } from "./logfmt-scanner.ts";
 import { ParsedScanner } from "./parsed-column.ts";
 
 /** The bytes alone cannot tell, and the row is read by `readPath`, which defines the answer. */
 const UNSURE = -1;
+/** In place of a shape's hole: no line of that shape has the path. */
+const NO_HOLE = -2;
+/** Shapes are worth finding for a key that one of a chunk's first lines has. A rare one is found sooner by its name. */
+const PROBED_ROWS = 8;
 const NOT_IN_BODY = ["attributes", "resource", "pattern"];
 
 let dictionary: DictionaryBuilder | undefined;
@@ -28,6 +33,7 @@ class BodyScanner {
   /** A row can have the path only if it spells out the last key, or has escapes that might. */
   private readonly lastKey: ByteFinder;
   private readonly isMessage: boolean;
+  private readonly holes = new WeakMap<Shape, number>();
 
   constructor(
     path: string[],
@@ -42,16 +48,20 @@ class BodyScanner {
   }
 
   /** Fills in the code, or `UNSURE`, of each row that is not `UNSURE` already. */
-  scan({ text, length }: Chunk, codes: Int32Array): void {
+  scan(chunk: Chunk, codes: Int32Array): void {
+    const { text, length } = chunk;
     const { bytes, offsets } = text;
     const { nested, values, isMessage } = this;
-    const mentions = this.lastKey.rowsWith(text, length);
-    const mayEscape = bytes.includes(0x5c);
-    for (let row = 0; row < length; row++) {
+    const left = this.isCommon(chunk) ? this.scanShapes(chunk, codes) : undefined;
+    // Searching all the text is quicker than scanning each line only if many are left.
+    const mentions = left && left.length * 8 < length ? undefined : this.lastKey.rowsWith(text, length);
+    const mayEscape = mentions && bytes.includes(0x5c);
+    for (let at = 0, count = left?.length ?? length; at < count; at++) {
+      const row = left ? left[at]! : at;
       const start = offsets[row]!;
       const end = offsets[row + 1]! - 1;
       if (codes[row] === UNSURE) continue;
-      if (!isMessage && mentions[row] === 0 && !(mayEscape && hasBackslash(bytes, start, end))) continue;
+      if (!isMessage && mentions?.[row] === 0 && !(mayEscape && hasBackslash(bytes, start, end))) continue;
       const found = nested.scan(bytes, start, end);
       if (found === FOUND.invalid) {
         const code = isJsonList(bytes, start, end) ? UNSURE : this.inPairs(bytes, start, end);
@@ -59,6 +69,47 @@ class BodyScanner {
       } else if (found !== FOUND.missing) codes[row] = values.addBytes(bytes, nested.start, nested.end, AS_JSON);
       else if (this.jsonKeys.length > 1) codes[row] = this.inDottedJsonKey(bytes, start, end);
     }
+  }
+
+  private isCommon({ text: { bytes, offsets }, length }: Chunk): boolean {
+    for (let row = 0; row < Math.min(length, PROBED_ROWS); row++) {
+      if (this.nested.scan(bytes, offsets[row]!, offsets[row + 1]! - 1) > FOUND.missing) return true;
+    }
+    return false;
+  }
+
+  /** Reads the rows that fit a shape, and gives the others. */
+  private scanShapes(chunk: Chunk, codes: Int32Array): number[] {
+    const { shapes, first, bounds } = shapedRows(chunk);
+    const { bytes } = chunk.text;
+    const left: number[] = [];
+    let shape: Shape | undefined;
+    let hole = UNSURE;
+    for (let row = 0; row < shapes.length; row++) {
+      if (shapes[row] !== shape) {
+        shape = shapes[row];
+        hole = shape ? this.holeIn(shape) : UNSURE;
+      }
+      if (hole === UNSURE) left.push(row);
+      else if (hole !== NO_HOLE && codes[row] !== UNSURE) {
+        const at = first[row]! + 2 * hole;
+        codes[row] = this.values.addBytes(bytes, bounds[at]!, bounds[at + 1]!, AS_JSON);
+      }
+    }
+    return left;
+  }
+
+  /** Where the path is in one line of a shape, it is in all of them. A map or a list is in no one hole. */
+  private holeIn(shape: Shape): number {
+    const { nested, holes } = this;
+    if (!holes.has(shape)) {
+      const { sample } = shape;
+      const end = sample.length - 1;
+      const isNested = nested.scan(sample, 0, end) !== FOUND.missing;
+      const hole = isNested ? shape.holes.indexOf(nested.start) : UNSURE;
+      holes.set(shape, !isNested && wholeKeyOnly(this.jsonKeys, sample, 0, end) === FOUND.missing ? NO_HOLE : hole);
+    }
+    return holes.get(shape)!;
   }
 
   private inDottedJsonKey(bytes: Uint8Array, start: number, end: number): number {

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { compileQuery } from "../language/evaluate.ts";
+import { toAmount } from "../language/quantity.ts";
 import { readPath } from "../language/resolve.ts";
 import * as arbitrary from "../language/testing/arbitraries.ts";
 import { patternSource, patternSubject } from "../language/testing/patterns.ts";
@@ -177,5 +178,40 @@ it("merges many patterns or bounds of one field without changing what they match
   fc.assert(
     fc.property(rows, fc.oneof(patterns, bounds), (texts, terms) => expectPlainVerdicts(texts, { type: "or", terms })),
     { numRuns: 150 },
+  );
+});
+
+it("reads lines that differ from the one before by a byte or a value, as parsing each does", () => {
+  const scalars = [
+    "0",
+    "12.5",
+    "1.50",
+    "0.0000001",
+    "-1",
+    "1e3",
+    "true",
+    "false",
+    "null",
+    '""',
+    '"é\\"x"',
+    '"long enough"',
+    "[1]",
+  ];
+  const scalar = fc.constantFrom(...scalars, "123456789012345", "0.1234567890123", "1234567890123456789");
+  const whole = fc.tuple(scalar, scalar, scalar).map(([x, y, z]) => `{"a":{"b":${x}},"b": ${y},"message":${z}}`);
+  const damaged = fc
+    .tuple(whole, fc.nat(), fc.constantFrom("", '"', "\\", "\t", "}", "a", "0", " "))
+    .map(([text, spot, sign]) => text.slice(0, spot % text.length) + sign + text.slice((spot % text.length) + 1));
+  const lines = fc.array(fc.oneof(whole, whole, damaged), { minLength: 2, maxLength: 12 });
+  fc.assert(
+    fc.property(lines, (texts) => {
+      const chunk = chunkOf(texts.map((text) => ({ text })));
+      for (const keys of [["a", "b"], ["b"], ["a"], ["message"]]) {
+        const { codes, valueAt, numberAt } = fieldScanner(keys)(chunk);
+        expect([...codes].map(valueAt)).toEqual(texts.map((_, row) => readPath(rowAt(chunk, row), keys)));
+        for (const code of codes) expect([Number.NaN, toAmount(valueAt(code))]).toContainEqual(numberAt!(code));
+      }
+    }),
+    { numRuns: 500 },
   );
 });

@@ -33,15 +33,16 @@ function leavesOf(value: Value): string[] {
 }
 
 /**
- * What the scanner worked out leads, since a plain line has little else. A value that the line's own keys give already,
- * as `traceId` does for `trace_id`, is not listed twice.
+ * What stages made leads, and then what the scanner worked out, since a plain line has little else. A value that the
+ * line's own keys give already, as `traceId` does for `trace_id`, is not listed twice.
  */
 function shownFields(fields: RootField[]): RootField[] {
-  const own = fields.filter(({ origin }) => origin !== "parsed");
+  const made = fields.filter(({ origin }) => origin === "made");
+  const own = fields.filter(({ origin }) => origin !== "parsed" && origin !== "made");
   const given = new Set(own.flatMap(({ origin, value }) => (origin === "column" ? [] : leavesOf(value))));
   const rankOf = ({ key }: RootField): number => USUAL_RANKS.get(key) ?? USUAL_RANKS.size;
   const parsed = fields.filter(({ origin, value }) => origin === "parsed" && !given.has(valueToText(value)));
-  return [...parsed.sort((a, b) => rankOf(a) - rankOf(b)), ...own];
+  return [...made, ...parsed.sort((a, b) => rankOf(a) - rankOf(b)), ...own];
 }
 
 function membersOf(value: Value): [string, Value][] {

@@ -27,8 +27,9 @@ const DEFAULT_SPAN_MS = 60_000;
 
 /** What a plan with a grouping gives. */
 export interface Result {
-  /** The plan's first grouping, whose keys are each row's `origins`. */
+  /** The plan's first grouping, and the rows that it gave, which each row's `origin` points to. */
   group: GroupStage;
+  groups: Cells[];
   columns: (Lineage & ResultColumn)[];
   rows: StagedRow[];
   rowsIn: number;
@@ -117,7 +118,7 @@ async function computeResult(session: Session, question: Question, signal: Abort
   const remarks = skipped.map(
     ({ text, count }) => `${text} skipped ${countOf(count, "value")} that ${count === 1 ? "is" : "are"} no number`,
   );
-  return { group, columns, rows, rowsIn: table.rowsIn, remarks };
+  return { group, groups: table.rows, columns, rows, rowsIn: table.rowsIn, remarks };
 }
 
 export function resultOf(session: Session, question: Question, signal: AbortSignal): Promise<Result> {

@@ -26,13 +26,13 @@ function countedBy(aggregate: Aggregate | undefined): string[] {
  */
 export function rowsBehind(
   { text, filter, stages }: Question,
-  { group, rows, columns }: Result,
+  { group, groups, rows, columns }: Result,
   row: number,
   column: number | null,
   sourceColumns: readonly string[],
 ): string | null {
-  const origins = rows[row]?.origins;
-  if (!origins) return null;
+  const origin = rows[row]?.origin;
+  if (origin === undefined) return null;
   const { rowStages } = splitStages(stages);
   const made = scopeOf(rowStages).names;
   const taken = [...made, ...fieldsOfAggregation(group.aggregation).map(({ path }) => path[0])];
@@ -57,9 +57,9 @@ export function rowsBehind(
     return (value) => printKeyEquals(name, value);
   };
   const tests = group.aggregation.keys.map(testOf);
-  const each = origins.map((keys) => tests.map((test, at) => test(keys[at])).join(" and "));
-  const groups = each.length === 1 ? each : [each.length === 0 ? 'not ""' : `(${each.join(" or ")})`];
-  const term = [...groups, ...countedBy(columns[column ?? -1]?.aggregate)].filter(Boolean).join(" and ");
+  const each = [origin].flat().map((one) => tests.map((test, at) => test(groups[one]![at])).join(" and "));
+  const either = each.length === 1 ? each : [each.length === 0 ? 'not ""' : `(${each.join(" or ")})`];
+  const term = [...either, ...countedBy(columns[column ?? -1]?.aggregate)].filter(Boolean).join(" and ");
 
   const before = text.slice(0, splitPlan(text).segments.findLast(({ from }) => from < group.span.from)!.from).trim();
   // Which rows `head` and `dedup` keep depends on the others, so the term has to come after them.

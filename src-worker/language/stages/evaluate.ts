@@ -11,7 +11,7 @@ import type {
   Stage,
   Table,
 } from "../../model/plan.ts";
-import type { MadeFields, Row } from "../../model/row.ts";
+import type { Row } from "../../model/row.ts";
 import type { Clock, Nanos } from "../../model/time.ts";
 import { order } from "../compare.ts";
 import { compileQuery } from "../evaluate.ts";
@@ -68,8 +68,8 @@ export function withMadeFields(rows: Row[], stages: readonly RowStage[], clock: 
 export interface StagedRow extends Row {
   /** Orders rows by time: the newer row has the larger one. */
   age: number;
-  /** For a group: the keys that the plan's first grouping gave it, or gave each group that was merged into it. */
-  origins?: Cells[];
+  /** For a group: which row of the first grouping's table it is, or which of them were merged into it. */
+  origin?: number | number[];
 }
 
 /** Rows in their order. Until they are sorted or grouped, that is oldest first. */
@@ -185,21 +185,41 @@ export function skippedIn({ aggregation }: GroupStage, { skipped }: Table): Stag
   return aggregation.aggregates.map(({ text }, at) => ({ text, count: skipped[at]! })).filter(({ count }) => count > 0);
 }
 
-const NO_ROW: Row = { ref: "", time: null, severity: "", text: "", body: "", columns: {}, extras: {} };
+const NOTHING = {};
 
 /** A group is as old as its first key that is a time. Among groups of one age, the one listed first is the newer. */
-function stagedGroups(stage: GroupStage, table: Table, clock: Clock, originsOf: (cells: Cells) => Cells[]): Staged {
+function stagedGroups(
+  stage: GroupStage,
+  table: Table,
+  clock: Clock,
+  originOf: (at: number) => number | number[],
+): Staged {
   const names = columnsOfGroup(stage);
   const keyCount = stage.aggregation.keys.length;
+  const blank = Object.fromEntries(names.map((name) => [name, undefined]));
   const rows = cellsOfGroups(stage, table).map((cells, at): StagedRow => {
-    const made: MadeFields = Object.fromEntries(names.map((name, column) => [name, cells[column]]));
-    const times = cells.slice(0, keyCount).map((key) => timeOf(key, clock.timeZone));
-    const time = times.find((found) => found !== undefined) ?? null;
-    return { ...NO_ROW, time, made, age: -at, origins: originsOf(table.rows[at]!) };
+    const made: Record<string, Maybe> = { ...blank };
+    let time: Nanos | null = null;
+    for (let column = 0; column < names.length; column++) {
+      made[names[column]!] = cells[column];
+      if (column < keyCount) time ??= timeOf(cells[column], clock.timeZone) ?? null;
+    }
+    const origin = originOf(at);
+    return {
+      ref: "",
+      time,
+      severity: "",
+      text: "",
+      body: "",
+      columns: NOTHING,
+      extras: NOTHING,
+      made,
+      age: -at - 1,
+      origin,
+    };
   });
-  const timeOrder = (a: Row, b: Row): number =>
-    a.time === null || b.time === null ? Number(a.time !== null) - Number(b.time !== null) : order(a.time, b.time);
-  for (const [age, row] of rows.toSorted((a, b) => timeOrder(a, b) || a.age - b.age).entries()) row.age = age;
+  const timed = rows.filter(({ time }) => time !== null).sort((a, b) => order(a.time!, b.time!) || a.age - b.age);
+  for (const [age, row] of timed.entries()) row.age = age;
   return { rows, kind: "groups", skipped: skippedIn(stage, table) };
 }
 
@@ -210,8 +230,8 @@ function oldestFirst({ rows, kind }: Staged): StagedRow[] {
 
 function regroup(staged: Staged, stage: GroupStage, clock: Clock): Staged {
   const table = groupRows(oldestFirst(staged), stage.aggregation, clock);
-  const originsOf = (cells: Cells): Cells[] => table.members.get(cells)!.flatMap(({ origins = [] }) => origins);
-  const groups = stagedGroups(stage, table, clock, originsOf);
+  const originOf = (at: number): number[] => table.members.get(table.rows[at]!)!.flatMap(({ origin = [] }) => origin);
+  const groups = stagedGroups(stage, table, clock, originOf);
   return { ...groups, skipped: [...staged.skipped, ...groups.skipped] };
 }
 
@@ -254,7 +274,7 @@ export function runStage(staged: Staged, stage: Stage, clock: Clock): Staged {
 
 /** The table of a plan's first grouping, ready for the stages after it. */
 export function stagedTable(stage: GroupStage, table: Table, clock: Clock): Staged {
-  return stagedGroups(stage, table, clock, (cells) => [cells.slice(0, stage.aggregation.keys.length)]);
+  return stagedGroups(stage, table, clock, (at) => at);
 }
 
 /** Runs a whole plan on rows that are oldest first. Each resulting row has the fields that stages made in `made`. */

@@ -44,25 +44,34 @@ export function plainer(a: Maybe, b: Maybe): Maybe {
 export interface Sortable {
   number: Numeric | undefined;
   text: string | undefined;
+  /** It has no surrogate, so JavaScript's own order of texts is by code point too. */
+  isNarrow: boolean;
 }
 
 export function sortable(value: Maybe): Sortable {
+  const text = keyOf(value);
   const quantity = toQuantity(value);
-  return { number: quantity ? { float: quantity.amount } : toNumeric(value), text: keyOf(value) };
+  const number = quantity ? { float: quantity.amount } : toNumeric(value);
+  return { number, text, isNarrow: typeof value === "number" || !/[\ud800-\udfff]/.test(text ?? "") };
+}
+
+function compareTexts({ text: a = "", isNarrow }: Sortable, { text: b = "", isNarrow: alsoNarrow }: Sortable): number {
+  if (!isNarrow || !alsoNarrow) return compareText(a, b);
+  return a < b ? -1 : Number(a !== b);
 }
 
 const classOf = ({ number, text }: Sortable): number => (number ? 0 : text === undefined ? 2 : 1);
 
 /** Numbers, then text by code point, then missing values. `descending` turns only the order within each of those. */
 export function compareSortables(a: Sortable, b: Sortable, descending = false): number {
-  const within = a.number && b.number ? compareNumbers(a.number, b.number) : compareText(a.text ?? "", b.text ?? "");
+  const within = a.number && b.number ? compareNumbers(a.number, b.number) : compareTexts(a, b);
   return classOf(a) - classOf(b) || (descending ? -within : within);
 }
 
 /** Orders two keys. Only the same key is a tie: `007` and `7` are equal numbers, and then go by their text. */
 export function compareKeys(a: Sortable, b: Sortable, order: Aggregation["order"]): number {
-  if (order !== "largest, then text") return compareSortables(a, b) || compareText(a.text ?? "", b.text ?? "");
-  return Number(b.text === undefined) - Number(a.text === undefined) || compareText(a.text ?? "", b.text ?? "");
+  if (order !== "largest, then text") return compareSortables(a, b) || compareTexts(a, b);
+  return Number(b.text === undefined) - Number(a.text === undefined) || compareTexts(a, b);
 }
 
 /** Groups, each its keys and then its aggregates, in the order that an aggregation asks for. */
