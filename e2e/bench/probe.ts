@@ -11,6 +11,7 @@ export interface Probe {
   /** The main thread's tasks of 50 ms and more, since this was last emptied. */
   longTasksMs: number[];
   status?: Status;
+  engine?: Worker;
   /** The last list of SQL statements that the engine gave the page. */
   statements?: Statement[];
   /** Starts a stopwatch at the next event of this type, or at the start of navigation, and reads it at each sight. */
@@ -57,6 +58,7 @@ export function installProbe(): void {
   window.Worker = class extends Worker {
     constructor(url: string | URL, options?: WorkerOptions) {
       super(url, options);
+      if (options?.name === "engine") probe.engine = this;
       this.addEventListener("message", ({ data }) => {
         if (data?.notice === "status") probe.status = data.status;
         if (data?.value?.[0]?.sql) probe.statements = data.value;

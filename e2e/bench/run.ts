@@ -10,11 +10,13 @@ import { FLOOR, Report } from "./report.ts";
 import { clickhouseScenario, dockerScenario } from "./scenarios/back-ends.ts";
 import { duckdbScenario, fileScenario } from "./scenarios/file.ts";
 import { scriptScenario, tenMillionScenario, wideScenario } from "./scenarios/size.ts";
+import { stagesScenario } from "./scenarios/stages.ts";
 import { tailScenario } from "./scenarios/tail.ts";
 
 const SCENARIOS: Record<string, (bench: Bench) => Promise<void>> = {
   file: fileScenario,
   duckdb: duckdbScenario,
+  stages: stagesScenario,
   wide: wideScenario,
   script: scriptScenario,
   "ten-million": tenMillionScenario,

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { type Browser, chromium, type Page } from "@playwright/test";
 import type { Status } from "../../src-worker/engine/api.ts";
 import type { Statement } from "../../src-worker/model/dataset.ts";
+import { SIGNAL_ARGUMENT } from "../../src-worker/model/worker-calls.ts";
 import { Explorer } from "../support/explorer.ts";
 import { findChromium } from "../support/programs.ts";
 import { installProbe, type Probe, type Sight } from "./probe.ts";
@@ -58,6 +59,26 @@ export class Tab {
     await this.page.getByRole("button", { name: button }).click();
     await this.takeLongestTaskMs();
     return this.time("files", async () => (await chooser).setFiles(path), ...sights);
+  }
+
+  /** Calls the page's engine in Comlink's wire format, and gives the reply with how long it took to come. */
+  async timeCall<T>(method: string, ...args: unknown[]): Promise<{ ms: number; value: T }> {
+    await this.page.waitForTimeout(600);
+    return this.page.evaluate(
+      (values) =>
+        new Promise((resolve, reject) => {
+          const startMs = performance.now();
+          const id = `bench ${startMs}`;
+          probe.engine!.addEventListener("message", ({ data }) => {
+            if (data?.id !== id) return;
+            if (data.type === "RAW") resolve({ ms: performance.now() - startMs, value: data.value });
+            else reject(new Error(data.value.value.message));
+          });
+          const argumentList = values.map((value) => ({ type: "RAW", value }));
+          probe.engine!.postMessage({ id, type: "APPLY", path: ["call"], argumentList });
+        }),
+      [-1, method, ...args, SIGNAL_ARGUMENT],
+    );
   }
 
   /** Zero when no task has reached 50 ms since the last call. */

@@ -10,6 +10,7 @@ declare const baselines: Baselines;
 export interface BaselineServer {
   floorMs(log: Log): Promise<number>;
   duckdb(log: Log): Promise<{ startMs: number; ms: number }>;
+  duckdbStats(path: string): ReturnType<Baselines["duckdbStats"]>;
   stop(): Promise<void>;
 }
 
@@ -23,7 +24,7 @@ export async function startBaselines(folder: string): Promise<BaselineServer> {
   };
   await build(config);
   const server = await preview(config);
-  const measure = <T>(log: Log, run: () => Promise<T>): Promise<T> =>
+  const measure = <T>(log: Pick<Log, "path">, run: () => Promise<T>): Promise<T> =>
     inTab(async ({ page }) => {
       await page.goto(server.resolvedUrls!.local[0]!);
       await page.setInputFiles("input", log.path);
@@ -41,6 +42,7 @@ export async function startBaselines(folder: string): Promise<BaselineServer> {
       assert.deepEqual(severity, log.severity);
       return times;
     },
+    duckdbStats: (path) => measure({ path }, () => baselines.duckdbStats()),
     stop: () => server.close(),
   };
 }
