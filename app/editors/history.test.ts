@@ -33,8 +33,17 @@ test("starts again after damage, but leaves a newer version alone", () => {
   items.set(KEY, "{oops");
   addToHistory(KEY, "a");
   expect(readHistory(KEY)).toEqual(["a"]);
-  items.set(KEY, '{"version":2}');
+  items.set(KEY, '{"version":3}');
   addToHistory(KEY, "b");
-  expect(items.get(KEY)).toBe('{"version":2}');
+  expect(items.get(KEY)).toBe('{"version":3}');
   expect(() => readHistory(KEY)).toThrow(/newer release/);
+});
+
+test("quotes the words of version 1 that would now be a stage, once", () => {
+  items.set(KEY, '{"version":1,"entries":["a | top"]}');
+  addToHistory(KEY, "b | top c");
+  expect(JSON.parse(items.get(KEY))).toEqual(
+    JSON.parse(readFileSync(new URL("fixtures/history-v2.json", import.meta.url), "utf8")),
+  );
+  expect(readHistory(KEY)).toEqual(["b | top c", '"a" "|" "top"']);
 });

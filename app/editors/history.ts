@@ -1,8 +1,10 @@
+import { upgradeQuery } from "../../src-worker/language/stages/upgrade.ts";
 import { UserError } from "../../src-worker/model/errors.ts";
 import { parseJson } from "../../src-worker/model/json.ts";
 import { isMap, type ValueMap } from "../../src-worker/model/value.ts";
 
-const VERSION = 1;
+/** Since version 2, a query may end in stages. */
+const VERSION = 2;
 const MAX_ENTRIES = 30;
 /** A pasted list of ids would otherwise fill the browser's storage. */
 const MAX_ENTRY_LENGTH = 4000;
@@ -19,7 +21,8 @@ export function readHistory(key: string): string[] {
   if (typeof version === "number" && version > VERSION) {
     throw new UserError("A newer release of Logloupe wrote this history, so this one leaves it alone");
   }
-  return Array.isArray(entries) ? entries.filter((entry) => typeof entry === "string") : [];
+  const texts = Array.isArray(entries) ? entries.filter((entry) => typeof entry === "string") : [];
+  return version === 1 && key.startsWith(historyKey("Query", "")) ? texts.map(upgradeQuery) : texts;
 }
 
 export function addToHistory(key: string, text: string): void {

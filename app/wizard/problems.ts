@@ -1,6 +1,7 @@
 import { parseFields } from "../../src-worker/language/parse-fields.ts";
-import { parseQuery } from "../../src-worker/language/parse-query.ts";
 import { compilePattern } from "../../src-worker/language/regex/pattern.ts";
+import { parsePlan } from "../../src-worker/language/stages/parse-plan.ts";
+import { defaultQueryOf } from "../../src-worker/language/stages/upgrade.ts";
 import { messageOf } from "../../src-worker/model/errors.ts";
 import type { MaskingRule } from "../../src-worker/model/source/processing.ts";
 import type { ExtractRule, RemapRule } from "../../src-worker/model/source/severity-rules.ts";
@@ -61,12 +62,13 @@ export function timeZoneProblem(name: string | undefined): Problem {
 }
 
 export function defaultsProblems({
+  version,
   defaults = {},
 }: Source): Record<"fields" | "query" | "group_by" | "range", Problem> {
-  const { fields, query, group_by, from, to } = defaults;
+  const { fields, group_by, from, to } = defaults;
   return {
     fields: thrownBy(() => fields && parseFields(fields)),
-    query: thrownBy(() => query && parseQuery(query, [])),
+    query: thrownBy(() => parsePlan(defaultQueryOf({ version, defaults }), [])),
     group_by: thrownBy(() => group_by && parseFields(group_by)),
     range: thrownBy(() => resolveRange(from, to, { nowMs: Date.now(), timeZone: "UTC" })),
   };

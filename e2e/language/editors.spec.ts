@@ -166,3 +166,28 @@ test("a likely slip gets a remark, and its fix gives the rows that were meant", 
   await queryBox.fill("queue_depth > 1s");
   await expect(page.getByText(/holds numbers with no unit/)).toBeVisible();
 });
+
+test("completes stages, aggregates and made fields, and mends another language's stage", async ({ page, explorer }) => {
+  const { queryBox } = explorer;
+  const take = async (typed: string, offered: string | RegExp) => {
+    await page.keyboard.type(typed);
+    await expect(suggestions(page).first()).toContainText(offered);
+    await page.keyboard.press("Tab");
+  };
+  await queryBox.click();
+  await take("| eval code = http.status + 1 | whe", "Keeps matching rows");
+  await take("cod", /^codemade$/);
+  await take("", "equals");
+  await take("5", /^503\s*1$/);
+  await explorer.expectCount(1);
+  await take(" | stat", "A row of figures");
+  await take("su", "sum(bytes)");
+  await take("cod", /^codemade$/);
+  await expect(queryBox).toHaveText("| eval code = http.status + 1 | where code = 503 | stats sum(code)");
+
+  await queryBox.fill("cart | take 1");
+  await page.getByRole("button", { name: "Change to head" }).click();
+  await expect(queryBox).toHaveText("cart | head 1");
+  await explorer.expectCount(1);
+  expect(explorer.parameter("v")).toBe("2");
+});

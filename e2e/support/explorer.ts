@@ -34,7 +34,7 @@ export class Explorer {
 
   /** `home` is the gateway's URL, and `parameters` are the explorer's own. */
   async open(home: string, slug: string, parameters: Record<string, string> = {}): Promise<void> {
-    await this.page.goto(`${home}sources/${slug}/explore?${new URLSearchParams({ v: "1", ...parameters })}`);
+    await this.page.goto(`${home}sources/${slug}/explore?${new URLSearchParams({ v: "2", ...parameters })}`);
     await this.settled();
   }
 

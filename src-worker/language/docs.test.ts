@@ -5,7 +5,10 @@ import { stringifyJson } from "../model/json.ts";
 import { parseIsoTime } from "../model/time.ts";
 import { MODIFIERS } from "./modifiers/table.ts";
 import { parseField, parseFields } from "./parse-fields.ts";
-import { matches, rowOf } from "./testing/rows.ts";
+import { evaluatePlan } from "./stages/evaluate.ts";
+import { parsePlan } from "./stages/parse-plan.ts";
+import { scopeOf } from "./stages/plan.ts";
+import { CLOCK, matches, rowOf } from "./testing/rows.ts";
 
 /** A page's sample lines, and the first two cells of each row of the tables that start with `heading`. */
 function examplesIn(page, heading) {
@@ -50,5 +53,19 @@ describe("docs/fields.md", () => {
   test.each(examples)("%s", async (field, expected) => {
     const [[value]] = await fieldValues([rowOf(lines[0])], parseFields(field));
     expect(value === undefined ? "missing" : stringifyJson(value)).toBe(expected);
+  });
+});
+
+describe("docs/stages.md", () => {
+  const { lines, examples } = examplesIn("stages.md", "| Query | Result |");
+  const rows = lines.map((line) => rowOf(line, { time: parseIsoTime(JSON.parse(line).time, "UTC") }));
+
+  test.each(examples)("%s", (query, expected) => {
+    const plan = parsePlan(query, []);
+    const cellsOf = ({ made }) =>
+      scopeOf(plan.stages)
+        .names.map((name) => made[name])
+        .join(", ");
+    expect(evaluatePlan(plan, rows, CLOCK).rows.map(cellsOf).join("; ")).toBe(expected);
   });
 });

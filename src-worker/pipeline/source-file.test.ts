@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { defaultQueryOf } from "../language/stages/upgrade.ts";
 import { parseSource } from "../model/source/source.ts";
 import { parseSourceFile, printSourceFile } from "./source-file.ts";
 
@@ -25,7 +26,7 @@ test.each(["", "# nothing\n", "{}", '\ufeff{\n\t"version": 1\n}'])("%j is a sour
 });
 
 test.each([
-  ["name: a\nversion: 2", "a.yaml:2: version: this release reads version 1 only"],
+  ["name: a\nversion: 3", "a.yaml:2: version: this release reads up to version 2"],
   ["name: a\n\nincludes: [x]", "a.yaml:3: includes: unknown setting"],
   ["name: a\nname: b", "a.yaml:2: Map keys must be unique"],
   ["operators:\n  - type: noop\n  - type: regex_parser\n    regex: '(?P<a>'", "a.yaml:4: operators, item 2, regex:"],
@@ -55,4 +56,15 @@ test.each([
   ["a.yaml:2: a second document", "name: a\n---\nname: b"],
 ])("a file beyond a limit is refused: %s", (message, text) => {
   expect(() => parseSourceFile(text, "a.yaml")).toThrow(message);
+});
+
+test("a default query has stages from version 2 on, and is words before that", () => {
+  const text = readFileSync(new URL("fixtures/source-v2.yaml", import.meta.url), "utf8");
+  const queryOf = (file: string) => defaultQueryOf(parseSourceFile(file, "shop.yaml").sources[0]!);
+  expect(queryOf(printSourceFile(parseSourceFile(text, "shop.yaml").sources[0]!))).toBe(
+    "severity >= warn | top 5 service",
+  );
+  for (const older of ["version: 1", ""]) {
+    expect(queryOf(text.replace("version: 2", older))).toBe('severity >= warn "|" "top" "5" "service"');
+  }
 });

@@ -1,6 +1,8 @@
 import { SimpleGrid, TextInput } from "@mantine/core";
 import type { ReactElement } from "react";
-import type { Source } from "../../../src-worker/model/source/source.ts";
+import { splitPlan } from "../../../src-worker/language/stages/split.ts";
+import { defaultQueryOf } from "../../../src-worker/language/stages/upgrade.ts";
+import { SOURCE_VERSION, type Source } from "../../../src-worker/model/source/source.ts";
 import { patched } from "../draft.ts";
 import { defaultsProblems, type Problem } from "../problems.ts";
 import type { StepProps } from "../step-props.ts";
@@ -19,10 +21,12 @@ export function DefaultsFields({ draft, onChange }: StepProps): ReactElement {
       placeholder={example}
       spellCheck={false}
       error={error}
-      value={draft.defaults?.[key] ?? ""}
-      onChange={({ target }) =>
-        onChange(patched(draft, { defaults: patched(draft.defaults, { [key]: target.value }) }))
-      }
+      value={key === "query" ? defaultQueryOf(draft) : (draft.defaults?.[key] ?? "")}
+      onChange={({ target: { value } }) => {
+        // A source takes the newer version only when it needs it, so that an older release can still read the others.
+        const version = key === "query" && splitPlan(value).segments.length > 0 ? SOURCE_VERSION : draft.version;
+        onChange(patched(draft, { version, defaults: patched(draft.defaults, { [key]: value }) }));
+      }}
     />
   );
   return (

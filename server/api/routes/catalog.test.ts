@@ -24,7 +24,7 @@ describe("sources", () => {
     [{ slug: "new" }, 409, "reserved"],
     [{}, 400, "source.slug"],
     [{ slug: "a/b" }, 400, "source.slug"],
-    [{ slug: "a", version: 2 }, 400, "version 1 only"],
+    [{ slug: "a", version: 3 }, 400, "up to version 2"],
     [{ slug: "a", severity_rules: { extract: [{ type: "regex", pattern: "(open" }] } }, 400, "(open"],
     [{ slug: "a", operators: [{ type: "no_such" }] }, 400, "no_such"],
     [{ slug: "a", kind: "docker", connection: "absent" }, 404, "absent"],

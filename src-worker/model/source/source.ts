@@ -9,7 +9,8 @@ import { processingKeys } from "./processing.ts";
 import { readingKeys } from "./reading.ts";
 import { severityRulesSchema } from "./severity-rules.ts";
 
-const SOURCE_VERSION = 1;
+/** From version 2 on, the default query may end in stages. A file that states no version has the first. */
+export const SOURCE_VERSION = 2;
 
 export type { SourceKind };
 
@@ -34,7 +35,7 @@ const columnSettings = z.strictObject({
 
 /** A source as it may be written, with the keys of any kind. */
 const writtenSourceSchema = z.strictObject({
-  version: z.literal(SOURCE_VERSION, `this release reads version ${SOURCE_VERSION} only`).default(SOURCE_VERSION),
+  version: z.literal([1, SOURCE_VERSION], `this release reads up to version ${SOURCE_VERSION}`).default(1),
   slug: slugSchema.optional(),
   name: z.string().optional(),
   description: z.string().optional(),
