@@ -79,20 +79,21 @@ test("YAML and forms edit the same operators, and a bad one cannot be saved", as
   await page.getByText("YAML", { exact: true }).click();
   const yaml = wizard.field("Operators as YAML");
   await yaml.fill("- type: json_parser\n  parse_to: [body");
-  await expect(page.getByText(/line 2.*keeps its earlier operators/)).toBeVisible();
+  await expect(page.getByText(/at line 2/)).toBeVisible();
   await yaml.fill("- type: json_parser\n  parse_to: body\n- type: move\n  from: user\n  too: resource.user");
-  await expect(page.getByText("Operator 2: too: unknown setting", { exact: true })).toBeVisible();
+  await expect(page.getByRole("main").getByText("Operator 2: too: unknown setting", { exact: true })).toBeVisible();
   await expect(stage(page, "After operator 1")).toContainText(/added body.user\s*admin/);
   await expectAccessible(page);
 
   await page.getByText("Forms", { exact: true }).click();
   await expect(wizard.field("from")).toHaveValue("user");
   await expect(wizard.rule("Operator 2").getByRole("alert")).toContainText("too: unknown setting");
-  await wizard.button("Next").click();
+  await expect(wizard.button("Next")).toBeDisabled();
+  await wizard.goTo("Name");
   await wizard.field("Name").fill("Users");
   await wizard.button("Next").click();
-  await wizard.button("Create source").click();
-  await expect(page.getByRole("alert")).toContainText("operators, item 2, too: unknown setting");
+  await expect(wizard.button("Create source")).toBeDisabled();
+  await expect(page.getByRole("contentinfo")).toContainText("Operator 2: too: unknown setting");
 });
 
 test("the trap preset fills in its operators", async ({ page, gateway }) => {
