@@ -57,7 +57,7 @@ test("on ClickHouse, facets and exports add up to the count, raw SQL narrows it,
   for (const field of ["service", "n"]) expect(sum(await explorer.facetCounts(field))).toBe(matches);
   expect((await explorer.exportAs("NDJSON")).trimEnd().split("\n")).toHaveLength(matches);
   await explorer.scrollToEnd();
-  expect((await explorer.messages()).at(-1)).toBe(SHOP[1]!.msg);
+  expect((await explorer.messages()).at(-1)).toBe(`${SHOP[1]!.msg}  shop=north`);
   await explorer.showTab("Patterns");
   await page.getByTitle("Show these rows").filter({ hasText: "was refused" }).click();
   expect(await explorer.count()).toBe(shopCount(({ service, level }) => service !== "api" && level === "error"));
