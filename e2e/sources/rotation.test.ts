@@ -48,6 +48,16 @@ async function expectOnly(log, tail, lines, messages = []) {
   expect([tail.lines(), tail.messages]).toEqual([[...lines, "last"], messages]);
 }
 
+/** Moves the clock, but not the files' times, on by five seconds a step. */
+async function letTimePass(steps) {
+  vi.useFakeTimers({ toFake: ["Date"], shouldAdvanceTime: true });
+  onTestFinished(() => void vi.useRealTimers());
+  for (let step = 0; step < steps; step++) {
+    vi.setSystemTime(Date.now() + 5000);
+    await sleep(40);
+  }
+}
+
 const MODES = [
   "create",
   "nocreate",
@@ -158,18 +168,13 @@ describe.skipIf(mustSkip("logrotate, bzip2, xz and zstd", available))("under log
     });
 
     test("a file that was read and forgotten is not read again from its archive", async () => {
-      vi.useFakeTimers({ toFake: ["Date"], shouldAdvanceTime: true });
-      onTestFinished(() => void vi.useRealTimers());
       const log = rotatedLog(mode);
       log.write();
       const tail = await log.follow().caughtUp();
       await sleep(50);
       rotateTwice(log);
       await eventually(() => tail.lines()).toEqual(["two", "three", "four"]);
-      for (let step = 0; step < 8; step++) {
-        vi.setSystemTime(Date.now() + 5000);
-        await sleep(40);
-      }
+      await letTimePass(8);
       await eventually(() => tail.streams.size - tail.count("end")).toBe(1);
       const { cursors } = await tail.stop();
       log.rotate();
@@ -198,6 +203,18 @@ describe.skipIf(mustSkip("logrotate, bzip2, xz and zstd", available))("under log
       await expectOnly(log, tail, ["one", "three"], [expect.stringMatching("truncated.*may be missing")]);
     },
   );
+
+  test("with nocreate, a file that comes and goes in an outage after a long silence is read", async () => {
+    const log = rotatedLog("nocreate, compress");
+    log.write("one");
+    const tail = await log.follow().caughtUp();
+    log.rotate();
+    await eventually(() => tail.messages).toEqual([expect.stringMatching("no such file")]);
+    await letTimePass(15);
+    const { cursors } = await tail.stop();
+    rotateTwice(log);
+    await expectOnly(log, log.follow(cursors), ["two", "three", "four"]);
+  });
 
   test("a copy that ends before what was read is neither a gap nor read again", async () => {
     const log = rotatedLog("copy, compress");

@@ -1,79 +1,86 @@
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import type { FileHandle } from "node:fs/promises";
-import { extname } from "node:path";
 import { pipeline, Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
+import { ByteReader, type Pieces } from "../../../src-worker/read/archives/byte-reader.ts";
+import { type Compression, packingOf } from "../../../src-worker/read/archives/packings.ts";
 import type { Reach } from "../backend.ts";
 import { openAllowed, readAt } from "./access.ts";
 
 const STEP_BYTES = 2 ** 16;
+const SIGNATURE_BYTES = 16;
 
-type Unpacker = (packed: Readable) => AsyncGenerator<Buffer>;
-
-async function* gunzip(packed: Readable): AsyncGenerator<Buffer> {
-  yield* pipeline(packed, createGunzip({ chunkSize: STEP_BYTES }), () => {});
+async function* piecesOf(handle: FileHandle): AsyncGenerator<Buffer, void> {
+  for (let offset = 0; ; offset += STEP_BYTES) {
+    const bytes = await readAt(handle, offset, STEP_BYTES);
+    yield bytes;
+    if (bytes.length < STEP_BYTES) return;
+  }
 }
 
-/** A machine whose rotation compresses with a program has that program. */
-function through(program: string): Unpacker {
-  return async function* (packed) {
-    const child = spawn(program, ["-dc"], { stdio: ["pipe", "pipe", "ignore"] });
-    const succeeded = once(child, "close").then(
-      ([code]) => code === 0,
-      () => false,
-    );
-    pipeline(packed, child.stdin, () => {});
-    try {
-      yield* child.stdout;
-      if (!(await succeeded)) throw new Error(`${program} is missing, or cannot unpack it`);
-    } finally {
-      child.kill();
+async function* unpack(handle: FileHandle, compression: Compression): AsyncGenerator<Uint8Array, void> {
+  const input = piecesOf(handle);
+  // Nearly every rotation uses gzip, and Node's own decoder works off the gateway's thread.
+  if (compression === "gzip")
+    return yield* pipeline(Readable.from(input), createGunzip({ chunkSize: STEP_BYTES }), () => {});
+  const { DECOMPRESSORS } = await import("../../../src-worker/read/archives/compressions.ts");
+  const ready: Buffer[] = [];
+  let ended = false;
+  function* source(): Pieces {
+    while (!ended || ready.length > 0) yield ready.shift();
+  }
+  for (const piece of DECOMPRESSORS[compression](new ByteReader(source()))) {
+    if (piece) yield piece;
+    else if (ready.length === 0) {
+      const next = await input.next();
+      if (next.done) ended = true;
+      else ready.push(next.value);
     }
-  };
+  }
 }
-
-const UNPACKERS: Readonly<Record<string, Unpacker>> = {
-  ".gz": gunzip,
-  ".bz2": through("bzip2"),
-  ".xz": through("xz"),
-  ".zst": through("zstd"),
-};
 
 export const COMPRESSED = /\.(?:gz|bz2|xz|zst|zip)$/;
 
 /** What a file holds, or what it held before rotation compressed it. */
 export class Content {
   /** Where unpacking has come to: `held` begins at `offset`. */
-  private unpacking: { pieces: AsyncGenerator<Buffer>; offset: number; held: Buffer } | undefined;
+  private unpacking: { pieces: AsyncGenerator<Uint8Array, void>; offset: number; held: Uint8Array } | undefined;
+
+  /** The first bytes of packed content, with which many fingerprints may be compared. */
+  private start: Buffer | undefined;
 
   private constructor(
     readonly handle: FileHandle,
-    private readonly unpack: Unpacker | undefined,
+    private readonly compression: Compression | undefined,
   ) {}
 
   /** Opens `path`, where the file named `original` may have gone. */
   static async open(path: string, original: string, reach: Reach): Promise<Content> {
-    return new Content(
-      await openAllowed(path, reach),
-      COMPRESSED.test(original) ? undefined : UNPACKERS[extname(path)],
-    );
+    const handle = await openAllowed(path, reach);
+    if (COMPRESSED.test(original) || !COMPRESSED.test(path)) return new Content(handle, undefined);
+    const packing = await readAt(handle, 0, SIGNATURE_BYTES).then(packingOf, () => undefined);
+    return new Content(handle, packing === "zip" || packing === "tar" ? undefined : packing);
   }
 
   /** Packed content never grows, and its size is not known before its end. */
   get packed(): boolean {
-    return this.unpack !== undefined;
+    return this.compression !== undefined;
   }
 
   /** Gives fewer bytes only at the end. In packed content, going backwards starts the unpacking over. */
   async read(offset: number, length: number): Promise<Buffer> {
-    if (!this.unpack) return readAt(this.handle, offset, length);
+    if (!this.compression) return readAt(this.handle, offset, length);
+    if (offset + length > STEP_BYTES) return this.readUnpacked(this.compression, offset, length);
+    this.start ??= await this.readUnpacked(this.compression, 0, STEP_BYTES);
+    return this.start.subarray(offset, offset + length);
+  }
+
+  private async readUnpacked(compression: Compression, offset: number, length: number): Promise<Buffer> {
     if (!this.unpacking || offset < this.unpacking.offset) {
       await this.unpacking?.pieces.return(undefined);
-      this.unpacking = { pieces: this.unpack(Readable.from(this.rawPieces())), offset: 0, held: Buffer.alloc(0) };
+      this.unpacking = { pieces: unpack(this.handle, compression), offset: 0, held: Buffer.alloc(0) };
     }
     const at = this.unpacking;
-    const wanted: Buffer[] = [];
+    const wanted: Uint8Array[] = [];
     while (at.offset < offset + length) {
       if (at.held.length === 0) {
         const next = await at.pieces.next().catch((error: unknown) => {
@@ -103,14 +110,6 @@ export class Content {
   async close(): Promise<void> {
     await this.unpacking?.pieces.return(undefined);
     await this.handle.close();
-  }
-
-  private async *rawPieces(): AsyncGenerator<Buffer> {
-    for (let offset = 0; ; offset += STEP_BYTES) {
-      const bytes = await readAt(this.handle, offset, STEP_BYTES);
-      yield bytes;
-      if (bytes.length < STEP_BYTES) return;
-    }
   }
 }
 

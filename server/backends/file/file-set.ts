@@ -44,6 +44,7 @@ export class FileSet {
   private readonly keys: Set<string>;
   /** The files that were read to their end or given up on, which a listing must not bring back. */
   private readonly finished = new Set<string>();
+  private readonly named: Set<string>;
   private readonly rules: FileRules;
   private startedMs = Date.now();
   /** When the last poll began. */
@@ -57,6 +58,7 @@ export class FileSet {
   ) {
     this.settings = settingsOf(source);
     this.rules = { reach, fingerprintBytes: this.settings.fingerprintBytes, isExcluded: exclusionOf(source, reach) };
+    this.named = new Set(source.include);
     this.keys = new Set(Object.keys(request.resume ?? {}));
   }
 
@@ -160,7 +162,9 @@ export class FileSet {
   private async admitMissed(path: string, lost: TrackedFile[] = []): Promise<boolean> {
     if (!this.request.follow) return false;
     const generations = [...this.generationsOf(path), ...lost];
-    const sinceMs = this.accountedMs(generations);
+    // The others' cursors account for a file that was announced, even if it went before any of it was read.
+    const unread = lost.filter(({ at }) => at.headBytes === 0 && !at.settled);
+    const sinceMs = this.accountedMs(unread.length > 0 ? unread : generations);
     const { missed, happened } = await passageThrough(path, sinceMs, generations, this.rules);
     for (const file of missed) if (!this.isTaken(file)) await this.start(path, file, sinceMs, false);
     return happened;
@@ -223,27 +227,35 @@ export class FileSet {
   /** Reads what followed a file that cannot be found, and says so unless nothing can have been lost with it. */
   private async giveUp(file: TrackedFile, fate: string): Promise<void> {
     const { path, settled, headBytes } = file.at;
-    if (settled) return;
+    // Its inode may be another file's by now.
+    file.at.identity = "";
     // Whatever an empty file came to hold is in the first of those that followed.
-    if ((await this.admitMissed(path, [file])) && headBytes === 0) return;
+    if (((await this.admitMissed(path, [file])) && headBytes === 0) || settled) return;
     const message = `${path} ${fate}, and no readable copy of it was found. Its last lines may be missing`;
     await this.out.report(file.key, message, "loss");
   }
 
-  /** Whether a file of which nothing has been read was filled, copied and truncated since the last look. */
-  private async wasEmptiedUnseen(member: Member, size: number): Promise<boolean> {
+  /** Whether a file of which nothing is known was filled, copied and truncated since the last look. */
+  private async wasEmptiedUnseen(member: Member): Promise<boolean> {
     const { file, holdsName, looked } = member;
+    if (!this.request.follow || !holdsName || file.at.headBytes > 0) return false;
+    const size = await file.find();
     member.looked = `${size} ${file.at.modifiedMs}`;
-    if (!holdsName || file.at.headBytes > 0 || member.looked === looked) return false;
-    const before = this.members.size;
+    if (size === undefined || member.looked === looked) return false;
+    const [before, head] = [this.members.size, await file.readHead()];
     await this.admitMissed(file.at.path);
-    return this.members.size > before && this.isInPlace(file);
+    if (this.members.size > before && (await this.isInPlace(file))) return true;
+    // A truncation while the copies were looked through shows as other first bytes.
+    file.knowBy(head);
+    return false;
   }
 
   /** False when the file will give no more. */
   private async read(member: Member): Promise<boolean> {
     const { file } = member;
     const { at } = file;
+    // It is announced anew, so that its rows rank after those of the copies.
+    if (await this.wasEmptiedUnseen(member)) return false;
     let size = await file.find();
     if (size === undefined && !this.request.follow) throw new Error("it was replaced or removed while it was read");
     await this.out.report(file.key, null);
@@ -251,8 +263,6 @@ export class FileSet {
       await this.giveUp(file, "was truncated or removed");
       return false;
     }
-    // It is announced anew, so that its rows rank after those of the copies.
-    if (await this.wasEmptiedUnseen(member, size)) return false;
     while (at.offset < size) {
       const { identity } = at;
       const sent = await file.sendPiece(size, this.out);
@@ -276,8 +286,12 @@ export class FileSet {
     member.caughtUp = true;
     if (Date.now() - member.aliveMs < LINGER_MS) return true;
     member.aliveMs = Date.now();
+    const holder = await identityAt(at.path);
     // A file that ordering_criteria no longer lists is kept, or it would be read anew on its return.
-    return (await identityAt(at.path)) === at.identity;
+    if (holder !== undefined) return holder === at.identity;
+    // While a named file waits for its writer to make it anew, the last one's cursor marks where to go on from.
+    await file.close();
+    return this.named.has(at.path) && this.generationsOf(at.path).length === 1;
   }
 
   private async fail(member: Member, message: string): Promise<void> {

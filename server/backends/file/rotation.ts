@@ -1,5 +1,6 @@
 import { readdir, stat } from "node:fs/promises";
 import { basename, dirname, extname, join } from "node:path";
+import { sleep } from "../../../src-worker/model/waiting.ts";
 import type { Reach } from "../backend.ts";
 import { COMPRESSED, type Content, testContent } from "./content.ts";
 import { type FileMatch, toMatch } from "./matches.ts";
@@ -10,7 +11,7 @@ import { type FileMatch, toMatch } from "./matches.ts";
 const MOST_SUBFOLDERS = 100;
 /** A compressor may round the time that it copies down to the second. */
 const TIME_ROUNDING_MS = 1000;
-const LISTING_ATTEMPTS = 3;
+const [LISTING_ATTEMPTS, LISTING_PAUSE_MS] = [20, 20];
 
 export interface FileRules {
   reach: Reach;
@@ -50,11 +51,11 @@ async function rotatedPaths(original: string, rules: FileRules): Promise<string[
 }
 
 async function listRotated(original: string, sinceMs: number, rules: FileRules): Promise<FileMatch[]> {
-  const files: FileMatch[] = [];
-  for (const path of await rotatedPaths(original, rules)) {
+  const look = async (path: string): Promise<FileMatch[]> => {
     const stats = await stat(path, { bigint: true }).catch(() => undefined);
-    if (stats?.isFile() && stats.mtimeMs >= sinceMs - TIME_ROUNDING_MS) files.push(toMatch(path, 0, stats));
-  }
+    return stats?.isFile() && stats.mtimeMs >= sinceMs - TIME_ROUNDING_MS ? [toMatch(path, 0, stats)] : [];
+  };
+  const files = (await Promise.all((await rotatedPaths(original, rules)).map(look))).flat();
   const isPacked = ({ path }: FileMatch): number => Number(COMPRESSED.test(path));
   // Among files of one instant, logrotate's higher number is the older.
   return files.sort(
@@ -65,21 +66,24 @@ async function listRotated(original: string, sinceMs: number, rules: FileRules):
 
 /**
  * Runs `search` over the files with a rotated name of `original` that changed since `sinceMs`, oldest first. A rotation
- * that is under way renames and removes them meanwhile, so the search is repeated unless they stayed as they were.
+ * that is under way renames and removes them meanwhile, so unless they stayed as they were, the search is repeated until
+ * its result `isSure`.
  */
 export async function searchRotated<T>(
   original: string,
   sinceMs: number,
   rules: FileRules,
   search: (files: FileMatch[]) => Promise<T>,
+  isSure: (result: T) => boolean = () => false,
 ): Promise<T> {
   const describe = (files: FileMatch[]): string => files.map(({ path, identity }) => `${path} ${identity}`).join();
-  let files = await listRotated(original, sinceMs, rules);
   for (let attempt = 1; ; attempt++) {
+    const files = await listRotated(original, sinceMs, rules);
     const result = await search(files);
-    const now = await listRotated(original, sinceMs, rules);
-    if (attempt === LISTING_ATTEMPTS || describe(now) === describe(files)) return result;
-    files = now;
+    if (isSure(result)) return result;
+    const isSteady = describe(await listRotated(original, sinceMs, rules)) === describe(files);
+    if (isSteady || attempt === LISTING_ATTEMPTS) return result;
+    await sleep(LISTING_PAUSE_MS);
   }
 }
 
@@ -108,28 +112,37 @@ export async function passageThrough(
   rules: FileRules,
 ): Promise<Passage> {
   const earliestMs = Math.min(sinceMs, ...known.map(({ at }) => at.modifiedMs));
-  return searchRotated(original, earliestMs, rules, async (files) => {
+  /** By inode, size and time, which a rename leaves alone, so that a repeated search is quick. */
+  const copies = new Map<string, boolean | undefined>();
+
+  async function isKnown({ path, identity, size, modifiedMs }: FileMatch, files: FileMatch[]): Promise<boolean> {
+    if (known.some(({ at }) => at.identity === identity)) return true;
     // A generation that is here in person has no copy, and another may begin as it does.
-    const copied = known.filter(({ at }) => !files.some(({ identity }) => identity === at.identity));
+    const copied = known.filter(({ at }) => !files.some((file) => file.identity === at.identity));
     const isCopy = async (content: Content): Promise<boolean> => {
       for (const generation of copied) if (await generation.isCopiedIn(content)) return true;
       return false;
     };
-    const seen = new Set<string>();
-    for (const { path, identity } of files) {
-      const isKnown = known.some(({ at }) => at.identity === identity);
-      if (isKnown || (await testContent(path, original, rules.reach, isCopy))) seen.add(unpackedName(path));
-    }
-    // `worker-2.log` or `old/app.log.1` may be another program's, unless a known generation went to such a name.
-    const shapes = new Set([...seen].map(shapeOf));
-    const isOurs = (path: string): boolean => path.startsWith(join(original)) || shapes.has(shapeOf(path));
+    const key = `${identity} ${size} ${modifiedMs}`;
+    copies.set(key, copies.get(key) ?? (await testContent(path, original, rules.reach, isCopy)));
+    return copies.get(key) ?? false;
+  }
+
+  return searchRotated(original, earliestMs, rules, async (files) => {
+    const isAnyKnown = async (namedAlike: (path: string) => string, path: string): Promise<boolean> => {
+      for (const file of files)
+        if (namedAlike(file.path) === namedAlike(path) && (await isKnown(file, files))) return true;
+      return false;
+    };
     const passage: Passage = { missed: [], happened: false };
     for (const file of files) {
       const { path, modifiedMs, createdMs } = file;
-      if (seen.has(unpackedName(path)) || !isOurs(path)) continue;
-      // A compressor's output stands beside its input until it is complete.
-      seen.add(unpackedName(path));
       if (modifiedMs <= sinceMs || (createdMs !== 0 && createdMs <= sinceMs)) continue;
+      // A compressor's output stands beside its input until it is complete.
+      if (COMPRESSED.test(path) && files.some((other) => other.path === unpackedName(path))) continue;
+      if (await isAnyKnown(unpackedName, path)) continue;
+      // `worker-2.log` or `old/app.log.1` may be another program's, unless a known generation went to such a name.
+      if (!path.startsWith(join(original)) && !(await isAnyKnown(shapeOf, path))) continue;
       passage.happened = true;
       if (file.size > 0 && !(await isCopyInProgress(path, original, rules.reach))) passage.missed.push(file);
     }

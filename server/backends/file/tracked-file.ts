@@ -71,7 +71,10 @@ export class TrackedFile {
       if (error.code !== "ENOENT") throw error;
       return undefined;
     });
-    return here ?? searchRotated(this.at.path, this.at.modifiedMs, this.rules, (files) => this.findAmong(files));
+    const isFound = (found: number | undefined): boolean => found !== undefined;
+    return (
+      here ?? searchRotated(this.at.path, this.at.modifiedMs, this.rules, (files) => this.findAmong(files), isFound)
+    );
   }
 
   /** A copy may end before what was read, since the writer goes on between the copying and the truncation. */
@@ -83,6 +86,16 @@ export class TrackedFile {
     return nlink === 0 && size > 0 && this.content.isStartOf(content);
   }
 
+  /** Its first bytes as they are now, after `find`. */
+  async readHead(): Promise<Buffer> {
+    return (await this.content?.read(0, this.rules.fingerprintBytes)) ?? Buffer.alloc(0);
+  }
+
+  /** From now on, only a file that begins so is this one. */
+  knowBy(head: Buffer): void {
+    [this.head, this.at.head, this.at.headBytes] = [head, hashOf(head), head.length];
+  }
+
   /** Sends the next piece below `size`, after `find`. False when there was none. */
   async sendPiece(size: number, out: Outlet): Promise<boolean> {
     const { at, content } = this;
@@ -92,11 +105,11 @@ export class TrackedFile {
       this.exhausted = content.packed;
       return false;
     }
+    // The file may have been truncated and filled again since `find`, and then these bytes are another's.
+    if (!content.packed && (await this.compare(content)) !== "same") return false;
     const headBytes = Math.min(this.rules.fingerprintBytes, at.offset + bytes.length);
-    if (headBytes > at.headBytes) {
-      this.head = at.offset === 0 ? Buffer.from(bytes.subarray(0, headBytes)) : await content.read(0, headBytes);
-      [at.head, at.headBytes] = [hashOf(this.head), headBytes];
-    }
+    if (headBytes > at.headBytes)
+      this.knowBy(at.offset === 0 ? Buffer.from(bytes.subarray(0, headBytes)) : await content.read(0, headBytes));
     at.tailBytes = Math.min(TAIL_BYTES, bytes.length);
     at.tail = hashOf(bytes.subarray(-at.tailBytes));
     const endSentAlready = at.lastLine === "forced" && bytes[0] === NEWLINE;
@@ -144,7 +157,8 @@ export class TrackedFile {
     for (const kind of kinds) {
       // What is shorter under the file's own name is the file after its truncation.
       const own = kind === "short copy" ? [] : [this.at.path];
-      for (const path of [...own, ...rotated.map((file) => file.path)]) {
+      const others = rotated.filter(({ identity }) => kind !== "itself" || identity === this.at.identity);
+      for (const path of [...own, ...others.map((file) => file.path)]) {
         const size = await this.adopt(path, kind).catch(() => undefined);
         if (size !== undefined) return size;
       }
