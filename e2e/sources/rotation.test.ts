@@ -246,7 +246,10 @@ describe.skipIf(mustSkip("logrotate, bzip2, xz and zstd", available))("under log
       let count = 0;
       const writer = setInterval(() => writeSync(file, `line ${++count}\n`), 2);
       for (let round = 0; round < 3; round++) {
-        await sleep(330);
+        await sleep(30);
+        const written = count + 1;
+        await eventually(() => tail.lines().at(-1)?.split(" ")[1] >= written).toBe(true);
+        await sleep(100);
         await promisify(execFile)(LOGROTATE, log.argumentsOf());
       }
       clearInterval(writer);

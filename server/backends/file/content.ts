@@ -114,12 +114,12 @@ export class Content {
 }
 
 /** What `test` says of the content at `path`, or undefined if that cannot be read. */
-export async function testContent(
+export async function testContent<T>(
   path: string,
   original: string,
   reach: Reach,
-  test: (content: Content) => Promise<boolean>,
-): Promise<boolean | undefined> {
+  test: (content: Content) => Promise<T>,
+): Promise<T | undefined> {
   const content = await Content.open(path, original, reach).catch(() => undefined);
   return (
     content &&

@@ -44,6 +44,8 @@ export class FileSet {
   private readonly keys: Set<string>;
   /** The files that were read to their end or given up on, which a listing must not bring back. */
   private readonly finished = new Set<string>();
+  /** The names whose rotated files were looked through since the last poll began. */
+  private readonly rotating = new Set<string>();
   private readonly named: Set<string>;
   private readonly rules: FileRules;
   private startedMs = Date.now();
@@ -101,6 +103,8 @@ export class FileSet {
       }
       const isArchive = isArchiveAmong(paths, match.path);
       if (names.has(match.path) && !isArchive) await this.admitMissed(match.path);
+      // It has been rotated itself meanwhile, and is or will be found among the rotated files.
+      if (this.rotating.has(match.path) && (await identityAt(match.path)) !== match.identity) continue;
       if (await this.isNew(match)) await this.start(match.path, match, this.polledMs, !isArchive);
     }
   }
@@ -123,6 +127,7 @@ export class FileSet {
   async poll(): Promise<boolean> {
     let changed = false;
     this.polledMs = Date.now();
+    this.rotating.clear();
     for (const [index, member] of [...this.members].entries()) {
       const { file, failing } = member;
       if (failing && Date.now() < failing.retryMs) continue;
@@ -161,6 +166,7 @@ export class FileSet {
   /** Starts on the files that came and went under a name between two looks at it. False if there were none. */
   private async admitMissed(path: string, lost: TrackedFile[] = []): Promise<boolean> {
     if (!this.request.follow) return false;
+    this.rotating.add(path);
     const generations = [...this.generationsOf(path), ...lost];
     // The others' cursors account for a file that was announced, even if it went before any of it was read.
     const unread = lost.filter(({ at }) => at.headBytes === 0 && !at.settled);
@@ -197,12 +203,20 @@ export class FileSet {
   }
 
   /** Reads `match` from its start, under the name `path`. */
-  private async start(path: string, match: FileMatch, seenMs: number, holdsName: boolean): Promise<void> {
+  private async start(
+    path: string,
+    match: FileMatch & { head?: Buffer },
+    seenMs: number,
+    holdsName: boolean,
+  ): Promise<void> {
     const { identity, modifiedMs, size } = match;
     const times = { startedMs: this.startedMs, modifiedMs, seenMs };
     const at: FileCursor = { ...AT_START, ...times, path, identity, rank: this.rank++, settled: false };
     const file = new TrackedFile(unusedKey(path, this.keys), at, this.rules);
     file.path = match.path;
+    // Where files rotate, this one may be compressed before its turn comes. Open, it is still known, and keeps its inode.
+    if (match.head) file.knowBy(match.head);
+    if (this.rotating.has(path)) await file.find().catch(() => undefined);
     await this.add(file, size, holdsName, `${size} ${modifiedMs}`, match.isFromFolder);
     // A file of which nothing comes before the connection drops needs a place to go on from too.
     if (this.request.follow) await file.sendCursor(this.out);

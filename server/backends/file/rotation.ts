@@ -3,7 +3,7 @@ import { basename, dirname, extname, join } from "node:path";
 import { sleep } from "../../../src-worker/model/waiting.ts";
 import type { Reach } from "../backend.ts";
 import { COMPRESSED, type Content, testContent } from "./content.ts";
-import { type FileMatch, toMatch } from "./matches.ts";
+import { type FileMatch, identityOf, toMatch } from "./matches.ts";
 
 /** Where rotation puts a file, and which of the files there a live tail has not seen. */
 
@@ -98,8 +98,8 @@ const unpackedName = (path: string): string => path.replace(COMPRESSED, "");
 const shapeOf = (path: string): string => unpackedName(path).replace(/\d+/g, "0");
 
 export interface Passage {
-  /** The files that hold what was written under the name and never seen there, oldest first. */
-  missed: FileMatch[];
+  /** The files that hold what was written under the name and never seen there, oldest first, with their first bytes. */
+  missed: (FileMatch & { head?: Buffer })[];
   /** Whether anything was rotated at all, be it an empty file. */
   happened: boolean;
 }
@@ -115,7 +115,14 @@ export async function passageThrough(
   /** By inode, size and time, which a rename leaves alone, so that a repeated search is quick. */
   const copies = new Map<string, boolean | undefined>();
 
-  async function isKnown({ path, identity, size, modifiedMs }: FileMatch, files: FileMatch[]): Promise<boolean> {
+  /** Undefined if the name has passed to another file since it was listed. */
+  const test = <T>({ path, identity }: FileMatch, ask: (content: Content) => Promise<T>): Promise<T | undefined> =>
+    testContent(path, original, rules.reach, async (content) =>
+      identityOf(await content.handle.stat({ bigint: true })) === identity ? ask(content) : undefined,
+    );
+
+  async function isKnown(candidate: FileMatch, files: FileMatch[]): Promise<boolean> {
+    const { identity, size, modifiedMs } = candidate;
     if (known.some(({ at }) => at.identity === identity)) return true;
     // A generation that is here in person has no copy, and another may begin as it does.
     const copied = known.filter(({ at }) => !files.some((file) => file.identity === at.identity));
@@ -124,7 +131,7 @@ export async function passageThrough(
       return false;
     };
     const key = `${identity} ${size} ${modifiedMs}`;
-    copies.set(key, copies.get(key) ?? (await testContent(path, original, rules.reach, isCopy)));
+    copies.set(key, copies.get(key) ?? (await test(candidate, isCopy)));
     return copies.get(key) ?? false;
   }
 
@@ -144,7 +151,9 @@ export async function passageThrough(
       // `worker-2.log` or `old/app.log.1` may be another program's, unless a known generation went to such a name.
       if (!path.startsWith(join(original)) && !(await isAnyKnown(shapeOf, path))) continue;
       passage.happened = true;
-      if (file.size > 0 && !(await isCopyInProgress(path, original, rules.reach))) passage.missed.push(file);
+      if (file.size === 0 || (await isCopyInProgress(path, original, rules.reach))) continue;
+      const head = await test(file, (content) => content.read(0, rules.fingerprintBytes));
+      passage.missed.push({ ...file, head: head && Buffer.from(head) });
     }
     return passage;
   });

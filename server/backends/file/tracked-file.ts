@@ -158,6 +158,9 @@ export class TrackedFile {
       // What is shorter under the file's own name is the file after its truncation.
       const own = kind === "short copy" ? [] : [this.at.path];
       const others = rotated.filter(({ identity }) => kind !== "itself" || identity === this.at.identity);
+      // An older file may begin alike and be shorter too. The copy was made about when the last bytes were written.
+      const distanceMs = ({ modifiedMs }: FileMatch): number => Math.abs(modifiedMs - this.at.modifiedMs);
+      if (kind === "short copy") others.sort((a, b) => distanceMs(a) - distanceMs(b));
       for (const path of [...own, ...others.map((file) => file.path)]) {
         const size = await this.adopt(path, kind).catch(() => undefined);
         if (size !== undefined) return size;
