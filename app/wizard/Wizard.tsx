@@ -1,7 +1,7 @@
 import { Alert, Button } from "@mantine/core";
 import { useFocusReturn } from "@mantine/hooks";
-import { type ReactElement, Suspense, useMemo, useRef, useState } from "react";
-import { useLocation, useNavigate } from "react-router";
+import { type ReactElement, Suspense, useEffect, useMemo, useRef, useState } from "react";
+import { useLocation, useNavigate, useNavigationType } from "react-router";
 import type { SourceRecord } from "../../server/contract/records.ts";
 import { can } from "../../src-worker/model/kinds/kinds.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
@@ -50,8 +50,19 @@ function useStep(first: StepId): [StepId, (next: StepId) => void] {
   const navigate = useNavigate();
   const { key, pathname, search, state } = useLocation();
   const [openedAt] = useState(key);
-  const step = (key !== openedAt && STEPS.find(({ id }) => id === state?.step)?.id) || first;
-  return [step, (next) => next !== step && navigate({ pathname, search }, { state: { step: next } })];
+  // The router changes its location in a transition, which a quick second click on Next would overtake.
+  const [step, setStep] = useState(first);
+  const returnedTo = useNavigationType() === "POP" ? key : null;
+  const recorded = (key !== openedAt && STEPS.find(({ id }) => id === state?.step)?.id) || first;
+  useEffect(() => {
+    if (returnedTo !== null) setStep(recorded);
+  }, [returnedTo, recorded]);
+  const go = (next: StepId): void => {
+    if (next === step) return;
+    setStep(next);
+    void navigate({ pathname, search }, { state: { step: next } });
+  };
+  return [step, go];
 }
 
 export function Wizard({ subject, initial, saved, isBlank, taken, ...opening }: Props): ReactElement {
