@@ -36,7 +36,7 @@ const FacetsPanel = onDemand(() => import("./tools/FacetsPanel.tsx"), "FacetsPan
 const PANES: Record<Tab, () => ReactElement | null> = {
   logs: LogsPane,
   patterns: onDemand(() => import("./tools/PatternsPane.tsx"), "PatternsPane"),
-  changes: onDemand(() => import("./tools/ChangesPane.tsx"), "ChangesPane"),
+  changes: onDemand(() => import("./changes/ChangesPane.tsx"), "ChangesPane"),
   stats: onDemand(() => import("./stats/StatsPane.tsx"), "StatsPane"),
 };
 

@@ -104,3 +104,34 @@ test("the same way works by keyboard alone", async ({ explorer, site, page }) =>
   await press("Enter");
   await expect(page.getByRole("button", { name: "Views: By keys" })).toBeFocused();
 });
+
+test("what changed leads with the demo's broken service, against any baseline", async ({ explorer, site, page }) => {
+  const first = page.getByRole("list", { name: "Suspects" }).getByRole("listitem").first();
+  async function choose(baseline: string) {
+    await page.getByRole("button", { name: /^Baseline/ }).click();
+    await page.getByRole("menuitem", { name: baseline }).click();
+  }
+  const range = { from: "2026-01-15T12:08Z", to: "2026-01-15T12:23Z" };
+  await explorer.open(site.url, "demo", { ...range, tab: "changes", graph_group_by: "container_name" });
+  await expect(page.getByText(/12:1[67]:.*12:19:.*was found from the rows/)).toBeVisible();
+  await expect(first).toContainText(/^payments/);
+
+  await choose("A dragged stretch");
+  await explorer.dragHistogram(0.82, 0.98);
+  expect(explorer.parameter("baseline")).toMatch(/^\d+\.\.\d+$/);
+  await expect(first).toContainText(/^payments/);
+
+  await choose("Another value of a field");
+  await page.getByRole("button", { name: "Choose the field" }).click();
+  await page.getByRole("option", { name: "stream", exact: true }).click();
+  await page.getByRole("menuitem", { name: /^stdout/ }).click();
+  expect(explorer.parameter("baseline")).toBe('stream = "stdout"');
+
+  await choose("Just before");
+  await first
+    .getByRole("button", { name: new RegExp(CAUSE) })
+    .first()
+    .click();
+  expect((await explorer.messages()).filter((message) => !message.includes(CAUSE))).toEqual([]);
+  expect(await explorer.count()).toBeGreaterThan(20);
+});

@@ -2,10 +2,11 @@ import { clamp } from "@mantine/hooks";
 import { type CSSProperties, type KeyboardEvent, type PointerEvent, type ReactElement, useState } from "react";
 import shared from "../shared.module.css";
 import { setRange } from "../state/actions.ts";
-import { useExplorerStore, useSetting } from "../state/context.ts";
+import { draggedBaseline, TO_BE_DRAGGED } from "../state/baseline.ts";
+import { useExplorer, useExplorerStore, useSetting } from "../state/context.ts";
 import classes from "./Chart.module.css";
 import type { Plot } from "./plot.ts";
-import { stretchOf, stretchOfBuckets } from "./stretch.ts";
+import { type Stretch, stretchOf, stretchOfBuckets, stretchOfRange } from "./stretch.ts";
 import { describeStretch } from "./time-axis.ts";
 
 function band(from: number, to: number, buckets: number): CSSProperties {
@@ -24,14 +25,26 @@ function placeOf(ms: number, edgesMs: number[]): number {
 }
 
 function ChosenStretch({ edgesMs }: { edgesMs: number[] }): ReactElement | null {
-  const stretch = stretchOf({
+  const compared = useExplorer((explorer) => explorer.compared);
+  const chosen = stretchOf({
     stretchFrom: useSetting("stretchFrom"),
     stretchTo: useSetting("stretchTo"),
     timeZone: useSetting("timeZone"),
   });
-  if (useSetting("tab") !== "changes" || !stretch) return null;
-  const style = band(placeOf(stretch.fromMs, edgesMs), placeOf(stretch.toMs, edgesMs), edgesMs.length - 1);
-  return <div className={classes.chosen} style={style} />;
+  if (useSetting("tab") !== "changes") return null;
+  const draw = (stretch: Stretch | null, className: string | undefined): ReactElement | null =>
+    stretch && (
+      <div
+        className={className}
+        style={band(placeOf(stretch.fromMs, edgesMs), placeOf(stretch.toMs, edgesMs), edgesMs.length - 1)}
+      />
+    );
+  return (
+    <>
+      {draw(compared && stretchOfRange(compared.baseline.range), classes.baseline)}
+      {draw(chosen ?? (compared && stretchOfRange(compared.incident.range)), classes.chosen)}
+    </>
+  );
 }
 
 /** Points at buckets by mouse, touch or keys: shows their figures, and zooms to them or selects them. */
@@ -50,7 +63,9 @@ export function PlotCursor({ plot, label }: { plot: Plot; label: string }): Reac
     setPointed(null);
     if (!view) return;
     const { fromMs, toMs } = stretchOfBuckets(edgesMs, first, last, view.range);
-    if (toCompare || state.tab === "changes")
+    if (state.tab === "changes" && state.baseline === TO_BE_DRAGGED)
+      update({ baseline: draggedBaseline(fromMs, toMs) });
+    else if (toCompare || state.tab === "changes")
       update({ tab: "changes", stretchFrom: `${fromMs}`, stretchTo: `${toMs}` });
     else setRange(store, `${fromMs}`, `${toMs}`);
   }

@@ -1,8 +1,7 @@
 import { expect, test } from "vitest";
 import { bucketEdges } from "../../../src-worker/aggregate/bucket-edges.ts";
-import type { Series } from "../../../src-worker/engine/api.ts";
 import { joinNanos } from "../../../src-worker/model/time.ts";
-import { findSpike, stretchOfBuckets } from "./stretch.ts";
+import { stretchOfBuckets } from "./stretch.ts";
 import { timeTicks } from "./time-axis.ts";
 
 function labels(from: string, to: string, timeZone: string, width?: number) {
@@ -48,14 +47,4 @@ test("a narrow axis gets fewer ticks, still on round times", () => {
 
 test("a zoom stays within the range, though the outer buckets overhang it", () => {
   expect(stretchOfBuckets([0, 10, 20, 30], 2, 0, { from: joinNanos(4), to: null })).toEqual({ fromMs: 4, toMs: 30 });
-});
-
-test("the spike is that of the errors, where there are any", () => {
-  const series = (label: string, counts: number[]): Series => ({ label, counts, kind: "level", term: "", total: 0 });
-  const spike = (...all: Series[]) => findSpike({ edgesMs: [], stepMs: 1, series: all });
-  const info = series("INFO", [900, 10, 10, 10, 10, 10, 10]);
-  expect(spike(info, series("error", [1, 0, 1, 30, 60, 2, 1]))).toEqual([3, 4]);
-  expect(spike(info)).toEqual([0, 0]);
-  expect(spike(series("INFO", [5, 5, 5]))).toBeNull();
-  expect(spike()).toBeNull();
 });

@@ -1,6 +1,4 @@
-import type { Histogram } from "../../../src-worker/engine/api.ts";
-import { isErrorLevel } from "../../../src-worker/model/levels.ts";
-import { floorToMs, parseTimeText, type TimeRange } from "../../../src-worker/model/time.ts";
+import { floorToMs, joinNanos, parseTimeText, type TimeRange } from "../../../src-worker/model/time.ts";
 import type { ExplorerState } from "../state/explorer-state.ts";
 
 /** A half-open run of time that was picked on the chart. */
@@ -23,23 +21,10 @@ export function stretchOfBuckets(edgesMs: number[], a: number, b: number, { from
   };
 }
 
-/**
- * The first and last bucket of the tallest spike: of errors where the histogram tells them apart, else of all rows.
- * The spike reaches as far as buckets stay a third of the way from the median to its peak.
- */
-export function findSpike({ series }: Histogram): [number, number] | null {
-  const errors = series.filter(({ kind, label }) => kind === "level" && isErrorLevel(label));
-  const counted = errors.length > 0 ? errors : series;
-  const heights = (counted[0]?.counts ?? []).map((_, bucket) =>
-    counted.reduce((sum, { counts }) => sum + (counts[bucket] ?? 0), 0),
-  );
-  const peak = Math.max(0, ...heights);
-  const median = heights.toSorted((a, b) => a - b)[heights.length >> 1] ?? 0;
-  if (peak === median) return null;
-  const isHigh = (bucket: number): boolean => (heights[bucket] ?? 0) > median + (peak - median) / 3;
-  let first = heights.indexOf(peak);
-  let last = first;
-  while (isHigh(first - 1)) first--;
-  while (isHigh(last + 1)) last++;
-  return [first, last];
+export function rangeOfStretch({ fromMs, toMs }: Stretch): TimeRange {
+  return { from: joinNanos(fromMs), to: joinNanos(toMs) };
+}
+
+export function stretchOfRange({ from, to }: TimeRange): Stretch | null {
+  return from === null || to === null ? null : { fromMs: floorToMs(from), toMs: floorToMs(to) };
 }

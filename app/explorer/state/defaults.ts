@@ -54,6 +54,7 @@ export function defaultState(source: Source, input: Input): ExplorerState {
     context: "",
     stretchFrom: "",
     stretchTo: "",
+    baseline: "",
     statsBy: origin ?? "severity",
     statsMeasure: "",
     statsApdex: null,

@@ -1,7 +1,8 @@
 import type { Engine, OpenRequest, Sampling, View } from "../../../src-worker/engine/api.ts";
 import { parsePlan } from "../../../src-worker/language/stages/parse-plan.ts";
 import { parseClockRules, withClocks } from "../../../src-worker/model/source/clocks.ts";
-import { parseDurationMs, resolveRange, type TimeRange, UNBOUNDED } from "../../../src-worker/model/time.ts";
+import { joinNanos, parseDurationMs, resolveRange, type TimeRange, UNBOUNDED } from "../../../src-worker/model/time.ts";
+import { baselineReachMs } from "./baseline.ts";
 import { type ExplorerState, isLive, pinnedNow } from "./explorer-state.ts";
 import type { Explorer, ExplorerStore } from "./store.ts";
 
@@ -10,6 +11,11 @@ const LIVE_CLOCK_MS = 5000;
 
 function rangeAt(state: ExplorerState, nowMs: number): TimeRange {
   return resolveRange(state.from, isLive(state) ? UNBOUNDED : state.to, { nowMs, timeZone: state.timeZone });
+}
+
+function rangeToRead(state: ExplorerState, nowMs: number): TimeRange {
+  const { from, to } = rangeAt(state, nowMs);
+  return { from: from === null ? null : from - joinNanos(baselineReachMs(state)), to };
 }
 
 function samplingOf(state: ExplorerState): Sampling | undefined {
@@ -24,7 +30,19 @@ function samplingOf(state: ExplorerState): Sampling | undefined {
 
 function loadKey({ state, nowMs, reloads }: Explorer): string {
   const { from, to, now, scope, timeZone, clocks } = state;
-  return JSON.stringify([from, to, now, scope, timeZone, clocks, isLive(state), samplingOf(state), nowMs, reloads]);
+  return JSON.stringify([
+    from,
+    to,
+    baselineReachMs(state),
+    now,
+    scope,
+    timeZone,
+    clocks,
+    isLive(state),
+    samplingOf(state),
+    nowMs,
+    reloads,
+  ]);
 }
 
 function viewKey({ state, pause, status }: Explorer): string {
@@ -81,7 +99,7 @@ export function driveEngine(store: ExplorerStore, engine: Engine, memoryBudgetBy
       const request: OpenRequest = {
         source: withClocks(source, parseClockRules(state.clocks)),
         input,
-        range: rangeAt(state, clockMs),
+        range: rangeToRead(state, clockMs),
         scope: state.scope,
         follow: isLive(state),
         timeZone: state.timeZone,

@@ -45,9 +45,11 @@ export interface ExplorerState {
   row: RowRef;
   /** Shows the lines around `row` in place of the matches. */
   context: ContextReach | "";
-  /** The stretch that "What changed" sets against the rest of the range. */
+  /** The incident in "What changed". Without it, the incident is found from the rows. */
   stretchFrom: string;
   stretchTo: string;
+  /** What the incident is compared with, as `readBaseline` reads it. */
+  baseline: string;
   statsBy: string;
   statsMeasure: string;
   statsApdex: number | null;

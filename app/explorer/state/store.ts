@@ -2,6 +2,7 @@ import { createStore, type StoreApi } from "zustand";
 import type { SavedView, SourceRecord } from "../../../server/contract/records.ts";
 import { type Histogram, IDLE_STATUS, type Input, type Status, type View } from "../../../src-worker/engine/api.ts";
 import type { ConnectedSource } from "../../../src-worker/model/source/source.ts";
+import type { Explanation } from "../../../src-worker/model/suspects.ts";
 import { type ExplorerState, isRelative } from "./explorer-state.ts";
 import { sameValue } from "./url.ts";
 
@@ -54,6 +55,7 @@ export interface Explorer extends Subject, Reading {
   /** The latest answers that several parts of the screen share. */
   count: number | null;
   histogram: Histogram | null;
+  compared: Explanation["compared"];
   /** The parts of the screen that still show an older answer. */
   unsettled: readonly string[];
   dialog: DialogName | null;
@@ -93,6 +95,7 @@ export function createExplorerStore(
     failure: null,
     count: null,
     histogram: null,
+    compared: null,
     unsettled: [],
     dialog: null,
     update(patch, history = "push"): void {

@@ -62,6 +62,7 @@ const PARAMETERS: { [Key in SimpleKey]: [Read<ExplorerState[Key]>, string, ...st
   context: [oneOf("", ...CONTEXT_REACHES), "context"],
   stretchFrom: [anyText, "stretch_from"],
   stretchTo: [anyText, "stretch_to"],
+  baseline: [anyText, "baseline"],
   statsBy: [anyText, "stats_by"],
   statsMeasure: [anyText, "stats_measure"],
   statsApdex: [numberUpTo(Number.MAX_VALUE), "stats_apdex"],
