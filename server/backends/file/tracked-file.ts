@@ -108,8 +108,9 @@ export class TrackedFile {
     // The file may have been truncated and filled again since `find`, and then these bytes are another's.
     if (!content.packed && (await this.compare(content)) !== "same") return false;
     const headBytes = Math.min(this.rules.fingerprintBytes, at.offset + bytes.length);
-    if (headBytes > at.headBytes)
-      this.knowBy(at.offset === 0 ? Buffer.from(bytes.subarray(0, headBytes)) : await content.read(0, headBytes));
+    // Not read again, since the file may be truncated at any moment.
+    if (this.head && headBytes > at.headBytes)
+      this.knowBy(Buffer.concat([this.head.subarray(0, at.offset), bytes], headBytes));
     at.tailBytes = Math.min(TAIL_BYTES, bytes.length);
     at.tail = hashOf(bytes.subarray(-at.tailBytes));
     const endSentAlready = at.lastLine === "forced" && bytes[0] === NEWLINE;
