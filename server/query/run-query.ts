@@ -59,7 +59,7 @@ async function refuseUnknownNames(
   refuseUnknown("--ask", await unknownInPlan(session, plan, ask, range, signal));
   const made = scopeOf(plan.stages).names;
   for (const { flag, text, fields } of lists)
-    refuseUnknown(flag, await unknownNames(session, fields, text, range, signal, made));
+    refuseUnknown(flag, await unknownNames(session, fields, text, range, signal, made, flag === "--fields"));
 }
 
 /** `--query` was released before there were stages, and reads them as words. */
@@ -80,7 +80,7 @@ export async function runQuery(files: string[], options: QueryOptions): Promise<
     const flags = parseFlags(options, report, session.dataset.columns);
     await refuseUnknownNames(session, flags, options.query, range, signal);
     for (const [flag, text] of Object.entries({ "--query": wantsAsk ? "" : options.query, "--ask": flags.ask })) {
-      for (const remark of await remarksOnQuery(session, text, signal))
+      for (const remark of await remarksOnQuery(session, text, range, signal))
         warn(`${flag}: ${describeDiagnostic(remark, text)}`);
     }
     const question = questionOf(session, { query: flags.ask, range, clock });

@@ -6,7 +6,7 @@ import { encodeText } from "../model/entries.ts";
 import { changes } from "./answers/changes.ts";
 import { detail } from "./answers/detail.ts";
 import { exportMetrics, exportSnapshot, exportText } from "./answers/exports.ts";
-import { everyRow, facet, listFields, unknownInPlan, unknownNames } from "./answers/fields.ts";
+import { everyRow, facet, listFields, partlyParsed, unknownInPlan, unknownNames } from "./answers/fields.ts";
 import { histogram } from "./answers/histogram.ts";
 import { patterns } from "./answers/patterns.ts";
 import { unitMismatches } from "./answers/remarks.ts";
@@ -91,10 +91,12 @@ export function createEngine(onStatus: (status: Status) => void): Engine {
 
     async unknownNames(range, language, text, signal, made) {
       const session = await current.session();
-      if (language !== "query") return unknownNames(session, parseFields(text), text, range, signal, made);
+      if (language !== "query") return unknownNames(session, parseFields(text), text, range, signal, made, true);
       const plan = parsePlan(text, session.dataset.columns);
       const unknown = await unknownInPlan(session, plan, text, range, signal);
-      return unknown.length > 0 ? unknown : unitMismatches(session, plan, signal);
+      return unknown.length > 0
+        ? unknown
+        : [...(await unitMismatches(session, plan, signal)), ...(await partlyParsed(session, plan, range, signal))];
     },
 
     statements: async () => (await current.session()).statements(),

@@ -8,6 +8,8 @@ test.each([
   ['msg="inner a=1" b= c=1 c=2', { msg: "inner a=1", b: "", c: "2" }],
   ["user=admin, tags=a,b, größe=3,", { user: "admin", tags: "a,b", größe: "3," }],
   ['msg="cut short n=1', { msg: '"cut', n: "1" }],
+  ["span{a=1 b=/x}: (n=1, c=2) d=f(x) e=[]", { b: "/x", c: "2", d: "f(x)", e: "[]" }],
+  ["mood=:) a=1]", { mood: ":)", a: "1]" }],
   ["fetch failed for /a?b=1&c=2 404", undefined],
   ["see https://example.com/x=1 or --flag=2, as 1 = 1", undefined],
   ["", undefined],

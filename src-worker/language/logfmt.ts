@@ -5,6 +5,10 @@ import { setKey, type ValueMap } from "../model/value.ts";
 const KEY = /(?<![^ \t\r\n])[A-Za-z_@\u0080-\uffff][\w@./\u0080-\uffff-]*=/g;
 const BARE_VALUE = /[^ \t\r\n]*/y;
 
+/** In `span{uri=/pay}:` and `[a=1 b=2]`, a bracket that the value did not open ends it. Groups: the value, the bracket. */
+export const BEFORE_CLOSER = /^([^[\](){}]*)([\])}])/;
+export const OPENER_OF: Readonly<Record<string, string>> = { "]": "[", ")": "(", "}": "{" };
+
 function closingQuote(text: string, open: number): number {
   let at = open + 1;
   while (at < text.length && text[at] !== '"') at += text[at] === "\\" ? 2 : 1;
@@ -37,7 +41,9 @@ export function parseLogfmt(text: string): ValueMap | undefined {
       BARE_VALUE.lastIndex = start;
       value = BARE_VALUE.exec(text)![0];
       KEY.lastIndex = start + value.length;
-      if (value.endsWith(",") && text[KEY.lastIndex] === " ") value = value.slice(0, -1);
+      const [, inside, closer] = BEFORE_CLOSER.exec(value) ?? [];
+      if (closer && text.includes(OPENER_OF[closer]!)) value = inside!;
+      else if (value.endsWith(",") && text[KEY.lastIndex] === " ") value = value.slice(0, -1);
     }
     pairs ??= {};
     setKey(pairs, key[0].slice(0, -1), value);

@@ -13,6 +13,7 @@ const PART_TYPES = [
     "method",
     "host",
     "class",
+    "function",
     "module",
     "caller",
     "pod",

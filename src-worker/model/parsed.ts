@@ -15,11 +15,17 @@ export const ACCESS_FIELDS = [
 
 /** The names that mean the same in every layout. */
 export const PARSED_FIELDS = [
-  ...(["msg", "service", "host", "pid", "thread", "logger"] as const),
+  ...(["msg", "service", "host", "pid", "thread", "logger", "lineno"] as const),
   ...(["trace_id", "span_id", "parent_span_id", "request_id", "duration_ms"] as const),
   ...ACCESS_FIELDS,
 ] as const;
 export type ParsedField = (typeof PARSED_FIELDS)[number];
+
+export const isParsedField = (name: string): name is ParsedField => (PARSED_FIELDS as readonly string[]).includes(name);
+
+export function notInSql(name: string): string {
+  return `"${name}" is parsed from a line's text, which ClickHouse cannot do. It can be shown as a column, but to filter or group by it, take it from the body with a parse stage`;
+}
 
 const COLUMN_SPELLINGS: ReadonlyMap<string, RegExp> = new Map([
   ["service", /^service_?name$/i],

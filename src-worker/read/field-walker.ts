@@ -1,3 +1,5 @@
+import { decodeText } from "../model/entries.ts";
+import { parseJson } from "../model/json.ts";
 import {
   byteSet,
   CLOSE_BRACE,
@@ -31,6 +33,13 @@ export function isJsonAt(bytes: Uint8Array, brace: number, end: number): boolean
 export function isPairAt(bytes: Uint8Array, start: number, end: number): boolean {
   const keyEnd = skipSet(KEY_BYTES, bytes, start, end);
   return keyEnd > start && keyEnd < end && bytes[keyEnd] === EQUALS;
+}
+
+/** A key's or a value's text, with its escapes resolved if it stood in quotes. */
+export function textAt(bytes: Uint8Array, start: number, end: number, quoted: boolean): string {
+  const text = decodeText(bytes, start, end);
+  if (!quoted || !text.includes("\\")) return text;
+  return (parseJson(`"${text}"`) as string | undefined) ?? text.replace(/\\(["\\])/g, "$1");
 }
 
 /** Where the JSON object or list that opens at `open` ends. */

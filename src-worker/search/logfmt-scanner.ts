@@ -1,4 +1,6 @@
+import { OPENER_OF } from "../language/logfmt.ts";
 import { encodeText } from "../model/entries.ts";
+import { byteSet, findByte } from "../read/ascii.ts";
 import { FOUND, type Found } from "../read/json-scan.ts";
 import { hasBackslash } from "../read/parsed/pairs.ts";
 
@@ -6,6 +8,7 @@ const SPACE = 1;
 const KEY_START = 2;
 const KEY_PART = 4;
 
+const BRACKETS = byteSet("[](){}");
 const KINDS = Uint8Array.from({ length: 256 }, (_, byte) => {
   const char = String.fromCharCode(byte);
   if (" \t\r\n".includes(char)) return SPACE;
@@ -40,9 +43,17 @@ export class LogfmtScanner {
       const endsInSeparator = at < end && at > valueStart && bytes[at - 1] === 0x2c && bytes[at] === 0x20;
       this.start = close >= 0 ? valueStart + 1 : valueStart;
       this.end = close >= 0 ? close : endsInSeparator ? at - 1 : at;
+      if (close < 0) this.endAtBracket(bytes, start, end, at);
       found = close >= 0 && hasBackslash(bytes, this.start, close) ? FOUND.escaped : FOUND.text;
     }
     return found;
+  }
+
+  private endAtBracket(bytes: Uint8Array, lineStart: number, lineEnd: number, wordEnd: number): void {
+    let at = this.start;
+    while (at < wordEnd && BRACKETS[bytes[at]!] === 0) at++;
+    const opener = at < wordEnd ? OPENER_OF[String.fromCharCode(bytes[at]!)] : undefined;
+    if (opener && findByte(opener.charCodeAt(0), bytes, lineStart, lineEnd) < lineEnd) this.end = at;
   }
 
   private isKey(bytes: Uint8Array, start: number, end: number): boolean {

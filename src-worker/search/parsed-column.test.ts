@@ -8,6 +8,7 @@ import { rowAt } from "../store/rows.ts";
 import { Store } from "../store/store.ts";
 import { fill, streamOf } from "../store/testing/fill.ts";
 import { fieldScanner } from "./field-scanner.ts";
+import { parsedColumns } from "./parsed-column.ts";
 
 const SAMPLES = [
   ...KNOWN_LAYOUTS.flatMap(({ sample, nearMiss }) => [sample, nearMiss]),
@@ -51,8 +52,12 @@ it("gives a chunk the values that parsing each row gives, whatever stands around
     fc.property(fc.array(line, { minLength: 8 }), columns, (texts, own) => {
       const chunk = chunkOf(texts, own);
       const found = scanners.map((scan) => scan(chunk));
+      const together = parsedColumns(chunk, PARSED_FIELDS);
       for (const index of texts.keys()) {
         const row = rowAt(chunk, index);
+        expect(together.map(({ codes, valueAt }) => valueAt(codes[index]!))).toEqual(
+          PARSED_FIELDS.map((name) => readPath(row, ["parsed", name])),
+        );
         const scanned = found.map(({ codes, valueAt }, at) => [`${PATHS[at]}`, valueAt(codes[index]!)]);
         expect(Object.fromEntries(scanned)).toEqual(
           Object.fromEntries(PATHS.map((path) => [`${path}`, readPath(row, path)])),

@@ -1,76 +1,126 @@
 import { readPath } from "../language/resolve.ts";
 import { encodeText } from "../model/entries.ts";
-import { columnFor } from "../model/parsed.ts";
+import { columnFor, type ParsedField } from "../model/parsed.ts";
+import type { Row } from "../model/row.ts";
 import { serviceOfFile, serviceOfPlace } from "../read/parsed/derived.ts";
 import { SLOT, slotOf } from "../read/parsed/field-keys.ts";
-import { namesOf, parserFor } from "../read/parsed/line-parser.ts";
+import { type LineParser, namesOf, parserFor } from "../read/parsed/line-parser.ts";
 import { KNOWN_LAYOUTS } from "../read/scan/layouts/known.ts";
 import type { Layout } from "../read/scan/layouts/layout.ts";
 import type { Chunk } from "../store/chunk.ts";
 import { rowAt } from "../store/rows.ts";
 import { ByteFinder } from "./byte-finder.ts";
-import { AS_TEXT, type DictionaryBuilder, MISSING } from "./dictionary.ts";
+import type { Column } from "./column.ts";
+import { AS_TEXT, DictionaryBuilder, MISSING } from "./dictionary.ts";
 
 const ESCAPE = new ByteFinder(encodeText("\\u"));
 
-/** Reads one path of `parsed` from a chunk's bytes, and leaves to `readPath` the rows that might have it as a key. */
-export class ParsedScanner {
+/** One path of `parsed` over one chunk. It is read from bytes, except in rows that might have it as a key. */
+class ParsedPath {
+  /** The slots that the line must be read for, or 0 if no header and no usual key can give the path. */
+  readonly wanted: number;
+  /** Some row's layout has the name. */
+  isDeclared = false;
+
+  private readonly parser: LineParser;
   /** The name in `parsed`, where the path has just one. */
-  private readonly name: string | undefined;
+  private readonly name: string;
   private readonly slot: number | undefined;
-  private readonly key: ByteFinder;
+  /** 1 for each row that spells the path's first key. Undefined where any row may have the path. */
+  private readonly mentions: Uint8Array | undefined;
+  private readonly serviceOfPlace: string | undefined;
+  private readonly serviceOfStream: string | undefined;
+  private streamCode = MISSING;
 
   constructor(
-    private readonly path: string[],
+    { text, length, stream }: Chunk,
+    readonly path: string[],
     private readonly values: DictionaryBuilder,
+    readonly codes: Int32Array,
   ) {
-    const keys = path[0] === "parsed" ? path.slice(1) : path;
-    this.name = keys.length === 1 ? keys[0] : undefined;
+    const [first = "", ...rest] = path[0] === "parsed" ? path.slice(1) : path;
+    this.parser = parserFor(stream.layouts);
+    this.name = rest.length === 0 ? first : "";
     this.slot = slotOf(this.name);
-    this.key = new ByteFinder(encodeText(keys[0] ?? ""));
+    const isAnywhere =
+      first === "" || (first === "msg" && rest.length > 0) || columnFor(first, Object.keys(stream.columns));
+    const isPart = this.slot === undefined && [...this.parser.ownLayouts, ...KNOWN_LAYOUTS].some(this.isNamedBy);
+    // Asking for any field of a header has the line that a message field holds read too.
+    this.wanted = isAnywhere || (this.slot === undefined && !isPart) ? 0 : 1 << (this.slot ?? SLOT.logger);
+    this.mentions = isAnywhere ? undefined : new ByteFinder(encodeText(first)).rowsWith(text, length);
+    this.serviceOfPlace = this.name === "service" ? serviceOfPlace(stream.columns) : undefined;
+    this.serviceOfStream = this.name === "service" ? (this.serviceOfPlace ?? serviceOfFile(stream.columns)) : undefined;
   }
 
-  /** Fills in the rows whose code is still `MISSING`. Tells whether some row's layout has the name. */
-  scan(chunk: Chunk, codes: Int32Array): boolean {
-    const { name, slot, values, path } = this;
-    const { text, length, stream } = chunk;
-    const { bytes, offsets } = text;
-    const parser = parserFor(stream.layouts);
-    const { reader } = parser;
-    const isNamed = (layout: Layout): boolean => namesOf(layout).has(name!);
-    const mayBePart =
-      name !== undefined && (slot !== undefined || [...parser.ownLayouts, ...KNOWN_LAYOUTS].some(isNamed));
-    const first = path[0] === "parsed" ? path[1] : path[0];
-    const readsEveryRow =
-      first === undefined ||
-      first === "" ||
-      (name === undefined && first === "msg") ||
-      columnFor(first, Object.keys(stream.columns)) !== undefined;
-    const mentions = readsEveryRow ? undefined : this.key.rowsWith(text, length);
-    const escapes = readsEveryRow || !bytes.includes(0x5c) ? undefined : ESCAPE.rowsWith(text, length);
-    const place = name === "service" ? serviceOfPlace(stream.columns) : undefined;
-    const file = name === "service" ? serviceOfFile(stream.columns) : undefined;
-    let fallback = MISSING;
-    let isDeclared = false;
-    for (let row = 0; row < length; row++) {
-      if (codes[row] !== MISSING) continue;
-      if (mayBePart && !readsEveryRow) {
-        // Any field of a header makes it read the line that a message field holds.
-        reader.read(bytes, offsets[row]!, offsets[row + 1]! - 1, 1 << (slot ?? SLOT.logger));
-        isDeclared ||= reader.scanner.layers > 0 && reader.scanner.recognised.some(isNamed);
-        const isProgram = name === "service" && !place && !reader.places[SLOT.service]!.isFound;
-        const from = isProgram ? SLOT.program : slot;
-        if (from !== undefined && reader.isPlain(from)) {
-          const { bytes: within, start, end } = reader.places[from]!;
-          codes[row] = values.addBytes(within, start, end, AS_TEXT);
-        } else codes[row] = values.addValue(from === undefined ? parser.partNamed(name!) : reader.value(from));
-        if (codes[row] === MISSING && (place ?? file)) codes[row] = fallback ||= values.addValue(place ?? file);
-        if (codes[row] !== MISSING) continue;
-      }
-      const mayBeKey = mentions === undefined || mentions[row] === 1 || escapes?.[row] === 1;
-      if (mayBeKey || (mayBePart && slot === undefined && (reader.held?.scanner.parts.indexOf(name!) ?? -1) >= 0))
-        codes[row] = values.addValue(readPath(rowAt(chunk, row), path));
-    }
-    return isDeclared;
+  /** Takes the row's value from the line just read. False if only parsing the whole row can tell. */
+  take(row: number, hasEscapes: boolean): boolean {
+    if (this.wanted !== 0) this.codes[row] = this.codeInLine();
+    if (this.codes[row] !== MISSING) return true;
+    const isHeldPart =
+      this.wanted !== 0 &&
+      this.slot === undefined &&
+      (this.parser.reader.held?.scanner.parts.indexOf(this.name) ?? -1) >= 0;
+    return this.mentions?.[row] === 0 && !hasEscapes && !isHeldPart;
   }
+
+  takeFrom(parsed: Row, row: number): void {
+    this.codes[row] = this.values.addValue(readPath(parsed, this.path));
+  }
+
+  private readonly isNamedBy = (layout: Layout): boolean => namesOf(layout).has(this.name);
+
+  private codeInLine(): number {
+    const { parser, values } = this;
+    const { reader } = parser;
+    const { layouts, layers } = reader.scanner;
+    for (let layer = 0; layer < layers; layer++) this.isDeclared ||= this.isNamedBy(layouts[layer]!);
+    const isProgram = this.slot === SLOT.service && !this.serviceOfPlace && !reader.places[SLOT.service]!.isFound;
+    const slot = isProgram ? SLOT.program : this.slot;
+    if (slot !== undefined && reader.isPlain(slot)) {
+      const { bytes, start, end } = reader.places[slot]!;
+      return values.addBytes(bytes, start, end, AS_TEXT);
+    }
+    const code = values.addValue(slot === undefined ? parser.partNamed(this.name) : reader.value(slot));
+    if (code !== MISSING) return code;
+    this.streamCode ||= values.addValue(this.serviceOfStream);
+    return this.streamCode;
+  }
+}
+
+/** Reads each line once for all the paths. A row is passed over if the first of them has a code for it already. */
+function fill(chunk: Chunk, paths: readonly ParsedPath[]): void {
+  const { text, length, stream, extras } = chunk;
+  const { bytes, offsets } = text;
+  const { reader } = parserFor(stream.layouts);
+  const wanted = paths.reduce((mask, path) => mask | path.wanted, 0);
+  const escapes = bytes.includes(0x5c) ? ESCAPE.rowsWith(text, length) : undefined;
+  const unsure: ParsedPath[] = [];
+  for (let row = 0; row < length; row++) {
+    if (paths[0]!.codes[row] !== MISSING) continue;
+    const isInText = extras?.hasFields[row] !== 1;
+    if (isInText && wanted !== 0) reader.read(bytes, offsets[row]!, offsets[row + 1]! - 1, wanted);
+    for (const path of paths) if (!isInText || !path.take(row, escapes?.[row] === 1)) unsure.push(path);
+    if (unsure.length === 0) continue;
+    const whole = rowAt(chunk, row);
+    for (const path of unsure.splice(0)) path.takeFrom(whole, row);
+  }
+}
+
+/** Looks in `parsed` for the rows whose code is still `MISSING`. Tells whether some row's layout has the name. */
+export function fillFromParsed(chunk: Chunk, path: string[], values: DictionaryBuilder, codes: Int32Array): boolean {
+  const parsed = new ParsedPath(chunk, path, values, codes);
+  fill(chunk, [parsed]);
+  return parsed.isDeclared;
+}
+
+const builders: DictionaryBuilder[] = [];
+
+/** Several parsed fields for the cost of one. They are not cached. */
+export function parsedColumns(chunk: Chunk, names: readonly ParsedField[]): Column[] {
+  const paths = names.map((name, index) => {
+    builders[index] ??= new DictionaryBuilder();
+    return new ParsedPath(chunk, ["parsed", name], builders[index], new Int32Array(chunk.length));
+  });
+  fill(chunk, paths);
+  return paths.map(({ codes }, index) => builders[index]!.finish(new Uint16Array(codes)));
 }

@@ -1,3 +1,4 @@
+import { columnFor } from "../../model/parsed.ts";
 import type { Answers, RequestOf } from "../protocol.ts";
 import { or, TRUE } from "../sql/syntax.ts";
 import { NANOS_PER_SECOND } from "../sql/time.ts";
@@ -71,6 +72,14 @@ export async function readRecent(scan: Scan): Promise<Answers["recent"]> {
 export async function readExists(scan: Scan, { range, path }: RequestOf<"exists">): Promise<Answers["exists"]> {
   const { row } = scan;
   const roots = path.map((_, index) => row.path([path.slice(0, index + 1).join(".")]).present);
+  if (
+    path[0] === "parsed" &&
+    columnFor(
+      path[1] ?? "",
+      row.layout.columns.map(({ name }) => name),
+    )
+  )
+    return true;
   const searched = `${scan.select([`${or(...roots)} AS __found`], row.time.inRange(range))} LIMIT ${KEY_SEARCH_ROWS}`;
   const verdict = `countIf(__found) > 0 OR count() IN (0, ${KEY_SEARCH_ROWS})`;
   const { rows } = await scan.run("finding a field", `SELECT toUInt8(${verdict}) FROM (\n${searched}\n)`);

@@ -1,11 +1,12 @@
 import { UserError } from "../../model/errors.ts";
+import { columnFor, isParsedField, notInSql } from "../../model/parsed.ts";
 import type { FieldRef } from "../../model/syntax.ts";
 import { MAX_PATH_KEYS } from "../limits.ts";
 import type { Column } from "../schema/columns.ts";
 import type { Layout } from "../schema/layout.ts";
 import { SqlBuilder } from "./builder.ts";
 import { levelOf } from "./severity/level.ts";
-import { quoteName, type Sql, TRUE, when } from "./syntax.ts";
+import { and, quoteName, type Sql, TRUE, when } from "./syntax.ts";
 import { TimeSql, timeColumn } from "./time.ts";
 import { withoutAnsi } from "./values/ansi.ts";
 import { walkLine } from "./values/line.ts";
@@ -67,7 +68,25 @@ export class TableRow {
     const maps = [this.optional(attributes, EMPTY_MAP), this.optional(resource, EMPTY_MAP)] as const;
     if (root === "attributes") return firstPresent(this.sql, [inColumns, walk(this.sql, maps[0], rest)]);
     if (root === "resource") return firstPresent(this.sql, [inColumns, walk(this.sql, maps[1], rest)]);
-    return firstPresent(this.sql, [inColumns, this.inBody(path), ...maps.map((value) => walk(this.sql, value, path))]);
+    const inMaps = maps.map((value) => walk(this.sql, value, path));
+    return firstPresent(this.sql, [inColumns, this.inBody(path), ...inMaps, this.parsed(path)]);
+  }
+
+  /** SQL cannot read a line's layout, so it has only the parsed fields that a column gives. */
+  private parsed(path: readonly string[]): SqlValue {
+    const [name = "", ...rest] = path[0] === "parsed" ? path.slice(1) : path;
+    const { columns } = this.layout;
+    const given = columnFor(
+      name,
+      columns.map((column) => column.name),
+    );
+    const column = columns.find((one) => one.name === given);
+    if (!column) {
+      if (path[0] === "parsed" && isParsedField(name)) throw new UserError(notInSql(`parsed.${name}`));
+      return MISSING;
+    }
+    const value = this.column(column);
+    return walk(this.sql, valueOfKind("text", value.text, and(isKnown(value), `notEmpty(${value.text})`)), rest);
   }
 
   private optional(column: Column | undefined, otherwise: SqlValue): SqlValue {

@@ -2,10 +2,12 @@ import { closest } from "fastest-levenshtein";
 import { nearest, replaceWith } from "../../language/faults.ts";
 import { parseField } from "../../language/parse-fields.ts";
 import { printPath } from "../../language/print.ts";
+import { readPath } from "../../language/resolve.ts";
 import { withMadeFields } from "../../language/stages/evaluate.ts";
 import { EVERY_ROW, isMade, scopeOf, sourceFieldsOf } from "../../language/stages/plan.ts";
 import type { Filter } from "../../model/dataset.ts";
 import { type Diagnostic, UserError } from "../../model/errors.ts";
+import { columnFor, isParsedField, notInSql } from "../../model/parsed.ts";
 import type { Plan } from "../../model/plan.ts";
 import { ROW_COLUMNS, type Row } from "../../model/row.ts";
 import type { FieldRef } from "../../model/syntax.ts";
@@ -17,6 +19,7 @@ import { choiceOf } from "./choices.ts";
 import { rootFields, typeOf } from "./row-fields.ts";
 
 const SAMPLE_ROWS = 1000;
+const TABLE_SAMPLE_ROWS = 200;
 const MAX_DEPTH = 6;
 /** A map keyed by ids would otherwise list every id as a field. */
 const MAX_FIELDS = 500;
@@ -122,7 +125,42 @@ function unknownName({ path, span }: FieldRef, text: string, known: string[]): D
   };
 }
 
-/** A diagnostic for each of the fields, written in `text`, whose root exists nowhere. */
+/** Of some fields of a table, those that a sample of its rows has only by parsing their text, which SQL does not do. */
+async function parsedOnly(
+  session: Session,
+  fields: readonly FieldRef[],
+  range: TimeRange,
+  signal: AbortSignal,
+): Promise<FieldRef[]> {
+  if (session.status().holdsRows || fields.length === 0) return [];
+  const rows = await session.select({ ...everyRow(), range }).sample(TABLE_SAMPLE_ROWS, signal);
+  const isParsed = (row: Row, path: string[]): boolean =>
+    readPath({ ...row, parser: undefined }, path) === undefined && readPath(row, path) !== undefined;
+  return fields.filter(({ path }) => rows.some((row) => isParsed(row, path)));
+}
+
+/** A remark for each name that SQL finds in some rows of a table, and that others have only as a parsed field. */
+export async function partlyParsed(
+  session: Session,
+  plan: Plan,
+  range: TimeRange,
+  signal: AbortSignal,
+): Promise<Diagnostic[]> {
+  const { columns } = session.dataset;
+  const isAtRisk = ({ path: [root = ""] }: FieldRef): boolean =>
+    isParsedField(root) && !columns.includes(root) && !columnFor(root, columns);
+  const fields = await parsedOnly(session, sourceFieldsOf(plan).filter(isAtRisk), range, signal);
+  return fields.map(({ path, span }) => ({
+    ...span,
+    level: "warning",
+    message: `Some rows have "${printPath(path)}" only as a parsed field. ClickHouse cannot read that, and takes it as missing`,
+  }));
+}
+
+/**
+ * A diagnostic for each of the fields, written in `text`, whose root exists nowhere. Those that are `onlyShown` are read
+ * from fetched rows, so on a table they may be parsed fields.
+ */
 export async function unknownNames(
   session: Session,
   fields: readonly FieldRef[],
@@ -130,6 +168,7 @@ export async function unknownNames(
   range: TimeRange,
   signal: AbortSignal,
   made: readonly string[] = [],
+  onlyShown = false,
 ): Promise<Diagnostic[]> {
   const { holdsRows, rows } = session.status();
   // With no rows, nothing tells a mistyped name from a right one.
@@ -142,7 +181,11 @@ export async function unknownNames(
     if (!exists.get(name) && unknown.push(field) === MAX_UNKNOWN_NAMES) break;
   }
   const known = unknown.length > 0 ? await knownNames(session, signal) : [];
-  return unknown.map((field) => unknownName(field, text, [...made, ...known]));
+  const parsed = await parsedOnly(session, unknown, range, signal);
+  return unknown.flatMap((field): Diagnostic[] => {
+    if (!parsed.includes(field)) return [unknownName(field, text, [...made, ...known])];
+    return onlyShown ? [] : [{ ...field.span, level: "warning", message: notInSql(printPath(field.path)) }];
+  });
 }
 
 /** The same for a whole query. A name that a later stage makes does not exist yet, but may be what was meant. */

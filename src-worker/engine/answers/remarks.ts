@@ -12,8 +12,9 @@ import { valueToText } from "../../model/json.ts";
 import type { Plan } from "../../model/plan.ts";
 import type { Row } from "../../model/row.ts";
 import type { Condition } from "../../model/syntax.ts";
+import type { TimeRange } from "../../model/time.ts";
 import type { Session } from "../session.ts";
-import { knownNames, sampleOfAllRows } from "./fields.ts";
+import { knownNames, partlyParsed, sampleOfAllRows } from "./fields.ts";
 
 type Comparison = Extract<Condition, { type: "compare" }>;
 
@@ -60,8 +61,18 @@ export async function unitMismatches(session: Session, plan: Plan, signal: Abort
 }
 
 /** What the editor would say of a valid query, for those who ask with no editor. */
-export async function remarksOnQuery(session: Session, text: string, signal: AbortSignal): Promise<Diagnostic[]> {
+export async function remarksOnQuery(
+  session: Session,
+  text: string,
+  range: TimeRange,
+  signal: AbortSignal,
+): Promise<Diagnostic[]> {
   const subject = { text, language: "Query", columns: session.dataset.columns } as const;
   const names = dependsOnNames(subject) ? await knownNames(session, signal) : [];
-  return [...review(subject, names), ...(await unitMismatches(session, parsePlan(text, subject.columns), signal))];
+  const plan = parsePlan(text, subject.columns);
+  return [
+    ...review(subject, names),
+    ...(await unitMismatches(session, plan, signal)),
+    ...(await partlyParsed(session, plan, range, signal)),
+  ];
 }

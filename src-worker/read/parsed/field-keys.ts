@@ -2,8 +2,8 @@ import { ACCESS_FIELDS, PARSED_FIELDS } from "../../model/parsed.ts";
 import { ID_KEYS } from "../scan/general-header.ts";
 import { WordTable } from "../word-table.ts";
 
-/** A field's place in `PARSED_FIELDS`. Three follow, which only serve to work out others. */
-export const SLOT_NAMES = [...PARSED_FIELDS, "program", "pod", "request"] as const;
+/** A field's place in `PARSED_FIELDS`. Those that follow only serve to work out others. */
+export const SLOT_NAMES = [...PARSED_FIELDS, "program", "pod", "request", "caller"] as const;
 export type SlotName = (typeof SLOT_NAMES)[number];
 export const SLOT = Object.fromEntries(SLOT_NAMES.map((name, slot) => [name, slot])) as Readonly<
   Record<SlotName, number>
@@ -28,7 +28,8 @@ export interface KeyMeaning {
   unitMs: number;
   /** It may hold another logger's whole line: `log` always does. */
   holds?: "line" | "message";
-  isTraceparent?: true;
+  /** The id is only a part of the value. Google Cloud's is `projects/shop/traces/ID`. */
+  form?: "traceparent" | "google";
 }
 
 type Row = readonly [words: string, meaning: KeyMeaning];
@@ -71,13 +72,16 @@ export const FIELD_KEYS = new WordTable<KeyMeaning>([
   ...keys("pid", "pid processpid processid"),
   ...keys("thread", "thread threadname processthreadname", "threadid"),
   ...keys("logger", "logger loggername loglogger sourcecontext", "category channel"),
-  ...keys("trace_id", ID_KEYS.trace_id, "tr logginggoogleapiscomtrace"),
+  ...keys("lineno", "lineno linenumber srcline sourceline logoriginfileline"),
+  ...keys("caller", "caller srcfile sourcefile logoriginfilename"),
+  ...keys("trace_id", ID_KEYS.trace_id, "tr"),
+  ["trace logginggoogleapiscomtrace", { slot: SLOT.trace_id, rank: 2, unitMs: 0, form: "google" }],
   ...keys("span_id", ID_KEYS.span_id, "sp"),
   ...keys("parent_span_id", ID_KEYS.parent_span_id),
   ...keys("request_id", ID_KEYS.request_id),
   [
     "traceparent httptraceparent requestheaderstraceparent reqheaderstraceparent",
-    { slot: SLOT.trace_id, rank: 2, unitMs: 0, isTraceparent: true },
+    { slot: SLOT.trace_id, rank: 2, unitMs: 0, form: "traceparent" },
   ],
   duration(`${DURATIONS} httprequestlatency`, 0, 1),
   ...Object.entries(UNIT_ENDINGS).map(([unit, endings]) =>

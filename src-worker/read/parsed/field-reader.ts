@@ -1,11 +1,13 @@
 import { decodeText, encodeText } from "../../model/entries.ts";
-import { parseJson } from "../../model/json.ts";
 import type { Part } from "../../model/layout.ts";
 import { numberFromText, type Value } from "../../model/value.ts";
 import {
+  byteSet,
+  COLON,
   DASH,
   findByte,
   hasText,
+  isDigit,
   isUpper,
   LF,
   OPEN_BRACE,
@@ -15,7 +17,7 @@ import {
   wholeNumber,
   ZERO,
 } from "../ascii.ts";
-import { ENVELOPE_KEYS, FieldWalker, isJsonAt, isPairAt } from "../field-walker.ts";
+import { ENVELOPE_KEYS, FieldWalker, isJsonAt, isPairAt, textAt } from "../field-walker.ts";
 import type { Layout } from "../scan/layouts/layout.ts";
 import { LineScanner } from "../scan/line-scanner.ts";
 import { METHODS } from "../scan/part-types.ts";
@@ -24,6 +26,8 @@ import { durationInText, durationMs, pathOf, routeOf, workloadOf } from "./deriv
 import { ACCESS_MASK, FIELD_KEYS, ID_MASK, type KeyMeaning, maskOf, SLOT, SLOT_NAMES, UNIT_MS } from "./field-keys.ts";
 import { hasBackslash, isTraceparentAt, PairWalker } from "./pairs.ts";
 
+const TRACE_ID_BYTES = 32;
+const UNIT_STARTS = byteSet("msnuMSNU\\", true);
 const MAX_JSON_DEPTH = 3;
 /** A shipper's `log` may hold a line whose message is JSON again. */
 const MAX_HELD_LINES = 2;
@@ -31,10 +35,11 @@ const ENVELOPES = new WordTable([[`${ENVELOPE_KEYS} mdc context properties attri
 /** The lowest wins. Each adds to the rank of the key. */
 const RANK = { header: 0, key: 10, nested: 20, mention: 30, held: 40, none: 999 } as const;
 const SLOT_BY_PART: ReadonlyMap<string, number> = new Map(SLOT_NAMES.map((name, slot) => [name, slot]));
-const NUMERIC_MASK = maskOf(["status", "bytes", "pid"]);
+const NUMERIC_MASK = maskOf(["status", "bytes", "pid", "lineno"]);
+const SITE_MASK = maskOf(["logger", "lineno", "caller"]);
 const SPEAKER_MASK = maskOf(["program", "pod"]);
 /** A pair in a sentence, such as `connecting to host=db`, is not about the line's own writer. */
-const OWN_MASK = maskOf(["msg", "host", "pid", "thread", "logger", "program", "pod"]);
+const OWN_MASK = maskOf(["msg", "host", "pid", "thread", "logger", "lineno", "caller", "program", "pod"]);
 
 /** Where one field's value stands. */
 export class Place {
@@ -57,12 +62,6 @@ export class Place {
   get text(): string {
     return textAt(this.bytes, this.start, this.end, this.quoted);
   }
-}
-
-export function textAt(bytes: Uint8Array, start: number, end: number, quoted: boolean): string {
-  const text = decodeText(bytes, start, end);
-  if (!quoted || !text.includes("\\")) return text;
-  return (parseJson(`"${text}"`) as string | undefined) ?? text.replace(/\\(["\\])/g, "$1");
 }
 
 export function isMissing(bytes: Uint8Array, start: number, end: number): boolean {
@@ -111,7 +110,11 @@ export class FieldReader {
   /** `wanted` has a bit for each slot that will be asked for. Leaving one out saves time and changes no other. */
   read(bytes: Uint8Array, start: number, end: number, wanted: number): void {
     const { scanner, places } = this;
-    const needed = wanted | (wanted & ACCESS_MASK && ACCESS_MASK) | (wanted & (1 << SLOT.service) && SPEAKER_MASK);
+    const needed =
+      wanted |
+      (wanted & ACCESS_MASK && ACCESS_MASK) |
+      (wanted & SITE_MASK && SITE_MASK) |
+      (wanted & (1 << SLOT.service) && SPEAKER_MASK);
     this.wanted = needed | (1 << SLOT.msg);
     this.held = undefined;
     this.bytes = bytes;
@@ -131,6 +134,7 @@ export class FieldReader {
     else if (!this.isStructured || from > start || this.hasWords(from)) {
       this.offer(SLOT.msg, RANK.header, bytes, scanner.messageStart, scanner.messageEnd, false);
     }
+    if (places[SLOT.caller]!.isFound) this.splitCaller();
     if (needed & ACCESS_MASK) this.settleAccess();
   }
 
@@ -156,7 +160,8 @@ export class FieldReader {
     const place = places[slot]!;
     if (slot === SLOT.duration_ms) {
       const stated = place.isFound ? durationMs(place.text, place.unitMs) : undefined;
-      return stated ?? (places[SLOT.msg]!.isFound ? durationInText(places[SLOT.msg]!.text) : undefined);
+      const message = places[SLOT.msg]!;
+      return stated ?? (message.isFound && hasTimeUnit(message) ? durationInText(message.text) : undefined);
     }
     if (slot === SLOT.program && places[SLOT.pod]!.isFound) return workloadOf(places[SLOT.pod]!.text);
     if (!place.isFound) {
@@ -209,8 +214,13 @@ export class FieldReader {
     end: number,
     quoted: boolean,
   ): void {
-    if (meaning.isTraceparent) this.takeTraceparent(bytes, start, end, rank + meaning.rank);
-    else {
+    if (meaning.form === "traceparent") this.takeTraceparent(bytes, start, end, rank + meaning.rank);
+    else if (meaning.form === "google") {
+      const id = end - TRACE_ID_BYTES;
+      if (id - 8 > start && hasText("/traces/", bytes, id - 8, end))
+        this.offer(meaning.slot, rank + meaning.rank, bytes, id, end, false);
+    } else if (meaning.slot !== SLOT.service || !isDigit(bytes[start]!)) {
+      // Heroku's router writes `service=30ms`.
       const place = this.offer(meaning.slot, rank + meaning.rank, bytes, start, end, quoted);
       if (!place) return;
       place.meaning = meaning;
@@ -291,6 +301,16 @@ export class FieldReader {
     }
   }
 
+  /** A call site, `shop/main.go:31`, stands in for a logger's name, and gives the line. */
+  private splitCaller(): void {
+    const { bytes, start, end, quoted } = this.places[SLOT.caller]!;
+    let digits = end;
+    while (digits > start && isDigit(bytes[digits - 1]!)) digits--;
+    const hasLine = digits < end && digits > start && bytes[digits - 1] === COLON;
+    this.offer(SLOT.logger, RANK.mention, bytes, start, hasLine ? digits - 1 : end, quoted);
+    if (hasLine) this.offer(SLOT.lineno, RANK.mention, bytes, digits, end, false);
+  }
+
   /** Splits a request. Keys such as `url` and `size` are those of an access line only beside a method. */
   private settleAccess(): void {
     const { places } = this;
@@ -310,6 +330,15 @@ export class FieldReader {
       if (ACCESS_MASK & (1 << slot) && place.rank !== RANK.header && place.rank !== RANK.held) place.rank = RANK.none;
     }
   }
+}
+
+/** Whether a digit is followed by what may be a unit of time. Most messages are spared decoding by this. */
+function hasTimeUnit({ bytes, start, end }: Place): boolean {
+  for (let at = start + 1; at < end; at++) {
+    if (UNIT_STARTS[bytes[at]!] === 1 && isDigit(bytes[bytes[at - 1] === SPACE && at > start + 1 ? at - 2 : at - 1]!))
+      return true;
+  }
+  return false;
 }
 
 function isMethod(bytes: Uint8Array, start: number, end: number): boolean {

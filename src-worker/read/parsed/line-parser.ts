@@ -5,20 +5,24 @@ import { columnFor, PARSED_FIELDS, type Parsed } from "../../model/parsed.ts";
 import type { Row, RowParser } from "../../model/row.ts";
 import { getKey, setKey, type Value, type ValueMap } from "../../model/value.ts";
 import { findByte, LF, SPACE, skipBlanks } from "../ascii.ts";
-import { FieldWalker, nestedEnd } from "../field-walker.ts";
+import { FieldWalker, nestedEnd, textAt } from "../field-walker.ts";
 import { JSON_LAYOUTS } from "../scan/layouts/json.ts";
 import type { Layout } from "../scan/layouts/layout.ts";
 import { utf16Length } from "../text/utf8.ts";
 import { serviceOfFile, serviceOfPlace } from "./derived.ts";
 import { COLUMN_KEYS, FIELD_KEYS, ID_MASK, maskOf, SLOT } from "./field-keys.ts";
-import { FieldReader, partValue, textAt } from "./field-reader.ts";
+import { FieldReader, partValue } from "./field-reader.ts";
 import { PairWalker } from "./pairs.ts";
 
 const ALL_SLOTS = maskOf(PARSED_FIELDS);
 /** A row's attributes and resource may name these, as OpenTelemetry's `service.name` does. */
 const BESIDE_TEXT = PARSED_FIELDS.filter((name) => name !== "msg");
 const UNNAMED_PARTS = new Set(["_", "time", "level", "msg", "request"]);
-const IMPLIED_NAMES: Readonly<Record<string, string[]>> = { request: ["method", "path", "route"], path: ["route"] };
+const IMPLIED_NAMES: Readonly<Record<string, string[]>> = {
+  request: ["method", "path", "route"],
+  path: ["route"],
+  caller: ["logger", "lineno"],
+};
 
 /** One key of a line, with the bytes that its value stands in. */
 interface Member {

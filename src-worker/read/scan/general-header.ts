@@ -144,7 +144,7 @@ export class GeneralHeader {
     let isNamed = false;
     while (this.next < limit && pending <= MAX_PENDING && words <= (hasLevel ? 1 : 2)) {
       const first = bytes[this.next]!;
-      if (first === QUOTE || first === OPEN_BRACE) break;
+      if (first === QUOTE || first === OPEN_BRACE || hasText('["', bytes, this.next, limit)) break;
       this.readField(this.next);
       const { start, end } = this;
       const isLast = this.next >= entryEnd;
@@ -153,7 +153,7 @@ export class GeneralHeader {
       let closes = false;
       let isHeader = false;
       if (isMark) {
-        if (words > 1 || (words > 0 && pending > 1 && isLast)) break;
+        if (words > 1 || (words > 0 && pending > 1)) break;
         isHeader = true;
         // Spring's `123 --- [main] logger :` goes on after its dashes, and Python's ` - ` stands between all fields.
         closes = end - start === 1 && (pending > 0 || isNamed) && !this.isFieldThenMark(this.next, first);
@@ -166,7 +166,13 @@ export class GeneralHeader {
         isHeader = closes = true;
       } else {
         const isBracket = first === OPEN_BRACKET && bytes[end - 1] === CLOSE_BRACKET;
-        const isColumn = this.endsColumn && !this.isMessageColumn();
+        // structlog pads its messages with spaces.
+        const isPadded =
+          isPlain && isLower(first) && bytes[end] === SPACE && bytes[this.next - 1] === SPACE && hasLevel;
+        const isColumn =
+          this.endsColumn &&
+          !this.isMessageColumn() &&
+          (!isPadded || findByte(PIPE, bytes, end, this.next) < this.next);
         const isLogger: boolean = !isBracket && !isNamed && pending === 0 && this.isLogger();
         isHeader = words === 0 && (isBracket ? !isNamed && !this.startsBracketedMessage() : isColumn && pending === 0);
         isHeader ||= isLogger;

@@ -1,7 +1,7 @@
 import { LF, OPEN_BRACE, QUOTE, skipBlanks } from "../ascii.ts";
 import { isJsonAt } from "../field-walker.ts";
 import { LayoutMatcher } from "./layout-matcher.ts";
-import { knownLayouts } from "./layouts/known.ts";
+import { knownLayouts, MISLEADING_LAYOUTS } from "./layouts/known.ts";
 import type { Layout } from "./layouts/layout.ts";
 import { MAX_LAYERS, Parts } from "./parts.ts";
 
@@ -31,8 +31,11 @@ export class LayoutReader {
     return this.layouts.slice(0, this.layers);
   }
 
-  /** False if the message may still start with a header: no layout fitted, or only an envelope. */
-  read(bytes: Uint8Array, start: number, end: number, ownOnly = false): boolean {
+  /**
+   * False if the message may still start with a header: no layout fitted, or only an envelope. `urgentOnly` leaves
+   * out the known layouts that can wait until the general reading, which is quicker, has found nothing.
+   */
+  read(bytes: Uint8Array, start: number, end: number, urgentOnly = false): boolean {
     const { parts } = this;
     parts.length = 0;
     this.messageStart = start;
@@ -42,7 +45,7 @@ export class LayoutReader {
       if (from === end || (bytes[from] === OPEN_BRACE && isJsonAt(bytes, from, end))) return false;
       const first = parts.length;
       const own = this.hasOwn ? this.own.match(bytes, from, end, parts) : undefined;
-      const layout = own ?? (ownOnly ? undefined : knownLayouts().match(bytes, from, end, parts));
+      const layout = own ?? (urgentOnly ? MISLEADING_LAYOUTS : knownLayouts()).match(bytes, from, end, parts);
       if (!layout) return false;
       this.layouts[this.layers++] = layout;
       this.placeMessage(bytes, from, end, first);
@@ -64,5 +67,26 @@ export class LayoutReader {
     const quote = request < 0 ? start : parts.starts[request]! - 1;
     this.messageStart = quote > start && bytes[quote] === QUOTE ? quote : start;
     this.messageEnd = end;
+  }
+}
+
+const FRUITLESS_LINES = 2000;
+
+/** Spares a stream the known layouts once they have added nothing to the general reading on many lines and never did. */
+export class Patience {
+  private misses = 0;
+  private latestLine = -1;
+  private lastLine = Number.POSITIVE_INFINITY;
+
+  /** The same for a line however often it is asked. */
+  lastsTo(line: number): boolean {
+    return line <= this.lastLine;
+  }
+
+  note(line: number, hasHelped: boolean): boolean {
+    if (hasHelped) this.misses = Number.NEGATIVE_INFINITY;
+    else if (line > this.latestLine && ++this.misses === FRUITLESS_LINES) this.lastLine = line;
+    this.latestLine = Math.max(line, this.latestLine);
+    return hasHelped;
   }
 }

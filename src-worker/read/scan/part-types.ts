@@ -96,6 +96,16 @@ const className: Read = (bytes, from, end) => {
   return findByte(DOT, bytes, from, at) < at - 1 ? at : NO_MATCH;
 };
 
+/** `org.apache.Server.start`: a class and one of its methods. */
+const javaMethod: Read = (bytes, from, end) => {
+  const at = skipSet(CLASS_NAME, bytes, from, end);
+  let dot = at - 1;
+  while (dot > from && bytes[dot] !== DOT) dot--;
+  let owner = dot - 1;
+  while (owner > from && bytes[owner] !== DOT) owner--;
+  return owner > from && isUpper(bytes[owner + 1]!) && !isUpper(bytes[dot + 1]!) ? at : NO_MATCH;
+};
+
 const rustModule: Read = (bytes, from, end) => {
   let at = skipSet(CLASS_NAME, bytes, from, end);
   if (!hasText("::", bytes, at, end)) return NO_MATCH;
@@ -124,9 +134,12 @@ const pod: Read = (bytes, from, end) => {
 
 /** The two forms that syslog daemons and `journalctl` write: `Jan 15 09:30:00`, and ISO 8601 with an offset. */
 const syslogTime: Read = (bytes, from, end) => {
-  const at = time(bytes, from, end, 0);
-  const isIso = bytes[from + 10] === LETTER_T && stamp.offsetMinutes !== undefined && bytes[at - 1] !== LETTER_Z;
-  return at !== NO_MATCH && (isDigit(bytes[from]!) ? isIso : stamp.year === NO_YEAR) ? at : NO_MATCH;
+  const isIso = isDigit(bytes[from]!);
+  const at = isIso && bytes[from + 10] !== LETTER_T ? NO_MATCH : time(bytes, from, end, 0);
+  if (at === NO_MATCH) return at;
+  return (isIso ? stamp.offsetMinutes !== undefined && bytes[at - 1] !== LETTER_Z : stamp.year === NO_YEAR)
+    ? at
+    : NO_MATCH;
 };
 
 /** RFC 5424's structured data: `-`, or brackets whose quoted values may hold brackets. */
@@ -171,6 +184,7 @@ export const PART_READERS: Readonly<Record<Exclude<PartType, "text" | "word">, P
   host: reader(LETTERS + DIGITS, host),
   pod: reader(LETTERS.toLowerCase(), pod),
   class: reader(LETTERS, className),
+  function: reader(LETTERS, javaMethod),
   module: reader(LETTERS, rustModule),
   caller: reader(`${LETTERS}${DIGITS}/._`, caller),
   method: reader("GHPDOCTM", (bytes, from, end) => {

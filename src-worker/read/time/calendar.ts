@@ -14,6 +14,8 @@ export interface CalendarOptions {
 
 /** Lines may be this many days out of order without a new year having begun. */
 const DISORDER_DAYS = 31;
+/** And this much, without the clocks having gone back. */
+const DISORDER_MS = 5 * UNIT_MS.m;
 /** Allows for a zone or a clock that is ahead of ours. */
 const SLACK_DAYS = 1;
 
@@ -21,6 +23,7 @@ const SLACK_DAYS = 1;
 export class Calendar {
   readonly dateOrder: DateOrder;
   private readonly zone: Zone;
+  private lastMs = Number.NaN;
   private lastKey = Number.NaN;
   /** The day of the last date, or NaN. */
   private day = Number.NaN;
@@ -50,8 +53,16 @@ export class Calendar {
 
   private offsetMs({ zone, zoneHours }: Stamp, wallMs: number): number {
     if (zoneHours?.length === 1) return zoneHours[0]! * UNIT_MS.h;
-    const own = (zone ?? this.zone).offsetMs(wallMs);
+    const own = this.offsetInOrder(zone ?? this.zone, wallMs);
     return !zoneHours || zoneHours.includes(own / UNIT_MS.h) ? own : zoneHours[0]! * UNIT_MS.h;
+  }
+
+  /** In autumn the clocks show an hour twice. A time in it is the second one if the first would be a step back. */
+  private offsetInOrder(zone: Zone, wallMs: number): number {
+    let offsetMs = zone.offsetMs(wallMs);
+    if (wallMs - offsetMs < this.lastMs - DISORDER_MS) offsetMs = zone.repeatedOffsetMs(wallMs) ?? offsetMs;
+    this.lastMs = wallMs - offsetMs;
+    return offsetMs;
   }
 
   private dayOfNumbers(stamp: Stamp): number {

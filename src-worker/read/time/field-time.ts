@@ -38,6 +38,7 @@ export class FieldTime {
   private readonly fields = new FieldWalker();
   /** The values that are only a part of a time, such as those of a `Date` and a `Time` column. */
   private readonly parts: [start: number, end: number][] = [];
+  private sawEnvelope = false;
   private readonly joined = new ByteBuffer();
 
   /** In a table, any column may hold the time, and a spreadsheet may have turned it into a count of days. */
@@ -47,9 +48,10 @@ export class FieldTime {
   ) {}
 
   find(bytes: Uint8Array, start: number, end: number): boolean {
-    if (this.parts.length > 0) this.parts.length = 0;
+    this.sawEnvelope = false;
     return (
-      this.underTimeKey(bytes, start, end) ||
+      this.underTimeKey(bytes, start, end, false) ||
+      (this.sawEnvelope && this.underTimeKey(bytes, start, end, true)) ||
       this.fromTwoParts(bytes) ||
       this.underOtherKey(bytes, start, end) ||
       this.fromOnePart(bytes)
@@ -73,13 +75,16 @@ export class FieldTime {
     return stamp.form === "epoch" ? !isLetter(bytes[stamp.end]!) : stamp.hasClock && stamp.form !== "clock";
   }
 
-  private underTimeKey(bytes: Uint8Array, start: number, end: number): boolean {
+  /** An envelope holds what the program logged, so its time counts only where the entry has none of its own. */
+  private underTimeKey(bytes: Uint8Array, start: number, end: number, entersEnvelopes: boolean): boolean {
     const { fields } = this;
+    if (this.parts.length > 0) this.parts.length = 0;
     for (fields.open(bytes, start, end); fields.next(); ) {
       const role = KEYS.find(bytes, fields.keyStart, fields.keyEnd);
       if (role === undefined) continue;
       if (fields.isMap) {
-        if ((role === "time" || role === "envelope") && fields.depth < MAX_DEPTH) fields.enter();
+        this.sawEnvelope ||= role === "envelope";
+        if ((role === "time" || (role === "envelope" && entersEnvelopes)) && fields.depth < MAX_DEPTH) fields.enter();
       } else if (role === "time") {
         if (this.readValue(bytes, end)) return true;
         if (this.parts.length < 2) this.parts.push([fields.valueStart, fields.valueEnd()]);

@@ -24,20 +24,28 @@ export const NO_YEAR = -1;
 
 const MONTHS = new WordTable(
   [
-    "jan january",
-    "feb february",
-    "mar march mrz",
-    "apr april",
-    "may mai",
-    "jun june",
-    "jul july",
-    "aug august",
+    "jan january janv ene gen",
+    "feb february fev",
+    "mar march mrz mars mrt",
+    "apr april avr abr",
+    "may mai mei",
+    "jun june juin juni",
+    "jul july juil juli",
+    "aug august ago",
     "sep sept september",
     "oct october okt",
     "nov november",
-    "dec december dez",
+    "dec december dez dic",
   ].map((names, index) => [names, index + 1]),
 );
+/** As UTF-8: French `févr`, `août` and `déc`, and German `März` and `Mär`. */
+const ACCENTED_MONTHS = Object.entries({
+  "f\xc3\xa9vr": 2,
+  "ao\xc3\xbbt": 8,
+  "d\xc3\xa9c": 12,
+  "M\xc3\xa4rz": 3,
+  "M\xc3\xa4r": 3,
+});
 const WEEKDAYS = new WordTable([
   ["mon monday tue tues tuesday wed wednesday thu thur thurs thursday fri friday sat saturday sun sunday", true],
 ]);
@@ -184,9 +192,12 @@ export class Stamp extends ClockReader {
 
   private monthName(): number | undefined {
     const wordEnd = skipLetters(this.bytes, this.end, this.limit);
-    const month = MONTHS.find(this.bytes, this.end, wordEnd);
+    const isAccented = wordEnd < this.limit && this.bytes[wordEnd] === 0xc3;
+    const month = isAccented
+      ? ACCENTED_MONTHS.find(([name]) => this.takeText(name))?.[1]
+      : MONTHS.find(this.bytes, this.end, wordEnd);
     if (month === undefined) return undefined;
-    this.end = wordEnd;
+    if (!isAccented) this.end = wordEnd;
     if (!isDigit(this.peek(1))) this.take(DOT);
     return month;
   }

@@ -31,7 +31,7 @@ import {
 } from "../ascii.ts";
 import { isJsonAt } from "../field-walker.ts";
 import { isLevelWord } from "../level-words.ts";
-import { LayoutReader } from "../scan/layout-reader.ts";
+import { LayoutReader, Patience } from "../scan/layout-reader.ts";
 import type { Layout } from "../scan/layouts/layout.ts";
 import { withPlainSpaces } from "../text/utf8.ts";
 import { FieldTime } from "./field-time.ts";
@@ -71,6 +71,9 @@ export class TimeFinder {
   private epochAt = -1;
 
   private readonly layouts: LayoutReader;
+  private readonly patience = new Patience();
+  /** How many lines have had no time by the general reading. */
+  private timeless = 0;
 
   constructor(isTable = false, ownLayouts?: readonly Layout[]) {
     this.layouts = new LayoutReader(ownLayouts);
@@ -82,8 +85,9 @@ export class TimeFinder {
     if (bytes[start] === OPEN_BRACE && isJsonAt(bytes, start, end)) return this.fieldTime.find(bytes, start, end);
     // The general reading is quicker, and agrees with a known layout wherever it finds a time.
     if (this.layouts.hasOwn && this.inLayout(bytes, start, end, true)) return true;
-    if (this.inHeader(bytes, afterPriority(bytes, start, end), end) || this.inLayout(bytes, start, end, false))
-      return true;
+    if (this.inHeader(bytes, afterPriority(bytes, start, end), end)) return true;
+    const line = this.timeless++;
+    if (this.patience.lastsTo(line) && this.patience.note(line, this.inLayout(bytes, start, end, false))) return true;
     const respaced = withPlainSpaces(bytes, start, end);
     return respaced !== undefined && this.inHeader(respaced, 0, respaced.length);
   }
@@ -101,9 +105,9 @@ export class TimeFinder {
     return false;
   }
 
-  private inLayout(bytes: Uint8Array, start: number, end: number, ownOnly: boolean): boolean {
+  private inLayout(bytes: Uint8Array, start: number, end: number, urgentOnly: boolean): boolean {
     const { parts } = this.layouts;
-    this.layouts.read(bytes, start, end, ownOnly);
+    this.layouts.read(bytes, start, end, urgentOnly);
     const index = parts.indexOf("time");
     return index >= 0 && this.stamp.read(bytes, parts.starts[index]!, end);
   }

@@ -62,6 +62,13 @@ export class Zone {
     this.lastOffsetMs = offsetMs;
     return offsetMs;
   }
+
+  /** The offset when the clocks show `wallMs` for the second time, if they do. */
+  repeatedOffsetMs(wallMs: number): number | undefined {
+    const first = this.offsetMs(wallMs);
+    const later = this.offsetMs(wallMs + UNIT_MS.h);
+    return later < first && this.offsetMs(wallMs + first - later) === later ? later : undefined;
+  }
 }
 
 const named = new Map<string, Zone | undefined>();

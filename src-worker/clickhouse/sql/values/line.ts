@@ -1,3 +1,4 @@
+import { BEFORE_CLOSER } from "../../../language/logfmt.ts";
 import type { SqlBuilder } from "../builder.ts";
 import { and, cases, constant, not, type Sql, when } from "../syntax.ts";
 import { JSON_STRING } from "./json.ts";
@@ -17,10 +18,13 @@ function logfmtValue(sql: SqlBuilder, line: Sql, key: string): SqlValue {
   const text = sql.using(pair, (groups) => {
     const [quoted, bare, space] = [`${groups}[2]`, `${groups}[3]`, `${groups}[4]`];
     const unescaped = `replaceRegexpAll(left(substring(${quoted}, 2), -1), ${constant(/\\(["\\])/.source)}, '\\\\1')`;
+    const closed = `extractGroups(${bare}, ${constant(BEFORE_CLOSER.source)})`;
+    const opener = `translate(${closed}[2], '])}', '[({')`;
     return cases(
       [
         [`isValidJSON(${quoted})`, `JSONExtractString(${quoted})`],
         [`notEmpty(${quoted})`, unescaped],
+        [`notEmpty(${closed}) AND position(${candidate}, ${opener}) > 0`, `${closed}[1]`],
         [`endsWith(${bare}, ',') AND notEmpty(${space})`, `left(${bare}, -1)`],
       ],
       bare,

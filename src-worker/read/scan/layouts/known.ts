@@ -6,6 +6,8 @@ import { WEB_LAYOUTS } from "./web.ts";
 
 export const KNOWN_LAYOUTS: readonly KnownLayout[] = [...LOGGER_LAYOUTS, ...SERVER_LAYOUTS, ...WEB_LAYOUTS];
 
+export const MISLEADING_LAYOUTS = new LayoutMatcher(KNOWN_LAYOUTS.filter(({ misleads }) => misleads));
+
 let matcher: LayoutMatcher | undefined;
 
 export function knownLayouts(): LayoutMatcher {

@@ -7,6 +7,8 @@ export interface Layout {
   pattern: string | readonly string[];
   /** Its message is another program's line, which may have a layout of its own. */
   isEnvelope?: true;
+  /** Its messages start with words that the general reading would take for the level, so it is tried before that. */
+  misleads?: true;
   /** What the spellings of its `<level>` mean, where they are no level words. */
   levels?: Readonly<Record<string, StandardLevel>>;
 }

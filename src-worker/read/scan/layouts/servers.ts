@@ -62,6 +62,7 @@ export const SERVER_LAYOUTS: readonly KnownLayout[] = [
   {
     name: "Redis and Valkey",
     pattern: ["<pid>:<role:M|S|C|X> <time> <level:.|-|*|#> <msg>", "[<pid>] <time> <level:.|-|*|#> <msg>"],
+    misleads: true,
     levels: { ".": "DEBUG", "-": "TRACE", "*": "INFO", "#": "WARN" },
     sample: "7:M 15 Jan 2026 09:30:00.001 * FAIL message received",
     reads: { severity: "INFO", pid: 7, role: "M", msg: "FAIL message received" },
@@ -89,6 +90,13 @@ export const SERVER_LAYOUTS: readonly KnownLayout[] = [
     nearMiss: "[2026-01-15T09:30:00,123][es-1][cart] emptied",
   },
   {
+    name: "TiDB and TiKV",
+    pattern: ['[<time>] [<level>] [<caller:caller>] ["<msg>"]', "[<time>] [<level>] [<caller:caller>] [<msg>]"],
+    sample: '[2026/01/15 09:30:00.123 +00:00] [WARN] [server.go:12] ["slow query"] [conn=7]',
+    reads: { severity: "WARN", msg: "slow query", conn: "7" },
+    nearMiss: "[2026/01/15 09:30:00.123 +00:00] [WARN] [server] [slow]",
+  },
+  {
     name: "Cassandra",
     pattern: "<level> [<thread>] <time> <caller> - <msg>",
     sample: "WARN  [main] 2026-01-15 09:30:00,123 StartupChecks.java:169 - JMX is not enabled",
@@ -112,6 +120,7 @@ export const SERVER_LAYOUTS: readonly KnownLayout[] = [
   {
     name: "librdkafka",
     pattern: "%<level:0|1|2|3|4|5|6|7>|<time>|<facility:word>|<logger>| <?[thrd:<thread>]: ?><msg>",
+    misleads: true,
     levels: { 0: "FATAL", 1: "CRITICAL", 2: "CRITICAL", 3: "ERROR", 4: "WARN", 5: "INFO", 6: "INFO", 7: "DEBUG" },
     sample: "%6|1768469400.001|FAIL|shop#consumer-1| [thrd:main]: idle connection closed",
     reads: { severity: "INFO", thread: "main", msg: "idle connection closed" },
@@ -142,7 +151,7 @@ export const SERVER_LAYOUTS: readonly KnownLayout[] = [
     name: "klog and glog (Kubernetes)",
     pattern: "<level:initial><time> <pid> <caller>] <msg>",
     sample: 'E0115 09:30:00.000006       1 kubelet.go:92] "Sync failed" pod="shop/cart"',
-    reads: { severity: "ERROR", pid: 1, caller: "kubelet.go:92", pod: "shop/cart" },
+    reads: { severity: "ERROR", pid: 1, logger: "kubelet.go", lineno: 92, pod: "shop/cart" },
     nearMiss: "E0115 is the code of a jammed tray",
   },
   {
@@ -173,6 +182,13 @@ export const SERVER_LAYOUTS: readonly KnownLayout[] = [
     sample: "cart-7d9c5b6f4d-x2k9p server 2026-01-15T09:30:00.000000001Z WARN no route",
     reads: { severity: "WARN", service: "cart", container: "server", msg: "no route" },
     nearMiss: "cart-service restarted 2026-01-15T09:30:00Z again",
+  },
+  {
+    name: "Fluent Bit",
+    pattern: "[<time>] [<level:trace|debug|info|warn|error>] [<logger:text>] <msg>",
+    sample: "[2026/01/15 09:30:00] [ warn] [engine] failed to flush chunk",
+    reads: { severity: "WARN", logger: "engine", msg: "failed to flush chunk" },
+    nearMiss: "[2026/01/15 09:30:00] [ warn] failed to flush [engine]",
   },
   {
     name: "Fluentd",

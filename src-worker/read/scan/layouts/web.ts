@@ -179,8 +179,24 @@ export const WEB_LAYOUTS: readonly KnownLayout[] = [
     nearMiss: "GET /cart 404 times a day",
   },
   {
+    name: "PHP's development server",
+    pattern: `[<time>] ${PEER} [<status>]: <method> <path>`,
+    sample: "[Thu Jan 15 09:30:00 2026] 127.0.0.1:5100 [404]: GET /x - No such file",
+    reads: { severity: "WARN", client: "127.0.0.1", path: "/x" },
+    nearMiss: "[Thu Jan 15 09:30:00 2026] 127.0.0.1:5100 Accepted",
+  },
+  {
+    name: "chi (Go)",
+    pattern:
+      '<time> <?[<request_id>] ?>"<request>" from <client:address>:<client_port:int> - <status> <bytes>B in <duration_ms:word>',
+    sample:
+      '2026/01/15 09:30:00 [web1/abc-000001] "GET http://localhost/a HTTP/1.1" from 127.0.0.1:5 - 500 12B in 1.2ms',
+    reads: { severity: "ERROR", path: "/a", duration_ms: 1.2 },
+    nearMiss: '2026/01/15 09:30:00 "cart" from 127.0.0.1:5 - 500 items',
+  },
+  {
     name: "Tomcat",
-    pattern: "<time> <level> [<thread>] <logger:class> <msg>",
+    pattern: "<time> <level> [<thread>] <logger:function> <msg>",
     sample:
       "15-Jan-2026 09:30:00.123 SEVERE [main] org.apache.catalina.core.StandardContext.startInternal Filter failed",
     reads: { severity: "ERROR", thread: "main", msg: "Filter failed" },

@@ -1,9 +1,20 @@
-import { decodeText } from "../../../model/entries.ts";
+import { decodeText, encodeText } from "../../../model/entries.ts";
 import type { StandardLevel } from "../../../model/levels.ts";
-import { byteSet, isUpper, OPEN_BRACE, OPEN_BRACKET, skipBlanks, skipDigits, wholeNumber } from "../../ascii.ts";
-import { isJsonAt } from "../../field-walker.ts";
+import {
+  byteSet,
+  hasText,
+  isDigit,
+  isLower,
+  isUpper,
+  OPEN_BRACE,
+  OPEN_BRACKET,
+  skipBlanks,
+  skipDigits,
+  wholeNumber,
+} from "../../ascii.ts";
+import { isJsonAt, isPairAt, textAt } from "../../field-walker.ts";
 import { withPlainSpaces } from "../../text/utf8.ts";
-import { LayoutReader } from "../layout-reader.ts";
+import { LayoutReader, Patience } from "../layout-reader.ts";
 import type { Layout } from "../layouts/layout.ts";
 import { findQuotedRequest, levelOfStatus } from "./access-log.ts";
 import { FieldLevel } from "./field-level.ts";
@@ -27,6 +38,7 @@ export class Detector {
   private readonly header = new HeaderLevel(this.finding, this.fields, this.habits);
 
   private readonly layouts: LayoutReader;
+  private readonly patience = new Patience();
 
   constructor(ownLayouts?: readonly Layout[]) {
     this.layouts = new LayoutReader(ownLayouts);
@@ -57,9 +69,9 @@ export class Detector {
   }
 
   /** A layout's `<level>`, or else its `<status>`. */
-  private inLayout(bytes: Uint8Array, start: number, end: number): boolean {
+  private inLayout(bytes: Uint8Array, start: number, end: number, urgentOnly = false): boolean {
     const { layouts, finding } = this;
-    layouts.read(bytes, start, end);
+    layouts.read(bytes, start, end, urgentOnly);
     if (layouts.layers === 0) return false;
     const { parts } = layouts;
     const written = parts.indexOf("level");
@@ -72,8 +84,6 @@ export class Detector {
         ? levelOfStatus(wholeNumber(bytes, from, to))
         : levelAt(layouts.layouts[layouts.layers - 1]!, bytes, from, to);
     if (level === undefined) return false;
-    // The stream's other lines may have no known layout, and this one shows where they put their level.
-    if (this.habits.isPreview) this.header.find(bytes, start, end);
     return finding.set(level, written < 0 ? "status" : "header", from, to);
   }
 
@@ -81,11 +91,17 @@ export class Detector {
     const { finding } = this;
     return (
       findPriority(bytes, start, end, finding) ||
-      this.inLayout(bytes, start, end) ||
+      this.inLayout(bytes, start, end, true) ||
       this.header.find(bytes, start, end) ||
       findQuotedRequest(bytes, start, end, finding) ||
+      this.inKnownLayout(bytes, start, end) ||
       shapes.find(bytes, start, end, finding)
     );
+  }
+
+  private inKnownLayout(bytes: Uint8Array, start: number, end: number): boolean {
+    const { habits, patience } = this;
+    return patience.lastsTo(habits.line) && patience.note(habits.line, this.inLayout(bytes, start, end));
   }
 
   /** A line with no time is more likely the rest of another line's message. */
@@ -99,11 +115,35 @@ export class Detector {
     return respaced !== undefined && this.header.find(respaced, 0, respaced.length);
   }
 
-  /** A shipper may put another logger's whole line in the message field. Only its year or bracket shows that. */
+  /** A shipper may put another logger's whole line in the message field. Only how it starts shows that. */
   private inMessageField(bytes: Uint8Array): boolean {
     const { messageStart: start, messageEnd: end } = this.fields;
+    if (start >= end) return false;
     const hasYear = YEAR_STARTS[bytes[start]!] === 1 && skipDigits(bytes, start, end) === start + 4;
-    return start < end && (hasYear || bytes[start] === OPEN_BRACKET) && this.header.find(bytes, start, end);
+    if (hasYear || bytes[start] === OPEN_BRACKET)
+      return this.header.find(bytes, start, end) || this.inHeldText(bytes, start, end);
+    if (bytes[start] === OPEN_BRACE || isPairAt(bytes, start, end)) return this.inHeldText(bytes, start, end);
+    const isCapitals = isUpper(bytes[start]!) && !isLower(bytes[start + 1]!);
+    if (isCapitals && this.isLeadingCapitals(bytes, start, end)) return true;
+    return (isCapitals || isDigit(bytes[start]!)) && this.inHeldText(bytes, start, end);
+  }
+
+  /** JSON, pairs or a known layout, once the escapes of the field that holds them are resolved. */
+  private inHeldText(bytes: Uint8Array, start: number, end: number): boolean {
+    const { finding } = this;
+    const held = encodeText(textAt(bytes, start, end, true));
+    const isStructured = (held[0] === OPEN_BRACE && isJsonAt(held, 0, held.length)) || isPairAt(held, 0, held.length);
+    if (!(isStructured ? this.fields.find(held, 0, held.length) : this.inLayout(held, 0, held.length))) return false;
+    const written = decodeText(held, finding.start, finding.end);
+    // Escapes only make the text longer, so the level stands no earlier than it did.
+    let at = start + finding.start;
+    while (at < end && !hasText(written, bytes, at, end)) at++;
+    return finding.set(
+      finding.level,
+      finding.place === "status" ? "status" : "header",
+      at,
+      Math.min(end, at + written.length),
+    );
   }
 }
 

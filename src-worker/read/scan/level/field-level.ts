@@ -9,6 +9,7 @@ import {
 import {
   APOSTROPHE,
   byteSet,
+  closingQuote,
   DASH,
   DIGITS,
   hasText,
@@ -39,6 +40,8 @@ type KeyRole =
   | "message"
   | "gelf"
   | "template"
+  | "tags"
+  | "w3c"
   | "client"
   | "request"
   | "status";
@@ -64,6 +67,8 @@ const KEYS = new WordTable<KeyRole>([
   ["remoteaddr remoteip clientip clientaddr clienthost downstreamremoteaddress", "client"],
   ["request method requestmethod httpmethod", "request"],
   ["status statuscode responsecode downstreamstatus", "status"],
+  ["scstatus", "w3c"],
+  ["tags", "tags"],
 ]);
 
 /** When a line has several candidates, the lowest rank wins. A nested one ranks below all that are not. */
@@ -88,6 +93,7 @@ export class FieldLevel {
   private rank: number = RANK.none;
   /** The current field comes after a `"t": {…}`. */
   private followsDate = false;
+  private lineStart = 0;
   private wordStart = 0;
   private wordEnd = 0;
 
@@ -97,6 +103,7 @@ export class FieldLevel {
     const { fields } = this;
     this.rank = RANK.none;
     this.followsDate = false;
+    this.lineStart = start;
     let levelDepth = -1;
     let sawMessage = false;
     for (fields.open(bytes, start, end); this.rank > RANK.level && fields.next(); ) {
@@ -132,7 +139,9 @@ export class FieldLevel {
         this.offer(levelOfSyslogSeverity(this.number(bytes)), RANK.number);
       const level = this.word(bytes);
       if (level && isUpper(bytes[this.wordEnd - 1]!)) this.offer(level, RANK.other);
-    } else if (role === "short") {
+    } else if (role === "w3c") this.offer(levelOfStatus(this.number(bytes)), RANK.other);
+    else if (role === "tags") this.offer(this.levelTag(bytes), RANK.other);
+    else if (role === "short") {
       // MongoDB writes `"s":"W"`, and Heroku `at=info`.
       if (!isJson) this.offer(this.word(bytes), RANK.other);
       else if (this.followsDate) this.offer(this.letter(bytes), RANK.level);
@@ -164,6 +173,20 @@ export class FieldLevel {
   private word(bytes: Uint8Array): StandardLevel | undefined {
     const word = this.isOneWord(bytes) ? HEADER_WORDS.find(bytes, this.wordStart, this.wordEnd) : undefined;
     return word?.kind === "level" && word.strength !== "habit" ? word.level : undefined;
+  }
+
+  /** Kibana 7 starts a line with its `type`, and has the level among its tags: `["error","data"]`. */
+  private levelTag(bytes: Uint8Array): StandardLevel | undefined {
+    const end = this.fields.valueEnd();
+    if (!hasText('{"type":"', bytes, this.lineStart, end) || !hasText('["', bytes, this.fields.valueStart, end))
+      return undefined;
+    for (let at = this.fields.valueStart + 2; at < end; at = this.wordEnd + 3) {
+      this.wordStart = at;
+      this.wordEnd = closingQuote(bytes, at, end);
+      const word = HEADER_WORDS.find(bytes, at, this.wordEnd);
+      if (word?.kind === "level" && word.strength !== "habit" && word.strength !== "weak") return word.level;
+    }
+    return undefined;
   }
 
   private letter(bytes: Uint8Array): StandardLevel | undefined {

@@ -42,8 +42,8 @@ export class Habits {
   private bareAfterLine = NEVER;
   /** For level words beyond the header's reach: those joined to other text, and those that stand apart. */
   private readonly strays = [false, true].map((): Stray => ({ hits: 0, isTelling: false, afterLine: NEVER }));
-  isPreview = false;
-  private line = 0;
+  private isPreview = false;
+  line = 0;
   private isNewLine = false;
   private lastLine = -1;
   private linesSeen = 0;

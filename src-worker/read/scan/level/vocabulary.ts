@@ -52,7 +52,7 @@ export const HEADER_WORDS = new WordTable<HeaderWord>([
   ["notc noti ntc", level("INFO", "name")],
   ["log", level("INFO", "weak")],
   ["success display notification", level("INFO", "habit")],
-  ["failure fault", level("ERROR", "habit")],
+  ["failure fault grave", level("ERROR", "habit")],
   // Some loggers keep a level's first three letters.
   ["deb", level("DEBUG", "habit")],
   ["war", level("WARN", "habit")],
