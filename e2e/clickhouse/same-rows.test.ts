@@ -149,4 +149,23 @@ describe.skipIf(skipClickHouse())("the SQL compiler and the in-memory matcher", 
 
   test("agree on text search and logic", () =>
     selectTheSameRows(any.query(fc.oneof(any.textTerm, any.condition(any.fieldRef(columnPath, null)))), RUNS / 2));
+
+  test("agree on pairs that end at a bracket, and on the parsed fields that columns give", async () => {
+    await clickhouse.sql(
+      "CREATE TABLE otel (id UInt32, at DateTime, line String, ServiceName String, TraceId String) ENGINE = Memory",
+    );
+    const lines = ["span{a=1 b=/x}: up service=pay", "a=1 b=/x}", "(a=1, b=f(x))", '::1 - - [15/Jan/2026:09:30:00 +0000] "GET / HTTP/1.1" 502 6'];
+    await clickhouse.insert(
+      "otel",
+      lines.map((line, id) => ({ id, at: 1_768_469_400, line, ServiceName: "cart", TraceId: id % 2 ? "t1" : "" })),
+    );
+    const table = await clickhouse.open({ table: "otel", body_column: "line" });
+    const fetched = await select(table).rows("oldest", 0, 10, signal);
+    const wanted = { 'b = "/x"': [0], "service = cart": [1, 2, 3], "parsed.service = cart": [0, 1, 2, 3], "trace_id is null": [0, 2] };
+    for (const [text, ids] of Object.entries(wanted)) {
+      const inMemory = fetched.filter(compileQuery(parseQuery(text, table.columns), CLOCK)).map(({ columns }) => columns.id);
+      expect([text, await idsOf(select(table, text)), inMemory.sort()]).toEqual([text, ids, ids]);
+    }
+    await expect(idsOf(select(table, "parsed.status = 502"))).rejects.toThrow(/ClickHouse cannot/);
+  });
 });

@@ -10,12 +10,14 @@ import type { Value } from "../model/value.ts";
 import type { Column } from "../search/column.ts";
 import { type ColumnReader, columnReader } from "../search/columns.ts";
 import type { ChunkMatches } from "../search/matches.ts";
+import { parsedColumns } from "../search/parsed-column.ts";
 import { type Chunk, NO_TIME, ROW_BITS, ROW_MASK } from "../store/chunk.ts";
 import { rowAt } from "../store/rows.ts";
 import { placeOf } from "../store/stream.ts";
 import { type Events, NONE, type Service, type Step } from "./events.ts";
 
 export const TRACE_FIELDS = ["parsed.trace_id", "parsed.request_id"] as const;
+const PARSED = ["service", "logger", "lineno", "trace_id", "request_id", "span_id", "pid", "duration_ms"] as const;
 /** A site with more patterns than this belongs to a logging wrapper, and says nothing of who called it. */
 const MAX_PATTERNS_OF_SITE = 8;
 /** Loggers write zeros or a dash where there is no trace. */
@@ -102,6 +104,8 @@ class EventReader {
   private readonly kindNumbers = new Numbering();
   private readonly texts = new Numbering();
   private readonly readers = new Map<string, ColumnReader>();
+  /** `PARSED` over the chunk being read. */
+  private parsed: Column[] = [];
 
   constructor(
     private readonly dataset: StoreDataset,
@@ -109,6 +113,8 @@ class EventReader {
   ) {}
 
   private column(field: string, chunk: Chunk): Column {
+    const parsed = this.parsed[PARSED.findIndex((name) => field === `parsed.${name}`)];
+    if (parsed) return parsed;
     if (!this.readers.has(field))
       this.readers.set(field, columnReader(parseField(field), this.dataset.patterns.column));
     return this.readers.get(field)!(chunk);
@@ -142,6 +148,7 @@ class EventReader {
 
   read(chunk: Chunk, part: Uint8Array): ChunkEvents {
     const { length } = part;
+    this.parsed = parsedColumns(chunk, PARSED);
     const [kind, trace, span, instance] = [0, 1, 2, 3].map(() => new Int32Array(length)) as [
       Int32Array,
       Int32Array,

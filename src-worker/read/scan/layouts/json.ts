@@ -13,6 +13,7 @@ export const JSON_LAYOUTS: readonly JsonLayout[] = [
   ),
   json("zap", "level ts msg", '{"level":"warn","ts":1768469400.1,"msg":"paid"}'),
   json("slog and logrus", "time level msg", '{"time":"2026-01-15T09:30:00Z","level":"WARN","msg":"paid"}'),
+  json("winston", "level message timestamp", '{"level":"warn","message":"paid","timestamp":"2026-01-15T09:30:00Z"}'),
   json("Serilog compact", "@t @mt", '{"@t":"2026-01-15T09:30:00Z","@mt":"paid"}'),
   json(".NET JSON console", "LogLevel Category Message", '{"LogLevel":"Warning","Category":"Shop","Message":"paid"}'),
   json("Logstash", "@timestamp @version", '{"@timestamp":"2026-01-15T09:30:00Z","@version":"1","message":"paid"}'),
