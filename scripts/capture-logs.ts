@@ -78,7 +78,8 @@ function run(name: string, [program = "", ...args]: string[]): void {
 }
 
 async function browse(port: number): Promise<void> {
-  const headers = 'Host: shop.example\r\nUser-Agent: probe/1 (a "b")\r\nReferer: https://shop.example/\r\nConnection: close';
+  const headers =
+    'Host: shop.example\r\nUser-Agent: probe/1 (a "b")\r\nReferer: https://shop.example/\r\nConnection: close';
   for (const request of ["GET /ok?page=2", "GET /orders/8812", "POST /broken"]) {
     await send(port, `${request} HTTP/1.1\r\n${headers}\r\nContent-Length: 0\r\n\r\n`);
   }
@@ -96,7 +97,9 @@ function visits(failure: number): Expectation[] {
 async function webServers(): Promise<void> {
   const [port, closed] = [await freePort(), await freePort()];
   write("ok", "ok\n");
-  const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map((use) => `${use}_temp_path ${dir}/${use};`);
+  const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map(
+    (use) => `${use}_temp_path ${dir}/${use};`,
+  );
   const nginx = `daemon off; pid ${dir}/nginx.pid; error_log stderr notice; events {}
     http { access_log ${dir}/nginx-access; ${temporary.join(" ")}
       server { listen 127.0.0.1:${port}; root ${dir}; location /broken { proxy_pass http://127.0.0.1:${closed}; } } }`;
@@ -145,8 +148,18 @@ async function otherServers(): Promise<void> {
   const bin = `/usr/lib/postgresql/${readdirSync("/usr/lib/postgresql")[0]}/bin`;
   execFileSync(`${bin}/initdb`, ["-U", "app", "-A", "trust", "data"], { cwd: dir, env, uid: NOBODY });
   const settings = ["log_line_prefix=%m [%p] %q%u@%d ", "log_min_duration_statement=100", "listen_addresses=127.0.0.1"];
-  const postgres = [`${bin}/postgres`, "-D", "data", "-k", dir, "-p", `${port}`, ...settings.flatMap((one) => ["-c", one])];
-  const psql = (database: string, sql: string): void => run("psql", [`${bin}/psql`, "-h", dir, "-p", `${port}`, "-U", "app", database, "-c", sql]);
+  const postgres = [
+    `${bin}/postgres`,
+    "-D",
+    "data",
+    "-k",
+    dir,
+    "-p",
+    `${port}`,
+    ...settings.flatMap((one) => ["-c", one]),
+  ];
+  const psql = (database: string, sql: string): void =>
+    run("psql", [`${bin}/psql`, "-h", dir, "-p", `${port}`, "-U", "app", database, "-c", sql]);
   const query = async (): Promise<void> => {
     await sleep(2000);
     psql("postgres", "CREATE TABLE t (id int PRIMARY KEY);\nINSERT INTO t VALUES (1), (1)");
@@ -160,7 +173,9 @@ async function otherServers(): Promise<void> {
     ['"nowhere" does not exist', { severity: "FATAL", database: "nowhere" }],
   ]);
 
-  await serve("redis", ["redis-server", "--port", `${port}`, "--bind", "127.0.0.1"], port, () => send(port, "BGSAVE\r\nPOST / HTTP/1.1\r\n"));
+  await serve("redis", ["redis-server", "--port", `${port}`, "--bind", "127.0.0.1"], port, () =>
+    send(port, "BGSAVE\r\nPOST / HTTP/1.1\r\n"),
+  );
   keep("redis", [
     ["Background saving started", { severity: "INFO", role: "M" }],
     ["SECURITY ATTACK", { severity: "WARN" }],
@@ -169,15 +184,45 @@ async function otherServers(): Promise<void> {
   // sshd writes no header of its own, so its output goes through `logger`, as it would through syslog.
   mkdirSync("/run/sshd", { recursive: true });
   run("keygen", ["ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", "host-key"]);
-  const sshd = ["/usr/sbin/sshd", "-D", "-e", "-f", write("sshd.conf", `ListenAddress 127.0.0.1:${port}\nPidFile none`), "-h", join(dir, "host-key")];
+  const sshd = [
+    "/usr/sbin/sshd",
+    "-D",
+    "-e",
+    "-f",
+    write("sshd.conf", `ListenAddress 127.0.0.1:${port}\nPidFile none`),
+    "-h",
+    join(dir, "host-key"),
+  ];
   await serve("sshd-output", sshd, port, async () => {
     await send(port, "GET / HTTP/1.1\r\n\r\n");
-    const options = ["BatchMode=yes", "StrictHostKeyChecking=no", "UserKnownHostsFile=/dev/null", "PubkeyAuthentication=no"];
+    const options = [
+      "BatchMode=yes",
+      "StrictHostKeyChecking=no",
+      "UserKnownHostsFile=/dev/null",
+      "PubkeyAuthentication=no",
+    ];
     run("ssh", ["ssh", "-F", "none", "-p", `${port}`, ...options.flatMap((one) => ["-o", one]), "ann@127.0.0.1"]);
   });
   write("sshd-output", readFileSync(join(dir, "sshd-output"), "utf8").replaceAll("\r", ""));
   for (const format of ["rfc3164", "rfc5424"]) {
-    run(`sshd-${format}`, ["logger", "--no-act", "--stderr", "--udp", "-n", "127.0.0.1", "-P", `${port}`, `--${format}`, "--id=812", "-t", "sshd", "-p", "auth.info", "-f", "sshd-output"]);
+    run(`sshd-${format}`, [
+      "logger",
+      "--no-act",
+      "--stderr",
+      "--udp",
+      "-n",
+      "127.0.0.1",
+      "-P",
+      `${port}`,
+      `--${format}`,
+      "--id=812",
+      "-t",
+      "sshd",
+      "-p",
+      "auth.info",
+      "-f",
+      "sshd-output",
+    ]);
     keep(`sshd-${format}`, [["Invalid user ann", { severity: "INFO", service: "sshd", pid: 812 }]]);
   }
 }
@@ -192,13 +237,15 @@ const NODE_LOGGERS = {
   pino: 'require("pino")()',
   "pino-pretty": 'require("pino")(require("pino-pretty")({ colorize: false, sync: true }))',
   bunyan: 'require("bunyan").createLogger({ name: "shop" })',
-  winston: 'w.createLogger({ format: w.format.combine(w.format.timestamp(), w.format.json()), transports: [new w.transports.Console()] })',
+  winston:
+    "w.createLogger({ format: w.format.combine(w.format.timestamp(), w.format.json()), transports: [new w.transports.Console()] })",
   log4js: 'Object.assign(require("log4js").getLogger("shop"), { level: "info" })',
   nestjs: '((nest) => Object.assign(nest, { info: nest.log }))(new (require("@nestjs/common").Logger)("Shop"))',
 };
 const PYTHON_LOGGERS = {
   "python-default": 'logging.basicConfig(level="INFO"); log = logging.getLogger("shop.cart")',
-  "python-dashes": 'logging.basicConfig(level="INFO", format="%(asctime)s - %(name)s - %(levelname)s - %(message)s"); log = logging.getLogger("shop")',
+  "python-dashes":
+    'logging.basicConfig(level="INFO", format="%(asctime)s - %(name)s - %(levelname)s - %(message)s"); log = logging.getLogger("shop")',
   loguru: "from loguru import logger as log",
   structlog: "import structlog; log = structlog.get_logger()",
 };
@@ -211,7 +258,10 @@ function loggers(): void {
     keep(name, expected);
   }
   for (const [name, setUp] of Object.entries(PYTHON_LOGGERS)) {
-    run(name, ["/usr/bin/python3", write("log.py", `import logging\n${setUp}\n${calls.replace(".warn(", ".warning(")}`)]);
+    run(name, [
+      "/usr/bin/python3",
+      write("log.py", `import logging\n${setUp}\n${calls.replace(".warn(", ".warning(")}`),
+    ]);
     keep(name, expected);
   }
 }

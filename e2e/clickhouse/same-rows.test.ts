@@ -113,7 +113,7 @@ describe.skipIf(skipClickHouse())("the SQL compiler and the in-memory matcher", 
 
   test("rows come back with the values that were stored", async () => {
     const read = await select(dataset).rows("newest", 0, rows.length, signal);
-    expect(read.map(({ columns: { at, ...columns }, ...row }) => ({ ...row, columns, ref: "" }))).toEqual(rows);
+    expect(read.map(({ columns: { at, ...columns }, parser, ...row }) => ({ ...row, columns, ref: "" }))).toEqual(rows);
   });
 
   test("agree on conditions on columns", () => selectTheSameRows(any.condition(any.fieldRef(columnPath)), RUNS));
@@ -154,16 +154,28 @@ describe.skipIf(skipClickHouse())("the SQL compiler and the in-memory matcher", 
     await clickhouse.sql(
       "CREATE TABLE otel (id UInt32, at DateTime, line String, ServiceName String, TraceId String) ENGINE = Memory",
     );
-    const lines = ["span{a=1 b=/x}: up service=pay", "a=1 b=/x}", "(a=1, b=f(x))", '::1 - - [15/Jan/2026:09:30:00 +0000] "GET / HTTP/1.1" 502 6'];
+    const lines = [
+      "span{a=1 b=/x}: up service=pay",
+      "a=1 b=/x}",
+      "(a=1, b=f(x))",
+      '::1 - - [15/Jan/2026:09:30:00 +0000] "GET / HTTP/1.1" 502 6',
+    ];
     await clickhouse.insert(
       "otel",
       lines.map((line, id) => ({ id, at: 1_768_469_400, line, ServiceName: "cart", TraceId: id % 2 ? "t1" : "" })),
     );
     const table = await clickhouse.open({ table: "otel", body_column: "line" });
     const fetched = await select(table).rows("oldest", 0, 10, signal);
-    const wanted = { 'b = "/x"': [0], "service = cart": [1, 2, 3], "parsed.service = cart": [0, 1, 2, 3], "trace_id is null": [0, 2] };
+    const wanted = {
+      'b = "/x"': [0],
+      "service = cart": [1, 2, 3],
+      "parsed.service = cart": [0, 1, 2, 3],
+      "trace_id is null": [0, 2],
+    };
     for (const [text, ids] of Object.entries(wanted)) {
-      const inMemory = fetched.filter(compileQuery(parseQuery(text, table.columns), CLOCK)).map(({ columns }) => columns.id);
+      const inMemory = fetched
+        .filter(compileQuery(parseQuery(text, table.columns), CLOCK))
+        .map(({ columns }) => columns.id);
       expect([text, await idsOf(select(table, text)), inMemory.sort()]).toEqual([text, ids, ids]);
     }
     await expect(idsOf(select(table, "parsed.status = 502"))).rejects.toThrow(/ClickHouse cannot/);

@@ -8,7 +8,7 @@ import { ByteFinder } from "./byte-finder.ts";
 import { AS_JSON, AS_TEXT, type CachedColumn, DictionaryBuilder, MISSING } from "./dictionary.ts";
 import { type Shape, shapedRows } from "./json-shapes.ts";
 import { LogfmtScanner } from "./logfmt-scanner.ts";
-import { ParsedScanner } from "./parsed-column.ts";
+import { fillFromParsed } from "./parsed-column.ts";
 
 /** The bytes alone cannot tell, and the row is read by `readPath`, which defines the answer. */
 const UNSURE = -1;
@@ -150,7 +150,6 @@ export function fieldScanner(path: string[]): (chunk: Chunk) => CachedColumn {
   const staysInKeys = !NOT_IN_BODY.includes(root) && !(first === "message" && keys.length > 1);
   const reachesParsed = root !== "body" && !NOT_IN_BODY.includes(root);
   let scanner: BodyScanner | undefined;
-  let parsed: ParsedScanner | undefined;
   return (chunk) => {
     dictionary ??= new DictionaryBuilder();
     const codes = new Int32Array(chunk.length);
@@ -161,8 +160,7 @@ export function fieldScanner(path: string[]): (chunk: Chunk) => CachedColumn {
       scanner ??= new BodyScanner(keys, dictionary);
       scanner.scan(chunk, codes);
     } else codes.fill(UNSURE);
-    if (reachesParsed) parsed ??= new ParsedScanner(path, dictionary);
-    const isDeclared = parsed?.scan(chunk, codes);
+    const isDeclared = reachesParsed && fillFromParsed(chunk, path, dictionary, codes);
     for (let row = codes.indexOf(UNSURE); row >= 0; row = codes.indexOf(UNSURE, row + 1)) {
       codes[row] = dictionary.addValue(readPath(rowAt(chunk, row), path));
     }

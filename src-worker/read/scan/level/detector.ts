@@ -124,7 +124,9 @@ export class Detector {
       return this.header.find(bytes, start, end) || this.inHeldText(bytes, start, end);
     if (bytes[start] === OPEN_BRACE || isPairAt(bytes, start, end)) return this.inHeldText(bytes, start, end);
     const isCapitals = isUpper(bytes[start]!) && !isLower(bytes[start + 1]!);
-    if (isCapitals && this.isLeadingCapitals(bytes, start, end)) return true;
+    // Loggers write their own sentences under `msg`, and no shipper does.
+    const isSentence = hasText('msg":', bytes, start - 6, end) || hasText('msg": ', bytes, start - 7, end);
+    if (isCapitals && !isSentence && this.isLeadingCapitals(bytes, start, end)) return true;
     return (isCapitals || isDigit(bytes[start]!)) && this.inHeldText(bytes, start, end);
   }
 
