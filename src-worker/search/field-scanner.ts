@@ -160,7 +160,7 @@ export function fieldScanner(path: string[]): (chunk: Chunk) => CachedColumn {
       scanner ??= new BodyScanner(keys, dictionary);
       scanner.scan(chunk, codes);
     } else codes.fill(UNSURE);
-    const isDeclared = reachesParsed && fillFromParsed(chunk, path, dictionary, codes);
+    const isDeclared = reachesParsed && codes.includes(MISSING) && fillFromParsed(chunk, path, dictionary, codes);
     for (let row = codes.indexOf(UNSURE); row >= 0; row = codes.indexOf(UNSURE, row + 1)) {
       codes[row] = dictionary.addValue(readPath(rowAt(chunk, row), path));
     }
