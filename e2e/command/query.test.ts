@@ -3,6 +3,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, describe, expect, it } from "vitest";
+import { FAULT_MS, simulate } from "../../src-worker/explain/testing/simulate.ts";
 import { makeLog } from "../bench/make-log.ts";
 import { COMMAND } from "../support/gateway-process.ts";
 
@@ -158,5 +159,29 @@ describe("the command", () => {
     const { stdout } = spawnSync("script", ["-qec", slowly, "/dev/null"], { cwd: folder, encoding: "utf8" });
     expect(stdout).toMatch(/Reading: \d+ rows/);
     expect(stdout.endsWith("\u001b[K1\r\n")).toBe(true);
+  });
+});
+
+describe("explain", () => {
+  const system = { shape: "chain", format: "spans", culprit: "ledger" } as const;
+
+  it("prints the suspects, and a reason's query selects its rows", () => {
+    const log = simulate({ ...system, fault: "errors" });
+    const { stdout, stderr } = logloupe(["explain", "--format", "ndjson"], log);
+    expect(stderr).toMatch(/Found the onset at 2026-01-15T12:03:0/);
+    const first = JSON.parse(stdout.split("\n")[0]!);
+    expect(Object.keys(first)).toEqual(["service", "score", "reasons"]);
+    expect(first).toMatchObject({ service: "ledger", reasons: { 0: { kind: "new" } } });
+    const rows = logloupe(["query", "--query", first.reasons[0].query], log).stdout.trim().split("\n");
+    expect(rows).toHaveLength(log.split("no space left").length - 1);
+  });
+
+  it("prints nothing for a steady log, and refuses a start that is no time", () => {
+    const steady = logloupe(["explain", "--at", `${FAULT_MS}`], simulate({ ...system, fault: "none" }));
+    expect(steady).toMatchObject({ status: 0, stdout: "", stderr: expect.stringContaining("No service differs") });
+    expect(logloupe(["explain", "a.log", "--at", "noon"])).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('--at is not a time: "noon"'),
+    });
   });
 });

@@ -108,3 +108,13 @@ test("the baseline can be a day earlier, any stretch, or another value of a fiel
   );
   expect(lastWeek).toMatchObject({ suspects: [], remarks: ["The baseline has no rows, so nothing can be compared."] });
 });
+
+test("times and ids are no changes, however many rows share one", async () => {
+  const lines = Array.from({ length: 400 }, (_, n) => {
+    const batch = n >> 4;
+    const ids = { orderId: batch, job: `${batch}`.padStart(32, "c0ffee"), due: new Date(batch * 1e8).toISOString() };
+    return `${JSON.stringify({ time: START_MS + n * 1000, ...ids, pool_max: n < 180 ? 50 : 2 })}\n`;
+  });
+  const { values } = await (await opened(lines.join(""))).changes(viewOf(), FROM_FAULT, signal);
+  expect(values.map(({ term }) => term)).toEqual(['pool_max = "2"']);
+});

@@ -156,6 +156,8 @@ export function suspectsOf(all: Events, flows: Flows, signals: Signals, sides: S
   return notable.map(({ service, own, value }, rank) => {
     const [leading] = own as [Blamed];
     const isLine = ({ finding }: Blamed): boolean => finding.type === "share" && finding.share.type === "line";
+    const isError = ({ finding }: Blamed): boolean =>
+      finding.type === "share" && finding.share.type === "line" && all.steps[finding.share.step]!.grade === "error";
     const tellers = [...new Set(own.map(subjectOf))].map((subject) => {
       const alike = own.filter((entry) => subjectOf(entry) === subject);
       return alike.find(isLine) ?? alike[0]!;
@@ -163,6 +165,8 @@ export function suspectsOf(all: Events, flows: Flows, signals: Signals, sides: S
     const reasons = tellers
       .filter((entry, index) => index === 0 || entry.value >= MIN_SHARE_OF_LEADER * 4 * leading.value)
       .slice(0, MAX_REASONS)
+      // An error says what is wrong in its own words, so it is read first.
+      .sort((a, b) => Number(isError(b)) - Number(isError(a)))
       .map((entry) => ({
         kind: entry.finding.kind,
         ...wordsOf(entry, all),

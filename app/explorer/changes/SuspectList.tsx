@@ -1,5 +1,6 @@
-import type { ReactElement } from "react";
+import type { CSSProperties, ReactElement } from "react";
 import type { Explanation, Reason, ReasonKind, Suspect } from "../../../src-worker/model/suspects.ts";
+import { levelCssColor } from "../../shell/level-color.ts";
 import { stretchOfRange } from "../chart/stretch.ts";
 import { originColor } from "../origins.ts";
 import shared from "../shared.module.css";
@@ -50,7 +51,15 @@ function Picture({ before, after }: Reason["picture"]): ReactElement {
   );
 }
 
-function SuspectItem({ suspect, compared }: { suspect: Suspect; compared: Explanation["compared"] }): ReactElement {
+function SuspectItem({
+  suspect,
+  isFirst,
+  compared,
+}: {
+  suspect: Suspect;
+  isFirst: boolean;
+  compared: Explanation["compared"];
+}): ReactElement {
   const store = useExplorerStore();
   const { service, query, score, follows, reasons } = suspect;
   function show({ kind, query: rows }: Reason): void {
@@ -66,7 +75,10 @@ function SuspectItem({ suspect, compared }: { suspect: Suspect; compared: Explan
     });
   }
   return (
-    <li className={classes.suspect} data-victim={follows !== null || undefined}>
+    <li
+      className={classes.suspect}
+      style={{ "--suspect-ink": levelCssColor(isFirst ? "ERROR" : "WARN", "text") } as CSSProperties}
+    >
       <div className={classes.who}>
         <button
           type="button"
@@ -118,8 +130,8 @@ export function SuspectList({
     <>
       {suspects.length > 0 && (
         <ol className={classes.suspects} aria-label="Suspects">
-          {suspects.map((suspect) => (
-            <SuspectItem key={suspect.service} suspect={suspect} compared={compared} />
+          {suspects.map((suspect, rank) => (
+            <SuspectItem key={suspect.service} suspect={suspect} isFirst={rank === 0} compared={compared} />
           ))}
         </ol>
       )}

@@ -20,6 +20,10 @@ const MIN_VALUE_ROWS = 5;
 const MIN_SURPRISE = 5;
 /** These name the same things as `container_name`. */
 const REDUNDANT = /^(?:container_id|container_short_id|line)$|^(?:labels|annotations)\b/;
+/** Every stretch has times and ids of its own: `span_id`, `requestId` and `ts`, but not `valid` or `pool_max`. */
+const ID_OR_TIME_NAME = /(?:^|[._-])(?:id|uuid|ts|time|timestamp|traceparent)$|[a-z](?:Id|ID|Time)$/;
+/** A UUID or a long hex id, an ISO date, a clock time, or epoch seconds and finer. */
+const ID_OR_TIME_VALUE = /^(?=.*\d)[\da-f-]{16,}$|\d{4}-\d\d-\d\d|\d\d:\d\d:\d\d|^1\d{9}(?:\d{3})*(?:\.\d+)?$/i;
 
 interface Totals {
   inside: number;
@@ -44,6 +48,7 @@ function ranked(changes: Change[], totals: Totals): Change[] {
 function tallyValues(rows: Row[], columns: readonly string[]): Map<string, Map<string, number>> {
   const byField = new Map<string, Map<string, number>>();
   const add = (field: string, text: string): void => {
+    if (ID_OR_TIME_VALUE.test(text)) return;
     const counts = byField.get(field) ?? new Map<string, number>();
     byField.set(field, counts.set(text, (counts.get(text) ?? 0) + 1));
   };
@@ -73,7 +78,7 @@ async function promisingFields(
     return { field, score: Math.max(...scores) };
   });
   return scored
-    .filter(({ field, score }) => score > 0 && !REDUNDANT.test(field))
+    .filter(({ field, score }) => score > 0 && !REDUNDANT.test(field) && !ID_OR_TIME_NAME.test(field))
     .sort((a, b) => b.score - a.score)
     .slice(0, MAX_FIELDS)
     .map(({ field }) => field);
@@ -136,7 +141,7 @@ export async function changes(
   const values: Change[] = [];
   for (const field of await promisingFields(inside, session.select(filter), session.dataset.columns, signal)) {
     const found = await changesOf(field, inside, outside, signal);
-    values.push(...found.filter((change) => change.inside >= MIN_VALUE_ROWS));
+    values.push(...found.filter((change) => change.inside >= MIN_VALUE_ROWS && !ID_OR_TIME_VALUE.test(change.label)));
   }
   const held = await session.hold(filter, signal);
   const heldParts = split((range) => held.dataset.select({ ...held.filter, range }), filter.range, stretch);
