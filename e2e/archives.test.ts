@@ -6,7 +6,7 @@ import fc from "fast-check";
 import { zipSync } from "fflate";
 import { describe, expect, test } from "vitest";
 import { eventually, Recording, sourceOf, TRUSTED } from "../server/backends/testing/recording.ts";
-import { servedFeed } from "../server/streams/served-feed.ts";
+import { servedFeed } from "../server/streams/socket.ts";
 import { scratchFolder } from "../server/testing/scratch-folder.ts";
 import { requestFor, testEngine } from "../src-worker/engine/testing/open-engine.ts";
 import type { Feed } from "../src-worker/model/feed.ts";

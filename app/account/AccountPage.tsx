@@ -11,8 +11,8 @@ import { GatewayRoles, SignInWays, Tags } from "./parts/cells.tsx";
 import { FormDialog } from "./parts/FormDialog.tsx";
 import { NeedsAccounts } from "./parts/NeedsAccounts.tsx";
 import { NewPasswordInput } from "./parts/NewPasswordInput.tsx";
+import type { FormValues } from "./parts/queries.ts";
 import { useAccountsQuery } from "./parts/queries.ts";
-import type { FormValues } from "./parts/submitted.ts";
 import { TokenSection } from "./TokenSection.tsx";
 
 async function changePassword(values: FormValues): Promise<void> {

@@ -1,6 +1,6 @@
 import { Button, PasswordInput, Stack, TextInput } from "@mantine/core";
 import type { ReactElement } from "react";
-import { type FormValues, submitted } from "./parts/submitted.ts";
+import { type FormValues, submitted } from "./parts/queries.ts";
 
 interface Props {
   autoFocus: boolean;

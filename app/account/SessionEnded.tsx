@@ -8,8 +8,8 @@ import { request } from "../catalog/request.ts";
 import { ErrorNotice } from "../shell/ErrorNotice.tsx";
 import { linkTo } from "../shell/hosting.ts";
 import { PasswordForm } from "./PasswordForm.tsx";
+import type { FormValues } from "./parts/queries.ts";
 import { useAccountsQuery } from "./parts/queries.ts";
-import type { FormValues } from "./parts/submitted.ts";
 
 function Ways(): ReactElement {
   const providers = useAccountsQuery<SignInOptions>("auth/options").data?.providers ?? [];

@@ -9,8 +9,7 @@ import { baseUrl } from "../shell/hosting.ts";
 import { Loading } from "../shell/Page.tsx";
 import { EntryCard } from "./parts/EntryCard.tsx";
 import { NewPasswordInput } from "./parts/NewPasswordInput.tsx";
-import { useAccountsQuery } from "./parts/queries.ts";
-import { type FormValues, submitted } from "./parts/submitted.ts";
+import { type FormValues, submitted, useAccountsQuery } from "./parts/queries.ts";
 
 export function SetupPage(): ReactElement {
   // The printed link has the token in its fragment, which reaches no proxy's log.

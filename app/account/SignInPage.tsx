@@ -11,8 +11,8 @@ import { baseUrl } from "../shell/hosting.ts";
 import { Loading } from "../shell/Page.tsx";
 import { PasswordForm } from "./PasswordForm.tsx";
 import { EntryCard } from "./parts/EntryCard.tsx";
+import type { FormValues } from "./parts/queries.ts";
 import { useAccountsQuery } from "./parts/queries.ts";
-import type { FormValues } from "./parts/submitted.ts";
 import { returnUrl } from "./return-url.ts";
 
 /** The URL carries a code rather than text, so that a link cannot put words in the gateway's mouth. */

@@ -4,7 +4,7 @@ import { request } from "../catalog/request.ts";
 import { copyText } from "../explorer/clipboard.ts";
 import { DialogButton } from "./parts/DialogButton.tsx";
 import { FormDialog } from "./parts/FormDialog.tsx";
-import type { FormValues } from "./parts/submitted.ts";
+import type { FormValues } from "./parts/queries.ts";
 import { TokenTable } from "./TokenTable.tsx";
 
 const LIFETIMES = [1, 7, 30, 90, 365].map((days) => ({

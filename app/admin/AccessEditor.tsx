@@ -3,8 +3,7 @@ import { IconUser, IconUsers, IconWorld, IconX } from "@tabler/icons-react";
 import { type ReactElement, useState } from "react";
 import { type Grant, type NamedSubject, ROLES, type Target } from "../../server/contract/roles.ts";
 import { type Column, DataTable } from "../account/parts/DataTable.tsx";
-import { useAccountsChange, useAccountsQuery } from "../account/parts/queries.ts";
-import { submitted } from "../account/parts/submitted.ts";
+import { submitted, useAccountsChange, useAccountsQuery } from "../account/parts/queries.ts";
 import { request } from "../catalog/request.ts";
 import { ErrorNotice } from "../shell/ErrorNotice.tsx";
 

@@ -3,7 +3,7 @@ import type { ReactElement } from "react";
 import type { UserRecord } from "../../server/contract/roles.ts";
 import { FormDialog } from "../account/parts/FormDialog.tsx";
 import { NewPasswordInput } from "../account/parts/NewPasswordInput.tsx";
-import type { FormValues } from "../account/parts/submitted.ts";
+import type { FormValues } from "../account/parts/queries.ts";
 import { request } from "../catalog/request.ts";
 
 interface Props {

@@ -1,17 +1,17 @@
+import classes from "./editor.module.css";
+import "./inks.css";
 import { Button } from "@mantine/core";
 import { type KeyboardEvent, type ReactNode, useEffect, useId, useRef, useState } from "react";
 import { review } from "../../src-worker/language/assist/notes.ts";
 import { applyFix } from "../../src-worker/language/faults.ts";
 import { useInfo } from "../catalog/hooks.ts";
 import { CodeInput } from "./CodeInput.tsx";
-import classes from "./editor.module.css";
 import { HistoryMenu } from "./HistoryMenu.tsx";
 import { addToHistory, historyKey } from "./history.ts";
-import { type LanguageEditorProps, subjectOf } from "./props.ts";
+import { type EditorProps, type LanguageEditorProps, subjectOf } from "./props.ts";
 import { SyntaxHelp } from "./SyntaxHelp.tsx";
 import { useDiagnostics } from "./use-diagnostics.ts";
 import { WORDING } from "./wording.ts";
-import "./inks.css";
 
 /** The box for either language: the text, what there is to say about it, its history and its help. */
 export function LanguageEditor(props: LanguageEditorProps): ReactNode {
@@ -78,4 +78,12 @@ export function LanguageEditor(props: LanguageEditorProps): ReactNode {
       </div>
     </div>
   );
+}
+
+export function FieldsEditor(props: EditorProps): ReactNode {
+  return <LanguageEditor {...props} language="Fields" />;
+}
+
+export function QueryEditor(props: EditorProps): ReactNode {
+  return <LanguageEditor {...props} language="Query" />;
 }

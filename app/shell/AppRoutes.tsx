@@ -1,11 +1,42 @@
+import { Button } from "@mantine/core";
 import { type ReactElement, Suspense } from "react";
-import { Navigate, Route, Routes, useLocation } from "react-router";
+import { Link, Navigate, Outlet, Route, Routes, useLocation } from "react-router";
+import { useInfo } from "../catalog/hooks.ts";
 import { CrashBoundary } from "./CrashBoundary.tsx";
 import { hasGateway } from "./hosting.ts";
 import { lazyComponent } from "./lazy-component.ts";
-import { NotFound } from "./NotFound.tsx";
-import { Loading } from "./Page.tsx";
-import { SignInGuard } from "./SignInGuard.tsx";
+import { Loading, Page } from "./Page.tsx";
+
+const SessionEnded = lazyComponent(() => import("../account/SessionEnded.tsx"), "SessionEnded");
+
+/**
+ * Sends a visitor with no session to the sign-in page, which returns to the link that was opened. Someone whose session
+ * ends on a page stays there.
+ */
+function SignInGuard(): ReactElement {
+  const info = useInfo();
+  const { pathname, search, hash } = useLocation();
+  if (info?.mode !== "team" || info.user) {
+    return (
+      <>
+        <Outlet />
+        <Suspense>{info?.sessionEnded && <SessionEnded />}</Suspense>
+      </>
+    );
+  }
+  return <Navigate replace to={`/sign-in?${new URLSearchParams({ next: pathname + search + hash })}`} />;
+}
+
+function NotFound(): ReactElement {
+  const { pathname } = useLocation();
+  return (
+    <Page title="No such page" description={`Nothing is at ${pathname}.`} width={640}>
+      <Button component={Link} to="/" w="fit-content">
+        Go to the sources
+      </Button>
+    </Page>
+  );
+}
 
 const HomePage = lazyComponent(() => import("../home/HomePage.tsx"), "HomePage");
 const WizardPage = lazyComponent(() => import("../wizard/WizardPage.tsx"), "WizardPage");

@@ -5,7 +5,7 @@ import { promisify } from "node:util";
 import { gunzipSync } from "node:zlib";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { eventually, numbered, Recording, sourceOf, TRUSTED } from "../../server/backends/testing/recording.ts";
-import { servedFeed } from "../../server/streams/served-feed.ts";
+import { servedFeed } from "../../server/streams/socket.ts";
 import { scratchFolder } from "../../server/testing/scratch-folder.ts";
 import { sleep } from "../../src-worker/model/waiting.ts";
 import { findProgram, mustSkip } from "../support/programs.ts";

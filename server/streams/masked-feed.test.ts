@@ -8,7 +8,7 @@ import { entryDecoder } from "../../src-worker/read/entry-codec.ts";
 import { eventually, Recording, sourceOf, TRUSTED } from "../backends/testing/recording.ts";
 import { scratchFolder } from "../testing/scratch-folder.ts";
 import { maskedFeed } from "./masked-feed.ts";
-import { servedFeed } from "./served-feed.ts";
+import { servedFeed } from "./socket.ts";
 
 const CARD = "4111111111111111";
 const masking = [

@@ -1,14 +1,25 @@
 import { UserError } from "../model/errors.ts";
 import type { SourceKind } from "../model/kinds/kinds.ts";
-import { SOURCE_KEYS, type Source, sourceWithoutSecrets } from "../model/source/source.ts";
+import { withoutForeignKeys } from "../model/source/kind-keys.ts";
+import { SOURCE_KEYS, type Source, sourceSchema, sourceWithoutSecrets } from "../model/source/source.ts";
 import { maskingForExport } from "../model/source/withheld.ts";
 import { fromTelescopeSource } from "../telescope/source.ts";
+import { checkOperators } from "./graph.ts";
 import type { Importer } from "./import/importing.ts";
-import { importNative } from "./import/native.ts";
 import { importOpsRamp } from "./import/opsramp.ts";
 import { importStanza } from "./import/stanza.ts";
-import { SettingError, within } from "./setting-error.ts";
+import { createMasker } from "./masking.ts";
+import { applyPreset } from "./presets.ts";
+import { parseSettings, SettingError, within } from "./setting-error.ts";
 import { printYaml, readYamlText } from "./yaml-text.ts";
+
+/** Logloupe's own source file. An unknown key is an error here, since it can only be a mistake. */
+const importNative: Importer = ({ preset, ...document }, warn) => {
+  const source = withoutForeignKeys(parseSettings(sourceSchema, document), warn);
+  createMasker(source.masking);
+  within(["operators"], () => checkOperators(source.operators));
+  return [preset === undefined ? source : within(["preset"], () => applyPreset(source, preset))];
+};
 
 interface SourceFile {
   sources: Source[];

@@ -16,14 +16,18 @@ import { stripAnsi } from "./text/ansi.ts";
 import { cleaning, guessingRepair, type Repair, replaceBadBytes } from "./text/cleaner.ts";
 import { breakingAtCarriageReturns, LineSplitter } from "./text/line-splitter.ts";
 import { Stamper } from "./time/stamper.ts";
-import { unwrapCri } from "./wrappers/cri.ts";
+import { cri, unwrapCri } from "./wrappers/cri.ts";
+import { jsonFile } from "./wrappers/json-file.ts";
 import { isJsonArray, JsonValueSplitter } from "./wrappers/json-values.ts";
-import { unwrapTimestamped } from "./wrappers/prefixed.ts";
+import { otlp } from "./wrappers/otlp.ts";
+import { compose, kubectl, timestamped, unwrapTimestamped } from "./wrappers/prefixed.ts";
 import { SubStreams } from "./wrappers/sub-streams.ts";
 import { TableReader } from "./wrappers/table.ts";
 import { findTable, postgresTable } from "./wrappers/table-layout.ts";
-import { type Unwrap, unwrapping } from "./wrappers/wrapper.ts";
-import { WRAPPERS } from "./wrappers/wrappers.ts";
+import { type Unwrap, unwrapping, type Wrapper } from "./wrappers/wrapper.ts";
+
+/** The first that recognises a file's head reads the file. */
+export const WRAPPERS: readonly Wrapper[] = [otlp, jsonFile, cri, kubectl, compose, timestamped];
 
 export type Reader = ByteStage;
 

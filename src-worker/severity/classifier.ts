@@ -1,8 +1,8 @@
 import { type Entry, type EntryBatch, encodeText } from "../model/entries.ts";
 import { messageOf, UserError } from "../model/errors.ts";
 import type { LayoutSettings } from "../model/layout.ts";
+import type { SeverityTrace } from "../model/levels.ts";
 import { LEVEL_CODE, type LevelColumn } from "../model/levels.ts";
-import type { SeverityTrace } from "../model/severity-trace.ts";
 import type { ExtractRule, SeverityRules } from "../model/source/severity-rules.ts";
 import { stripAnsi } from "../read/text/ansi.ts";
 import { AutoRule } from "./auto/auto-rule.ts";

@@ -1,7 +1,7 @@
 import type { TextSpan } from "../model/errors.ts";
 import type { SourceKind } from "../model/kinds/kinds.ts";
 import type { LayoutSettings } from "../model/layout.ts";
-import type { SeverityTrace } from "../model/severity-trace.ts";
+import type { SeverityTrace } from "../model/levels.ts";
 import type { ExtractRule, SeverityRules } from "../model/source/severity-rules.ts";
 import type { Source } from "../model/source/source.ts";
 import type { OperatorTools } from "../pipeline/api.ts";

@@ -3,7 +3,7 @@ import { type BatchSink, batchOf, type Entry, entriesOf } from "../model/entries
 import { UserError } from "../model/errors.ts";
 import type { FeedEvent, StreamInfo } from "../model/feed.ts";
 import { can } from "../model/kinds/kinds.ts";
-import type { SeverityTrace } from "../model/severity-trace.ts";
+import type { SeverityTrace } from "../model/levels.ts";
 import type { Source } from "../model/source/source.ts";
 import { type Clock, localTimeZone } from "../model/time.ts";
 import { unpacking } from "../read/archives/unpacking.ts";

@@ -1,8 +1,7 @@
 import { Button, Group, Modal, Stack } from "@mantine/core";
 import type { ReactElement, ReactNode } from "react";
 import { ErrorNotice } from "../../shell/ErrorNotice.tsx";
-import { useAccountsChange } from "./queries.ts";
-import { type FormValues, submitted } from "./submitted.ts";
+import { type FormValues, submitted, useAccountsChange } from "./queries.ts";
 
 interface Props {
   title: string;

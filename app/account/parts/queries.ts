@@ -1,4 +1,5 @@
 import { type UseMutationResult, type UseQueryResult, useMutation, useQuery } from "@tanstack/react-query";
+import type { SyntheticEvent } from "react";
 import { queryClient } from "../../catalog/query-client.ts";
 import { request } from "../../catalog/request.ts";
 
@@ -13,4 +14,14 @@ export function useAccountsChange<Input = void, Reply = void>(
   send: (input: Input) => Promise<Reply>,
 ): UseMutationResult<Reply, Error, Input> {
   return useMutation({ mutationFn: send, onSettled: () => queryClient.invalidateQueries() });
+}
+
+/** A form's inputs by their `name`. */
+export type FormValues = Partial<Record<string, string>>;
+
+export function submitted(take: (values: FormValues) => void): (event: SyntheticEvent<HTMLFormElement>) => void {
+  return (event) => {
+    event.preventDefault();
+    take(Object.fromEntries(new FormData(event.currentTarget)) as FormValues);
+  };
 }

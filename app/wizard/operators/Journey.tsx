@@ -1,8 +1,34 @@
 import { VisuallyHidden } from "@mantine/core";
 import type { ReactElement, ReactNode } from "react";
 import type { EntryFields, LineTrace } from "../../../src-worker/pipeline/api.ts";
-import { changesOf, type FieldChange } from "./changes.ts";
 import classes from "./Operators.module.css";
+
+interface FieldChange {
+  field: string;
+  before?: string;
+  after?: string;
+  change: "same" | "added" | "changed" | "removed";
+}
+
+/** The fields that an operator removed, then those that it left, changed or added. */
+function changesOf(earlier: EntryFields, later: EntryFields): FieldChange[] {
+  const before = new Map(earlier.map(({ field, text }) => [field, text]));
+  const kept = new Set(later.map(({ field }) => field));
+  return [
+    ...earlier
+      .filter(({ field }) => !kept.has(field))
+      .map(({ field, text }): FieldChange => ({ field, before: text, change: "removed" })),
+    ...later.map(({ field, text }): FieldChange => {
+      const was = before.get(field);
+      return {
+        field,
+        before: was,
+        after: text,
+        change: was === undefined ? "added" : was === text ? "same" : "changed",
+      };
+    }),
+  ];
+}
 
 const SIGNS = { same: "", added: "+", changed: "~", removed: "−" };
 const ENDINGS = { dropped: "The line is dropped.", joined: "The line joins an earlier one." };

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import type { SeverityTrace } from "../../../src-worker/model/severity-trace.ts";
+import type { SeverityTrace } from "../../../src-worker/model/levels.ts";
 import { excerptOf, percent } from "./preview.ts";
 
 const excerpt = (text: string, word?: string) => {

@@ -1,5 +1,5 @@
+import type { SeverityTrace } from "../../../src-worker/model/levels.ts";
 import { levelRank, STANDARD_LEVELS } from "../../../src-worker/model/levels.ts";
-import type { SeverityTrace } from "../../../src-worker/model/severity-trace.ts";
 
 export interface PreviewLine extends SeverityTrace {
   /** Its place in the sample. */

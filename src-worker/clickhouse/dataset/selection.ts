@@ -9,13 +9,13 @@ import { floorToMs, joinNanos, type TimeRange } from "../../model/time.ts";
 import { MAX_PAGE_ROWS } from "../limits.ts";
 import {
   type Answers,
+  ceilDivide,
   type Description,
   toWireSpan,
   type WireFilter,
   type WireRow,
   type WireSpan,
 } from "../protocol.ts";
-import { ceilDivide } from "../ticks.ts";
 import type { Link } from "./link.ts";
 import { Pager } from "./pager.ts";
 import { parseRef, readRow, readValue } from "./wire.ts";

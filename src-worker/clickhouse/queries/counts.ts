@@ -1,8 +1,8 @@
 import { columnFor } from "../../model/parsed.ts";
 import type { Answers, RequestOf } from "../protocol.ts";
+import { ceilDivide } from "../protocol.ts";
 import { or, TRUE } from "../sql/syntax.ts";
 import { NANOS_PER_SECOND } from "../sql/time.ts";
-import { ceilDivide } from "../ticks.ts";
 import type { Scan } from "./scan.ts";
 
 const SPREAD_STRETCHES = 1000n;

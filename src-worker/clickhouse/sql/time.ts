@@ -1,6 +1,5 @@
-import { NO_TIME, type WireSpan } from "../protocol.ts";
+import { ceilDivide, floorDivide, NO_TIME, type WireSpan } from "../protocol.ts";
 import type { Column } from "../schema/columns.ts";
-import { ceilDivide, floorDivide } from "../ticks.ts";
 import type { SqlBuilder } from "./builder.ts";
 import { and, FALSE, or, quoteName, type Sql, TRUE } from "./syntax.ts";
 

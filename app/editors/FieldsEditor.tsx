@@ -1,7 +1,0 @@
-import type { ReactNode } from "react";
-import { LanguageEditor } from "./LanguageEditor.tsx";
-import type { EditorProps } from "./props.ts";
-
-export function FieldsEditor(props: EditorProps): ReactNode {
-  return <LanguageEditor {...props} language="Fields" />;
-}
