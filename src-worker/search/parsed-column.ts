@@ -108,6 +108,7 @@ function fill(chunk: Chunk, paths: readonly ParsedPath[]): void {
 
 /** Looks in `parsed` for the rows whose code is still `MISSING`. Tells whether some row's layout has the name. */
 export function fillFromParsed(chunk: Chunk, path: string[], values: DictionaryBuilder, codes: Int32Array): boolean {
+  if (!codes.includes(MISSING)) return false;
   const parsed = new ParsedPath(chunk, path, values, codes);
   fill(chunk, [parsed]);
   return parsed.isDeclared;

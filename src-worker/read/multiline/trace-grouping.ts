@@ -46,6 +46,8 @@ const CLOSER = /^(?:[}\])]+[;,]?|<\/[\w:.-]+>)\s*$/;
 const WANTS_MORE =
   /\b(?:ERROR|FATAL|CRITICAL|SEVERE|WARN(?:ING)?)\b|[<[](?:[Ee]rror|[Ff]atal|[Ww]arn(?:ing)?|ERR|WRN|FTL)[>\]]|:\s*$/;
 const OWN_LEVEL = /^\W?(?:TRACE|DEBUG|INFO|WARN(?:ING)?|ERROR|FATAL|CRITICAL)\b|\b(?:level|lvl)=/;
+/** Lambda writes these between a function's own lines. */
+const PLATFORM_LINE = /^(?:START|END|REPORT) RequestId: /;
 const POSTGRES_PART = /^(?:DETAIL|HINT|QUERY|CONTEXT|LOCATION|STATEMENT|BACKTRACE): {2}/;
 /** Whatever .NET's console logger indents below this is the message. */
 const DOTNET_HEADER = /\b(?:trce|dbug|info|warn|fail|crit): \S+\[\d+\]$/;
@@ -215,7 +217,8 @@ export class TraceGrouping implements Grouping {
     if (!hasHeader(entries.text.bytes, entries.starts[index - 1]!, entries.ends[index - 1]!)) return false;
     if (this.hasTime(entries, index) || !this.hasTime(entries, index - 1)) return false;
     const isWanted = this.traceback === "finished" || WANTS_MORE.test(firstLine(entries, index - 1));
-    return isWanted && !OWN_LEVEL.test(firstLine(entries, index)) && ++this.plainLines <= MAX_PLAIN_LINES;
+    const line = firstLine(entries, index);
+    return isWanted && !OWN_LEVEL.test(line) && !PLATFORM_LINE.test(line) && ++this.plainLines <= MAX_PLAIN_LINES;
   }
 
   private hasTime({ text, starts, ends }: BatchBuffer, index: number): boolean {

@@ -159,7 +159,7 @@ export class GeneralHeader {
         closes = end - start === 1 && (pending > 0 || isNamed) && !this.isFieldThenMark(this.next, first);
       } else if (pending === 0 && this.takeId()) {
         isHeader = isNamed = true;
-      } else if (isLast) break;
+      } else if (isLast || (!hasLevel && !this.endsColumn && this.followsBar(messageStart))) break;
       else if (bytes[end - 1] === COLON) {
         if (words > Number(!hasLevel) || !this.isTag(words > 0)) break;
         this.name(start, end, true);
@@ -227,6 +227,11 @@ export class GeneralHeader {
     const end = findByte(SPACE, bytes, from, limit);
     const isName = end > from && skipLetters(bytes, from, end) < end;
     return isName && end + 2 < limit && bytes[end + 1] === mark && bytes[end + 2] === SPACE;
+  }
+
+  /** Among columns that bars separate, the last is the message, whatever it starts with. */
+  private followsBar(fieldStart: number): boolean {
+    return this.bytes[fieldStart - (this.bytes[fieldStart - 1] === SPACE ? 2 : 1)] === PIPE;
   }
 
   /** A word and a tab before JSON are a message and its fields, as zap's console writes them. */

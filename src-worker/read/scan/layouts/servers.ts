@@ -185,7 +185,7 @@ export const SERVER_LAYOUTS: readonly KnownLayout[] = [
   },
   {
     name: "Fluent Bit",
-    pattern: "[<time>] [<level:trace|debug|info|warn|error>] [<logger:text>] <msg>",
+    pattern: "[<time>] [<level:trace|debug|info|warn|error>] [<logger>] <msg>",
     sample: "[2026/01/15 09:30:00] [ warn] [engine] failed to flush chunk",
     reads: { severity: "WARN", logger: "engine", msg: "failed to flush chunk" },
     nearMiss: "[2026/01/15 09:30:00] [ warn] failed to flush [engine]",
