@@ -1,5 +1,5 @@
 import { Combobox, useCombobox } from "@mantine/core";
-import { cloneElement, type ReactElement, useId, useState } from "react";
+import { cloneElement, type ReactElement, useEffect, useId, useState } from "react";
 import type { FieldInfo } from "../../src-worker/engine/api.ts";
 import { faultOf } from "../../src-worker/language/faults.ts";
 import { parseField } from "../../src-worker/language/parse-fields.ts";
@@ -12,7 +12,10 @@ interface Props {
   offers?(field: FieldInfo): boolean;
   /** The label of a choice of no field, which is picked as empty text. */
   none?: string;
+  numbersFirst?: boolean;
   onPick(field: string): void;
+  /** With this, the list is open from the start, and says so when it closes. */
+  onDone?(): void;
 }
 
 const MAX_OPTIONS = 100;
@@ -21,10 +24,16 @@ function isField(text: string): boolean {
   return !faultOf(() => parseField(text));
 }
 
-function Options({ typed, offers, none }: Pick<Props, "offers" | "none"> & { typed: string }): ReactElement {
+function Options({
+  typed,
+  offers,
+  none,
+  numbersFirst,
+}: Pick<Props, "offers" | "none" | "numbersFirst"> & { typed: string }): ReactElement {
   const { data } = useFieldInfos();
   const names = (data ?? [])
     .filter((field) => (offers?.(field) ?? true) && field.name.toLowerCase().includes(typed.toLowerCase()))
+    .toSorted((a, b) => (numbersFirst ? Number(b.type === "number") - Number(a.type === "number") : 0))
     .slice(0, MAX_OPTIONS)
     .map(({ name }) => name);
   // The fields come from a sample, so any other that is typed out is on offer too.
@@ -43,7 +52,7 @@ function Options({ typed, offers, none }: Pick<Props, "offers" | "none"> & { typ
 }
 
 /** A searchable list of the fields found in the matches. */
-export function FieldPicker({ children, offers, none, onPick }: Props): ReactElement {
+export function FieldPicker({ children, offers, none, numbersFirst, onPick, onDone }: Props): ReactElement {
   const [search, setSearch] = useState("");
   const listId = useId();
   const typed = search.trim();
@@ -53,8 +62,10 @@ export function FieldPicker({ children, offers, none, onPick }: Props): ReactEle
       setSearch("");
       combobox.resetSelectedOption();
       if (cause === "keyboard") combobox.focusTarget();
+      onDone?.();
     },
   });
+  useEffect(() => void (onDone && combobox.openDropdown()), []);
   function pick(field: string): void {
     combobox.closeDropdown("keyboard");
     onPick(field);
@@ -82,7 +93,7 @@ export function FieldPicker({ children, offers, none, onPick }: Props): ReactEle
           }}
         />
         <Combobox.Options id={listId} aria-label="Fields found" mah={320} style={{ overflowY: "auto" }}>
-          <Options typed={typed} offers={offers} none={none} />
+          <Options typed={typed} offers={offers} none={none} numbersFirst={numbersFirst} />
         </Combobox.Options>
       </Combobox.Dropdown>
     </Combobox>

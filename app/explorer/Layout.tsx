@@ -4,6 +4,7 @@ import { ChartBand } from "./chart/ChartBand.tsx";
 import { LogsPane } from "./grid/LogsPane.tsx";
 import { usePageKeys } from "./keys.ts";
 import classes from "./Layout.module.css";
+import { SelectionOffer } from "./make-field/SelectionOffer.tsx";
 import { onDemand } from "./on-demand.tsx";
 import { useExplorer, useExplorerStore, useSetting } from "./state/context.ts";
 import type { Tab } from "./state/explorer-state.ts";
@@ -102,6 +103,7 @@ export const Layout = memo(function Layout(): ReactElement {
       </main>
       <StatusBar />
       <OpenDialog />
+      <SelectionOffer />
     </Frame>
   );
 });

@@ -5,6 +5,7 @@ const MEASURE = new Intl.NumberFormat("en", {
   maximumSignificantDigits: 3,
   roundingPriority: "morePrecision",
 });
+const EXACT = new Intl.NumberFormat("en", { maximumSignificantDigits: 15 });
 const PERCENT = new Intl.NumberFormat("en", { style: "percent", maximumFractionDigits: 1 });
 
 export function formatCount(count: number): string {
@@ -17,6 +18,10 @@ export function formatCompact(value: number): string {
 
 export function formatMeasure(value: number): string {
   return MEASURE.format(value);
+}
+
+export function formatExact(value: number): string {
+  return EXACT.format(value);
 }
 
 /** Never rounds something down to nothing. */

@@ -94,43 +94,6 @@ test("a large export streams into the file that the user picks", async ({ explor
   expect(lines).toBe(100_000);
 });
 
-test("stats give each group's figures, plot one over time, and live in the URL", async ({ explorer, show, page }) => {
-  await show({ tab: "stats" });
-  await page.getByRole("button", { name: "Stop grouping by severity" }).click();
-  await page.getByRole("button", { name: "Group by another field" }).click();
-  await page.getByRole("option", { name: "service" }).click();
-  await page.getByRole("button", { name: /^Measure/ }).click();
-  await page.getByRole("option", { name: "duration_ms" }).click();
-  await page.getByLabel("Apdex threshold").fill("50");
-  await page.getByLabel("Plot over time").selectOption("p95");
-  await page.reload();
-
-  const durations = SHOP.filter(({ service }) => service === "billing")
-    .map(({ duration_ms }) => duration_ms)
-    .sort((a, b) => a - b);
-  const at = (level: number) => durations[Math.floor(level * durations.length)]!;
-  const apdex = sum(durations.map((ms) => (ms <= 50 ? 1 : ms <= 200 ? 0.5 : 0))) / durations.length;
-  const figures = [
-    400,
-    8,
-    "2%",
-    at(0),
-    sum(durations) / 400,
-    at(0.5),
-    at(0.95),
-    at(0.99),
-    durations.at(-1),
-    apdex.toFixed(2),
-  ];
-  const row = page.getByRole("table", { name: "Stats" }).getByRole("row", { name: /billing/ });
-  await expect(row.getByRole("cell")).toHaveText(["billing", ...figures.map(String)]);
-  expect((await explorer.legend()).billing).toBe(at(0.95));
-  await expect(page.getByRole("slider", { name: "p95 of duration_ms over time" })).toBeVisible();
-
-  await row.getByRole("button").click();
-  expect(await explorer.count()).toBe(400);
-});
-
 test("what changed names the pattern and the value that only the selected stretch has", async ({
   explorer,
   show,

@@ -2,7 +2,7 @@ import type { Stage } from "../model/plan.ts";
 import type { Query } from "../model/syntax.ts";
 import { faultOf } from "./faults.ts";
 import { parseQuery } from "./parse-query.ts";
-import { printPath, printTerm } from "./print.ts";
+import { printTerm } from "./print.ts";
 import { parsePlan } from "./stages/parse-plan.ts";
 import { isMade, splitStages } from "./stages/plan.ts";
 import { type Segment, splitPlan } from "./stages/split.ts";
@@ -45,7 +45,9 @@ const joined = (...pieces: string[]): string =>
     .map((piece) => piece.trim())
     .filter(Boolean)
     .join(" ");
-const isWhere = (segment: Segment | undefined): segment is Segment => segment?.word.text.toLowerCase() === "where";
+const verbOf = (segment: Segment | undefined): string => segment?.word.text.toLowerCase() ?? "";
+const isWhere = (segment: Segment | undefined): segment is Segment => verbOf(segment) === "where";
+const GROUPING_VERBS = ["stats", "timechart", "top"];
 
 function stagesIn(text: string, columns: readonly string[]): Stage[] {
   return faultOf(() => parsePlan(text, columns)) ? [] : parsePlan(text, columns).stages;
@@ -87,9 +89,40 @@ export function removeTerm(text: string, term: string, columns: readonly string[
   return text;
 }
 
-/** Sorts the result by one column, in place of a `sort` that ends the query. */
-export function sortBy(text: string, name: string, descending: boolean): string {
+/** The query for the rows that reach the first grouping, and the rest from its `|` on. Neither has to parse. */
+export function splitAtGrouping(text: string): { rows: string; grouped: string } {
+  const at = splitPlan(text).segments.find((segment) => GROUPING_VERBS.includes(verbOf(segment)))?.from ?? text.length;
+  return { rows: text.slice(0, at).trim(), grouped: text.slice(at).trim() };
+}
+
+export function hasGrouping(text: string): boolean {
+  return splitAtGrouping(text).grouped !== "";
+}
+
+/** Adds a stage after the others that work on rows. */
+export function addRowStage(text: string, stage: string): string {
+  const { rows, grouped } = splitAtGrouping(text);
+  return joined(rows, `| ${stage}`, grouped);
+}
+
+/** Sorts what the query gives by a field, as a stage writes it, in place of a `sort` that ends the query. */
+export function sortBy(text: string, field: string, descending: boolean): string {
   const last = splitPlan(text).segments.at(-1);
-  const kept = last?.word.text.toLowerCase() === "sort" ? text.slice(0, last.from) : text;
-  return joined(kept, `| sort ${descending ? "-" : ""}${printPath([name])}`);
+  return joined(
+    text.slice(0, verbOf(last) === "sort" ? last?.from : undefined),
+    `| sort ${descending ? "-" : ""}${field}`,
+  );
+}
+
+/** The same for the rows before any grouping. */
+export function sortRowsBy(text: string, field: string, descending: boolean): string {
+  const { rows, grouped } = splitAtGrouping(text);
+  return joined(sortBy(rows, field, descending), grouped);
+}
+
+/** Without the last `sort` of the rows. */
+export function unsortRows(text: string): string {
+  const { rows, grouped } = splitAtGrouping(text);
+  const sort = splitPlan(rows).segments.findLast((segment) => verbOf(segment) === "sort");
+  return sort ? joined(rows.slice(0, sort.from), rows.slice(sort.to), grouped) : text;
 }

@@ -5,8 +5,6 @@ import type { View } from "../../../src-worker/engine/api.ts";
 import { engine } from "../../engine/client.ts";
 import { FieldPicker } from "../FieldPicker.tsx";
 import { IconButton } from "../IconButton.tsx";
-import { formatCompact, formatCount } from "../numbers.ts";
-import { onDemand } from "../on-demand.tsx";
 import shared from "../shared.module.css";
 import { groupBy } from "../state/actions.ts";
 import { useExplorer, useExplorerStore, useSetting } from "../state/context.ts";
@@ -16,8 +14,6 @@ import { isCountable } from "../state/use-field-infos.ts";
 import { Band } from "./Band.tsx";
 import classes from "./Chart.module.css";
 import { HISTOGRAM_BUCKETS, histogramSeries, type Plot } from "./plot.ts";
-
-const StatsBand = onDemand(() => import("../stats/StatsBand.tsx"), "StatsBand");
 
 const HistogramControls = memo(function HistogramControls(): ReactElement {
   const store = useExplorerStore();
@@ -62,19 +58,11 @@ function HistogramBand(): ReactElement {
   const { data, error, fresh } = useAnswer(showsChart ? ask : null, REST_MS.chart);
   useLayoutEffect(() => store.setState({ histogram: (fresh && data) || null }), [store, data, fresh]);
 
-  const plot = useMemo((): Plot | null => {
-    if (!data) return null;
-    const series = histogramSeries(data.series, scheme, field);
-    return {
-      kind: "bars",
-      edgesMs: data.edgesMs,
-      series,
-      scheme,
-      wholeNumbers: true,
-      format: formatCount,
-      formatAxis: formatCompact,
-    };
-  }, [data, scheme, field]);
+  const plot = useMemo(
+    (): Plot | null =>
+      data ? { edgesMs: data.edgesMs, series: histogramSeries(data.series, scheme, field), scheme } : null,
+    [data, scheme, field],
+  );
 
   return (
     <Band label="Histogram" plot={plot} error={error} showsChart={showsChart} bringsCount={showsChart && !fresh}>
@@ -87,11 +75,10 @@ function HistogramBand(): ReactElement {
 }
 
 export function ChartBand(): ReactElement {
-  const figure = useExplorer(({ state }) => (state.tab === "stats" ? state.statsPlot : ""));
-  const isTall = useExplorer(showsHistogram) || figure !== "";
+  const isTall = useExplorer(showsHistogram);
   return (
     <div className={classes.slot} data-tall={isTall || undefined}>
-      {figure ? <StatsBand figure={figure} /> : <HistogramBand />}
+      <HistogramBand />
     </div>
   );
 }

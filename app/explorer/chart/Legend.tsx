@@ -1,4 +1,5 @@
 import type { ReactElement } from "react";
+import { formatCount } from "../numbers.ts";
 import shared from "../shared.module.css";
 import { excluding, hasTerm, toggleFilter } from "../state/actions.ts";
 import { useColumns, useExplorerStore, useSetting } from "../state/context.ts";
@@ -17,7 +18,7 @@ export function Legend({ plot }: { plot: Plot | null }): ReactElement {
           <>
             <i className={classes.swatch} style={{ background: color }} />
             <ValueLabel text={label} />{" "}
-            <span className={`${shared.dimmed} ${shared.number}`}>{total === null ? "" : plot.format(total)}</span>
+            <span className={`${shared.dimmed} ${shared.number}`}>{formatCount(total)}</span>
           </>
         );
         return (

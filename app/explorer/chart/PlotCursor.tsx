@@ -1,5 +1,6 @@
 import { clamp } from "@mantine/hooks";
 import { type CSSProperties, type KeyboardEvent, type PointerEvent, type ReactElement, useState } from "react";
+import { formatCount } from "../numbers.ts";
 import shared from "../shared.module.css";
 import { setRange } from "../state/actions.ts";
 import { draggedBaseline, TO_BE_DRAGGED } from "../state/baseline.ts";
@@ -52,7 +53,7 @@ export function PlotCursor({ plot, label }: { plot: Plot; label: string }): Reac
   const store = useExplorerStore();
   const timeZone = useSetting("timeZone");
   const [pointed, setPointed] = useState<{ at: number; origin: number | null } | null>(null);
-  const { edgesMs, series, kind, format } = plot;
+  const { edgesMs, series } = plot;
   const buckets = edgesMs.length - 1;
   const at = clamp(pointed?.at ?? 0, 0, buckets - 1);
   const origin = clamp(pointed?.origin ?? at, 0, buckets - 1);
@@ -89,11 +90,8 @@ export function PlotCursor({ plot, label }: { plot: Plot; label: string }): Reac
 
   const title = describeStretch(edgesMs[first] ?? 0, edgesMs[last + 1] ?? 0, timeZone);
   const figures = series.flatMap(({ label: name, color, values }) => {
-    const value =
-      kind === "lines"
-        ? values[at]
-        : values.slice(first, last + 1).reduce((sum, each) => (sum ?? 0) + (each ?? 0)) || null;
-    return typeof value === "number" ? [{ name, color, text: format(value) }] : [];
+    const count = values.slice(first, last + 1).reduce((sum, each) => sum + each, 0);
+    return count > 0 ? [{ name, color, text: formatCount(count) }] : [];
   });
   const middle = (50 * (first + last + 1)) / buckets;
   const tooltipPlace = { left: `${middle}%`, translate: `-${middle}%` };

@@ -11,23 +11,18 @@ export const PLOT_INSET = { left: 44, right: 12 };
 interface PlotSeries {
   label: string;
   color: string;
-  /** One for each bucket; null is a gap. */
-  values: (number | null)[];
-  /** The figure over the whole range. */
-  total: number | null;
+  /** One for each bucket. */
+  values: number[];
+  total: number;
   /** The query term that selects its rows. */
   term: string | null;
 }
 
-/** Figures over time buckets: the histogram's stacked bars, or a statistic's lines. */
+/** The histogram's stacked bars. */
 export interface Plot {
-  kind: "bars" | "lines";
   edgesMs: number[];
   series: PlotSeries[];
   scheme: ColorScheme;
-  wholeNumbers: boolean;
-  format(value: number): string;
-  formatAxis(value: number): string;
 }
 
 const PALETTE = [
@@ -45,9 +40,13 @@ const PALETTE = [
   "#bd55d6",
 ];
 
+export function paletteColor(place: number): string {
+  return PALETTE[place % PALETTE.length] ?? "";
+}
+
 /** By alphabetical place, so that groups keep their colours when their counts overtake each other. */
 export function groupColor(label: string, labels: string[]): string {
-  return PALETTE[labels.toSorted().indexOf(label) % PALETTE.length] ?? "";
+  return paletteColor(labels.toSorted().indexOf(label));
 }
 
 /** The most severe level goes at the bottom, where its changes are measured from a straight line. */

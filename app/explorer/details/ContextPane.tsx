@@ -1,4 +1,5 @@
 // biome-ignore-all lint/a11y/useSemanticElements: a table element cannot be laid out as a scrolling grid
+
 import { Button, SegmentedControl } from "@mantine/core";
 import { IconArrowLeft } from "@tabler/icons-react";
 import { useVirtualizer } from "@tanstack/react-virtual";
@@ -12,6 +13,7 @@ import gridClasses from "../grid/Grid.module.css";
 import { copyRawLines, LogRow } from "../grid/LogRow.tsx";
 import { useColumnLayout } from "../grid/use-column-layout.ts";
 import { useFieldColumns } from "../grid/use-rows.ts";
+import { useShownFields } from "../grid/use-shown-fields.ts";
 import { useKeys } from "../keys.ts";
 import shared from "../shared.module.css";
 import { useExplorer, useSetting, useUpdate } from "../state/context.ts";
@@ -28,7 +30,7 @@ function Lines({ around, sameStream }: { around: RowRef; sameStream: boolean }):
   const openRow = useSetting("row");
   const wrap = useSetting("wrap");
   const columns = useFieldColumns();
-  const { rows: loaded, error, loadMore } = useContextRows(around, sameStream, useSetting("fields"));
+  const { rows: loaded, error, loadMore } = useContextRows(around, sameStream, useShownFields());
   const rows = loaded ?? NO_ROWS;
   const scroller = useRef<HTMLDivElement>(null);
   const virtualizer = useVirtualizer({

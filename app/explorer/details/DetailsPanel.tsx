@@ -40,7 +40,7 @@ function Sections({ detail }: { detail: RowDetail }): ReactElement {
         />
       </h2>
       {/* biome-ignore lint/a11y/noNoninteractiveTabindex: a long line scrolls, and keys must reach it */}
-      <pre className={`${shared.mono} ${classes.raw}`} tabIndex={0}>
+      <pre className={`${shared.mono} ${classes.raw}`} tabIndex={0} data-ref={detail.ref} data-field="body">
         <Spans cell={detail.raw} />
       </pre>
       <p className={classes.reason}>

@@ -22,9 +22,9 @@ export function useContextRows(ref: RowRef, sameStream: boolean, fields: string)
   const [wanted, setWanted] = useState({ before: ROWS_EACH_SIDE, after: ROWS_EACH_SIDE });
   const readable = !useSetting("raw");
   const ask = useCallback(
-    async (_: View, signal: AbortSignal) => ({
+    async (view: View, signal: AbortSignal) => ({
       wanted,
-      rows: await engine.context({ ref, sameStream, readable, ...wanted }, fields, signal),
+      rows: await engine.context({ ref, sameStream, readable, view, ...wanted }, fields, signal),
     }),
     [ref, sameStream, fields, readable, wanted],
   );

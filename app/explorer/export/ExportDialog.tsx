@@ -1,7 +1,8 @@
-import { Button, Radio, Stack, Text } from "@mantine/core";
+import { Button, Radio, SegmentedControl, Stack, Text } from "@mantine/core";
 import { notifications } from "@mantine/notifications";
 import { type ReactElement, useState } from "react";
 import type { ExportFormat, MetricsFormat } from "../../../src-worker/engine/api.ts";
+import { hasGrouping, splitAtGrouping } from "../../../src-worker/language/edit-query.ts";
 import { countOf } from "../../../src-worker/model/count-of.ts";
 import { useCatalog } from "../../catalog/hooks.ts";
 import { engine } from "../../engine/client.ts";
@@ -9,7 +10,9 @@ import { download } from "../../shell/download.ts";
 import { HISTOGRAM_BUCKETS } from "../chart/plot.ts";
 import { Dialog } from "../dialogs/Dialog.tsx";
 import { withFixedFields } from "../grid/field-list.ts";
+import { shownFieldsOf } from "../grid/use-shown-fields.ts";
 import { useExplorer, useExplorerStore, useSetting } from "../state/context.ts";
+import { statsQuestionOf } from "../stats/grouping.ts";
 import { auditExport } from "./audit.ts";
 import { downloadSink, fileNameFor } from "./file-sink.ts";
 import { TransferFooter } from "./TransferFooter.tsx";
@@ -62,22 +65,26 @@ export function ExportDialog({ onClose }: { onClose(): void }): ReactElement {
   const count = useExplorer((explorer) => explorer.count);
   const groupBy = useSetting("groupBy");
   const [format, setFormat] = useState("ndjson");
+  const onStats = useSetting("tab") === "stats";
+  const hasResult = hasGrouping(useSetting("query")) || onStats;
+  const [isResult, setResult] = useState(onStats);
   const transfer = useTransfer();
 
   function start(): void {
     const explorer = store.getState();
-    const { view, state, record } = explorer;
+    const { view, state, record, status } = explorer;
     if (!view) return;
     transfer.run(async (pour, signal) => {
       if (format in ROW_FORMATS) {
         const { extension, type } = ROW_FORMATS[format as ExportFormat];
-        const fields = withFixedFields(state.fields);
-        const sink = await downloadSink(fileNameFor(record.slug, extension), type, count);
+        const fields = withFixedFields(shownFieldsOf(state, status.columns));
+        const query = isResult ? statsQuestionOf(state, status.columns).query : splitAtGrouping(view.query).rows;
+        const sink = await downloadSink(fileNameFor(record.slug, extension), type, isResult ? 0 : count);
         const rows = await pour(sink, async (write) => {
           await auditExport(catalog, explorer, format);
-          await engine.exportRows(view, fields, format as ExportFormat, write, signal);
+          await engine.exportRows({ ...view, query }, fields, format as ExportFormat, write, signal);
         });
-        notifications.show({ message: `Exported ${countOf(rows, "row")}` });
+        notifications.show({ message: `Exported ${countOf(rows, isResult ? "group" : "row")}` });
       } else {
         const { extension, type } = METRIC_FORMATS[format as MetricsFormat];
         await auditExport(catalog, explorer, format);
@@ -98,9 +105,25 @@ export function ExportDialog({ onClose }: { onClose(): void }): ReactElement {
   return (
     <Dialog title="Export" onClose={onClose}>
       <Stack gap="xs">
+        {hasResult && (
+          <SegmentedControl
+            size="xs"
+            aria-label="What to export"
+            value={isResult ? "result" : "rows"}
+            onChange={(value) => setResult(value === "result")}
+            data={[
+              { value: "result", label: "The result" },
+              { value: "rows", label: "The rows behind it" },
+            ]}
+          />
+        )}
         <Radio.Group aria-label="Format" value={format} onChange={setFormat}>
           <Choices
-            title={`${count === null ? "All rows" : countOf(count, "row")}, with the table's columns`}
+            title={
+              isResult
+                ? "Every group, with its exact figures"
+                : `${count === null ? "All rows" : countOf(count, "row")}, with the table's columns`
+            }
             formats={ROW_FORMATS}
           />
           <Choices title={`The histogram${groupBy && ` by ${groupBy}`}, as metrics`} formats={METRIC_FORMATS} />

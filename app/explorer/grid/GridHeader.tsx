@@ -1,9 +1,11 @@
 // biome-ignore-all lint/a11y/useSemanticElements: a table element cannot be laid out as a scrolling grid
 // biome-ignore-all lint/a11y/useFocusableInteractive: each column's menu takes the focus
+
 import type { Header, Table } from "@tanstack/react-table";
 import { type DragEvent, type HTMLAttributes, type MouseEvent, type ReactElement, useState } from "react";
 import { flushSync } from "react-dom";
 import type { DisplayRow } from "../../../src-worker/engine/api.ts";
+import { editColumns } from "../state/actions.ts";
 import { useExplorerStore } from "../state/context.ts";
 import { ColumnMenu } from "./ColumnMenu.tsx";
 import { type FieldColumn, withFieldMoved } from "./field-list.ts";
@@ -62,8 +64,7 @@ export function GridHeader({ table, columns }: Props): ReactElement {
       onDrop(event: DragEvent): void {
         if (!drag) return;
         event.preventDefault();
-        const { state, update } = store.getState();
-        update({ fields: withFieldMoved(state.fields, drag.from, position) });
+        editColumns(store, (fields) => withFieldMoved(fields, drag.from, position));
       },
       onDragEnd: () => setDrag(null),
     };

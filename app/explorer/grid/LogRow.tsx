@@ -68,6 +68,7 @@ function splitAtHit(cell: Cell): [before: Cell, fromHit: Cell] | null {
 }
 
 function FieldCell({ cell, column, wrap }: { cell: Cell; column: FieldColumn; wrap: boolean }): ReactElement {
+  const field = column.query;
   const isOneLine = !wrap && !column.multiline;
   const hiddenLines = isOneLine ? countBreaks(cell) : 0;
   const parts = isOneLine && column.stretches ? splitAtHit(cell) : null;
@@ -76,6 +77,7 @@ function FieldCell({ cell, column, wrap }: { cell: Cell; column: FieldColumn; wr
       <div
         role="gridcell"
         className={`${column.stretches ? classes.main : classes.side} ${classes.folded}`}
+        data-field={field}
         data-more={hiddenLines > 0 ? `+${countOf(hiddenLines, "line")}` : undefined}
       >
         {(parts ?? [cell]).map((part, index) => (
@@ -88,14 +90,13 @@ function FieldCell({ cell, column, wrap }: { cell: Cell; column: FieldColumn; wr
   }
   if (column.stretches) {
     return (
-      <div role="gridcell" className={classes.main}>
+      <div role="gridcell" className={classes.main} data-field={field}>
         <bdi>
           <Spans cell={cell} />
         </bdi>
       </div>
     );
   }
-  const { text: field } = column.field;
   const origin = isOrigin(field) ? textOf(cell) : undefined;
   return (
     <div
@@ -103,6 +104,7 @@ function FieldCell({ cell, column, wrap }: { cell: Cell; column: FieldColumn; wr
       className={`${origin ? classes.origin : classes.side} ${field === "file" ? classes.path : ""}`}
       style={origin ? ({ "--origin": originColor(origin) } as CSSProperties) : undefined}
       title={origin}
+      data-field={field}
     >
       <bdi>
         <Spans cell={cell} />
@@ -127,6 +129,7 @@ export const LogRow = memo(function LogRow(props: Props): ReactElement {
       aria-rowindex={index + 2}
       aria-selected={selected}
       data-index={index}
+      data-ref={row.ref}
       data-severity={row.severity}
       data-cursor={atCursor || undefined}
       onClick={onClick}

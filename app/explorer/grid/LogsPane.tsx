@@ -1,4 +1,5 @@
 // biome-ignore-all lint/a11y/useSemanticElements: a table element cannot be laid out as a scrolling grid
+
 import { type ReactElement, useCallback, useLayoutEffect } from "react";
 import { ErrorNotice } from "../../shell/ErrorNotice.tsx";
 import { onDemand } from "../on-demand.tsx";
@@ -15,6 +16,7 @@ import { useCursor } from "./use-cursor.ts";
 import { useRows } from "./use-rows.ts";
 import { HEADER_HEIGHT, useScroller } from "./use-scroller.ts";
 import { useServiceColumn } from "./use-service-column.ts";
+import { useFollowsTop } from "./use-shown-fields.ts";
 
 const EmptyResult = onDemand(() => import("./EmptyResult.tsx"), "EmptyResult");
 
@@ -26,7 +28,7 @@ function listKeyOf({ state: { query, rawSql, from, to, scope, order } }: Explore
 export function LogsPane(): ReactElement {
   const store = useExplorerStore();
   const wrap = useSetting("wrap");
-  const order = useSetting("order");
+  const followsTop = useFollowsTop();
   const openRow = useSetting("row");
   const listKey = useExplorer(listKeyOf);
   const isLoading = useExplorer(({ status }) => status.phase === "loading");
@@ -41,7 +43,7 @@ export function LogsPane(): ReactElement {
   useLayoutEffect(() => {
     if (!inPlace) return;
     const { atTop, atBottom } = scroller.layOut(drawn.start, total);
-    if (store.getState().pause?.cause === "scroll" && (order === "newest" ? atTop : atBottom)) resumeTail(store);
+    if (store.getState().pause?.cause === "scroll" && (followsTop ? atTop : atBottom)) resumeTail(store);
   });
   const cursor = useCursor(rows, scroller, listKey);
   const isCursorDrawn = cursor.index !== null && drawn.rows[cursor.index - drawn.start] !== undefined;

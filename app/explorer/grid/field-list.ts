@@ -1,5 +1,6 @@
+import { MODIFIERS } from "../../../src-worker/language/modifiers/table.ts";
 import { parseFields } from "../../../src-worker/language/parse-fields.ts";
-import { printFields } from "../../../src-worker/language/print.ts";
+import { printFieldRef, printFields } from "../../../src-worker/language/print.ts";
 import type { Source } from "../../../src-worker/model/source/source.ts";
 import type { Field } from "../../../src-worker/model/syntax.ts";
 
@@ -11,6 +12,8 @@ export interface FieldColumn {
   id: string;
   title: string;
   field: Field;
+  /** The field as a query writes it: without the modifiers that only say how to draw it. */
+  query: string;
   position: number;
   /** It takes the width that the others leave. */
   stretches: boolean;
@@ -35,6 +38,11 @@ function isMessage({ path }: Field, bodyColumn?: string): boolean {
   return ["body", "body.message", "message", "msg", "parsed.msg", bodyColumn].includes(path.join("."));
 }
 
+function asInQuery({ text, path, modifiers }: Field): string {
+  const kept = modifiers.filter(({ name }) => MODIFIERS[name]?.apply);
+  return kept.length === modifiers.length ? text : printFieldRef({ path, modifiers: kept });
+}
+
 function titleOf(field: Field, source: Source): string {
   const settings = field.path.length === 1 ? source.columns?.[field.path.join("")] : undefined;
   return field.alias ?? (settings?.display_name || field.text);
@@ -51,22 +59,8 @@ export function columnsOf(fields: string, source: Source): FieldColumn[] {
     taken.add(id);
     const multiline = field.modifiers.some(({ name }) => LAYOUT_MODIFIERS.includes(name));
     const look = { stretches: field === stretching?.[1], isMessage: isMessage(field, source.body_column), multiline };
-    return { id, title: titleOf(field, source), field, position, ...look };
+    return { id, title: titleOf(field, source), field, query: asInQuery(field), position, ...look };
   });
-}
-
-/** None for a list that does not parse, whose fault the engine reports. */
-export function fieldNames(fields: string): string[] {
-  try {
-    return parseFields(fields).map(nameOf);
-  } catch {
-    return [];
-  }
-}
-
-export function withFieldAppended(fields: string, added: string): string {
-  const names = fieldNames(fields);
-  return names.includes(added) ? fields : names.length > 0 ? `${fields}, ${added}` : added;
 }
 
 /** The new column goes before a closing message, which would otherwise push it to the far edge. */

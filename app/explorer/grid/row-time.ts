@@ -14,10 +14,10 @@ export function formatRowTime(time: Nanos | null, timeZone: string, withDate: bo
     : formatWallTime(time, timeZone).slice(withDate ? 0 : DATE_LENGTH, MILLISECOND_LENGTH);
 }
 
-/** Today's rows go without a date. Rows are in time order, so the outer two speak for all. */
+/** Today's rows go without a date. */
 export function needsDate(rows: DisplayRow[], timeZone: string): boolean {
   const today = dateOf(joinNanos(Date.now()), timeZone);
-  return [rows[0]?.time, rows.at(-1)?.time].some(
-    (time) => typeof time === "bigint" && dateOf(time, timeZone) !== today,
-  );
+  // A stage may have sorted the rows, so the earliest and the latest can be anywhere.
+  const times = rows.flatMap(({ time }) => time ?? []).sort((a, b) => Number(a - b));
+  return [times[0], times.at(-1)].some((time) => time !== undefined && dateOf(time, timeZone) !== today);
 }

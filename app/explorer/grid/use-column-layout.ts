@@ -21,7 +21,7 @@ const MAX_STACKED_COLUMNS = 3;
 const ORIGIN_SHARE = "20cqw";
 const LEVEL_WIDTH = 74;
 
-const widthOf = (characters: number): number => Math.ceil(characters * CHARACTER_WIDTH) + CELL_PADDING;
+export const widthOf = (characters: number): number => Math.ceil(characters * CHARACTER_WIDTH) + CELL_PADDING;
 
 interface ColumnLayout {
   table: Table<DisplayRow>;

@@ -7,6 +7,7 @@ import type { Explorer } from "../state/store.ts";
 import { REST_MS, useAnswer, useUnsettled } from "../state/use-answer.ts";
 import { type Anchor, anchorAtFraction, pagesAround, sliceAround, TOP } from "./anchor.ts";
 import { columnsOf, type FieldColumn } from "./field-list.ts";
+import { useFollowsTop, useShownFields } from "./use-shown-fields.ts";
 
 /** Rows with the columns that they were formatted for, which may be a moment behind the fields box. */
 interface Drawn {
@@ -50,7 +51,7 @@ function rowToHold(
 }
 
 export function useFieldColumns(): FieldColumn[] {
-  const fields = useSetting("fields");
+  const fields = useShownFields();
   const source = useExplorer((explorer) => explorer.source);
   return useMemo(() => {
     try {
@@ -68,9 +69,9 @@ export function useFieldColumns(): FieldColumn[] {
  */
 export function useRows(anchor: RefObject<Anchor>, height: number, listKey: string): Rows {
   const store = useExplorerStore();
-  const fields = useSetting("fields");
+  const fields = useShownFields();
   const readable = !useSetting("raw");
-  const order = useSetting("order");
+  const followsTop = useFollowsTop();
   const columns = useFieldColumns();
   const count = useExplorer((explorer) => explorer.count ?? 0);
   const isTailing = useExplorer(({ status, pause }) => status.phase === "following" && !pause);
@@ -96,7 +97,7 @@ export function useRows(anchor: RefObject<Anchor>, height: number, listKey: stri
     anchor.current = { ...anchor.current, at: Math.max(0, anchor.current.at + drift - shown.drift) };
   }
   Object.assign(shown, { listKey, drift, fetched });
-  if (isTailing) anchor.current = order === "newest" ? TOP : anchorAtFraction(1, total, height);
+  if (isTailing) anchor.current = followsTop ? TOP : anchorAtFraction(1, total, height);
   const { start, end } = sliceAround(anchor.current, total, height);
   const { offset, limit } = pagesAround(start === 0 ? sliceAround(anchor.current, Infinity, height) : { start, end });
   useLayoutEffect(() => {

@@ -1,6 +1,7 @@
 import { addTerm, removeTerm } from "../../../src-worker/language/edit-query.ts";
 import { UNBOUNDED } from "../../../src-worker/model/time.ts";
 import { withField } from "../grid/field-list.ts";
+import { withColumnsEdited } from "../grid/use-shown-fields.ts";
 import { type ExplorerState, endsNow, isRelative } from "./explorer-state.ts";
 import type { ExplorerStore, Pause } from "./store.ts";
 
@@ -27,9 +28,14 @@ export function toggleFilter(store: ExplorerStore, term: string): void {
   else filterBy(store, term);
 }
 
+/** `change` gets the grid's field list, which stages may have added to. */
+export function editColumns(store: ExplorerStore, change: (fields: string) => string): void {
+  const { state, status, update } = store.getState();
+  update(withColumnsEdited(state, status.columns, change));
+}
+
 export function addColumn(store: ExplorerStore, field: string): void {
-  const { state, update } = store.getState();
-  update({ fields: withField(state.fields, field) });
+  editColumns(store, (fields) => withField(fields, field));
 }
 
 export function groupBy(store: ExplorerStore, field: string): void {

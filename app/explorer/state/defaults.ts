@@ -1,4 +1,5 @@
 import type { Input } from "../../../src-worker/engine/api.ts";
+import { hasGrouping } from "../../../src-worker/language/edit-query.ts";
 import { defaultQueryOf } from "../../../src-worker/language/stages/upgrade.ts";
 import { can, descriptorOf } from "../../../src-worker/model/kinds/kinds.ts";
 import type { Source } from "../../../src-worker/model/source/source.ts";
@@ -29,8 +30,9 @@ export function defaultState(source: Source, input: Input): ExplorerState {
   const { defaults = {} } = source;
   const origin = originColumn(source, input);
   const from = defaults.from ?? defaultFrom(source, input);
+  const query = defaultQueryOf(source);
   return {
-    query: defaultQueryOf(source),
+    query,
     fields: defaults.fields ?? (origin ? `${origin}, body` : "body"),
     rawSql: "",
     from,
@@ -47,7 +49,7 @@ export function defaultState(source: Source, input: Input): ExplorerState {
     widths: {},
     live: false,
     refresh: "",
-    tab: "logs",
+    tab: hasGrouping(query) ? "stats" : "logs",
     facets: false,
     view: "",
     row: "",
@@ -55,6 +57,9 @@ export function defaultState(source: Source, input: Input): ExplorerState {
     stretchFrom: "",
     stretchTo: "",
     baseline: "",
+    result: "both",
+    chart: "",
+    chartOf: "",
     statsBy: origin ?? "severity",
     statsMeasure: "",
     statsApdex: null,

@@ -12,6 +12,12 @@ export type ContextReach = (typeof CONTEXT_REACHES)[number];
 export const FIGURES = ["count", "failed", "ratio", "min", "mean", "p50", "p95", "p99", "max", "apdex"] as const;
 export type Figure = (typeof FIGURES)[number];
 
+export const CHART_KINDS = ["line", "area", "bars", "figure"] as const;
+export type ChartKind = (typeof CHART_KINDS)[number];
+
+export const RESULT_LAYOUTS = ["both", "chart", "table"] as const;
+export type ResultLayout = (typeof RESULT_LAYOUTS)[number];
+
 /** Everything that decides what the explorer shows. The URL holds all of it. */
 export interface ExplorerState {
   query: string;
@@ -50,6 +56,12 @@ export interface ExplorerState {
   stretchTo: string;
   /** What the incident is compared with, as `readBaseline` reads it. */
   baseline: string;
+  result: ResultLayout;
+  /** How a result is drawn; empty leaves that to its shape. */
+  chart: ChartKind | "";
+  /** The one figure of a result to draw; empty for the first and those of its kind. */
+  chartOf: string;
+  /** What Stats shows for a query that does not group. Only links set these: the builder writes stages. */
   statsBy: string;
   statsMeasure: string;
   statsApdex: number | null;

@@ -1,9 +1,10 @@
 import { createStore, type StoreApi } from "zustand";
 import type { SavedView, SourceRecord } from "../../../server/contract/records.ts";
 import { type Histogram, IDLE_STATUS, type Input, type Status, type View } from "../../../src-worker/engine/api.ts";
+import { hasGrouping } from "../../../src-worker/language/edit-query.ts";
 import type { ConnectedSource } from "../../../src-worker/model/source/source.ts";
 import type { Explanation } from "../../../src-worker/model/suspects.ts";
-import { type ExplorerState, isRelative } from "./explorer-state.ts";
+import { type ExplorerState, isRelative, type Tab } from "./explorer-state.ts";
 import { sameValue } from "./url.ts";
 
 /**
@@ -78,6 +79,12 @@ function merged(old: ExplorerState, next: ExplorerState): ExplorerState {
   };
 }
 
+/** A query that begins to group shows its result, and one that stops shows its rows again. */
+function tabAfter({ query, tab }: ExplorerState, next = query): Tab {
+  if (next === query || hasGrouping(next) === hasGrouping(query)) return tab;
+  return hasGrouping(next) ? "stats" : tab === "stats" ? "logs" : tab;
+}
+
 export function createExplorerStore(
   start: Subject & Reading,
   writeUrl: (explorer: Explorer, replace: boolean) => void,
@@ -100,7 +107,7 @@ export function createExplorerStore(
     dialog: null,
     update(patch, history = "push"): void {
       const old = get().state;
-      const state = merged(old, { ...old, ...patch });
+      const state = merged(old, { ...old, tab: tabAfter(old, patch.query), ...patch });
       const choosesRange = "from" in patch || "to" in patch || "live" in patch;
       if (choosesRange && isRelative(state)) set({ state, nowMs: Date.now() });
       else set({ state });

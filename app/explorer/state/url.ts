@@ -1,8 +1,9 @@
+import { hasGrouping } from "../../../src-worker/language/edit-query.ts";
 import { upgradeQuery } from "../../../src-worker/language/stages/upgrade.ts";
 import { UserError } from "../../../src-worker/model/errors.ts";
 import type { ScopeChoice } from "../../../src-worker/model/feed.ts";
 import { isTimeZone, parseDurationMs } from "../../../src-worker/model/time.ts";
-import { CONTEXT_REACHES, type ExplorerState, FIGURES, TABS } from "./explorer-state.ts";
+import { CHART_KINDS, CONTEXT_REACHES, type ExplorerState, FIGURES, RESULT_LAYOUTS, TABS } from "./explorer-state.ts";
 
 /** Since version 2, a query may end in stages, and `body` is not raw unless the link says so. */
 export const URL_VERSION = 2;
@@ -63,6 +64,9 @@ const PARAMETERS: { [Key in SimpleKey]: [Read<ExplorerState[Key]>, string, ...st
   stretchFrom: [anyText, "stretch_from"],
   stretchTo: [anyText, "stretch_to"],
   baseline: [anyText, "baseline"],
+  result: [oneOf(...RESULT_LAYOUTS), "result"],
+  chart: [oneOf("", ...CHART_KINDS), "chart"],
+  chartOf: [anyText, "chart_of"],
   statsBy: [anyText, "stats_by"],
   statsMeasure: [anyText, "stats_measure"],
   statsApdex: [numberUpTo(Number.MAX_VALUE), "stats_apdex"],
@@ -129,6 +133,7 @@ export function readState(search: string, base: ExplorerState): ExplorerState {
     if (params.has("query")) state.query = upgradeQuery(state.query);
     if (namesColumns(params) && !params.has("raw")) state.raw = true;
   }
+  if (params.has("query") && !params.has("tab") && hasGrouping(state.query)) state.tab = "stats";
   return state;
 }
 
@@ -146,6 +151,7 @@ export function writeState(state: ExplorerState, ...bases: ExplorerState[]): str
     if (bases.every((base) => state[key] === base[key]) && !ALWAYS_WRITTEN.includes(key)) continue;
     params.set(PARAMETERS[key][1], String(state[key] ?? ""));
   }
+  if (hasGrouping(state.query)) params.set("tab", state.tab);
   if (state.row) params.set("row_v", String(ROW_VERSION));
   const inherited = bases.flatMap((base) => Object.keys(base.scope));
   for (const key of [...new Set([...inherited, ...Object.keys(state.scope)])].sort()) {

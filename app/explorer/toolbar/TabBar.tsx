@@ -9,7 +9,10 @@ import {
   IconTextWrap,
 } from "@tabler/icons-react";
 import type { ComponentProps, KeyboardEvent, ReactElement } from "react";
+import { unsortRows } from "../../../src-worker/language/edit-query.ts";
+import { printFieldRef } from "../../../src-worker/language/print.ts";
 import { FieldPicker } from "../FieldPicker.tsx";
+import { sortKeyOf, useRowStages } from "../grid/use-shown-fields.ts";
 import { IconButton } from "../IconButton.tsx";
 import shared from "../shared.module.css";
 import { addColumn } from "../state/actions.ts";
@@ -29,10 +32,31 @@ function Tool({ icon: Picture, children, ...button }: ComponentProps<"button"> &
   );
 }
 
+function OrderTool(): ReactElement {
+  const update = useUpdate();
+  const query = useSetting("query");
+  const isNewest = useSetting("order") === "newest";
+  const sort = sortKeyOf(useRowStages());
+  const icon = (sort?.descending ?? isNewest) ? IconSortDescending : IconSortAscending;
+  return sort ? (
+    <Tool
+      icon={icon}
+      aria-pressed
+      title="Back to the order in time"
+      onClick={() => update({ query: unsortRows(query) })}
+    >
+      By {printFieldRef(sort.field)}
+    </Tool>
+  ) : (
+    <Tool icon={icon} onClick={() => update({ order: isNewest ? "oldest" : "newest" })}>
+      {isNewest ? "Newest first" : "Oldest first"}
+    </Tool>
+  );
+}
+
 function LogTools(): ReactElement {
   const store = useExplorerStore();
   const update = useUpdate();
-  const isNewest = useSetting("order") === "newest";
   const wrap = useSetting("wrap");
   const raw = useSetting("raw");
   return (
@@ -54,12 +78,7 @@ function LogTools(): ReactElement {
       <Tool icon={IconTextWrap} aria-pressed={wrap} onClick={() => update({ wrap: !wrap })}>
         Wrap
       </Tool>
-      <Tool
-        icon={isNewest ? IconSortDescending : IconSortAscending}
-        onClick={() => update({ order: isNewest ? "oldest" : "newest" })}
-      >
-        {isNewest ? "Newest first" : "Oldest first"}
-      </Tool>
+      <OrderTool />
     </>
   );
 }

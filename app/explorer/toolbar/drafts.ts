@@ -1,4 +1,5 @@
 import { useState } from "react";
+import { hasGrouping } from "../../../src-worker/language/edit-query.ts";
 
 const CONNECTIVE = /\s(?:and|or)\b|&&|\|/gi;
 
@@ -19,7 +20,8 @@ export function useDraft(value: string): [string, (text: string, over?: string) 
 export function queryWhileTyping(typed: string, applied: string, parses: (text: string) => boolean): string {
   if (parses(typed)) return typed;
   const editsTheEnd = typed.startsWith(applied) || applied.startsWith(typed);
-  if (!editsTheEnd) return applied;
+  // Taking back a grouping would swap the result for the rows and back at every other key.
+  if (!editsTheEnd || (hasGrouping(typed) && hasGrouping(applied))) return applied;
   const finished = Array.from(typed.matchAll(CONNECTIVE), ({ index }) => typed.slice(0, index).trimEnd());
   return finished.findLast((text) => applied.startsWith(text) && parses(text)) ?? "";
 }

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { parseIsoTime } from "../../model/time.ts";
-import { addTerm, removeTerm, sortBy } from "../edit-query.ts";
+import { addRowStage, addTerm, removeTerm, sortBy, sortRowsBy, unsortRows } from "../edit-query.ts";
 import { applyFix, faultOf } from "../faults.ts";
 import { parseQuery } from "../parse-query.ts";
 import { printQuery } from "../print.ts";
@@ -180,7 +180,14 @@ test.each([
 });
 
 test("sorting by a column replaces the last sort", () => {
-  expect(sortBy("| stats sum(ms) by svc | sort svc", "sum(ms)", true)).toBe(
+  expect(sortBy("| stats sum(ms) by svc | sort svc", '["sum(ms)"]', true)).toBe(
     '| stats sum(ms) by svc | sort -["sum(ms)"]',
   );
+});
+
+test("edits of the rows go before the grouping", () => {
+  const query = '"| top" | sort ms | top svc | sort svc';
+  expect(sortRowsBy(query, "http.status", true)).toBe('"| top" | sort -http.status | top svc | sort svc');
+  expect(unsortRows(query)).toBe('"| top" | top svc | sort svc');
+  expect(addRowStage(query, "head 5")).toBe('"| top" | sort ms | head 5 | top svc | sort svc');
 });
