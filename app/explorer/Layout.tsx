@@ -38,7 +38,7 @@ const PANES: Record<Tab, () => ReactElement | null> = {
   logs: LogsPane,
   patterns: onDemand(() => import("./tools/PatternsPane.tsx"), "PatternsPane"),
   changes: onDemand(() => import("./changes/ChangesPane.tsx"), "ChangesPane"),
-  stats: onDemand(() => import("./stats/StatsPane.tsx"), "StatsPane"),
+  stats: onDemand(() => import("./stats/table/StatsPane.tsx"), "AnyStatsPane"),
 };
 
 function isSettled(explorer: Explorer): boolean {
