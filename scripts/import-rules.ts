@@ -13,6 +13,7 @@ export const ENGINE_ORDER = [
   "search",
   "aggregate",
   "explain",
+  "traces",
   "format",
   "clickhouse",
   "feeds",

@@ -8,6 +8,7 @@ import type { ConnectedSource } from "../model/source/source.ts";
 import type { Cell } from "../model/spans.ts";
 import type { ExplainRequest, Explanation } from "../model/suspects.ts";
 import type { Clock, Nanos, TimeRange } from "../model/time.ts";
+import type { Trace, TraceList, TraceOrder, TraceRequest, TypicalTrace } from "../model/traces.ts";
 import type { SnapshotHeader } from "../snapshot/format.ts";
 
 /** The explorer's whole view of the engine. Nothing here grows with the number of rows. */
@@ -186,6 +187,8 @@ export interface RowDetail extends Omit<DisplayRow, "cells" | "raw"> {
   reason: string;
   /** The name of the line's layout, if one was recognised. */
   layout: string | undefined;
+  /** Its trace id, or else its request id. */
+  traceId: string | undefined;
   raw: Cell;
   fields: DetailNode[];
   /** Operator failures and a cut entry's loss. */
@@ -338,6 +341,14 @@ export interface Engine {
   rowsBehind(view: View, row: number, column: number | null, signal: AbortSignal): Promise<string | null>;
   /** The services that most likely broke. */
   explain(view: View, request: ExplainRequest, signal: AbortSignal): Promise<Explanation>;
+  /** Whatever the view's query. Null when no row has the id. */
+  trace(view: View, request: TraceRequest, signal: AbortSignal): Promise<Trace | null>;
+  traces(view: View, order: TraceOrder, signal: AbortSignal): Promise<TraceList>;
+  typicalTrace(
+    view: View,
+    own: Pick<Trace, "service" | "name"> & Required<TraceRequest>,
+    signal: AbortSignal,
+  ): Promise<TypicalTrace | null>;
   statements(signal: AbortSignal): Promise<Statement[]>;
   /** Of a query that groups, its result. */
   exportRows(view: View, fields: string, format: ExportFormat, write: Writer, signal: AbortSignal): Promise<void>;

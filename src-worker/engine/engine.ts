@@ -59,6 +59,9 @@ export function createEngine(onStatus: (status: Status) => void): Engine {
     changes: onView(changes),
     explain: onView(async (...question) => (await import("./answers/explain.ts")).explain(...question)),
     stats: onView(stats),
+    trace: onView(async (...question) => (await import("./answers/traces.ts")).trace(...question)),
+    traces: onView(async (...question) => (await import("./answers/traces.ts")).listTraces(...question)),
+    typicalTrace: onView(async (...question) => (await import("./answers/traces.ts")).typicalTrace(...question)),
     detail: onView(detail),
     result: onQuestion(resultWindow),
     resultChart: onQuestion(async (session, question, signal) =>

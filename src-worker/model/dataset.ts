@@ -2,6 +2,7 @@ import type { Aggregation, RowStage, Table } from "./plan.ts";
 import type { Row, RowRef } from "./row.ts";
 import type { FieldRef, Query } from "./syntax.ts";
 import type { Clock, TimeRange } from "./time.ts";
+import type { SpanTable } from "./traces.ts";
 import type { Value } from "./value.ts";
 
 /** `newest` is the exact reverse of `oldest`. */
@@ -119,6 +120,7 @@ export interface Dataset {
   readonly columns: readonly string[];
   /** Grows whenever rows arrive. */
   readonly mark: number;
+  readonly spans?: SpanTable;
   select(filter: Filter): Selection;
   /** The row and its neighbours, oldest first, ignoring any filter. Empty when the row is gone. */
   context(request: ContextRequest, signal: AbortSignal): Promise<Row[]>;

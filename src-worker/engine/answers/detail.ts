@@ -7,6 +7,7 @@ import type { Filter } from "../../model/dataset.ts";
 import { valueToText } from "../../model/json.ts";
 import { PARSED_FIELDS } from "../../model/parsed.ts";
 import type { Row, RowRef } from "../../model/row.ts";
+import { isId } from "../../model/traces.ts";
 import { isMap, type Value } from "../../model/value.ts";
 import type { DetailNode, RowDetail } from "../api.ts";
 import type { Session } from "../session.ts";
@@ -95,6 +96,7 @@ export async function detail(
     severity: row.severity,
     reason: session.explain(stored[0]!),
     layout: parsed?.layout,
+    traceId: ids.find(({ id }) => isId(id))?.id,
     raw: cells![0]!,
     fields: shownFields(rootFields(row, session.dataset.columns)).map(({ key, path, value }) =>
       nodeOf(key, path, value, ids),

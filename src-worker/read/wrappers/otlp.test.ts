@@ -98,7 +98,7 @@ test("a request may be laid out over lines, or be far longer than an entry", () 
 });
 
 test("another signal, or a damaged request, stays a line", () => {
-  const others = ['{"resourceSpans":[]}', '{"resourceLogs":[{"scopeLo'];
+  const others = ['{"resourceMetrics":[]}', '{"resourceLogs":[{"scopeLo'];
   expect(read(`${others.join("\n")}\n${line({ body: { stringValue: "hi" } })}`).rows.map(({ text }) => text)).toEqual([
     ...others,
     "hi",

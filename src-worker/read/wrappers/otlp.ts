@@ -2,9 +2,9 @@ import { decodeText } from "../../model/entries.ts";
 import { parseJson, valueToText } from "../../model/json.ts";
 import { levelOfSeverityNumber, standardSynonym } from "../../model/levels.ts";
 import type { EntryExtras } from "../../model/row.ts";
-import { floorToMs, subMsNanos } from "../../model/time.ts";
+import { floorToMs, type Nanos, subMsNanos } from "../../model/time.ts";
 import { getKey, isMap, numberFromText, setKey, type Value, type ValueMap } from "../../model/value.ts";
-import type { Origin } from "./sub-streams.ts";
+import { entriesOfSpan } from "./span-entries.ts";
 import type { Unwrap, Wrapper } from "./wrapper.ts";
 
 /** Protocol Buffers' JSON form allows a field's name in either spelling. */
@@ -44,12 +44,10 @@ function pairs(keyValues: Value[]): ValueMap {
   return map;
 }
 
-function timeOf(record: Value): Pick<Origin, "timeMs" | "subMsNanos"> {
-  const digits = ["timeUnixNano", "observedTimeUnixNano"]
-    .map((name) => valueToText(field(record, name)))
-    .find((text) => /^[1-9]\d{0,19}$/.test(text));
-  if (digits === undefined) return { timeMs: Number.NaN, subMsNanos: 0 };
-  return { timeMs: floorToMs(BigInt(digits)), subMsNanos: subMsNanos(BigInt(digits)) };
+/** The first of these times that is set. */
+function timeOf(message: Value, ...names: string[]): Nanos | null {
+  const digits = names.map((name) => valueToText(field(message, name))).find((text) => /^[1-9]\d{0,19}$/.test(text));
+  return digits === undefined ? null : BigInt(digits);
 }
 
 /** The number is on a standard scale, and the text is whatever the logger called it. */
@@ -89,27 +87,75 @@ function columnsOf(record: Value, scope: Value | undefined): ValueMap | undefine
   return columns.length > 0 ? (Object.fromEntries(columns) as ValueMap) : undefined;
 }
 
-const unwrap: Unwrap = (bytes, start, end, origin, to) => {
-  const requests = field(parseJson(decodeText(bytes, start, end)), "resourceLogs");
-  if (!Array.isArray(requests)) return false;
-  for (const resourceLogs of requests) {
-    const resource = pairs(list(field(resourceLogs, "resource"), "attributes"));
-    for (const scopeLogs of list(resourceLogs, "scopeLogs")) {
-      const scope = field(scopeLogs, "scope");
-      const ofScope = pairs(list(scope, "attributes"));
-      for (const record of list(scopeLogs, "logRecords")) {
-        const body = anyValue(field(record, "body")) ?? "";
-        const extras: EntryExtras = { attributes: attributesOf(record, ofScope), resource };
-        const level = levelOf(record);
-        const columns = columnsOf(record, scope);
-        if (level) extras.level = level;
-        if (columns) extras.columns = columns;
-        if (typeof body !== "string") extras.structured = true;
-        to.main.addText(valueToText(body), { line: origin.line, ...timeOf(record), extras, isClean: false });
+interface Item {
+  text: string;
+  time: Nanos | null;
+  extras: EntryExtras;
+}
+
+/** What a record or a span has from the groups that it stands in. */
+interface Inherited {
+  resource: ValueMap;
+  scope: Value | undefined;
+  ofScope: ValueMap;
+}
+
+function readRecord(record: Value, { resource, scope, ofScope }: Inherited): Item[] {
+  const body = anyValue(field(record, "body")) ?? "";
+  const extras: EntryExtras = { attributes: attributesOf(record, ofScope), resource };
+  const level = levelOf(record);
+  const columns = columnsOf(record, scope);
+  if (level) extras.level = level;
+  if (columns) extras.columns = columns;
+  if (typeof body !== "string") extras.structured = true;
+  return [{ text: valueToText(body), time: timeOf(record, "timeUnixNano", "observedTimeUnixNano"), extras }];
+}
+
+function readSpan(span: Value, { resource, ofScope }: Inherited): Item[] {
+  const text = (value: Value | undefined): string => valueToText(value ?? undefined);
+  const [start, end] = [timeOf(span, "startTimeUnixNano"), timeOf(span, "endTimeUnixNano")];
+  const status = field(span, "status");
+  return entriesOfSpan({
+    traceId: text(idOf(field(span, "traceId"))),
+    id: text(idOf(field(span, "spanId"))),
+    parentId: text(idOf(field(span, "parentSpanId"))),
+    name: text(field(span, "name")) || "(unnamed span)",
+    start,
+    durationMs: start !== null && end !== null && end > start ? Number(end - start) / 1e6 : 0,
+    failed: ["2", "STATUS_CODE_ERROR"].includes(text(field(status, "code"))),
+    statusMessage: text(field(status, "message")),
+    attributes: attributesOf(span, ofScope),
+    resource,
+    events: list(span, "events").map((event) => ({
+      time: timeOf(event, "timeUnixNano"),
+      name: text(field(event, "name")),
+      attributes: pairs(list(event, "attributes")),
+    })),
+  });
+}
+
+const SIGNALS = [
+  { resources: "resourceLogs", scopes: "scopeLogs", items: "logRecords", read: readRecord },
+  { resources: "resourceSpans", scopes: "scopeSpans", items: "spans", read: readSpan },
+];
+
+const unwrap: Unwrap = (bytes, start, end, { line }, to) => {
+  const request = parseJson(decodeText(bytes, start, end));
+  const signals = SIGNALS.filter(({ resources }) => Array.isArray(field(request, resources)));
+  for (const { resources, scopes, items, read } of signals) {
+    for (const ofResource of list(request, resources)) {
+      const resource = pairs(list(field(ofResource, "resource"), "attributes"));
+      for (const group of list(ofResource, scopes)) {
+        const scope = field(group, "scope");
+        const inherited = { resource, scope, ofScope: pairs(list(scope, "attributes")) };
+        for (const { text, time, extras } of list(group, items).flatMap((item) => read(item, inherited))) {
+          const [timeMs, nanos] = time === null ? [Number.NaN, 0] : [floorToMs(time), subMsNanos(time)];
+          to.main.addText(text, { line, timeMs, subMsNanos: nanos, extras, isClean: false });
+        }
       }
     }
   }
-  return true;
+  return signals.length > 0;
 };
 
 /** The Collector writes its other signals to the same file. */
