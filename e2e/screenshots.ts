@@ -42,9 +42,9 @@ try {
   await take("tour-context", 640);
 
   await page.emulateMedia({ colorScheme: "dark" });
-  const stats = { tab: "stats", stats_by: "service, operation", stats_measure: "duration_ms", stats_plot: "p95" };
-  await explorer.open(gateway.url, "demo", { ...stats, stats_apdex: "250" });
-  await take("tour-stats", 520);
+  const query = "| timechart span=1m p95(duration_ms) by service";
+  await explorer.open(gateway.url, "demo", { v: "2", query, result: "chart" });
+  await take("tour-stats", 560);
 } finally {
   await browser.close();
   await gateway.stop();
