@@ -2,8 +2,8 @@ import { Button, Paper, PasswordInput, Stack, Text, TextInput } from "@mantine/c
 import { IconFileUpload } from "@tabler/icons-react";
 import { type ReactElement, useState } from "react";
 import type { SourceRecord } from "../../server/contract/records.ts";
+import { pickFiles } from "../shell/local-files.ts";
 import { Page } from "../shell/Page.tsx";
-import { pickFiles } from "../shell/pick-files.ts";
 import { holdCredentials, holdFiles, readsLocalFiles } from "./inputs.ts";
 
 function FilesPrompt({ slug }: { slug: string }): ReactElement {

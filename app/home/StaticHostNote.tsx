@@ -5,9 +5,8 @@ import type { ReactElement } from "react";
 import { UserError } from "../../src-worker/model/errors.ts";
 import { exportCatalog, importCatalog } from "../catalog/browser/backup.ts";
 import { refreshCatalog } from "../catalog/hooks.ts";
-import { download } from "../shell/download.ts";
+import { download, pickFiles } from "../shell/local-files.ts";
 import { notifyFailure } from "../shell/notify.ts";
-import { pickFiles } from "../shell/pick-files.ts";
 
 /** Browsers store about 5 MB for a page. */
 const MAX_BACKUP_MB = 16;

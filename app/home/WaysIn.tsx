@@ -5,7 +5,7 @@ import { Link } from "react-router";
 import { useInfo } from "../catalog/hooks.ts";
 import { DEMO_SLUG } from "../catalog/page-sources.ts";
 import { explorerRoute, hasGateway } from "../shell/hosting.ts";
-import { pickFiles } from "../shell/pick-files.ts";
+import { pickFiles } from "../shell/local-files.ts";
 import { useOpenFiles } from "./open-files.ts";
 import classes from "./WaysIn.module.css";
 

@@ -1,7 +1,7 @@
 import { UserError } from "../../src-worker/model/errors.ts";
 import { MAX_BUNDLE_FILES, TOO_MANY_FILES } from "../../src-worker/model/feed.ts";
+import { pickFiles } from "../shell/local-files.ts";
 import { notifyFailure } from "../shell/notify.ts";
-import { pickFiles } from "../shell/pick-files.ts";
 
 /** Only its name goes with a file to the worker in every browser. The content is not copied. */
 function namedByPath(file: File, path: string): File {

@@ -4,7 +4,7 @@ import type { ReactElement } from "react";
 import { countOf } from "../../src-worker/model/count-of.ts";
 import { holdFiles, useHeldInputs } from "../catalog/inputs.ts";
 import { pickFolder } from "../home/dropped-files.ts";
-import { pickFiles } from "../shell/pick-files.ts";
+import { pickFiles } from "../shell/local-files.ts";
 
 /** A folder may hold thousands. */
 const FILES_LISTED = 200;

@@ -7,8 +7,8 @@ import type { Source } from "../../src-worker/model/source/source.ts";
 import type { Imported } from "../../src-worker/workbench/api.ts";
 import { placeOf } from "../kinds/kinds.ts";
 import { ErrorNotice } from "../shell/ErrorNotice.tsx";
+import { pickFiles } from "../shell/local-files.ts";
 import { notifyFailure } from "../shell/notify.ts";
-import { pickFiles } from "../shell/pick-files.ts";
 import { withImported } from "./draft.ts";
 import { workbench } from "./workbench.ts";
 

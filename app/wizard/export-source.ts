@@ -2,7 +2,7 @@ import { notifications } from "@mantine/notifications";
 import { countOf } from "../../src-worker/model/count-of.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
 import { isLeftOutOfExport } from "../../src-worker/model/source/withheld.ts";
-import { download } from "../shell/download.ts";
+import { download } from "../shell/local-files.ts";
 import { notifyFailure } from "../shell/notify.ts";
 import { workbench } from "./workbench.ts";
 

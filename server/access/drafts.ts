@@ -1,7 +1,9 @@
 import { UserError } from "../../src-worker/model/errors.ts";
+import { connects } from "../../src-worker/model/kinds/kinds.ts";
 import { boundaryChanges } from "../../src-worker/model/source/boundary.ts";
 import type { ConnectionSettings } from "../../src-worker/model/source/connection.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
+import type { Store } from "../catalog/catalog.ts";
 import type { StoredConnection } from "../catalog/connections.ts";
 import { inlineSettings } from "../catalog/sources.ts";
 import type { Draft } from "../contract/records.ts";
@@ -9,9 +11,26 @@ import type { Gateway, KnownSource } from "../gateway/gateway.ts";
 import { connectNew, type OpenedSource } from "../gateway/known-sources.ts";
 import { Refusal } from "../refusal.ts";
 import { addressChanged, withKeptSecrets } from "./addresses.ts";
-import { demandConnectionUse } from "./boundary.ts";
-import { type Caller, canManageConnections } from "./caller.ts";
+import { type Caller, canCreateSources, canManageConnections } from "./caller.ts";
 import { openConnection, openSource, sourcePermissions } from "./targets.ts";
+
+/** Whoever sets a source's boundary can read all that lies behind its connection, so it takes the right to use that. */
+async function demandConnectionUse(store: Store, caller: Caller, source: Source, changed?: string[]): Promise<void> {
+  const deed = changed ? `Changing ${changed.join(", ")}` : "This";
+  if (typeof source.connection === "string") {
+    try {
+      await openConnection(store, caller, source.connection, "use");
+    } catch (error) {
+      if (!changed || !(error instanceof Refusal)) throw error;
+      throw new Refusal(403, `${deed} needs the right to use the connection "${source.connection}".`);
+    }
+  } else if (!connects(source.kind)) {
+    if (!canCreateSources(caller))
+      throw new Refusal(403, `${deed} needs the source manager role, since it names files.`);
+  } else if (!canManageConnections(caller)) {
+    throw new Refusal(403, `${deed} needs the connection manager role, since the source has a connection of its own.`);
+  }
+}
 
 /** The source to store, with its secrets, if the caller may create it or make `previous` into it. */
 export async function admitSource<S extends Source>(

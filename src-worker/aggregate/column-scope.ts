@@ -1,4 +1,4 @@
-import { applyModifiers } from "../language/modifiers/apply.ts";
+import { applyModifiers } from "../language/modifiers/table.ts";
 import { isBareColumn } from "../language/paths.ts";
 import { madeRoot, walkPath } from "../language/resolve.ts";
 import { binStartText, type Operation, operationOf } from "../language/stages/operations.ts";

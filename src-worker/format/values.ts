@@ -1,10 +1,10 @@
-import { applyModifiers } from "../language/modifiers/apply.ts";
+import { applyModifiers } from "../language/modifiers/table.ts";
 import { heldJson, readPath } from "../language/resolve.ts";
 import { stringifyJson } from "../model/json.ts";
 import type { Row } from "../model/row.ts";
 import type { Field, ModifierCall } from "../model/syntax.ts";
 import { isMap, type Value } from "../model/value.ts";
-import { languageOf } from "./cell/code.ts";
+import { languageOf } from "./cell/layers.ts";
 
 const INDENT = "    ";
 const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|\{\s*\}|\[\s*\]|[{}[\],:]|\s+/g;

@@ -4,7 +4,7 @@ import type { FieldRef } from "../model/syntax.ts";
 import { formatNanos } from "../model/time.ts";
 import { getKey, isMap, type Value, type ValueMap } from "../model/value.ts";
 import { parseLogfmt } from "./logfmt.ts";
-import { applyModifiers } from "./modifiers/apply.ts";
+import { applyModifiers } from "./modifiers/table.ts";
 
 const LIST_INDEX = /^(?:0|[1-9]\d*)$/;
 

@@ -1,8 +1,10 @@
+import { type Document, isMap, isNode, isPair, isScalar, stringify } from "yaml";
 import { UserError } from "../model/errors.ts";
 import type { SourceKind } from "../model/kinds/kinds.ts";
 import { withoutForeignKeys } from "../model/source/kind-keys.ts";
 import { SOURCE_KEYS, type Source, sourceSchema, sourceWithoutSecrets } from "../model/source/source.ts";
 import { maskingForExport } from "../model/source/withheld.ts";
+import { readYaml } from "../model/yaml.ts";
 import { fromTelescopeSource } from "../telescope/source.ts";
 import { checkOperators } from "./graph.ts";
 import type { Importer } from "./import/importing.ts";
@@ -10,8 +12,34 @@ import { importOpsRamp } from "./import/opsramp.ts";
 import { importStanza } from "./import/stanza.ts";
 import { createMasker } from "./masking.ts";
 import { applyPreset } from "./presets.ts";
-import { parseSettings, SettingError, within } from "./setting-error.ts";
-import { printYaml, readYamlText } from "./yaml-text.ts";
+import { parseSettings, SettingError, type SettingPath, within } from "./setting-error.ts";
+
+interface YamlText {
+  value: unknown;
+  /** The fault's message, after the name of the text and the line of its key. */
+  place(fault: SettingError): string;
+}
+
+/** Where the key is written, or else the nearest one around it. */
+function offsetOf(document: Document, path: SettingPath): number {
+  for (let length = path.length; length > 0; length--) {
+    const owner = document.getIn(path.slice(0, length - 1), true);
+    const pair = isMap(owner) && owner.items.find(({ key }) => isScalar(key) && key.value === path[length - 1]);
+    const node = isPair(pair) ? pair.key : document.getIn(path.slice(0, length), true);
+    if (isNode(node) && node.range) return node.range[0];
+  }
+  return 0;
+}
+
+/** Reads YAML, and so JSON. */
+function readYamlText(text: string, name: string): YamlText {
+  const { value, document, lineAt } = readYaml(text, name);
+  return { value, place: ({ path, message }) => `${name}:${lineAt(offsetOf(document, path))}: ${message}` };
+}
+
+function printYaml(value: unknown): string {
+  return stringify(value, { lineWidth: 0, aliasDuplicateObjects: false });
+}
 
 /** Logloupe's own source file. An unknown key is an error here, since it can only be a mistake. */
 const importNative: Importer = ({ preset, ...document }, warn) => {

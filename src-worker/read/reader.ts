@@ -6,7 +6,11 @@ import type { ValueMap } from "../model/value.ts";
 import { CR, LF } from "./ascii.ts";
 import type { BatchBuffer } from "./batch-buffer.ts";
 import { entryDecoder } from "./entry-codec.ts";
-import { EXPORTS } from "./exports/exports.ts";
+import { cloudJson, cloudWatchText, gcloudYaml } from "./exports/cloud.ts";
+import { eventXml } from "./exports/event-viewer.ts";
+import type { Export } from "./exports/export.ts";
+import { journalExport, journalJson } from "./exports/journal.ts";
+import { w3c } from "./exports/w3c.ts";
 import { decoding, standardEncoding } from "./input/encoding.ts";
 import { afterHead } from "./input/head.ts";
 import { eachRecord, groupingFor } from "./multiline/groupings.ts";
@@ -25,6 +29,17 @@ import { SubStreams } from "./wrappers/sub-streams.ts";
 import { TableReader } from "./wrappers/table.ts";
 import { findTable, postgresTable } from "./wrappers/table-layout.ts";
 import { type Unwrap, unwrapping, type Wrapper } from "./wrappers/wrapper.ts";
+
+/** The first that recognises a file's head reads the file. */
+export const EXPORTS: readonly Export[] = [
+  cloudJson,
+  cloudWatchText,
+  gcloudYaml,
+  eventXml,
+  journalExport,
+  journalJson,
+  w3c,
+];
 
 /** The first that recognises a file's head reads the file. */
 export const WRAPPERS: readonly Wrapper[] = [otlp, jsonFile, cri, kubectl, compose, timestamped];

@@ -1,4 +1,4 @@
-import { applyModifiers } from "../language/modifiers/apply.ts";
+import { applyModifiers } from "../language/modifiers/table.ts";
 import { readPath } from "../language/resolve.ts";
 import type { FieldRef } from "../model/syntax.ts";
 import type { Chunk } from "../store/chunk.ts";

@@ -6,7 +6,7 @@ import { hasGrouping, splitAtGrouping } from "../../../src-worker/language/edit-
 import { countOf } from "../../../src-worker/model/count-of.ts";
 import { useCatalog } from "../../catalog/hooks.ts";
 import { engine } from "../../engine/client.ts";
-import { download } from "../../shell/download.ts";
+import { download } from "../../shell/local-files.ts";
 import { HISTOGRAM_BUCKETS } from "../chart/plot.ts";
 import { Dialog } from "../dialogs/Dialog.tsx";
 import { withFixedFields } from "../grid/field-list.ts";

@@ -1,4 +1,4 @@
-import { download } from "../../shell/download.ts";
+import { download } from "../../shell/local-files.ts";
 
 /** Where a long download goes, piece by piece. */
 export interface FileSink {

@@ -131,3 +131,14 @@ export function signatureOf(name: string): string {
   });
   return parameters.length > 0 ? `${name}(${parameters.join("")})` : name;
 }
+
+/** Applies the value modifiers in order, passing over `format`, `highlight` and `href`. A missing value stays missing. */
+export function applyModifiers(value: Value | undefined, calls: readonly ModifierCall[]): Value | undefined {
+  if (value === undefined) return undefined;
+  let result = value;
+  for (const { name, args } of calls) {
+    const apply = MODIFIERS[name]?.apply;
+    if (apply) result = apply(result, args);
+  }
+  return result;
+}
