@@ -7,7 +7,7 @@ import chartClasses from "../chart/Chart.module.css";
 import { useChart, valueAxis } from "../chart/canvas.tsx";
 import { stretchOfBuckets } from "../chart/stretch.ts";
 import { timeTicks } from "../chart/time-axis.ts";
-import { formatCompact } from "../numbers.ts";
+import { formatCompact, formatMeasure } from "../numbers.ts";
 import shared from "../shared.module.css";
 import { setRange } from "../state/actions.ts";
 import { useExplorerStore, useSetting } from "../state/context.ts";
@@ -64,7 +64,10 @@ function draw(chart: ECharts, { points, series, stacks, scale }: Drawing, kind: 
       animation: false,
       grid: { ...INSET, top: 10, bottom: 0, outerBoundsMode: "none" },
       xAxis: { type: "category", data: points.map((_, point) => point), show: false },
-      yAxis: { ...valueAxis(scheme, (value) => formatCompact(value) + scale.suffix), minInterval: Number(isWhole) },
+      yAxis: {
+        ...valueAxis(scheme, (value) => (scale.suffix ? formatMeasure : formatCompact)(value) + scale.suffix),
+        minInterval: Number(isWhole),
+      },
       series: series.map(({ color, values }, at) => ({
         color,
         // A thin part of a stack must not paint its line over the large one below.

@@ -105,10 +105,10 @@ function tilesOf({ drawing: { axis, points, series, unit, describe }, onOpen }: 
 }
 
 /** What the table has and the chart does not. */
-function omissionOf({ axis, omitted: { series, points } }: ShownChart): string {
+function omissionOf({ omitted: { series, points } }: ShownChart): string {
   const parts = [
     series > 0 && `${series.toLocaleString("en")} smaller series`,
-    points > 0 && countOf(points, axis === "categories" ? "more group" : "point"),
+    points > 0 && countOf(points, "other group"),
   ];
   return parts.filter(Boolean).join(" and ");
 }

@@ -1,6 +1,6 @@
 import { Button, Menu, NativeSelect, Pill, TextInput } from "@mantine/core";
 import { IconPlus } from "@tabler/icons-react";
-import { type ReactElement, useState } from "react";
+import { type ReactElement, useRef, useState } from "react";
 import type { FieldInfo } from "../../../src-worker/engine/api.ts";
 import { FieldPicker } from "../FieldPicker.tsx";
 import shared from "../shared.module.css";
@@ -66,7 +66,13 @@ function ThresholdBox({ field, onDone }: { field: string; onDone(figure?: Item):
       value={text}
       onChange={({ currentTarget }) => setText(currentTarget.value)}
       onBlur={finish}
-      onKeyDown={({ key }) => (key === "Escape" ? onDone() : key === "Enter" && amount && finish())}
+      onKeyDown={(event) => {
+        if (event.key !== "Escape" && !(event.key === "Enter" && amount)) return;
+        // Otherwise the same key would press the button that the focus goes to.
+        event.preventDefault();
+        if (event.key === "Enter") finish();
+        else onDone();
+      }}
     />
   );
 }
@@ -75,6 +81,9 @@ function ThresholdBox({ field, onDone }: { field: string; onDone(figure?: Item):
 function FigureAdder({ onAdd }: { onAdd(figure: Item): void }): ReactElement {
   const [kind, setKind] = useState("");
   const [apdexField, setApdexField] = useState("");
+  // The button gives way to the questions, and takes the focus back after them.
+  const hasAsked = useRef(false);
+  hasAsked.current ||= kind !== "";
   if (apdexField) {
     const done = (figure?: Item): void => {
       setApdexField("");
@@ -99,7 +108,7 @@ function FigureAdder({ onAdd }: { onAdd(figure: Item): void }): ReactElement {
   return (
     <Menu position="bottom-start">
       <Menu.Target>
-        <Button size="compact-xs" variant="default" aria-label="Add a figure">
+        <Button size="compact-xs" variant="default" aria-label="Add a figure" autoFocus={hasAsked.current}>
           <IconPlus size={13} />
         </Button>
       </Menu.Target>
