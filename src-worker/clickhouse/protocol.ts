@@ -1,4 +1,5 @@
 import type { Figures, Statement } from "../model/dataset.ts";
+import type { RecordedSpan, TraceSummary } from "../model/traces.ts";
 import type { TableRequest } from "./request-schema.ts";
 
 /**
@@ -27,6 +28,16 @@ export interface WireRow {
   values: WireValue[];
 }
 
+export interface WireRecordedSpan
+  extends Omit<RecordedSpan, "traceId" | "start" | "attributes" | "resource" | "events"> {
+  /** In nanoseconds, as the times of its events are. */
+  start: string;
+  service: string;
+  attributes: WireValue;
+  /** Lists of one length. */
+  events: { times: string[]; names: WireValue; attributes: WireValue };
+}
+
 export interface Description {
   columns: string[];
   bodyColumn: string | null;
@@ -36,6 +47,7 @@ export interface Description {
   streamFields: string;
   nanosPerTick: number;
   caveats: string[];
+  hasSpans: boolean;
 }
 
 export interface Answers {
@@ -57,6 +69,8 @@ export interface Answers {
   values: { top: { value: WireValue; count: number }[]; other: number };
   stats: (Figures & { values: WireValue[]; buckets?: Figures[] })[];
   exists: boolean;
+  spans: WireRecordedSpan[];
+  traces: { total: number; failed: number; traces: TraceSummary[] };
 }
 
 export interface Reply<A extends Ask = Ask> {

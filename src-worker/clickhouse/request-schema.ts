@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { isTimeZone } from "../model/time.ts";
+import { MAX_TRACE_ID_LENGTH, MAX_TRACES_ASKED, TRACE_ORDERS } from "../model/traces.ts";
 import { MAX_PAGE_ROWS, MAX_PATH_KEYS } from "./limits.ts";
 
 /** Apart from the protocol, so that a page which asks through the gateway need not load the schema library. */
@@ -10,6 +11,7 @@ const integerText = z.string().regex(/^-?\d{1,24}$/);
 const index = z.int().min(0);
 const order = z.enum(["newest", "oldest"]);
 const pageSize = z.int().min(1).max(MAX_PAGE_ROWS);
+const traceId = z.string().max(MAX_TRACE_ID_LENGTH);
 const groupLimit = index;
 const edgesMs = z
   .array(z.int())
@@ -68,6 +70,15 @@ export const tableRequestSchema = z.discriminatedUnion("ask", [
     ask: z.literal("exists"),
     range: span,
     path: z.array(z.string().max(1024)).min(1).max(MAX_PATH_KEYS),
+  }),
+  z.strictObject({ ask: z.literal("spans"), traceId, range: span }),
+  z.strictObject({
+    ask: z.literal("traces"),
+    range: span,
+    order: z.enum([...TRACE_ORDERS, "any"]),
+    limit: z.int().min(1).max(MAX_TRACES_ASKED),
+    ids: z.array(traceId).max(MAX_TRACES_ASKED).optional(),
+    kind: z.strictObject({ service: z.string().max(4096), name: z.string().max(65_536) }).optional(),
   }),
 ]);
 

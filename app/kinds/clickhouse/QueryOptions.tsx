@@ -44,6 +44,15 @@ export function QueryOptions({ draft, columns, onChange }: Props): ReactElement 
       </SimpleGrid>
       <TextInput
         className="mono"
+        label="Spans"
+        description="OpenTelemetry's table of spans in the same database. Whoever reads this source sees them in its traces"
+        placeholder="otel_traces"
+        spellCheck={false}
+        value={draft.traces_table ?? ""}
+        onChange={({ target }) => onChange(patched(draft, { traces_table: target.value }))}
+      />
+      <TextInput
+        className="mono"
         label="Query settings"
         description="Limits and tuning, sent with every query. A user with readonly=1 cannot have any"
         placeholder="max_execution_time = 30, max_threads = 4"

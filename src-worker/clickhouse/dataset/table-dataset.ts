@@ -4,11 +4,13 @@ import { Recent } from "../../model/recent.ts";
 import { ROW_COLUMNS, type Row } from "../../model/row.ts";
 import { SharedAnswer } from "../../model/shared-answer.ts";
 import type { Nanos, TimeRange } from "../../model/time.ts";
+import type { SpanTable } from "../../model/traces.ts";
 import { sleep } from "../../model/waiting.ts";
 import { type Description, type Transport, toWireSpan } from "../protocol.ts";
 import { readContext } from "./context.ts";
 import { Link } from "./link.ts";
 import { TableSelection } from "./selection.ts";
+import { spanTable } from "./span-table.ts";
 import { writeFilter } from "./wire.ts";
 
 const POLL_MS = 1000;
@@ -38,6 +40,10 @@ class ClickHouseDataset implements TableDataset {
 
   get caveats(): readonly string[] {
     return this.description.caveats;
+  }
+
+  get spans(): SpanTable | undefined {
+    return this.description.hasSpans ? spanTable(this.link) : undefined;
   }
 
   select(filter: Filter): Selection {

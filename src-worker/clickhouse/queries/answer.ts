@@ -10,6 +10,7 @@ import { readExists, readRecent, readSpread, readSummary } from "./counts.ts";
 import { readBuckets, readValues } from "./groups.ts";
 import { readNextError, readRank, readRows, readSample } from "./rows.ts";
 import { Scan } from "./scan.ts";
+import { readSpans, readTraces, spanLayout } from "./spans.ts";
 import { readStats } from "./stats.ts";
 
 const STREAM_COLUMN =
@@ -33,6 +34,7 @@ function describe(layout: Layout): Description {
     streamFields: layout.source.stream_fields?.trim() ?? usualStreamFields(layout),
     nanosPerTick: Number(layout.time.nanosPerTick),
     caveats: layout.caveats,
+    hasSpans: Boolean(layout.source.traces_table),
   };
 }
 
@@ -51,6 +53,8 @@ const READERS: { readonly [A in Ask]: Reader<A> } = {
   values: readValues,
   stats: readStats,
   exists: readExists,
+  spans: readSpans,
+  traces: readTraces,
 };
 
 export function hasRawSql(request: TableRequest): boolean {
@@ -67,7 +71,9 @@ export async function answer(
   if (hasRawSql(request) && isMasked) throw new UserError("A source with masking allows no raw SQL");
   if (hasRawSql(request) && !layout.source.raw_sql) throw new UserError("This source does not allow raw SQL");
   try {
-    const scan = new Scan(client, layout, "filter" in request ? request.filter : undefined, signal);
+    const table =
+      request.ask === "spans" || request.ask === "traces" ? await spanLayout(client, layout, signal) : layout;
+    const scan = new Scan(client, table, "filter" in request ? request.filter : undefined, signal);
     const read = READERS[request.ask] as Reader<Ask>;
     const shape = [layout.time.nanosPerTick, ...layout.columns.map(({ name }) => name)].join();
     return { answer: await read(scan, request), statements: scan.statements, shape };

@@ -22,6 +22,8 @@ export const clickhouse = {
     severity_column: text,
     /** The fields that tell one container, pod or host from another, for a row's context. */
     stream_fields: text,
+    /** The table of the same database in which the OpenTelemetry Collector keeps spans. */
+    traces_table: text,
     order_by: text,
     settings: scalars,
     /** Whether viewers may add a raw SQL condition. */
