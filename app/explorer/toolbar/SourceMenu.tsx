@@ -2,14 +2,24 @@ import { Button, Menu } from "@mantine/core";
 import { IconChevronDown, IconPencil } from "@tabler/icons-react";
 import type { ReactElement } from "react";
 import { Link } from "react-router";
+import { UNBOUNDED } from "../../../src-worker/model/time.ts";
 import { useSources } from "../../catalog/hooks.ts";
 import { explorerRoute } from "../../shell/hosting.ts";
 import shared from "../shared.module.css";
 import { useExplorer } from "../state/context.ts";
+import type { Explorer } from "../state/store.ts";
+import { URL_VERSION } from "../state/url.ts";
 import classes from "./Toolbar.module.css";
+
+/** Files open on all time without anyone choosing it, and a table or a cluster would be slow to answer that. */
+function searchWithRange({ state: { from, to, timeZone }, defaults }: Explorer): string {
+  if (from === UNBOUNDED && to === UNBOUNDED && defaults.from === UNBOUNDED) return "";
+  return `?${new URLSearchParams({ v: String(URL_VERSION), from, to, timeZone })}`;
+}
 
 function Items(): ReactElement {
   const { slug, declared, permissions } = useExplorer(({ record }) => record);
+  const search = useExplorer(searchWithRange);
   const others = useSources().data?.filter((other) => other.slug !== slug && other.permissions.includes("use")) ?? [];
   return (
     <>
@@ -22,7 +32,7 @@ function Items(): ReactElement {
         <Menu.Item
           key={other.slug}
           component={Link}
-          to={explorerRoute(other.slug)}
+          to={explorerRoute(other.slug) + search}
           rightSection={<span className={shared.dimmed}>{other.source.kind}</span>}
         >
           {other.source.name}

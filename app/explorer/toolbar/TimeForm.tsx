@@ -1,14 +1,15 @@
 import { Button, NativeSelect, Stack, Text, TextInput } from "@mantine/core";
-import { type FormEvent, type ReactElement, useMemo, useState } from "react";
+import { type FormEvent, type ReactElement, type ReactNode, useMemo, useState } from "react";
 import { messageOf } from "../../../src-worker/model/errors.ts";
 import { localTimeZone } from "../../../src-worker/model/time.ts";
 import shared from "../shared.module.css";
 import { setRange } from "../state/actions.ts";
 import { useExplorerStore, useSetting } from "../state/context.ts";
 import classes from "./Toolbar.module.css";
-import { boundForInput, checkedRange, describeRange, PRESETS, type RangeText } from "./time-range.ts";
+import { boundForInput, checkedRange, describeRange, PRESETS, type RangeText, yesterday } from "./time-range.ts";
 
-export function TimeForm({ onDone }: { onDone(): void }): ReactElement {
+/** `steps` are the buttons that a narrow header has no room for. */
+export function TimeForm({ steps, onDone }: { steps: ReactNode; onDone(): void }): ReactElement {
   const store = useExplorerStore();
   const current = { from: useSetting("from"), to: useSetting("to") };
   const timeZone = useSetting("timeZone");
@@ -51,7 +52,7 @@ export function TimeForm({ onDone }: { onDone(): void }): ReactElement {
   return (
     <div className={classes.timeForm}>
       <div className={classes.presets}>
-        {PRESETS.map((preset) => {
+        {PRESETS.toSpliced(-1, 0, yesterday(clock)).map((preset) => {
           const isCurrent = preset.from === current.from && preset.to === current.to;
           return (
             <button
@@ -73,6 +74,7 @@ export function TimeForm({ onDone }: { onDone(): void }): ReactElement {
           {error || "A time such as 2026-01-15 09:30, or now, now-90m, or all for no bound."}
         </Text>
         <Button type="submit">Apply</Button>
+        <div className={classes.steps}>{steps}</div>
         <NativeSelect
           mt="auto"
           label="Time zone"

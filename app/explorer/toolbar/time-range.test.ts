@@ -9,7 +9,9 @@ import {
   movesWithTime,
   pinned,
   pinning,
+  stepped,
   widened,
+  yesterday,
 } from "./time-range.ts";
 
 const nowMs = Date.UTC(2026, 0, 15, 12);
@@ -73,4 +75,30 @@ test("a range grows around a request only on a side that is too near", () => {
   expect(around("now-15m", "now", 1)).toEqual({ from: "now-15m", to: "now" });
   expect(around("now-15m", "now", 14)).toEqual({ from: String(nowMs - 19 * 60_000), to: "now" });
   expect(around("now-61m", "now-59m", 60)).toEqual({ from: `${nowMs - 65 * 60_000}`, to: `${nowMs - 55 * 60_000}` });
+});
+
+const between = (from: string, to: string) => ({ from: String(Date.parse(from)), to: String(Date.parse(to)) });
+
+test("yesterday is a day of the zone's calendar, and steps by days across a clock change", () => {
+  const monday = { nowMs: Date.parse("2025-10-27T00:30+01:00"), timeZone: "Europe/Berlin" };
+  const sunday = yesterday(monday);
+  expect(sunday).toEqual(between("2025-10-26T00:00+02:00", "2025-10-27T00:00+01:00"));
+  expect(describeRange(sunday, monday)).toBe("Yesterday");
+  expect(stepped(sunday, -1, monday)).toEqual(between("2025-10-25T00:00+02:00", "2025-10-26T00:00+02:00"));
+  expect(stepped(sunday, 1, monday)).toEqual(between("2025-10-27T00:00+01:00", "2025-10-28T00:00+01:00"));
+});
+
+test("a step moves the range by its own length, and stops at the present", () => {
+  const last = { from: "now-15m", to: "now" };
+  const before = stepped(last, -1, clock)!;
+  expect(before).toEqual(between("2026-01-15T11:30Z", "2026-01-15T11:45Z"));
+  expect(stepped(before, 1, clock)).toEqual(last);
+  expect(stepped(between("2026-01-15T11:58Z", "2026-01-15T11:59:30Z"), 1, clock)?.from).toBe("now-90s");
+  expect(stepped({ from: "2026-01-01T00:00:00Z", to: "2026-01-01T00:00:00.0000005Z" }, 1, clock)).toEqual({
+    from: "2026-01-01T00:00:00.000000500Z",
+    to: "2026-01-01T00:00:00.000001000Z",
+  });
+  expect(stepped(last, 1, clock)).toBeNull();
+  expect(stepped({ from: "all", to: "all" }, -1, clock)).toBeNull();
+  expect(stepped({ from: "soon", to: "now" }, -1, clock)).toBeNull();
 });

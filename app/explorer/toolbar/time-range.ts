@@ -5,6 +5,7 @@ import {
   floorToMs,
   formatNanos,
   formatWallTime,
+  joinNanos,
   type Nanos,
   parseDurationMs,
   parseTimeText,
@@ -13,6 +14,8 @@ import {
   type TimeRange,
   UNBOUNDED,
   UNIT_MS,
+  wallToEpochMs,
+  zoneOffsetMs,
 } from "../../../src-worker/model/time.ts";
 import { describeStretch } from "../chart/time-axis.ts";
 import { type ExplorerState, endsNow, isLive, isRelative } from "../state/explorer-state.ts";
@@ -49,8 +52,52 @@ function boundForUrl(typed: string, clock: Clock): string {
 
 function pinnedBound(text: string, clock: Clock): string {
   const time = parseTimeText(text, clock);
-  if (time === undefined) return text;
+  return time === undefined ? text : boundOf(time);
+}
+
+function boundOf(time: Nanos): string {
   return subMsNanos(time) === 0 ? String(floorToMs(time)) : formatNanos(time);
+}
+
+/** Days are numbered on the zone's own calendar, where one may have 23 or 25 hours. */
+function dayOf(ms: number, timeZone: string): number {
+  return Math.floor((ms + zoneOffsetMs(timeZone, ms)) / UNIT_MS.d);
+}
+
+function rangeOfDays(first: number, end: number, timeZone: string): RangeText {
+  const startOf = (day: number): string => String(wallToEpochMs(day * UNIT_MS.d, timeZone));
+  return { from: startOf(first), to: startOf(end) };
+}
+
+/** It is a fixed range, so that a link to it shows the same day tomorrow. */
+export function yesterday({ nowMs, timeZone }: Clock): RangeText {
+  const today = dayOf(nowMs, timeZone);
+  return rangeOfDays(today - 1, today, timeZone);
+}
+
+function lastLength(lengthMs: number): RangeText {
+  const typed = PRESETS.find(({ from }) => parseDurationMs(from.slice(4)) === lengthMs);
+  const [unit, unitMs] = Object.entries(UNIT_MS).findLast(([, ms]) => lengthMs % ms === 0) ?? ["ms", 1];
+  return typed ?? { from: `now-${lengthMs / unitMs}${unit}`, to: "now" };
+}
+
+/**
+ * The range just before or after this one. Whole days step by the calendar, and any other step that would pass the
+ * present ends there. Null where there is no such range.
+ */
+export function stepped(text: RangeText, direction: 1 | -1, clock: Clock): RangeText | null {
+  const [from, to] = [text.from, endsNow(text) ? "now" : text.to].map((bound) => parseTimeText(bound, clock));
+  if (from === undefined || to === undefined || from >= to || (direction === 1 && endsNow(text))) return null;
+  const { timeZone } = clock;
+  const [first, end] = [dayOf(floorToMs(from), timeZone), dayOf(floorToMs(to), timeZone)];
+  const days = rangeOfDays(first, end, timeZone);
+  if (days.from === boundOf(from) && days.to === boundOf(to)) {
+    return rangeOfDays(first + direction * (end - first), end + direction * (end - first), timeZone);
+  }
+  const step = BigInt(direction) * (to - from);
+  const now = joinNanos(clock.nowMs);
+  if (to <= now && to + step >= now) return lastLength(Math.max(1, floorToMs(to - from)));
+  return { from: boundOf(from + step), to: boundOf(to + step) };
 }
 
 /** The same instants with nothing relative left, so that the range stays put. */
@@ -102,6 +149,8 @@ export function aroundRequest(text: RangeText, { from, to }: TimeRange, time: Na
 
 export function describeRange({ from, to }: RangeText, clock: Clock): string {
   if (from === UNBOUNDED && endsNow({ to })) return "All time";
+  const day = yesterday(clock);
+  if (from === day.from && to === day.to) return "Yesterday";
   const [, amount, unit = ""] = /^now-(\d+)([smhdw])$/.exec(from) ?? [];
   if (amount && to === "now") return `Last ${countOf(Number(amount), UNIT_NAMES[unit] ?? unit)}`;
   const [start, end] = [from, to].map((text) => (isRelativeText(text) ? undefined : parseTimeText(text, clock)));
