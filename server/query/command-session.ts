@@ -1,5 +1,7 @@
 import { describeProblem } from "../../src-worker/engine/load/load.ts";
-import type { Session } from "../../src-worker/engine/session.ts";
+import type { Ports } from "../../src-worker/engine/open.ts";
+import type { Reading, Session } from "../../src-worker/engine/session.ts";
+import { type Foreseen, StreamedSession, type Streaming } from "../../src-worker/engine/streamed-session.ts";
 import { describeDiagnostic } from "../../src-worker/language/faults.ts";
 import { type Diagnostic, LanguageError, UserError } from "../../src-worker/model/errors.ts";
 import { parseClockRules, withClocks } from "../../src-worker/model/source/clocks.ts";
@@ -7,6 +9,7 @@ import { type Clock, localTimeZone, resolveRange, type TimeRange } from "../../s
 import type { ReadingOptions } from "../commands/query.ts";
 import { OWN_REACH, openSources, sourcesFor } from "./open-sources.ts";
 import { guardAgainstRunaways } from "./runaway-guard.ts";
+import { scratchFile } from "./scratch-file.ts";
 import { exitWhenPipeCloses, warn, withProgress } from "./terminal.ts";
 
 /** What every command that reads logs does before and after its own answer. */
@@ -53,11 +56,39 @@ function noteLosses(session: Session, range: TimeRange): void {
   if (counts.untimed > 0 && bounded) warn(`${counts.untimed} rows have no time, so they are outside the range`);
 }
 
-/** Reads what the options name, lets `answer` print, and then says what was lost or could not be read. */
+async function read(reading: Reading, signal: AbortSignal, lineSession?: Ports["lineSession"]): Promise<Session> {
+  const session = await openSources(reading, OWN_REACH, signal, undefined, lineSession);
+  await withProgress(session.finished, () => session.status());
+  const { error } = session.status();
+  if (error !== null) throw new UserError(error);
+  return session;
+}
+
+/** Holds no more rows than the foreseen question needs. */
+async function readFor(foresee: Streaming["foresee"], reading: Reading, signal: AbortSignal): Promise<Session> {
+  let streamed: StreamedSession | undefined;
+  const session = await read(reading, signal, (...parts) => {
+    streamed = new StreamedSession({ foresee, scratch: scratchFile() }, ...parts);
+    return streamed;
+  });
+  if (!streamed?.isOutdated) return session;
+  const { isPipe } = await import("../backends/file/pipes.ts");
+  const pipes = await Promise.all(reading.sources.flatMap(({ include = [] }) => include).map(isPipe));
+  if (!pipes.includes(true)) return read(reading, signal);
+  throw new UserError(
+    "A lone word of the query turned out to name a column, and a pipe cannot be read again. Put the word in quotes to search for it, or compare the column with a value",
+  );
+}
+
+/**
+ * Reads what the options name, lets `answer` print, and then says what was lost or could not be read. With `foresee`,
+ * a large input is answered as it is read.
+ */
 export async function withSession(
   files: string[],
   options: ReadingOptions,
   answer: (opened: CommandSession) => Promise<void>,
+  foresee?: (opened: CommandSession) => Foreseen | undefined,
 ): Promise<void> {
   exitWhenPipeCloses();
   guardAgainstRunaways();
@@ -75,10 +106,9 @@ export async function withSession(
     timeZone: clock.timeZone,
     memoryBudgetBytes: Number.POSITIVE_INFINITY,
   };
-  const session = await openSources(reading, OWN_REACH, signal);
-  await withProgress(session.finished, () => session.status());
-  const { error } = session.status();
-  if (error !== null) throw new UserError(error);
+  const session = await (foresee
+    ? readFor((loading) => foresee({ session: loading, range, clock, signal }), reading, signal)
+    : read(reading, signal));
 
   const tell = problemTeller(session);
   tell();

@@ -1,5 +1,5 @@
 import { checkSource } from "../../src-worker/engine/check-source.ts";
-import { openSession, type Supply } from "../../src-worker/engine/open.ts";
+import { openSession, type Ports, type Supply } from "../../src-worker/engine/open.ts";
 import type { Reading, Session } from "../../src-worker/engine/session.ts";
 import { UserError } from "../../src-worker/model/errors.ts";
 import { can } from "../../src-worker/model/kinds/kinds.ts";
@@ -47,10 +47,11 @@ export function openSources(
   reach: Reach,
   signal: AbortSignal,
   changed = (): void => {},
+  lineSession?: Ports["lineSession"],
 ): Promise<Session> {
   return openSession(
     reading,
-    { supplyOf: async (source) => supplyWithin(reach, source), previews: false, changed },
+    { supplyOf: async (source) => supplyWithin(reach, source), previews: false, changed, lineSession },
     signal,
   );
 }

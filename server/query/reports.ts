@@ -1,10 +1,11 @@
 import { exportMetrics, exportText } from "../../src-worker/engine/answers/exports.ts";
 import { ask } from "../../src-worker/engine/ask.ts";
 import { type Question, type Session, selectForGrouping } from "../../src-worker/engine/session.ts";
+import type { Want } from "../../src-worker/engine/streamed-session.ts";
 import { lineWriter } from "../../src-worker/format/export.ts";
 import { parseField, parseFields } from "../../src-worker/language/parse-fields.ts";
 import { nameOf } from "../../src-worker/language/stages/plan.ts";
-import type { Measures } from "../../src-worker/model/dataset.ts";
+import type { Measures, StatsRequest } from "../../src-worker/model/dataset.ts";
 import { UserError } from "../../src-worker/model/errors.ts";
 import type { Field } from "../../src-worker/model/syntax.ts";
 import type { Value } from "../../src-worker/model/value.ts";
@@ -17,6 +18,8 @@ export interface Report {
   fieldLists: Record<string, string>;
   /** The flag that asked for groups, which the stages then cannot. */
   groups?: string;
+  /** What `print` will ask about the matches. Without it, every row is held. */
+  want?(): Want;
   print(session: Session, question: Question, signal: AbortSignal): Promise<void>;
 }
 
@@ -33,6 +36,7 @@ async function printTable(options: QueryOptions, names: string[], rows: (Value |
 function answerReport({ fields: fieldsText, format = "text", limit }: QueryOptions): Report {
   return {
     fieldLists: { "--fields": fieldsText ?? "" },
+    want: () => ({ type: "answer", limit }),
     async print(session, question, signal) {
       const fields = fieldsText === undefined ? undefined : parseFields(fieldsText);
       if (fields?.length === 0) throw new UserError("--fields names no field");
@@ -47,6 +51,7 @@ function countReport(options: QueryOptions, countBy: string): Report {
   return {
     fieldLists: { "--count-by": countBy },
     groups: "--count-by",
+    want: () => ({ type: "values", field: parseField(countBy) }),
     async print(session, { filter }, signal) {
       const field = parseField(countBy);
       const selection = await selectForGrouping(session, filter, [field], signal);
@@ -61,14 +66,21 @@ function statsReport(options: QueryOptions, groupByText: string): Report {
   const { measure: measureText = "", apdex, limit = ALL_GROUPS } = options;
   const figures: (keyof Measures)[] = measureText ? ["min", "mean", "p50", "p95", "p99", "max"] : [];
   if (apdex !== undefined) figures.push("apdex");
+  const requestOf = (): StatsRequest & { groupBy: Field[] } => ({
+    groupBy: parseFields(groupByText),
+    measure: measureText ? parseField(measureText) : undefined,
+    apdexThreshold: apdex,
+    limit,
+  });
   return {
     fieldLists: { "--stats": groupByText, "--measure": measureText },
     groups: "--stats",
+    want: () => ({ type: "stats", request: requestOf() }),
     async print(session, { filter }, signal) {
-      const groupBy: Field[] = parseFields(groupByText);
-      const measure = measureText ? parseField(measureText) : undefined;
+      const request = requestOf();
+      const groupBy: Field[] = request.groupBy;
       const selection = await selectForGrouping(session, filter, groupBy, signal);
-      const groups = await selection.stats({ groupBy, measure, apdexThreshold: apdex, limit }, signal);
+      const groups = await selection.stats(request, signal);
       const rows = groups.map(({ values, count, failed, measures }) => [
         ...values,
         count,

@@ -1,11 +1,12 @@
 import { unknownInPlan, unknownNames } from "../../src-worker/engine/answers/fields.ts";
 import { remarksOnQuery } from "../../src-worker/engine/answers/remarks.ts";
-import { questionOf, type Session } from "../../src-worker/engine/session.ts";
+import { type Question, questionOf, type Session } from "../../src-worker/engine/session.ts";
+import type { Foreseen } from "../../src-worker/engine/streamed-session.ts";
 import { describeDiagnostic } from "../../src-worker/language/faults.ts";
 import { parseFields } from "../../src-worker/language/parse-fields.ts";
 import { parseQuery } from "../../src-worker/language/parse-query.ts";
 import { parsePlan } from "../../src-worker/language/stages/parse-plan.ts";
-import { scopeOf, splitStages } from "../../src-worker/language/stages/plan.ts";
+import { scopeOf, sourceFieldsOf, splitStages } from "../../src-worker/language/stages/plan.ts";
 import { splitPlan } from "../../src-worker/language/stages/split.ts";
 import { fieldsOfQuery } from "../../src-worker/language/walk.ts";
 import { UserError } from "../../src-worker/model/errors.ts";
@@ -13,7 +14,7 @@ import type { Plan } from "../../src-worker/model/plan.ts";
 import type { FieldRef, Query } from "../../src-worker/model/syntax.ts";
 import type { TimeRange } from "../../src-worker/model/time.ts";
 import type { QueryOptions } from "../commands/query.ts";
-import { parseFlag, refuseUnknown, withSession } from "./command-session.ts";
+import { type CommandSession, parseFlag, refuseUnknown, withSession } from "./command-session.ts";
 import { type Report, reportFor } from "./reports.ts";
 import { warn } from "./terminal.ts";
 
@@ -70,22 +71,34 @@ function hintAtAsk(query: string): boolean {
   return stage !== undefined;
 }
 
+function questionFor({ session, range, clock }: CommandSession, flags: Flags, options: QueryOptions): Question {
+  const question = questionOf(session, { query: flags.ask, range, clock });
+  const asked = question.filter.query;
+  const query: Query = options.ask === undefined ? flags.filter : { type: "and", terms: [flags.filter, asked] };
+  return { ...question, filter: { ...question.filter, query } };
+}
+
 export async function runQuery(files: string[], options: QueryOptions): Promise<void> {
   const report = reportFor(options);
   const wantsAsk = hintAtAsk(options.query);
   // A mistyped query should not wait for a long read. It is parsed again once the columns are known.
   parseFlags(options, report, []);
 
-  await withSession(files, options, async ({ session, range, clock, signal }) => {
+  const foresee = (opened: CommandSession): Foreseen | undefined => {
+    const flags = parseFlags(options, report, opened.session.dataset.columns);
+    const listed = flags.lists.flatMap((list) => list.fields);
+    const fields = [...fieldsOfQuery(flags.filter), ...sourceFieldsOf(flags.plan), ...listed];
+    return report.want && { question: questionFor(opened, flags, options), want: report.want(), fields };
+  };
+  const answer = async (opened: CommandSession): Promise<void> => {
+    const { session, range, signal } = opened;
     const flags = parseFlags(options, report, session.dataset.columns);
     await refuseUnknownNames(session, flags, options.query, range, signal);
     for (const [flag, text] of Object.entries({ "--query": wantsAsk ? "" : options.query, "--ask": flags.ask })) {
       for (const remark of await remarksOnQuery(session, text, range, signal))
         warn(`${flag}: ${describeDiagnostic(remark, text)}`);
     }
-    const question = questionOf(session, { query: flags.ask, range, clock });
-    const asked = question.filter.query;
-    const query: Query = options.ask === undefined ? flags.filter : { type: "and", terms: [flags.filter, asked] };
-    await report.print(session, { ...question, filter: { ...question.filter, query } }, signal);
-  });
+    await report.print(session, questionFor(opened, flags, options), signal);
+  };
+  await withSession(files, options, answer, foresee);
 }

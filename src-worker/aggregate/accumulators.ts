@@ -5,8 +5,8 @@ import { joinNanos, type Nanos } from "../model/time.ts";
 import type { Column } from "../search/column.ts";
 import type { ColumnReader } from "../search/columns.ts";
 import { withRoom } from "../store/arrays.ts";
-import { type Chunk, NO_TIME, ROW_BITS } from "../store/chunk.ts";
-import { compareRows } from "../store/time-order.ts";
+import { type Chunk, NO_TIME } from "../store/chunk.ts";
+import { type Age, ageOf, compareAges, compareInChunk } from "../store/time-order.ts";
 import type { ColumnScope } from "./column-scope.ts";
 import { bytesOf, type ChunkGroups, identityOf, type Room } from "./groups.ts";
 
@@ -327,24 +327,26 @@ function distinct(read: ColumnReader, room: Room): Accumulator<{ groups: number[
 }
 
 /** The value of each group's newest row that has one, or with a `sign` of -1 its oldest. */
-function byAge(read: ColumnReader, sign: 1 | -1, slots: readonly Chunk[]): Accumulator<{ id: number; value: Maybe }[]> {
-  const best: { id: number; value: Maybe }[] = [];
-  const beats = (id: number, held: number): boolean => held < 0 || compareRows(slots, id, held) * sign > 0;
+function byAge(read: ColumnReader, sign: 1 | -1): Accumulator<({ age: Age; value: Maybe } | undefined)[]> {
+  const best: ({ age: Age; value: Maybe } | undefined)[] = [];
   return {
     partial(chunk, { rows, groups, size }) {
       const column = read(chunk);
       const present = presenceOf(column, rows);
-      const base = chunk.slot * 2 ** ROW_BITS;
-      const ids = new Array<number>(size).fill(-1);
+      const found = new Int32Array(size).fill(-1);
       for (let at = 0; at < rows.length; at++) {
-        if (present[at] === 1 && beats(base + rows[at]!, ids[groups[at]!]!)) ids[groups[at]!] = base + rows[at]!;
+        const held = found[groups[at]!]!;
+        if (present[at] === 1 && (held < 0 || compareInChunk(chunk, rows[at]!, held) * sign > 0))
+          found[groups[at]!] = rows[at]!;
       }
-      return ids.map((id) => ({ id, value: id < 0 ? undefined : column.valueAt(column.codes[id - base]!) }));
+      return Array.from(found, (row) =>
+        row < 0 ? undefined : { age: ageOf(chunk, row), value: column.valueAt(column.codes[row]!) },
+      );
     },
     merge(partial, targets) {
       for (const [group, found] of partial.entries()) {
         const held = best[targets[group]!];
-        if (!held || (found.id >= 0 && beats(found.id, held.id))) best[targets[group]!] = found;
+        if (!held || (found && compareAges(found.age, held.age) * sign > 0)) best[targets[group]!] = found;
       }
     },
     figure: (group) => best[group]?.value,
@@ -352,13 +354,7 @@ function byAge(read: ColumnReader, sign: 1 | -1, slots: readonly Chunk[]): Accum
   };
 }
 
-/** `slots` has each chunk at its slot. */
-export function accumulatorsOf(
-  aggregates: readonly Aggregate[],
-  scope: ColumnScope,
-  slots: readonly Chunk[],
-  room: Room,
-): Accumulator[] {
+export function accumulatorsOf(aggregates: readonly Aggregate[], scope: ColumnScope, room: Room): Accumulator[] {
   const spreads = new Map<string, Spread>();
   const accumulatorOf = (aggregate: Aggregate): Accumulator => {
     if (aggregate.fn === "rows") return counter();
@@ -381,7 +377,7 @@ export function accumulatorsOf(
         );
       case "first":
       case "last":
-        return byAge(read, aggregate.fn === "last" ? 1 : -1, slots);
+        return byAge(read, aggregate.fn === "last" ? 1 : -1);
       case "percentile": {
         const argument = aggregate.text.slice(aggregate.text.indexOf("("));
         const shared = spreads.get(argument);

@@ -1,8 +1,8 @@
 import { compareKeys, compareSortables, type Sortable, sortable } from "../language/stages/values.ts";
 import { pace } from "../model/pace.ts";
 import type { Aggregation, Table } from "../model/plan.ts";
-import { type ChunkMatches, countOf } from "../search/matches.ts";
-import type { Chunk } from "../store/chunk.ts";
+import type { ColumnReader } from "../search/columns.ts";
+import type { ChunkMatches } from "../search/matches.ts";
 import { type Accumulator, accumulatorsOf } from "./accumulators.ts";
 import type { ColumnScope } from "./column-scope.ts";
 import { firstOf, GroupIndex, groupChunk, type Room } from "./groups.ts";
@@ -23,7 +23,75 @@ function bySize({ figure }: Accumulator, size: number): Compare {
   return (a, b) => compareSortables(sortables[a]!, sortables[b]!, true);
 }
 
-/** The one engine for every question about groups of a store's rows. A property test holds it to the plain evaluator. */
+/**
+ * The one engine for every question about groups of a store's rows. It keeps no chunk, so they can be let go as they
+ * are added. A property test holds it to the plain evaluator.
+ */
+export class Aggregator {
+  private readonly readers: ColumnReader[];
+  private readonly accumulators: Accumulator[];
+  private readonly index: GroupIndex;
+  private rowsIn = 0;
+  private charged = 0;
+
+  constructor(
+    private readonly aggregation: Omit<Aggregation, "where">,
+    scope: ColumnScope,
+    private readonly room: Room,
+  ) {
+    this.readers = aggregation.keys.map(({ expr }) => scope.expr(expr));
+    this.accumulators = accumulatorsOf(aggregation.aggregates, scope, room);
+    this.index = new GroupIndex(aggregation.keys.length, room);
+  }
+
+  add(found: ChunkMatches): void {
+    const { readers, accumulators, index, room } = this;
+    const { limit = Number.POSITIVE_INFINITY } = this.aggregation;
+    const grouped = groupChunk(
+      found,
+      readers.map((read) => read(found.chunk)),
+    );
+    const targets = index.merge(grouped);
+    const rowBytes = RESULT_BYTES.row + RESULT_BYTES.cell * (readers.length + accumulators.length);
+    while (this.charged < Math.min(limit, index.size)) room.take(rowBytes, this.charged++, "group");
+    for (const { partial, merge } of accumulators) merge(partial(found.chunk, grouped), targets, index.size);
+    this.rowsIn += found.count;
+  }
+
+  /** The first `most` groups. For use once every chunk is in. */
+  async table(most: number | undefined, signal: AbortSignal): Promise<Table> {
+    const { accumulators, index } = this;
+    const { order } = this.aggregation;
+    const limit = most ?? Number.POSITIVE_INFINITY;
+    const keyIds = index.keyIds();
+    const byKey = index.keys.map((key, at): Compare => {
+      const ids = keyIds[at]!;
+      // A few groups out of many take fewer comparisons than ranking every key would.
+      if (limit * FEW < index.size)
+        return (a, b) => compareKeys(key.sortableAt(ids[a]!), key.sortableAt(ids[b]!), order);
+      const ranks = key.ranks((a, b) => compareKeys(a, b, order));
+      const byGroup = ids.map((id) => ranks[id]!);
+      return (a, b) => byGroup[a]! - byGroup[b]!;
+    });
+    const comparers = [...(order === "keys" ? [] : [bySize(accumulators[0]!, index.size)]), ...byKey];
+    const groups = firstOf(index.size, limit, (a, b) => {
+      let sign = 0;
+      for (let at = 0; sign === 0 && at < comparers.length; at++) sign = comparers[at]!(a, b);
+      return sign;
+    });
+    await pace(signal);
+    const columns = [
+      ...keyIds.map((ids, at) => (group: number) => index.keys[at]!.values[ids[group]!]),
+      ...accumulators.map(({ figure }) => figure),
+    ];
+    return {
+      rows: groups.map((group) => columns.map((cell) => cell(group))),
+      rowsIn: this.rowsIn,
+      skipped: accumulators.map(({ skipped }) => skipped()),
+    };
+  }
+}
+
 export async function aggregate(
   all: readonly ChunkMatches[],
   aggregation: Aggregation,
@@ -31,49 +99,11 @@ export async function aggregate(
   room: Room,
   signal: AbortSignal,
 ): Promise<Table> {
-  const { where, keys, aggregates, order, limit = Number.POSITIVE_INFINITY } = aggregation;
-  const matches = where ? await narrowed(all, scope.matcher(where), signal) : all;
-  const slots: Chunk[] = [];
-  for (const { chunk } of matches) slots[chunk.slot] = chunk;
-  const readers = keys.map(({ expr }) => scope.expr(expr));
-  const accumulators = accumulatorsOf(aggregates, scope, slots, room);
-  const index = new GroupIndex(keys.length, room);
-  const rowBytes = RESULT_BYTES.row + RESULT_BYTES.cell * (keys.length + aggregates.length);
-  let charged = 0;
-  for (const found of matches) {
-    const grouped = groupChunk(
-      found,
-      readers.map((read) => read(found.chunk)),
-    );
-    const targets = index.merge(grouped);
-    while (charged < Math.min(limit, index.size)) room.take(rowBytes, charged++, "group");
-    for (const { partial, merge } of accumulators) merge(partial(found.chunk, grouped), targets, index.size);
+  const { where, limit } = aggregation;
+  const aggregator = new Aggregator(aggregation, scope, room);
+  for (const found of where ? await narrowed(all, scope.matcher(where), signal) : all) {
+    aggregator.add(found);
     await pace(signal);
   }
-
-  const keyIds = index.keyIds();
-  const byKey = index.keys.map((key, at): Compare => {
-    const ids = keyIds[at]!;
-    // A few groups out of many take fewer comparisons than ranking every key would.
-    if (limit * FEW < index.size) return (a, b) => compareKeys(key.sortableAt(ids[a]!), key.sortableAt(ids[b]!), order);
-    const ranks = key.ranks((a, b) => compareKeys(a, b, order));
-    const byGroup = ids.map((id) => ranks[id]!);
-    return (a, b) => byGroup[a]! - byGroup[b]!;
-  });
-  const comparers = [...(order === "keys" ? [] : [bySize(accumulators[0]!, index.size)]), ...byKey];
-  const groups = firstOf(index.size, limit, (a, b) => {
-    let sign = 0;
-    for (let at = 0; sign === 0 && at < comparers.length; at++) sign = comparers[at]!(a, b);
-    return sign;
-  });
-  await pace(signal);
-  const columns = [
-    ...keyIds.map((ids, at) => (group: number) => index.keys[at]!.values[ids[group]!]),
-    ...accumulators.map(({ figure }) => figure),
-  ];
-  return {
-    rows: groups.map((group) => columns.map((cell) => cell(group))),
-    rowsIn: countOf(matches),
-    skipped: accumulators.map(({ skipped }) => skipped()),
-  };
+  return aggregator.table(limit, signal);
 }

@@ -5,7 +5,7 @@ import { splitStages, timeKey } from "../language/stages/plan.ts";
 import { keyOf } from "../language/stages/values.ts";
 import { quote } from "../language/strings.ts";
 import type { Figures, Selection, StatsGroup, StatsRequest, ValueCounts } from "../model/dataset.ts";
-import type { Aggregate, Cells, Definition } from "../model/plan.ts";
+import type { Aggregate, Aggregation, Cells, Definition } from "../model/plan.ts";
 import type { FieldRef, Query } from "../model/syntax.ts";
 import { bucketOf } from "./buckets.ts";
 
@@ -18,6 +18,10 @@ function keysOf(fields: readonly FieldRef[]): Definition[] {
   return fields.map((field, at) => ({ name: `key ${at}`, expr: { type: "field", field }, text: printFieldRef(field) }));
 }
 
+export function valuesAggregation(field: FieldRef): Aggregation {
+  return { keys: keysOf([field]), aggregates: [COUNT], order: "largest, then text" };
+}
+
 export async function countValues(
   selection: Pick<Selection, "aggregate" | "count">,
   field: FieldRef,
@@ -27,8 +31,7 @@ export async function countValues(
 ): Promise<ValueCounts> {
   const contains: Query = { type: "match", operator: "contains", field, pattern, negated: false, span: NO_SPAN };
   const where = pattern === "" ? undefined : contains;
-  const aggregation = { where, keys: keysOf([field]), aggregates: [COUNT], limit };
-  const { rows, rowsIn } = await selection.aggregate({ ...aggregation, order: "largest, then text" }, signal);
+  const { rows, rowsIn } = await selection.aggregate({ ...valuesAggregation(field), where, limit }, signal);
   const top = rows.map(([value, count]) => ({ value, count: Number(count) }));
   return { top, other: top.reduce((rest, { count }) => rest - count, where ? await selection.count(signal) : rowsIn) };
 }
@@ -61,14 +64,20 @@ function figuresOf([count, failed, min, mean, p50, p95, p99, max, measured, ...b
   return { ...figures, measures: { count: Number(measured), ...spread, apdex } };
 }
 
+export function statsAggregation(request: StatsRequest): Aggregation {
+  const { groupBy, limit } = request;
+  return { keys: keysOf(groupBy), aggregates: figureAggregates(request), limit, order: "largest, then text" };
+}
+
 export async function computeStats(
   selection: Pick<Selection, "aggregate">,
   request: StatsRequest,
   signal: AbortSignal,
 ): Promise<StatsGroup[]> {
-  const { groupBy, limit, edgesMs, stepMs } = request;
-  const [keys, aggregates] = [keysOf(groupBy), figureAggregates(request)];
-  const { rows } = await selection.aggregate({ keys, aggregates, limit, order: "largest, then text" }, signal);
+  const { groupBy, edgesMs, stepMs } = request;
+  const aggregation = statsAggregation(request);
+  const { keys, aggregates } = aggregation;
+  const { rows } = await selection.aggregate(aggregation, signal);
   const groups = rows
     .map((cells) => ({ values: cells.slice(0, keys.length), ...figuresOf(cells.slice(keys.length)) }))
     .filter(({ count }) => count > 0);

@@ -97,6 +97,16 @@ export class StoreDataset implements Dataset {
 
   async hasRoot(path: string[], _range: TimeRange, signal: AbortSignal): Promise<boolean> {
     if (isColumnPath(path, this.columns)) return true;
+    const isIn = this.rootTest(path);
+    for (const chunk of this.store.chunks.toReversed()) {
+      if (chunk.stream.dropped) continue;
+      if (isIn(chunk)) return true;
+      await pace(signal);
+    }
+    return false;
+  }
+
+  protected rootTest(path: string[]): (chunk: Chunk) => boolean {
     // Any leading part of the path may be one key with dots in it.
     const roots = path.map((_, last) => path.slice(0, last + 1));
     // Every row has `parsed`, so only the name under it tells.
@@ -104,11 +114,6 @@ export class StoreDataset implements Dataset {
     const readers = roots.map((root) =>
       columnReader({ path: root, modifiers: [], span: { from: 0, to: 0 } }, this.patterns.column),
     );
-    for (const chunk of this.store.chunks.toReversed()) {
-      if (chunk.stream.dropped) continue;
-      if (readers.map((read) => read(chunk)).some(({ size, isDeclared }) => size > 1 || isDeclared)) return true;
-      await pace(signal);
-    }
-    return false;
+    return (chunk) => readers.map((read) => read(chunk)).some(({ size, isDeclared }) => size > 1 || isDeclared);
   }
 }

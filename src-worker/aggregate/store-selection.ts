@@ -21,9 +21,9 @@ import type { PatternIndex } from "./pattern-index.ts";
 import { computeStats, countValues } from "./questions.ts";
 import type { Survivors } from "./row-stages.ts";
 
-const SCAN_BATCH = 2000;
+export const SCAN_BATCH = 2000;
 /** Steps through a stretch without falling into the rhythm of a log that repeats itself. */
-const GOLDEN_FRACTION = 0.6180339887;
+export const GOLDEN_FRACTION = 0.6180339887;
 
 export function isPattern({ path }: FieldRef): boolean {
   return path[0] === "pattern";

@@ -75,11 +75,15 @@ export class LineSession implements Session {
     return this.outcome ?? (this.reading.follow && this.loads.every((load) => load.caughtUp) ? "following" : "loading");
   }
 
+  protected get rowCount(): number {
+    return this.store.chunks.reduce((sum, chunk) => sum + (chunk.stream.dropped ? 0 : chunk.length), 0);
+  }
+
   status(): Omit<Status, "revision"> {
     const { store, loads, problems } = this;
     const { counts, sampler, sampled } = this.destination;
     const chunks = store.chunks.filter((chunk) => !chunk.stream.dropped);
-    const rows = chunks.reduce((sum, chunk) => sum + chunk.length, 0);
+    const rows = this.rowCount;
     const failures = problems.filter(({ failure }) => failure);
     const nothingButFailures =
       this.outcome === "ready" && rows === 0 && failures.length > 0 && !loads.some((load) => load.readsAny);

@@ -24,6 +24,8 @@ export interface Ports {
   previews: boolean;
   /** Called whenever the session's status may have changed. */
   changed(): void;
+  /** Makes another session for lines than the one that holds them all. */
+  lineSession?(...parts: ConstructorParameters<typeof LineSession>): LineSession;
 }
 
 /** Starts reading at once. The lines of several sources merge into one timeline. */
@@ -40,7 +42,8 @@ export async function openSession(reading: Reading, ports: Ports, signal: AbortS
   signal.throwIfAborted();
   const store = new Store(memoryBudgetBytes, range.to === null || follow ? undefined : floorToMs(range.to) + 1);
   const request = { range, scope, follow, timeZone, preview: ports.previews };
-  return new LineSession(reading, store, ports.changed, (destination, valve) =>
+  const { lineSession = (...made) => new LineSession(...made) } = ports;
+  return lineSession(reading, store, ports.changed, (destination, valve) =>
     parts.map(({ source, supply }) => {
       if (supply.type === "table") throw new UserError("A ClickHouse source cannot be merged with others");
       return supply.type === "lines"

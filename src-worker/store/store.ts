@@ -24,6 +24,12 @@ function textBytesOf({ starts, ends }: EntryBatch, from: number, to: number): nu
   return bytes;
 }
 
+/** The time that an origin's rows without one will take. It is `NO_TIME` until that comes, if it ever does. */
+export interface AwaitedTime {
+  ms: number;
+  subMsNanos: number;
+}
+
 /** Every row that has been read, in chunks. */
 export class Store {
   /** By slot, which is the upper part of a row's id. A freed slot is used again. */
@@ -40,7 +46,7 @@ export class Store {
   private nextSerial = 0;
   private readonly freeSlots: number[] = [];
   private readonly growing = new Map<Stream, Chunk>();
-  private readonly awaitingTime = new Set<Origin>();
+  private readonly awaitingTime = new Map<Origin, AwaitedTime>();
   private readonly lastState = new Latest<object>();
 
   constructor(
@@ -70,7 +76,8 @@ export class Store {
       chunk.append(batch, levels, from, to, this.mark);
       this.chunkBytes += chunk.memoryBytes;
       if (!stream.dropped) this.order.add(chunk, first, chunk.length);
-      if (chunk.untimed > 0) this.awaitingTime.add(stream.origin);
+      if (chunk.untimed > 0 && !this.awaitingTime.has(stream.origin))
+        this.awaitingTime.set(stream.origin, { ms: NO_TIME, subMsNanos: 0 });
       from = to;
     }
     this.mark += batch.length;
@@ -85,6 +92,11 @@ export class Store {
 
   removeOrigin(origin: Origin): void {
     this.remove(this.chunks.filter((chunk) => chunk.stream.origin === origin));
+  }
+
+  /** For one who takes a chunk away while some of its rows have no time. */
+  timeAwaitedBy({ untimed, stream }: Chunk): AwaitedTime | undefined {
+    return untimed > 0 ? this.awaitingTime.get(stream.origin) : undefined;
   }
 
   /** The whole milliseconds that hold every row with a time. */
@@ -118,9 +130,11 @@ export class Store {
   private backfillTime(origin: Origin, batch: EntryBatch): void {
     const timed = batch.timeMs.subarray(0, batch.length).findIndex((ms) => !Number.isNaN(ms));
     if (timed < 0) return;
+    const time = { ms: batch.timeMs[timed]!, subMsNanos: batch.subMsNanos[timed]! };
+    Object.assign(this.awaitingTime.get(origin)!, time);
     for (const chunk of this.chunks) {
       if (chunk.stream.origin !== origin || chunk.untimed === 0) continue;
-      chunk.fillTime(batch.timeMs[timed]!, batch.subMsNanos[timed]!);
+      chunk.fillTime(time.ms, time.subMsNanos);
     }
     this.awaitingTime.delete(origin);
     this.order.invalidate();
@@ -148,7 +162,7 @@ export class Store {
     this.remove(evicted);
   }
 
-  private remove(chunks: readonly Chunk[]): void {
+  remove(chunks: readonly Chunk[]): void {
     if (chunks.length === 0) return;
     for (const chunk of chunks) {
       this.slots[chunk.slot] = undefined;

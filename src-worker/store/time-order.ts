@@ -1,6 +1,6 @@
 import { partitionPoint, withRoom } from "./arrays.ts";
 import { type Chunk, ROW_BITS, ROW_MASK } from "./chunk.ts";
-import { compareOrigins } from "./stream.ts";
+import { compareOrigins, type Origin } from "./stream.ts";
 
 type Slots = readonly (Chunk | undefined)[];
 
@@ -20,6 +20,32 @@ export function compareRows(slots: Slots, a: number, b: number): number {
     left.serial - right.serial ||
     i - j
   );
+}
+
+/** What `compareRows` looks at, for a row whose chunk may be gone. */
+export interface Age {
+  ms: number;
+  subMs: number;
+  origin: Origin;
+  line: number;
+  serial: number;
+  row: number;
+}
+
+export function ageOf({ timeMs, subMsNanos, stream, lines, serial }: Chunk, row: number): Age {
+  return { ms: timeMs[row]!, subMs: subMsNanos[row]!, origin: stream.origin, line: lines[row]!, serial, row };
+}
+
+export function compareAges(a: Age, b: Age): number {
+  if (a.ms !== b.ms) return a.ms < b.ms ? -1 : 1;
+  return (
+    a.subMs - b.subMs || compareOrigins(a.origin, b.origin) || a.line - b.line || a.serial - b.serial || a.row - b.row
+  );
+}
+
+/** `compareRows` for two rows of one chunk. Two that have no time give NaN at first, which passes on. */
+export function compareInChunk({ timeMs, subMsNanos, lines }: Chunk, a: number, b: number): number {
+  return timeMs[a]! - timeMs[b]! || subMsNanos[a]! - subMsNanos[b]! || lines[a]! - lines[b]! || a - b;
 }
 
 /** Merges the sorted runs `ids[from..middle]` and `ids[middle..to]`, touching only the part where they overlap. */
