@@ -1,7 +1,11 @@
 import { LEVEL_WORDS } from "../model/levels.ts";
 import { WordTable } from "./word-table.ts";
 
-const WORDS = new WordTable([[Object.values(LEVEL_WORDS).flat().join(" "), true]]);
+const WORDS = new WordTable([
+  [Object.values(LEVEL_WORDS).flat().join(" "), true],
+  // java.util.logging translates its levels.
+  ["grave avertissement infos schwerwiegend warnung advertencia", true],
+]);
 
 /** Reading needs only to tell a header from a message; what the word means is the severity stage's business. */
 export function isLevelWord(bytes: Uint8Array, start: number, end: number): boolean {

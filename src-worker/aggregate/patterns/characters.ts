@@ -1,21 +1,6 @@
-/** Bytes by name, and the classes that the byte-level steps sort them into. */
+/** The classes that the byte-level steps sort bytes into. */
 
-export const TAB = 0x09;
-export const LINE_FEED = 0x0a;
-export const SPACE = 0x20;
-export const QUOTE = 0x22;
-export const APOSTROPHE = 0x27;
-export const COMMA = 0x2c;
-export const DOT = 0x2e;
-export const SLASH = 0x2f;
-export const COLON = 0x3a;
-export const EQUALS = 0x3d;
-export const OPEN_BRACKET = 0x5b;
-export const BACKSLASH = 0x5c;
-export const CLOSE_BRACKET = 0x5d;
-export const OPEN_BRACE = 0x7b;
-export const PIPE = 0x7c;
-export const CLOSE_BRACE = 0x7d;
+import { SPACE } from "../../read/ascii.ts";
 
 export const DIGIT = 1;
 export const LOWER = 2;
@@ -55,11 +40,4 @@ export function hashOf(word: string): number {
     0,
     word.length,
   );
-}
-
-/** The index of the quote that closes the text starting at `from`, or `end`. */
-export function closingQuote(bytes: Uint8Array, from: number, end: number): number {
-  let at = from;
-  while (at < end && bytes[at] !== QUOTE) at += bytes[at] === BACKSLASH ? 2 : 1;
-  return Math.min(at, end);
 }

@@ -1,18 +1,5 @@
-import {
-  BLANK,
-  CLASSES,
-  CLOSE_BRACE,
-  COLON,
-  closingQuote,
-  DELIMITER,
-  EQUALS,
-  hashOf,
-  LOWER,
-  OPEN_BRACE,
-  QUOTE,
-  SPACE,
-  wordHash,
-} from "./characters.ts";
+import { CLOSE_BRACE, COLON, closingQuote, EQUALS, OPEN_BRACE, QUOTE, SPACE } from "../../read/ascii.ts";
+import { BLANK, CLASSES, DELIMITER, hashOf, LOWER, wordHash } from "./characters.ts";
 
 /** The keys that hold the message of a structured line, the likeliest first. */
 const MESSAGE_KEYS = [

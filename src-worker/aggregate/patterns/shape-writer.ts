@@ -1,26 +1,18 @@
 import {
   APOSTROPHE,
   BACKSLASH,
-  BLANK,
-  CLASSES,
   CLOSE_BRACE,
   COLON,
   COMMA,
   closingQuote,
-  DELIMITER,
-  DIGIT,
   DOT,
   EQUALS,
-  IDEOGRAPH,
-  JOINER,
-  LETTER,
-  NOT_HEX,
   OPEN_BRACE,
   QUOTE,
   SLASH,
   SPACE,
-  UPPER,
-} from "./characters.ts";
+} from "../../read/ascii.ts";
+import { BLANK, CLASSES, DELIMITER, DIGIT, IDEOGRAPH, JOINER, LETTER, NOT_HEX, UPPER } from "./characters.ts";
 
 /** In a shape, a value that its spelling gave away. Control bytes of the log itself become spaces. */
 export const VALUE_BYTE = 0x01;

@@ -89,7 +89,7 @@ export const FIELD_KEYS = new WordTable<KeyMeaning>([
   ),
   // pino-http, MongoDB and IIS count milliseconds, nginx and MySQL seconds, and Elastic's schema nanoseconds.
   duration("responsetime attrdurationmillis timetaken", UNIT_MS.ms, 1),
-  duration("requesttime querytime", UNIT_MS.s, 1),
+  duration("requesttime querytime rt", UNIT_MS.s, 1),
   duration("eventduration", UNIT_MS.ns, 1),
   ...keys(
     "client",

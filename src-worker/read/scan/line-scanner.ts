@@ -30,7 +30,9 @@ export class LineScanner extends LayoutReader {
   private readonly anchors: Anchors = { timeStart: 0, timeEnd: 0, levelStart: 0, levelEnd: 0 };
 
   scan(bytes: Uint8Array, lineStart: number, end: number): void {
-    if (this.read(bytes, lineStart, end)) return;
+    // A message field is scanned too, and most hold a sentence.
+    const isSentence = startsAsSentence(bytes, lineStart, end);
+    if (this.read(bytes, lineStart, end, isSentence) || (isSentence && this.layers === 0)) return;
     const start = skipBlanks(bytes, this.messageStart, end);
     const isStructured = (bytes[start] === OPEN_BRACE && isJsonAt(bytes, start, end)) || isPairAt(bytes, start, end);
     if (start === end || isStructured || startsAsSentence(bytes, start, end)) return;

@@ -134,10 +134,18 @@ export class ClockReader {
     // Recent Java and ICU put a narrow no-break space here.
     if (!this.take(SPACE)) this.takeText("\xe2\x80\xaf");
     const half = String.fromCharCode(this.peek() | 0x20);
+    if (half !== "a" && half !== "p") {
+      this.end = start;
+      return;
+    }
     const isDotted = this.peek(1) === DOT;
     const length = isDotted ? 3 : 2;
-    const isMeridiem = (half === "a" || half === "p") && String.fromCharCode(this.peek(length - 1) | 0x20) === "m";
-    if (!isMeridiem || isAlphanumeric(this.peek(length)) || this.peek(length) === DASH || this.seconds >= 13 * 3600) {
+    const isMeridiem = String.fromCharCode(this.peek(length - 1) | 0x20) === "m";
+    // `am-server` is a name, and `AM-0600` has an offset.
+    const isName =
+      isAlphanumeric(this.peek(length)) ||
+      (this.peek(length) === DASH && this.peek(length + 1) !== ZERO && this.peek(length + 1) !== ZERO + 1);
+    if (!isMeridiem || isName || this.seconds >= 13 * 3600) {
       this.end = start;
       return;
     }

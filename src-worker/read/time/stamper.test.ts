@@ -21,6 +21,18 @@ test("the source's zone overrides the viewer's, and a written one overrides both
   );
 });
 
+test("the hour that repeats in autumn keeps its order, and slight disorder does not start it", () => {
+  const input = ["02:58:00", "02:57:00", "02:00:10", "02:30:00", "03:00:00"].map((clock) => `2025-10-26 ${clock} a`);
+  const times = timesOf(input.join("\n"), { timeZone: "Europe/Berlin" }).map((time) => time?.slice(11));
+  expect(times).toEqual(["00:58:00", "00:57:00", "01:00:10", "01:30:00", "02:00:00"]);
+});
+
+test("a source's own layout gives a row its time and its level", () => {
+  const layouts = [{ name: "Till", pattern: "sale of <item> rung up as <level> at <time>" }];
+  const { rows } = read("sale of two pears rung up as warning at 2026-01-15 09:30:00", { source: { layouts } });
+  expect(rows).toMatchObject([{ time: expect.stringContaining("2026-01-15T09:30:00"), level: "WARN" }]);
+});
+
 test("an abbreviation that several zones share means the source's own, if that is one of them", () => {
   expect(timesOf("2026-01-15 12:00:01 CST a")).toEqual(["2026-01-15T18:00:01"]);
   expect(timesOf("2026-01-15 12:00:01 CST a", { timeZone: "Asia/Shanghai" })).toEqual(["2026-01-15T04:00:01"]);

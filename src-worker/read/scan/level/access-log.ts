@@ -1,10 +1,17 @@
 import type { StandardLevel } from "../../../model/levels.ts";
-import { CLOSE_BRACKET, closingQuote, findByte, hasText, QUOTE, SPACE, wholeNumber } from "../../ascii.ts";
+import { CLOSE_BRACKET, closingQuote, findByte, hasText, QUOTE, SLASH, SPACE, wholeNumber } from "../../ascii.ts";
 import type { Finding } from "./finding.ts";
 
 export function levelOfStatus(status: number): StandardLevel | undefined {
   if (!(status >= 100 && status < 600)) return undefined;
   return status >= 500 ? "ERROR" : status >= 400 ? "WARN" : "INFO";
+}
+
+/** `client - - [15/`, after which no header can state a level. */
+export function startsAsCommonLog(bytes: Uint8Array, start: number, end: number): boolean {
+  const clientEnd = findByte(SPACE, bytes, start, end);
+  if (!hasText(" - ", bytes, clientEnd, end)) return false;
+  return hasText(" - [", bytes, clientEnd + 2, end) && bytes[clientEnd + 8] === SLASH;
 }
 
 /** The Common Log Format and its kin: a quoted request after a bracketed time or ending in its protocol, then the status. */

@@ -16,7 +16,7 @@ import { isJsonAt, isPairAt, textAt } from "../../field-walker.ts";
 import { withPlainSpaces } from "../../text/utf8.ts";
 import { LayoutReader, Patience } from "../layout-reader.ts";
 import type { Layout } from "../layouts/layout.ts";
-import { findQuotedRequest, levelOfStatus } from "./access-log.ts";
+import { findQuotedRequest, levelOfStatus, startsAsCommonLog } from "./access-log.ts";
 import { FieldLevel } from "./field-level.ts";
 import { Finding } from "./finding.ts";
 import { Habits } from "./habits.ts";
@@ -89,6 +89,13 @@ export class Detector {
 
   private inText(bytes: Uint8Array, start: number, end: number): boolean {
     const { finding } = this;
+    // The two commonest kinds of line with no header are spared the walk through one.
+    if (!this.layouts.hasOwn) {
+      const isQuick = isDigit(bytes[start]!)
+        ? startsAsCommonLog(bytes, start, end) && findQuotedRequest(bytes, start, end, finding)
+        : isLower(bytes[start]!) && isPairAt(bytes, start, end) && this.fields.find(bytes, start, end);
+      if (isQuick) return true;
+    }
     return (
       findPriority(bytes, start, end, finding) ||
       this.inLayout(bytes, start, end, true) ||
