@@ -25,6 +25,8 @@ const STOPS = byteSet("[{(]})=:-");
 const BEFORE_KEY = byteSet(' \t\n[{(,;|"');
 const ID_BYTES = byteSet(`${LETTERS}${DIGITS}-_`);
 const HEX = byteSet(`${DIGITS}abcdef`);
+/** A longer value is not searched for pairs again, which keeps the walk linear. */
+const REREAD_BYTES = 256;
 /** `00-`, 32 digits, `-`, 16 digits, `-` and 2 digits. */
 export const TRACEPARENT_BYTES = 55;
 
@@ -118,7 +120,7 @@ export class PairWalker {
     }
     // A value that opens a list, as in `user=User(id=7, name=ann)`, has pairs of its own.
     this.found("pair", start, at);
-    if (inner > 0) this.at = start;
+    if (inner > 0 && at - start < REREAD_BYTES) this.at = start;
     return true;
   }
 

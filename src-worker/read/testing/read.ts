@@ -37,7 +37,7 @@ export function openReader({ source: settings, framing = "file", modifiedMs, tim
     strictUtf8.decode(batch.bytes);
     batchSizes.push(batch.bytes.length);
     const key = stringifyJson(batch.columns ?? null);
-    const classifier = classifiers.get(key) ?? createClassifier(source.severity_rules);
+    const classifier = classifiers.get(key) ?? createClassifier(source.severity_rules, source.layouts);
     classifiers.set(key, classifier);
     const { codes, names } = classifier.classify(batch);
     for (const [index, entry] of entriesOf(batch).entries()) {
