@@ -10,8 +10,15 @@ function styleOf({ color, background }: Span): CSSProperties | undefined {
 }
 
 function drawSpan(span: Span, key: number): ReactNode {
-  const { text, className, color, background, href, marked } = span;
-  const content = marked ? <mark className="span-mark">{text}</mark> : text;
+  const { text, className, color, background, href, marked, term } = span;
+  const isMarked = marked || term !== undefined;
+  const content = isMarked ? (
+    <mark className="span-mark" data-term={term}>
+      {text}
+    </mark>
+  ) : (
+    text
+  );
   if (href) {
     return (
       // A click follows the link; it does not also open the row.
@@ -28,7 +35,7 @@ function drawSpan(span: Span, key: number): ReactNode {
     );
   }
   const classes = [className, color && "span-colored", background && "span-backed"].filter(Boolean).join(" ");
-  if (!classes && !marked) return text;
+  if (!classes && !isMarked) return text;
   return (
     <span key={key} className={classes || undefined} style={styleOf(span)}>
       {content}

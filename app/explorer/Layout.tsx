@@ -33,6 +33,7 @@ function OpenDialog(): ReactElement | null {
 const DetailsPanel = onDemand(() => import("./details/DetailsPanel.tsx"), "DetailsPanel");
 const ContextPane = onDemand(() => import("./details/ContextPane.tsx"), "ContextPane");
 const FacetsPanel = onDemand(() => import("./tools/FacetsPanel.tsx"), "FacetsPanel");
+const TimelinePanel = onDemand(() => import("./timeline/TimelinePanel.tsx"), "TimelinePanel");
 
 const PANES: Record<Tab, () => ReactElement | null> = {
   logs: LogsPane,
@@ -87,6 +88,14 @@ function Results(): ReactElement {
   );
 }
 
+function Timeline(): ReactElement | null {
+  return useSetting("timeline") ? (
+    <aside className={classes.timeline} aria-label="Timeline">
+      <TimelinePanel />
+    </aside>
+  ) : null;
+}
+
 export const Layout = memo(function Layout(): ReactElement {
   const name = useExplorer(({ record }) => record.source.name);
   const viewName = useExplorer(({ savedView }) => savedView?.name);
@@ -100,6 +109,7 @@ export const Layout = memo(function Layout(): ReactElement {
         <ChartBand />
         <TabBar />
         <Results />
+        <Timeline />
       </main>
       <StatusBar />
       <OpenDialog />

@@ -37,6 +37,7 @@ export function usePageKeys(): void {
     w: () => update({ wrap: !state().wrap }),
     r: () => update({ raw: !state().raw }),
     f: () => update({ facets: !state().facets }),
+    t: () => update({ timeline: !state().timeline }, "replace"),
     c: () => state().row !== "" && update({ context: state().context ? "" : "stream" }),
     1: () => update({ tab: "logs" }),
     2: () => update({ tab: "patterns" }),

@@ -10,6 +10,8 @@ export interface Span {
   href?: string;
   /** The query matched this text. */
   marked?: true;
+  /** Which of the reader's highlighted terms this text is. */
+  term?: number;
 }
 
 export type Cell = Span[];

@@ -15,7 +15,7 @@ function band(from: number, to: number, buckets: number): CSSProperties {
 }
 
 /** In buckets from the left edge. Buckets are drawn equally wide, though a clock change makes one longer. */
-function placeOf(ms: number, edgesMs: number[]): number {
+export function placeOf(ms: number, edgesMs: number[]): number {
   const bucket = clamp(
     edgesMs.findLastIndex((edge) => edge <= ms),
     0,

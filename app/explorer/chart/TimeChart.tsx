@@ -9,9 +9,11 @@ import { timeTicks } from "./time-axis.ts";
 
 /** The chart library loads only once there is something to draw, so that it never delays the first rows. */
 const PlotCanvas = onDemand(() => import("./canvas.tsx"), "PlotCanvas");
+const HistogramPins = onDemand(() => import("../timeline/MarkPins.tsx"), "HistogramPins");
 
 export function TimeChart({ plot, label }: { plot: Plot | null; label: string }): ReactElement {
   const timeZone = useSetting("timeZone");
+  const hasMarks = useSetting("marks").length > 0;
   const edgesMs = plot?.edgesMs;
   const { ref: axis, width } = useElementSize();
   const ticks = useMemo(
@@ -24,6 +26,7 @@ export function TimeChart({ plot, label }: { plot: Plot | null; label: string })
       {plot && <PlotCanvas plot={plot} />}
       <div className={classes.marks} style={PLOT_INSET}>
         {plot && buckets > 0 && <PlotCursor plot={plot} label={label} />}
+        {plot && buckets > 0 && hasMarks && <HistogramPins edgesMs={plot.edgesMs} />}
         <div ref={axis} className={classes.axis} aria-hidden>
           {ticks.map(({ edge, label: text }) => (
             <span

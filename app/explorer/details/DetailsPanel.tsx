@@ -1,5 +1,5 @@
 import { Button } from "@mantine/core";
-import { IconCopy, IconLink, IconListSearch, IconX } from "@tabler/icons-react";
+import { IconCopy, IconFlag, IconLink, IconListSearch, IconX } from "@tabler/icons-react";
 import { type ReactElement, useCallback } from "react";
 import type { RowDetail, View } from "../../../src-worker/engine/api.ts";
 import { can } from "../../../src-worker/model/kinds/kinds.ts";
@@ -14,12 +14,14 @@ import { focusLogs } from "../keys.ts";
 import shared from "../shared.module.css";
 import { useColumns, useExplorer, useExplorerStore, useSetting, useUpdate } from "../state/context.ts";
 import { REST_MS, useAnswer } from "../state/use-answer.ts";
+import { toggleMark, useHighlighter } from "../timeline/annotate.tsx";
 import { copyLink } from "../toolbar/copy-link.ts";
 import classes from "./Details.module.css";
 import { FieldTree } from "./FieldTree.tsx";
 
 function Sections({ detail }: { detail: RowDetail }): ReactElement {
   const columns = useColumns();
+  const highlight = useHighlighter();
   const isTable = useExplorer(({ source }) => can(source, "isTable"));
   // A table's columns are the row's content. A line source's only say where the line came from.
   const origin = isTable ? [] : detail.fields.filter(({ field }) => columns.includes(field));
@@ -41,7 +43,7 @@ function Sections({ detail }: { detail: RowDetail }): ReactElement {
       </h2>
       {/* biome-ignore lint/a11y/noNoninteractiveTabindex: a long line scrolls, and keys must reach it */}
       <pre className={`${shared.mono} ${classes.raw}`} tabIndex={0} data-ref={detail.ref} data-field="body">
-        <Spans cell={detail.raw} />
+        <Spans cell={highlight(detail.raw)} />
       </pre>
       <p className={classes.reason}>
         {detail.layout && (
@@ -71,6 +73,7 @@ export function DetailsPanel(): ReactElement {
   const ref = useSetting("row");
   const timeZone = useSetting("timeZone");
   const inContext = useSetting("context") !== "";
+  const isMarked = useSetting("marks").some((mark) => mark.ref === ref);
   const isLoading = useExplorer(({ status }) => status.phase === "loading");
   const ask = useCallback((view: View, signal: AbortSignal) => engine.detail(view, ref, signal), [ref]);
   const { data: detail, error, fresh } = useAnswer(ask, REST_MS.tool);
@@ -88,6 +91,16 @@ export function DetailsPanel(): ReactElement {
           {detail &&
             (detail.time === null ? "no time" : formatWallTime(detail.time, timeZone).replace(/(000){1,2}$/, ""))}
         </span>
+        <Button
+          size="compact-xs"
+          flex="none"
+          variant={isMarked ? "light" : "default"}
+          aria-pressed={isMarked}
+          leftSection={<IconFlag size={14} />}
+          onClick={() => detail?.ref === ref && toggleMark(store, detail)}
+        >
+          Mark
+        </Button>
         <Button
           size="compact-xs"
           flex="none"

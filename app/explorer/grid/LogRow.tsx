@@ -1,7 +1,7 @@
 // biome-ignore-all lint/a11y/useSemanticElements: a table element cannot be laid out as a scrolling grid
 // biome-ignore-all lint/a11y/useFocusableInteractive: the grid holds the focus, and names its active row
 // biome-ignore-all lint/a11y/useKeyWithClickEvents: the grid takes the keys
-import { type ClipboardEvent, type CSSProperties, memo, type ReactElement, type Ref } from "react";
+import { type ClipboardEvent, type CSSProperties, type MouseEvent, memo, type ReactElement, type Ref } from "react";
 import type { DisplayRow } from "../../../src-worker/engine/api.ts";
 import { countOf } from "../../../src-worker/model/count-of.ts";
 import type { RowRef } from "../../../src-worker/model/row.ts";
@@ -9,7 +9,9 @@ import type { Cell } from "../../../src-worker/model/spans.ts";
 import { Spans } from "../../editors/Spans.tsx";
 import { LevelLabel } from "../../shell/LevelLabel.tsx";
 import { levelCssColor } from "../../shell/level-color.ts";
+import { focusLogs } from "../keys.ts";
 import { isOrigin, originColor } from "../origins.ts";
+import type { Highlighter } from "../timeline/highlighter.ts";
 import type { FieldColumn } from "./field-list.ts";
 import classes from "./Grid.module.css";
 import { formatRowTime } from "./row-time.ts";
@@ -23,6 +25,10 @@ interface Props {
   wrap: boolean;
   selected: boolean;
   atCursor?: boolean;
+  /** Undefined for a row that is not marked. */
+  note: string | undefined;
+  highlight: Highlighter;
+  onMark(row: DisplayRow): void;
   onOpen(ref: RowRef, index: number): void;
   ref?: Ref<HTMLDivElement>;
 }
@@ -30,7 +36,7 @@ interface Props {
 /** A hit within so many characters of a cell's start is in sight at any width. */
 const NEAR_CHARACTERS = 36;
 
-const textOf = (cell: Cell): string => cell.map(({ text }) => text).join("");
+export const textOf = (cell: Cell): string => cell.map(({ text }) => text).join("");
 
 export function rowId(index: number): string {
   return `log-row-${index}`;
@@ -114,10 +120,17 @@ function FieldCell({ cell, column, wrap }: { cell: Cell; column: FieldColumn; wr
 }
 
 export const LogRow = memo(function LogRow(props: Props): ReactElement {
-  const { row, index, columns, timeZone, withDate, wrap, selected, atCursor, onOpen, ref } = props;
-  function onClick(): void {
+  const { row, index, columns, timeZone, withDate, wrap, selected, atCursor, note, highlight, onMark, onOpen, ref } =
+    props;
+  function onFlag(event: MouseEvent): void {
+    event.stopPropagation();
+    // A double click would take its own mark back.
+    if (event.detail < 2) onMark(row);
+    focusLogs();
+  }
+  function onClick({ shiftKey }: MouseEvent): void {
     const isSelectingText = getSelection()?.isCollapsed === false;
-    if (!isSelectingText) onOpen(row.ref, index);
+    if (!isSelectingText && !shiftKey) onOpen(row.ref, index);
   }
   return (
     <div
@@ -132,16 +145,26 @@ export const LogRow = memo(function LogRow(props: Props): ReactElement {
       data-ref={row.ref}
       data-severity={row.severity}
       data-cursor={atCursor || undefined}
+      data-marked={note !== undefined || undefined}
+      data-note={note || undefined}
       onClick={onClick}
     >
       <div role="gridcell" className={classes.time}>
+        <button
+          type="button"
+          tabIndex={-1}
+          className={classes.flag}
+          title="Mark this row (m)"
+          aria-pressed={note !== undefined}
+          onClick={onFlag}
+        />
         {formatRowTime(row.time, timeZone, withDate)}
       </div>
       <div role="gridcell" className={classes.level}>
         <LevelLabel level={row.severity} />
       </div>
       {columns.map((column) => (
-        <FieldCell key={column.id} cell={row.cells[column.position] ?? []} column={column} wrap={wrap} />
+        <FieldCell key={column.id} cell={highlight(row.cells[column.position] ?? [])} column={column} wrap={wrap} />
       ))}
     </div>
   );

@@ -1,12 +1,16 @@
 // biome-ignore-all lint/a11y/useSemanticElements: a table element cannot be laid out as a scrolling grid
 
 import { type ReactElement, useCallback, useLayoutEffect } from "react";
+import { engine } from "../../engine/client.ts";
 import { ErrorNotice } from "../../shell/ErrorNotice.tsx";
 import { onDemand } from "../on-demand.tsx";
 import shared from "../shared.module.css";
 import { pauseTail, resumeTail } from "../state/actions.ts";
 import { useExplorer, useExplorerStore, useSetting } from "../state/context.ts";
 import type { Explorer } from "../state/store.ts";
+import { useMarkKeys, useRowAnnotations } from "../timeline/annotate.tsx";
+import type { RowsAt } from "../timeline/SelectionBar.tsx";
+import { useSelection } from "../timeline/use-selection.ts";
 import classes from "./Grid.module.css";
 import { GridHeader } from "./GridHeader.tsx";
 import { copyRawLines, LogRow, rowId } from "./LogRow.tsx";
@@ -19,6 +23,11 @@ import { useServiceColumn } from "./use-service-column.ts";
 import { useFollowsTop } from "./use-shown-fields.ts";
 
 const EmptyResult = onDemand(() => import("./EmptyResult.tsx"), "EmptyResult");
+const SelectionBar = onDemand(() => import("../timeline/SelectionBar.tsx"), "SelectionBar");
+const ScrollbarTicks = onDemand(() => import("../timeline/MarkPins.tsx"), "ScrollbarTicks");
+
+const matchesAt: RowsAt = async (view, offset, limit, signal) =>
+  (await engine.rows(view, "body", offset, limit, signal)).rows;
 
 /** Another list starts at its top. More rows in the same list, or other columns, leave the position alone. */
 function listKeyOf({ state: { query, rawSql, from, to, scope, order } }: Explorer): string {
@@ -46,7 +55,18 @@ export function LogsPane(): ReactElement {
     if (store.getState().pause?.cause === "scroll" && (followsTop ? atTop : atBottom)) resumeTail(store);
   });
   const cursor = useCursor(rows, scroller, listKey);
-  const isCursorDrawn = cursor.index !== null && drawn.rows[cursor.index - drawn.start] !== undefined;
+  const rowAtCursor = cursor.index === null ? undefined : drawn.rows[cursor.index - drawn.start];
+  const selection = useSelection({
+    key: listKey,
+    cursor: cursor.index,
+    drift: rows.drift,
+    total,
+    reveal: scroller.reveal,
+    onSelect: () => pauseTail(store, "user"),
+  });
+  const hasMarks = useSetting("marks").length > 0;
+  const annotationsOf = useRowAnnotations();
+  useMarkKeys(rowAtCursor, selection.span !== null);
 
   return (
     <>
@@ -58,9 +78,11 @@ export function LogsPane(): ReactElement {
         aria-label="Logs"
         aria-rowcount={error ? 1 : total + 1}
         aria-busy={!error && (!fresh || !inPlace)}
-        aria-activedescendant={isCursorDrawn && !error ? rowId(cursor.index ?? 0) : undefined}
+        aria-activedescendant={rowAtCursor && !error ? rowId(cursor.index ?? 0) : undefined}
         onCopy={(event) => copyRawLines(event, (index) => drawn.rows[index - drawn.start])}
         data-wrap={wrap || undefined}
+        aria-multiselectable
+        {...selection.handlers}
       >
         <div ref={scroller.track} {...track}>
           <div className={classes.viewport} style={{ height: height + HEADER_HEIGHT }}>
@@ -75,9 +97,10 @@ export function LogsPane(): ReactElement {
                   timeZone={timeZone}
                   withDate={withDate}
                   wrap={wrap}
-                  selected={id === openRow}
+                  selected={selection.span ? selection.has(drawn.start + index) : id === openRow}
                   atCursor={drawn.start + index === cursor.index}
                   onOpen={cursor.open}
+                  {...annotationsOf(id)}
                 />
               ))}
             </div>
@@ -92,6 +115,8 @@ export function LogsPane(): ReactElement {
           </div>
         </div>
       )}
+      {hasMarks && <ScrollbarTicks total={total} height={height} />}
+      {selection.span && <SelectionBar {...selection.span} rowsAt={matchesAt} onClear={selection.clear} />}
       <PausedBadge />
     </>
   );

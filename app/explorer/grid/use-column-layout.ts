@@ -20,6 +20,8 @@ const MAX_STACKED_COLUMNS = 3;
 /** The most of the pane that a name of a file or a pod takes from the message. */
 const ORIGIN_SHARE = "20cqw";
 const LEVEL_WIDTH = 74;
+/** What the level's bar and the flag take before the time, beyond a cell's padding. */
+const FLAG_WIDTH = 16;
 
 export const widthOf = (characters: number): number => Math.ceil(characters * CHARACTER_WIDTH) + CELL_PADDING;
 
@@ -51,7 +53,11 @@ export function useColumnLayout(columns: FieldColumn[], rows: DisplayRow[]): Col
   const withDate = useRef(false);
   withDate.current ||= needsDate(rows, timeZone);
 
-  const sizes = [widthOf(withDate.current ? 23 : 12) + 4, LEVEL_WIDTH, ...useFittedWidths(columns, rows)].join();
+  const sizes = [
+    widthOf(withDate.current ? 23 : 12) + FLAG_WIDTH,
+    LEVEL_WIDTH,
+    ...useFittedWidths(columns, rows),
+  ].join();
   const definitions = useMemo((): ColumnDef<DisplayRow>[] => {
     const ids = ["time", "severity", ...columns.map(({ id }) => id)];
     return sizes.split(",").map((size, index) => ({ id: ids[index] ?? "", size: Number(size) }));

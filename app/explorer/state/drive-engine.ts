@@ -13,9 +13,16 @@ function rangeAt(state: ExplorerState, nowMs: number): TimeRange {
   return resolveRange(state.from, isLive(state) ? UNBOUNDED : state.to, { nowMs, timeZone: state.timeZone });
 }
 
-function rangeToRead(state: ExplorerState, nowMs: number): TimeRange {
+function covering(a: TimeRange, b: TimeRange): TimeRange {
+  const startsFirst = a.from === null || (b.from !== null && a.from < b.from);
+  const endsLast = a.to === null || (b.to !== null && a.to > b.to);
+  return { from: (startsFirst ? a : b).from, to: (endsLast ? a : b).to };
+}
+
+function rangeToRead({ state, beyond }: Explorer, nowMs: number): TimeRange {
   const { from, to } = rangeAt(state, nowMs);
-  return { from: from === null ? null : from - joinNanos(baselineReachMs(state)), to };
+  const withBaseline = { from: from === null ? null : from - joinNanos(baselineReachMs(state)), to };
+  return covering(withBaseline, beyond ?? withBaseline);
 }
 
 function samplingOf(state: ExplorerState): Sampling | undefined {
@@ -28,12 +35,13 @@ function samplingOf(state: ExplorerState): Sampling | undefined {
   };
 }
 
-function loadKey({ state, nowMs, reloads }: Explorer): string {
+function loadKey({ state, nowMs, reloads, beyond }: Explorer): string {
   const { from, to, now, scope, timeZone, clocks } = state;
   return JSON.stringify([
     from,
     to,
     baselineReachMs(state),
+    beyond && `${beyond.from} ${beyond.to}`,
     now,
     scope,
     timeZone,
@@ -99,7 +107,7 @@ export function driveEngine(store: ExplorerStore, engine: Engine, memoryBudgetBy
       const request: OpenRequest = {
         source: withClocks(source, parseClockRules(state.clocks)),
         input,
-        range: rangeToRead(state, clockMs),
+        range: rangeToRead(explorer, clockMs),
         scope: state.scope,
         follow: isLive(state),
         timeZone: state.timeZone,

@@ -2,6 +2,7 @@ import type { Order } from "../../../src-worker/model/dataset.ts";
 import type { ScopeChoice } from "../../../src-worker/model/feed.ts";
 import type { RowRef } from "../../../src-worker/model/row.ts";
 import { UNBOUNDED } from "../../../src-worker/model/time.ts";
+import type { Annotations } from "../timeline/marks.ts";
 
 export const TABS = ["logs", "patterns", "changes", "stats"] as const;
 export type Tab = (typeof TABS)[number];
@@ -19,7 +20,7 @@ export const RESULT_LAYOUTS = ["both", "chart", "table"] as const;
 export type ResultLayout = (typeof RESULT_LAYOUTS)[number];
 
 /** Everything that decides what the explorer shows. The URL holds all of it. */
-export interface ExplorerState {
+export interface ExplorerState extends Annotations {
   query: string;
   fields: string;
   rawSql: string;
@@ -45,6 +46,8 @@ export interface ExplorerState {
   refresh: string;
   tab: Tab;
   facets: boolean;
+  /** Shows the list of marks. */
+  timeline: boolean;
   /** The slug of the saved view that the rest is compared with. */
   view: string;
   /** The row whose details are open. */

@@ -2,8 +2,10 @@ import { createStore, type StoreApi } from "zustand";
 import type { SavedView, SourceRecord } from "../../../server/contract/records.ts";
 import { type Histogram, IDLE_STATUS, type Input, type Status, type View } from "../../../src-worker/engine/api.ts";
 import { hasGrouping } from "../../../src-worker/language/edit-query.ts";
+import type { RowRef } from "../../../src-worker/model/row.ts";
 import type { ConnectedSource } from "../../../src-worker/model/source/source.ts";
 import type { Explanation } from "../../../src-worker/model/suspects.ts";
+import type { TimeRange } from "../../../src-worker/model/time.ts";
 import { type ExplorerState, isRelative, type Tab } from "./explorer-state.ts";
 import { sameValue } from "./url.ts";
 
@@ -43,6 +45,8 @@ export interface Explorer extends Subject, Reading {
   nowMs: number;
   /** Counts the requests to read the source again. */
   reloads: number;
+  /** A range to read as well as the view's, for a pane that looks past it. A change of range clears it. */
+  beyond: TimeRange | null;
   pause: Pause | null;
   status: Status;
   /** What to ask the engine about. Null until the source is open, and while there is a `failure`. */
@@ -60,6 +64,8 @@ export interface Explorer extends Subject, Reading {
   /** The parts of the screen that still show an older answer. */
   unsettled: readonly string[];
   dialog: DialogName | null;
+  /** The mark whose note is to take the focus. */
+  noting: RowRef;
   update(patch: Partial<ExplorerState>, history?: HistoryMode): void;
   /** Ends a burst of typing, so that the next edit gets a history entry of its own. */
   endTyping(): void;
@@ -76,6 +82,8 @@ function merged(old: ExplorerState, next: ExplorerState): ExplorerState {
     ...next,
     scope: sameValue(old.scope, next.scope) ? old.scope : next.scope,
     widths: sameValue(old.widths, next.widths) ? old.widths : next.widths,
+    marks: sameValue(old.marks, next.marks) ? old.marks : next.marks,
+    highlights: sameValue(old.highlights, next.highlights) ? old.highlights : next.highlights,
   };
 }
 
@@ -83,6 +91,10 @@ function merged(old: ExplorerState, next: ExplorerState): ExplorerState {
 function tabAfter({ query, tab }: ExplorerState, next = query): Tab {
   if (next === query || hasGrouping(next) === hasGrouping(query)) return tab;
   return hasGrouping(next) ? "stats" : tab === "stats" ? "logs" : tab;
+}
+
+function beyondAfter({ state, beyond }: Explorer, { from, to }: ExplorerState): TimeRange | null {
+  return from === state.from && to === state.to ? beyond : null;
 }
 
 export function createExplorerStore(
@@ -94,6 +106,7 @@ export function createExplorerStore(
     ...start,
     nowMs: Date.now(),
     reloads: 0,
+    beyond: null,
     pause: null,
     status: IDLE_STATUS,
     view: null,
@@ -105,12 +118,16 @@ export function createExplorerStore(
     compared: null,
     unsettled: [],
     dialog: null,
+    noting: "",
     update(patch, history = "push"): void {
       const old = get().state;
       const state = merged(old, { ...old, tab: tabAfter(old, patch.query), ...patch });
       const choosesRange = "from" in patch || "to" in patch || "live" in patch;
-      if (choosesRange && isRelative(state)) set({ state, nowMs: Date.now() });
-      else set({ state });
+      set({
+        state,
+        beyond: beyondAfter(get(), state),
+        ...(choosesRange && isRelative(state) && { nowMs: Date.now() }),
+      });
       if (sameValue(old, state)) return;
       writeUrl(get(), history === "replace" || (history === "typing" && typing));
       typing = history === "typing";
@@ -122,7 +139,12 @@ export function createExplorerStore(
       typing = false;
       const old = get();
       const keepsClock = isReturn && state.live === old.state.live;
-      set({ state: merged(old.state, state), savedView, nowMs: keepsClock ? old.nowMs : Date.now() });
+      set({
+        state: merged(old.state, state),
+        savedView,
+        beyond: beyondAfter(old, state),
+        nowMs: keepsClock ? old.nowMs : Date.now(),
+      });
     },
     reload(): void {
       set({ reloads: get().reloads + 1, nowMs: Date.now() });

@@ -20,6 +20,11 @@ const states = fc
       sample: fc.option(fc.integer({ min: 0, max: 100 })),
       statsPlot: fc.constantFrom("", "p99"),
       scope: fc.dictionary(fc.constantFrom("container", "pods"), fc.array(name, { minLength: 1 })),
+      highlights: fc.constantFrom([], ["a b"], ["", "<b>", "", "&é"]),
+      marks: fc.tuple(text, text).map(([first, second]) => [
+        { ref: "x.0.a.1.0", timeMs: null, note: first },
+        { ref: "-5.0.a.2.0", timeMs: -5, note: `${second}\n` },
+      ]),
       widths: fc.dictionary(name, fc.integer({ min: 40, max: 9999 })),
     },
     { requiredKeys: [] },
@@ -80,4 +85,23 @@ describe("defaults", () => {
   ])("%j", (source, fields, from, to) => {
     expect(defaultState(parseSource(source), GATEWAY)).toMatchObject({ fields, from, to });
   });
+});
+
+test("marks keep their first form, state the version of their refs, and are refused past their limits", () => {
+  const search = "v=2&row_v=1&highlight=&highlight=oom&mark=9.0.a.10.0+9+it+began&mark=9.0.a.9.0+9&mark=junk";
+  const state = readState(search, DEFAULTS);
+  expect(state.highlights).toEqual(["", "oom"]);
+  expect(state.marks).toEqual([
+    { ref: "9.0.a.9.0", timeMs: 9, note: "" },
+    { ref: "9.0.a.10.0", timeMs: 9, note: "it began" },
+  ]);
+  expect(writeSavedState(state, DEFAULTS)).toMatch(/row_v=1&highlight=&highlight=oom&mark=9.0.a.9.0\+9&mark=/);
+
+  const withMarks = (count: number, note: string) => () =>
+    readState(Array.from({ length: count }, (_, n) => `mark=r${n}+1+${note}`).join("&"), DEFAULTS);
+  expect(withMarks(100, "n".repeat(100))().marks).toHaveLength(100);
+  expect(withMarks(101, "")).toThrow("A timeline holds at most 100 marks, and this makes 101");
+  expect(withMarks(1, "n".repeat(501))).toThrow("A note holds at most 500 characters");
+  expect(withMarks(21, "n".repeat(500))).toThrow("All notes together hold at most 10,000 characters");
+  expect(() => readState("highlight=a&".repeat(9), DEFAULTS)).toThrow("colours for at most 8 terms");
 });

@@ -3,11 +3,12 @@ import { upgradeQuery } from "../../../src-worker/language/stages/upgrade.ts";
 import { UserError } from "../../../src-worker/model/errors.ts";
 import type { ScopeChoice } from "../../../src-worker/model/feed.ts";
 import { isTimeZone, parseDurationMs } from "../../../src-worker/model/time.ts";
+import { excessOf, readMarks, withoutEmptyEnd, writeMark } from "../timeline/marks.ts";
 import { CHART_KINDS, CONTEXT_REACHES, type ExplorerState, FIGURES, RESULT_LAYOUTS, TABS } from "./explorer-state.ts";
 
 /** Since version 2, a query may end in stages, and `body` is not raw unless the link says so. */
 export const URL_VERSION = 2;
-/** Of the form of `row`, which the engine decides. A link that does not state it has version 1. */
+/** Of the refs in `row` and `mark`, which the engine decides. A link that does not state it has version 1. */
 const ROW_VERSION = 1;
 
 const SCOPE_PREFIX = "ctx_";
@@ -37,7 +38,7 @@ function numberUpTo(max: number): Read<number | null> {
   };
 }
 
-type SimpleKey = Exclude<keyof ExplorerState, "scope" | "widths">;
+type SimpleKey = Exclude<keyof ExplorerState, "scope" | "widths" | "marks" | "highlights">;
 
 /** The first name is the one written; any other is an older name that is still read. */
 const PARAMETERS: { [Key in SimpleKey]: [Read<ExplorerState[Key]>, string, ...string[]] } = {
@@ -59,6 +60,7 @@ const PARAMETERS: { [Key in SimpleKey]: [Read<ExplorerState[Key]>, string, ...st
   refresh: [interval, "refresh"],
   tab: [oneOf(...TABS), "tab"],
   facets: [flag, "facets"],
+  timeline: [flag, "timeline"],
   row: [anyText, "row"],
   context: [oneOf("", ...CONTEXT_REACHES), "context"],
   stretchFrom: [anyText, "stretch_from"],
@@ -123,6 +125,10 @@ export function readState(search: string, base: ExplorerState): ExplorerState {
   checkVersion(params);
   const state = { ...base, scope: readScope(params, base.scope) };
   if (params.has("width")) state.widths = readWidths(params);
+  if (params.has("mark")) state.marks = readMarks(params.getAll("mark"));
+  if (params.has("highlight")) state.highlights = withoutEmptyEnd(params.getAll("highlight"));
+  const excess = excessOf(state);
+  if (excess) throw new UserError(`This link holds too much. ${excess}`);
   for (const key of SIMPLE_KEYS) {
     const [read, ...names] = PARAMETERS[key];
     const text = names.map((name) => params.get(name)).find((value) => value !== null);
@@ -152,7 +158,7 @@ export function writeState(state: ExplorerState, ...bases: ExplorerState[]): str
     params.set(PARAMETERS[key][1], String(state[key] ?? ""));
   }
   if (hasGrouping(state.query)) params.set("tab", state.tab);
-  if (state.row) params.set("row_v", String(ROW_VERSION));
+  if (state.row || state.marks.length > 0) params.set("row_v", String(ROW_VERSION));
   const inherited = bases.flatMap((base) => Object.keys(base.scope));
   for (const key of [...new Set([...inherited, ...Object.keys(state.scope)])].sort()) {
     const values = state.scope[key] ?? [];
@@ -160,9 +166,14 @@ export function writeState(state: ExplorerState, ...bases: ExplorerState[]): str
     if (values.length === 0 && inherited.includes(key)) params.append(SCOPE_PREFIX + key, "");
     for (const value of values) params.append(SCOPE_PREFIX + key, value);
   }
-  if (bases.some((base) => !sameValue(state.widths, base.widths))) {
-    const widths = Object.entries(state.widths).map(([column, pixels]) => `${pixels}:${column}`);
-    for (const text of widths.length > 0 ? widths : [""]) params.append("width", text);
+  const lists = [
+    ["widths", "width", Object.entries(state.widths).map(([column, pixels]) => `${pixels}:${column}`)],
+    ["highlights", "highlight", state.highlights],
+    ["marks", "mark", state.marks.map(writeMark)],
+  ] as const;
+  for (const [key, name, texts] of lists) {
+    if (bases.every((base) => sameValue(state[key], base[key]))) continue;
+    for (const text of texts.length > 0 ? texts : [""]) params.append(name, text);
   }
   return params.toString();
 }

@@ -23,17 +23,28 @@ export function useUrlStore(subject: Subject): { store: ExplorerStore | null; er
   const latestNavigate = useRef(navigate);
   latestNavigate.current = navigate;
   const made = useRef<ExplorerStore | null>(null);
+  // The entries since the last link that was opened. Back and Forward among them keep the marks, which are work
+  // rather than a place.
+  const visited = useRef(new Set<string>()).current;
   const [result, setResult] = useState<ReturnType<typeof useUrlStore>>({ store: null, error: null });
 
   useLayoutEffect(() => {
     const store = made.current;
+    const keepsMarks = isReturn && visited.has(location.search);
+    if (!isOwnEntry && !keepsMarks) visited.clear();
+    visited.add(location.search);
     if (store && isOwnEntry) return markReading(store, false);
     if (store) markReading(store, true);
     let superseded = false;
     readLink(location.search, subject, catalog, (isReturn && store?.getState().savedView) || null).then(
       (reading) => {
         if (superseded) return;
-        store?.getState().adopt(reading, isReturn);
+        const before = store?.getState();
+        before?.adopt(reading, isReturn);
+        if (before && keepsMarks) {
+          const { marks, highlights, timeline } = before.state;
+          before.update({ marks, highlights, timeline }, "replace");
+        }
         made.current ??= createExplorerStore({ ...subject, ...reading }, (explorer, replace) => {
           void latestNavigate.current({ search: searchOf(explorer) }, { replace, state: OWN_ENTRY });
         });
@@ -46,7 +57,7 @@ export function useUrlStore(subject: Subject): { store: ExplorerStore | null; er
     return () => {
       superseded = true;
     };
-  }, [location, isReturn, isOwnEntry, subject, catalog]);
+  }, [location, isReturn, isOwnEntry, subject, catalog, visited]);
 
   return result;
 }

@@ -1,31 +1,44 @@
+import { Popover } from "@mantine/core";
 import {
   type Icon,
   IconBraces,
   IconColumnInsertRight,
+  IconFlag,
+  IconHighlight,
   IconKeyboard,
   IconLayoutSidebar,
   IconSortAscending,
   IconSortDescending,
   IconTextWrap,
 } from "@tabler/icons-react";
-import type { ComponentProps, KeyboardEvent, ReactElement } from "react";
+import { type ComponentProps, type KeyboardEvent, type ReactElement, useState } from "react";
 import { unsortRows } from "../../../src-worker/language/edit-query.ts";
 import { printFieldRef } from "../../../src-worker/language/print.ts";
 import { FieldPicker } from "../FieldPicker.tsx";
 import { sortKeyOf, useRowStages } from "../grid/use-shown-fields.ts";
 import { IconButton } from "../IconButton.tsx";
+import { useKeys } from "../keys.ts";
+import { onDemand } from "../on-demand.tsx";
 import shared from "../shared.module.css";
 import { addColumn } from "../state/actions.ts";
 import { useExplorerStore, useSetting, useUpdate } from "../state/context.ts";
 import { TABS, type Tab } from "../state/explorer-state.ts";
+import { refuse, toggleHighlight } from "../timeline/annotate.tsx";
 import classes from "./Toolbar.module.css";
+
+const HighlightForm = onDemand(() => import("../timeline/HighlightForm.tsx"), "HighlightForm");
 
 export const PANEL_ID = "results";
 const TAB_NAMES: Record<Tab, string> = { logs: "Logs", patterns: "Patterns", changes: "What changed", stats: "Stats" };
 
 function Tool({ icon: Picture, children, ...button }: ComponentProps<"button"> & { icon: Icon }): ReactElement {
   return (
-    <button type="button" {...button} className={`${shared.plain} ${classes.tool}`}>
+    <button
+      type="button"
+      title={typeof children === "string" ? children : undefined}
+      {...button}
+      className={`${shared.plain} ${classes.tool}`}
+    >
       <Picture size={15} />
       {children}
     </button>
@@ -50,6 +63,48 @@ function OrderTool(): ReactElement {
   ) : (
     <Tool icon={icon} onClick={() => update({ order: isNewest ? "oldest" : "newest" })}>
       {isNewest ? "Newest first" : "Oldest first"}
+    </Tool>
+  );
+}
+
+function HighlightTool(): ReactElement {
+  const store = useExplorerStore();
+  const count = useSetting("highlights").filter(Boolean).length;
+  const [opened, setOpened] = useState(false);
+  useKeys({
+    h() {
+      const selected = getSelection()?.toString().trim();
+      if (!selected || selected.includes("\n")) return setOpened(true);
+      refuse(toggleHighlight(store, selected));
+      getSelection()?.removeAllRanges();
+    },
+  });
+  return (
+    <Popover opened={opened} onChange={setOpened} position="bottom-end" trapFocus returnFocus>
+      <Popover.Target>
+        <Tool icon={IconHighlight} title="Colour terms without filtering (h)" onClick={() => setOpened(!opened)}>
+          Highlight {count > 0 && <b>{count}</b>}
+        </Tool>
+      </Popover.Target>
+      <Popover.Dropdown p="sm">
+        <HighlightForm />
+      </Popover.Dropdown>
+    </Popover>
+  );
+}
+
+function TimelineTool(): ReactElement {
+  const update = useUpdate();
+  const isShown = useSetting("timeline");
+  const count = useSetting("marks").length;
+  return (
+    <Tool
+      icon={IconFlag}
+      aria-pressed={isShown}
+      title="The marked rows and their notes (t)"
+      onClick={() => update({ timeline: !isShown }, "replace")}
+    >
+      Timeline {count > 0 && <b>{count}</b>}
     </Tool>
   );
 }
@@ -79,6 +134,7 @@ function LogTools(): ReactElement {
         Wrap
       </Tool>
       <OrderTool />
+      <HighlightTool />
     </>
   );
 }
@@ -120,6 +176,7 @@ export function TabBar(): ReactElement {
         ))}
       </div>
       {tab === "logs" && <LogTools />}
+      <TimelineTool />
       <IconButton icon={IconKeyboard} label="Keyboard shortcuts" onClick={() => store.setState({ dialog: "keys" })} />
     </div>
   );
