@@ -4,7 +4,7 @@ import { type LayoutSettings, parseLayout } from "../../model/layout.ts";
 import { columnFor, PARSED_FIELDS, type Parsed } from "../../model/parsed.ts";
 import type { Row, RowParser } from "../../model/row.ts";
 import { getKey, setKey, type Value, type ValueMap } from "../../model/value.ts";
-import { findByte, LF, SPACE, skipBlanks } from "../ascii.ts";
+import { findByte, hasText, LF, SPACE, skipBlanks } from "../ascii.ts";
 import { FieldWalker, nestedEnd, textAt } from "../field-walker.ts";
 import { JSON_LAYOUTS } from "../scan/layouts/json.ts";
 import type { Layout } from "../scan/layouts/layout.ts";
@@ -95,8 +95,8 @@ export class LineParser implements RowParser {
     const shown = this.shownMessage(bytes);
     const isShown = ({ key, bytes: within, start }: Member): boolean =>
       COLUMN_KEYS.test(key) || (within === shown.bytes && start >= shown.start && start <= shown.end);
-    const holdsMessage = (member: Member): boolean => reader.isStructured && member === this.messageMember(members);
-    const others = [...header, ...members, ...held].filter((member) => !isShown(member) && !holdsMessage(member));
+    const message = this.messageMember(members);
+    const others = [...header, ...members, ...held].filter((member) => !isShown(member) && member !== message);
     const isInText = shown.bytes === bytes && shown.text === decodeText(bytes, shown.start, shown.end);
     const from = isInText ? utf16Length(bytes, 0, shown.start) : 0;
     return {
@@ -173,8 +173,9 @@ export class LineParser implements RowParser {
     for (this.pairs.open(bytes, start, end); this.pairs.next(); ) {
       const { kind, valueStart, valueEnd } = this.pairs;
       // Monolog ends a line with `[]` when it has nothing more to add.
-      if (kind === "json" && /^(?:\[\])?\s*$/.test(decodeText(bytes, skipBlanks(bytes, valueEnd, end), end)))
-        cut = valueStart;
+      const after = skipBlanks(bytes, valueEnd, end);
+      const rest = hasText("[]", bytes, after, end) ? skipBlanks(bytes, after + 2, end) : after;
+      if (kind === "json" && rest === end) cut = valueStart;
     }
     while (cut < end && cut > start && bytes[cut - 1]! <= SPACE && bytes[cut - 1] !== LF) cut--;
     return { text: decodeText(bytes, start, cut), bytes, start, end: cut };
