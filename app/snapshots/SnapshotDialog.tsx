@@ -1,7 +1,9 @@
 import { Button, Stack, Text, TextInput } from "@mantine/core";
+import { notifications } from "@mantine/notifications";
 import { useQueryClient } from "@tanstack/react-query";
 import { type ReactElement, useState } from "react";
 import { countOf } from "../../src-worker/model/count-of.ts";
+import type { RowRef } from "../../src-worker/model/row.ts";
 import { useCatalog, useInfo } from "../catalog/hooks.ts";
 import { pageSource } from "../catalog/page-sources.ts";
 import { engine } from "../engine/client.ts";
@@ -25,6 +27,7 @@ export function SnapshotDialog({ onClose }: { onClose(): void }): ReactElement {
   const queries = useQueryClient();
   const { record, input, savedView } = store.getState();
   const count = useExplorer((explorer) => explorer.count);
+  const marks = useExplorer(({ state }) => state.marks);
   const hasView = useExplorer(({ view }) => view !== null);
   // Others see a snapshot's name, and not a personal view's.
   const [name, setName] = useState(savedView && savedView.scope !== "personal" ? savedView.name : record.source.name);
@@ -38,10 +41,17 @@ export function SnapshotDialog({ onClose }: { onClose(): void }): ReactElement {
     const explorer = store.getState();
     const { view } = explorer;
     if (!view) return;
+    function stateWith(refs: (RowRef | null)[]): string {
+      const lost = refs.filter((ref) => ref === null).length;
+      const message = `The snapshot has only the time and the note of ${countOf(lost, "mark")}, whose rows are not loaded.`;
+      if (lost > 0) notifications.show({ color: "yellow", message, autoClose: false });
+      return frozenState(explorer, refs);
+    }
+    const kept = marks.map(({ ref }) => ref);
     transfer.run(async (pour) => {
       await pour(await openSink(), async (write, signal) => {
         await auditExport(catalog, explorer, "snapshot");
-        await engine.writeSnapshot(view, name.trim(), frozenState(explorer), write, signal);
+        await engine.writeSnapshot(view, name.trim(), stateWith, write, signal, kept);
       });
     });
   }
@@ -58,6 +68,8 @@ export function SnapshotDialog({ onClose }: { onClose(): void }): ReactElement {
         <Text size="sm" c="dimmed">
           A snapshot freezes {count === null ? "the matches" : countOf(count, "row")} and this view. It opens after the
           logs have rotated. The file opens for anyone who has it.
+          {marks.length > 0 &&
+            ` It keeps the ${countOf(marks.length, "marked row")} and the notes, whatever the query.`}
           {canStore && ` The link opens only ${isTeam ? `for ${teamReaders}` : "on the gateway's machine"}.`}
           {canStore && input.type === "files" && " Saving it with a link sends the rows to the gateway."}
         </Text>

@@ -2,6 +2,7 @@ import type { SnapshotHeader } from "../../src-worker/engine/api.ts";
 import { removeTerm, topLevelTerms } from "../../src-worker/language/edit-query.ts";
 import { parseQuery } from "../../src-worker/language/parse-query.ts";
 import { fieldsOfQuery } from "../../src-worker/language/walk.ts";
+import type { RowRef } from "../../src-worker/model/row.ts";
 import { UNBOUNDED } from "../../src-worker/model/time.ts";
 import { isLive } from "../explorer/state/explorer-state.ts";
 import type { Explorer } from "../explorer/state/store.ts";
@@ -15,9 +16,9 @@ const STAMP_DELAY_MS = 2000;
 
 /**
  * The view that a snapshot opens on, which must show all of its rows on any day. The file holds only the matches, so
- * whatever is left out here has already done its work.
+ * whatever is left out here has already done its work. `refs` are those that the marked rows have in the file.
  */
-export function frozenState(explorer: Explorer): string {
+export function frozenState(explorer: Explorer, refs: (RowRef | null)[] = []): string {
   const { state, defaults, status } = explorer;
   const { columns } = status;
   const query = topLevelTerms(state.query, columns)
@@ -25,7 +26,8 @@ export function frozenState(explorer: Explorer): string {
     .reduce((rest, term) => removeTerm(rest, term, columns), state.query);
   // Rows still arrive while the file is written, with any time, so a live view gets no end.
   const end = isLive(state) && { to: UNBOUNDED };
-  return writeSavedState({ ...state, ...pinning(explorer), ...end, query, scope: {}, sample: null }, defaults);
+  const marks = state.marks.map((mark, index) => ({ ...mark, ref: refs[index] ?? mark.ref }));
+  return writeSavedState({ ...state, ...pinning(explorer), ...end, query, marks, scope: {}, sample: null }, defaults);
 }
 
 /**

@@ -291,6 +291,9 @@ export type MetricsFormat = "otlp" | "dynatrace";
 /** Takes the next piece of a download, with how many of the rows are written. The engine waits for it. */
 export type Writer = (bytes: Uint8Array, done: number, total: number) => Promise<void>;
 
+/** The view to open a snapshot on, or what makes it from the kept rows' refs there. A row that is not loaded has none. */
+export type SnapshotState = string | ((refs: (RowRef | null)[]) => string | Promise<string>);
+
 export type { ExportFormat, SnapshotHeader };
 
 /** Every call but `open` takes a signal; once it aborts, the call rejects with an `AbortError`. */
@@ -360,7 +363,15 @@ export interface Engine {
     format: MetricsFormat,
     signal: AbortSignal,
   ): Promise<string[]>;
-  writeSnapshot(view: View, name: string, state: string, write: Writer, signal: AbortSignal): Promise<void>;
+  /** Holds the matches, and the `kept` rows whether they match or not. */
+  writeSnapshot(
+    view: View,
+    name: string,
+    state: SnapshotState,
+    write: Writer,
+    signal: AbortSignal,
+    kept?: RowRef[],
+  ): Promise<void>;
   /** Needs no open source. Null when the file is not a snapshot. */
   readSnapshotHeader(file: Blob, signal: AbortSignal): Promise<SnapshotHeader | null>;
 }

@@ -115,8 +115,8 @@ export function createEngine(onStatus: (status: Status) => void): Engine {
     exportMetrics: onView((session, filter, groupBy, buckets, format, signal) =>
       exportMetrics(session, filter, { groupBy, buckets, format }, signal),
     ),
-    writeSnapshot: onView((session, filter, name, state, write, signal) =>
-      exportSnapshot(session, filter, { name, state }, write, signal),
+    writeSnapshot: onView((session, filter, name, state, write, signal, kept) =>
+      exportSnapshot(session, filter, { name, state, kept }, write, signal),
     ),
     readSnapshotHeader: async (file) => (await import("../snapshot/read.ts")).readSnapshotHeader(file),
   };

@@ -5,7 +5,7 @@ import { splitStages } from "../language/stages/plan.ts";
 import type { Dataset, Filter, Selection, Statement } from "../model/dataset.ts";
 import type { ScopeChoice } from "../model/feed.ts";
 import type { Stage } from "../model/plan.ts";
-import type { Row } from "../model/row.ts";
+import type { Row, RowRef } from "../model/row.ts";
 import type { ConnectedSource, Source } from "../model/source/source.ts";
 import type { FieldRef } from "../model/syntax.ts";
 import type { TimeRange } from "../model/time.ts";
@@ -31,6 +31,8 @@ export interface HeldRows {
   selection: StoreSelection;
   /** They are a sample of the matches. */
   sampled: boolean;
+  /** Where the dataset is a copy: the refs that the `kept` rows have in it, or null for one that is gone. */
+  keptRefs?: (RowRef | null)[];
 }
 
 /** An open source. Everything that answers a question works on this, whichever kind of source it is. */
@@ -61,8 +63,8 @@ export interface Session {
   extent(filter: Filter, signal: AbortSignal): Promise<TimeRange | null>;
   /** What was last sent to a database, oldest first. */
   statements(): Statement[];
-  /** All matches of a line source; of a table, a sample unless `extent` says otherwise. */
-  hold(filter: Filter, signal: AbortSignal, extent?: "sample" | "all"): Promise<HeldRows>;
+  /** All matches of a line source; of a table, a sample unless `extent` says otherwise. The dataset also has `kept`. */
+  hold(filter: Filter, signal: AbortSignal, extent?: "sample" | "all", kept?: readonly RowRef[]): Promise<HeldRows>;
   /** The rows as they are shown: after a table's operators, and with `pattern` if one of `fields` is that. */
   present(rows: Row[], fields: readonly FieldRef[], signal: AbortSignal): Promise<Row[]>;
   /** Why the row has its level. */

@@ -1,7 +1,9 @@
 import { readFileSync } from "node:fs";
 import { gunzipSync, gzipSync } from "node:zlib";
 import { expect, it } from "vitest";
-import { requestFor, signal, testEngine, viewOf } from "../engine/testing/open-engine.ts";
+import { exportSnapshot } from "../engine/answers/exports.ts";
+import { filterOf } from "../engine/session.ts";
+import { container, drive, lines, requestFor, signal, testEngine, viewOf } from "../engine/testing/open-engine.ts";
 
 const FIELDS = "time, severity, file, line, body, attributes";
 const LOGS = {
@@ -81,4 +83,32 @@ it("keeps the rows ahead of damage, and says where it is", async () => {
   expect(cut.status).toMatchObject({ rows: 2, problems: [{ message: expect.stringContaining("2 of its 3 rows") }] });
   const garbled = await open(withLines(bytes, (lines) => lines.with(3, "[1,")));
   expect(garbled.status).toMatchObject({ rows: 1, problems: [{ message: expect.stringContaining("line 4") }] });
+});
+
+it("keeps rows that do not match, and tells which it lacks", async () => {
+  const { engine, load } = testEngine();
+  await load(requestFor({ "a.log": "one\ntwo\nthree\n" }));
+  const [, two, three] = (await engine.rows(viewOf(), "body", 0, 9, signal)).rows.map(({ ref }) => ref);
+  const pieces: Uint8Array[] = [];
+  const write = async (bytes: Uint8Array) => void pieces.push(bytes);
+  await engine.writeSnapshot(viewOf("three"), "Outage", JSON.stringify, write, signal, [two!, three!, "1.0.gone.1.0"]);
+  const after = await open(Buffer.concat(pieces));
+  expect(await after.texts()).toEqual(["two", "three"]);
+  expect(after.header).toMatchObject({ rows: 2, state: JSON.stringify([two, three, null]) });
+  expect(await engine.count(viewOf("three"), signal)).toBe(1);
+});
+
+it("renames a kept row whose twins were left out", async () => {
+  const session = await drive(false, async function* () {
+    yield container("api");
+    yield lines("api", [1, "noise"], [1, "hit"], [1, "noise"], [1, "marked"]);
+  });
+  const marked = (await session.select(filterOf(session, viewOf("marked"))).rows("oldest", 0, 1, signal))[0]!.ref;
+  const pieces: Uint8Array[] = [];
+  const request = { name: "Outage", state: String, kept: [marked] };
+  const write = async (bytes: Uint8Array) => void pieces.push(bytes);
+  await exportSnapshot(session, filterOf(session, viewOf("hit")), request, write, signal);
+  const { engine, header } = await open(Buffer.concat(pieces));
+  expect(header!.state).not.toBe(marked);
+  expect((await engine.detail(viewOf(), header!.state, signal))?.raw).toEqual([{ text: "marked" }]);
 });

@@ -55,6 +55,14 @@ export function refOf(store: Store, chunk: Chunk, row: number): RowRef {
   return `${ms === NO_TIME ? "x" : ms}.${address.subMs}.${hashOf(origin)}.${address.line}.${twin}`;
 }
 
+/** The ref of the row at `position` in a store that holds only the rows that are kept, and so may lack its twins. */
+export function refAmongKept(store: Store, ref: RowRef, position: number, isKept: (id: number) => boolean): RowRef {
+  return ref.replace(/\d+$/, (twin) => {
+    const earlierTwins = store.order.sorted().subarray(position - Number(twin), position);
+    return String(earlierTwins.filter(isKept).length);
+  });
+}
+
 /** The row's position in the store's order, if the store holds it. */
 export function positionOfRef(store: Store, ref: RowRef): number | null {
   const [, ms, subMs, hash, line, twin] = REF.exec(ref) ?? [];

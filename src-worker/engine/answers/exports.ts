@@ -4,7 +4,9 @@ import { nameOf } from "../../language/stages/plan.ts";
 import type { Filter } from "../../model/dataset.ts";
 import { UserError } from "../../model/errors.ts";
 import type { Cells } from "../../model/plan.ts";
-import type { MetricsFormat, Writer } from "../api.ts";
+import type { RowRef } from "../../model/row.ts";
+import { countOf } from "../../search/matches.ts";
+import type { MetricsFormat, SnapshotState, Writer } from "../api.ts";
 import type { Answer } from "../ask.ts";
 import type { Session } from "../session.ts";
 import { histogram } from "./histogram.ts";
@@ -47,7 +49,7 @@ export async function exportMetrics(
 export async function exportSnapshot(
   session: Session,
   filter: Filter,
-  { name, state }: { name: string; state: string },
+  { name, state, kept = [] }: { name: string; state: SnapshotState; kept?: readonly RowRef[] },
   write: Writer,
   signal: AbortSignal,
 ): Promise<void> {
@@ -57,8 +59,16 @@ export async function exportSnapshot(
     throw new UserError(`${has} rows match, and a snapshot of a table holds ${may}. Narrow the range or the query`);
   }
   const { writeSnapshot } = await import("../../snapshot/write.ts");
-  const { selection } = await session.hold(filter, signal, "all");
-  const total = await selection.count(signal);
-  const header = { name, state, source: session.source, createdAt: new Date().toISOString(), rows: total };
-  await writeSnapshot(header, await selection.matches(signal), (bytes, done) => write(bytes, done, total), signal);
+  const { withKeptRows } = await import("../../snapshot/kept-rows.ts");
+  const { dataset, selection, keptRefs = kept } = await session.hold(filter, signal, "all", kept);
+  const frozen = withKeptRows(dataset.store, await selection.matches(signal), keptRefs);
+  const total = countOf(frozen.rows);
+  const header = {
+    name,
+    state: typeof state === "string" ? state : await state(frozen.refs),
+    source: session.source,
+    createdAt: new Date().toISOString(),
+    rows: total,
+  };
+  await writeSnapshot(header, frozen.rows, (bytes, done) => write(bytes, done, total), signal);
 }
