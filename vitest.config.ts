@@ -9,8 +9,6 @@ export default defineConfig({
     env: { TZ: "UTC" },
     // The default leaves a core idle, which on two cores doubles the time.
     maxWorkers: "100%",
-    // Keeps transformed modules between runs, which is most of a short run's time.
-    experimental: { fsModuleCache: true },
     testTimeout: 60_000,
     hookTimeout: 180_000,
   },
