@@ -1,9 +1,9 @@
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { encodeText } from "../model/entries.ts";
 import { parseSource } from "../model/source/source.ts";
+import { NOW_MS, openReader, read, textsOf } from "../testing/read.ts";
 import { checkReading, createReader } from "./reader.ts";
 import { MAX_ENTRY_BYTES } from "./stage.ts";
-import { NOW_MS, openReader, read, textsOf } from "./testing/read.ts";
 
 test("blank lines are not rows, yet count as lines; the last line needs no break", () => {
   expect(read("one\r\n\r\n \t\ntwo").rows).toMatchObject([

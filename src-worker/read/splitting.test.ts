@@ -2,8 +2,8 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { encodeText } from "../model/entries.ts";
 import type { Framing } from "../model/feed.ts";
+import { read } from "../testing/read.ts";
 import { SLICE_BYTES } from "./stage.ts";
-import { read } from "./testing/read.ts";
 
 const LINES = [
   "2026-01-15 09:30:00 ERROR boom in Zürich",

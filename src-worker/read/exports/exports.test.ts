@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { encodeText } from "../../model/entries.ts";
+import { openReader, read, textsOf } from "../../testing/read.ts";
 import { EXPORTS } from "../reader.ts";
-import { openReader, read, textsOf } from "../testing/read.ts";
 
 const TIME = "2026-01-15T09:30:00.100000000Z";
 const recordsOf = (input: string | Uint8Array) => textsOf(input).map((text) => JSON.parse(text));

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { read, textsOf } from "../testing/read.ts";
+import { read, textsOf } from "../../testing/read.ts";
 
 const bytesOf = (text: string): Buffer => Buffer.from(text, "latin1");
 const TEXT = "[WARN] Zürich costs 5 €\r\n[INFO] end\r\n";

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { read, textsOf } from "../testing/read.ts";
+import { read, textsOf } from "../../testing/read.ts";
 import { TRACE_LINES, traceRole } from "./trace-lines.ts";
 
 test.each(TRACE_LINES)("$sample is a $role", ({ sample, role, pattern }) => {

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { textsOf } from "../testing/read.ts";
+import { textsOf } from "../../testing/read.ts";
 
 // As these programs wrote them.
 test.each<[string, ...string[]]>([

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { read } from "../../testing/read.ts";
 import { parsedOf } from "../testing/parsed.ts";
-import { read } from "../testing/read.ts";
 
 const fixture = (name: string) => readFileSync(new URL(`fixtures/${name}`, import.meta.url), "utf8");
 const { startedAt, endedAt, samples } = JSON.parse(fixture("expected.json"));

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { encodeText } from "../../model/entries.ts";
 import { formatNanos, parseIsoTime, wallToEpochMs } from "../../model/time.ts";
-import { read, timesOf } from "../testing/read.ts";
+import { read, timesOf } from "../../testing/read.ts";
 import { Stamp } from "./stamp.ts";
 import { Zone } from "./zones.ts";
 

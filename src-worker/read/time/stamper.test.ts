@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { openReader, type ReadOptions, read, timesOf } from "../testing/read.ts";
+import { openReader, type ReadOptions, read, timesOf } from "../../testing/read.ts";
 
 const log = (dates: string[]): string => dates.map((date) => `${date} 09:30:00 INFO served\n`).join("");
 const daysOf = (dates: string[], options?: ReadOptions) =>

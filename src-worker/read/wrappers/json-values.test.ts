@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { read, textsOf } from "../testing/read.ts";
+import { read, textsOf } from "../../testing/read.ts";
 
 test("each element of an array is a row, however the array is laid out", () => {
   const objects = fc.array(fc.dictionary(fc.string(), fc.jsonValue({ maxDepth: 2 }), { maxKeys: 3 }), { maxLength: 4 });

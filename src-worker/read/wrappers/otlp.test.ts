@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { ExactNumber } from "../../model/value.ts";
+import { levelsOf, read } from "../../testing/read.ts";
 import { MAX_ENTRY_BYTES } from "../stage.ts";
-import { levelsOf, read } from "../testing/read.ts";
 
 const request = (logRecords: object[]) => ({
   resourceLogs: [

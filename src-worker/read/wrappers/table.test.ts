@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { read, textsOf, timesOf } from "../testing/read.ts";
+import { read, textsOf, timesOf } from "../../testing/read.ts";
 
 const RECORDS = [
   { time: "2026-01-15 09:30:01", level: "info", message: "error budget; fine, really" },

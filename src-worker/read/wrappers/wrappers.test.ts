@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
+import { read, textsOf } from "../../testing/read.ts";
 import { WRAPPERS } from "../reader.ts";
-import { read, textsOf } from "../testing/read.ts";
 
 const TIME = "2026-01-15T09:30:00.000000001Z";
 

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { batchOf, type Entry, encodeText } from "../../model/entries.ts";
 import { SHAPES } from "../../read/scan/level/shapes.ts";
-import { levelsOf } from "../../read/testing/read.ts";
+import { levelsOf } from "../../testing/read.ts";
 import { createClassifier } from "../classifier.ts";
 import { loadCorpus, readLabelled } from "../testing/corpus.ts";
 

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { read } from "../../read/testing/read.ts";
+import { read } from "../../testing/read.ts";
 
 interface LabelledEntry {
   level: string;

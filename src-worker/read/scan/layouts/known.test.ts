@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
+import { read } from "../../../testing/read.ts";
 import { parsedOf } from "../../testing/parsed.ts";
-import { read } from "../../testing/read.ts";
 import { JSON_LAYOUTS } from "./json.ts";
 import { KNOWN_LAYOUTS } from "./known.ts";
 

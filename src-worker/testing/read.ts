@@ -1,11 +1,11 @@
-import { type Entry, type EntryBatch, encodeText, entriesOf } from "../../model/entries.ts";
-import type { Framing } from "../../model/feed.ts";
-import { stringifyJson } from "../../model/json.ts";
-import { parseSource } from "../../model/source/source.ts";
-import { formatNanos } from "../../model/time.ts";
-import type { ValueMap } from "../../model/value.ts";
-import { type Classifier, createClassifier } from "../../severity/classifier.ts";
-import { createReader } from "../reader.ts";
+import { type Entry, type EntryBatch, encodeText, entriesOf } from "../model/entries.ts";
+import type { Framing } from "../model/feed.ts";
+import { stringifyJson } from "../model/json.ts";
+import { parseSource } from "../model/source/source.ts";
+import { formatNanos } from "../model/time.ts";
+import type { ValueMap } from "../model/value.ts";
+import { createReader } from "../read/reader.ts";
+import { type Classifier, createClassifier } from "../severity/classifier.ts";
 
 interface ReadRow extends Omit<Entry, "time"> {
   time: string | null;
