@@ -99,3 +99,24 @@ test("eight tabs follow fifty containers each on one socket, and closing them cl
   for (const explorer of tabs) await explorer.page.close();
   await expect.poll(() => api.kubelet.open.size).toBe(0);
 });
+
+test("context reads past the time range, and a mark outside it leads back to its row", async ({ page, serve }) => {
+  const app = await api.addApp("web");
+  const ago = (minutes: number) => Date.now() - minutes * 60_000;
+  const history = { "days before": 5000, "just before": 123, wanted: 120, "hours after": 2 };
+  for (const [text, minutes] of Object.entries(history)) app.log(text, new Date(ago(minutes)).toISOString());
+  const gateway = await serve(declaring({ pods: { kind: "kubernetes", connection: { kubeconfig: api.kubeconfig } } }));
+  const explorer = new Explorer(page);
+  await explorer.open(gateway.url, "pods", { from: String(ago(121)), to: String(ago(119)) });
+  await explorer.rows.first().click();
+  await explorer.details.getByRole("button", { name: "Context" }).click();
+  const lines = page.getByRole("grid", { name: "Context" }).getByRole("row");
+  await expect(lines).toContainText(Object.keys(history));
+  await lines.first().getByRole("button", { name: "Mark this row" }).click();
+  await page.getByRole("button", { name: "Back to the matches" }).click();
+  expect(await explorer.messages()).toEqual(["wanted"]);
+
+  await page.reload();
+  await page.getByRole("button", { name: /Not among the rows that were read/ }).click();
+  await expect(explorer.details).toContainText("days before");
+});

@@ -16,6 +16,8 @@ export interface Report {
   timeZone: string;
   /** To the explorer with all the marks. */
   link: string;
+  /** The rows come from files that only this tab has. */
+  needsFiles?: boolean;
   entries: Entry[];
 }
 
@@ -29,7 +31,8 @@ const LONG_UNITS = [
 /** `1 h 2 min 3.004 s` or `0.25 ms`, whichever of the two times is the later. */
 export function timeBetween(a: Nanos, b: Nanos): string {
   let rest = a < b ? b - a : a - b;
-  if (rest < joinNanos(UNIT_MS.s)) return `${Number(rest) / 1e6} ms`;
+  if (rest < joinNanos(1)) return `${Number(rest) / 1e6} ms`;
+  if (rest < joinNanos(UNIT_MS.s)) return `${Number(rest / 1000n) / 1000} ms`;
   const parts: string[] = [];
   for (const [name, ms] of LONG_UNITS) {
     if (rest >= joinNanos(ms)) parts.push(`${rest / joinNanos(ms)} ${name}`);
@@ -61,7 +64,7 @@ function fenced(line: string): string {
   return `${fence}text\n${text}\n${fence}${left > 0 ? `\n\n_The entry goes on for ${countOf(left, "character")}._` : ""}`;
 }
 
-export function toMarkdown({ title, timeZone, link, entries }: Report): string {
+export function toMarkdown({ title, timeZone, link, needsFiles, entries }: Report): string {
   const sections = entries.flatMap(({ time, note, link: rowLink, row }, index) => {
     const facts = [gapBefore(entries, index), ...(row?.labels ?? []).map(plain)].filter(Boolean);
     return [
@@ -71,5 +74,6 @@ export function toMarkdown({ title, timeZone, link, entries }: Report): string {
     ];
   });
   const opening = [`## Timeline of ${plain(title)}`, `Times are in ${plain(timeZone)}. [Open all marks](<${link}>)`];
+  if (needsFiles) opening.push("_The links work once the same files are opened._");
   return `${[...opening, ...sections].filter(Boolean).join("\n\n")}\n`;
 }

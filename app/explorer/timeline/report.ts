@@ -2,6 +2,7 @@ import type { View } from "../../../src-worker/engine/api.ts";
 import type { RowRef } from "../../../src-worker/model/row.ts";
 import { UNBOUNDED, UNIT_MS } from "../../../src-worker/model/time.ts";
 import { linkTo } from "../../shell/hosting.ts";
+import { LOCAL_SNAPSHOT } from "../../snapshots/local-snapshot.ts";
 import { columnsOf } from "../grid/field-list.ts";
 import { textOf } from "../grid/LogRow.tsx";
 import { SHOW_LOGS } from "../state/actions.ts";
@@ -18,7 +19,7 @@ const LINK_REACH_MS = 5 * UNIT_MS.m;
 
 /** The timeline with links that show the same on any day, and need no saved view. */
 export async function reportOf(explorer: Explorer, view: View, rows: Map<RowRef, MarkedRow | null>): Promise<Report> {
-  const { state, defaults, source, record, route } = explorer;
+  const { state, defaults, source, record, route, input } = explorer;
   const linkOf = (linked: ExplorerState): string => linkTo(`${route}?${writeState(linked, defaults)}`);
 
   /** It has no query, which might leave the row out, and no marks, which would make every link long. */
@@ -45,6 +46,7 @@ export async function reportOf(explorer: Explorer, view: View, rows: Map<RowRef,
     title: record.source.name,
     timeZone: state.timeZone,
     link: linkOf({ ...fixed, ...rangeWith(fixed, view, state.marks) }),
+    needsFiles: input.type === "files" || route.endsWith(`/snapshots/${LOCAL_SNAPSHOT}`),
     entries: await Promise.all(state.marks.map(entryOf)),
   };
 }
