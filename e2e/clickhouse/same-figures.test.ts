@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { beforeAll, describe, expect, test } from "vitest";
+import { clickhouseBackend } from "../../server/backends/clickhouse/backend.ts";
 import { StoreDataset } from "../../src-worker/aggregate/store-dataset.ts";
 import { parseField, parseFields } from "../../src-worker/language/parse-fields.ts";
 import type { Dataset, Selection } from "../../src-worker/model/dataset.ts";
@@ -57,8 +58,7 @@ describe.skipIf(skipClickHouse())("figures from ClickHouse and from the store", 
   const stats = { measure: parseField("ms"), apdexThreshold: 150, limit: 7 };
   const questions: Record<string, (selection: Selection) => Promise<unknown>> = {
     "stats by two fields": (s) => s.stats({ ...stats, groupBy: parseFields("service, operation") }, signal),
-    "stats over time": (s) => s.stats({ ...stats, groupBy: parseFields("service|lower"), edgesMs: UNEVEN }, signal),
-    "stats of all rows": (s) => s.stats({ groupBy: [], limit: 2 ** 30, edgesMs: EVEN }, signal),
+    "stats of all rows": (s) => s.stats({ groupBy: [], limit: 2 ** 30 }, signal),
     "a facet": (s) => s.values(parseField("service"), 3, "", signal),
     completion: (s) => s.values(parseField("service"), 1, "AR", signal),
     "a facet of a missing field": (s) => s.values(parseField("nothing"), 3, "", signal),
@@ -73,5 +73,29 @@ describe.skipIf(skipClickHouse())("figures from ClickHouse and from the store", 
       const expected = await ask(select(new StoreDataset(store, []), query));
       expect(rounded(await ask(select(table, query)))).toEqual(rounded(expected));
     });
+  });
+
+  test("the requests values and stats of the table route", async () => {
+    const filter = { query: "", range: { from: null, to: null }, clock: { nowMs: 0, timeZone: "UTC" } };
+    const ask = async (body: object) => {
+      const source = clickhouse.source({ table: "requests", severity_column: "level" });
+      const reply = await clickhouseBackend.answer(source, { filter, ...body }, { rawSql: false }, signal);
+      return ((await reply.json()) as { answer: unknown }).answer;
+    };
+    const inStore = (query: string, more = {}) => select(new StoreDataset(store, []), query, more);
+    const count = await inStore("service = pay").count(signal);
+    expect(await ask({ ask: "values", field: "service", containing: "AY", limit: 5 })).toEqual({
+      top: [{ value: '"pay', count }],
+      other: entries.length - count,
+    });
+
+    const figuresIn = async (from: number, to: number) => {
+      const range = { from: joinNanos(from), to: joinNanos(to) };
+      const [group] = await inStore("operation = true", { range }).stats({ ...stats, groupBy: [] }, signal);
+      return { count: 0, failed: 0, measures: null, ...group, values: undefined };
+    };
+    const buckets = await Promise.all(UNEVEN.slice(1).map((to, at) => figuresIn(UNEVEN[at]!, to)));
+    const groups = await ask({ ask: "stats", ...stats, measure: "ms", groupBy: ["operation"], edgesMs: UNEVEN });
+    expect(rounded(groups)).toContainEqual(rounded({ ...(await figuresIn(0, 2 * START)), values: ["true"], buckets }));
   });
 });

@@ -69,10 +69,12 @@ export function statsAggregation(request: StatsRequest): Aggregation {
   return { keys: keysOf(groupBy), aggregates: figureAggregates(request), limit, order: "largest, then text" };
 }
 
+/** `bucketStart` is the key that splits groups by time, for edges that no step gives. */
 export async function computeStats(
   selection: Pick<Selection, "aggregate">,
   request: StatsRequest,
   signal: AbortSignal,
+  bucketStart?: Definition,
 ): Promise<StatsGroup[]> {
   const { groupBy, edgesMs, stepMs } = request;
   const aggregation = statsAggregation(request);
@@ -81,13 +83,13 @@ export async function computeStats(
   const groups = rows
     .map((cells) => ({ values: cells.slice(0, keys.length), ...figuresOf(cells.slice(keys.length)) }))
     .filter(({ count }) => count > 0);
-  if (!edgesMs || !stepMs || groups.length === 0) return groups;
+  const time = stepMs ? timeKey(stepMs, { path: ["time"], modifiers: [], span: NO_SPAN }) : bucketStart;
+  if (!edgesMs || !time || groups.length === 0) return groups;
 
   const isKey = (field: FieldRef, at: number): Query => {
     const values = groups.map((group) => keyOf(group.values[at]) ?? null);
     return { type: "in", field, values, negated: false, span: NO_SPAN };
   };
-  const time = timeKey(stepMs, { path: ["time"], modifiers: [], span: NO_SPAN });
   const where: Query = { type: "and", terms: groupBy.map(isKey) };
   const timed = await selection.aggregate({ where, keys: [time, ...keys], aggregates, order: "keys" }, signal);
   const identity = (values: Cells): string => JSON.stringify(values.map(keyOf));

@@ -66,6 +66,12 @@ export interface Answers {
   error: { tick: string; rank: number } | null;
   /** `total` has every group. `before` and `after` count the matches outside the edges; untimed rows are before. */
   buckets: { groups: { value: WireValue; counts: number[] }[]; total: number[]; before: number; after: number };
+  /** A page of the matches in the order that the filter's `sort` gives them, and then places in that order. */
+  sorted_rows: { rows: WireRow[] };
+  sorted_rank: number | null;
+  sorted_error: number | null;
+  /** As a `Table`. */
+  aggregate: { rows: WireValue[][]; rowsIn: number; skipped: number[] };
   values: { top: { value: WireValue; count: number }[]; other: number };
   stats: (Figures & { values: WireValue[]; buckets?: Figures[] })[];
   exists: boolean;

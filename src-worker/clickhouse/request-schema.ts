@@ -24,6 +24,8 @@ const span = z.strictObject({ from: integerText.nullable(), to: integerText.null
 
 const filter = z.strictObject({
   query: z.string(),
+  /** Those that take rows and give rows, as in `| eval a = b * 2 | head 5`. */
+  stages: z.string().optional(),
   /** In nanoseconds. Any bound leaves out the rows that have no time. */
   range: span,
   clock: z.strictObject({ nowMs: z.number().min(0).max(8e15), timeZone: z.string().refine(isTimeZone) }),
@@ -33,6 +35,8 @@ const filter = z.strictObject({
 /** `window` narrows the filter by tick. */
 const matches = { filter, window: span.optional() };
 
+const rowId = { tick: integerText, hash: z.string().regex(/^\d{1,20}$/), copy: index };
+
 export const tableRequestSchema = z.discriminatedUnion("ask", [
   z.strictObject({ ask: z.literal("describe") }),
   z.strictObject({ ask: z.literal("recent") }),
@@ -40,15 +44,20 @@ export const tableRequestSchema = z.discriminatedUnion("ask", [
   z.strictObject({ ask: z.literal("spread"), filter, from: integerText, to: integerText }),
   z.strictObject({ ask: z.literal("rows"), ...matches, order, skip: index, limit: pageSize }),
   z.strictObject({ ask: z.literal("sample"), filter, windows: z.array(span).min(1).max(256), limit: pageSize }),
-  z.strictObject({
-    ask: z.literal("rank"),
-    filter,
-    order,
-    tick: integerText,
-    hash: z.string().regex(/^\d{1,20}$/),
-    copy: index,
-  }),
+  z.strictObject({ ask: z.literal("rank"), filter, order, ...rowId }),
   z.strictObject({ ask: z.literal("error"), filter, order, tick: integerText, rank: index }),
+  z.strictObject({ ask: z.literal("sorted_rows"), filter, skip: index, limit: pageSize }),
+  z.strictObject({ ask: z.literal("sorted_rank"), filter, ...rowId }),
+  z.strictObject({ ask: z.literal("sorted_error"), filter, beyond: z.int(), step: z.literal([1, -1]) }),
+  z.strictObject({
+    ask: z.literal("aggregate"),
+    filter,
+    /** One stage, as in `stats count() by service`. */
+    stats: z.string(),
+    where: z.string().optional(),
+    order: z.enum(["keys", "largest", "largest, then text"]),
+    limit: groupLimit.optional(),
+  }),
   z.strictObject({ ask: z.literal("buckets"), filter, edgesMs, groupBy: z.string().nullable(), limit: groupLimit }),
   z.strictObject({
     ask: z.literal("values"),

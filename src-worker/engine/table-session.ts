@@ -1,9 +1,13 @@
 import { templateToRegex } from "../aggregate/patterns/template.ts";
 import { StoreDataset } from "../aggregate/store-dataset.ts";
 import { isPattern } from "../aggregate/store-selection.ts";
+import { printQuery } from "../language/print.ts";
+import { scopeOf } from "../language/stages/plan.ts";
+import { fieldsOfQuery } from "../language/walk.ts";
 import type { Filter, Selection, Statement, TableDataset } from "../model/dataset.ts";
 import { batchOf } from "../model/entries.ts";
 import { isAbort, messageOf, UserError } from "../model/errors.ts";
+import type { RowStage } from "../model/plan.ts";
 import { keyOf, Latest, Recent } from "../model/recent.ts";
 import type { Row } from "../model/row.ts";
 import type { Source } from "../model/source/source.ts";
@@ -39,6 +43,15 @@ function withoutPatterns(query: Query): Query {
     negated: query.operator === "!=",
     span: query.span,
   };
+}
+
+function stagesWithoutPatterns({ stages }: Filter): RowStage[] | undefined {
+  return stages?.map((stage, at) => {
+    if (stage.type !== "where" || !fieldsOfQuery(stage.query).some(isPattern)) return stage;
+    if (scopeOf(stages.slice(0, at)).names.includes("pattern")) return stage;
+    const query = withoutPatterns(stage.query);
+    return { ...stage, query, text: `where ${printQuery(query)}` };
+  });
 }
 
 function appendRows(store: Store, stream: Stream, rows: readonly Row[]): void {
@@ -124,9 +137,8 @@ export class TableSession implements Session {
   }
 
   select(filter: Filter): Selection {
-    if (filter.stages) throw new UserError("Stages do not run on a ClickHouse source yet");
     return this.selections.get([filter, filter.asOf ?? this.dataset.mark], () =>
-      this.dataset.select({ ...filter, query: withoutPatterns(filter.query) }),
+      this.dataset.select({ ...filter, query: withoutPatterns(filter.query), stages: stagesWithoutPatterns(filter) }),
     );
   }
 

@@ -22,7 +22,9 @@ export class Link {
     const replaced = request.ask === "recent" ? statements[0]?.purpose : undefined;
     const kept = this.statements.filter(({ purpose }) => purpose !== replaced);
     this.statements = [...kept, ...statements].slice(-KEPT_STATEMENTS);
-    if (request.ask === "rows") this.rows = [...this.rows, ...(answer as Answers["rows"]).rows].slice(-KEPT_ROWS);
+    if (request.ask === "rows" || request.ask === "sorted_rows") {
+      this.rows = [...this.rows, ...(answer as Answers["rows"]).rows].slice(-KEPT_ROWS);
+    }
     return answer as Answers[A];
   }
 

@@ -1,7 +1,8 @@
-import { printFieldRef } from "../../language/print.ts";
+import { computeStats, countValues } from "../../aggregate/questions.ts";
+import { printFieldRef, printQuery } from "../../language/print.ts";
+import { printStats } from "../../language/stages/plan.ts";
 import type { BucketCounts, Order, Selection, StatsGroup, StatsRequest, ValueCounts } from "../../model/dataset.ts";
-import { UserError } from "../../model/errors.ts";
-import type { Table } from "../../model/plan.ts";
+import type { Aggregation, Table } from "../../model/plan.ts";
 import type { Row, RowRef } from "../../model/row.ts";
 import { SharedAnswer } from "../../model/shared-answer.ts";
 import type { FieldRef } from "../../model/syntax.ts";
@@ -18,7 +19,7 @@ import {
 } from "../protocol.ts";
 import type { Link } from "./link.ts";
 import { Pager } from "./pager.ts";
-import { parseRef, readRow, readValue } from "./wire.ts";
+import { parseRef, readRow, readTable, readValue } from "./wire.ts";
 
 /** A sample is drawn from about this many matches, in thin slices of time when there are more. */
 const SAMPLE_POOL = 100_000;
@@ -34,9 +35,9 @@ export class TableSelection implements Selection {
   private knownCount: number | undefined;
 
   constructor(
-    private readonly link: Link,
+    protected readonly link: Link,
     private readonly description: Description,
-    private readonly filter: WireFilter,
+    protected readonly filter: WireFilter,
   ) {
     this.summary = new SharedAnswer((signal) => link.ask({ ask: "summary", filter }, signal));
     const pager = (order: Order): Pager => new Pager(link, filter, order, this.summary);
@@ -115,24 +116,22 @@ export class TableSelection implements Selection {
     };
   }
 
-  async aggregate(): Promise<Table> {
-    throw new UserError("Stages do not run on a ClickHouse source yet");
+  async aggregate(aggregation: Aggregation, signal: AbortSignal): Promise<Table> {
+    const { where, order, limit } = aggregation;
+    const parts = { stats: printStats(aggregation), where: where && printQuery(where), order };
+    const most = Number.isSafeInteger(limit) ? limit : undefined;
+    return readTable(await this.link.ask({ ask: "aggregate", filter: this.filter, ...parts, limit: most }, signal));
   }
 
-  async values(field: FieldRef, limit: number, containing: string, signal: AbortSignal): Promise<ValueCounts> {
-    const request = { filter: this.filter, field: printFieldRef(field), limit, containing };
-    const { top, other } = await this.link.ask({ ask: "values", ...request }, signal);
-    return { top: top.map(({ value, count }) => ({ value: readValue(value), count })), other };
+  values(field: FieldRef, limit: number, containing: string, signal: AbortSignal): Promise<ValueCounts> {
+    return countValues(this, field, limit, containing, signal);
   }
 
-  async stats({ groupBy, measure, stepMs: _, ...rest }: StatsRequest, signal: AbortSignal): Promise<StatsGroup[]> {
-    const fields = { groupBy: groupBy.map(printFieldRef), measure: measure && printFieldRef(measure) };
-    const edgesMs = rest.edgesMs && rest.edgesMs.length >= 2 ? rest.edgesMs : undefined;
-    const groups = await this.link.ask({ ask: "stats", filter: this.filter, ...rest, ...fields, edgesMs }, signal);
-    return groups.map((group) => ({ ...group, values: group.values.map(readValue) }));
+  stats(request: StatsRequest, signal: AbortSignal): Promise<StatsGroup[]> {
+    return computeStats(this, request, signal);
   }
 
-  private read(rows: WireRow[]): Row[] {
+  protected read(rows: WireRow[]): Row[] {
     return rows.map((row) => readRow(row, this.description));
   }
 
@@ -155,5 +154,36 @@ export class TableSelection implements Selection {
       const from = BigInt(first) + (length * BigInt(slice)) / SAMPLE_SLICES;
       return toWireSpan({ from, to: from + width });
     });
+  }
+}
+
+/** After a `sort`, a row's place has nothing to do with its time, and either `Order` gives the sorted one. */
+export class SortedSelection extends TableSelection {
+  override async rows(_order: Order, offset: number, limit: number, signal: AbortSignal): Promise<Row[]> {
+    const pages: Row[][] = [];
+    for await (const rows of this.pages(offset, offset + limit, signal)) pages.push(rows);
+    return pages.flat();
+  }
+
+  override scan(_order: Order, offset: number, signal: AbortSignal): AsyncIterable<Row[]> {
+    return this.pages(offset, Number.POSITIVE_INFINITY, signal);
+  }
+
+  override async indexOf(_order: Order, ref: RowRef, signal: AbortSignal): Promise<number | null> {
+    const id = parseRef(ref);
+    return id ? this.link.ask({ ask: "sorted_rank", filter: this.filter, ...id }, signal) : null;
+  }
+
+  override nextError(_order: Order, beyond: number, step: 1 | -1, signal: AbortSignal): Promise<number | null> {
+    return this.link.ask({ ask: "sorted_error", filter: this.filter, beyond, step }, signal);
+  }
+
+  private async *pages(from: number, to: number, signal: AbortSignal): AsyncIterable<Row[]> {
+    for (let skip = from; skip < to; skip += MAX_PAGE_ROWS) {
+      const limit = Math.min(MAX_PAGE_ROWS, to - skip);
+      const { rows } = await this.link.ask({ ask: "sorted_rows", filter: this.filter, skip, limit }, signal);
+      if (rows.length > 0) yield this.read(rows);
+      if (rows.length < limit) return;
+    }
   }
 }

@@ -9,7 +9,7 @@ import { sleep } from "../../model/waiting.ts";
 import { type Description, type Transport, toWireSpan } from "../protocol.ts";
 import { readContext } from "./context.ts";
 import { Link } from "./link.ts";
-import { TableSelection } from "./selection.ts";
+import { SortedSelection, TableSelection } from "./selection.ts";
 import { spanTable } from "./span-table.ts";
 import { writeFilter } from "./wire.ts";
 
@@ -50,7 +50,8 @@ class ClickHouseDataset implements TableDataset {
     const end = filter.asOf === undefined ? undefined : this.endByMark.get(filter.asOf);
     const { from, to } = filter.range;
     const range = end !== undefined && (to === null || end < to) ? { from, to: end } : filter.range;
-    return new TableSelection(this.link, this.description, writeFilter({ ...filter, range }));
+    const Kind = filter.stages?.some(({ type }) => type === "sort") ? SortedSelection : TableSelection;
+    return new Kind(this.link, this.description, writeFilter({ ...filter, range }));
   }
 
   context(request: ContextRequest, signal: AbortSignal): Promise<Row[]> {

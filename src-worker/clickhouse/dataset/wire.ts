@@ -1,16 +1,41 @@
 import { printQuery } from "../../language/print.ts";
+import { printStages } from "../../language/stages/plan.ts";
 import type { Filter } from "../../model/dataset.ts";
-import { parseJson, valueToText } from "../../model/json.ts";
+import { parseJson, stringifyJson, valueToText } from "../../model/json.ts";
+import type { Table } from "../../model/plan.ts";
 import type { EntryExtras, Row, RowRef } from "../../model/row.ts";
 import { getKey, isMap, setKey, type Value, type ValueMap } from "../../model/value.ts";
 import { parserFor } from "../../read/parsed/line-parser.ts";
 import { stripAnsi } from "../../read/text/ansi.ts";
-import { type Description, NO_TIME, toWireSpan, type WireFilter, type WireRow, type WireValue } from "../protocol.ts";
+import {
+  type Answers,
+  type Description,
+  NO_TIME,
+  toWireSpan,
+  type WireFilter,
+  type WireRow,
+  type WireValue,
+} from "../protocol.ts";
 
 export type RowId = Pick<WireRow, "tick" | "hash" | "copy">;
 
-export function writeFilter({ query, range, clock, rawSql }: Filter): WireFilter {
-  return { query: printQuery(query), range: toWireSpan(range), clock, rawSql: rawSql?.trim() || undefined };
+export function writeFilter({ query, stages = [], range, clock, rawSql }: Filter): WireFilter {
+  return {
+    query: printQuery(query),
+    stages: printStages(stages) || undefined,
+    range: toWireSpan(range),
+    clock,
+    rawSql: rawSql?.trim() || undefined,
+  };
+}
+
+export function writeValue(value: Value | undefined): WireValue {
+  if (value === undefined) return "";
+  return typeof value === "string" ? `"${value}` : stringifyJson(value);
+}
+
+export function readTable(answer: Answers["aggregate"]): Table {
+  return { ...answer, rows: answer.rows.map((cells) => cells.map(readValue)) };
 }
 
 export function readValue(wire: WireValue): Value | undefined {

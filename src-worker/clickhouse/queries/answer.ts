@@ -6,12 +6,21 @@ import type { Answers, Ask, Description, Reply, RequestOf } from "../protocol.ts
 import type { TableRequest } from "../request-schema.ts";
 import type { Layout } from "../schema/layout.ts";
 import { plainName } from "../schema/roles.ts";
+import { readAggregate } from "./aggregate.ts";
 import { readExists, readRecent, readSpread, readSummary } from "./counts.ts";
-import { readBuckets, readValues } from "./groups.ts";
-import { readNextError, readRank, readRows, readSample } from "./rows.ts";
+import { readBuckets } from "./groups.ts";
+import { readStats, readValues } from "./questions.ts";
+import {
+  readNextError,
+  readRank,
+  readRows,
+  readSample,
+  readSortedError,
+  readSortedRank,
+  readSortedRows,
+} from "./rows.ts";
 import { Scan } from "./scan.ts";
 import { readSpans, readTraces, spanLayout } from "./spans.ts";
-import { readStats } from "./stats.ts";
 
 const STREAM_COLUMN =
   /^(?:k8s|kubernetes)?(?:namespace|pod|container|host|service|app|application|instance|file|logfile)(?:name|id|path)?$/;
@@ -49,6 +58,10 @@ const READERS: { readonly [A in Ask]: Reader<A> } = {
   sample: readSample,
   rank: readRank,
   error: readNextError,
+  sorted_rows: readSortedRows,
+  sorted_rank: readSortedRank,
+  sorted_error: readSortedError,
+  aggregate: readAggregate,
   buckets: readBuckets,
   values: readValues,
   stats: readStats,

@@ -3,25 +3,19 @@ import { isBareColumn } from "../../language/paths.ts";
 import { joinNanos } from "../../model/time.ts";
 import type { Cell } from "../connection/client.ts";
 import type { Answers, RequestOf } from "../protocol.ts";
-import { containsFolded } from "../sql/fold.ts";
 import { extractedLevel, remapped } from "../sql/severity/level.ts";
-import { cases, type Sql, TRUE, when } from "../sql/syntax.ts";
-import { is, isKnown, type SqlValue } from "../sql/values/value.ts";
+import { keyOf } from "../sql/stages/matches.ts";
+import { cases, type Sql } from "../sql/syntax.ts";
+import { is } from "../sql/values/value.ts";
 import type { Scan } from "./scan.ts";
 
-/** Values that read the same are one group, and so are null and missing. */
 interface GroupKey {
-  /** `-` for a missing value, and otherwise the text after `=`. */
   key: Sql;
   /** Whether some row of the group holds the value as text. */
   isText: Sql;
 }
 
-export function groupKey(value: SqlValue): GroupKey {
-  return { key: when(isKnown(value), `concat('=', ${value.text})`, "'-'"), isText: `max(${is(value, "text")})` };
-}
-
-export function groupValue(key: Cell | undefined, isText: Cell | undefined): string {
+function groupValue(key: Cell | undefined, isText: Cell | undefined): string {
   return (Number(isText) && key !== "-" ? '"' : "") + String(key).slice(1);
 }
 
@@ -52,7 +46,12 @@ export function bucketIndex(scan: Scan, edgesMs: readonly number[]): Sql {
 /** Remapping the few distinct levels, after counting, spares the rows a regex each. */
 function bucketKeys(scan: Scan, groupBy: string | null): { inner: GroupKey; outer: Sql } {
   if (groupBy === null) return { inner: { key: "'-'", isText: "0" }, outer: "__inner" };
-  if (!isBareColumn(parseField(groupBy), "severity")) return { inner: groupKey(scan.field(groupBy)), outer: "__inner" };
+  const field = parseField(groupBy);
+  const { made } = scan.matches;
+  if (!isBareColumn(field, "severity") || made.isMade("severity")) {
+    const value = made.field(field);
+    return { inner: { key: keyOf(value), isText: `max(${is(value, "text")})` }, outer: "__inner" };
+  }
   const { row, layout } = scan;
   const level = row.sql.lambda((value) => remapped(row.sql, value, layout.source.severity_rules.remap));
   return { inner: { key: extractedLevel(row), isText: "1" }, outer: `concat('=', arrayMap(${level}, [__inner])[1])` };
@@ -93,22 +92,4 @@ export async function readBuckets(scan: Scan, request: RequestOf<"buckets">): Pr
     before: total[0]!,
     after: total.at(-1)!,
   };
-}
-
-export async function readValues(scan: Scan, request: RequestOf<"values">): Promise<Answers["values"]> {
-  const { field, containing, limit } = request;
-  const value = scan.field(field);
-  const { key, isText } = groupKey(value);
-  const isWanted =
-    containing === "" ? TRUE : containsFolded(scan.row.sql, when(isKnown(value), value.text, "''"), containing);
-  // The values that are not wanted make one group, so that the total still counts them.
-  const counted = scan.select([`materialize(${when(isWanted, key, "'!'")}) AS __key`, isText, "count() AS __size"]);
-  const {
-    rows: [totals, ...rows],
-  } = await scan.run("values", `${counted}\n${totalThenLargest(limit + 1)}`);
-  const top = rows
-    .filter(([found]) => found !== "!")
-    .slice(0, limit)
-    .map(([found, text, count]) => ({ value: groupValue(found, text), count: Number(count) }));
-  return { top, other: top.reduce((rest, { count }) => rest - count, Number(totals?.[2] ?? 0)) };
 }

@@ -2,8 +2,9 @@ import type { Order } from "../../model/dataset.ts";
 import type { Cell } from "../connection/client.ts";
 import type { Answers, RequestOf, WireRow } from "../protocol.ts";
 import { isError, levelOf } from "../sql/severity/level.ts";
-import { or, quoteName, type Sql } from "../sql/syntax.ts";
-import { wire } from "../sql/values/value.ts";
+import { printTerms } from "../sql/stages/amounts.ts";
+import { identityOf, inOrder } from "../sql/stages/matches.ts";
+import { or, type Sql } from "../sql/syntax.ts";
 import type { Scan } from "./scan.ts";
 
 /**
@@ -11,32 +12,27 @@ import type { Scan } from "./scan.ts";
  * by a count. Hashing reads every column, so a page first finds its times from the time column alone.
  */
 
-function sorted(keys: readonly Sql[], order: Order): Sql {
-  return keys.map((key) => `${key} ${order === "newest" ? "DESC NULLS LAST" : "ASC NULLS FIRST"}`).join(", ");
-}
-
 /** The ticks of the matches in order, read along the primary key where the source's `order_by` follows it. */
 function ticksInOrder(scan: Scan, order: Order, limit: number, ...conditions: Sql[]): Sql {
   const { time } = scan.row;
   const keys = [...scan.layout.order.coarse, time.column];
-  return `${scan.select([`${time.ticks} AS __tick`], ...conditions)}\nORDER BY ${sorted(keys, order)} LIMIT ${limit}`;
+  return `${scan.select([`${time.ticks} AS __tick`], ...conditions)}\nORDER BY ${inOrder(keys, order).join(", ")} LIMIT ${limit}`;
 }
 
 function rowOrder(scan: Scan, order: Order): Sql {
-  return sorted(["__tick", ...scan.layout.order.ties.map((_, index) => `__tie${index}`), "__hash", "__copy"], order);
+  const ties = scan.layout.order.ties.map((_, index) => `__tie${index}`);
+  return inOrder(["__tick", ...ties, "__hash", "__copy"], order).join(", ");
 }
 
-/** The hash is of the masked values, or it would let a short secret be found by trying them all. */
 function identified(scan: Scan, conditions: Sql[], tail = ""): Sql {
-  const { row, layout } = scan;
-  const isMasked = layout.source.masking.length > 0;
-  const ties = layout.order.ties.map((column) => (isMasked ? row.column(column).text : quoteName(column.name)));
-  const values = layout.columns.map((column) => `CAST(${wire(row.column(column))}, 'String')`);
+  const { row } = scan;
+  const { ties, values } = identityOf(row);
   const columns = [
+    ...scan.matches.sorting.map(({ by }, index) => `${by} AS __by${index}`),
     `${row.time.ticks} AS __tick`,
     ...ties.map((tie, index) => `${tie} AS __tie${index}`),
     `${levelOf(row)} AS __severity`,
-    `[${values.join(",\n")}] AS __values`,
+    `${values} AS __values`,
     "cityHash64(__values) AS __hash",
   ];
   const copy = "row_number() OVER (PARTITION BY __tick, __hash) - 1 AS __copy";
@@ -73,7 +69,7 @@ export async function readRows(scan: Scan, request: RequestOf<"rows">): Promise<
   const onPage = [
     time.inWindow({ from: String(oldest), to: String(newest + 1n) }),
     // Between the matches of a rare filter lie many rows whose other columns need not be read again.
-    ...(request.filter.query === "" || ticks.length > 1000
+    ...((request.filter.query === "" && !request.filter.stages) || ticks.length > 1000
       ? []
       : [`${time.ticks} IN ${sql.bind(ticks, "Array(Int64)")}`]),
   ];
@@ -119,4 +115,42 @@ export async function readNextError(scan: Scan, { order, tick, rank }: RequestOf
   const next = String(rows[0][0]);
   const place = await firstAtTick(scan, order, next, isError("__severity"));
   return place === null ? null : { tick: next, rank: place };
+}
+
+function sortedOrder(scan: Scan): Sql {
+  const terms = scan.matches.sorting.map((term, index) => ({ ...term, by: `__by${index}` }));
+  return [...printTerms(terms), rowOrder(scan, "oldest")].join(", ");
+}
+
+export async function readSortedRows(
+  scan: Scan,
+  { skip, limit }: RequestOf<"sorted_rows">,
+): Promise<Answers["sorted_rows"]> {
+  scan.matches.keepFirst(skip + limit);
+  const page = `ORDER BY ${sortedOrder(scan)} LIMIT ${limit} OFFSET ${skip}`;
+  const { rows } = await scan.run("sorted rows", `SELECT ${ROW_COLUMNS} FROM (${identified(scan, [])})\n${page}`);
+  return { rows: rows.map(toWireRow) };
+}
+
+/** The first or the last place, among all sorted matches, that meets `condition`. */
+async function sortedPlace(scan: Scan, pick: "min" | "max", condition: Sql): Promise<number | null> {
+  const rank = `toInt64(row_number() OVER (ORDER BY ${sortedOrder(scan)})) - 1 AS __rank`;
+  const ranked = `SELECT __tick, __hash, __copy, __severity, ${rank} FROM (${identified(scan, [])})`;
+  const { rows } = await scan.run(
+    "place of a row",
+    `SELECT ${pick}OrNull(__rank) FROM (${ranked})\nWHERE ${condition}`,
+  );
+  const place = rows[0]?.[0] ?? null;
+  return place === null ? null : Number(place);
+}
+
+export function readSortedRank(scan: Scan, { tick, hash, copy }: RequestOf<"sorted_rank">): Promise<number | null> {
+  const { sql } = scan.row;
+  const isRow = `__tick = ${sql.bind(tick, "Int64")} AND __hash = ${sql.bind(hash, "UInt64")} AND __copy = ${copy}`;
+  return sortedPlace(scan, "min", isRow);
+}
+
+export function readSortedError(scan: Scan, { beyond, step }: RequestOf<"sorted_error">): Promise<number | null> {
+  const isBeyond = `__rank ${step > 0 ? ">" : "<"} ${scan.row.sql.bind(beyond, "Int64")}`;
+  return sortedPlace(scan, step > 0 ? "min" : "max", `${isError("__severity")} AND ${isBeyond}`);
 }

@@ -9,6 +9,7 @@ import { quoteName, type Sql } from "../sql/syntax.ts";
 import { type TimeColumn, timeColumn } from "../sql/time.ts";
 import { type Column, readColumns, tableName } from "./columns.ts";
 import { canPlay, isOpenTelemetry, proposeColumn, ROLE_RULES } from "./roles.ts";
+import { readTextIndexes, type TextIndex } from "./text-index.ts";
 
 /** Rows always come by time. A source's `order_by` says how to read in the table's own order, and how to break ties. */
 interface RowOrder {
@@ -25,6 +26,7 @@ export interface Layout {
   time: TimeColumn;
   date: Column | undefined;
   body: Column | undefined;
+  textIndexes: TextIndex[];
   severity: Column | undefined;
   attributes: Column | undefined;
   resource: Column | undefined;
@@ -130,13 +132,15 @@ export async function readLayout(client: Client, source: Source, signal: AbortSi
   const isUsualTime = time === proposeColumn("time_column", columns);
   const date = isUsualTime || source.date_column ? columnFor("date_column", source, columns) : undefined;
   const named = (...names: string[]): Column | undefined => columns.find(({ name }) => names.includes(name));
+  const body = columnFor("body_column", source, columns);
   return {
     source,
     table,
     columns,
     time: timeColumn(time, NANOS_PER_UNIT[unit]),
     date,
-    body: columnFor("body_column", source, columns),
+    body,
+    textIndexes: await readTextIndexes(client, source, body, signal),
     // Guessing this one would silently switch off the source's extraction rules.
     severity: source.severity_column ? columnFor("severity_column", source, columns) : undefined,
     attributes: named("attributes", "LogAttributes"),

@@ -1,15 +1,27 @@
 import type { BoundSql, Parameter } from "../connection/client.ts";
-import type { Sql } from "./syntax.ts";
+import { and, type Sql, TRUE } from "./syntax.ts";
 
 type ScalarType = "String" | "Int64" | "UInt64" | "Int256" | "Float64";
 type ParameterType = ScalarType | `Array(${ScalarType})`;
 
-type Slot = { sql: Sql; fullLength: number } | { value: Parameter; type: ParameterType; secret: boolean };
+/** `depth` is 1 for a step that reads no other. */
+type Step = { step: Sql; depth: number };
+type Slot = { sql: Sql; fullLength: number } | Step | { value: Parameter; type: ParameterType; secret: boolean };
+
+interface Select {
+  columns: readonly Sql[];
+  from: Sql;
+  /** All that the other parts may read of `from`. */
+  fromColumns: readonly Sql[];
+  where: readonly Sql[];
+  /** The clauses after WHERE. */
+  tail: Sql;
+}
 
 /** NUL cannot occur in a column's name, so it marks the slots in an expression. */
 const SLOT = /\0(\d+)\0/g;
-/** Stands before the SELECT that reads the table, for the expressions that it shares. */
-export const WITH_SHARED = "\0with\0";
+/** Stands before a SELECT, for the expressions that it shares. */
+const WITH_SHARED = "\0with\0";
 /** Repeating an expression this short reads better than naming it. */
 const SHORT_EXPRESSION = 40;
 /** ClickHouse puts each name's expression back in its place, so repeating long ones within each other is exponential. */
@@ -20,6 +32,7 @@ export class SqlBuilder {
   private readonly slots: Slot[] = [];
   private readonly slotByKey = new Map<string, Sql>();
   private lambdaDepth = 0;
+  private sharedCount = 0;
 
   private slot(key: string, slot: Slot): Sql {
     const marker = this.slotByKey.get(key) ?? `\0${this.slots.push(slot) - 1}\0`;
@@ -50,6 +63,48 @@ export class SqlBuilder {
     return this.share(`arrayMap(${this.lambda(body)}, [${value}])[1]`);
   }
 
+  /**
+   * Like `share`, but a long expression is worked out in a subquery. So steps may build on each other to any depth,
+   * and the statement grows only by their number.
+   */
+  step(sql: Sql): Sql {
+    if (this.lambdaDepth > 0 || this.fullLength(sql) <= LONG_EXPRESSION) return this.share(sql);
+    const depth = 1 + Math.max(0, ...[...this.stepsIn(sql).values()].map((step) => step.depth));
+    return this.slot(`step ${sql}`, { step: sql, depth });
+  }
+
+  /** The steps that an expression needs, by marker. */
+  private stepsIn(sql: Sql, found = new Map<Sql, Step>(), seen = new Set<Sql>()): Map<Sql, Step> {
+    for (const [marker, index] of sql.matchAll(SLOT)) {
+      const slot = this.slots[Number(index)]!;
+      if ("value" in slot || seen.has(marker)) continue;
+      seen.add(marker);
+      if ("step" in slot) found.set(marker, slot);
+      this.stepsIn("step" in slot ? slot.step : slot.sql, found, seen);
+    }
+    return found;
+  }
+
+  /** A SELECT over the subqueries that its steps need. A statement holds one, and any other goes through `subquery`. */
+  select({ columns, from, fromColumns, where, tail }: Select): Sql {
+    const write = (list: readonly Sql[], source: Sql, conditions: readonly Sql[]): Sql => {
+      const test = and(...conditions);
+      return `${WITH_SHARED}SELECT ${list.join(", ")}\nFROM ${source}${test === TRUE ? "" : `\nWHERE ${test}`}`;
+    };
+    const steps = [...this.stepsIn([...columns, ...where, tail].join())];
+    const late = where.filter((condition) => this.stepsIn(condition).size > 0);
+    let [source, kept, conditions] = [from, fromColumns, where.filter((condition) => !late.includes(condition))];
+    for (let depth = 1; steps.some(([, step]) => step.depth === depth); depth++) {
+      const made = steps.flatMap(([marker, step]) => (step.depth === depth ? `${step.step} AS ${marker}` : []));
+      [source, kept, conditions] = [this.subquery(write([...kept, ...made], source, conditions)), ["*"], []];
+    }
+    return write(columns, source, [...conditions, ...late]) + tail;
+  }
+
+  subquery(select: Sql): Sql {
+    return `(\n${this.withNames(select)}\n)`;
+  }
+
   private fullLength(sql: Sql): number {
     const slots = [...sql.matchAll(SLOT)].map(([, index]) => this.slots[Number(index)]!);
     return slots.reduce((length, slot) => length + ("sql" in slot ? slot.fullLength : 0), sql.length);
@@ -65,7 +120,8 @@ export class SqlBuilder {
     }
   }
 
-  finish(statement: Sql): BoundSql & { secrets: string[] } {
+  /** Writes out one SELECT's shared expressions, and leaves no slot but the parameters. */
+  private withNames(select: Sql): Sql {
     const uses = new Map<Slot, number>();
     const countUses = (sql: Sql): void => {
       for (const [, index] of sql.matchAll(SLOT)) {
@@ -74,30 +130,37 @@ export class SqlBuilder {
         if (uses.get(slot) === 1 && "sql" in slot) countUses(slot.sql);
       }
     };
-    countUses(statement);
+    countUses(select);
 
+    const shared: string[] = [];
+    const names = new Map<Slot, Sql>();
+    const write = (sql: Sql): Sql =>
+      sql.replace(SLOT, (marker, index: string) => {
+        const slot = this.slots[Number(index)]!;
+        if (!("sql" in slot)) return "step" in slot ? `__s${index}` : marker;
+        if (uses.get(slot) === 1) return write(slot.sql);
+        if (!names.has(slot)) {
+          const written = write(slot.sql);
+          names.set(slot, `__v${++this.sharedCount}`);
+          shared.push(`${written} AS ${names.get(slot)}`);
+        }
+        return names.get(slot)!;
+      });
+    return write(select).replace(WITH_SHARED, () => (shared.length > 0 ? `WITH ${shared.join(",\n")}\n` : ""));
+  }
+
+  finish(statement: Sql): BoundSql & { secrets: string[] } {
     const parameters: Record<string, Parameter> = {};
     const secrets: string[] = [];
-    const shared: string[] = [];
-    const written = new Map<Slot, Sql>();
-    let parameterCount = 0;
-    const define = (slot: Slot): Sql => {
-      if ("sql" in slot) {
-        const sql = write(slot.sql);
-        return uses.get(slot) === 1 ? sql : `__v${shared.push(`${sql} AS __v${shared.length + 1}`)}`;
-      }
-      const name = `p${++parameterCount}`;
+    const names = new Map<Slot, string>();
+    const sql = this.withNames(statement).replace(SLOT, (_, index: string) => {
+      const slot = this.slots[Number(index)] as Extract<Slot, { secret: boolean }>;
+      const name = names.get(slot) ?? `p${names.size + 1}`;
+      if (slot.secret && !names.has(slot)) secrets.push(name);
+      names.set(slot, name);
       parameters[name] = slot.value;
-      if (slot.secret) secrets.push(name);
       return `{${name}:${slot.type}}`;
-    };
-    const write = (sql: Sql): Sql =>
-      sql.replace(SLOT, (_, index: string) => {
-        const slot = this.slots[Number(index)]!;
-        if (!written.has(slot)) written.set(slot, define(slot));
-        return written.get(slot)!;
-      });
-    const sql = write(statement).replace(WITH_SHARED, () => (shared.length > 0 ? `WITH ${shared.join(",\n")}\n` : ""));
+    });
     return { sql, parameters, secrets };
   }
 }

@@ -19,12 +19,12 @@ import { is, type SqlValue } from "./values/value.ts";
 
 /** These mirror `language/quantity.ts`, with the same arithmetic in the same order, so that the floats are equal. */
 
-function isQuantity(value: SqlValue, kind: QuantityKind): Sql {
+export function isQuantity(value: SqlValue, kind: QuantityKind): Sql {
   return and(is(value, "text"), `match(${value.text}, ${constant(MEASURES[kind].pattern)})`);
 }
 
 /** `Quantity.amount` as a Float64. It means nothing unless `isQuantity` holds. */
-function quantityAmount(sql: SqlBuilder, value: SqlValue, kind: QuantityKind): Sql {
+export function quantityAmount(sql: SqlBuilder, value: SqlValue, kind: QuantityKind): Sql {
   if (is(value, "text") === FALSE) return "0.0";
   const { pattern, units, scale } = MEASURES[kind];
   const names = `[${Object.keys(units).map(constant).join(", ")}]`;
@@ -46,6 +46,7 @@ export interface Context {
   sql: SqlBuilder;
   clock: Clock;
   isSeverity: boolean;
+  isTime: boolean;
 }
 
 type Ordering = Exclude<CompareOperator, "=" | "!=">;
@@ -54,8 +55,8 @@ type Ordering = Exclude<CompareOperator, "=" | "!=">;
 const INTEGER_TEXT = /^[+-]?\d{1,76}$/;
 const ISO_TIME = /^\d{4}-\d\d-\d\d(?:[Tt ]\d\d:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[Zz]|[+-]\d\d(?::?\d\d)?)?)?$/.source;
 
-function instantOf(value: SqlValue, literal: Literal, clock: Clock): Nanos | undefined {
-  return value.between || isTimeCall(literal) ? resolveTimeLiteral(literal, clock) : undefined;
+function instantOf({ clock, isTime }: Context, value: SqlValue, literal: Literal): Nanos | undefined {
+  return isTime || value.between || isTimeCall(literal) ? resolveTimeLiteral(literal, clock) : undefined;
 }
 
 function isBetween({ sql, clock }: Context, value: SqlValue, from: Nanos | null, to: Nanos | null): Sql {
@@ -116,13 +117,13 @@ function equalsQuantity(sql: SqlBuilder, value: SqlValue, quantities: Quantity[]
 }
 
 export function equalsAny(context: Context, value: SqlValue, literals: readonly Literal[]): Sql {
-  const { sql, clock, isSeverity } = context;
+  const { sql, isSeverity } = context;
   const texts: string[] = [];
   const numbers: Numeric[] = [];
   const quantities: Quantity[] = [];
   const instants: Sql[] = [];
   for (const literal of literals) {
-    const instant = instantOf(value, literal, clock);
+    const instant = instantOf(context, value, literal);
     if (instant !== undefined) instants.push(isBetween(context, value, instant, instant + 1n));
     else if (typeof literal === "string" || typeof literal === "boolean") texts.push(String(literal));
     else if (isQuantityLiteral(literal)) quantities.push(toQuantity(literal.quantity)!);
@@ -148,8 +149,8 @@ function levelsInOrder(operator: Ordering, bound: string): string[] {
 }
 
 export function isInOrder(context: Context, value: SqlValue, operator: Ordering, literal: Literal): Sql {
-  const { sql, clock, isSeverity } = context;
-  const instant = instantOf(value, literal, clock);
+  const { sql, isSeverity } = context;
+  const instant = instantOf(context, value, literal);
   if (instant !== undefined) {
     const edge = operator === ">" || operator === "<=" ? instant + 1n : instant;
     return operator.startsWith(">") ? isBetween(context, value, edge, null) : isBetween(context, value, null, edge);

@@ -4,15 +4,21 @@ import { isBareColumn } from "../../language/paths.ts";
 import { toRe2 } from "../../language/regex/pattern.ts";
 import { foldCase } from "../../language/text-search.ts";
 import { valueToText } from "../../model/json.ts";
-import type { Condition, Literal, MatchOperator, Query, Scalar } from "../../model/syntax.ts";
+import type { Condition, FieldRef, Literal, MatchOperator, Query, Scalar } from "../../model/syntax.ts";
 import type { Clock } from "../../model/time.ts";
 import type { SqlBuilder } from "./builder.ts";
 import { type Context, equalsAny, isInOrder } from "./comparisons.ts";
 import { containsFolded, folded, searchText } from "./fold.ts";
 import { and, cases, FALSE, not, or, type Sql } from "./syntax.ts";
-import type { TableRow } from "./table-row.ts";
 import { itemsOf, memberOf } from "./values/json.ts";
 import { is, isKnown, type SqlValue } from "./values/value.ts";
+
+/** What a query reads of a row. */
+export interface FilteredRow {
+  sql: SqlBuilder;
+  text: Sql;
+  field(field: FieldRef): SqlValue;
+}
 
 type Matcher = (sql: SqlBuilder, text: Sql, pattern: string) => Sql;
 
@@ -72,9 +78,10 @@ function membership(context: Context, value: SqlValue, literals: readonly Litera
   return or(whenKnown(value, equalsAny(context, value, literals), negated), nullPasses);
 }
 
-function compileCondition(row: TableRow, condition: Condition, clock: Clock): Sql {
+function compileCondition(row: FilteredRow, condition: Condition, clock: Clock): Sql {
   const value = row.field(condition.field);
-  const context = { sql: row.sql, clock, isSeverity: isBareColumn(condition.field, "severity") };
+  const isNamed = (name: string): boolean => isBareColumn(condition.field, name);
+  const context = { sql: row.sql, clock, isSeverity: isNamed("severity"), isTime: isNamed("time") };
   switch (condition.type) {
     case "truthy":
       return isTruthy(value);
@@ -97,7 +104,7 @@ function compileCondition(row: TableRow, condition: Condition, clock: Clock): Sq
 }
 
 /** The SQL form of `compileQuery`. A property test holds the two equal. */
-export function compileFilter(row: TableRow, query: Query, clock: Clock): Sql {
+export function compileFilter(row: FilteredRow, query: Query, clock: Clock): Sql {
   if ("terms" in query) {
     const terms = mergedTerms(query);
     const compile = (term: Query): Sql => compileFilter(row, term, clock);

@@ -29,11 +29,12 @@ export function round(number: number, digits: number): number {
 }
 
 /** A few stages that each double a text would otherwise fill any memory. */
-const MAX_TEXT_LENGTH = 4_000_000;
+export const MAX_TEXT_LENGTH = 4_000_000;
+export const TEXT_TOO_LONG = `A stage made a text longer than the limit of ${countOf(MAX_TEXT_LENGTH, "character")}`;
 
 function bounded(text: string): string {
   if (text.length <= MAX_TEXT_LENGTH) return text;
-  throw new UserError(`A stage made a text longer than the limit of ${countOf(MAX_TEXT_LENGTH, "character")}`);
+  throw new UserError(TEXT_TOO_LONG);
 }
 
 const FUNCTIONS: Readonly<Record<FunctionName, Operation>> = {

@@ -162,13 +162,13 @@ function failLeftOver(cursor: Cursor): never {
   return continuesList ? cursor.lacks("A comma", insertAt(cursor.end, ",")) : cursor.lacks('A "|" or the end');
 }
 
-/** A filter and the stages after it. `columns` are the source's own. Throws a `LanguageError`. */
-export function parsePlan(text: string, columns: readonly string[]): Plan {
+/** A filter and the stages after it. `columns` are the source's own, and `before` what earlier stages left. Throws a `LanguageError`. */
+export function parsePlan(text: string, columns: readonly string[], before = OPEN_SCOPE): Plan {
   checkLength(text, "query");
   const { filterEnd, segments } = splitPlan(text);
   const filter = parseQuery(text.slice(0, filterEnd), columns);
   const stages: Stage[] = [];
-  let scope = OPEN_SCOPE;
+  let scope = before;
   for (const segment of segments) {
     const { word } = segment;
     const name = word.text.toLowerCase();

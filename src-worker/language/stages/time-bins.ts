@@ -3,7 +3,7 @@ import { UNIT_MS, wallToEpochMs, zoneOffsetMs } from "../../model/time.ts";
 /** A step of this, or a multiple of it, counts calendar months. */
 export const MONTH_MS = 30 * UNIT_MS.d;
 /** The epoch was a Thursday, and weeks start on Monday. */
-const FIRST_MONDAY_MS = 4 * UNIT_MS.d;
+export const FIRST_MONDAY_MS = 4 * UNIT_MS.d;
 
 /** The wall-clock reading of the edge `index` steps after the one at or before `wallMs`. */
 export function wallEdge(wallMs: number, stepMs: number, index: number): number {

@@ -15,6 +15,10 @@ export interface SqlValue {
 
   /** The rest are shortcuts that a column's type allows. Without them, everything is read from `text`. */
   integer?: Sql;
+  /** What it counts as in arithmetic: a Float64, which is NaN for no number. */
+  amount?: Sql;
+  /** The time that it is: an Int64 of nanoseconds, and the one expression that may be NULL. */
+  nanos?: Sql;
   /** Whether it is a time in this half-open range of nanoseconds. */
   between?(from: bigint | null, to: bigint | null): Sql;
   member?(key: string): SqlValue;
