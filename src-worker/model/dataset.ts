@@ -42,9 +42,6 @@ export interface BucketCounts {
   other: number[] | null;
 }
 
-/** The text that a figure takes for a number, in memory and in SQL alike. */
-export const MEASURABLE_TEXT = /^-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
-
 export interface StatsRequest {
   groupBy: FieldRef[];
   /** Numbers, and text that is a number, count; other values are left out. */

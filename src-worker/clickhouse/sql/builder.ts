@@ -4,9 +4,17 @@ import { and, type Sql, TRUE } from "./syntax.ts";
 type ScalarType = "String" | "Int64" | "UInt64" | "Int256" | "Float64";
 type ParameterType = ScalarType | `Array(${ScalarType})`;
 
-/** `depth` is 1 for a step that reads no other. */
-type Step = { step: Sql; depth: number };
-type Slot = { sql: Sql; fullLength: number } | Step | { value: Parameter; type: ParameterType; secret: boolean };
+interface Step {
+  step: Sql;
+  /** 1 for a step that reads no other. */
+  depth: number;
+  /** Its length with every step that it reads written out at each use. A barrier counts as nothing. */
+  weight: number;
+  isBarrier: boolean;
+}
+
+type Slot =
+  { sql: Sql; fullLength: number; weight: number } | Step | { value: Parameter; type: ParameterType; secret: boolean };
 
 interface Select {
   columns: readonly Sql[];
@@ -26,6 +34,12 @@ const WITH_SHARED = "\0with\0";
 const SHORT_EXPRESSION = 40;
 /** ClickHouse puts each name's expression back in its place, so repeating long ones within each other is exponential. */
 const LONG_EXPRESSION = 500;
+
+/**
+ * ClickHouse merges subqueries into one graph, and parts of its planner walk every path through that, which can take
+ * minutes. It merges nothing across an ARRAY JOIN, so a step of this weight passes through one, as a list of one item.
+ */
+const BARRIER_WEIGHT = 50_000;
 
 /** Gathers one statement's parameters and shared expressions. Only those that it ends up using are sent. */
 export class SqlBuilder {
@@ -53,7 +67,7 @@ export class SqlBuilder {
   /** Lets an expression be used many times and written once. */
   share(sql: Sql): Sql {
     if (this.lambdaDepth > 0 || sql.length <= SHORT_EXPRESSION) return sql;
-    return this.slot(`sql ${sql}`, { sql, fullLength: this.fullLength(sql) });
+    return this.slot(`sql ${sql}`, { sql, fullLength: this.fullLength(sql), weight: this.weight(sql) });
   }
 
   /** An expression that uses `value` several times, at the cost of using it once. */
@@ -70,7 +84,14 @@ export class SqlBuilder {
   step(sql: Sql): Sql {
     if (this.lambdaDepth > 0 || this.fullLength(sql) <= LONG_EXPRESSION) return this.share(sql);
     const depth = 1 + Math.max(0, ...[...this.stepsIn(sql).values()].map((step) => step.depth));
-    return this.slot(`step ${sql}`, { step: sql, depth });
+    const weight = this.weight(sql);
+    const isBarrier = weight > BARRIER_WEIGHT;
+    return this.slot(`step ${sql}`, { step: sql, depth, weight: isBarrier ? 0 : weight, isBarrier });
+  }
+
+  private weight(sql: Sql): number {
+    const slots = [...sql.matchAll(SLOT)].map(([, index]) => this.slots[Number(index)]!);
+    return slots.reduce((sum, slot) => sum + ("weight" in slot ? slot.weight : 0), sql.length);
   }
 
   /** The steps that an expression needs, by marker. */
@@ -95,8 +116,12 @@ export class SqlBuilder {
     const late = where.filter((condition) => this.stepsIn(condition).size > 0);
     let [source, kept, conditions] = [from, fromColumns, where.filter((condition) => !late.includes(condition))];
     for (let depth = 1; steps.some(([, step]) => step.depth === depth); depth++) {
-      const made = steps.flatMap(([marker, step]) => (step.depth === depth ? `${step.step} AS ${marker}` : []));
-      [source, kept, conditions] = [this.subquery(write([...kept, ...made], source, conditions)), ["*"], []];
+      const layer = steps.filter(([, step]) => step.depth === depth);
+      const made = layer.map(([marker, { step, isBarrier }]) => `${isBarrier ? `[${step}]` : step} AS ${marker}`);
+      const barriers = layer.flatMap(([marker, { isBarrier }]) => (isBarrier ? marker : []));
+      source = this.subquery(write([...kept, ...made], source, conditions));
+      if (barriers.length > 0) source += ` ARRAY JOIN ${barriers.join(", ")}`;
+      [kept, conditions] = [["*"], []];
     }
     return write(columns, source, [...conditions, ...late]) + tail;
   }
