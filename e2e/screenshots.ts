@@ -41,6 +41,9 @@ try {
   await page.getByRole("button", { name: "Context" }).click();
   await take("tour-context", 640);
 
+  await page.getByRole("button", { name: "Trace", exact: true }).click();
+  await take("trace", 700);
+
   await page.emulateMedia({ colorScheme: "dark" });
   const query = "| timechart span=1m p95(duration_ms) by service";
   await explorer.open(gateway.url, "demo", { v: "2", query, result: "chart" });

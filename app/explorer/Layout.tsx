@@ -7,7 +7,7 @@ import classes from "./Layout.module.css";
 import { SelectionOffer } from "./make-field/SelectionOffer.tsx";
 import { onDemand } from "./on-demand.tsx";
 import { useExplorer, useExplorerStore, useSetting } from "./state/context.ts";
-import type { Tab } from "./state/explorer-state.ts";
+import type { ExplorerState, Tab } from "./state/explorer-state.ts";
 import type { DialogName, Explorer } from "./state/store.ts";
 import { Failure, hasFailed } from "./status/Failure.tsx";
 import { StatusBar } from "./status/StatusBar.tsx";
@@ -40,6 +40,7 @@ const PANES: Record<Tab, () => ReactElement | null> = {
   patterns: onDemand(() => import("./tools/PatternsPane.tsx"), "PatternsPane"),
   changes: onDemand(() => import("./changes/ChangesPane.tsx"), "ChangesPane"),
   stats: onDemand(() => import("./stats/table/StatsPane.tsx"), "AnyStatsPane"),
+  traces: onDemand(() => import("./traces/TracesPane.tsx"), "TracesPane"),
 };
 
 function isSettled(explorer: Explorer): boolean {
@@ -56,9 +57,13 @@ function Frame({ children }: { children: ReactNode }): ReactElement {
   );
 }
 
+function showsRows({ tab, trace }: ExplorerState): boolean {
+  return tab === "logs" || (tab === "traces" && trace !== "");
+}
+
 function Results(): ReactElement {
   const tab = useSetting("tab");
-  const hasRow = useExplorer(({ state }) => state.tab === "logs" && state.row !== "");
+  const hasRow = useExplorer(({ state }) => showsRows(state) && state.row !== "");
   const hasContext = useSetting("context") !== "" && hasRow;
   const hasFacets = useSetting("facets");
   const failed = useExplorer(hasFailed);

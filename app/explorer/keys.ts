@@ -37,12 +37,13 @@ export function usePageKeys(): void {
     w: () => update({ wrap: !state().wrap }),
     r: () => update({ raw: !state().raw }),
     f: () => update({ facets: !state().facets }),
-    t: () => update({ timeline: !state().timeline }, "replace"),
+    M: () => update({ timeline: !state().timeline }, "replace"),
     c: () => state().row !== "" && update({ context: state().context ? "" : "stream" }),
     1: () => update({ tab: "logs" }),
     2: () => update({ tab: "patterns" }),
     3: () => update({ tab: "changes" }),
     4: () => update({ tab: "stats" }),
+    5: () => update({ tab: "traces" }),
     Escape: () => {
       if (state().row === "") return false;
       if (state().context) return update({ context: "" });

@@ -1,9 +1,12 @@
 import { beforeAll, describe, expect, test } from "vitest";
+import { clickhouseBackend } from "../../server/backends/clickhouse/backend.ts";
+import { openDataset } from "../../src-worker/clickhouse/dataset/table-dataset.ts";
 import { listTraces, trace, typicalTrace } from "../../src-worker/engine/answers/traces.ts";
 import { filterOf } from "../../src-worker/engine/session.ts";
 import { TableSession } from "../../src-worker/engine/table-session.ts";
 import { viewOf } from "../../src-worker/engine/testing/open-engine.ts";
 import { joinNanos } from "../../src-worker/model/time.ts";
+import { MAX_TRACES_ASKED } from "../../src-worker/model/traces.ts";
 import { skipClickHouse } from "../support/clickhouse.ts";
 import { signal, useClickHouse } from "./testing/tables.ts";
 
@@ -19,8 +22,10 @@ const zoomed = viewOf("", { range: { from: joinNanos(START + 3002), to: joinNano
 describe.skipIf(skipClickHouse())("traces on ClickHouse", () => {
   const clickhouse = useClickHouse();
   const open = async (more: object) => {
-    const keys = { table: "otel_logs", severity_column: "SeverityText", ...more };
-    return new TableSession(clickhouse.source(keys), await clickhouse.open(keys), undefined, false, () => {});
+    const source = clickhouse.source({ table: "otel_logs", severity_column: "SeverityText", ...more });
+    const asGateway = async (request: object) =>
+      (await clickhouseBackend.answer(source, JSON.parse(JSON.stringify(request)), { rawSql: false }, signal)).json();
+    return new TableSession(source, await openDataset(asGateway, signal), undefined, false, () => {});
   };
 
   beforeAll(async () => {
@@ -82,6 +87,9 @@ describe.skipIf(skipClickHouse())("traces on ClickHouse", () => {
     expect(await list(zoomed)).toMatchObject({ total: 1, traces: [{ durationMs: 900, startMs: SLOW.atMs }] });
     expect(await list(viewOf('"paying 1"'))).toMatchObject({ total: 1, traces: [{ id: idOf(1) }] });
     expect(await list(viewOf("nothing"))).toMatchObject({ total: 0, traces: [] });
+    const ids = Array.from({ length: MAX_TRACES_ASKED }, (_, index) => idOf(index));
+    const request = { range: zoomed.range, order: "any", limit: 1, ids } as const;
+    expect(await session.dataset.spans!.summaries(request, signal)).toMatchObject({ total: 1 });
     const typical = await typicalTrace(session, zoomed, { ...found, ...SLOW }, signal);
     expect(typical).toMatchObject({ among: 3, trace: { id: idOf(2) } });
   });

@@ -68,6 +68,27 @@ test("without span ids each service is a span, and a stated duration ends at its
   expect(await trace("r7")).toMatchObject({ basis: "services", gaps: [], firstError: null });
 });
 
+test("a request in the middle of a trace is only a call, and stated durations nest though their lines come late", async () => {
+  const { engine, trace } = await open({
+    "a.log": [
+      line(0, "jobs", "started trace_id=12345678", { trace_id: "12345678" }),
+      line(5, "api", "done", { trace_id: "12345678", method: "GET", path: "/rates" }),
+      line(9, "jobs", "found", { trace_id: "12345678", route: "Oslo-Bergen" }),
+      line(1995, "db", "query", { trace_id: "late", duration_ms: 200 }),
+      line(2000, "api", "done", { trace_id: "late", duration_ms: 1000 }),
+      line(2006, "edge", "done", { trace_id: "late", duration_ms: 1002, method: "GET", path: "/" }),
+    ],
+  });
+  expect(drawn(await trace("12345678"))).toEqual(["jobs started 0+9", " api GET /rates 5+0"]);
+  expect((await trace("12345678")).lines[0]!.message).toBe("started");
+  expect(drawn(await trace("late"))).toEqual(["edge GET / 4+1002", " api done 0+1000", "  db query 795+200"]);
+  expect((await trace("late")).legs[0]).toEqual({ from: "api", to: "api", durationMs: 795 });
+  expect((await engine.traces(viewOf(), "slowest", signal)).traces.map(({ name }) => name)).toEqual([
+    "GET /",
+    "started",
+  ]);
+});
+
 test("an OTLP trace file gives its own parents and durations, and lines of other files sit on them", async () => {
   const nanos = (ms: number) => String(joinNanos(START + ms));
   const span = (spanId: string, parentSpanId: string, name: string, from: number, to: number, more = {}) => ({

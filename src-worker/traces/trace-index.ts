@@ -12,7 +12,7 @@ import type { ChunkMatches } from "../search/matches.ts";
 import { parsedColumns } from "../search/parsed-column.ts";
 import { type Chunk, NO_TIME } from "../store/chunk.ts";
 import { rowAt } from "../store/rows.ts";
-import { idOf, type Piece, pieceOf, RANK, statedMs } from "./pieces.ts";
+import { Heads, idOf, isRoute, type Piece, pieceOf, RANK, type Ranked, statedMs } from "./pieces.ts";
 
 export const MAX_INDEXED_TRACES = 1_000_000;
 const PARSED = ["trace_id", "request_id", "service", "duration_ms", "route"] as const;
@@ -21,6 +21,8 @@ interface Place {
   chunk: Chunk;
   row: number;
 }
+
+type Measured = Place & Ranked & { service: string };
 
 /** What columns tell of a trace. Its name takes reading a line, so that waits for `summaryOf`. */
 export interface Tally {
@@ -31,7 +33,7 @@ export interface Tally {
   rows: number;
   errors: number;
   services: string[];
-  head: Place & { rank: number; from: number; to: number; service: string };
+  heads: Heads<Measured>;
   error?: Place & { at: number };
   summary?: TraceSummary;
 }
@@ -91,7 +93,7 @@ export class TraceIndex {
 
   summaryOf(tally: Tally): TraceSummary {
     if (tally.summary) return tally.summary;
-    const { service, name } = pieceAt(tally.head);
+    const { service, name } = pieceAt(tally.heads.head);
     const error = tally.error && pieceAt(tally.error);
     tally.summary = {
       id: tally.id,
@@ -111,7 +113,7 @@ export class TraceIndex {
     const [traces, requests, services, durations, routes] = columnsOf(chunk);
     const [traceAt, requestAt] = [converted(traces!, idOf), converted(requests!, idOf)];
     const [serviceAt, statedAt] = [converted(services!, valueToText), converted(durations!, statedMs)];
-    const isRequest = converted(routes!, Boolean);
+    const isRequest = converted(routes!, isRoute);
     const spanNames = chunk.extras && columnReader(parseField("span_name"), patterns.column)(chunk);
     const maySpan = spanNames && converted(spanNames, (name) => name !== undefined);
     const isError = chunk.levelNames.map(isErrorLevel);
@@ -133,22 +135,22 @@ export class TraceIndex {
     }
   }
 
-  private add(id: string, piece: Tally["head"], isError: boolean): number {
+  private add(id: string, piece: Measured, isError: boolean): number {
     const { chunk, row, from, to, service } = piece;
     let number = this.numbers.get(id);
     if (number === undefined) {
       this.isFull = this.tallies.length === MAX_INDEXED_TRACES;
       if (this.isFull) return -1;
-      number = this.tallies.push({ id, from, to, rows: 0, errors: 0, services: [service], head: piece }) - 1;
+      number =
+        this.tallies.push({ id, from, to, rows: 0, errors: 0, services: [service], heads: new Heads(piece) }) - 1;
       this.numbers.set(id, number);
     }
     const tally = this.tallies[number]!;
-    const { head } = tally;
     tally.from = Math.min(tally.from, from);
     tally.to = Math.max(tally.to, to);
     tally.rows++;
     if (!tally.services.includes(service)) tally.services.push(service);
-    if ((piece.rank - head.rank || from - head.from || head.to - to) < 0) tally.head = piece;
+    tally.heads.add(piece);
     if (isError) tally.errors++;
     if (isError && !(tally.error && tally.error.at <= to)) tally.error = { chunk, row, at: to };
     return number;

@@ -2,7 +2,7 @@ import { countOf } from "../model/count-of.ts";
 import { isErrorLevel } from "../model/levels.ts";
 import { formatNanos } from "../model/time.ts";
 import type { Trace, TraceGap } from "../model/traces.ts";
-import type { Piece } from "./pieces.ts";
+import { byRank, Heads, type Piece } from "./pieces.ts";
 
 const MAX_GAPS = 20;
 const MIN_GAP_MS = 5;
@@ -10,6 +10,8 @@ const MIN_GAP_MS = 5;
 const LONG_GAP = { share: 0.25, smallerShare: 0.02, steps: 50 };
 /** A duration accounts for a gap that fills this much of it. */
 const ACCOUNTED_SHARE = 0.9;
+/** A line is written a little after the work that it times, so a start worked out from it may be late by this share. */
+const LATE_SHARE = 0.05;
 
 interface Stretch {
   from: number;
@@ -30,9 +32,7 @@ interface Node extends Stretch {
 }
 
 const lengthOf = ({ from, to }: Stretch): number => to - from;
-const holds = (outer: Stretch, inner: Stretch): boolean => outer.from <= inner.from && inner.to <= outer.to;
 const byStart = (a: Stretch, b: Stretch): number => a.from - b.from || b.to - a.to;
-const byRank = (a: Placed, b: Placed): number => a.rank - b.rank || byStart(a, b);
 const toNanosecond = (ms: number): number => Math.round(ms * 1e6) / 1e6;
 
 function nodeOf(head: Placed): Node {
@@ -64,6 +64,16 @@ function gather(pieces: readonly Placed[]): Node[] {
   return [...recorded, ...inferred.values()].sort(byStart);
 }
 
+function holds(outer: Node, inner: Node): boolean {
+  const slack = outer.lines.some((line) => line.durationMs > 0) ? LATE_SHARE * lengthOf(outer) : 0;
+  return (
+    lengthOf(outer) > lengthOf(inner) &&
+    outer.from - slack <= inner.from &&
+    inner.from < outer.to &&
+    inner.to <= outer.to
+  );
+}
+
 function adopt(parent: Node | undefined, child: Node): boolean {
   for (let above = parent; above; above = above.parent) if (above === child) return false;
   child.parent = parent;
@@ -78,13 +88,13 @@ function link(nodes: readonly Node[], root: Node): number {
     const parentId = node.head.isSpan ? node.head.parentId : node.lines.find((line) => line.parentId)?.parentId;
     if (parentId && !adopt(byId.get(parentId), node) && node.head.isSpan) orphans++;
   }
+  const shortestFirst = nodes.toSorted((a, b) => lengthOf(a) - lengthOf(b));
   for (const [place, node] of nodes.entries()) {
     if (node.parent || node.head.isSpan || node === root) continue;
-    const earlier = nodes.slice(0, place);
     // A caller often writes nothing after its last call, so one that was merely under way will do.
     const callers = [
-      earlier.findLast((other) => holds(other, node) && other.to > node.from),
-      earlier.findLast((other) => other.to > node.from),
+      shortestFirst.find((other) => holds(other, node)),
+      nodes.findLast((other, at) => at < place && other.to > node.from),
       root,
     ];
     callers.some((caller) => adopt(caller, node));
@@ -108,12 +118,17 @@ function depthFirst(nodes: readonly Node[]): Node[] {
 /** The stretches between one sign of life and the next: a line, or the start or end of a span. */
 function stepsOf(nodes: readonly Node[]): TraceGap[] {
   const signs = nodes
-    .flatMap(({ index, from, to, lines }) => [from, ...lines.map((line) => line.to), to].map((at) => ({ at, index })))
+    .flatMap(({ index, from, to, lines }) =>
+      [from, ...lines.map((line) => line.to), to].map((at, place) => ({ at, index, isBareStart: place === 0 })),
+    )
     .sort((a, b) => a.at - b.at);
   return signs.slice(1).flatMap(({ at, index }, place) => {
     const before = signs[place]!;
     const durationMs = toNanosecond(at - before.at);
-    return durationMs > 0 ? [{ startMs: before.at, durationMs, from: before.index, to: index }] : [];
+    if (durationMs <= 0) return [];
+    // After a line the work may be anywhere. After a bare start, it is in the innermost span that has begun.
+    const within = before.isBareStart ? nodes.findLast(({ from, to }) => from <= before.at && at <= to) : undefined;
+    return [{ startMs: before.at, durationMs, from: within?.index ?? before.index, to: within?.index ?? index }];
   });
 }
 
@@ -132,7 +147,7 @@ function longGaps(steps: readonly TraceGap[], pieces: readonly Placed[], totalMs
 
 /** The duration of a span that calls others says nothing of what it did between the calls. */
 function isWaiting({ isSpan, spanId }: Placed, pieces: readonly Placed[]): boolean {
-  return isSpan && pieces.some((other) => (other.isSpan ? other.parentId : other.spanId) === spanId);
+  return isSpan && pieces.some(({ parentId }) => parentId === spanId);
 }
 
 function legsOf(steps: readonly TraceGap[], nodes: readonly Node[]): Trace["legs"] {
@@ -157,7 +172,10 @@ export function waterfallOf(pieces: readonly Piece[]): Omit<Trace, "id" | "query
     })
     .sort((a, b) => a.to - b.to);
   const gathered = gather(placed);
-  const root = gathered.reduce((best, node) => (byRank(node.head, best.head) < 0 ? node : best));
+  const heads = new Heads(placed[0]!);
+  for (const piece of placed) heads.add(piece);
+  const { head } = heads;
+  const root = gathered.find((node) => node.head === head || node.lines.includes(head)) ?? gathered[0]!;
   const orphans = link(gathered, root);
   const nodes = depthFirst(gathered);
   const spanOf = new Map(nodes.flatMap(({ index, head, lines }) => [head, ...lines].map((piece) => [piece, index])));
@@ -169,9 +187,9 @@ export function waterfallOf(pieces: readonly Piece[]): Omit<Trace, "id" | "query
   const durationMs = placed.at(-1)!.to;
   const steps = stepsOf(nodes);
   return {
-    service: root.head.service,
-    name: root.head.name,
-    basis: root.head.isSpan ? "spans" : lines.some(({ spanId }) => spanId) ? "span ids" : "services",
+    service: head.service,
+    name: head.name,
+    basis: head.isSpan ? "spans" : lines.some(({ spanId }) => spanId) ? "span ids" : "services",
     start: formatNanos(start),
     durationMs,
     spans: nodes.map((node) => ({

@@ -1,17 +1,18 @@
 import { Button } from "@mantine/core";
-import { IconCopy, IconFlag, IconLink, IconListSearch, IconX } from "@tabler/icons-react";
+import { IconCopy, IconFlag, IconLink, IconListSearch, IconTimeline, IconX } from "@tabler/icons-react";
 import { type ReactElement, useCallback } from "react";
 import type { RowDetail, View } from "../../../src-worker/engine/api.ts";
 import { can } from "../../../src-worker/model/kinds/kinds.ts";
-import { formatWallTime } from "../../../src-worker/model/time.ts";
+import { floorToMs, formatWallTime } from "../../../src-worker/model/time.ts";
 import { Spans } from "../../editors/Spans.tsx";
 import { engine } from "../../engine/client.ts";
 import { ErrorNotice } from "../../shell/ErrorNotice.tsx";
 import { LevelLabel } from "../../shell/LevelLabel.tsx";
 import { copyText } from "../clipboard.ts";
 import { IconButton } from "../IconButton.tsx";
-import { focusLogs } from "../keys.ts";
+import { focusLogs, useKeys } from "../keys.ts";
 import shared from "../shared.module.css";
+import { openTrace } from "../state/actions.ts";
 import { useColumns, useExplorer, useExplorerStore, useSetting, useUpdate } from "../state/context.ts";
 import { REST_MS, useAnswer } from "../state/use-answer.ts";
 import { toggleMark, useHighlighter } from "../timeline/annotate.tsx";
@@ -83,6 +84,12 @@ export function DetailsPanel(): ReactElement {
     focusLogs();
   }
 
+  const traceId = useSetting("tab") === "logs" ? detail?.traceId : undefined;
+  function showTrace(): void {
+    if (traceId && detail?.ref === ref) openTrace(store, traceId, detail.time === null ? null : floorToMs(detail.time));
+  }
+  useKeys({ t: showTrace });
+
   return (
     <>
       <div className={shared.strip}>
@@ -91,6 +98,21 @@ export function DetailsPanel(): ReactElement {
           {detail &&
             (detail.time === null ? "no time" : formatWallTime(detail.time, timeZone).replace(/(000){1,2}$/, ""))}
         </span>
+        <IconButton icon={IconLink} label="Copy a link to this row" onClick={() => copyLink(store, { pin: true })} />
+        <IconButton icon={IconX} label="Close the details" onClick={close} />
+      </div>
+      <div className={classes.buttons}>
+        {traceId && (
+          <Button
+            size="compact-xs"
+            flex="none"
+            variant="default"
+            leftSection={<IconTimeline size={14} />}
+            onClick={showTrace}
+          >
+            Trace
+          </Button>
+        )}
         <Button
           size="compact-xs"
           flex="none"
@@ -111,8 +133,6 @@ export function DetailsPanel(): ReactElement {
         >
           Context
         </Button>
-        <IconButton icon={IconLink} label="Copy a link to this row" onClick={() => copyLink(store, { pin: true })} />
-        <IconButton icon={IconX} label="Close the details" onClick={close} />
       </div>
       <div className={`${shared.scroll} ${classes.body}`} aria-busy={!fresh}>
         <ErrorNotice error={error} />

@@ -16,6 +16,7 @@ import { IconButton } from "../IconButton.tsx";
 import shared from "../shared.module.css";
 import { addColumn, excluding, filterBy, groupBy, setRange } from "../state/actions.ts";
 import { useExplorerStore } from "../state/context.ts";
+import type { ExplorerState } from "../state/explorer-state.ts";
 import type { ExplorerStore } from "../state/store.ts";
 import { aroundRequest } from "../toolbar/time-range.ts";
 import classes from "./Details.module.css";
@@ -59,11 +60,16 @@ function Actions({ node: { field, term, text } }: { node: DetailNode }): ReactEl
 }
 
 /** A request crosses services and takes time, so neither the choice of containers nor a zoom may hide part of it. */
-function showRequest(store: ExplorerStore, query: string, time: Nanos | null): void {
+export function showRequest(
+  store: ExplorerStore,
+  query: string,
+  time: Nanos | null,
+  also: Partial<ExplorerState> = {},
+): void {
   const { state, defaults, view } = store.getState();
   const readsAll = defaults.from === UNBOUNDED || time === null || !view;
   const { from, to } = readsAll ? { from: UNBOUNDED, to: UNBOUNDED } : aroundRequest(state, view.range, time);
-  const others = { query, rawSql: "", scope: {}, context: "" } as const;
+  const others = { query, rawSql: "", scope: {}, context: "", tab: "logs", ...also } as const;
   if (from === state.from && to === state.to) store.getState().update(others);
   else setRange(store, from, to, others);
 }

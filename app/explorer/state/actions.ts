@@ -8,6 +8,12 @@ import type { ExplorerStore, Pause } from "./store.ts";
 /** Leaves the tools and the open row, to show the matches. */
 export const SHOW_LOGS = { tab: "logs", context: "", row: "" } as const satisfies Partial<ExplorerState>;
 
+export const NO_TRACE = { trace: "", traceAt: null, traceBeside: false } as const satisfies Partial<ExplorerState>;
+
+export function openTrace(store: ExplorerStore, trace: string, traceAt: number | null): void {
+  store.getState().update({ ...NO_TRACE, tab: "traces", trace, traceAt, row: "", context: "" });
+}
+
 export function excluding(term: string): string {
   return `not ${term}`;
 }

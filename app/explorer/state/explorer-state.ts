@@ -2,9 +2,10 @@ import type { Order } from "../../../src-worker/model/dataset.ts";
 import type { ScopeChoice } from "../../../src-worker/model/feed.ts";
 import type { RowRef } from "../../../src-worker/model/row.ts";
 import { UNBOUNDED } from "../../../src-worker/model/time.ts";
+import type { TraceOrder } from "../../../src-worker/model/traces.ts";
 import type { Annotations } from "../timeline/marks.ts";
 
-export const TABS = ["logs", "patterns", "changes", "stats"] as const;
+export const TABS = ["logs", "patterns", "changes", "stats", "traces"] as const;
 export type Tab = (typeof TABS)[number];
 
 export const CONTEXT_REACHES = ["stream", "all"] as const;
@@ -69,6 +70,13 @@ export interface ExplorerState extends Annotations {
   statsMeasure: string;
   statsApdex: number | null;
   statsPlot: Figure | "";
+  /** The id of the trace that is open in place of the list. */
+  trace: string;
+  /** An instant of that trace, in epoch milliseconds, which tells where to look for it. */
+  traceAt: number | null;
+  /** Shows a typical trace of its kind as well. */
+  traceBeside: boolean;
+  traceOrder: TraceOrder;
   /** The percentage of ordinary rows that a live tail keeps; null keeps all. */
   sample: number | null;
   sampleTrace: string;

@@ -29,7 +29,13 @@ import classes from "./Toolbar.module.css";
 const HighlightForm = onDemand(() => import("../timeline/HighlightForm.tsx"), "HighlightForm");
 
 export const PANEL_ID = "results";
-const TAB_NAMES: Record<Tab, string> = { logs: "Logs", patterns: "Patterns", changes: "What changed", stats: "Stats" };
+const TAB_NAMES: Record<Tab, string> = {
+  logs: "Logs",
+  patterns: "Patterns",
+  changes: "What changed",
+  stats: "Stats",
+  traces: "Traces",
+};
 
 function Tool({ icon: Picture, children, ...button }: ComponentProps<"button"> & { icon: Icon }): ReactElement {
   return (
@@ -101,7 +107,7 @@ function TimelineTool(): ReactElement {
     <Tool
       icon={IconFlag}
       aria-pressed={isShown}
-      title="The marked rows and their notes (t)"
+      title="The marked rows and their notes (Shift+M)"
       onClick={() => update({ timeline: !isShown }, "replace")}
     >
       Timeline {count > 0 && <b>{count}</b>}

@@ -191,7 +191,7 @@ async function rowCensus(session: Session, filter: Filter, signal: AbortSignal):
       };
     },
     async sample(kind) {
-      const tallies = index.tallies.filter(({ head }) => !kind || (head.service || NO_SERVICE) === kind.service);
+      const tallies = index.tallies.filter(({ heads }) => !kind || (heads.head.service || NO_SERVICE) === kind.service);
       const summaries: TraceSummary[] = [];
       for (let place = 0; place < tallies.length; place += Math.max(1, tallies.length / NAMED_TRACES)) {
         if (summaries.push(index.summaryOf(tallies[Math.floor(place)]!)) % 500 === 0) await pace(signal);

@@ -85,6 +85,13 @@ export class Journal {
     this.#write("payments", level === "error", logfmt({ level, msg, service: "payments", ...fields }));
   }
 
+  /** A warning just after the last line. It rolls no dice and takes no time, so links to the other rows still hold. */
+  paymentsAfterthought(msg: string, fields: Fields): void {
+    const last = this.entries.at(-1)!;
+    const text = logfmt({ level: "warn", msg, service: "payments", ...fields });
+    this.entries.push({ ...last, stamp: last.stamp.replace(/\d{6}Z$/, "999999Z"), stream: "stdout", text });
+  }
+
   inventory(level: DemoLevel, logger: string, message: string): void {
     const name = level === "warn" ? "WARNING" : level.toUpperCase();
     this.#write(

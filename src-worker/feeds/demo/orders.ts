@@ -39,6 +39,11 @@ function failCharge(journal: Journal, { id, traceId }: Order): Outcome {
     const fields = { operation: "charge", duration_ms: waitedMs, pool_max: POOL.shrunk, attempt, trace_id: traceId };
     journal.payments("error", ROOT_CAUSE, fields);
   }
+  journal.paymentsAfterthought("gave up on the charge", {
+    operation: "charge",
+    duration_ms: durationMs,
+    trace_id: traceId,
+  });
   journal.checkout("error", "OrderService", `Order ${id} was not placed trace_id=${traceId}\n${PAYMENT_FAILURE}`);
   return { status: 503, durationMs };
 }
