@@ -1,63 +1,88 @@
-import { mkdtempSync, rmSync } from "node:fs";
-import { cpus, tmpdir, totalmem } from "node:os";
-import { join } from "node:path";
+import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
+import { cpus, homedir, tmpdir, totalmem } from "node:os";
+import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
+import { messageOf } from "../../src-worker/model/errors.ts";
 import { startGateway } from "../support/gateway-process.ts";
-import { startBaselines } from "./baselines/measure.ts";
-import { type Bench, MILLION } from "./bench.ts";
-import { logsIn } from "./logs.ts";
-import { FLOOR, Report } from "./report.ts";
+import type { Bench } from "./bench.ts";
+import { DuckdbPeer } from "./duckdb/measure.ts";
+import { logsIn } from "./logs/cache.ts";
+import { Report } from "./report.ts";
+import { stagesScenario, suspectsScenario } from "./scenarios/analysis.ts";
 import { clickhouseScenario, dockerScenario } from "./scenarios/back-ends.ts";
-import { duckdbScenario, fileScenario } from "./scenarios/file.ts";
-import { scriptScenario, tenMillionScenario, wideScenario } from "./scenarios/size.ts";
-import { stagesScenario } from "./scenarios/stages.ts";
+import { commandScenario } from "./scenarios/command.ts";
+import { fileScenario, linkScenario, messyScenario, rulesScenario } from "./scenarios/file.ts";
+import { scriptScenario, tenfoldScenario, wideScenario } from "./scenarios/size.ts";
 import { tailScenario } from "./scenarios/tail.ts";
 
-const SCENARIOS: Record<string, (bench: Bench) => Promise<void>> = {
+type Scenarios = Record<string, (bench: Bench) => Promise<void>>;
+
+const USUAL: Scenarios = {
   file: fileScenario,
-  duckdb: duckdbScenario,
+  messy: messyScenario,
+  link: linkScenario,
   stages: stagesScenario,
+  suspects: suspectsScenario,
+  command: commandScenario,
+};
+const SCENARIOS: Scenarios = {
+  ...USUAL,
+  rules: rulesScenario,
   wide: wideScenario,
   script: scriptScenario,
-  "ten-million": tenMillionScenario,
+  tenfold: tenfoldScenario,
   docker: dockerScenario,
   clickhouse: clickhouseScenario,
   tail: tailScenario,
 };
-const QUICK = ["file", "duckdb", "wide", "script"];
 
+const option = (fallback: string) => ({ type: "string", default: fallback }) as const;
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { runs: { type: "string", default: "5" }, "tail-seconds": { type: "string", default: "600" } },
+  options: {
+    rows: option("1000000"),
+    runs: option("3"),
+    "tail-seconds": option("300"),
+    cache: option(join(homedir(), ".cache/logloupe/bench")),
+  },
 });
-const names = positionals.includes("all") ? Object.keys(SCENARIOS) : positionals.length > 0 ? positionals : QUICK;
-const unknown = names.find((name) => !(name in SCENARIOS));
+
+function countFrom(flag: "rows" | "runs" | "tail-seconds"): number {
+  if (!/^[1-9]\d*$/.test(values[flag])) throw new Error(`--${flag} must be a whole number above zero`);
+  return Number(values[flag]);
+}
+
+const chosen = positionals.length > 0 ? positionals : Object.keys(USUAL);
+const names = chosen.includes("all") ? Object.keys(SCENARIOS) : chosen;
+const unknown = names.find((name) => !Object.hasOwn(SCENARIOS, name));
 if (unknown) throw new Error(`There is no scenario "${unknown}". Use all, ${Object.keys(SCENARIOS).join(", ")}`);
 
+const sizes = { rows: countFrom("rows"), runs: countFrom("runs"), tailSeconds: countFrom("tail-seconds") };
+const cache = resolve(values.cache);
+mkdirSync(cache, { recursive: true });
 const folder = mkdtempSync(join(tmpdir(), "logloupe-bench-"));
+const report = new Report();
 const bench: Bench = {
+  ...sizes,
   folder,
-  report: new Report(),
-  runs: Number(values.runs),
-  tailSeconds: Number(values["tail-seconds"]),
-  log: logsIn(folder),
-  baselines: await startBaselines(folder),
-  gateway: await startGateway({ args: ["--allow-folder", folder] }),
+  report,
+  log: logsIn(cache),
+  duckdb: new DuckdbPeer(folder),
+  gateway: await startGateway({ args: ["--allow-folder", folder, "--allow-folder", cache] }),
 };
-try {
-  // The file scenario measures the floor itself, and the others compare with it.
-  for (let run = 0; run < bench.runs && !names.includes("file"); run++) {
-    bench.report.add(FLOOR, await bench.baselines.floorMs(bench.log(MILLION)), "ms");
-  }
-  for (const name of names) {
-    console.error(`Measuring: ${name}`);
-    await SCENARIOS[name]!(bench);
-  }
-} finally {
-  console.log(
-    `${cpus().length} × ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}\n`,
-  );
-  console.log(bench.report.table());
-  await Promise.all([bench.baselines.stop(), bench.gateway.stop()]);
-  rmSync(folder, { recursive: true });
+for (const name of names) {
+  const startMs = performance.now();
+  await SCENARIOS[name]!(bench).catch((error: unknown) => {
+    console.error(error);
+    report.fail(`The scenario ${name} failed: ${messageOf(error).split("\n")[0]}`);
+  });
+  console.error(`Measured ${name} in ${Math.round((performance.now() - startMs) / 1000)} s`);
 }
+await Promise.all([bench.duckdb.stop(), bench.gateway.stop()]);
+rmSync(folder, { recursive: true });
+
+const machine = `${cpus().length} × ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}`;
+console.log(`Measured on ${machine}, with \`--rows ${sizes.rows} --runs ${sizes.runs}\`.\n\n${report.table()}\n`);
+const verdicts = report.verdicts();
+for (const { isMet, text } of verdicts) console.log(`${isMet ? "met   " : "MISSED"} ${text}`);
+if (verdicts.some(({ isMet }) => !isMet)) process.exitCode = 1;

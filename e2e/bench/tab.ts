@@ -52,13 +52,21 @@ export class Tab {
     return this.page.evaluate(() => probe.readings!);
   }
 
-  /** Like `time`, for choosing a file with the button of this name. */
-  async timeOpening(button: RegExp, path: string, ...sights: Sight[]): Promise<number[]> {
+  /** Like `time`, for choosing files with the button of this name. */
+  async timeOpening(button: RegExp, paths: string[], ...sights: Sight[]): Promise<number[]> {
     await this.page.waitForTimeout(START_UP_MS);
     const chooser = this.page.waitForEvent("filechooser");
     await this.page.getByRole("button", { name: button }).click();
     await this.takeLongestTaskMs();
-    return this.time("files", async () => (await chooser).setFiles(path), ...sights);
+    return this.time("files", async () => (await chooser).setFiles(paths), ...sights);
+  }
+
+  /** Like `time`, from the start of a navigation. */
+  async timeVisit(url: string, ...sights: Sight[]): Promise<number[]> {
+    await this.page.waitForTimeout(START_UP_MS);
+    await this.page.addInitScript((watched) => probe.watch("navigation", watched), sights);
+    await this.page.goto(url, { waitUntil: "commit" });
+    return this.page.evaluate(() => probe.readings!);
   }
 
   /** Calls the page's engine in Comlink's wire format, and gives the reply with how long it took to come. */

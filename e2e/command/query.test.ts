@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, describe, expect, it } from "vitest";
 import { FAULT_MS, simulate } from "../../src-worker/explain/testing/simulate.ts";
-import { makeLog } from "../bench/make-log.ts";
+import { writeMixed } from "../bench/logs/mixed.ts";
 import { COMMAND } from "../support/gateway-process.ts";
 
 const folder = mkdtempSync(join(tmpdir(), "logloupe-query-"));
@@ -92,11 +92,11 @@ describe("rows", () => {
 
 describe("groups", () => {
   it("are counted, largest first, with the generator's own counts", () => {
-    const truth = makeLog(join(folder, "big.log"), 50_000);
-    const counts = json(query("big.log", "--count-by", "severity").stdout);
+    const truth = writeMixed(folder, 50_000);
+    const counts = json(query("mixed.log", "--count-by", "severity").stdout);
     expect(counts.map(({ value }) => value)).toEqual(["INFO", "DEBUG", "WARN", "ERROR"]);
     expect(Object.fromEntries(counts.map(({ value, count }) => [value, count]))).toEqual(truth.severity);
-    expect(json(query("big.log", "--count-by", "pattern", "--query", "deadlock").stdout)).toContainEqual(
+    expect(json(query("mixed.log", "--count-by", "pattern", "--query", "deadlock").stdout)).toContainEqual(
       expect.objectContaining({ value: expect.stringContaining("deadlock while locking table") }),
     );
   });
@@ -147,8 +147,8 @@ describe("the command", () => {
   });
 
   it("ends quietly when its reader does", () => {
-    makeLog(join(folder, "long.log"), 20_000);
-    const script = 'set -o pipefail; "$0" "$1" query long.log --fields line | head -n 1';
+    writeMixed(folder, 20_000);
+    const script = 'set -o pipefail; "$0" "$1" query mixed.log --fields line | head -n 1';
     const result = spawnSync("bash", ["-c", script, process.execPath, COMMAND], { cwd: folder, encoding: "utf8" });
     expect(result).toMatchObject({ status: 0, stdout: "1\n", stderr: "" });
   });

@@ -1,30 +1,30 @@
 import assert from "node:assert/strict";
 import { gzipSync } from "node:zlib";
-import { type Bench, MB, MILLION } from "../bench.ts";
-import { atMost, times } from "../report.ts";
+import { type Bench, idleMemoryBytes, openFiles, rowsText, withinMemory } from "../bench.ts";
+import { atMost, MB } from "../report.ts";
 import { inTab } from "../tab.ts";
-import { idleMemoryBytes, LOAD, MEMORY, openFile } from "./file.ts";
 
 export async function wideScenario(bench: Bench): Promise<void> {
-  const log = bench.log(MILLION, true);
-  const input = "Input with emoji and CJK in every line";
+  const log = bench.log("wide", bench.rows);
   const idleBytes = await idleMemoryBytes(bench);
   await inTab(async (tab) => {
-    await openFile(tab, bench, log);
-    bench.report.add(input, log.bytes / MB, "MB");
-    bench.report.add("Memory for it", ((await tab.memoryBytes()) - idleBytes) / MB, "MB", times(1.6, input, "input"));
+    await openFiles(tab, bench, log);
+    const name = `Memory for ${Math.round(log.bytes / MB)} MB with emoji and CJK in every line`;
+    bench.report.add(name, ((await tab.memoryBytes()) - idleBytes) / MB, "MB", withinMemory(log));
   });
 }
 
-export async function tenMillionScenario(bench: Bench): Promise<void> {
+export async function tenfoldScenario(bench: Bench): Promise<void> {
   const { report } = bench;
-  const log = bench.log(10 * MILLION);
+  const log = bench.log("mixed", 10 * bench.rows);
+  const [, usualMs] = await inTab((tab) => openFiles(tab, bench, bench.log("mixed", bench.rows)));
   const idleBytes = await idleMemoryBytes(bench);
   await inTab(async (tab) => {
-    const [, ms] = await openFile(tab, bench, log);
+    const [, ms] = await openFiles(tab, bench, log);
     const bytes = (await tab.memoryBytes()) - idleBytes;
-    report.add("Ten million lines", ms!, "ms", times(12, LOAD, "one million"));
-    report.add("Memory for ten million", bytes / MB, "MB", times(12, MEMORY, "one million"));
+    const peer = { name: "a tenth of them", value: usualMs!, most: 12 };
+    report.add(`All ${rowsText(log.rows)}`, ms!, "ms", { bytes: log.bytes, peer });
+    report.add(`Memory for ${rowsText(log.rows)}`, bytes / MB, "MB", withinMemory(log));
     await tab.explorer.scrollToEnd();
     assert.equal((await tab.explorer.rawLines()).at(-1), log.firstLine);
   });
@@ -34,8 +34,8 @@ export async function tenMillionScenario(bench: Bench): Promise<void> {
 const AFTER_FIRST_PAINT = /\/(?:canvas|create-editor)-[\w-]+\.js$/;
 
 export async function scriptScenario({ gateway, log, report }: Bench): Promise<void> {
-  const { path, lines } = log(1000);
-  await gateway.api("POST", "sources", { source: { slug: "small", name: "Small", include: [path] } });
+  const { paths, rows } = log("mixed", 1000);
+  await gateway.api("POST", "sources", { source: { slug: "small", name: "Small", include: paths } });
   const loadedKb = (withheld: RegExp): Promise<number> =>
     inTab(async ({ page, explorer }) => {
       const urls = new Set<string>();
@@ -46,12 +46,14 @@ export async function scriptScenario({ gateway, log, report }: Bench): Promise<v
         return route.continue();
       });
       await page.goto(`${gateway.url}sources/small/explore`, { waitUntil: "commit" });
-      await explorer.expectCount(lines);
+      await explorer.expectCount(rows);
       await explorer.rows.first().waitFor();
       await page.waitForTimeout(2000);
       const bodies = await Promise.all([...urls].map(async (url) => (await fetch(url)).arrayBuffer()));
       return bodies.reduce((sum, body) => sum + gzipSync(body).length, 0) / 1000;
     });
-  report.add("JavaScript for the first paint, gzipped", await loadedKb(AFTER_FIRST_PAINT), "KB", atMost(450, "KB"));
+  report.add("JavaScript for the first paint, gzipped", await loadedKb(AFTER_FIRST_PAINT), "KB", {
+    targets: [atMost(450)],
+  });
   report.add("With the chart and the editors", await loadedKb(/^$/), "KB");
 }

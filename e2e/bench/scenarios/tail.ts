@@ -2,20 +2,18 @@ import assert from "node:assert/strict";
 import { appendFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { type Bench, MB } from "../bench.ts";
-import { logWriter } from "../make-log.ts";
-import { times } from "../report.ts";
+import type { Bench } from "../bench.ts";
+import { mixedWriter } from "../logs/mixed.ts";
+import { alwaysUnder, NO_LONG_TASK } from "../report.ts";
 import { inTab, START_UP_MS } from "../tab.ts";
-import { NO_LONG_TASK } from "./file.ts";
 
 const LINES_PER_SECOND = 20_000;
 const WRITES_PER_SECOND = 20;
 const BUDGET_MB = 256;
-const AT_BUDGET = `Tail: memory on reaching a budget of ${BUDGET_MB} MB`;
 
 export async function tailScenario({ gateway, folder, report, tailSeconds }: Bench): Promise<void> {
   const path = join(folder, "tail.log");
-  const { truth, line } = logWriter(2);
+  const { truth, line } = mixedWriter(2);
   writeFileSync(path, line(Date.now()));
   await gateway.api("POST", "sources", { source: { slug: "tail", name: "Tail", include: [path] } });
 
@@ -48,12 +46,15 @@ export async function tailScenario({ gateway, folder, report, tailSeconds }: Ben
     }
     await sleep(3000);
     const { rows, evicted } = await tab.status();
-    assert.equal(rows + (evicted?.rows ?? 0), truth.lines, "every line is held or counted as evicted, within 3 s");
+    assert.equal(rows + (evicted?.rows ?? 0), truth.rows, "every line is held or counted as evicted, within 3 s");
     await tab.explorer.expectCount(rows);
     const name = `Longest task in a tail of 20,000 lines a second for ${tailSeconds} s, none lost`;
-    report.add(name, Math.max(longestTaskMs, await tab.takeLongestTaskMs()), "ms", NO_LONG_TASK);
-    if (memory.length < 2) return;
-    report.add(AT_BUDGET, memory[0]! / MB, "MB");
-    report.add("Tail: the most from then on", Math.max(...memory) / MB, "MB", times(1.1, AT_BUDGET, "that"));
+    longestTaskMs = Math.max(longestTaskMs, await tab.takeLongestTaskMs());
+    report.add(name, longestTaskMs, "ms", { targets: [NO_LONG_TASK] });
+    memory.push(await tab.memoryBytes());
+    report.add(`The tab's most memory in it, on a budget of ${BUDGET_MB} MB`, Math.max(...memory) / 2 ** 20, "MB", {
+      targets: [alwaysUnder(BUDGET_MB)],
+    });
+    if (!evicted) report.fail("The tail ended before it had filled its budget. Give it more --tail-seconds");
   });
 }
