@@ -1,3 +1,4 @@
+import { setFlagsFromString } from "node:v8";
 import { describeProblem } from "../../src-worker/engine/load/load.ts";
 import type { Ports } from "../../src-worker/engine/open.ts";
 import type { Reading, Session } from "../../src-worker/engine/session.ts";
@@ -66,6 +67,8 @@ async function read(reading: Reading, signal: AbortSignal, lineSession?: Ports["
 
 /** Holds no more rows than the foreseen question needs. */
 async function readFor(foresee: Streaming["foresee"], reading: Reading, signal: AbortSignal): Promise<Session> {
+  // V8 otherwise lets garbage grow to four times the live heap, which is more than all the rows that are held.
+  setFlagsFromString("--heap-growing-percent=75");
   let streamed: StreamedSession | undefined;
   const session = await read(reading, signal, (...parts) => {
     streamed = new StreamedSession({ foresee, scratch: scratchFile() }, ...parts);

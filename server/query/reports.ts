@@ -34,11 +34,12 @@ async function printTable(options: QueryOptions, names: string[], rows: (Value |
 }
 
 function answerReport({ fields: fieldsText, format = "text", limit }: QueryOptions): Report {
+  const fieldsOf = (): Field[] | undefined => (fieldsText === undefined ? undefined : parseFields(fieldsText));
   return {
     fieldLists: { "--fields": fieldsText ?? "" },
-    want: () => ({ type: "answer", limit }),
+    want: () => ({ type: "answer", fields: fieldsOf(), limit }),
     async print(session, question, signal) {
-      const fields = fieldsText === undefined ? undefined : parseFields(fieldsText);
+      const fields = fieldsOf();
       if (fields?.length === 0) throw new UserError("--fields names no field");
       const answer = await ask(session, question, { fields, limit }, signal);
       for await (const { text } of exportText(answer, format)) await print(text);

@@ -3,7 +3,7 @@ import { parseFields } from "../language/parse-fields.ts";
 import { shownFields } from "../language/stages/columns.ts";
 import { nameOf, scopeOf } from "../language/stages/plan.ts";
 import { pace } from "../model/pace.ts";
-import type { Cells } from "../model/plan.ts";
+import type { Cells, RowStage } from "../model/plan.ts";
 import type { Field } from "../model/syntax.ts";
 import type { ValueMap } from "../model/value.ts";
 import { cellsOf, resultOf } from "./answers/results.ts";
@@ -57,6 +57,10 @@ async function askGroups(session: Session, question: Question, limit: number, si
   };
 }
 
+export function columnsOfRows(stages: readonly RowStage[], chosen: Field[] | undefined): Field[] {
+  return chosen && !scopeOf(stages).closedBy ? chosen : shownFields(stages, parseFields(DEFAULT_FIELDS));
+}
+
 /** Runs a plan on any session. `questionOf` makes the question, and `unknownInPlan` finds its misspelt names. */
 export async function ask(
   session: Session,
@@ -69,7 +73,7 @@ export async function ask(
   const { filter } = question;
   const { stages = [] } = filter;
   const { closedBy } = scopeOf(stages);
-  const fields = options.fields && !closedBy ? options.fields : shownFields(stages, parseFields(DEFAULT_FIELDS));
+  const fields = columnsOfRows(stages, options.fields);
   const selection = session.select(filter);
   const total = await selection.count(signal);
   async function* batches(): AsyncIterable<Cells[]> {

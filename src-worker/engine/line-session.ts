@@ -31,7 +31,7 @@ export class LineSession implements Session {
   readonly dataset: StoreDataset;
   readonly finished: Promise<void>;
   private readonly loads: Load[];
-  private readonly destination: Destination;
+  protected readonly destination: Destination;
   private readonly controller = new AbortController();
   private readonly valve = new Valve();
   private outcome: "ready" | "cancelled" | undefined;

@@ -52,7 +52,7 @@ async function bothWays(steps: Steps, query: string, want: Want, range: TimeRang
   const planOf = (session: Session) => parsePlan(query, session.dataset.columns);
   const foresee = (session: Session) => ({
     question: questionOf(session, view),
-    want,
+    want: want.type === "answer" ? { ...want, fields: FIELDS } : want,
     fields: sourceFieldsOf(planOf(session)),
   });
   let blocks = 0;

@@ -23,13 +23,14 @@ import { type Chunk, NO_TIME } from "../store/chunk.ts";
 import { rowAt } from "../store/rows.ts";
 import type { AwaitedTime } from "../store/store.ts";
 import type { Status } from "./api.ts";
+import { type AskOptions, columnsOfRows } from "./ask.ts";
 import { LineSession } from "./line-session.ts";
 import type { Question, Session } from "./session.ts";
 import { type RunSizes, type Scratch, SortedRuns } from "./sorted-runs.ts";
 
 /** The one thing that will be asked about the matches: `ask`, or a selection's `values` or `stats`. */
 export type Want =
-  { type: "answer"; limit?: number } | { type: "values"; field: FieldRef } | { type: "stats"; request: StatsRequest };
+  ({ type: "answer" } & AskOptions) | { type: "values"; field: FieldRef } | { type: "stats"; request: StatsRequest };
 
 /** All that a session will be asked once it has loaded. */
 export interface Foreseen {
@@ -128,6 +129,8 @@ function canFold(foreseen: Foreseen): boolean {
 class Fold {
   /** Whether a row's time decides if it matches or what it adds. The order of rows can be settled later. */
   readonly readsTime: boolean;
+  /** Finding the rows' levels is about a third of reading them. */
+  readonly readsLevel: boolean;
   private matched = 0;
   private readonly matchers: Matcher[];
   private readonly head: number;
@@ -156,6 +159,8 @@ class Fold {
     const deciding = aggregation ? stages : stages.slice(0, stages.findLastIndex(({ type }) => type === "where") + 1);
     const grouped = aggregation ? fieldsOfAggregation(aggregation) : [];
     const read = [...fieldsOfQuery(query), ...deciding.flatMap(fieldsOfStage), ...grouped];
+    const shown = want.type === "answer" && !aggregation ? columnsOfRows(stages, want.fields) : [];
+    this.readsLevel = [...read, ...stages.flatMap(fieldsOfStage), ...shown].some(({ path }) => path[0] === "severity");
     this.readsTime =
       range.from !== null ||
       range.to !== null ||
@@ -301,7 +306,9 @@ export class StreamedSession extends LineSession {
     const foreseen = this.streaming.foresee(this);
     if (!foreseen || !canFold(foreseen)) return "holding";
     this.dataset.watch(foreseen.fields);
-    return new Fold(foreseen, this.dataset, this.streaming.scratch, this.sizes);
+    const fold = new Fold(foreseen, this.dataset, this.streaming.scratch, this.sizes);
+    this.destination.skipsLevels = !fold.readsLevel;
+    return fold;
   }
 
   /** The oldest go first, so that sums are added up in the order that a held session has. */

@@ -18,6 +18,7 @@ export interface Clock {
 
 export const ALL_TIME: TimeRange = { from: null, to: null };
 export const NANOS_PER_MS = 1_000_000n;
+const NANOS_PER_SECOND = 1000n * NANOS_PER_MS;
 export const UNIT_MS = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000, w: 604_800_000 } as const;
 /** The largest time that a `Date` holds. */
 const MAX_EPOCH_MS = 8.64e15;
@@ -35,9 +36,16 @@ export function subMsNanos(time: Nanos): number {
   return Number(((time % NANOS_PER_MS) + NANOS_PER_MS) % NANOS_PER_MS);
 }
 
+/** Writing a date takes most of the time, and neighbouring rows tend to share their second. */
+let lastSecond = { start: 0n, text: "1970-01-01T00:00:00." };
+
 /** UTC with nine digits. */
 export function formatNanos(time: Nanos): string {
-  return `${new Date(floorToMs(time)).toISOString().slice(0, -1)}${String(subMsNanos(time)).padStart(6, "0")}Z`;
+  if (time < lastSecond.start || time >= lastSecond.start + NANOS_PER_SECOND) {
+    const startMs = Math.floor(floorToMs(time) / 1000) * 1000;
+    lastSecond = { start: joinNanos(startMs), text: new Date(startMs).toISOString().slice(0, -4) };
+  }
+  return `${lastSecond.text}${String(Number(time - lastSecond.start)).padStart(9, "0")}Z`;
 }
 
 export function localTimeZone(): string {

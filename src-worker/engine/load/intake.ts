@@ -1,6 +1,6 @@
 import { type EntryBatch, entryAt } from "../../model/entries.ts";
 import { stringifyJson } from "../../model/json.ts";
-import type { LevelColumn } from "../../model/levels.ts";
+import { LEVEL_CODE, type LevelColumn, STANDARD_LEVELS } from "../../model/levels.ts";
 import type { Row } from "../../model/row.ts";
 import type { SeverityRules } from "../../model/source/severity-rules.ts";
 import type { Source } from "../../model/source/source.ts";
@@ -16,6 +16,8 @@ export interface Destination {
   store: Store;
   /** One per stream, since `auto` learns from a stream's earlier entries. */
   classifiers: WeakMap<Stream, Classifier>;
+  /** Nothing will read a level, so every entry is left UNKNOWN. */
+  skipsLevels?: boolean;
   counts: { cut: number; failed: number; filtered: number };
   sampler: ((row: Row) => boolean) | undefined;
   sampled: { kept: number; dropped: number };
@@ -45,9 +47,11 @@ export class Intake {
 
   readonly take = (batch: EntryBatch): void => {
     if (batch.length === 0) return;
-    const { store, counts, sampler, sampled } = this.destination;
+    const { store, counts, sampler, sampled, skipsLevels } = this.destination;
     const { kept, dropped } = this.streamsOf(batch.columns);
-    const levels = classifierOf(this.destination, kept, this.source().severity_rules).classify(batch);
+    const levels = skipsLevels
+      ? { names: STANDARD_LEVELS, codes: new Uint16Array(batch.length).fill(LEVEL_CODE.UNKNOWN) }
+      : classifierOf(this.destination, kept, this.source().severity_rules).classify(batch);
     for (const extras of batch.extras?.slice(0, batch.length) ?? []) {
       if (extras?.cutBytes) counts.cut++;
       if (extras?.failures) counts.failed++;
