@@ -30,6 +30,7 @@ const command: UserConfig = {
     rolldownOptions: {
       input: {
         logloupe: "server/logloupe.ts",
+        "ask-worker": "server/ask/ask-worker.ts",
         "chdb-process": "server/backends/clickhouse/chdb/chdb-process.ts",
         "runaway-watchdog": "server/query/runaway-watchdog.ts",
       },

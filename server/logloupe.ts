@@ -4,7 +4,7 @@ import { version } from "../package.json";
 import { withoutControls } from "../src-worker/format/export.ts";
 import { UserError } from "../src-worker/model/errors.ts";
 import { registerAdmin, registerBackup, registerImport, registerServe } from "./commands/gateway.ts";
-import { registerExplain, registerQuery } from "./commands/query.ts";
+import { registerExplain, registerMcp, registerQuery } from "./commands/query.ts";
 
 const EXIT_BAD_INPUT = 2;
 
@@ -15,7 +15,15 @@ const program = new Command("logloupe")
   .showHelpAfterError("Add --help for the options.")
   .exitOverride();
 
-for (const register of [registerServe, registerQuery, registerExplain, registerAdmin, registerBackup, registerImport])
+for (const register of [
+  registerServe,
+  registerQuery,
+  registerExplain,
+  registerMcp,
+  registerAdmin,
+  registerBackup,
+  registerImport,
+])
   register(program);
 
 try {

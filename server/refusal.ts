@@ -25,3 +25,9 @@ export function notFound(what: string): Refusal {
 export function staleRevision(what: string): Refusal {
   return new Refusal(409, `Someone else changed ${what} after you opened it. Load it again, then repeat your change.`);
 }
+
+/** A failed catalog query quotes its parameters, password hashes among them, so only its cause is logged. */
+export function describeFault(error: unknown): string {
+  const fault = error instanceof Error && "params" in error ? error.cause : error;
+  return fault instanceof Error ? fault.stack || fault.message : String(fault);
+}

@@ -1,5 +1,18 @@
-import { Alert, Button, Code, Group, NativeSelect, Stack, Text, TextInput, Title } from "@mantine/core";
+import {
+  Alert,
+  Button,
+  Checkbox,
+  Code,
+  Group,
+  MultiSelect,
+  NativeSelect,
+  Stack,
+  Text,
+  TextInput,
+  Title,
+} from "@mantine/core";
 import { type ReactElement, useState } from "react";
+import { useSources } from "../catalog/hooks.ts";
 import { request } from "../catalog/request.ts";
 import { copyText } from "../explorer/clipboard.ts";
 import { DialogButton } from "./parts/DialogButton.tsx";
@@ -12,10 +25,36 @@ const LIFETIMES = [1, 7, 30, 90, 365].map((days) => ({
   label: days === 1 ? "1 day" : `${days} days`,
 }));
 
+/** The form gets the slugs as one text, with commas between them. */
+function SourcesInput(): ReactElement {
+  const { data = [], error } = useSources();
+  const [chosen, setChosen] = useState<string[]>([]);
+  return (
+    <MultiSelect
+      name="sources"
+      label="Limit to sources"
+      description="It then has none of your rights on other sources, on connections or on the gateway."
+      placeholder={chosen.length === 0 ? "All sources" : undefined}
+      data={data.map(({ slug, source }) => ({ value: slug, label: source.name }))}
+      value={chosen}
+      onChange={setChosen}
+      error={error?.message}
+      nothingFoundMessage="No source has that name"
+      searchable
+    />
+  );
+}
+
 export function TokenSection(): ReactElement {
   const [fresh, setFresh] = useState<string>();
-  async function create({ name, days }: FormValues): Promise<void> {
-    setFresh((await request<{ token: string }>("POST", "account/tokens", { name, days: Number(days) })).token);
+  async function create({ name, days, readOnly, sources }: FormValues): Promise<void> {
+    const wanted = {
+      name,
+      days: Number(days),
+      readOnly: readOnly !== undefined,
+      sources: sources ? sources.split(",") : null,
+    };
+    setFresh((await request<{ token: string }>("POST", "account/tokens", wanted)).token);
   }
   return (
     <Stack component="section" gap="xs">
@@ -23,7 +62,7 @@ export function TokenSection(): ReactElement {
         <div>
           <Title order={2}>API tokens</Title>
           <Text c="dimmed" size="sm">
-            A token has all your rights. Send it as <Code>Authorization: Bearer …</Code>
+            A token has your rights, unless you limit it. Send it as <Code>Authorization: Bearer …</Code>
           </Text>
         </div>
         <DialogButton
@@ -39,6 +78,12 @@ export function TokenSection(): ReactElement {
                 data-autofocus
               />
               <NativeSelect name="days" label="Expires after" data={LIFETIMES} defaultValue="30" />
+              <Checkbox
+                name="readOnly"
+                label="Read-only"
+                description="It can read logs and settings, and change nothing."
+              />
+              <SourcesInput />
             </FormDialog>
           )}
         />

@@ -9,8 +9,14 @@ import { useAccountsQuery } from "./parts/queries.ts";
 
 const USER: Column<TokenRecord> = { title: "User", cell: ({ username }) => username };
 
+function rightsOf({ readOnly, sources }: TokenRecord): string {
+  if (sources?.length === 0) return "None: its sources were deleted";
+  return `${readOnly ? "Read-only" : "All"}${sources ? `, on ${sources.join(", ")}` : ""}`;
+}
+
 const COLUMNS: Column<TokenRecord>[] = [
   { title: "Name", cell: ({ name }) => name },
+  { title: "Rights", cell: rightsOf },
   { title: "Last used", width: 180, cell: ({ lastUsedAt }) => <Moment at={lastUsedAt} /> },
   {
     title: "Expires",

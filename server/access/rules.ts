@@ -96,6 +96,9 @@ export const OPEN_RULES = {
 const RULES = {
   "signed-in": when("anyone signed in", () => true),
   user: withAccounts(when("anyone signed in", () => true)),
+  "whole-user": withAccounts(
+    when("anyone signed in, except with a token that is limited to sources", ({ sources }) => !sources),
+  ),
   // Otherwise a token could renew itself for ever, or lock its owner out.
   session: withAccounts(
     when("someone signed in through the page, not with an API token", ({ token }) => token === undefined),

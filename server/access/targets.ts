@@ -32,6 +32,7 @@ export function sourcePermissions(gateway: Gateway, caller: Caller, slug: string
 }
 
 function permissionsUnder(gateway: Gateway, caller: Caller, key: string): Permission[] {
+  if (caller.sources && !caller.sources.includes(key)) return [];
   const held = permissionsOn(caller, { type: "source", id: key });
   const openToAll = PAGE_SOURCES.includes(key) || gateway.declared.get(key)?.demo;
   return openToAll ? [...new Set<Permission>(["read", "use", ...held])] : held;
@@ -51,7 +52,8 @@ export async function openSource(
 
 /** Like `openSource`, but the page's own sources count too: they can have views and snapshots. */
 export async function openSlug(gateway: Gateway, caller: Caller, slug: string, wanted: Permission): Promise<string> {
-  if (!PAGE_SOURCES.includes(slug)) await openSource(gateway, caller, slug, wanted);
+  if (PAGE_SOURCES.includes(slug)) demand(sourcePermissions(gateway, caller, slug), wanted, "source", slug);
+  else await openSource(gateway, caller, slug, wanted);
   return slug;
 }
 
@@ -87,7 +89,10 @@ export function snapshotRights(
   snapshot: StoredSnapshot,
 ): { read: boolean; list: boolean; delete: boolean } {
   const own = owns(caller, snapshot) || isAdmin(caller);
-  if (snapshot.detached) return { read: own, list: own, delete: own };
+  if (snapshot.detached) {
+    const kept = own && !caller.sources;
+    return { read: kept, list: kept, delete: kept };
+  }
   const held = permissionsUnder(gateway, caller, snapshot.source);
   const read = held.includes("use");
   // Everyone may use `dropped`, but its snapshots hold one person's files: others need to be given the link.

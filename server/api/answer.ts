@@ -6,7 +6,7 @@ import { clientAddress } from "../http/hosts.ts";
 import { Refusal } from "../refusal.ts";
 import { checked, readJson } from "./body.ts";
 import { authorOf, identify, mustSignIn } from "./identify.ts";
-import { type Call, fullPath, type Route } from "./route.ts";
+import { type Call, changesSomething, fullPath, type Route } from "./route.ts";
 
 export interface Env {
   Bindings: HttpBindings;
@@ -21,6 +21,7 @@ export function answer(gateway: Gateway, route: Route): Handler<Env> {
     const caller = await identify(gateway, request.headers);
     if (!rule.admit) return { caller, target: undefined };
     if (!caller) throw mustSignIn();
+    if (caller.readOnly && changesSomething(route)) throw new Refusal(403, "This API token is read-only.");
     return { caller, target: (await rule.admit({ gateway, caller, params })) as Call["target"] };
   }
 

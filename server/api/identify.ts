@@ -1,4 +1,4 @@
-import { type Caller, LOCAL_CALLER } from "../access/caller.ts";
+import { type Caller, LOCAL_CALLER, rolesWithin } from "../access/caller.ts";
 import type { Author } from "../catalog/audit.ts";
 import { rolesHeldBy } from "../catalog/bindings.ts";
 import { redeemToken } from "../catalog/tokens.ts";
@@ -24,7 +24,10 @@ export async function identify({ accounts, catalog }: Gateway, headers: Headers)
   const user = id === undefined ? undefined : await findUser(catalog, { id });
   if (!user || user.disabled) return null;
   const { username, name } = user;
-  return { id: user.id, username, name, token: token?.name, roles: await rolesHeldBy(catalog, user.id) };
+  const { readOnly, sources } = token ?? {};
+  const held = await rolesHeldBy(catalog, user.id);
+  const roles = sources ? rolesWithin(held, sources) : held;
+  return { id: user.id, username, name, token: token?.name, roles, readOnly, sources };
 }
 
 export function authorOf(caller: Caller | null, address: string): Author {

@@ -54,7 +54,7 @@ function operationOf(route: Route, tag: string, components: Components): object 
     tags: [tag],
     operationId: [route.method.toLowerCase(), ...(route.path.match(/\w+/g) ?? [])].join("-"),
     summary: route.summary,
-    description: `For ${rule.who}.${rule.needsAccounts ? " Only on a gateway with accounts." : ""}`,
+    description: `For ${rule.who}.${rule.needsAccounts ? " Only on a gateway with accounts." : ""}${route.onlyReads ? " A read-only token may call it." : ""}`,
     security: rule.admit ? undefined : [],
     parameters: [
       ...(route.path.match(/(?<=:)\w+/g) ?? []).map((name) => ({

@@ -26,6 +26,8 @@ interface Declaration<Rule extends RuleName, Body, Query, Reply> {
   path: string;
   summary: string;
   access: Rule;
+  /** It changes nothing, though it is no GET, so a read-only token may call it. */
+  onlyReads?: true;
   body?: z.ZodType<Body>;
   /** The body is a file, which the handler reads. */
   upload?: true;
@@ -43,6 +45,10 @@ export function route<Rule extends RuleName, Body = undefined, Query = undefined
   declaration: Declaration<Rule, Body, Query, Reply>,
 ): Route {
   return declaration as Route;
+}
+
+export function changesSomething({ method, onlyReads }: Route): boolean {
+  return method !== "GET" && !onlyReads;
 }
 
 export function fullPath({ path }: Route): string {

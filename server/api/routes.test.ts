@@ -1,10 +1,13 @@
+import { once } from "node:events";
 import { writeFileSync } from "node:fs";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
+import { WebSocket } from "ws";
 import * as schema from "../catalog/schema.ts";
 import { snapshotPath } from "../catalog/snapshots.ts";
 import type { Gateway } from "../gateway/gateway.ts";
 import {
   type Client,
+  clientOf,
   openTestGateway,
   type Roles,
   SNAPSHOT,
@@ -66,6 +69,11 @@ const EXPECTED: Record<string, [Actor[], number, unknown?]> = {
   "POST sources/:slug/browse": [READ_LOGS, 200, BROWSE],
   "POST sources/:slug/table": [READ_LOGS, 400, { ask: "describe" }],
   "POST sources/:slug/exports": [READ_LOGS, 204, { format: "csv", rows: 1, query: "" }],
+  // The answers come from a thread, which only the built gateway has.
+  "POST sources/:slug/ask": [READ_LOGS, 400, { limit: -1 }],
+  "POST sources/:slug/explain": [READ_LOGS, 400, { limit: -1 }],
+  "POST /mcp": [SIGNED_IN, 406, {}],
+  "GET /mcp": [SIGNED_IN, 405],
   "POST drafts/test": [USE_CONNECTION, 200, { source: SHOP }],
   "POST drafts/browse": [USE_CONNECTION, 200, { source: SHOP, ...BROWSE }],
   "POST drafts/sample": [["admin", "owner"], 200, { source: SHOP, editing: "shop" }],
@@ -215,6 +223,70 @@ describe("each route admits whom it should, and a refusal changes nothing and co
       const writes = route.method !== "GET" || route.path.endsWith("/file");
       if (writes && reply.status < 300) await restore();
     }
+  });
+});
+
+describe("an admin's token with limits", () => {
+  const tokenWith = async (limits: object) => {
+    const { token } = await clients.admin.ok("POST", "account/tokens", { name: "limited", days: 1, ...limits });
+    return clientOf(gateway.url, { authorization: `Bearer ${token}` });
+  };
+  /** Of the routes that need a caller, those that do not refuse this one. */
+  async function reachedBy(client: Client) {
+    const reached: string[] = [];
+    for (const route of ROUTES.filter((one) => EXPECTED[nameOf(one)]![0] !== ANYONE)) {
+      const path = route.path.replace(/:(\w+)/g, (_, key) => ids[route.path.split("/")[0]!]![key]!);
+      const body = EXPECTED[nameOf(route)]![2];
+      const { status } = await client(route.method, path, typeof body === "function" ? body() : body);
+      if (status !== 403 && status !== 404) reached.push(nameOf(route));
+    }
+    return reached;
+  }
+  afterEach(restore);
+
+  test("a read-only one reads, and reaches nothing that writes", async () => {
+    const reached = await reachedBy(await tokenWith({ readOnly: true }));
+    expect(reached).toEqual(expect.arrayContaining(["GET sources/:slug", "GET snapshots/:id/file", "GET audit"]));
+    expect(reached.filter((name) => !name.startsWith("GET "))).toEqual([
+      ...["browse", "table", "exports", "ask", "explain"].map((name) => `POST sources/:slug/${name}`),
+      "POST /mcp",
+    ]);
+  });
+
+  test("one for another source reaches nothing of this one, of connections or of the gateway", async () => {
+    await clients.admin.ok("POST", "sources", { source: { ...SHOP, slug: "second" } });
+    const limited = await tokenWith({ sources: ["second"] });
+    expect((await reachedBy(limited)).sort()).toEqual([
+      ...["/mcp", "/metrics", "account", "connections", "snapshots", "sources", "stream", "subjects"].map(
+        (path) => `GET ${path}`,
+      ),
+      "POST /mcp",
+    ]);
+    expect(await limited.ok("GET", "sources")).toMatchObject([{ slug: "second" }]);
+    expect([await limited.ok("GET", "connections"), await limited.ok("GET", "snapshots")]).toEqual([[], []]);
+    expect((await limited("GET", "sources/demo/views")).status).toBe(404);
+
+    const socket = new WebSocket(`${gateway.url.replace("http", "ws")}api/v1/stream?source=shop`, {
+      headers: limited.headers,
+    });
+    expect(String(await once(socket, "message"))).toContain("or you have no access to it");
+    socket.close();
+
+    await clients.admin.ok("DELETE", "sources/second");
+    await clients.admin.ok("POST", "sources", { source: { ...SHOP, slug: "second" } });
+    expect(await limited.ok("GET", "sources")).toEqual([]);
+  });
+
+  test("a token has no more rights on its sources than its user, who must see them", async () => {
+    const wanted = { name: "limited", days: 1, sources: ["shop"] };
+    expect((await clients.outsider("POST", "account/tokens", wanted)).status).toBe(404);
+    const { token } = await clients.viewer.ok("POST", "account/tokens", wanted);
+    expect(
+      (await clientOf(gateway.url, { authorization: `Bearer ${token}` })("POST", "sources/shop/ask", {})).status,
+    ).toBe(403);
+    expect(await clients.viewer.ok("GET", "account/tokens")).toContainEqual(
+      expect.objectContaining({ readOnly: false, sources: ["shop"] }),
+    );
   });
 });
 

@@ -5,6 +5,7 @@ import { connectionRoutes } from "./routes/connections.ts";
 import { grantRoutes } from "./routes/grants.ts";
 import { groupRoutes } from "./routes/groups.ts";
 import { logRoutes } from "./routes/logs.ts";
+import { questionRoutes } from "./routes/questions.ts";
 import { signInRoutes } from "./routes/sign-in.ts";
 import { snapshotRoutes } from "./routes/snapshots.ts";
 import { sourceRoutes } from "./routes/sources.ts";
@@ -17,6 +18,7 @@ export const ROUTE_GROUPS: Record<string, Route[]> = {
   Status: statusRoutes,
   Sources: sourceRoutes,
   Logs: logRoutes,
+  Questions: questionRoutes,
   Connections: connectionRoutes,
   Views: viewRoutes,
   Snapshots: snapshotRoutes,

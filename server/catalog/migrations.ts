@@ -58,6 +58,10 @@ export const MIGRATIONS: readonly string[] = [
     SELECT source FROM views UNION SELECT source FROM snapshots WHERE NOT detached
     UNION SELECT targetId FROM bindings WHERE targetType = 'source' EXCEPT SELECT slug FROM sources
   `,
+  `
+  ALTER TABLE tokens ADD COLUMN readOnly INTEGER NOT NULL DEFAULT 0;
+  ALTER TABLE tokens ADD COLUMN sources TEXT
+  `,
 ];
 
 /** All or nothing, under the write lock, so that two gateways may start on one catalog at once. */

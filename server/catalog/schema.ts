@@ -78,6 +78,8 @@ export const tokens = sqliteTable("tokens", {
   createdAt: integer(instant).notNull(),
   expiresAt: integer(instant).notNull(),
   lastUsedAt: integer(instant),
+  readOnly: integer(flag).notNull(),
+  sources: text(json).$type<string[]>(),
 });
 
 export const audit = sqliteTable("audit", {

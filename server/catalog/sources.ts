@@ -10,6 +10,7 @@ import { Refusal, staleRevision } from "../refusal.ts";
 import { listBindings, revokeAllOn } from "./bindings.ts";
 import type { Store } from "./catalog.ts";
 import { bindings, snapshots, sources, unkeyed, views } from "./schema.ts";
+import { forgetSourceInTokens } from "./tokens.ts";
 import type { GuardedSettings } from "./vault.ts";
 
 export type NamedSource = SourceRecord["source"];
@@ -74,6 +75,7 @@ export async function deleteSource(store: Store, slug: string): Promise<void> {
   await store.db.delete(views).where(eq(views.source, slug));
   await store.db.update(snapshots).set({ detached: true }).where(eq(snapshots.source, slug));
   await revokeAllOn(store, { type: "source", id: slug });
+  await forgetSourceInTokens(store, slug);
 }
 
 /** Whether a source that is no longer declared left something that the next source of its slug would inherit. */

@@ -6,12 +6,15 @@ import type { ScopeChoice } from "../../src-worker/model/feed.ts";
 /** Which rows a command reads. */
 export interface ReadingOptions {
   source?: string[];
+  url?: string;
   scope: ScopeChoice;
   clock?: string[];
   query: string;
   from?: string;
   to?: string;
 }
+
+export type McpOptions = Pick<ReadingOptions, "source" | "url">;
 
 export interface ExplainOptions extends ReadingOptions {
   at?: string;
@@ -75,6 +78,7 @@ function readingCommand(program: Command, name: string): Command {
     .command(name)
     .argument("[files...]", "log files, archives, folders or globs; - is standard input")
     .option("--source <file>", "a source file: what to read, and its rules; several are merged", addItem)
+    .option("--url <url>", "ask this gateway, with the token in LOGLOUPE_TOKEN; --source is then a slug")
     .addOption(
       new Option("--scope <key=value>", "narrow the source, as in container=api")
         .argParser(addChoice)
@@ -103,6 +107,7 @@ export function registerQuery(program: Command): void {
     .option("--group-by <field>", "with --metrics: what the histogram is grouped by", "severity")
     .addHelpText("after", EXAMPLES)
     .action(async (files: string[], options: QueryOptions) => {
+      if (options.url !== undefined) return (await import("../ask/remote.ts")).runRemoteQuery(files, options);
       const { runQuery } = await import("../query/run-query.ts");
       await runQuery(files, options);
     });
@@ -115,8 +120,19 @@ export function registerExplain(program: Command): void {
     .option("--at <time>", "when the incident began (default: found from the rows)")
     .addOption(new Option("--format <format>", "how to print").choices(["text", "ndjson"]).default("text"))
     .action(async (files: string[], options: ExplainOptions) => {
+      if (options.url !== undefined) return (await import("../ask/remote.ts")).runRemoteExplain(files, options);
       const { runExplain } = await import("../query/run-explain.ts");
       await runExplain(files, options);
     });
   noteRepeats(command);
+}
+
+export function registerMcp(program: Command): void {
+  program
+    .command("mcp")
+    .description("let an agent read logs, by MCP over standard input and output")
+    .argument("[files...]", "log files, archives, folders or globs, which are the source `files`")
+    .option("--source <file>", "offer the sources in this file", addItem)
+    .option("--url <url>", "offer this gateway's sources, with the token in LOGLOUPE_TOKEN")
+    .action(async (files: string[], options: McpOptions) => (await import("../mcp/run-mcp.ts")).runMcp(files, options));
 }

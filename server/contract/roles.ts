@@ -107,6 +107,9 @@ export const tokenSchema = z.object({
   createdAt: z.string(),
   expiresAt: z.string(),
   lastUsedAt: z.string().nullable(),
+  readOnly: z.boolean(),
+  /** The slugs that it is limited to, or null for all that its user may see. */
+  sources: z.array(z.string()).nullable(),
 });
 export type TokenRecord = z.output<typeof tokenSchema>;
 

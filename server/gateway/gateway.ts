@@ -1,5 +1,6 @@
 import type { Logger } from "pino";
 import type { Accounts } from "../accounts/accounts.ts";
+import type { QuestionPool } from "../ask/pool.ts";
 import type { Catalog } from "../catalog/catalog.ts";
 import type { StoredSource } from "../catalog/sources.ts";
 import type { Settings } from "../settings/complete.ts";
@@ -26,6 +27,7 @@ export interface Gateway {
   accounts: Accounts | null;
   log: Logger;
   metrics: Metrics;
+  questions: QuestionPool;
   /** Emits `change` after each write, since it may have taken away the right to an open stream. */
   events: EventTarget;
   stopping: boolean;

@@ -1,6 +1,7 @@
 import { createServer, type Server } from "node:http";
 import { getRequestListener } from "@hono/node-server";
 import { destination, type Logger, pino, stdTimeFunctions } from "pino";
+import { QuestionPool } from "../ask/pool.ts";
 import { startDemoTable } from "../backends/clickhouse/demo.ts";
 import { releasePipes, retainPipes } from "../backends/file/pipes.ts";
 import { openCatalog } from "../catalog/catalog.ts";
@@ -64,6 +65,8 @@ export async function startGateway(
       declareDemo(declared, demo.source, team);
     }
     const metrics = await createMetrics(settings.metrics);
+    const questions = new QuestionPool(settings);
+    cleanUps.push(() => questions.stop());
     const gateway: Gateway = {
       settings,
       catalog,
@@ -71,6 +74,7 @@ export async function startGateway(
       accounts,
       log,
       metrics,
+      questions,
       events: new EventTarget(),
       stopping: false,
     };

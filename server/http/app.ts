@@ -5,7 +5,7 @@ import { answer, type Env } from "../api/answer.ts";
 import { fullPath } from "../api/route.ts";
 import { ROUTES } from "../api/routes.ts";
 import type { Gateway } from "../gateway/gateway.ts";
-import { Refusal } from "../refusal.ts";
+import { describeFault, Refusal } from "../refusal.ts";
 import { clientAddress, localPath, refuseForeign } from "./hosts.ts";
 import { pageHandler } from "./page.ts";
 import { CLOSED_POLICY } from "./policy.ts";
@@ -75,10 +75,4 @@ export function createApp(gateway: Gateway): Hono<Env> {
     return context.json({ error: "The gateway failed. Its log has the cause." }, 500);
   });
   return app;
-}
-
-/** A failed catalog query quotes its parameters, password hashes among them, so only its cause is logged. */
-export function describeFault(error: unknown): string {
-  const fault = error instanceof Error && "params" in error ? error.cause : error;
-  return fault instanceof Error ? fault.stack || fault.message : String(fault);
 }

@@ -6,9 +6,8 @@ import { identify, mustSignIn, tokenIn } from "../api/identify.ts";
 import { API_PREFIX } from "../api/route.ts";
 import type { Gateway } from "../gateway/gateway.ts";
 import { connect } from "../gateway/known-sources.ts";
-import { Refusal, SessionEnded } from "../refusal.ts";
+import { describeFault, Refusal, SessionEnded } from "../refusal.ts";
 import { createStreamServer, type StreamObservation } from "../streams/socket.ts";
-import { describeFault } from "./app.ts";
 import { localPath, refuseForeign } from "./hosts.ts";
 
 /** A change made here is acted on at once. This catches the rest: an expired session, or a command's change. */

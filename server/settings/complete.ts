@@ -20,6 +20,17 @@ const NEEDS: [SettingName, SettingName[]][] = [
   ["githubOrg", ["githubClientId"]],
 ];
 
+const POSITIVE: SettingName[] = [
+  "maxRequestMb",
+  "maxSnapshotMb",
+  "maxStreamsPerUser",
+  "maxQuestions",
+  "maxQuestionSeconds",
+  "maxQuestionMb",
+  "memoryBudgetMb",
+  "auditDays",
+];
+
 /** Checks the settings against each other, and fills in those whose default depends on something else. */
 export function completeSettings(given: GivenSettings, env: NodeJS.ProcessEnv): Settings {
   const isSet = (name: SettingName): boolean => String(given[name] ?? "") !== "";
@@ -33,7 +44,7 @@ export function completeSettings(given: GivenSettings, env: NodeJS.ProcessEnv): 
       throw new UserError(`${nameOf(name)} must be an http or https URL, not "${url}".`);
     }
   }
-  for (const name of ["maxRequestMb", "maxSnapshotMb", "maxStreamsPerUser", "memoryBudgetMb", "auditDays"] as const) {
+  for (const name of POSITIVE) {
     if (given[name] === 0) throw new UserError(`${nameOf(name)} must be at least 1.`);
   }
   if ((given.port ?? 0) > 65_535) throw new UserError(`${nameOf("port")} must be at most 65535, not ${given.port}.`);

@@ -44,6 +44,7 @@ export const logRoutes: Route[] = [
     path: "sources/:slug/browse",
     summary: "The containers, pods or files within a source's scope",
     access: "source:use",
+    onlyReads: true,
     body: browseRequestSchema,
     reply: browseResultSchema,
     async handle(call) {
@@ -56,6 +57,7 @@ export const logRoutes: Route[] = [
     path: "sources/:slug/table",
     summary: "Ask a ClickHouse source for rows or figures. A raw SQL condition needs `raw_sql`",
     access: "source:use",
+    onlyReads: true,
     body: tableRequestSchema,
     reply: "application/json",
     async handle(call) {
@@ -71,6 +73,7 @@ export const logRoutes: Route[] = [
     path: "sources/:slug/exports",
     summary: "Note an export in the audit log. The page writes the file itself",
     access: "slug:use",
+    onlyReads: true,
     body: z.object({ format: z.string().max(32), rows: z.int().nonnegative(), query: z.string() }),
     async handle({ gateway, author, target, body: { format, rows, query } }) {
       const detail = `${rows} rows as ${format}${query && `: ${query.slice(0, 2000)}`}`;

@@ -1,7 +1,6 @@
 import * as z from "zod";
 import { keepingAnAdmin } from "../../access/last-admin.ts";
 import { hashPassword, passwordSchema, usernameSchema } from "../../accounts/credentials.ts";
-import { listTokens } from "../../catalog/tokens.ts";
 import {
   createUser,
   deleteUser,
@@ -15,6 +14,7 @@ import { tokenSchema, userSchema } from "../../contract/roles.ts";
 import { change } from "../../gateway/change.ts";
 import { type Route, route } from "../route.ts";
 import { MAX_LABEL_LENGTH } from "../schemas.ts";
+import { tokenRecords } from "./account.ts";
 
 const details = z.object({
   name: z.string().trim().max(MAX_LABEL_LENGTH).optional(),
@@ -92,6 +92,6 @@ export const userRoutes: Route[] = [
     summary: "Everyone's API tokens",
     access: "admin",
     reply: z.array(tokenSchema),
-    handle: ({ gateway }) => listTokens(gateway.catalog),
+    handle: ({ gateway }) => tokenRecords(gateway),
   }),
 ];

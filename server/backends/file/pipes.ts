@@ -24,7 +24,7 @@ type PipeCursor = z.output<typeof pipeCursor>;
 
 const retained = new Map<string, { buffer: PipeBuffer; stop: AbortController }>();
 
-const isStandardInput = (path: string): boolean => path === "-" || path === "/dev/stdin";
+export const isStandardInput = (path: string): boolean => path === "-" || path === "/dev/stdin";
 
 export function pipeLabel(path: string): string {
   return isStandardInput(path) ? "stdin" : path;
