@@ -229,7 +229,7 @@ describe.skipIf(skipClickHouse() || usesRealClickHouse)(
     const clickhouse = useClickHouse(undefined, "25.3");
 
     test("gives nested numbers as numbers, or says where it cannot", async () => {
-      await clickhouse.sql(`CREATE VIEW nested AS SELECT now() AS time, [[toInt64(1), NULL]] AS list,
+      await clickhouse.sql(`CREATE VIEW nested AS SELECT toDateTime(1) AS time, [[toInt64(1), NULL]] AS list,
       map('a/"', [toUInt64(18446744073709551615)]) AS counts, CAST('{"n":7}', 'JSON') AS doc`);
       const read = async (connection: object) => {
         const source = clickhouse.source({ table: "nested", connection });

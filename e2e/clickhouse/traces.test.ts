@@ -1,9 +1,6 @@
 import { beforeAll, describe, expect, test } from "vitest";
-import { clickhouseBackend } from "../../server/backends/clickhouse/backend.ts";
-import { openDataset } from "../../src-worker/clickhouse/dataset/table-dataset.ts";
 import { listTraces, trace, typicalTrace } from "../../src-worker/engine/answers/traces.ts";
 import { filterOf } from "../../src-worker/engine/session.ts";
-import { TableSession } from "../../src-worker/engine/table-session.ts";
 import { viewOf } from "../../src-worker/engine/testing/open-engine.ts";
 import { joinNanos } from "../../src-worker/model/time.ts";
 import { MAX_TRACES_ASKED } from "../../src-worker/model/traces.ts";
@@ -21,12 +18,7 @@ const zoomed = viewOf("", { range: { from: joinNanos(START + 3002), to: joinNano
 
 describe.skipIf(skipClickHouse())("traces on ClickHouse", () => {
   const clickhouse = useClickHouse();
-  const open = async (more: object) => {
-    const source = clickhouse.source({ table: "otel_logs", severity_column: "SeverityText", ...more });
-    const asGateway = async (request: object) =>
-      (await clickhouseBackend.answer(source, JSON.parse(JSON.stringify(request)), { rawSql: false }, signal)).json();
-    return new TableSession(source, await openDataset(asGateway, signal), undefined, false, () => {});
-  };
+  const open = (more: object) => clickhouse.session({ table: "otel_logs", severity_column: "SeverityText", ...more });
 
   beforeAll(async () => {
     const shared = "Timestamp DateTime64(9, 'UTC'), TraceId String, SpanId String, ServiceName LowCardinality(String)";

@@ -27,18 +27,18 @@ export function notInSql(name: string): string {
   return `"${name}" is parsed from a line's text, which ClickHouse cannot do. It can be shown as a column, but to filter or group by it, take it from the body with a parse stage`;
 }
 
-const COLUMN_SPELLINGS: ReadonlyMap<string, RegExp> = new Map([
-  ["service", /^service_?name$/i],
-  ["trace_id", /^trace_?id$/i],
-  ["span_id", /^span_?id$/i],
-  ["parent_span_id", /^parent_?span_?id$/i],
-  ["request_id", /^request_?id$/i],
+/** The likeliest first. */
+const COLUMN_SPELLINGS: ReadonlyMap<string, RegExp[]> = new Map([
+  ["service", [/^service(?:[_.]?name)?$/i, /^app(?:lication)?(?:_?name)?$/i]],
+  ["trace_id", [/^trace_?id$/i]],
+  ["span_id", [/^span_?id$/i]],
+  ["parent_span_id", [/^parent_?span_?id$/i]],
+  ["request_id", [/^request_?id$/i]],
 ]);
 
 /** The column that alone gives a field, as `ServiceName` and `TraceId` do in OpenTelemetry's tables. */
 export function columnFor(name: string, columns: readonly string[]): string | undefined {
-  const spelling = COLUMN_SPELLINGS.get(name);
-  return spelling && columns.find((column) => spelling.test(column));
+  return COLUMN_SPELLINGS.get(name)?.flatMap((spelling) => columns.filter((column) => spelling.test(column)))[0];
 }
 
 /** What can be read from a row with no set-up. */

@@ -1,6 +1,8 @@
 import { afterAll, beforeAll } from "vitest";
 import type { Reach } from "../../../server/backends/backend.ts";
 import { clickhouseBackend } from "../../../server/backends/clickhouse/backend.ts";
+import { openDataset } from "../../../src-worker/clickhouse/dataset/table-dataset.ts";
+import { TableSession } from "../../../src-worker/engine/table-session.ts";
 import { parseField } from "../../../src-worker/language/parse-fields.ts";
 import { parseQuery } from "../../../src-worker/language/parse-query.ts";
 import { CLOCK } from "../../../src-worker/language/testing/rows.ts";
@@ -35,6 +37,13 @@ export function useClickHouse(config?: string, compatibility?: string) {
     source,
     sql: (statement: string) => server.sql(statement),
     open: (keys: object): Promise<TableDataset> => clickhouseBackend.open(source(keys), signal),
+    /** As a tab has it, behind the gateway's route. */
+    async session(keys: object): Promise<TableSession> {
+      const table = source(keys);
+      const ask = async (request: object) =>
+        (await clickhouseBackend.answer(table, JSON.parse(JSON.stringify(request)), { rawSql: false }, signal)).json();
+      return new TableSession(table, await openDataset(ask, signal), undefined, false, () => {});
+    },
     insert: (table: string, rows: ValueMap[]) =>
       server.sql(`INSERT INTO ${table} FORMAT JSONEachRow\n${rows.map(stringifyJson).join("\n")}`),
   };
