@@ -169,8 +169,8 @@ describe("the ask route", () => {
   test("a grouping that outgrows its memory ends its own question", async () => {
     const times20 = (name: string) => `concat(${Array(20).fill(name).join(", ")})`;
     const keys = `long = ${times20("body")}, key = ${times20("long")}`;
-    const { json } = await ask("app", { ask: `| eval ${keys} | stats count() by key | head 1` });
-    expect(json.error).toContain("needed more than 160 MB");
+    const { json } = await ask("app", { ask: `| eval ${keys} | stats count() by key` });
+    expect(json.error).toContain("the memory budget of 16 MB");
     expect((await ask("piped", {})).json.total).toBe(1);
   });
 
