@@ -4,7 +4,14 @@ import { defineConfig } from "vitest/config";
 export default defineConfig({
   plugins: [lezer()],
   test: {
-    include: ["{app,server,src-worker,scripts,e2e}/**/*.test.{ts,tsx}"],
+    projects: [
+      // Importing the engine anew for each file would take longer than the tests do.
+      {
+        extends: true,
+        test: { name: "unit", include: ["{app,server,src-worker,scripts}/**/*.test.{ts,tsx}"], isolate: false },
+      },
+      { extends: true, test: { name: "e2e", include: ["e2e/**/*.test.ts"] } },
+    ],
     setupFiles: ["e2e/support/seed.ts"],
     env: { TZ: "UTC" },
     // The default leaves a core idle, which on two cores doubles the time.
