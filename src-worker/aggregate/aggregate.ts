@@ -3,6 +3,7 @@ import { pace } from "../model/pace.ts";
 import type { Aggregation, Table } from "../model/plan.ts";
 import type { ColumnReader } from "../search/columns.ts";
 import type { ChunkMatches } from "../search/matches.ts";
+import { readable } from "../store/chunk-rows.ts";
 import { type Accumulator, accumulatorsOf } from "./accumulators.ts";
 import type { ColumnScope } from "./column-scope.ts";
 import { firstOf, GroupIndex, groupChunk, type Room } from "./groups.ts";
@@ -101,7 +102,7 @@ export async function aggregate(
 ): Promise<Table> {
   const { where, limit } = aggregation;
   const aggregator = new Aggregator(aggregation, scope, room);
-  for (const found of where ? await narrowed(all, scope.matcher(where), signal) : all) {
+  for (const found of readable(where ? await narrowed(all, scope.matcher(where), signal) : all)) {
     aggregator.add(found);
     await pace(signal);
   }

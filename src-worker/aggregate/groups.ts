@@ -1,8 +1,9 @@
 import { isMissing, keyOf, type Maybe, plainer, type Sortable, sortable } from "../language/stages/values.ts";
 import { countOf } from "../model/count-of.ts";
 import { UserError } from "../model/errors.ts";
-import { type Column, ROW_NUMBERS } from "../search/column.ts";
+import type { Column } from "../search/column.ts";
 import type { ChunkMatches } from "../search/matches.ts";
+import { ROW_NUMBERS } from "../store/chunk.ts";
 import type { Store } from "../store/store.ts";
 
 /** A `Map` holds little more than this. */
@@ -11,21 +12,40 @@ export const MAX_GROUPS = 10_000_000;
 const ENTRY_BYTES = 100;
 /** What the store leaves free of its budget at the least. */
 const LEAST_ROOM = 0.2;
+/** Rows that have spilled leave most of a budget free, and one question must not take all of that. */
+const ROOM_BESIDE_SPILL = 2 ** 30;
 
 /** The memory that one question may take for its groups: what the rows leave of the budget. */
 export class Room {
   private leftBytes: number;
 
-  constructor(private readonly store: Pick<Store, "budgetBytes" | "memoryBytes">) {
-    this.leftBytes = Math.max(store.budgetBytes * LEAST_ROOM, store.budgetBytes - store.memoryBytes);
+  private readonly name: string;
+
+  constructor({ budgetBytes, memoryBytes, spill }: Pick<Store, "budgetBytes" | "memoryBytes" | "spill">) {
+    const megabytes = (bytes: number): string => `${Math.round(bytes / 2 ** 20).toLocaleString("en")} MB`;
+    const free = Math.max(budgetBytes * LEAST_ROOM, budgetBytes - memoryBytes);
+    const isCapped = Number.isFinite(free) && free > ROOM_BESIDE_SPILL && (spill?.usedBytes ?? 0) > 0;
+    this.leftBytes = isCapped ? ROOM_BESIDE_SPILL : free;
+    this.name = isCapped
+      ? `a question's ${megabytes(ROOM_BESIDE_SPILL)} of memory`
+      : `the memory budget of ${megabytes(budgetBytes)}`;
+  }
+
+  /** Takes room for work that keeps something for every match, before any of it is done. */
+  takeRows(rows: number, bytesEach: number, work: string): void {
+    const most = Math.max(0, Math.floor(this.leftBytes / bytesEach));
+    this.leftBytes -= rows * bytesEach;
+    if (rows <= most) return;
+    throw new UserError(
+      `There are ${countOf(rows, "row")} to ${work}, and ${this.name} leaves room for ${most.toLocaleString("en")}. Narrow the query or the range`,
+    );
   }
 
   /** Takes room for one more of some things, of which `held` are there. */
   take(bytes: number, held: number, noun: string): void {
     this.leftBytes -= bytes;
     if (this.leftBytes >= 0 && held < MAX_GROUPS) return;
-    const budget = `the memory budget of ${Math.round(this.store.budgetBytes / 2 ** 20).toLocaleString("en")} MB`;
-    const limit = held < MAX_GROUPS ? `${countOf(held, noun)} that ${budget} leaves room for` : countOf(held, noun);
+    const limit = held < MAX_GROUPS ? `${countOf(held, noun)} that ${this.name} leaves room for` : countOf(held, noun);
     throw new UserError(
       `There are more than the limit of ${limit}. Narrow the query, or use a field with fewer values`,
     );
@@ -103,8 +123,10 @@ export interface ChunkGroups {
   keys: Maybe[][];
 }
 
-function listRows({ mask, count }: ChunkMatches): Uint16Array {
-  if (count === mask.length) return ROW_NUMBERS.subarray(0, count);
+export function listRows(matches: ChunkMatches): Uint16Array {
+  const { count } = matches;
+  if (count === matches.length) return ROW_NUMBERS.subarray(0, count);
+  const { mask } = matches;
   const rows = new Uint16Array(count);
   for (let row = 0, found = 0; found < count; row++) {
     rows[found] = row;

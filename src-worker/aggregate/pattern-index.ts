@@ -3,19 +3,26 @@ import { pace } from "../model/pace.ts";
 import type { Row } from "../model/row.ts";
 import type { Column } from "../search/column.ts";
 import type { Chunk } from "../store/chunk.ts";
+import { type Form, words16, words32 } from "../store/part.ts";
 import type { Store } from "../store/store.ts";
 import { PatternMiner } from "./patterns/miner.ts";
 
 /** A chunk's rows by shape: row `i` has the miner's shape `shapes[codes[i]]`. */
 interface MinedChunk {
   codes: Uint16Array;
-  shapes: number[];
+  shapes: Uint32Array;
 }
+
+const MINED_FORM: Form<MinedChunk> = {
+  arraysOf: ({ codes, shapes }) => [codes, shapes],
+  from: (next) => ({ codes: next(words16), shapes: next(words32) }),
+};
 
 /** The field `pattern` over a store. Rows are mined when it is first asked for, and only once. */
 export class PatternIndex {
   private readonly miner = new PatternMiner();
-  private readonly mined = new WeakMap<Chunk, MinedChunk>();
+  /** Each chunk keeps its own `MinedChunk`, which spills with it. */
+  private readonly minedRows = new WeakMap<Chunk, number>();
   private templates: string[] = [];
   private stale = false;
 
@@ -28,7 +35,7 @@ export class PatternIndex {
     waiting.sort((a, b) => a.maxMs - b.maxMs);
     do {
       const chunk = waiting.pop();
-      if (chunk) this.mineChunk(chunk);
+      if (chunk && !chunk.isLost) this.mineChunk(chunk);
       await pace(signal);
     } while (waiting.length > 0 && performance.now() < deadline);
     this.refresh();
@@ -36,7 +43,7 @@ export class PatternIndex {
   }
 
   covers(chunk: Chunk, length: number): boolean {
-    return (this.mined.get(chunk)?.codes.length ?? 0) >= length;
+    return (this.minedRows.get(chunk) ?? 0) >= length;
   }
 
   readonly column = (chunk: Chunk): Column => {
@@ -67,11 +74,11 @@ export class PatternIndex {
   }
 
   private mineChunk(chunk: Chunk): MinedChunk {
-    const before = this.mined.get(chunk);
+    const before = chunk.recall<MinedChunk>(this);
     if (before?.codes.length === chunk.length) return before;
     const { bytes, offsets } = chunk.text;
     const codes = new Uint16Array(chunk.length);
-    const shapes = before?.shapes ?? [];
+    const shapes = [...(before?.shapes ?? [])];
     const codeByShape = new Map(shapes.map((shape, code) => [shape, code]));
     codes.set(before?.codes ?? []);
     for (let row = before?.codes.length ?? 0; row < codes.length; row++) {
@@ -84,8 +91,10 @@ export class PatternIndex {
       codes[row] = code;
     }
     this.stale = true;
-    this.mined.set(chunk, { codes, shapes });
-    return { codes, shapes };
+    const mined = { codes, shapes: new Uint32Array(shapes) };
+    this.minedRows.set(chunk, codes.length);
+    chunk.keep(this, MINED_FORM, mined);
+    return mined;
   }
 
   private refresh(): void {

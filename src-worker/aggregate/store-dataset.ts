@@ -9,8 +9,10 @@ import type { TimeRange } from "../model/time.ts";
 import { columnReader } from "../search/columns.ts";
 import { compileMatcher } from "../search/matcher.ts";
 import { Search } from "../search/matches.ts";
-import { type Chunk, ROW_BITS, ROW_MASK } from "../store/chunk.ts";
-import { positionOfRef, refOf } from "../store/row-refs.ts";
+import type { Chunk } from "../store/chunk.ts";
+import { everyRowOf } from "../store/chunk-rows.ts";
+import { RowList } from "../store/row-list.ts";
+import { placeOfRef, refOf } from "../store/row-refs.ts";
 import { rowAt } from "../store/rows.ts";
 import type { Store } from "../store/store.ts";
 import { placeOf } from "../store/stream.ts";
@@ -35,7 +37,7 @@ export class StoreDataset implements Dataset {
 
   /** The kind's own columns, and those that wrapped input brought with it. */
   get columns(): string[] {
-    const found = this.store.chunks.flatMap((chunk) => Object.keys(chunk.stream.columns));
+    const found = this.store.streams().flatMap(({ columns }) => Object.keys(columns));
     return [...new Set([...this.sourceColumns, ...found])];
   }
 
@@ -74,24 +76,20 @@ export class StoreDataset implements Dataset {
     );
   }
 
-  async context({ ref, before, after, sameStream }: ContextRequest): Promise<Row[]> {
+  async context({ ref, before, after, sameStream }: ContextRequest, signal: AbortSignal): Promise<Row[]> {
     const { store } = this;
-    const position = positionOfRef(store, ref);
+    const own = placeOfRef(store, ref);
+    if (!own) return [];
+    const place = placeOf(own.chunk.stream);
+    const wanted = new Set(store.streams().filter((one) => !one.dropped && (!sameStream || placeOf(one) === place)));
+    const sets = store.chunks.filter(({ stream }) => wanted.has(stream)).map((chunk) => everyRowOf(chunk));
+    const list = await new RowList(sets).prepared(signal);
+    const position = own.chunk.isLost ? null : list.positionOf(own);
     if (position === null) return [];
-    const order = store.order.sorted();
-    const chunkAt = (index: number): Chunk => store.slots[order[index]! >>> ROW_BITS]!;
-    const place = placeOf(chunkAt(position).stream);
-    const wanted = store.slots.map((chunk) => chunk !== undefined && (!sameStream || placeOf(chunk.stream) === place));
-    const neighbours = (step: 1 | -1, limit: number): number[] => {
-      const found: number[] = [];
-      for (let index = position + step; index >= 0 && index < order.length && found.length < limit; index += step) {
-        if (wanted[order[index]! >>> ROW_BITS]) found.push(index);
-      }
-      return found;
-    };
-    return [...neighbours(-1, before).reverse(), position, ...neighbours(1, after)].map((index) => {
-      const row = order[index]! & ROW_MASK;
-      return rowAt(chunkAt(index), row, refOf(store, chunkAt(index), row));
+    const from = Math.max(0, position - before);
+    return Array.from({ length: Math.min(list.length, position + after + 1) - from }, (_, index) => {
+      const { chunk, row } = list.at(from + index);
+      return rowAt(chunk, row, refOf(store, chunk, row));
     });
   }
 
@@ -99,7 +97,7 @@ export class StoreDataset implements Dataset {
     if (isColumnPath(path, this.columns)) return true;
     const isIn = this.rootTest(path);
     for (const chunk of this.store.chunks.toReversed()) {
-      if (chunk.stream.dropped) continue;
+      if (chunk.stream.dropped || chunk.isLost) continue;
       if (isIn(chunk)) return true;
       await pace(signal);
     }

@@ -7,23 +7,26 @@ import type { Row, RowRef } from "../model/row.ts";
 import type { FieldRef } from "../model/syntax.ts";
 import { joinNanos, type TimeRange } from "../model/time.ts";
 import { constantColumn } from "../search/column.ts";
-import { type ChunkMatches, countOf, inTimeOrder, type MatchList } from "../search/matches.ts";
+import type { ChunkMatches } from "../search/matches.ts";
 import { partitionPoint } from "../store/arrays.ts";
-import { NO_TIME, ROW_BITS, ROW_MASK } from "../store/chunk.ts";
-import { positionOfRef, refOf } from "../store/row-refs.ts";
+import { type Chunk, NO_TIME } from "../store/chunk.ts";
+import { countOf } from "../store/chunk-rows.ts";
+import { type Listing, listingOf, type RowList, type RowPlace, spreadOver } from "../store/row-list.ts";
+import { placeOfRef, refOf } from "../store/row-refs.ts";
 import { rowAt } from "../store/rows.ts";
 import type { Store } from "../store/store.ts";
+import { type Age, ageOf, compareAges } from "../store/time-order.ts";
 import { aggregate } from "./aggregate.ts";
 import { countBuckets } from "./buckets.ts";
 import type { ColumnScope } from "./column-scope.ts";
 import { Room } from "./groups.ts";
 import type { PatternIndex } from "./pattern-index.ts";
 import { computeStats, countValues } from "./questions.ts";
-import type { Survivors } from "./row-stages.ts";
+import { inTimeOrder, type Survivors } from "./row-stages.ts";
 
 export const SCAN_BATCH = 2000;
-/** Steps through a stretch without falling into the rhythm of a log that repeats itself. */
-export const GOLDEN_FRACTION = 0.6180339887;
+/** Work on single rows pauses after this many, since each may have to be read from the disk. */
+const ROWS_BETWEEN_PAUSES = 256;
 
 export function isPattern({ path }: FieldRef): boolean {
   return path[0] === "pattern";
@@ -32,7 +35,7 @@ export function isPattern({ path }: FieldRef): boolean {
 /** The matches of one filter and its stages among the rows of a store. */
 export class StoreSelection implements Selection {
   private found: Survivors | undefined;
-  private list: MatchList | undefined;
+  private list: RowList | undefined;
 
   constructor(
     private readonly store: Store,
@@ -60,52 +63,62 @@ export class StoreSelection implements Selection {
   }
 
   async extent(signal: AbortSignal): Promise<TimeRange | null> {
-    const { ids, slots } = await this.ordered(signal);
-    const msAt = (index: number): number => slots[ids[index]! >>> ROW_BITS]!.timeMs[ids[index]! & ROW_MASK]!;
-    const first = partitionPoint(0, ids.length, (index) => msAt(index) === NO_TIME);
-    return first === ids.length ? null : { from: joinNanos(msAt(first)), to: joinNanos(msAt(ids.length - 1) + 1) };
+    const list = await this.ordered(signal);
+    const msAt = (position: number): number => {
+      const { chunk, row } = list.at(position);
+      return chunk.timeMs[row]!;
+    };
+    const { length } = list;
+    const first = length > 0 && msAt(0) !== NO_TIME ? 0 : partitionPoint(0, length, (at) => msAt(at) === NO_TIME);
+    return first === length ? null : { from: joinNanos(msAt(first)), to: joinNanos(msAt(length - 1) + 1) };
   }
 
   async rows(order: Order, offset: number, limit: number, signal: AbortSignal): Promise<Row[]> {
     const list = await this.listed(signal);
-    const length = Math.max(0, Math.min(limit, list.ids.length - offset));
-    return Array.from({ length }, (_, index) => this.rowOf(list, this.positionOf(list, order, offset + index)));
+    const rows: Row[] = [];
+    for (let index = offset; index < Math.min(offset + limit, list.length); index++) {
+      const place = list.at(this.positionOf(list, order, index));
+      if (rows.push(this.rowOf(place)) % ROWS_BETWEEN_PAUSES === 0 && place.chunk.isSpilled) await pace(signal);
+    }
+    return rows;
   }
 
   async *scan(order: Order, offset: number, signal: AbortSignal): AsyncIterable<Row[]> {
-    const { ids } = await this.listed(signal);
-    for (let from = offset; from < ids.length; from += SCAN_BATCH) {
+    const { length } = await this.listed(signal);
+    for (let from = offset; from < length; from += SCAN_BATCH) {
       yield await this.rows(order, from, SCAN_BATCH, signal);
       await pace(signal);
     }
   }
 
   async sample(limit: number, signal: AbortSignal): Promise<Row[]> {
-    const list = await this.ordered(signal);
-    const length = Math.min(limit, list.ids.length);
-    const start = (index: number): number => Math.floor((index * list.ids.length) / length);
-    return Array.from({ length }, (_, index) => {
-      const within = Math.floor(((index * GOLDEN_FRACTION) % 1) * (start(index + 1) - start(index)));
-      return this.rowOf(list, start(index) + within);
-    });
+    const picked: { age: Age; row: Row }[] = [];
+    for (const places of spreadOver(await this.matches(signal), limit)) {
+      for (const place of places) picked.push({ age: ageOf(place.chunk, place.row), row: this.rowOf(place) });
+      await pace(signal);
+    }
+    return picked.sort((a, b) => compareAges(a.age, b.age)).map(({ row }) => row);
   }
 
   async indexOf(order: Order, ref: RowRef, signal: AbortSignal): Promise<number | null> {
     const list = await this.listed(signal);
-    const inStore = positionOfRef(this.store, ref);
-    if (inStore === null) return null;
-    const id = this.store.order.sorted()[inStore]!;
-    const sameChunk = list.slots[id >>> ROW_BITS] === this.store.slots[id >>> ROW_BITS];
-    const position = sameChunk ? list.ids.indexOf(id) : -1;
-    return position < 0 ? null : this.positionOf(list, order, position);
+    const place = placeOfRef(this.store, ref);
+    const position = place && list.positionOf(place);
+    return position === null ? null : this.positionOf(list, order, position);
   }
 
   async nextError(order: Order, index: number, step: 1 | -1, signal: AbortSignal): Promise<number | null> {
     const list = await this.listed(signal);
-    const errorCodes = list.slots.map((chunk) => chunk?.levelNames.map(isErrorLevel));
-    for (let next = index + step; next >= 0 && next < list.ids.length; next += step) {
-      const id = list.ids[this.positionOf(list, order, next)]!;
-      if (errorCodes[id >>> ROW_BITS]![list.slots[id >>> ROW_BITS]!.levelCodes[id & ROW_MASK]!]) return next;
+    const errorCodes = new Map<Chunk, boolean[]>();
+    for (const { chunk } of await this.matches(signal)) {
+      const isError = chunk.levelNames.map((name, code) => chunk.levelCounts[code]! > 0 && isErrorLevel(name));
+      if (isError.includes(true)) errorCodes.set(chunk, isError);
+    }
+    if (errorCodes.size === 0) return null;
+    for (let next = index + step; next >= 0 && next < list.length; next += step) {
+      const { chunk, row } = list.at(this.positionOf(list, order, next));
+      if (errorCodes.get(chunk)?.[chunk.levelCodes[row]!]) return next;
+      if (next % SCAN_BATCH === 0) await pace(signal);
     }
     return null;
   }
@@ -132,31 +145,30 @@ export class StoreSelection implements Selection {
   /** The matches, with their patterns mined if one of the fields needs them. */
   private async matchesFor(fields: readonly FieldRef[], signal: AbortSignal): Promise<ChunkMatches[]> {
     const matches = await this.matches(signal);
-    const mined = matches.every(({ chunk, mask }) => this.patterns.covers(chunk, mask.length));
+    const mined = matches.every(({ chunk, length }) => this.patterns.covers(chunk, length));
     if (!mined && fields.some(isPattern)) await this.patterns.mine(signal);
     return matches;
   }
 
-  private async ordered(signal: AbortSignal): Promise<MatchList> {
+  private async ordered(signal: AbortSignal): Promise<RowList> {
     const matches = await this.matches(signal);
     this.list ??= inTimeOrder(this.store, matches);
-    return this.list;
+    return this.list.prepared(signal);
   }
 
   /** In the order that a stage gave them, or else oldest first. */
-  private async listed(signal: AbortSignal): Promise<MatchList> {
+  private async listed(signal: AbortSignal): Promise<Listing> {
     await this.matches(signal);
-    return this.found?.sorted ?? this.ordered(signal);
+    const sorted = this.found?.sorted;
+    return sorted ? listingOf(sorted.slots, sorted.ids) : this.ordered(signal);
   }
 
   /** Turns an index in `order` into a position in the list, and back. */
-  private positionOf({ ids }: MatchList, order: Order, index: number): number {
-    return order === "oldest" || this.found?.sorted ? index : ids.length - 1 - index;
+  private positionOf({ length }: Listing, order: Order, index: number): number {
+    return order === "oldest" || this.found?.sorted ? index : length - 1 - index;
   }
 
-  private rowOf({ ids, slots }: MatchList, position: number): Row {
-    const chunk = slots[ids[position]! >>> ROW_BITS]!;
-    const row = ids[position]! & ROW_MASK;
+  private rowOf({ chunk, row }: RowPlace): Row {
     return rowAt(chunk, row, refOf(this.store, chunk, row));
   }
 }

@@ -11,8 +11,7 @@ import type { Row } from "../model/row.ts";
 import type { Source } from "../model/source/source.ts";
 import type { FieldRef } from "../model/syntax.ts";
 import { joinNanos, type Nanos, type TimeRange } from "../model/time.ts";
-import { ROW_BITS, ROW_MASK } from "../store/chunk.ts";
-import { positionOfRef } from "../store/row-refs.ts";
+import { placeOfRef } from "../store/row-refs.ts";
 import { storedEntry } from "../store/rows.ts";
 import type { Store } from "../store/store.ts";
 import type { Status } from "./api.ts";
@@ -141,6 +140,7 @@ export class LineSession implements Session {
     // Stopping halfway would leave rows with the levels of two sets of rules.
     const neverAborted = new AbortController().signal;
     for (const chunk of this.store.chunks.filter(({ stream }) => !stream.dropped)) {
+      if (chunk.isLost) continue;
       const classifier = classifierOf(this.destination, chunk.stream, this.source.severity_rules);
       this.store.setLevels(chunk, classifier.classify(chunk.asBatch()));
       await pace(neverAborted);
@@ -182,10 +182,9 @@ export class LineSession implements Session {
   }
 
   explain({ ref, severity }: Row): string {
-    const id = this.store.order.sorted()[positionOfRef(this.store, ref) ?? -1];
-    const chunk = id === undefined ? undefined : this.store.slots[id >>> ROW_BITS];
-    const classifier = chunk && classifierOf(this.destination, chunk.stream, this.source.severity_rules);
-    const trace = chunk && classifier?.explain(storedEntry(chunk, id! & ROW_MASK));
+    const place = placeOfRef(this.store, ref);
+    const classifier = place && classifierOf(this.destination, place.chunk.stream, this.source.severity_rules);
+    const trace = place && classifier?.explain(storedEntry(place.chunk, place.row));
     return trace?.level === severity ? trace.reason : "The row had this level when it was read.";
   }
 

@@ -1,3 +1,4 @@
+import { inTimeOrder } from "../aggregate/row-stages.ts";
 import type { StoreDataset } from "../aggregate/store-dataset.ts";
 import { parseField } from "../language/parse-fields.ts";
 import { printKeyEquals } from "../language/print.ts";
@@ -12,6 +13,7 @@ import { type ColumnReader, columnReader } from "../search/columns.ts";
 import type { ChunkMatches } from "../search/matches.ts";
 import { parsedColumns } from "../search/parsed-column.ts";
 import { type Chunk, NO_TIME, ROW_BITS, ROW_MASK } from "../store/chunk.ts";
+import { withCount } from "../store/chunk-rows.ts";
 import { rowAt } from "../store/rows.ts";
 import { placeOf } from "../store/stream.ts";
 import { type Events, NONE, type Service, type Step } from "./events.ts";
@@ -214,9 +216,15 @@ export async function readEvents(
     await pace(signal);
   }
 
-  const { slots, order } = dataset.store;
-  const bySlot = slots.map((chunk) => chunk && read.get(chunk));
-  const ids = order.sorted().filter((id) => bySlot[id >>> ROW_BITS]?.part[id & ROW_MASK]);
+  const sets = [...read].map(([chunk, { part }]) => withCount(chunk, part.map(Math.sign)));
+  const list = await inTimeOrder(dataset.store, sets).prepared(signal);
+  const bySlot = list.slots.map((chunk) => chunk && read.get(chunk));
+  const [ids, ms] = [new Uint32Array(list.length), new Float64Array(list.length)];
+  let listed = 0;
+  for (const page of list.pages()) {
+    ids.set(page.ids, listed);
+    for (let at = 0; at < page.ids.length; at++) ms[listed++] = page.timeMs[at]! + page.subMsNanos[at]! / 1e6;
+  }
   const gather = <Column extends Uint8Array | Int32Array | Float32Array>(
     into: Column,
     from: (chunk: ChunkEvents) => Column,
@@ -228,11 +236,6 @@ export async function readEvents(
   };
   const numbers = (name: "kind" | "trace" | "span" | "instance"): Int32Array =>
     gather<Int32Array>(new Int32Array(ids.length), (chunk) => chunk[name]);
-  const ms = new Float64Array(ids.length);
-  for (let event = 0; event < ids.length; event++) {
-    const [{ timeMs, subMsNanos }, row] = [slots[ids[event]! >>> ROW_BITS]!, ids[event]! & ROW_MASK];
-    ms[event] = timeMs[row]! + subMsNanos[row]! / 1e6;
-  }
   const { steps, services, stepOfKind } = stepsOf(reader.kinds);
   const traceIds = [...reader.traces.numbers.keys()];
   const events: Events = {

@@ -1,5 +1,5 @@
 import type { Value } from "../model/value.ts";
-import { MAX_CHUNK_ROWS } from "../store/chunk.ts";
+import { MAX_CHUNK_ROWS, ROW_NUMBERS } from "../store/chunk.ts";
 import type { ByteFinder } from "./byte-finder.ts";
 
 /** One field over one chunk. Row `i` has `valueAt(codes[i])`, so a test or a count runs once per distinct value. */
@@ -8,6 +8,8 @@ export interface Column {
   /** Every code is below this. */
   size: number;
   valueAt(code: number): Value | undefined;
+  /** How many of all the rows have each code, where that is known without reading them. */
+  counts?: readonly number[];
   /** A quick way to the plainest numbers, whether or not they are text. NaN says to ask `valueAt`. */
   numberAt?(code: number): number;
   /** Some row's layout has the field, even if no row has a value for it. */
@@ -17,7 +19,6 @@ export interface Column {
 }
 
 const ALL_ZERO = new Uint16Array(MAX_CHUNK_ROWS);
-export const ROW_NUMBERS = Uint16Array.from(ALL_ZERO, (_, row) => row);
 
 export function constantColumn(value: Value | undefined): Column {
   return { codes: ALL_ZERO, size: 1, valueAt: () => value };

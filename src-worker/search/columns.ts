@@ -4,7 +4,7 @@ import type { FieldRef } from "../model/syntax.ts";
 import type { Chunk } from "../store/chunk.ts";
 import { rowAt } from "../store/rows.ts";
 import { type Column, constantColumn, perRowColumn } from "./column.ts";
-import type { CachedColumn } from "./dictionary.ts";
+import { type CachedColumn, COLUMN_FORM } from "./dictionary.ts";
 import { fieldScanner } from "./field-scanner.ts";
 
 export type ColumnReader = (chunk: Chunk) => Column;
@@ -12,22 +12,48 @@ export type ColumnReader = (chunk: Chunk) => Column;
 /** A chunk's cached columns may take this share of the size of its text. The one last used is always kept. */
 const CACHE_SHARE = 0.2;
 
-/** By path, least recently used first. A chunk's columns go when it does. */
-const caches = new WeakMap<Chunk, Map<string, CachedColumn>>();
+/** The size of each column that a chunk keeps, by path, least recently used first. They spill and go when it does. */
+const caches = new WeakMap<Chunk, Map<string, number>>();
 
 function cached(chunk: Chunk, key: string, build: (chunk: Chunk) => CachedColumn): Column {
-  const cache = caches.get(chunk) ?? new Map<string, CachedColumn>();
-  caches.set(chunk, cache);
-  const known = cache.get(key);
+  const sizes = caches.get(chunk) ?? new Map<string, number>();
+  caches.set(chunk, sizes);
+  const known = chunk.recall<CachedColumn>(key);
   const column = known?.codes.length === chunk.length ? known : build(chunk);
-  cache.delete(key);
-  let room = chunk.text.usedBytes * CACHE_SHARE - column.memoryBytes;
-  for (const [otherKey, other] of [...cache].reverse()) {
-    room -= other.memoryBytes;
-    if (room < 0) cache.delete(otherKey);
+  const size = column.arrays.reduce((sum, { byteLength }) => sum + byteLength, 0);
+  const forget = (one: string): void => {
+    sizes.delete(one);
+    chunk.forget(one);
+  };
+  sizes.delete(key);
+  let room = chunk.textBytes * CACHE_SHARE - size;
+  for (const [otherKey, otherSize] of [...sizes].reverse()) {
+    room -= otherSize;
+    if (room < 0) forget(otherKey);
   }
-  cache.set(key, column);
+  sizes.set(key, size);
+  if (column !== known && !chunk.keep(key, COLUMN_FORM, column)) forget(key);
   return column;
+}
+
+/** Its codes are read only if its counts will not do. */
+class SeverityColumn implements Column {
+  readonly size: number;
+  readonly valueAt: Column["valueAt"];
+
+  constructor(private readonly chunk: Chunk) {
+    const { levelNames } = chunk;
+    this.size = levelNames.length;
+    this.valueAt = (code) => levelNames[code];
+  }
+
+  get codes(): Uint16Array {
+    return this.chunk.levelCodes;
+  }
+
+  get counts(): readonly number[] {
+    return this.chunk.levelCounts;
+  }
 }
 
 function pathReader(path: string[]): ColumnReader {
@@ -36,14 +62,7 @@ function pathReader(path: string[]): ColumnReader {
   const scan = fieldScanner(path);
   const byRow: ColumnReader = (chunk) => perRowColumn(chunk.length, (row) => readPath(rowAt(chunk, row), path));
   if (root === "time" || (root === "body" && path.length === 1)) return byRow;
-  if (root === "severity") {
-    if (path.length > 1) return byRow;
-    return ({ levelCodes, levelNames }) => ({
-      codes: levelCodes,
-      size: levelNames.length,
-      valueAt: (code) => levelNames[code],
-    });
-  }
+  if (root === "severity") return path.length > 1 ? byRow : (chunk) => new SeverityColumn(chunk);
   return (chunk) => {
     if (root === "line" && chunk.stream.origin.numbered) return byRow(chunk);
     const sameInEveryRow = Object.hasOwn(chunk.stream.columns, root) && !chunk.extras?.hasFields.includes(1);

@@ -4,6 +4,7 @@ import type { Value } from "../model/value.ts";
 import { DOT, ZERO } from "../read/ascii.ts";
 import { withRoom } from "../store/arrays.ts";
 import { MAX_CHUNK_ROWS } from "../store/chunk.ts";
+import { bytes8, type Form, words16, words32 } from "../store/part.ts";
 import type { Column } from "./column.ts";
 
 /** The code of a row that lacks the field. */
@@ -15,7 +16,7 @@ export const AS_TEXT = 1;
 type Spelling = typeof AS_JSON | typeof AS_TEXT;
 
 export interface CachedColumn extends Column {
-  memoryBytes: number;
+  arrays: [codes: Uint16Array, offsets: Uint32Array, bytes: Uint8Array];
 }
 
 /** Up to this many digits are exact as a whole number, so one division gives the nearest double, as parsing does. */
@@ -46,6 +47,33 @@ function shortestDecimal(json: Uint8Array, start: number, end: number): number |
   }
   return number >= 1e-6 && json[end - 1] !== ZERO ? number : undefined;
 }
+
+function dictionaryColumn(codes: Uint16Array, offsets: Uint32Array, bytes: Uint8Array): CachedColumn {
+  const size = offsets.length - 1;
+  return {
+    codes,
+    size,
+    arrays: [codes, offsets, bytes],
+    valueAt(code) {
+      if (code === MISSING) return undefined;
+      const start = offsets[code]!;
+      const end = offsets[code + 1]! - 1;
+      if (bytes[end] === AS_TEXT) return decodeText(bytes, start, end);
+      return shortestDecimal(bytes, start, end) ?? parseJson(decodeText(bytes, start, end));
+    },
+    numberAt: (code) => plainDecimal(bytes, offsets[code]!, offsets[code + 1]! - 1),
+    // An escape can spell any character.
+    mayHold: bytes.includes(0x5c) ? undefined : (finder) => finder.rowsWith({ bytes, offsets }, size),
+  };
+}
+
+export const COLUMN_FORM: Form<CachedColumn> = {
+  arraysOf: ({ arrays, isDeclared }) => [...arrays, bytes8(isDeclared ? 1 : 0)],
+  from: (next) => ({
+    ...dictionaryColumn(next(words16), next(words32), next(bytes8)),
+    isDeclared: next(bytes8).length > 0,
+  }),
+};
 
 /**
  * Gives each distinct value of a chunk a code. Values stay bytes, so that a field of unique ids costs its own length
@@ -92,21 +120,7 @@ export class DictionaryBuilder {
     const bytes = this.bytes.slice(0, offsets[size]);
     this.table.fill(0);
     this.size = 1;
-    return {
-      codes,
-      size,
-      memoryBytes: codes.byteLength + offsets.byteLength + bytes.byteLength,
-      valueAt(code) {
-        if (code === MISSING) return undefined;
-        const start = offsets[code]!;
-        const end = offsets[code + 1]! - 1;
-        if (bytes[end] === AS_TEXT) return decodeText(bytes, start, end);
-        return shortestDecimal(bytes, start, end) ?? parseJson(decodeText(bytes, start, end));
-      },
-      numberAt: (code) => plainDecimal(bytes, offsets[code]!, offsets[code + 1]! - 1),
-      // An escape can spell any character.
-      mayHold: bytes.includes(0x5c) ? undefined : (finder) => finder.rowsWith({ bytes, offsets }, size),
-    };
+    return dictionaryColumn(codes, offsets, bytes);
   }
 
   private push(source: Uint8Array, start: number, end: number, spelling: Spelling): number {

@@ -1,4 +1,8 @@
-type NumberArray = Uint8Array | Uint16Array | Uint32Array | Float64Array;
+export type NumberArray = Uint8Array | Uint16Array | Uint32Array | Float64Array;
+
+export function bytesOf({ buffer, byteOffset, byteLength }: NumberArray): Uint8Array {
+  return new Uint8Array(buffer, byteOffset, byteLength);
+}
 
 /** `array` itself if it has `size` items or more, else a copy that does. Doubling keeps many small appends cheap. */
 export function withRoom<T extends NumberArray>(array: T, size: number): T {

@@ -3,7 +3,8 @@ import { parseJson, stringifyJson } from "../model/json.ts";
 import type { EntryExtras } from "../model/row.ts";
 import type { ValueMap } from "../model/value.ts";
 import { trimmed, withRoom } from "./arrays.ts";
-import { TextColumn } from "./text-column.ts";
+import { bytes8, type Form, words32 } from "./part.ts";
+import { TEXT_FORM, TextColumn } from "./text-column.ts";
 
 export function stringifyExtras(extras: EntryExtras): string {
   const present = Object.entries(extras).filter(([, value]) => value !== undefined);
@@ -16,9 +17,11 @@ function addsFields(extras: EntryExtras | undefined): boolean {
 
 /** Extras are kept as JSON text, which takes a fraction of the memory of an object per row. */
 export class ExtrasColumn {
-  private readonly json = new TextColumn();
-  /** 1 where a row's fields cannot all be read from its text. */
-  hasFields: Uint8Array = new Uint8Array(0);
+  constructor(
+    readonly json = new TextColumn(),
+    /** 1 where a row's fields cannot all be read from its text. */
+    public hasFields = bytes8(0),
+  ) {}
 
   get memoryBytes(): number {
     return this.json.memoryBytes + this.hasFields.byteLength;
@@ -51,3 +54,8 @@ export class ExtrasColumn {
     this.hasFields = trimmed(this.hasFields, this.json.length);
   }
 }
+
+export const EXTRAS_FORM: Form<ExtrasColumn> = {
+  arraysOf: ({ json, hasFields }) => [...TEXT_FORM.arraysOf(json), hasFields],
+  from: (next) => new ExtrasColumn(new TextColumn(next(bytes8), next(words32)), next(bytes8)),
+};

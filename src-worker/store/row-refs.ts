@@ -1,10 +1,11 @@
 import { hashText } from "../model/hash.ts";
 import type { RowRef } from "../model/row.ts";
-import { partitionPoint } from "./arrays.ts";
-import { type Chunk, NO_TIME, ROW_BITS, ROW_MASK } from "./chunk.ts";
+import { type Chunk, NO_TIME } from "./chunk.ts";
+import { type ChunkRows, withCount } from "./chunk-rows.ts";
+import { RowList, type RowPlace } from "./row-list.ts";
 import type { Store } from "./store.ts";
 import { compareOrigins, type Origin } from "./stream.ts";
-import { compareRows } from "./time-order.ts";
+import { type Age, ageOf } from "./time-order.ts";
 
 /**
  * A ref is `MS.SUBMS.ORIGIN.LINE.TWIN`, which does not depend on how much was loaded. LINE is 0 where lines are not
@@ -25,51 +26,98 @@ function hashOf(origin: Origin): string {
   return originHashes.get(origin)!;
 }
 
-function compareToAddress(store: Store, id: number, { ms, subMs, origin, line }: Address): number {
-  const chunk = store.slots[id >>> ROW_BITS]!;
-  const row = id & ROW_MASK;
-  if (chunk.timeMs[row] !== ms) return chunk.timeMs[row]! < ms ? -1 : 1;
-  const byPlace = chunk.subMsNanos[row]! - subMs || compareOrigins(chunk.stream.origin, origin);
-  return byPlace || (origin.numbered ? chunk.lines[row]! - line : 0);
+function addressOf({ chunk, row }: RowPlace): Address {
+  const { origin } = chunk.stream;
+  return {
+    ms: chunk.timeMs[row]!,
+    subMs: chunk.subMsNanos[row]!,
+    origin,
+    line: origin.numbered ? chunk.lines[row]! : 0,
+  };
 }
 
-function firstAt(store: Store, order: Uint32Array, address: Address): number {
-  return partitionPoint(0, order.length, (index) => compareToAddress(store, order[index]!, address) < 0);
+/** Before every row with the address, or with a `side` of 1 after them. */
+function edgeOf({ ms, subMs, origin, line }: Address, side: -1 | 1): Age {
+  const far = side * Number.MAX_SAFE_INTEGER;
+  return { ms, subMs, origin, line: origin.numbered ? line : far, serial: far, row: 0 };
+}
+
+/** Whether the chunk is of the origin, and reaches into these times. */
+function mayHold(chunk: Chunk, origin: Origin, fromMs: number, toMs: number): boolean {
+  const { stream, minMs, maxMs, untimed } = chunk;
+  const overlaps = maxMs >= fromMs && (untimed > 0 || minMs <= toMs);
+  return overlaps && !stream.dropped && compareOrigins(stream.origin, origin) === 0;
+}
+
+/** The chunks where the twins of a chunk's rows may be. It is worked out once for all the rows of an export. */
+const neighbourhoods = new WeakMap<readonly Chunk[], { mark: number; byChunk: Map<Chunk, Chunk[]> }>();
+const KEPT_NEIGHBOURHOODS = 1000;
+
+function neighboursOf({ chunks, mark }: Store, chunk: Chunk): Chunk[] {
+  let known = neighbourhoods.get(chunks);
+  if (known?.mark !== mark || known.byChunk.size > KEPT_NEIGHBOURHOODS) {
+    known = { mark, byChunk: new Map() };
+    neighbourhoods.set(chunks, known);
+  }
+  if (!known.byChunk.has(chunk)) {
+    const { first, last } = chunk.bounds;
+    known.byChunk.set(
+      chunk,
+      chunks.filter((other) => mayHold(other, first.origin, first.ms, last.ms)),
+    );
+  }
+  return known.byChunk.get(chunk)!;
 }
 
 function twinOf(store: Store, chunk: Chunk, row: number, address: Address): number {
-  const startsItsLine = address.origin.numbered && row > 0 && chunk.lines[row - 1] !== address.line;
-  if (startsItsLine || store.slots[chunk.slot] !== chunk) return 0;
-  const order = store.order.sorted();
-  const id = chunk.slot * (1 << ROW_BITS) + row;
-  const first = firstAt(store, order, address);
-  if (order[first] === id) return 0;
-  return partitionPoint(first, order.length, (index) => compareRows(store.slots, order[index]!, id) < 0) - first;
+  const { numbered } = address.origin;
+  const startsItsLine = numbered && row > 0 && chunk.lines[row - 1] !== address.line;
+  if (startsItsLine || !store.holds(chunk)) return 0;
+  const [start, own] = [edgeOf(address, -1), ageOf(chunk, row)];
+  let twins = 0;
+  for (const other of neighboursOf(store, chunk)) {
+    if (!numbered || other.mayHaveLine(address.line)) twins += other.countBefore(own) - other.countBefore(start);
+  }
+  return twins;
 }
 
 export function refOf(store: Store, chunk: Chunk, row: number): RowRef {
-  const { origin } = chunk.stream;
-  const ms = chunk.timeMs[row]!;
-  const address = { ms, subMs: chunk.subMsNanos[row]!, origin, line: origin.numbered ? chunk.lines[row]! : 0 };
-  const twin = twinOf(store, chunk, row, address);
-  return `${ms === NO_TIME ? "x" : ms}.${address.subMs}.${hashOf(origin)}.${address.line}.${twin}`;
+  const address = addressOf({ chunk, row });
+  const { ms, subMs, origin, line } = address;
+  return `${ms === NO_TIME ? "x" : ms}.${subMs}.${hashOf(origin)}.${line}.${twinOf(store, chunk, row, address)}`;
 }
 
-/** The ref of the row at `position` in a store that holds only the rows that are kept, and so may lack its twins. */
-export function refAmongKept(store: Store, ref: RowRef, position: number, isKept: (id: number) => boolean): RowRef {
+/** The rows that have the address. */
+function twinsAt(store: Store, address: Address): RowList {
+  const { ms, origin, line } = address;
+  const sets = store.chunks.flatMap((chunk): ChunkRows[] => {
+    if (!mayHold(chunk, origin, ms, ms) || (origin.numbered && !chunk.mayHaveLine(line))) return [];
+    const [from, to] = [chunk.countBefore(edgeOf(address, -1)), chunk.countBefore(edgeOf(address, 1))];
+    if (from === to) return [];
+    const mask = new Uint8Array(chunk.length);
+    if (to - from === chunk.length) mask.fill(1);
+    else for (const row of chunk.order.subarray(from, to)) mask[row] = 1;
+    return [withCount(chunk, mask)];
+  });
+  return new RowList(sets);
+}
+
+/** The ref of a row in a store that holds only the rows that are kept, and so may lack its twins. */
+export function refAmongKept(store: Store, ref: RowRef, place: RowPlace, isKept: (place: RowPlace) => boolean): RowRef {
+  const twins = twinsAt(store, addressOf(place));
   return ref.replace(/\d+$/, (twin) => {
-    const earlierTwins = store.order.sorted().subarray(position - Number(twin), position);
-    return String(earlierTwins.filter(isKept).length);
+    let kept = 0;
+    for (let earlier = 0; earlier < Number(twin); earlier++) kept += Number(isKept(twins.at(earlier)));
+    return String(kept);
   });
 }
 
-/** The row's position in the store's order, if the store holds it. */
-export function positionOfRef(store: Store, ref: RowRef): number | null {
+/** The row, if the store holds it. */
+export function placeOfRef(store: Store, ref: RowRef): RowPlace | null {
   const [, ms, subMs, hash, line, twin] = REF.exec(ref) ?? [];
   const origin = store.chunks.find((chunk) => hashOf(chunk.stream.origin) === hash)?.stream.origin;
   if (!origin) return null;
   const address = { ms: ms === "x" ? NO_TIME : Number(ms), subMs: Number(subMs), origin, line: Number(line) };
-  const order = store.order.sorted();
-  const position = firstAt(store, order, address) + Number(twin);
-  return position < order.length && compareToAddress(store, order[position]!, address) === 0 ? position : null;
+  const twins = twinsAt(store, address);
+  return Number(twin) < twins.length ? twins.at(Number(twin)) : null;
 }

@@ -9,7 +9,7 @@ import type { Stream } from "./stream.ts";
 export function storedEntry(chunk: Chunk, row: number): Entry {
   const ms = chunk.timeMs[row]!;
   return {
-    text: chunk.text.text(row),
+    text: chunk.textAt(row),
     time: ms === NO_TIME ? null : joinNanos(ms, chunk.subMsNanos[row]),
     line: chunk.lines[row]!,
     extras: chunk.extras?.get(row),

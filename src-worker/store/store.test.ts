@@ -3,11 +3,11 @@ import { describe, expect, it } from "vitest";
 import { joinNanos } from "../model/time.ts";
 import { ExactNumber } from "../model/value.ts";
 import { MAX_CHUNK_ROWS } from "./chunk.ts";
-import { positionOfRef } from "./row-refs.ts";
+import { placeOfRef, refOf } from "./row-refs.ts";
 import { Store } from "./store.ts";
 import { allRows, fill, streamOf } from "./testing/fill.ts";
 
-const texts = (store: Store) => allRows(store).map(({ text }) => text);
+const texts = (store: Store, pageRows?: number) => allRows(store, pageRows).map(({ text }) => text);
 
 const arrivals = fc.array(
   fc.record({
@@ -21,7 +21,7 @@ const arrivals = fc.array(
 describe("order", () => {
   it("is by nanosecond, then origin, then line, however rows arrive and whenever it is asked for", () => {
     fc.assert(
-      fc.property(arrivals, (batches) => {
+      fc.property(arrivals, fc.integer({ min: 1, max: 30 }), (batches, pageRows) => {
         const store = new Store();
         const streams = ["a", "b", "c"].map((key) => streamOf(key));
         const expected: { time: bigint; stream: number; text: string }[] = [];
@@ -29,10 +29,10 @@ describe("order", () => {
           const entries = times.map((time, index) => ({ time, text: `row ${expected.length + index}` }));
           expected.push(...entries.map((entry) => ({ ...entry, stream })));
           fill(store, streams[stream]!, entries);
-          if (look) store.order.sorted();
+          if (look) allRows(store);
         }
         expected.sort((a, b) => Number(a.time - b.time) || a.stream - b.stream);
-        expect(texts(store)).toEqual(expected.map(({ text }) => text));
+        expect(texts(store, pageRows)).toEqual(expected.map(({ text }) => text));
       }),
     );
   });
@@ -51,7 +51,7 @@ describe("order", () => {
     const [timed, plain] = [streamOf("timed"), streamOf("plain")];
     fill(store, plain, [{ text: "never", time: null }]);
     fill(store, timed, [{ text: "banner", time: null }]);
-    store.order.sorted();
+    allRows(store);
     fill(store, streamOf("other"), [{ text: "earlier", time: 5n }]);
     fill(store, timed, [{ text: "first", time: 7n }]);
     expect(allRows(store).map(({ text, time }) => [text, time])).toEqual([
@@ -73,8 +73,10 @@ describe("refs", () => {
           const entries = times.map((time) => ({ time, line, text: "same" }));
           fill(store, streams[stream]!, entries);
         }
-        const rows = allRows(store);
-        expect(rows.map(({ ref }) => positionOfRef(store, ref))).toEqual([...rows.keys()]);
+        const refs = allRows(store).map(({ ref }) => ref);
+        const places = refs.map((ref) => placeOfRef(store, ref)!);
+        expect(new Set(refs).size).toBe(store.mark);
+        expect(places.map(({ chunk, row }) => refOf(store, chunk, row))).toEqual(refs);
       }),
     );
   });
@@ -93,7 +95,7 @@ describe("refs", () => {
     const store = new Store();
     fill(store, streamOf("/var/log/app.log"), [{ text: "x", time: joinNanos(1768435200053, 7), line: 12 }]);
     expect(allRows(store)[0]!.ref).toMatchInlineSnapshot(`"1768435200053.7.15br7rs.12.0"`);
-    expect(positionOfRef(store, "not a ref")).toBeNull();
+    expect(placeOfRef(store, "not a ref")).toBeNull();
   });
 });
 

@@ -1,19 +1,19 @@
 import type { EntryBatch } from "../model/entries.ts";
 import { UserError } from "../model/errors.ts";
-import { type LevelColumn, STANDARD_LEVELS } from "../model/levels.ts";
+import type { LevelColumn } from "../model/levels.ts";
 import { Latest } from "../model/recent.ts";
 import { joinNanos, type Nanos, type TimeRange } from "../model/time.ts";
-import { Chunk, MAX_CHUNK_ROWS, NO_TIME, ROW_BITS } from "./chunk.ts";
+import { Chunk, HEADER_BYTES, MAX_CHUNK_ROWS, NO_TIME, ROW_BITS } from "./chunk.ts";
+import { CHUNK_BYTES, type Disk, Spill } from "./spill.ts";
 import type { Origin, Stream } from "./stream.ts";
-import { TimeOrder } from "./time-order.ts";
 
-/** The most text that a chunk takes, unless one batch has more. Whatever is derived from a growing chunk is redone. */
-const CHUNK_BYTES = 528 * 1024;
 /** A batch this large is part of a bulk read, so its chunk is made at full size rather than grown by copying. */
 const BULK_BATCH_BYTES = 32 * 1024;
 const MAX_SLOTS = 2 ** (32 - ROW_BITS);
 /** Rows may fill this share of the budget. Cached columns and lists of matches take the rest. */
 const ROWS_SHARE = 0.8;
+/** Where a disk takes them, they spill from this share on. */
+const SPILL_SHARE = 0.5;
 /** Eviction frees this much more than it must, so that it runs seldom. */
 const EVICTION_SLACK = 0.05;
 
@@ -30,11 +30,11 @@ export interface AwaitedTime {
   subMsNanos: number;
 }
 
-/** Every row that has been read, in chunks. */
+/** Every row that has been read, in chunks. The earliest spill to the disk, and the oldest go when nothing has room. */
 export class Store {
   /** By slot, which is the upper part of a row's id. A freed slot is used again. */
-  readonly slots: (Chunk | undefined)[] = [];
-  readonly order = new TimeOrder(this.slots);
+  private readonly slots: (Chunk | undefined)[] = [];
+  readonly spill: Spill | undefined;
   /** In the order they were made. */
   chunks: Chunk[] = [];
   /** How many rows have ever arrived. */
@@ -45,6 +45,8 @@ export class Store {
   private chunkBytes = 0;
   private nextSerial = 0;
   private readonly freeSlots: number[] = [];
+  /** Those that are not wholly on disk, the earliest first. */
+  private readonly unspilled = new Set<Chunk>();
   private readonly growing = new Map<Stream, Chunk>();
   private readonly awaitingTime = new Map<Origin, AwaitedTime>();
   private readonly lastState = new Latest<object>();
@@ -53,10 +55,15 @@ export class Store {
     public budgetBytes = Number.POSITIVE_INFINITY,
     /** Rows from this time on were not asked for, so they are the first to go when memory runs short. */
     private readonly ceilingMs = Number.POSITIVE_INFINITY,
-  ) {}
+    disk?: Disk,
+    /** Called when rows have moved or gone by themselves, outside any call. */
+    private readonly moved = (): void => {},
+  ) {
+    this.spill = disk && new Spill(disk, budgetBytes);
+  }
 
   get memoryBytes(): number {
-    return this.chunkBytes + this.order.memoryBytes;
+    return this.chunkBytes + (this.spill?.memoryBytes ?? 0);
   }
 
   /** The same object until rows come, go or change. */
@@ -71,23 +78,29 @@ export class Store {
     for (let from = 0; from < batch.length; ) {
       const to = Math.min(batch.length, from + MAX_CHUNK_ROWS);
       const chunk = this.chunkWithRoom(stream, to - from, textBytesOf(batch, from, to));
-      const first = chunk.length;
-      this.chunkBytes -= chunk.memoryBytes;
-      chunk.append(batch, levels, from, to, this.mark);
-      this.chunkBytes += chunk.memoryBytes;
-      if (!stream.dropped) this.order.add(chunk, first, chunk.length);
+      this.change(chunk, () => chunk.append(batch, levels, from, to, this.mark));
       if (chunk.untimed > 0 && !this.awaitingTime.has(stream.origin))
         this.awaitingTime.set(stream.origin, { ms: NO_TIME, subMsNanos: 0 });
       from = to;
     }
     this.mark += batch.length;
     if (this.awaitingTime.has(stream.origin)) this.backfillTime(stream.origin, batch);
-    if (this.memoryBytes > this.budgetBytes * ROWS_SHARE) this.evict();
+    this.makeRoom();
+  }
+
+  /** Those that it has rows of. */
+  streams(): Stream[] {
+    return [...new Set(this.chunks.map(({ stream }) => stream))];
+  }
+
+  holds(chunk: Chunk): boolean {
+    return this.slots[chunk.slot] === chunk;
   }
 
   setLevels(chunk: Chunk, levels: LevelColumn): void {
-    chunk.levelNames = [...STANDARD_LEVELS];
-    chunk.putLevels(levels, 0, chunk.length, 0);
+    if (!this.holds(chunk)) return;
+    this.change(chunk, () => chunk.setLevels(levels));
+    this.makeRoom();
   }
 
   removeOrigin(origin: Origin): void {
@@ -106,17 +119,23 @@ export class Store {
     return maxMs === NO_TIME ? null : { from: joinNanos(minMs), to: joinNanos(maxMs + 1) };
   }
 
+  /** Keeps count of the memory that the chunk takes. */
+  private change(chunk: Chunk, work: () => void): void {
+    const before = chunk.memoryBytes;
+    this.unspilled.add(chunk);
+    work();
+    this.chunkBytes += chunk.memoryBytes - before;
+  }
+
   private chunkWithRoom(stream: Stream, rows: number, textBytes: number): Chunk {
     const last = this.growing.get(stream);
-    if (last && last.length + rows <= MAX_CHUNK_ROWS && last.text.usedBytes + textBytes <= CHUNK_BYTES) return last;
-    if (last) {
-      this.chunkBytes -= last.memoryBytes;
-      last.trim();
-      this.chunkBytes += last.memoryBytes;
+    if (last && !last.isSpilled) {
+      if (last.length + rows <= MAX_CHUNK_ROWS && last.textBytes + textBytes <= CHUNK_BYTES) return last;
+      this.change(last, () => last.trim());
     }
     const slot = this.freeSlots.pop() ?? this.slots.length;
     if (slot >= MAX_SLOTS) throw new UserError(`The input has more than ${MAX_SLOTS} streams. Narrow the scope`);
-    const chunk = new Chunk(stream, slot, this.nextSerial++);
+    const chunk = new Chunk(stream, slot, this.nextSerial++, this.spill);
     // A stream that has not filled a chunk yet may well be a small one.
     if (last && textBytes >= BULK_BATCH_BYTES) chunk.reserve(Math.ceil((rows * CHUNK_BYTES) / textBytes), CHUNK_BYTES);
     this.slots[slot] = chunk;
@@ -134,10 +153,37 @@ export class Store {
     Object.assign(this.awaitingTime.get(origin)!, time);
     for (const chunk of this.chunks) {
       if (chunk.stream.origin !== origin || chunk.untimed === 0) continue;
-      chunk.fillTime(time.ms, time.subMsNanos);
+      this.change(chunk, () => chunk.fillTime(time.ms, time.subMsNanos));
     }
     this.awaitingTime.delete(origin);
-    this.order.invalidate();
+  }
+
+  private makeRoom(): void {
+    if (this.spill) this.spillEarliest(this.spill);
+    if (this.spill?.isOpening || this.memoryBytes <= this.budgetBytes * ROWS_SHARE) return;
+    this.evict();
+    if (this.spill) this.spillEarliest(this.spill);
+  }
+
+  private spillEarliest(spill: Spill): void {
+    const { heldBytes, keptBytes } = spill.sizes;
+    const allowed = (): number => Math.min(spill.usedBytes > 0 ? keptBytes : heldBytes, this.budgetBytes * SPILL_SHARE);
+    // The headers of spilled chunks cannot go, and must not leave the newest rows without room.
+    const isOver = (): boolean =>
+      this.chunkBytes - (this.chunks.length - this.unspilled.size) * HEADER_BYTES > allowed();
+    if (!isOver()) return;
+    spill.open(() => {
+      this.makeRoom();
+      this.moved();
+    });
+    for (const chunk of this.unspilled) {
+      if (chunk === this.chunks.at(-1) && !chunk.isSpilled) continue;
+      const before = chunk.memoryBytes;
+      const isStowed = chunk.stow(spill);
+      this.chunkBytes += chunk.memoryBytes - before;
+      if (isStowed) this.unspilled.delete(chunk);
+      if (!isStowed || !isOver()) return;
+    }
   }
 
   private evict(): void {
@@ -151,7 +197,8 @@ export class Store {
     const evicted: Chunk[] = [];
     for (const chunk of oldestFirst.slice(0, -1)) {
       if (excess <= 0) break;
-      excess -= chunk.memoryBytes;
+      // Its room on disk goes to rows that are in memory now.
+      excess -= chunk.memoryBytes + chunk.diskBytes;
       evicted.push(chunk);
       if (!chunk.stream.dropped) rows += chunk.length;
       const after = chunk.maxMs === NO_TIME ? null : joinNanos(chunk.maxMs + 1);
@@ -168,9 +215,10 @@ export class Store {
       this.slots[chunk.slot] = undefined;
       this.freeSlots.push(chunk.slot);
       this.chunkBytes -= chunk.memoryBytes;
+      this.unspilled.delete(chunk);
+      chunk.discard();
       if (this.growing.get(chunk.stream) === chunk) this.growing.delete(chunk.stream);
     }
-    this.chunks = this.chunks.filter((chunk) => this.slots[chunk.slot] === chunk);
-    this.order.compact();
+    this.chunks = this.chunks.filter((chunk) => this.holds(chunk));
   }
 }

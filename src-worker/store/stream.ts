@@ -21,6 +21,7 @@ export interface Stream {
 }
 
 export function compareOrigins(a: Origin, b: Origin): number {
+  if (a === b) return 0;
   return a.rank - b.rank || Number(a.key > b.key) - Number(a.key < b.key);
 }
 

@@ -1,14 +1,22 @@
 import { decodeText } from "../model/entries.ts";
 import { trimmed, withRoom } from "./arrays.ts";
+import { type Form, words32 } from "./part.ts";
+
+const SEPARATOR = 0x0a;
 
 /**
  * Texts end to end as UTF-8, each followed by one separator byte: text `i` is `bytes[offsets[i]..offsets[i + 1] - 1]`.
  * Bytes rather than a string, because one character above U+00FF doubles a string's size.
  */
 export class TextColumn {
-  bytes: Uint8Array = new Uint8Array(0);
-  offsets: Uint32Array = new Uint32Array(1);
-  length = 0;
+  length: number;
+
+  constructor(
+    public bytes: Uint8Array = new Uint8Array(0),
+    public offsets: Uint32Array = new Uint32Array(1),
+  ) {
+    this.length = offsets.length - 1;
+  }
 
   get usedBytes(): number {
     return this.offsets[this.length]!;
@@ -31,6 +39,7 @@ export class TextColumn {
     for (let first = from, last = from; last < to; last++) {
       if (last + 1 < to && starts[last + 1] === ends[last]! + 1) continue;
       this.bytes.set(bytes.subarray(starts[first], ends[last]), offsets[first + shift]);
+      this.bytes[offsets[last + shift + 1]! - 1] = SEPARATOR;
       first = last + 1;
     }
     this.offsets = offsets;
@@ -46,3 +55,12 @@ export class TextColumn {
     this.offsets = trimmed(this.offsets, this.length + 1);
   }
 }
+
+export const TEXT_FORM: Form<TextColumn> = {
+  arraysOf: ({ bytes, offsets, length, usedBytes }) => [bytes.subarray(0, usedBytes), offsets.subarray(0, length + 1)],
+  from(next, spill) {
+    const bytes = next((length) => spill.textBuffer(length));
+    return new TextColumn(bytes, next(words32));
+  },
+  recycle: ({ bytes }, spill) => spill.recycle(bytes),
+};

@@ -20,7 +20,7 @@ export async function patterns(session: Session, filter: Filter, signal: AbortSi
   const started = dataset.store.chunks.some((chunk) => index.covers(chunk, 1));
   await everything.matches(signal);
   const complete = await index.mine(signal, sampled ? undefined : started ? LATER_MINING_MS : FIRST_MINING_MS);
-  const selection = complete ? everything : everything.within(({ chunk, mask }) => index.covers(chunk, mask.length));
+  const selection = complete ? everything : everything.within(({ chunk, length }) => index.covers(chunk, length));
 
   const { top, other } = await selection.values(pattern, MAX_GROUPS, "", signal);
   const groups = new Map<string, PatternGroup>(

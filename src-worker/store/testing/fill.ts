@@ -1,7 +1,8 @@
 import { batchOf, type Entry } from "../../model/entries.ts";
 import type { ValueMap } from "../../model/value.ts";
 import { levelColumnOf } from "../batches.ts";
-import { ROW_BITS, ROW_MASK } from "../chunk.ts";
+import { everyRowOf } from "../chunk-rows.ts";
+import { RowList } from "../row-list.ts";
 import { refOf } from "../row-refs.ts";
 import { rowAt } from "../rows.ts";
 import type { Store } from "../store.ts";
@@ -19,9 +20,11 @@ export function fill(store: Store, stream: Stream, entries: TestEntry[]): void {
   store.append(stream, batchOf(complete), levelColumnOf(entries.map(({ level }) => level ?? "UNKNOWN")));
 }
 
-export function allRows(store: Store) {
-  return [...store.order.sorted()].map((id) => {
-    const chunk = store.slots[id >>> ROW_BITS]!;
-    return rowAt(chunk, id & ROW_MASK, refOf(store, chunk, id & ROW_MASK));
+export function allRows(store: Store, leastPageRows?: number) {
+  const sets = store.chunks.filter(({ stream }) => !stream.dropped).map((chunk) => everyRowOf(chunk));
+  const list = new RowList(sets, leastPageRows);
+  return Array.from({ length: list.length }, (_, position) => {
+    const { chunk, row } = list.at(position);
+    return rowAt(chunk, row, refOf(store, chunk, row));
   });
 }
