@@ -1,4 +1,14 @@
-import { type Icon, IconBrandDocker, IconDatabase, IconFileText, IconSteeringWheel } from "@tabler/icons-react";
+import {
+  type Icon,
+  IconBrandDocker,
+  IconBrandElastic,
+  IconDatabase,
+  IconDatabaseSearch,
+  IconFileText,
+  IconStack3,
+  IconSteeringWheel,
+  IconTags,
+} from "@tabler/icons-react";
 import { useSuspenseQuery } from "@tanstack/react-query";
 import type { ScopeChoice } from "../../src-worker/model/feed.ts";
 import { can, descriptorOf, SOURCE_KINDS, type SourceKind } from "../../src-worker/model/kinds/kinds.ts";
@@ -61,6 +71,30 @@ export const KINDS: { [Kind in SourceKind]: PageKind<Kind> } = {
     Icon: IconFileText,
     reads: ({ include }) => include?.join(", ") || "files opened in the browser",
     form: () => import("./file.tsx"),
+  },
+  opensearch: {
+    summary: "Indices and data streams",
+    Icon: IconDatabaseSearch,
+    reads: ({ index = "" }) => index,
+    form: async () => ({ form: (await import("./stores.tsx")).searchForm }),
+  },
+  elasticsearch: {
+    summary: "Indices and data streams",
+    Icon: IconBrandElastic,
+    reads: ({ index = "" }) => index,
+    form: async () => ({ form: (await import("./stores.tsx")).searchForm }),
+  },
+  loki: {
+    summary: "Streams, by their labels",
+    Icon: IconTags,
+    reads: ({ selector = "" }) => selector,
+    form: async () => ({ form: (await import("./stores.tsx")).lokiForm }),
+  },
+  victorialogs: {
+    summary: "Streams of one tenant",
+    Icon: IconStack3,
+    reads: ({ filter = "" }) => filter,
+    form: async () => ({ form: (await import("./stores.tsx")).victoriaForm }),
   },
 };
 

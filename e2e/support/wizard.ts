@@ -23,7 +23,9 @@ export class Wizard {
     return this.page.getByRole("listitem", { name, exact: true });
   }
 
-  async chooseKind(kind: "Docker" | "Kubernetes" | "ClickHouse" | "Files"): Promise<void> {
+  async chooseKind(
+    kind: "Docker" | "Kubernetes" | "ClickHouse" | "Files" | "OpenSearch" | "Loki" | "VictoriaLogs",
+  ): Promise<void> {
     await this.page.getByRole("radio", { name: new RegExp(`^${kind}`) }).click();
   }
 

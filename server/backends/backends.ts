@@ -66,6 +66,10 @@ export const BACKENDS: { [Kind in SourceKind]: Kind extends KindThat<"isTable"> 
   file: lines(() => import("./file/backend.ts")),
   docker: lines(() => import("./docker/backend.ts")),
   kubernetes: lines(() => import("./kubernetes/backend.ts")),
+  opensearch: lines(() => import("./stores/opensearch.ts")),
+  elasticsearch: lines(() => import("./stores/opensearch.ts")),
+  loki: lines(() => import("./stores/loki.ts")),
+  victorialogs: lines(() => import("./stores/victorialogs.ts")),
   clickhouse: table(async () => (await import("./clickhouse/backend.ts")).clickhouseBackend),
 };
 

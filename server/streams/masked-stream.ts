@@ -38,6 +38,8 @@ export class MaskedStream {
   caughtUp = false;
   private readonly reader: Reader;
   private readonly isFile: boolean;
+  /** Each piece holds whole entries, in any order, so the piece's own cursor says what was sent. */
+  private readonly isWhole: boolean;
   private readonly positions: Map<string, LogPosition>;
   private readonly frames: Uint8Array[] = [];
   private readonly remarks: string[] = [];
@@ -57,6 +59,7 @@ export class MaskedStream {
     const cursor = request.resume?.[info.key];
     const at = cursor ? parseCursor(maskedCursor, cursor) : { upstream: undefined, flushedAt: 0, sent: [] };
     this.isFile = info.framing === "file";
+    this.isWhole = info.framing === "records";
     this.upstream = this.latest = at.upstream;
     this.flushedAt = at.flushedAt;
     this.positions = new Map(at.sent.map(([name, position]) => [name, new LogPosition(position)]));
@@ -66,6 +69,12 @@ export class MaskedStream {
   }
 
   *push({ bytes, cursor, storedBytes }: Extract<FeedEvent, { type: "data" }>): Generator<FeedEvent> {
+    if (this.isWhole) {
+      this.upstream = cursor;
+      this.reader.push(bytes);
+      this.reader.flush();
+      return yield* this.drain();
+    }
     this.latest = cursor;
     this.held = { idleTicks: 0, ticks: this.held?.ticks ?? 0 };
     // The cursor of unpacked bytes counts the packed ones. They always come from the file's start.
@@ -114,10 +123,10 @@ export class MaskedStream {
     if (this.held) this.held.ticks = 0;
     const name = stringifyJson(batch.columns ?? {});
     const position = this.positions.get(name) ?? new LogPosition();
-    this.positions.set(name, position);
+    if (!this.isWhole) this.positions.set(name, position);
     const wanted = Array.from(
       { length: batch.length },
-      (_, index) => this.isInRange(batch, index) && position.admit(this.stampAt(batch, index)),
+      (_, index) => this.isInRange(batch, index) && (this.isWhole || position.admit(this.stampAt(batch, index))),
     );
     if (!wanted.includes(true)) return;
     const kept = wanted.includes(false)

@@ -25,6 +25,7 @@ import { jsonFile } from "./wrappers/json-file.ts";
 import { isJsonArray, JsonValueSplitter } from "./wrappers/json-values.ts";
 import { otlp } from "./wrappers/otlp.ts";
 import { compose, kubectl, timestamped, unwrapTimestamped } from "./wrappers/prefixed.ts";
+import { unwrapRecord } from "./wrappers/records.ts";
 import { SubStreams } from "./wrappers/sub-streams.ts";
 import { TableReader } from "./wrappers/table.ts";
 import { findTable, postgresTable } from "./wrappers/table-layout.ts";
@@ -91,6 +92,13 @@ class StageBuilder {
     return new LineSplitter(MAX_LINE_BYTES, unwrapping(unwrap, subStreams));
   }
 
+  records(): ByteStage {
+    const { source } = this.options;
+    if (typeof source.multiline === "object") this.remark("multiline is ignored, since each record is one entry");
+    const subStreams = new SubStreams((columns) => this.entries("records", columns), quietMsOf(source));
+    return new LineSplitter(MAX_RECORDS_BYTES, unwrapping(unwrapRecord, subStreams));
+  }
+
   private format(head: string): ByteStage {
     const plain = (): ByteStage => new LineSplitter(MAX_LINE_BYTES, this.entries("lines"));
     if (this.options.source.operators.length > 0) return plain();
@@ -155,5 +163,6 @@ export function createReader(stream: StreamInfo, options: ReaderOptions, sink: B
   checkReading(options.source, options.linear);
   const stages = new StageBuilder(stream, options, sink);
   if (stream.framing === "file") return stages.file();
+  if (stream.framing === "records") return stages.records();
   return stages.wrapped(stream.framing === "container" ? unwrapCri : unwrapTimestamped);
 }

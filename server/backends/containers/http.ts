@@ -62,24 +62,39 @@ function retryAfterMs({ statusCode = 0, headers }: IncomingMessage): number | un
   return Math.max(askedMs || 0, DEFAULT_RETRY_MS);
 }
 
-/**
- * The only request that the container back ends make. It follows no redirect, and waits when the server says that it
- * is busy. `what` names the server in errors.
- */
-export async function get(
+interface Exchange {
+  body?: string;
+  /** Whether to wait for the reply however long it takes. */
+  patient?: boolean;
+  /** What else to try when the server stays busy. */
+  whenBusy?: string;
+}
+
+/** The only request that the container back ends make. */
+export function get(
   what: string,
   options: RequestOptions,
   signal: AbortSignal,
   patient = false,
 ): Promise<IncomingMessage> {
+  return exchange(what, { ...options, method: "GET" }, signal, { patient, whenBusy: "lower max_concurrent_requests" });
+}
+
+/** Follows no redirect, and waits when the server says that it is busy. `what` names the server in errors. */
+export async function exchange(
+  what: string,
+  options: RequestOptions,
+  signal: AbortSignal,
+  { whenBusy = "choose a shorter range", ...sending }: Exchange,
+): Promise<IncomingMessage> {
   for (let waitedMs = 0; ; ) {
-    const response = await getOnce(what, options, signal, patient);
+    const response = await exchangeOnce(what, options, signal, sending);
     const pauseMs = retryAfterMs(response);
     if (pauseMs === undefined) return response;
     response.destroy();
     waitedMs += pauseMs;
     if (waitedMs > LONGEST_BUSY_MS) {
-      const hint = `Try again in ${Math.ceil(pauseMs / 1000)} s, or lower max_concurrent_requests`;
+      const hint = `Try again in ${Math.ceil(pauseMs / 1000)} s, or ${whenBusy}`;
       throw new UpstreamError(`Cannot read from ${what}: it is busy for over a minute`, hint, response.statusCode);
     }
     // Requests that were turned away together must not return together.
@@ -87,17 +102,17 @@ export async function get(
   }
 }
 
-async function getOnce(
+async function exchangeOnce(
   what: string,
   options: RequestOptions,
   signal: AbortSignal,
-  patient: boolean,
+  { body, patient }: Exchange,
 ): Promise<IncomingMessage> {
   signal.throwIfAborted();
   let timer: NodeJS.Timeout | undefined;
   try {
     return await new Promise((resolve, reject) => {
-      const request = (options.protocol === "https:" ? https : http).request({ ...options, method: "GET" });
+      const request = (options.protocol === "https:" ? https : http).request(options);
       const abort = (): unknown => request.destroy();
       signal.addEventListener("abort", abort);
       request.on("close", () => signal.removeEventListener("abort", abort));
@@ -105,7 +120,7 @@ async function getOnce(
       request.setSocketKeepAlive(true, KEEP_ALIVE_MS);
       const timeOut = (): unknown => request.destroy(Object.assign(new Error("timeout"), { code: "ETIMEDOUT" }));
       if (!patient) timer = setTimeout(timeOut, REPLY_TIMEOUT_MS);
-      request.on("response", resolve).on("error", reject).end();
+      request.on("response", resolve).on("error", reject).end(body);
     });
   } catch (error) {
     signal.throwIfAborted();
@@ -117,6 +132,10 @@ async function getOnce(
 
 /** A reply's JSON, or undefined if it holds none. */
 export async function readJson(what: string, response: IncomingMessage, signal: AbortSignal): Promise<unknown> {
+  return parseOrUndefined(await readText(what, response, signal));
+}
+
+export async function readText(what: string, response: IncomingMessage, signal: AbortSignal): Promise<string> {
   const pieces: Buffer[] = [];
   let size = 0;
   response.setTimeout(REPLY_TIMEOUT_MS, () => response.destroy());
@@ -130,7 +149,7 @@ export async function readJson(what: string, response: IncomingMessage, signal: 
     signal.throwIfAborted();
     throw unreachable(what, error);
   }
-  return parseOrUndefined(Buffer.concat(pieces).toString());
+  return Buffer.concat(pieces).toString();
 }
 
 /** The documents of a reply that has one on each line, in the groups in which they come. */

@@ -3,7 +3,7 @@ import type { Feed, FeedEvent, FeedRequest, StreamInfo } from "../../model/feed.
 import { can } from "../../model/kinds/kinds.ts";
 import { namesFile } from "../../model/source/clocks.ts";
 import type { Source } from "../../model/source/source.ts";
-import type { Clock } from "../../model/time.ts";
+import { type Clock, floorToMs } from "../../model/time.ts";
 import { unpacking } from "../../read/archives/unpacking.ts";
 import { checkSource } from "../check-source.ts";
 import { maskerOf, pipelineOf } from "../optional-stages.ts";
@@ -76,6 +76,10 @@ export class FeedLoad implements Load {
       for await (const event of unpacking(this.feed({ ...this.request, clocks }, signal), { encoding }, signal)) {
         await this.handle(event, changed, signal);
         changed();
+        if (event.type === "data" && this.isPastMemory(event.key)) {
+          this.report("memory", event.key, "Memory is full, so older rows were not read. Narrow the range", false);
+          break;
+        }
       }
       signal.throwIfAborted();
     } catch (error) {
@@ -85,6 +89,13 @@ export class FeedLoad implements Load {
     }
     for (const stream of this.streams.values()) await this.attempt(stream, () => stream.end());
     this.noteIdleClocks();
+  }
+
+  /** Whether all that is still to come would be evicted as it arrives. A live tail must read on to reach the present. */
+  private isPastMemory(key: string): boolean {
+    const completeFrom = this.destination.store.evicted?.completeFrom ?? null;
+    if (completeFrom === null || this.request.follow || !can(this.source, "sendsRecords")) return false;
+    return (this.streams.get(key)?.intake.lastMs ?? Number.NaN) < floorToMs(completeFrom);
   }
 
   /** A mistyped name would otherwise leave a file's times wrong in silence. */

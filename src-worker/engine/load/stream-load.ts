@@ -1,5 +1,6 @@
 import type { BatchSink } from "../../model/entries.ts";
 import type { FeedEvent, StreamInfo } from "../../model/feed.ts";
+import { can } from "../../model/kinds/kinds.ts";
 import { pace } from "../../model/pace.ts";
 import { clockOfFile } from "../../model/source/clocks.ts";
 import type { Source } from "../../model/source/source.ts";
@@ -40,6 +41,7 @@ export class StreamLoad {
   /** When the first bytes came that the reader has not answered with any entry. */
   private heldSinceMs: number | undefined;
   private readonly idleMs: number;
+  private readonly isNewestFirst: boolean;
   /** In the order that entries pass them. They are let go at the end, since a bundle has thousands of streams. */
   private stages: Pick<Reader, "flush" | "end">[];
   private reader: Reader | undefined;
@@ -60,6 +62,7 @@ export class StreamLoad {
       else take(batch);
     });
     this.stages = operators ? [this.reader, operators] : [this.reader];
+    this.isNewestFirst = can(source, "sendsRecords");
     this.idleMs = Math.max(quietMsOf(source), pipeline?.holdMs ?? 0);
   }
 
@@ -111,7 +114,9 @@ export class StreamLoad {
     if (this.state !== "reading") return 1;
     const { firstMs, lastMs } = this.intake;
     const toMs = range.to === null ? nowMs : Math.min(nowMs, floorToMs(range.to));
-    const share = this.info.size ? this.bytesRead / this.info.size : (lastMs - firstMs) / (toMs - firstMs);
+    const fromMs = range.from === null ? Number.NaN : floorToMs(range.from);
+    const byTime = this.isNewestFirst ? (toMs - lastMs) / (toMs - fromMs) : (lastMs - firstMs) / (toMs - firstMs);
+    const share = this.info.size ? this.bytesRead / this.info.size : byTime;
     return Math.min(1, Math.max(0, share || 0));
   }
 }

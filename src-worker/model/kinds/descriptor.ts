@@ -17,6 +17,8 @@ export type Capability =
   | "numbersLines"
   /** Times are read from the text, so one that is written without a zone needs the viewer's. */
   | "needsZone"
+  /** It sends whole records, whose lines are never joined, and its history comes newest first. */
+  | "sendsRecords"
   /** It is read whole, whatever range is asked for. */
   | "ignoresRange";
 

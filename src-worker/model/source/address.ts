@@ -4,7 +4,15 @@ import type { ConnectionSettings } from "./connection.ts";
 type Key = keyof ConnectionSettings;
 
 /** Changing any other key, a future one too, may send the requests and their secrets to someone else. */
-const SAME_PEER: readonly Key[] = ["user", "password", "client_cert", "client_key", "max_concurrent_requests"];
+const SAME_PEER: readonly Key[] = [
+  "user",
+  "password",
+  "api_key",
+  "token",
+  "client_cert",
+  "client_key",
+  "max_concurrent_requests",
+];
 
 function effective(settings: ConnectionSettings, key: Key): unknown {
   return key === "verify" ? settings.verify !== false : settings[key] || undefined;

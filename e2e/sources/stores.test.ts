@@ -1,0 +1,371 @@
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import fc from "fast-check";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { lineBackend } from "../../server/backends/backends.ts";
+import {
+  eventually,
+  NEVER,
+  numbered,
+  Recording,
+  requestOf,
+  sourceOf,
+  TRUSTED,
+} from "../../server/backends/testing/recording.ts";
+import { openSources } from "../../server/query/open-sources.ts";
+import { maskedFeed } from "../../server/streams/masked-feed.ts";
+import { ask } from "../../src-worker/engine/ask.ts";
+import { questionOf, type Reading, type Session } from "../../src-worker/engine/session.ts";
+import { logLine, query } from "../../src-worker/language/testing/arbitraries.ts";
+import type { Feed } from "../../src-worker/model/feed.ts";
+import type { Query } from "../../src-worker/model/syntax.ts";
+import { ALL_TIME, formatNanos, joinNanos, type TimeRange } from "../../src-worker/model/time.ts";
+import { sleep } from "../../src-worker/model/waiting.ts";
+import { mustSkipOpenSearch, startOpenSearch } from "../support/opensearch.ts";
+import {
+  addDocuments,
+  call,
+  givenOr,
+  lokiShelf,
+  lokiStandIn,
+  type Server,
+  type Shelf,
+  type StoredLine,
+  searchShelf,
+  serve,
+  uniqueName,
+  victoriaShelf,
+  victoriaStandIn,
+} from "../support/stores.ts";
+
+const HOUR = joinNanos(3_600_000);
+const START = joinNanos(Date.now()) - HOUR;
+const RANGE = { from: START - HOUR, to: null };
+const clock = { nowMs: Date.now(), timeZone: "UTC" };
+const noSearch = mustSkipOpenSearch();
+
+const servers: Partial<Record<"search" | "loki" | "victoria", Server>> = {};
+const folder = mkdtempSync(join(tmpdir(), "logloupe-stores-"));
+beforeAll(async () => {
+  servers.loki = await givenOr(process.env.LOGLOUPE_TEST_LOKI, lokiStandIn);
+  servers.victoria = await givenOr(process.env.LOGLOUPE_TEST_VICTORIALOGS, victoriaStandIn);
+  if (!noSearch) servers.search = await startOpenSearch();
+});
+afterAll(async () => {
+  await Promise.all(Object.values(servers).map((server) => server.stop()));
+  rmSync(folder, { recursive: true });
+});
+
+async function load(source: object, changes: Partial<Reading> = {}): Promise<Session> {
+  const reading = { range: RANGE, scope: {}, follow: false, timeZone: "UTC", memoryBudgetBytes: 2 ** 30, ...changes };
+  const session = await openSources({ sources: [sourceOf(source)], ...reading }, TRUSTED, NEVER);
+  await session.finished;
+  return session;
+}
+
+async function cells(session: Session, text: string, range: TimeRange = ALL_TIME) {
+  expect(session.status().error).toBeNull();
+  const rows = [];
+  for await (const batch of (await ask(session, questionOf(session, { query: text, range, clock }), {}, NEVER)).batches)
+    rows.push(...batch);
+  return rows;
+}
+
+const bodies = async (session: Session, range?: TimeRange) => (await cells(session, "| fields body", range)).flat();
+const problems = (session: Session) => session.problems.map(({ message }) => message);
+const linesAt = (texts: string[], time: (index: number) => bigint): StoredLine[] =>
+  texts.map((text, index) => ({ text, time: time(index), app: index % 2 ? "cart" : "web" }));
+
+function feedOf(document: object): Feed {
+  const source = sourceOf(document);
+  const open = (each: typeof source) => lineBackend(each).feed(each, TRUSTED);
+  return source.masking.length > 0 ? maskedFeed(source, open) : open(source);
+}
+
+const textsOf = (...recordings: Recording[]) =>
+  recordings.flatMap((each) => each.lines().map((line) => (line.startsWith("[") ? JSON.parse(line)[0] : line))).sort();
+
+const MASKING = [{ text: "card=\\S+", placeholder: "[card]" }];
+const KINDS: [string, () => Promise<Shelf>][] = [
+  ["opensearch", () => searchShelf(servers.search!.url)],
+  ["loki", () => lokiShelf(servers.loki!.url)],
+  ["victorialogs", () => victoriaShelf(servers.victoria!.url)],
+];
+
+describe.for(KINDS.slice(noSearch ? 1 : 0))("%s conforms", ([kind, newShelf]) => {
+  test("generated queries find the rows that they find in a file", async () => {
+    const usual = ["ERROR ReadTimeoutError after 3s", "\x1b[33mWARN\x1b[0m low disk", '{"id":9007199254740993}'];
+    const texts = [...usual, ...fc.sample(logLine, 700).filter((line) => !/[\r\n\0]/.test(line) && line.trim())];
+    // Levels are learnt from a stream's first lines, so all are of one stream, as in the file.
+    const lines = linesAt(texts, (index) => START + BigInt(index) * 400_001n).map((line) => ({ ...line, app: "web" }));
+    const shelf = await newShelf();
+    await shelf.add(lines);
+    const path = join(folder, `${kind}.log`);
+    writeFileSync(path, lines.map(({ time, text }) => `${formatNanos(time)} stdout F ${text}\n`).join(""));
+    const [file, store] = [await load({ include: [path], multiline: "off" }), await load(shelf.source)];
+    expect(problems(store)).toEqual([]);
+
+    const found = async (session: Session, query: Query) =>
+      (await session.select({ query, range: ALL_TIME, clock }).rows("oldest", 0, 1000, NEVER)).map(
+        ({ time, text }) => `${time} ${text}`,
+      );
+    let telling = 0;
+    const property = fc.asyncProperty(query(), async (each) => {
+      const expected = await found(file, each);
+      telling += Number(expected.length > 0 && expected.length < lines.length);
+      expect(await found(store, each)).toEqual(expected);
+    });
+    await fc.assert(property, { numRuns: 150 });
+    expect(telling).toBeGreaterThan(20);
+    expect(await cells(store, "timeout | fields severity, body")).toEqual([["ERROR", usual[0]]]);
+    for (const plan of ["", "id = 9007199254740993", "| stats count() by body|len", "| top 3 a"])
+      expect(await cells(store, plan), plan).toEqual(await cells(file, plan));
+  });
+
+  test("paging loses and repeats nothing, with more lines at one nanosecond than a page holds", async () => {
+    const texts = numbered(5600);
+    const shelf = await newShelf();
+    await shelf.add(linesAt(texts, (index) => START + BigInt(index >= 2000 && index < 4600 ? 2000 : index) * 300_007n));
+    const session = await load(shelf.source);
+    const all = await bodies(session);
+    expect(problems(session)).toEqual([]);
+    expect(all.toSorted()).toEqual(texts.toSorted());
+    expect([...all.slice(0, 2000), ...all.slice(4600)]).toEqual([...texts.slice(0, 2000), ...texts.slice(4600)]);
+
+    const range = { from: START + 10n * 300_007n, to: START + 20n * 300_007n };
+    expect(await bodies(await load(shelf.source, { range }), range)).toEqual(await bodies(session, range));
+    expect(await bodies(session, range)).toContain("line 11");
+
+    for (const source of [shelf.source, { ...shelf.source, masking: MASKING }]) {
+      const { events } = await new Recording(feedOf(source), { range: RANGE }).done;
+      const cut = events.findIndex(({ type }) => type === "data") + 1;
+      const first = await new Recording(async function* () {
+        yield* events.slice(0, cut);
+      }).done;
+      const rest = await new Recording(feedOf(source), { range: RANGE, resume: first.cursors }).done;
+      expect(textsOf(first)).toContain("line 5600");
+      expect(textsOf(first).length).toBeLessThan(1000);
+      expect(textsOf(first, rest)).toEqual(texts.toSorted());
+    }
+  });
+
+  test("live tail gives each line once, late ones too, across a pause, and masked", async () => {
+    const shelf = await newShelf();
+    const ago = (ms: number) => joinNanos(Date.now() - ms);
+    const add = (text: string, time: bigint) => shelf.add([{ text, time, app: "web", fields: { card: "4111" } }]);
+    await add("old card=4111", START);
+    await shelf.add(linesAt(numbered(300), (index) => ago(20_000 - index)));
+    const feed = feedOf({ ...shelf.source, masking: MASKING });
+    const first = await new Recording(feed, { range: RANGE, follow: true }).caughtUp();
+    await add("new", ago(0));
+    await add("late", ago(2000));
+    await eventually(() => first.lines().length).toBe(303);
+    await first.stop();
+
+    await add("late in the pause", ago(10_000));
+    await add("too late in the pause", ago(40_000));
+    const second = await new Recording(feed, { range: RANGE, follow: true, resume: first.cursors }).caughtUp();
+    await add("after", ago(0));
+    await eventually(() => second.lines()).toContain("after");
+    const expected = [...numbered(300), "old [card]", "new", "late", "late in the pause", "after"];
+    expect(textsOf(first, second)).toEqual(expected.sort());
+    expect(second.messages).toEqual([expect.stringContaining("1 row came late")]);
+    const sent = first.events.flatMap((event) => (event.type === "data" ? Buffer.from(event.bytes).toString() : []));
+    expect(sent.join()).toContain("card");
+    expect(sent.join()).not.toContain('4111\\"');
+  });
+
+  test("fields, levels, the connection test and the preview", async () => {
+    const shelf = await newShelf();
+    await shelf.add([
+      { time: START, text: "one\n\ttwo", app: "web", fields: { level: "warning", trace_id: "abc" } },
+      { time: START + 1n, text: "ERROR paid card=4111", app: "cart" },
+    ]);
+    expect(await cells(await load(shelf.source), "| fields origin, app, severity, trace_id, body")).toEqual([
+      ["web", "web", "WARN", "abc", "one\n\ttwo"],
+      ["cart", "cart", "ERROR", undefined, "ERROR paid card=4111"],
+    ]);
+    const source = sourceOf({ ...shelf.source, masking: MASKING });
+    const backend = lineBackend(source);
+    expect(await backend.test(source, TRUSTED, NEVER)).toMatchObject({ ok: true, message: /: 2 (?:documents|recent)/ });
+    expect(await backend.sample(source, 10, TRUSTED, NEVER)).toEqual(["one\n\ttwo", "ERROR paid [card]"]);
+    const hidden = await load({ ...shelf.source, masking: [{ text: '"app":"cart"', placeholder: "x" }] });
+    expect(await cells(hidden, "paid | fields origin")).not.toEqual([["cart"]]);
+  });
+});
+
+describe.for(KINDS.slice(1))("the labels of %s", ([, newShelf]) => {
+  test("narrow a source, stay values, and keep to their tenant", async () => {
+    const shelf = await newShelf();
+    const apps = ["web", "w.b", 'a"} or {b=~".*', "c:\\x|web"];
+    await shelf.add(apps.map((app, index) => ({ app, time: START + BigInt(index), text: `of ${app}` })));
+    const source = sourceOf(shelf.source);
+    const { items } = await lineBackend(source).browse(source, { what: "labels", scope: {} }, TRUSTED, NEVER);
+    for (const app of apps) {
+      expect(items).toContainEqual({ value: `app=${app}`, group: "app" });
+      expect(await bodies(await load(source, { scope: { label: [`app=${app}`] } }))).toEqual([`of ${app}`]);
+    }
+    expect(await bodies(await load(source, { scope: { label: ["app=web", "app=w.b"] } }))).toHaveLength(2);
+    expect(await bodies(await load({ ...source, connection: { ...shelf.source.connection, tenant: "7" } }))).toEqual(
+      [],
+    );
+
+    const masked = sourceOf({ ...source, masking: [{ text: "app=web", placeholder: "x" }] });
+    const listed = await lineBackend(masked).browse(masked, { what: "labels", scope: {} }, TRUSTED, NEVER);
+    expect(listed.items.map(({ value }) => value)).not.toContain("app=web");
+    expect((await load(masked, { scope: { label: ["app=web"] } })).status().error).toMatch(/is masked/);
+  });
+});
+
+test("Loki's own limit is learnt, and a nanosecond with more lines than that is called partial", async () => {
+  const server = await lokiStandIn(100);
+  onTestFinished(server.stop);
+  const shelf = await lokiShelf(server.url);
+  await shelf.add(linesAt(numbered(450), (index) => START + BigInt(index >= 150 && index < 300 ? 150 : index)));
+  const session = await load(shelf.source);
+  expect(await bodies(session)).toHaveLength(400);
+  expect(problems(session)).toEqual([expect.stringMatching(/^The answer is partial: only 100 lines of one time/)]);
+  expect((await load({ ...shelf.source, selector: "app" })).status().error).toMatch(/^selector: /);
+  expect((await load({ ...shelf.source, connection: { url: server.url } })).status().error).toMatch(/no org id/);
+});
+
+test("a reply that VictoriaLogs cuts off is no answer", async () => {
+  const line = JSON.stringify({ _time: formatNanos(START), _msg: "one" });
+  const server = await serve((_request, _body, response) => response.end(`${line}\ncannot execute query: timeout\n`));
+  onTestFinished(server.stop);
+  expect((await load({ kind: "victorialogs", connection: { url: server.url } })).status().error).toMatch(/cut short/);
+});
+
+describe.skipIf(noSearch)("OpenSearch", () => {
+  const sourceFor = (index: string, more: object = {}) => ({
+    kind: "opensearch",
+    connection: { url: servers.search!.url },
+    index,
+    ...more,
+  });
+  const time = formatNanos(START + 123_456n);
+
+  test("reads ECS from a data stream, and Fluent Bit and OpenTelemetry from indices, by one pattern", async () => {
+    const [{ url }, name] = [servers.search!, uniqueName()];
+    await call("PUT", `${url}/_index_template/${name}`, { index_patterns: [`${name}-ecs`], data_stream: {} });
+    await addDocuments(url, `${name}-ecs`, [
+      `{"@timestamp":"${time}","message":"ecs","log":{"level":"warn"},"service":{"name":"cart"},"id":9007199254740993}`,
+    ]);
+    await addDocuments(url, `${name}-fluent`, [
+      { "@timestamp": formatNanos(START + 200_000n), log: "ERROR fluent", kubernetes: { pod_name: "web-0" } },
+      { "@timestamp": formatNanos(START + 300_000n), status: 200 },
+    ]);
+    const mappings = { properties: { "@timestamp": { type: "date_nanos" } } };
+    await call("PUT", `${url}/${name}-otel`, { mappings });
+    const resource = { attributes: { "service.name": "pay" } };
+    const otel = { body: { text: "otel" }, severity_text: "Info", attributes: { order: 7 }, resource };
+    await addDocuments(url, `${name}-otel`, [{ "@timestamp": formatNanos(START + 400_000n), ...otel }]);
+
+    const source = sourceFor(`${name}-*`, { kind: "elasticsearch" });
+    const session = await load(source);
+    expect(await cells(session, "| fields severity, origin, body")).toEqual([
+      ["WARN", "cart", "ecs"],
+      ["ERROR", "web-0", "ERROR fluent"],
+      ["UNKNOWN", `${name}-fluent`, expect.stringContaining('"status":200')],
+      ["INFO", "pay", "otel"],
+    ]);
+    expect(await cells(session, "id = 9007199254740993 | fields time, parsed.service")).toEqual([[time, "cart"]]);
+    expect(await cells(session, "order = 7 | fields resource.service.name")).toEqual([["pay"]]);
+    expect(await bodies(await load(source, { scope: { index: [`${name}-ecs`] } }))).toEqual(["ecs"]);
+    expect(await bodies(await load(sourceFor(`${name}-otel`), { scope: { index: [`${name}-ecs`] } }))).toEqual([]);
+    const chosen = await load(sourceFor(`${name}-ecs`, { body_column: "service.name", severity_column: "message" }));
+    expect(await cells(chosen, "| fields severity, body")).toEqual([["ecs", "cart"]]);
+
+    const backend = lineBackend(sourceOf(source));
+    const list = async (what: string) =>
+      (await backend.browse(sourceOf(source), { what, scope: {} }, TRUSTED, NEVER)).items;
+    expect(await list("indices")).toContainEqual({ value: `${name}-ecs`, group: "Data streams" });
+    expect(await list("fields")).toContainEqual({ value: "kubernetes.pod_name", detail: "text" });
+
+    const errorOf = async (document: object) => (await load(document)).status().error;
+    expect(await errorOf({ ...source, time_column: "message" })).toMatch(/no date field "message".*one of @timestamp/);
+    expect(await errorOf(sourceFor(`${name}-none`))).toMatch(/no such index/);
+    expect(await errorOf(sourceFor(`${name}-none*`))).toMatch(/No index matches/);
+    await addDocuments(url, `${name}-untimed`, [{ message: "when?" }]);
+    expect(problems(await load(source))).toEqual([expect.stringMatching(/partial: the indices in which "@timestamp"/)]);
+  });
+
+  describe("with many documents", () => {
+    let shelf: Shelf;
+    beforeAll(async () => {
+      shelf = await searchShelf(servers.search!.url);
+      await shelf.add(linesAt(numbered(12_000), (index) => START + joinNanos(index)));
+    });
+
+    /** The source, through a proxy at which `alter` may change the node's reply, or give a status in its place. */
+    async function through(alter: (path: string, reply: Record<string, unknown>) => number | undefined) {
+      const seen: { path: string; ms: number; authorization?: string }[] = [];
+      const proxy = await serve(async ({ method = "", url = "", headers }, body, response) => {
+        const path = url.replace("/behind", "");
+        seen.push({ path, ms: Date.now(), authorization: headers.authorization });
+        const reply = JSON.parse(await call(method, servers.search!.url + path, body ? JSON.parse(body) : undefined));
+        const status = alter(`${method} ${path}`, reply) ?? 200;
+        response.writeHead(status, status === 429 ? { "Retry-After": "2" } : {}).end(JSON.stringify(reply));
+      });
+      onTestFinished(proxy.stop);
+      return { seen, source: { ...shelf.source, connection: { url: `${proxy.url}/behind/`, api_key: "a2V5" } } };
+    }
+
+    test("Retry-After is obeyed, and a scroll that was lost is taken up again", async () => {
+      const faults = new Map([
+        ["_field_caps", 429],
+        ["POST /_search/scroll", 404],
+      ]);
+      const { seen, source } = await through((path) => {
+        const [key = "", status] = [...faults].find(([part]) => path.includes(part)) ?? [];
+        faults.delete(key);
+        return status;
+      });
+      const session = await load(source);
+      expect(await bodies(session)).toEqual(numbered(12_000));
+      expect([problems(session), faults.size]).toEqual([[], 0]);
+      expect(seen[1]!.ms - seen[0]!.ms).toBeGreaterThanOrEqual(2000);
+      expect(new Set(seen.map(({ authorization }) => authorization))).toEqual(new Set(["ApiKey a2V5"]));
+    });
+
+    test("a failed shard, a timeout and a store that goes away each make the answer partial", async () => {
+      let searches = 0;
+      const { source } = await through((path, reply) => {
+        if (!path.includes("_search")) return undefined;
+        const failures = [{ reason: { type: "io_exception", reason: "disk gone" } }];
+        Object.assign(reply, { timed_out: true, _shards: { total: 3, successful: 2, failed: 1, failures } });
+        return ++searches > 1 ? 503 : undefined;
+      });
+      const session = await load(source);
+      expect((await bodies(session)).at(-1)).toBe("line 12000");
+      expect(problems(session)).toEqual([
+        "The answer is partial: 1 of 3 shards failed (disk gone)",
+        "The answer is partial: the search timed out in OpenSearch",
+        expect.stringMatching(/^The answer is partial: rows before \S+ are missing\. .*HTTP 503/),
+      ]);
+    });
+
+    test("a cancelled reading asks no more and clears its scroll", async () => {
+      const { seen, source } = await through(() => undefined);
+      let pieces = 0;
+      for await (const { type } of feedOf(source)(requestOf({ range: RANGE }), NEVER))
+        if (type === "data" && ++pieces === 2) break;
+      const open = async () =>
+        /"scroll_current":(\d+)/.exec(
+          await call("GET", `${servers.search!.url}/${shelf.source.index}/_stats/search`),
+        )?.[1];
+      await eventually(open).toBe("0");
+      await sleep(200);
+      expect(seen.filter(({ path }) => path === "/_search/scroll").length).toBeLessThanOrEqual(3);
+    });
+
+    test("reading stops where memory ends, and the older rows are read when they are asked for", async () => {
+      const session = await load(shelf.source, { memoryBudgetBytes: 2 ** 18 });
+      expect(problems(session)).toEqual([expect.stringMatching(/^Memory is full/)]);
+      const range = { from: START, to: START + joinNanos(10) };
+      const next = { sources: [], range, scope: {}, follow: false, timeZone: "UTC", memoryBudgetBytes: 2 ** 18 };
+      expect(session.covers(next)).toBe(false);
+    });
+  });
+});

@@ -1,0 +1,114 @@
+import { standardSynonym } from "../../../src-worker/model/levels.ts";
+import { floorToMs } from "../../../src-worker/model/time.ts";
+import type { Value } from "../../../src-worker/model/value.ts";
+import type { LogRecord } from "../../../src-worker/read/wrappers/records.ts";
+import type { TextMask } from "../lines/masked-text.ts";
+
+/** What the log stores have in common: each gives the records of a stretch of time, newest first. */
+
+export interface StoredRecord extends LogRecord {
+  /** The store's own name for it. Without one, its content tells it from the others of its time. */
+  id?: string;
+}
+
+/** Whole milliseconds, which every store can tell apart. The end is excluded, and either may be infinite. */
+export interface Window {
+  fromMs: number;
+  toMs: number;
+}
+
+export interface ReadOptions {
+  signal: AbortSignal;
+  /** Says why records may be missing. The reading goes on. */
+  partial(reason: string): void;
+}
+
+export interface LogStore {
+  /** What messages call it. */
+  readonly name: string;
+  /** Each record of the window once, in pages. No record lies in a later millisecond than the one before it. */
+  read(window: Window, options: ReadOptions): AsyncIterable<StoredRecord[]>;
+}
+
+/** A store's first page is small, so that the first rows show soon. */
+export const FIRST_PAGE = 500;
+export const PAGE = 2000;
+/** The most records of one millisecond that are gathered before they are sent. */
+export const MOST_TIED = 50_000;
+
+export const msOf = ({ time }: LogRecord): number => floorToMs(time);
+
+export interface Stretch {
+  /** Oldest first. */
+  records: StoredRecord[];
+  /** All records from this millisecond on have now been given, and no others. Null in the middle of a millisecond. */
+  completeFromMs: number | null;
+}
+
+/** A window's records, newest stretch first. Stretches end between two milliseconds, where a reading can be resumed. */
+export async function* stretchesOf(store: LogStore, window: Window, options: ReadOptions): AsyncGenerator<Stretch> {
+  if (window.fromMs >= window.toMs) return;
+  const oldestFirst = (records: StoredRecord[]): StoredRecord[] =>
+    records.reverse().sort((a, b) => Number(a.time - b.time));
+  let held: StoredRecord[] = [];
+  for await (const page of store.read(window, options)) {
+    held = held.concat(page.filter((record) => msOf(record) >= window.fromMs && msOf(record) < window.toMs));
+    const last = held.at(-1);
+    if (!last) continue;
+    const lastMs = msOf(last);
+    const whole = held.findIndex((record) => msOf(record) === lastMs);
+    if (whole > 0) yield { records: oldestFirst(held.splice(0, whole)), completeFromMs: lastMs + 1 };
+    if (held.length > MOST_TIED) yield { records: oldestFirst(held.splice(0)), completeFromMs: null };
+  }
+  const last = held.at(-1);
+  if (last) yield { completeFromMs: msOf(last), records: oldestFirst(held) };
+}
+
+type FieldReader = (name: string) => Value | undefined;
+
+/** As ECS, Fluent Bit and the exporters of OpenTelemetry write them. */
+const LEVEL_FIELDS = [
+  "log.level",
+  "level",
+  "severity_text",
+  "severityText",
+  "SeverityText",
+  "severity.text",
+  "severity",
+];
+
+/** Only a known word counts, since a number may be on any scale. */
+export function statedLevel(read: FieldReader): string | undefined {
+  for (const name of LEVEL_FIELDS) {
+    const value = read(name);
+    const level = typeof value === "string" ? standardSynonym(value) : undefined;
+    if (level) return level;
+  }
+  return undefined;
+}
+
+/** Whether masking would change a field, by its value or by its name. It must then not be shown in another form. */
+export function isMasked(mask: TextMask, name: string, value: string): boolean {
+  const spellings = [name, name.slice(name.lastIndexOf(".") + 1)].flatMap((key) => {
+    const [quotedKey, quoted] = [JSON.stringify(key), JSON.stringify(value)];
+    return [`${key}=${value}`, `${quotedKey}:${quoted}`, `${quotedKey}: ${quoted}`];
+  });
+  return [value, ...spellings].some((text) => mask(text) !== text);
+}
+
+/** The narrowest place first. */
+const ORIGIN_FIELDS = [
+  ...["kubernetes.pod.name", "kubernetes.pod_name", "k8s.pod.name", "k8s_pod_name", "pod"],
+  ...["container.name", "container_name", "container"],
+  ...["service.name", "service_name", "serviceName", "service", "app", "job", "unit"],
+  ...["host.name", "hostname", "host"],
+];
+
+/** The pod, container, service or host that wrote a record. */
+export function originOf(read: FieldReader, mask: TextMask): string | undefined {
+  for (const name of ORIGIN_FIELDS) {
+    const value = read(name);
+    if (typeof value === "string" && value && !isMasked(mask, name, value)) return value;
+  }
+  return undefined;
+}
