@@ -1,6 +1,7 @@
 import { lezer } from "@lezer/generator/rollup";
 import react from "@vitejs/plugin-react";
 import { defineConfig, type UserConfig } from "vite";
+import { kernelsPlugin } from "./scripts/compile-kernels.ts";
 
 /** Has V8 compile a script's functions on another thread as it loads, rather than on the main one as each first runs. */
 const compiledAhead = { output: { postBanner: "//# allFunctionsCalledOnLoad" } };
@@ -8,8 +9,8 @@ const compiledAhead = { output: { postBanner: "//# allFunctionsCalledOnLoad" } }
 const page: UserConfig = {
   // Relative URLs let the same build run under any sub-path and on any static host.
   base: "./",
-  plugins: [react(), lezer()],
-  worker: { format: "es", plugins: () => [lezer()], rolldownOptions: compiledAhead },
+  plugins: [react(), lezer(), kernelsPlugin()],
+  worker: { format: "es", plugins: () => [lezer(), kernelsPlugin()], rolldownOptions: compiledAhead },
   build: {
     outDir: "dist/page",
     target: "es2023",
@@ -22,7 +23,7 @@ const page: UserConfig = {
 };
 
 const command: UserConfig = {
-  plugins: [lezer()],
+  plugins: [lezer(), kernelsPlugin()],
   publicDir: false,
   build: {
     outDir: "dist/server",

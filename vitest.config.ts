@@ -12,7 +12,7 @@ export default defineConfig({
       },
       { extends: true, test: { name: "e2e", include: ["e2e/**/*.test.ts"] } },
     ],
-    setupFiles: ["e2e/support/seed.ts"],
+    setupFiles: ["e2e/support/seed.ts", "e2e/support/kernels.ts"],
     env: { TZ: "UTC" },
     // The default leaves a core idle, which on two cores doubles the time.
     maxWorkers: "100%",

@@ -4,6 +4,7 @@ import { parseSync } from "vite";
 /** The engine's folders in the order that data flows. Each imports only those before it. */
 export const ENGINE_ORDER = [
   "model",
+  "kernels",
   "language",
   "telescope",
   "read",
@@ -50,7 +51,7 @@ const RULES: Rule[] = [
   { from: /^server\/contract\//, to: /^server\/contract\/|^src-worker\/model\/|^zod$/ },
   { from: /^server\/contract\//, to: /^/, refused: "the page imports the contract too" },
   { from: /^server\/backends\/clickhouse\//, to: /^src-worker\/clickhouse\// },
-  { from: /^server\//, to: /^src-worker\/(model|language|telescope|read|pipeline|format|feeds|engine)\// },
+  { from: /^server\//, to: /^src-worker\/(model|kernels|language|telescope|read|pipeline|format|feeds|engine)\// },
   { from: /^server\//, to: /^src-worker\/(clickhouse\/request-schema|snapshot\/format)\.ts$/ },
   { from: /^server\//, to: /^src-worker\//, refused: "the gateway reaches rows only through a session" },
   { from: /^server\//, to: /^(app|e2e)\//, refused: "the gateway shares only the engine with the page" },

@@ -2,6 +2,7 @@
 import { Command, CommanderError } from "commander";
 import { version } from "../package.json";
 import { withoutControls } from "../src-worker/format/export.ts";
+import "../src-worker/kernels/install.ts";
 import { UserError } from "../src-worker/model/errors.ts";
 import { registerAdmin, registerBackup, registerImport, registerServe } from "./commands/gateway.ts";
 import { registerExplain, registerMcp, registerQuery } from "./commands/query.ts";

@@ -1,6 +1,7 @@
 import { getHeapStatistics } from "node:v8";
 import { parentPort } from "node:worker_threads";
 import { openSession, type Supply } from "../../src-worker/engine/open.ts";
+import "../../src-worker/kernels/install.ts";
 import { watchRiskyPatterns } from "../../src-worker/language/regex/watch.ts";
 import { UserError } from "../../src-worker/model/errors.ts";
 import type { Feed } from "../../src-worker/model/feed.ts";

@@ -105,7 +105,9 @@ describe("the page", () => {
     const policy = async (client: typeof visitor, path: string) =>
       (await client("GET", path)).headers.get("content-security-policy")!;
     const reach = async (client: typeof visitor, path: string) => (await policy(client, path)).split("connect-src ")[1];
-    expect(await policy(user, "/")).toMatch(/^default-src 'none'; frame-ancestors 'none'; script-src 'self';/);
+    expect(await policy(user, "/")).toMatch(
+      /^default-src 'none'; frame-ancestors 'none'; script-src 'self' 'wasm-unsafe-eval';/,
+    );
     const etag = (await user("GET", "/assets/worker-1.js")).headers.get("etag")!;
     const revalidate = async () =>
       (await clientOf(url, { ...user.headers, "if-none-match": etag })("GET", "/assets/worker-1.js")).status;

@@ -8,7 +8,8 @@ export const CLOSED_POLICY = "default-src 'none'; frame-ancestors 'none'";
 
 const PAGE_POLICY = [
   CLOSED_POLICY,
-  "script-src 'self'",
+  // The engine's kernels are WebAssembly. This allows no `eval` of JavaScript.
+  "script-src 'self' 'wasm-unsafe-eval'",
   "worker-src 'self'",
   // Mantine and CodeMirror write style elements.
   "style-src 'self' 'unsafe-inline'",

@@ -28,6 +28,18 @@ export class BatchBuffer {
     this.subMsNanos[index] = subMsNanos;
   }
 
+  /** Makes it `count` entries with no times, on the lines after `line`. */
+  setLines(starts: Uint32Array, ends: Uint32Array, count: number, line: number): void {
+    if (count > this.starts.length) this.resize(count * 2);
+    this.length = count;
+    this.starts.set(starts.subarray(0, count));
+    this.ends.set(ends.subarray(0, count));
+    this.timeMs.fill(Number.NaN, 0, count);
+    this.subMsNanos.fill(0, 0, count);
+    const { lines } = this;
+    for (let index = 0; index < count; index++) lines[index] = line + index + 1;
+  }
+
   /** Records as an entry all that was appended to `text` from `start` on. */
   close(start: number, line: number, timeMs: number, subMsNanos: number, extras: EntryExtras | undefined): void {
     this.add(start, this.text.length, line, timeMs, subMsNanos);

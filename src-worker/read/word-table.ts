@@ -1,4 +1,5 @@
-const COLUMNS = 38;
+import { TABLE_COLUMNS as COLUMNS, COLUMNS_AT, MAX_STATES } from "../kernels/contract.ts";
+import type { Kernels } from "../kernels/kernels.ts";
 
 const IGNORED_COLUMN = 37;
 export const ROOT = 1;
@@ -51,6 +52,18 @@ export class WordTable<Meaning> {
     let state = from;
     for (let at = start; at < end && state !== 0; at++) state = next[state * COLUMNS + COLUMN_OF[bytes[at]!]!]!;
     return state;
+  }
+
+  /** Gives the kernels this table at an address, unless they have it. `codeOf` is a meaning's byte there. */
+  shareWith(kernels: Kernels, at: number, codeOf: (meaning: Meaning) => number): void {
+    if (kernels.tables.has(at)) return;
+    if (this.meanings.length > MAX_STATES) throw new Error("The word table is too large for the kernels");
+    const { bytes } = kernels;
+    bytes.set(COLUMN_OF, COLUMNS_AT);
+    for (const [state, meaning] of this.meanings.entries())
+      bytes[at + state] = meaning === undefined ? 0 : codeOf(meaning);
+    bytes.set(new Uint8Array(this.next.buffer), at + MAX_STATES);
+    kernels.tables.add(at);
   }
 
   meaningOf(state: number): Meaning | undefined {

@@ -1,3 +1,6 @@
+import { RESULTS_AT } from "../kernels/contract.ts";
+import { kernels } from "../kernels/kernels.ts";
+import { Needle } from "../kernels/needle.ts";
 import type { TextColumn } from "../store/text-column.ts";
 
 const MAX_STRIDE = 16;
@@ -14,18 +17,20 @@ const offsetsByPair = new Uint16Array(1 << 16);
 /**
  * Finds a needle in UTF-8, ignoring the case of ASCII letters.
  *
- * It reads one pair of bytes in every `stride`. An occurrence spans `stride` consecutive pairs, so exactly one of them
+ * Without the kernels, it reads one pair of bytes in every `stride`. An occurrence spans `stride` consecutive pairs, so exactly one of them
  * is read, and a table says where in the needle that pair can stand. Unlike Boyer-Moore, the next position does not
  * depend on the bytes just read, so the processor overlaps the reads.
  */
 export class ByteFinder {
   private readonly needle: Uint8Array;
   private readonly stride: number;
+  private readonly probed: Needle;
 
   /** `needle` must not be empty. */
   constructor(needle: Uint8Array) {
     this.needle = needle.map((byte) => LOWER[byte]!);
     this.stride = Math.min(needle.length - 1, MAX_STRIDE);
+    this.probed = new Needle(this.needle);
   }
 
   /** Enters the needle's pairs in the table, or takes them out again. */
@@ -41,6 +46,11 @@ export class ByteFinder {
 
   /** A byte for each of the first `length` texts: 1 where it holds the needle. */
   rowsWith({ bytes, offsets }: Pick<TextColumn, "bytes" | "offsets">, length: number): Uint8Array {
+    const { probed } = this;
+    if (kernels && probed.loadInto(kernels) && kernels.loadRows({ bytes, offsets }, length)) {
+      kernels.run.markRows(length, probed.bytes.length, probed.first, probed.second);
+      return kernels.bytes.slice(RESULTS_AT, RESULTS_AT + length);
+    }
     const mask = new Uint8Array(length);
     const end = offsets[length]!;
     let row = 0;

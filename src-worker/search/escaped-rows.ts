@@ -1,3 +1,4 @@
+import { byteFinderIn } from "../kernels/kernels.ts";
 import type { Chunk } from "../store/chunk.ts";
 
 /**
@@ -44,16 +45,6 @@ function classesEscapedAt(bytes: Uint8Array, at: number): number {
   return escaped === PLAIN || escaped === BACKSLASH ? EVERY_CLASS : escaped;
 }
 
-/** The first word from `from` on that holds a backslash. Most chunks have none, so four bytes are tested at once. */
-function wordWithBackslash(words: Int32Array, from: number): number {
-  let at = from;
-  for (const { length } = words; at < length; at++) {
-    const word = words[at]! ^ 0x5c5c5c5c;
-    if (((word - 0x01010101) & ~word & 0x80808080) !== 0) break;
-  }
-  return at;
-}
-
 export interface EscapedRows {
   length: number;
   /** The bits of all rows together. */
@@ -64,26 +55,16 @@ export interface EscapedRows {
 
 function scan({ bytes, offsets }: Chunk["text"], length: number): EscapedRows {
   const found: EscapedRows = { length, classes: 0, byRow: new Uint8Array(0) };
-  let row = 0;
-  const note = (from: number, to: number): void => {
-    for (let at = from; at < to; at++) {
-      const classes = bytes[at] === BACKSLASH_BYTE ? classesEscapedAt(bytes, at) : 0;
-      if (!classes) continue;
-      while (offsets[row + 1]! <= at) row++;
-      if (found.classes === 0) found.byRow = new Uint8Array(length);
-      found.classes |= classes;
-      found.byRow[row]! |= classes;
-    }
-  };
   const end = offsets[length]!;
-  const head = Math.min(end, -bytes.byteOffset & 3);
-  const count = (end - head) >>> 2;
-  const words = count > 0 ? new Int32Array(bytes.buffer, bytes.byteOffset + head, count) : new Int32Array(0);
-  note(0, head);
-  for (let word = wordWithBackslash(words, 0); word < count; word = wordWithBackslash(words, word + 1)) {
-    note(head + word * 4, head + word * 4 + 4);
+  const nextBackslash = byteFinderIn(bytes, end, BACKSLASH_BYTE);
+  for (let row = 0, at = nextBackslash(0); at < end; at = nextBackslash(at + 1)) {
+    const classes = classesEscapedAt(bytes, at);
+    if (!classes) continue;
+    while (offsets[row + 1]! <= at) row++;
+    if (found.classes === 0) found.byRow = new Uint8Array(length);
+    found.classes |= classes;
+    found.byRow[row]! |= classes;
   }
-  note(head + count * 4, end);
   return found;
 }
 

@@ -1,5 +1,7 @@
+import { hasByte } from "../kernels/kernels.ts";
 import { readPath } from "../language/resolve.ts";
 import { encodeText } from "../model/entries.ts";
+import { BACKSLASH } from "../read/ascii.ts";
 import { FOUND, type Found, JsonPathScanner } from "../read/json-scan.ts";
 import { hasBackslash } from "../read/parsed/pairs.ts";
 import type { Chunk } from "../store/chunk.ts";
@@ -55,7 +57,7 @@ class BodyScanner {
     const left = this.isCommon(chunk) ? this.scanShapes(chunk, codes) : undefined;
     // Searching all the text is quicker than scanning each line only if many are left.
     const mentions = left && left.length * 8 < length ? undefined : this.lastKey.rowsWith(text, length);
-    const mayEscape = mentions && bytes.includes(0x5c);
+    const mayEscape = mentions && hasByte(bytes, offsets[length]!, BACKSLASH);
     for (let at = 0, count = left?.length ?? length; at < count; at++) {
       const row = left ? left[at]! : at;
       const start = offsets[row]!;

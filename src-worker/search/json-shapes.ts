@@ -1,3 +1,5 @@
+import { HOLES_AT, MAX_HOLE_BOUNDS, MAX_PROGRAM_BYTES, MAX_SHAPES, PROGRAMS_AT } from "../kernels/contract.ts";
+import { type Kernels, kernels } from "../kernels/kernels.ts";
 import { Latest } from "../model/recent.ts";
 import { COLON, DASH, isDigit, OPEN_BRACE, QUOTE, SPACE } from "../read/ascii.ts";
 import { escapedStringEnd, FOUND, JsonPathScanner, numberEnd } from "../read/json-scan.ts";
@@ -26,13 +28,12 @@ export interface ShapedRows {
 }
 
 const MAX_HOLES = 100;
-/** A line is tried against this many of the shapes that fitted last. */
-const KEPT_SHAPES = 6;
 /** A line that fits earns 1. A chunk whose lines keep missing runs out, and is left to the general scanner. */
 const CREDIT = { start: 64, miss: 4 };
 const WORD = 4;
 
 const validator = new JsonPathScanner([""]);
+/** A line is tried against the shapes that were of use last. */
 const known: Shape[] = [];
 let bounds: Uint32Array = new Uint32Array(1 << 16);
 
@@ -84,7 +85,7 @@ function fits(
   }
 }
 
-/** The shape of a line, unless it is no JSON object or has too many scalars. */
+/** The shape of a line, unless it is no JSON object or is too large. */
 function learn(bytes: Uint8Array, view: DataView, start: number, end: number): Shape | undefined {
   if (validator.scan(bytes, start, end) === FOUND.invalid) return undefined;
   const holes: number[] = [];
@@ -109,6 +110,7 @@ function learn(bytes: Uint8Array, view: DataView, start: number, end: number): S
     at = next;
   }
   literal(copied, end);
+  if (WORD * (program.length + 1) > MAX_PROGRAM_BYTES) return undefined;
   return { sample: bytes.slice(start, end + 1), holes, program: Int32Array.from(program) };
 }
 
@@ -130,7 +132,7 @@ function findShapes({ text: { bytes, offsets }, length }: Chunk): ShapedRows {
       const shape = learn(bytes, view, start, end);
       if (!shape || !fits(shape, bytes, view, start, end, write)) continue;
       known.unshift(shape);
-      known.length = Math.min(known.length, KEPT_SHAPES);
+      known.length = Math.min(known.length, MAX_SHAPES);
     } else if (tried > 0) known.unshift(...known.splice(tried, 1));
     credit++;
     shapes[row] = known[0]!;
@@ -140,9 +142,47 @@ function findShapes({ text: { bytes, offsets }, length }: Chunk): ShapedRows {
   return { shapes, first, bounds };
 }
 
+function shareShapes({ bytes }: Kernels): void {
+  for (const [index, { program }] of known.entries()) {
+    const words = new Int32Array(bytes.buffer, PROGRAMS_AT + index * MAX_PROGRAM_BYTES);
+    words[0] = program.length;
+    words.set(program, 1);
+  }
+}
+
+/** The kernel runs until a line fits no shape, and goes on once that line's has been learned. */
+function findShapesIn(loaded: Kernels, { text: { bytes, offsets }, length }: Chunk): ShapedRows {
+  const { run, results } = loaded;
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+  const shapes = new Array<Shape | undefined>(length);
+  const first = new Uint32Array(length);
+  for (let row = 0, write = 0, credit = CREDIT.start, learnedAt = -1; row < length && credit > 0; ) {
+    shareShapes(loaded);
+    for (const stop = run.fitShapes(row, length, known.length, write); row < stop; row++) {
+      const index = results[2 * row]!;
+      if (index < 0) continue;
+      shapes[row] = known[index];
+      first[row] = results[2 * row + 1]!;
+      credit++;
+    }
+    if (row === length) break;
+    write = run.boundsWritten();
+    credit -= CREDIT.miss;
+    const end = offsets[row + 1]! - 1;
+    const shape = row > learnedAt && end + WORD <= bytes.length ? learn(bytes, view, offsets[row]!, end) : undefined;
+    if (shape) {
+      known.length = Math.min(known.unshift(shape), MAX_SHAPES);
+      learnedAt = row;
+    } else row++;
+  }
+  return { shapes, first, bounds: new Uint32Array(loaded.bytes.buffer, HOLES_AT, MAX_HOLE_BOUNDS) };
+}
+
 const latest = new Latest<ShapedRows>();
 
 /** Good until it is asked for another chunk. A question reads all its fields of one chunk before the next. */
 export function shapedRows(chunk: Chunk): ShapedRows {
-  return latest.get([chunk.state], () => findShapes(chunk));
+  return latest.get([chunk.state, kernels], () =>
+    kernels?.loadRows(chunk.text, chunk.length) ? findShapesIn(kernels, chunk) : findShapes(chunk),
+  );
 }

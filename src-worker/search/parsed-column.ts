@@ -1,7 +1,10 @@
+import { BYTES_PART, CLIENT_PART, METHOD_PART, PATH_PART, STATUS_PART, UNSURE } from "../kernels/contract.ts";
+import { hasByte, kernels } from "../kernels/kernels.ts";
 import { readPath } from "../language/resolve.ts";
 import { encodeText } from "../model/entries.ts";
 import { columnFor, type ParsedField } from "../model/parsed.ts";
 import type { Row } from "../model/row.ts";
+import { BACKSLASH } from "../read/ascii.ts";
 import { serviceOfFile, serviceOfPlace } from "../read/parsed/derived.ts";
 import { SLOT, slotOf } from "../read/parsed/field-keys.ts";
 import { type LineParser, namesOf, parserFor } from "../read/parsed/line-parser.ts";
@@ -11,9 +14,17 @@ import type { Chunk } from "../store/chunk.ts";
 import { rowAt } from "../store/rows.ts";
 import { ByteFinder } from "./byte-finder.ts";
 import type { Column } from "./column.ts";
-import { AS_TEXT, DictionaryBuilder, MISSING } from "./dictionary.ts";
+import { AS_JSON, AS_TEXT, DictionaryBuilder, MISSING } from "./dictionary.ts";
 
 const ESCAPE = new ByteFinder(encodeText("\\u"));
+/** By slot, the fields that a kernel finds in the usual access lines. */
+const ACCESS_PARTS = new Map([
+  [SLOT.client, { part: CLIENT_PART, spelling: AS_TEXT }],
+  [SLOT.method, { part: METHOD_PART, spelling: AS_TEXT }],
+  [SLOT.path, { part: PATH_PART, spelling: AS_TEXT }],
+  [SLOT.status, { part: STATUS_PART, spelling: AS_JSON }],
+  [SLOT.bytes, { part: BYTES_PART, spelling: AS_JSON }],
+] as const);
 
 /** One path of `parsed` over one chunk. It is read from bytes, except in rows that might have it as a key. */
 class ParsedPath {
@@ -63,6 +74,20 @@ class ParsedPath {
     return this.mentions?.[row] === 0 && !hasEscapes && !isHeldPart;
   }
 
+  /** Leaves the first such line to be read in full, which shows whether its layout has the name. */
+  takeFromAccessLines({ text, length, extras }: Chunk): void {
+    const { codes, values } = this;
+    const access = this.wanted !== 0 && this.parser.ownLayouts.length === 0 && ACCESS_PARTS.get(this.slot!);
+    if (!access || !kernels?.loadRows(text, length)) return;
+    kernels.run.findAccessPart(length, access.part);
+    const { results } = kernels;
+    for (let row = 0, seen = 0; row < length; row++) {
+      const end = results[2 * row + 1]!;
+      if (end === UNSURE || codes[row] !== MISSING || extras?.hasFields[row] === 1 || seen++ === 0) continue;
+      codes[row] = values.addBytes(text.bytes, results[2 * row]!, end, access.spelling);
+    }
+  }
+
   takeFrom(parsed: Row, row: number): void {
     this.codes[row] = this.values.addValue(readPath(parsed, this.path));
   }
@@ -93,7 +118,7 @@ function fill(chunk: Chunk, paths: readonly ParsedPath[]): void {
   const { bytes, offsets } = text;
   const { reader } = parserFor(stream.layouts);
   const wanted = paths.reduce((mask, path) => mask | path.wanted, 0);
-  const escapes = bytes.includes(0x5c) ? ESCAPE.rowsWith(text, length) : undefined;
+  const escapes = hasByte(bytes, offsets[length]!, BACKSLASH) ? ESCAPE.rowsWith(text, length) : undefined;
   const unsure: ParsedPath[] = [];
   for (let row = 0; row < length; row++) {
     if (paths[0]!.codes[row] !== MISSING) continue;
@@ -110,6 +135,7 @@ function fill(chunk: Chunk, paths: readonly ParsedPath[]): void {
 export function fillFromParsed(chunk: Chunk, path: string[], values: DictionaryBuilder, codes: Int32Array): boolean {
   if (!codes.includes(MISSING)) return false;
   const parsed = new ParsedPath(chunk, path, values, codes);
+  parsed.takeFromAccessLines(chunk);
   fill(chunk, [parsed]);
   return parsed.isDeclared;
 }

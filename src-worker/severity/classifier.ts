@@ -48,10 +48,11 @@ class RuleClassifier implements Classifier {
     if (this.codes.length === 0) for (const extractor of extractors) extractor.preview?.(batch);
     if (this.codes.length < length) this.codes = new Uint16Array(length * 2);
     const { codes } = this;
+    const firstRule = extractors[0]?.forBatch?.(batch, levels);
     for (let index = 0; index < length; index++) {
       const given = extras?.[index]?.level;
-      let code = given ? levels.ofText(given) : NOTHING;
-      for (let rule = 0; code === NOTHING && rule < extractors.length; rule++) {
+      let code = given ? levels.ofText(given) : firstRule ? firstRule(index) : NOTHING;
+      for (let rule = firstRule ? 1 : 0; code === NOTHING && rule < extractors.length; rule++) {
         code = extractors[rule]!.codeOf(bytes, starts[index]!, ends[index]!, lines[index]!, levels);
       }
       codes[index] = code === NOTHING ? LEVEL_CODE.UNKNOWN : code;

@@ -17,6 +17,8 @@ export interface Extraction {
 export interface Extractor {
   /** The code of the level that the rule's value becomes, or `NOTHING`. It allocates nothing for a usual line. */
   codeOf(bytes: Uint8Array, start: number, end: number, line: number, codes: LevelCodes): number;
+  /** A quicker `codeOf` for the entries of one batch, by index. It is good until a kernel next runs. */
+  forBatch?(batch: EntryBatch, codes: LevelCodes): ((index: number) => number) | undefined;
   /** `bytes` is `text` as UTF-8. */
   explain(text: string, bytes: Uint8Array, line: number): Extraction | undefined;
   /** Looks at a stream's first batch before any entry of it is classified. */

@@ -1,3 +1,4 @@
+import { kernels } from "../../kernels/kernels.ts";
 import { CR, ESC, LF } from "../ascii.ts";
 import { BatchBuffer } from "../batch-buffer.ts";
 import { type ByteStage, forEachSlice, passingTo, type Stage } from "../stage.ts";
@@ -46,7 +47,12 @@ export class LineSplitter implements ByteStage {
     const { batch } = this;
     batch.text.reserve(4);
     batch.isClean = true;
-    this.scan(batch.text.bytes, end);
+    const mayCut = end > this.maxBytes || this.dropped > 0;
+    if (!mayCut && kernels?.loadText(batch.text.bytes, end)) {
+      batch.setLines(kernels.starts, kernels.ends, kernels.run.findLines(end), this.line);
+      batch.isClean = kernels.run.linesAreClean() === 1;
+      this.line += batch.length;
+    } else this.scan(batch.text.bytes, end);
     this.next.push(batch);
     batch.dropEntries(batch.length);
     batch.text.drop(end);

@@ -7,7 +7,7 @@ import type { Stamp } from "./stamp.ts";
 
 type KeyRole = "time" | "seconds" | "nanos" | "envelope" | "fallback";
 
-const KEYS = new WordTable<KeyRole>([
+export const TIME_KEYS = new WordTable<KeyRole>([
   [ENVELOPE_KEYS, "envelope"],
   [
     "time timestamp ts t date datetime dateandtime asctime eventtime logtime logdate instant realtimetimestamp " +
@@ -29,7 +29,7 @@ const SPREADSHEET_EPOCH_MS = Date.UTC(1899, 11, 30);
 
 function isTimeKey(key: string): boolean {
   const bytes = encodeText(key);
-  const role = KEYS.find(bytes, 0, bytes.length);
+  const role = TIME_KEYS.find(bytes, 0, bytes.length);
   return role === "time" || role === "fallback" || FALLBACK_KEY.test(key);
 }
 
@@ -80,7 +80,7 @@ export class FieldTime {
     const { fields } = this;
     if (this.parts.length > 0) this.parts.length = 0;
     for (fields.open(bytes, start, end); fields.next(); ) {
-      const role = KEYS.find(bytes, fields.keyStart, fields.keyEnd);
+      const role = TIME_KEYS.find(bytes, fields.keyStart, fields.keyEnd);
       if (role === undefined) continue;
       if (fields.isMap) {
         this.sawEnvelope ||= role === "envelope";
@@ -89,7 +89,7 @@ export class FieldTime {
         if (this.readValue(bytes, end)) return true;
         if (this.parts.length < 2) this.parts.push([fields.valueStart, fields.valueEnd()]);
       } else if (role === "seconds" && this.readValue(bytes, end)) {
-        if (fields.next() && KEYS.find(bytes, fields.keyStart, fields.keyEnd) === "nanos") {
+        if (fields.next() && TIME_KEYS.find(bytes, fields.keyStart, fields.keyEnd) === "nanos") {
           const nanos = Number(decodeText(bytes, fields.valueStart, fields.valueEnd()));
           if (Number.isInteger(nanos) && nanos >= 0 && nanos < 1e9) this.stamp.nanos = nanos;
         }

@@ -85,16 +85,19 @@ export class Stamper implements Stage<EntryBatch> {
   }
 
   /** Gives the index at which it met an ambiguous date and stopped, or the batch's length. */
-  private stamp({ bytes, starts, ends, timeMs, subMsNanos, length }: EntryBatch, from: number): number {
+  private stamp(batch: EntryBatch, from: number): number {
+    const { bytes, starts, ends, timeMs, subMsNanos, length } = batch;
     const { finder, calendar } = this;
     const { stamp } = finder;
+    // A container's lines come with their times.
+    const times = Number.isNaN(timeMs[from]) ? finder.survey(batch) : undefined;
     for (let index = from; index < length; index++) {
       if (!Number.isNaN(timeMs[index])) {
         this.lastMs = timeMs[index]!;
         this.lastSubMsNanos = subMsNanos[index]!;
         continue;
       }
-      if (finder.find(bytes, starts[index]!, ends[index]!)) {
+      if ((times && finder.takeSurveyed(times, index)) || finder.find(bytes, starts[index]!, ends[index]!)) {
         if (stamp.form === "numbers" && calendar.dateOrder.waitsOn(stamp)) return index;
         const secondMs = calendar.secondMs(stamp);
         if (!Number.isNaN(secondMs)) {

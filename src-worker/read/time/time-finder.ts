@@ -1,4 +1,19 @@
-import { decodeText } from "../../model/entries.ts";
+import {
+  HAS_OFFSET,
+  IS_EPOCH,
+  LEADS,
+  MONTH_SHIFT,
+  OFFSET_SHIFT,
+  SECONDS_KEY,
+  TIME_KEY,
+  TIME_KEYS_AT,
+  TIME_WORDS,
+  UNSURE,
+  YEAR_SHIFT,
+  ZONES_AT,
+} from "../../kernels/contract.ts";
+import { kernels } from "../../kernels/kernels.ts";
+import { decodeText, type EntryBatch } from "../../model/entries.ts";
 import {
   byteSet,
   COLON,
@@ -34,7 +49,7 @@ import { isLevelWord } from "../level-words.ts";
 import { LayoutReader, Patience } from "../scan/layout-reader.ts";
 import type { Layout } from "../scan/layouts/layout.ts";
 import { withPlainSpaces } from "../text/utf8.ts";
-import { FieldTime } from "./field-time.ts";
+import { FieldTime, TIME_KEYS } from "./field-time.ts";
 import { NO_YEAR, Stamp } from "./stamp.ts";
 import { ZONE_HOURS } from "./zones.ts";
 
@@ -90,6 +105,37 @@ export class TimeFinder {
     if (this.patience.lastsTo(line) && this.patience.note(line, this.inLayout(bytes, start, end, false))) return true;
     const respaced = withPlainSpaces(bytes, start, end);
     return respaced !== undefined && this.inHeader(respaced, 0, respaced.length);
+  }
+
+  /** Has a kernel read the times that are written in the commonest ways, for `takeSurveyed`. */
+  survey(batch: EntryBatch): Int32Array | undefined {
+    if (this.layouts.hasOwn || !kernels?.loadEntries(batch)) return undefined;
+    TIME_KEYS.shareWith(kernels, TIME_KEYS_AT, (role) =>
+      role === "time" ? TIME_KEY : role === "seconds" ? SECONDS_KEY : 0,
+    );
+    ZONE_HOURS.shareWith(kernels, ZONES_AT, () => 1);
+    kernels.run.findTimes(batch.length);
+    return kernels.results;
+  }
+
+  /** Does what `find` would for an entry, as far as a calendar can tell, unless the kernel was unsure of it. */
+  takeSurveyed(times: Int32Array, index: number): boolean {
+    const at = index * TIME_WORDS;
+    const flags = times[at]!;
+    if (flags === UNSURE) return false;
+    const { stamp } = this;
+    const date = times[at + 1]!;
+    stamp.form = flags & IS_EPOCH ? "epoch" : "date";
+    stamp.year = date >> YEAR_SHIFT;
+    stamp.month = (date >> MONTH_SHIFT) & 15;
+    stamp.day = date & 31;
+    stamp.seconds = times[at + 2]! >>> 0;
+    stamp.nanos = times[at + 3]!;
+    stamp.offsetMinutes = flags & HAS_OFFSET ? flags >> OFFSET_SHIFT : undefined;
+    stamp.zone = undefined;
+    stamp.zoneHours = undefined;
+    if (flags & LEADS) this.timeLeads = true;
+    return true;
   }
 
   /** After finding a date with no year: whether the line repeats that date with one, as HAProxy does in syslog. */

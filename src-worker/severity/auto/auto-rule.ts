@@ -1,5 +1,7 @@
+import { UNSURE } from "../../kernels/contract.ts";
 import { decodeText, type EntryBatch } from "../../model/entries.ts";
 import type { LayoutSettings } from "../../model/layout.ts";
+import { STANDARD_LEVELS } from "../../model/levels.ts";
 import { Detector } from "../../read/scan/level/detector.ts";
 import type { Finding } from "../../read/scan/level/finding.ts";
 import { previewLength } from "../../read/stage.ts";
@@ -36,6 +38,21 @@ export class AutoRule implements Extractor {
 
   codeOf(bytes: Uint8Array, start: number, end: number, line: number, codes: LevelCodes): number {
     return this.detector.detect(bytes, start, end, line) ? codes.ofText(this.detector.finding.level) : NOTHING;
+  }
+
+  forBatch(batch: EntryBatch, codes: LevelCodes): ((index: number) => number) | undefined {
+    const { detector } = this;
+    const { bytes, starts, ends, lines } = batch;
+    const surveyed = detector.survey(batch);
+    if (!surveyed) return undefined;
+    const codeByLevel = new Int32Array(STANDARD_LEVELS.length).fill(NOTHING);
+    return (index) => {
+      const found = surveyed[index]!;
+      if (found === UNSURE) return this.codeOf(bytes, starts[index]!, ends[index]!, lines[index]!, codes);
+      const level = detector.takeSurveyed(found, lines[index]!);
+      if (codeByLevel[level] === NOTHING) codeByLevel[level] = codes.ofText(STANDARD_LEVELS[level]!);
+      return codeByLevel[level]!;
+    };
   }
 
   explain(_text: string, bytes: Uint8Array, line: number): Extraction | undefined {

@@ -1,5 +1,16 @@
-import { decodeText, encodeText } from "../../../model/entries.ts";
-import type { StandardLevel } from "../../../model/levels.ts";
+import {
+  IN_HEADER,
+  IN_TEXT,
+  IS_BARE,
+  IS_NAME,
+  IS_WEAK,
+  LEVEL_MASK,
+  LEVEL_WORDS_AT,
+  STYLE_SHIFT,
+} from "../../../kernels/contract.ts";
+import { kernels } from "../../../kernels/kernels.ts";
+import { decodeText, type EntryBatch, encodeText } from "../../../model/entries.ts";
+import { LEVEL_CODE, STANDARD_LEVELS, type StandardLevel } from "../../../model/levels.ts";
 import {
   byteSet,
   hasText,
@@ -17,10 +28,10 @@ import { withPlainSpaces } from "../../text/utf8.ts";
 import { LayoutReader, Patience } from "../layout-reader.ts";
 import type { Layout } from "../layouts/layout.ts";
 import { findQuotedRequest, levelOfStatus, startsAsCommonLog } from "./access-log.ts";
-import { FieldLevel } from "./field-level.ts";
+import { FieldLevel, shareLevelKeys } from "./field-level.ts";
 import { Finding } from "./finding.ts";
 import { Habits } from "./habits.ts";
-import { HeaderLevel } from "./header-level.ts";
+import { HeaderLevel, placeOf } from "./header-level.ts";
 import { findPriority } from "./priority.ts";
 import { ShapeSet } from "./shape-set.ts";
 import { SHAPES } from "./shapes.ts";
@@ -56,6 +67,36 @@ export class Detector {
       : this.inText(bytes, start, end) || this.inCopiedText(bytes, lineStart, end) || this.astray(bytes, start, end);
     if (isFound) this.habits.endLineWithLevel();
     return isFound;
+  }
+
+  /** Has a kernel read the levels that stand in the commonest places. It gives each entry a number, or `UNSURE`. */
+  survey(batch: EntryBatch): Int32Array | undefined {
+    if (this.layouts.hasOwn || !kernels?.loadEntries(batch)) return undefined;
+    shareLevelKeys(kernels);
+    HEADER_WORDS.shareWith(kernels, LEVEL_WORDS_AT, (word) => {
+      if (word.kind !== "level" || word.strength === "habit") return 0;
+      return (
+        (LEVEL_CODE[word.level] + 1) | (word.strength === "name" ? IS_NAME : word.strength === "weak" ? IS_WEAK : 0)
+      );
+    });
+    kernels.run.findLevels(batch.length);
+    return kernels.results;
+  }
+
+  /** Learns from an entry that the survey was sure of, as `detect` would, and gives its index in `STANDARD_LEVELS`. */
+  takeSurveyed(found: number, line: number): number {
+    const index = (found & LEVEL_MASK) - 1;
+    if ((found & IN_TEXT) === 0) return index;
+    const { habits } = this;
+    habits.startLine(line);
+    if (found & IN_HEADER)
+      habits.accepts(
+        placeOf(0, 0, found >> STYLE_SHIFT, (found & IS_BARE) !== 0, true),
+        STANDARD_LEVELS[index]!,
+        "sure",
+      );
+    habits.endLineWithLevel();
+    return index;
   }
 
   /** Whether the line's own header names a level. A stream's habits count only once `detect` has shown it lines. */

@@ -1,3 +1,5 @@
+import { LEVEL_KEY, LEVEL_KEYS_AT, MAP_KEY, ODD_KEY, SEVERITY_KEY } from "../../../kernels/contract.ts";
+import type { Kernels } from "../../../kernels/kernels.ts";
 import { decodeText } from "../../../model/entries.ts";
 import {
   levelOfPinoNumber,
@@ -70,6 +72,31 @@ const KEYS = new WordTable<KeyRole>([
   ["scstatus", "w3c"],
   ["tags", "tags"],
 ]);
+
+/** What each role is to the kernel. Those with 0 make no difference to a line that has a level key. */
+const KERNEL_ROLES: Readonly<Record<KeyRole, number>> = {
+  level: LEVEL_KEY,
+  severity: SEVERITY_KEY,
+  short: ODD_KEY,
+  priority: ODD_KEY,
+  otel: ODD_KEY,
+  python: ODD_KEY,
+  tags: ODD_KEY,
+  w3c: ODD_KEY,
+  envelope: MAP_KEY,
+  message: MAP_KEY,
+  date: 0,
+  name: 0,
+  gelf: 0,
+  template: 0,
+  client: 0,
+  request: 0,
+  status: 0,
+};
+
+export function shareLevelKeys(kernels: Kernels): void {
+  KEYS.shareWith(kernels, LEVEL_KEYS_AT, (role) => KERNEL_ROLES[role]);
+}
 
 /** When a line has several candidates, the lowest rank wins. A nested one ranks below all that are not. */
 const RANK = { level: 0, severity: 1, number: 2, other: 3, nested: 4, none: 99 } as const;

@@ -32,6 +32,11 @@ const JOINED_PLACE = 0;
 /** A component named like a level is followed by the real one within this many tokens. */
 const NAME_REACH = 2;
 
+/** The number by which a stream's habits know a token's place. */
+export function placeOf(slot: number, tags: number, style: number, isBare: boolean, sawTime: boolean): number {
+  return 1 + (((slot * 4 + tags) * 4 + style) * 2 + Number(isBare)) * 2 + Number(sawTime);
+}
+
 /** Finds the level among the tokens that come before a line's message. */
 export class HeaderLevel {
   private readonly walk = new HeaderWalk();
@@ -97,7 +102,7 @@ export class HeaderLevel {
     const { walk } = this;
     if (verdict === "no" || (this.reach >= 0 && style !== STYLE.capitals)) return false;
     const isBare = walk.edgeAfter(walk.end) <= EDGE.wide;
-    const place = 1 + (((walk.slot * 4 + walk.tags) * 4 + style) * 2 + Number(isBare)) * 2 + Number(walk.sawTime);
+    const place = placeOf(walk.slot, walk.tags, style, isBare, walk.sawTime);
     if (!this.habits.accepts(place, level, verdict === "unless-capitals" ? "sure" : verdict)) return false;
     this.finding.set(level, "header", walk.start, walk.end);
     if (verdict === "unless-capitals") this.reach = NAME_REACH;
