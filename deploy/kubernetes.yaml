@@ -19,7 +19,7 @@ metadata:
   name: logloupe-read-logs
 rules:
   - apiGroups: [""]
-    resources: [pods]
+    resources: [pods, events]
     verbs: [list, watch]
   - apiGroups: [""]
     resources: [pods/log]

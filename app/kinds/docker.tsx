@@ -7,6 +7,7 @@ import { patched } from "../wizard/draft.ts";
 import { Section } from "../wizard/Section.tsx";
 import { BOUNDARY, scopeOf, useDraftBrowse } from "../wizard/scope/draft-scope.ts";
 import type { StepProps } from "../wizard/step-props.ts";
+import { EventsField } from "./EventsField.tsx";
 import type { ConnectionFieldProps, KindForm } from "./form.ts";
 
 const SUGGESTIONS_SHOWN = 50;
@@ -59,6 +60,7 @@ function DockerScope(props: StepProps<"docker">): ReactElement {
           onChange={(labels) => set({ labels })}
         />
       </SimpleGrid>
+      <EventsField {...props} about="When a container dies, runs out of memory or is restarted." />
     </Section>
   );
 }

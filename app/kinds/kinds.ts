@@ -10,6 +10,7 @@ import {
   IconTags,
 } from "@tabler/icons-react";
 import { useSuspenseQuery } from "@tanstack/react-query";
+import { EVENTS_KEY } from "../../src-worker/model/container-events.ts";
 import type { ScopeChoice } from "../../src-worker/model/feed.ts";
 import { can, descriptorOf, SOURCE_KINDS, type SourceKind } from "../../src-worker/model/kinds/kinds.ts";
 import type { ConnectionSettings } from "../../src-worker/model/source/connection.ts";
@@ -23,7 +24,8 @@ interface Picker {
   /** The level that the picker opens on. By default, the first. */
   opensOn?: string;
   selectors?: readonly { key: string; label: string; example: string }[];
-  switches?: readonly { key: string; label: string; summary: string }[];
+  /** `preset` is what the source says: true turns a switch on unless the viewer says otherwise, and false removes it. */
+  switches?: readonly { key: string; label: string; summary: string; preset?(source: Source): boolean | undefined }[];
 }
 
 interface PageKind<Kind extends SourceKind> {
@@ -36,11 +38,14 @@ interface PageKind<Kind extends SourceKind> {
   form(): Promise<{ form: KindForm<Kind> }>;
 }
 
+const eventsSwitch = { key: EVENTS_KEY, summary: "events", preset: ({ events }: Source) => events };
+
 /** The page's registry of the kinds of source. */
 export const KINDS: { [Kind in SourceKind]: PageKind<Kind> } = {
   docker: {
     summary: "Containers of one engine",
     Icon: IconBrandDocker,
+    picker: { switches: [{ ...eventsSwitch, label: "Show events: die, oom and restart" }] },
     form: () => import("./docker.tsx"),
   },
   kubernetes: {
@@ -56,6 +61,7 @@ export const KINDS: { [Kind in SourceKind]: PageKind<Kind> } = {
       ],
       switches: [
         { key: "previous", label: "Include the previous run of restarted containers", summary: "previous run" },
+        { ...eventsSwitch, label: "Show the pods' events and exits" },
       ],
     },
     form: () => import("./kubernetes.tsx"),

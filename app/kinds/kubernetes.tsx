@@ -11,6 +11,7 @@ import { patched } from "../wizard/draft.ts";
 import { Section } from "../wizard/Section.tsx";
 import { BOUNDARY, scopeOf, useDraftBrowse } from "../wizard/scope/draft-scope.ts";
 import type { StepProps } from "../wizard/step-props.ts";
+import { EventsField } from "./EventsField.tsx";
 import type { ConnectionFieldProps, KindForm } from "./form.ts";
 
 const SELECTORS = {
@@ -119,6 +120,10 @@ function KubernetesScope(props: StepProps<"kubernetes">): ReactElement {
         ))}
       </SimpleGrid>
       {selectors.some((key) => scope[key]) && <MatchedPods {...props} />}
+      <EventsField
+        {...props}
+        about="What the cluster says of a pod, and why a container exited. The account needs list and watch on events."
+      />
     </Section>
   );
 }

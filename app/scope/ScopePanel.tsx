@@ -119,6 +119,23 @@ function LevelTabs(props: Props): ReactElement {
   );
 }
 
+function Switches({ record, value, onChange }: Props): ReactElement[] {
+  const switches = record.slug === DEMO_SLUG ? [] : (KINDS[record.source.kind].picker?.switches ?? []);
+  return switches.flatMap(({ key, label, preset }) => {
+    const usual = preset?.(record.source);
+    if (usual === false) return [];
+    const turn = (on: boolean): void => onChange(withChoice(value, key, on === Boolean(usual) ? [] : [String(on)]));
+    return (
+      <Checkbox
+        key={key}
+        label={label}
+        checked={(value[key]?.[0] ?? String(usual)) === "true"}
+        onChange={({ target }) => turn(target.checked)}
+      />
+    );
+  });
+}
+
 export function ScopePanel({ onApply, ...props }: Props & { onApply(): void }): ReactElement {
   const { record, value, onChange } = props;
   const [level, ...narrower] = descriptorOf(record.source).scopeLevels;
@@ -131,14 +148,7 @@ export function ScopePanel({ onApply, ...props }: Props & { onApply(): void }): 
     >
       <Stack gap="sm">
         {narrower.length > 0 ? <LevelTabs {...props} /> : level && <LevelList {...props} level={level} />}
-        {KINDS[record.source.kind].picker?.switches?.map(({ key, label }) => (
-          <Checkbox
-            key={key}
-            label={label}
-            checked={value[key]?.[0] === "true"}
-            onChange={({ target }) => onChange(withChoice(value, key, target.checked ? ["true"] : []))}
-          />
-        ))}
+        <Switches {...props} />
         <Group gap="xs">
           <Text size="xs" c="dimmed" flex={1}>
             With nothing ticked, all are read.

@@ -1,3 +1,4 @@
+import { endsRun, isEvent } from "../model/container-events.ts";
 import type { ReasonKind } from "../model/suspects.ts";
 import { BASELINE, type Events, INCIDENT, NEITHER, NONE, type Sides, serviceAt } from "./events.ts";
 import { quantile, type Share, type Signals, type Timing } from "./signals.ts";
@@ -205,17 +206,25 @@ function timingFindings(timings: readonly Timing[], { of }: Sides): Finding[] {
   });
 }
 
-/** A service restarted when a long-lived instance gave way to a new one, or when it wrote its start-up line anew. */
+/**
+ * A service restarted when its engine or cluster says so, when a long-lived instance gave way to a new one, or when it
+ * wrote its start-up line anew.
+ */
 function restartFindings(all: Events, { of, windows }: Sides): Finding[] {
   const { ms, instance, step, steps, length } = all;
   type Life = { first: number; last: number };
   const lives = all.services.map(() => new Map<number, Life>());
   const isStartup = steps.map(({ text }) => STARTUP.test(text));
+  const isTold = steps.map(({ sample }) => isEvent(sample));
+  const isEnding = steps.map(({ sample }) => endsRun(sample));
+  const endings = all.services.map((): number[] => []);
   const startups = all.services.map((): number[] => []);
   const linesBefore = all.services.map(() => 0);
   for (let event = 0; event < length; event++) {
     if (of[event] === NEITHER) continue;
     const service = serviceAt(all, event);
+    if (isEnding[step[event]!]) endings[service]!.push(event);
+    if (isTold[step[event]!]) continue;
     if (isStartup[step[event]!]) startups[service]!.push(event);
     if (of[event] === BASELINE) linesBefore[service]!++;
     if (instance[event] === NONE) continue;
@@ -227,6 +236,12 @@ function restartFindings(all: Events, { of, windows }: Sides): Finding[] {
   // Against another day or another version, every instance is a new one.
   const isContinuous = baselineTo === incidentFrom;
   return all.services.flatMap((_, service): Finding[] => {
+    const ended = endings[service]!.filter((event) => of[event] === INCIDENT);
+    // One that crashes all the time explains nothing by doing so again.
+    const usual =
+      ((endings[service]!.length - ended.length) * (incidentTo - incidentFrom)) / (baselineTo - baselineFrom);
+    if (ended.length > MIN_ODDS_RATIO * usual)
+      return [{ type: "restart", kind: "restarted", service, evidence: 40, weight: 1, events: ended }];
     const instances = [...lives[service]!.values()];
     const old = instances.filter(({ first }) => of[first] === BASELINE);
     const lifeMs = quantile(

@@ -1,3 +1,4 @@
+import { endsRun, isOutOfMemory } from "../model/container-events.ts";
 import { countOf } from "../model/count-of.ts";
 import type { Reason, Suspect } from "../model/suspects.ts";
 import { type Blamed, blame } from "./blame.ts";
@@ -69,7 +70,9 @@ function wordsOf({ finding, service }: Blamed, all: Events): Pick<Reason, "text"
   const { services, steps, step, trace, traceQuery } = all;
   const own = services[finding.service]!;
   if (finding.type === "restart") {
-    const first = steps[step[finding.events[0]!]!]!;
+    const shown = finding.events.map((event) => steps[step[event]!]!);
+    const first = shown.find(({ sample }) => isOutOfMemory(sample)) ?? shown[0]!;
+    if (endsRun(first.sample)) return { text: `It went down: ${quote(first.sample)}.`, query: first.query };
     return { text: `It restarted, and began with ${quote(first.text)}.`, query: first.query };
   }
   if (finding.type === "share") {

@@ -31,6 +31,8 @@ export interface StreamInfo {
   modifiedMs?: number;
   /** It was found in a folder rather than named, so it is skipped with a remark if it is not text. */
   isFromFolder?: boolean;
+  /** Its rows are no lines of the log, such as events, so operators that were written for those do not see them. */
+  skipsOperators?: boolean;
   /** These are the newest lines of the stream with that key, sent ahead. They give way when it catches up with them. */
   previewOf?: string;
 }

@@ -3,7 +3,9 @@ import type { ApiServer } from "./api-server.ts";
 import { ContainerLogs, type Kubelet } from "./kubelet.ts";
 
 type State =
-  { running: object } | { waiting: { reason: string } } | { terminated: { reason: string; exitCode: number } };
+  | { running: object }
+  | { waiting: { reason: string } }
+  | { terminated: { reason: string; exitCode: number; finishedAt?: string } };
 type Role = "initContainers" | "containers" | "ephemeralContainers";
 
 export interface PodOptions extends Partial<Record<Role, string[]>> {

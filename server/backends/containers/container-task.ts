@@ -3,7 +3,7 @@ import type { FeedRequest, StreamInfo } from "../../../src-worker/model/feed.ts"
 import { Backoff, Doorbell } from "../../../src-worker/model/waiting.ts";
 import { UpstreamError } from "../lines/line-kind.ts";
 import type { Outlet } from "../lines/outlet.ts";
-import type { Container, ContainerState } from "./container.ts";
+import { type Container, type ContainerState, STEADY_MS } from "./container.ts";
 import type { Limiter } from "./limiter.ts";
 import { LogReader } from "./log-reader.ts";
 
@@ -11,8 +11,6 @@ import { LogReader } from "./log-reader.ts";
 const ATTEMPTS = 3;
 /** A whole run may pass between two listings and leave the same state, so a stopped container is looked at anyway. */
 const STOPPED_LOOK_MS = 60_000;
-/** A connection that lasted this long was no failed attempt. */
-export const STEADY_MS = 5000;
 
 export interface TaskContext {
   request: FeedRequest;

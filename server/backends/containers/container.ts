@@ -1,5 +1,7 @@
 import type { Readable } from "node:stream";
-import type { StreamInfo } from "../../../src-worker/model/feed.ts";
+import type { FeedRequest, StreamInfo } from "../../../src-worker/model/feed.ts";
+import type { Nanos } from "../../../src-worker/model/time.ts";
+import type { ValueMap } from "../../../src-worker/model/value.ts";
 import type { Problem } from "../lines/outlet.ts";
 import type { LineWriter } from "./line-writer.ts";
 
@@ -59,9 +61,44 @@ export interface Listing {
   problems: Problem[];
 }
 
+export interface ContainerEvent {
+  /** The same whenever this occurrence is read. */
+  id: string;
+  time: Nanos;
+  text: string;
+  level: "ERROR" | "WARN" | "INFO";
+  attributes: ValueMap;
+  /** Its container's columns. Undefined unless a listing has shown that to be within the scope and the viewer's choice. */
+  place(): StreamInfo["columns"] | undefined;
+}
+
+export interface EventReading {
+  request: FeedRequest;
+  /** It may be given the same event any number of times. */
+  take(events: ContainerEvent[]): void;
+  /** All that happened before has been given. The remarks say what could not be read. */
+  caughtUp(remarks: string[]): Promise<void>;
+}
+
+/** The events of the containers that a fleet has listed. */
+export interface EventSource {
+  /** Gives the history, and for a request that follows goes on until the connection fails or ends. */
+  read(reading: EventReading, signal: AbortSignal): Promise<void>;
+  /** What the latest listing itself tells. */
+  listed?(): ContainerEvent[];
+}
+
+/** A container's last events come after it has left the listing, so it is remembered for this long. */
+export const GONE_MS = 5 * 60_000;
+
+/** A connection that lasted this long was no failed attempt. */
+export const STEADY_MS = 5000;
+
 export interface Fleet {
   /** How many logs to read at once. Followed ones that have caught up do not count. */
   concurrency: number;
+  /** Present where events are turned on. */
+  events?: EventSource;
   /** The containers within the source's scope and the viewer's choice. Throws when none can be listed. */
   list(signal: AbortSignal): Promise<Listing>;
   /** Calls back with the whole listing whenever it may have changed, until the connection fails or ends. */

@@ -1,11 +1,13 @@
+import { EVENTS_KEY } from "../../../src-worker/model/container-events.ts";
 import { messageOf } from "../../../src-worker/model/errors.ts";
 import { ENDED, type Feed, type FeedEvent, type FeedRequest } from "../../../src-worker/model/feed.ts";
 import { ALL_TIME } from "../../../src-worker/model/time.ts";
 import { Backoff, sleep } from "../../../src-worker/model/waiting.ts";
 import { UpstreamError } from "../lines/line-kind.ts";
 import { Outlet } from "../lines/outlet.ts";
-import type { Fleet, Listing } from "./container.ts";
-import { ContainerTask, STEADY_MS, type TaskContext } from "./container-task.ts";
+import { type Fleet, type Listing, STEADY_MS } from "./container.ts";
+import { ContainerTask, type TaskContext } from "./container-task.ts";
+import { EventStream } from "./event-stream.ts";
 import { createLimiter } from "./limiter.ts";
 import { LogReader } from "./log-reader.ts";
 
@@ -19,12 +21,13 @@ async function sendFleet(fleet: Fleet, request: FeedRequest, out: Outlet): Promi
   const tasks = new Map<string, ContainerTask>();
   const resume = new Map(Object.entries(request.resume ?? {}));
   const ended = new Set([...resume.keys()].filter((key) => resume.get(key) === ENDED));
+  const events = EventStream.of(fleet.events, request, out);
   const backoff = new Backoff();
   let listed = false;
 
   async function endVanished(): Promise<void> {
     for (const key of resume.keys()) {
-      if (tasks.has(key) || ended.has(key)) continue;
+      if (tasks.has(key) || ended.has(key) || key === EVENTS_KEY) continue;
       ended.add(key);
       await out.report(
         key,
@@ -50,6 +53,8 @@ async function sendFleet(fleet: Fleet, request: FeedRequest, out: Outlet): Promi
     context.down = false;
     await out.report(CONNECTION, null);
     if (!listed && problems.every(({ kind }) => kind === "remark")) await endVanished();
+    events?.noteListing();
+    if (!listed) await events?.start();
     if (!listed) await out.send({ type: "listed" });
     listed = true;
     for (const [key, task] of started) {

@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { showsEvents } from "../../../src-worker/model/container-events.ts";
 import type { ScopeChoice, StreamInfo } from "../../../src-worker/model/feed.ts";
 import type { ConnectedSource } from "../../../src-worker/model/source/source.ts";
 import { Doorbell, sleep } from "../../../src-worker/model/waiting.ts";
@@ -9,6 +10,7 @@ import { hasStatus } from "../lines/line-kind.ts";
 import { DockerClient } from "./client.ts";
 import { type DockerContainer, listContainers } from "./containers.ts";
 import { framedDecoder, PIECE_BYTES, terminalDecoder } from "./decoders.ts";
+import { DockerEvents } from "./events.ts";
 
 /** As Docker and Podman call it. */
 const REMOVALS = ["destroy", "remove"];
@@ -86,6 +88,8 @@ export function dockerFleet(source: ConnectedSource, choice: ScopeChoice): Fleet
     fitsAny([text], name) || (text.length >= 12 && id.startsWith(text));
   /** Events seen for each container, since one that restarts between two listings looks unchanged. */
   const happenings = new Map<string, number>();
+  const concurrency = source.connection?.max_concurrent_requests ?? 8;
+  const events = showsEvents(source, choice) ? new DockerEvents(client, concurrency) : undefined;
 
   async function list(signal: AbortSignal): Promise<Listing> {
     const all = await listContainers(client, source, signal);
@@ -93,6 +97,7 @@ export function dockerFleet(source: ConnectedSource, choice: ScopeChoice): Fleet
       .filter((container) => chosen.length === 0 || chosen.some((text) => isMeant(text, container)))
       .map((container) => toContainer(client, container));
     for (const container of containers) container.revision += ` ${happenings.get(container.info.key) ?? 0}`;
+    events?.note(containers.map(({ info }) => info));
     const missing = chosen.filter((text) => !all.some((container) => isMeant(text, container)));
     const messages = missing.map((text) => `The source has no container named ${text}`);
     if (all.length === 0) messages.push("No container is within the source's scope");
@@ -112,7 +117,8 @@ export function dockerFleet(source: ConnectedSource, choice: ScopeChoice): Fleet
   }
 
   return {
-    concurrency: source.connection?.max_concurrent_requests ?? 8,
+    concurrency,
+    events,
     list,
     async watch(onListing, signal) {
       const changed = new Doorbell();

@@ -40,7 +40,7 @@ function logDecoder(writer: LineWriter): LogDecoder {
   };
 }
 
-function infoOf(seen: Sighting): StreamInfo {
+export function infoOf(seen: Sighting): StreamInfo {
   const { metadata, spec, status } = seen.pod;
   const { name: pod, namespace, uid, labels, annotations } = metadata;
   const [context, container] = [seen.cluster.name, seen.container.name];

@@ -1,5 +1,6 @@
 import { setMaxListeners } from "node:events";
 import * as z from "zod";
+import { showsEvents } from "../../../src-worker/model/container-events.ts";
 import type { ScopeChoice } from "../../../src-worker/model/feed.ts";
 import type { ConnectedSource } from "../../../src-worker/model/source/source.ts";
 import { Doorbell, sleep } from "../../../src-worker/model/waiting.ts";
@@ -9,12 +10,9 @@ import { readJsonLines } from "../containers/http.ts";
 import { hasStatus } from "../lines/line-kind.ts";
 import type { Problem } from "../lines/outlet.ts";
 import { toContainer } from "./container.ts";
+import { PodEvents } from "./events.ts";
 import { containersOf, podSchema } from "./pod.ts";
-import { type PodList, Targets } from "./targets.ts";
-
-const WATCH_SECONDS = 600;
-/** When to list again: if watching is forbidden; if a list failed, or new namespaces may come into scope. */
-const [POLL_MS, RETRY_MS] = [5000, 30_000];
+import { POLL_MS, type PodList, RETRY_MS, Targets, WATCH_SECONDS } from "./targets.ts";
 
 const podEvent = z.object({ type: z.enum(["ADDED", "MODIFIED", "DELETED"]), object: podSchema });
 
@@ -42,11 +40,13 @@ async function keepCurrent(targets: Targets, list: PodList, changed: Doorbell, s
 export async function kubernetesFleet(source: ConnectedSource, choice: ScopeChoice, reach: Reach): Promise<Fleet> {
   const targets = await Targets.of(source, choice, reach);
   const previous = choice.previous?.includes("true") ?? false;
+  const events = showsEvents(source, choice) ? new PodEvents(targets) : undefined;
   let firstPods: Set<string> | undefined;
 
   function listingOf(lists: PodList[], problems: Problem[]): Listing {
     const first = firstPods ?? new Set(lists.flatMap(({ pods }) => pods.map(({ metadata }) => metadata.uid)));
     firstPods = first;
+    events?.note(lists);
     const containers = lists.flatMap(({ cluster, pods }) =>
       pods
         .filter((pod) => targets.includes(pod))
@@ -69,6 +69,7 @@ export async function kubernetesFleet(source: ConnectedSource, choice: ScopeChoi
 
   return {
     concurrency: targets.concurrency,
+    events,
 
     async list(signal) {
       const problems: Problem[] = [];

@@ -9,7 +9,12 @@ const containerState = z
     running: z.object({ startedAt: z.string().nullish() }).optional(),
     waiting: z.object({ reason: z.string().optional() }).optional(),
     terminated: z
-      .object({ reason: z.string().optional(), exitCode: z.number().optional(), startedAt: z.string().nullish() })
+      .object({
+        reason: z.string().optional(),
+        exitCode: z.number().optional(),
+        startedAt: z.string().nullish(),
+        finishedAt: z.string().nullish(),
+      })
       .optional(),
   })
   .default({});

@@ -13,6 +13,10 @@ import { Cluster } from "./cluster.ts";
 import { loadContexts } from "./kubeconfig.ts";
 import { type Pod, podSchema, workloadOf } from "./pod.ts";
 
+export const WATCH_SECONDS = 600;
+/** When to list again: if watching is forbidden; if a list failed, or new namespaces may come into scope. */
+export const [POLL_MS, RETRY_MS] = [5000, 30_000];
+
 const NAMESPACE = /^[a-z0-9][a-z0-9-]{0,62}$/;
 const namespaceSchema = z.object({ metadata: z.object({ name: z.string() }) });
 

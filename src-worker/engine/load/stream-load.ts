@@ -53,7 +53,7 @@ export class StreamLoad {
   ) {
     const { timezone = source.timezone, offsetMs } = clockOfFile(source.clocks, info.columns.file);
     const take = offsetMs === 0 ? intake.take : shifting(offsetMs, intake.take);
-    const operators = pipeline?.open(info, take, counts, timezone);
+    const operators = info.skipsOperators ? undefined : pipeline?.open(info, take, counts, timezone);
     this.reader = createReader(info, { source: { ...source, timezone }, clock, remark }, (read) => {
       this.heldSinceMs = undefined;
       // Entries from the gateway are masked already, and a rule might match its own placeholder.

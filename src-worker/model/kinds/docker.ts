@@ -4,6 +4,10 @@ import { type Descriptor, tlsKeys } from "./descriptor.ts";
 export const docker = {
   label: "Docker",
   capabilities: [],
+  keys: ({ flag }: KeyTypes) => ({
+    /** Whether events stand among the lines. Unless it is false, a viewer can choose otherwise. */
+    events: flag,
+  }),
   scopeKeys: ({ names }: KeyTypes) => ({
     /** Container names, in which `*` stands for any text. */
     containers: names,

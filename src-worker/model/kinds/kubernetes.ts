@@ -4,6 +4,10 @@ import type { Descriptor } from "./descriptor.ts";
 export const kubernetes = {
   label: "Kubernetes",
   capabilities: [],
+  keys: ({ flag }: KeyTypes) => ({
+    /** Whether events stand among the lines. Unless it is false, a viewer can choose otherwise. */
+    events: flag,
+  }),
   scopeKeys: ({ names, text }: KeyTypes) => ({
     contexts: names,
     namespaces: names,
