@@ -34,7 +34,7 @@ export function ConnectionForm({ saved }: { saved?: ConnectionRecord }): ReactEl
   const incomplete = redirects
     ? "Only a connection manager may change where it leads"
     : settingsProblem(form, settings, saved?.secrets);
-  const problem = incomplete ?? (name.trim() ? null : "Give the connection a name");
+  const problem = incomplete ?? form.untested?.(settings) ?? (name.trim() ? null : "Give the connection a name");
   const save = useMutation({
     mutationFn: async ({ overwrite }: { overwrite: boolean }) => {
       const connection = { name: name.trim(), kind, description, settings };
@@ -70,6 +70,7 @@ export function ConnectionForm({ saved }: { saved?: ConnectionRecord }): ReactEl
             <TestButton
               draft={{ source: { ...newDraft(kind), connection: settings }, editingConnection: saved?.name }}
               disabled={incomplete !== null}
+              onAccept={(offered) => setTyped({ ...typed, [kind]: { ...settings, ...offered } })}
             />
           </Section>
           <Section title="Name" about="Sources refer to it by this name, which cannot change.">

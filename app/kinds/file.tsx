@@ -1,7 +1,8 @@
 import { List, Radio, Stack, TagsInput, Text } from "@mantine/core";
 import type { ReactElement } from "react";
 import type { GatewayInfo } from "../../server/contract/records.ts";
-import type { Source } from "../../src-worker/model/source/source.ts";
+import type { KindThat } from "../../src-worker/model/kinds/kinds.ts";
+import type { Source, SourceOf } from "../../src-worker/model/source/source.ts";
 import { useInfo } from "../catalog/hooks.ts";
 import { ErrorNotice } from "../shell/ErrorNotice.tsx";
 import { hasGateway } from "../shell/hosting.ts";
@@ -16,11 +17,46 @@ import { readingPart } from "../wizard/use-sample.ts";
 import type { KindForm } from "./form.ts";
 
 const FILES_SHOWN = 8;
+export const NO_INCLUDE = "Name a file or a glob to include";
 
-function whereAllowed(info: GatewayInfo | null): string {
+export function whereAllowed(info: GatewayInfo | null): string {
   if (!info?.canCreateSources) return "Only a source manager can change which files are read.";
   if (info.allowedFolders.length > 0) return `They must be under ${info.allowedFolders.join(" or ")}.`;
   return "No folder is allowed yet: start the gateway with --allow-folder DIR.";
+}
+
+export function GlobFields<Kind extends KindThat<"namesFiles">>({
+  draft,
+  onChange,
+  folder,
+  note,
+}: StepProps<Kind> & { folder: string; note: string }): ReactElement {
+  const globs = (key: "include" | "exclude", label: string, placeholder: string): ReactElement => (
+    <TagsInput
+      className="mono"
+      label={label}
+      placeholder={placeholder}
+      // A comma belongs to a glob's {a,b}.
+      splitChars={[]}
+      value={draft[key] ?? []}
+      onChange={(values) =>
+        onChange(
+          (key === "include"
+            ? { ...draft, include: values }
+            : patched<Source>(draft, { exclude: values })) as SourceOf<Kind>,
+        )
+      }
+    />
+  );
+  return (
+    <>
+      {globs("include", "Include", `${folder}/**/*.log`)}
+      {globs("exclude", "Exclude", "**/debug*.log")}
+      <Text size="xs" c="dimmed">
+        Press Enter after each path or glob. {note}
+      </Text>
+    </>
+  );
 }
 
 function FileFields({ draft, onChange, saved }: StepProps<"file">): ReactElement {
@@ -32,19 +68,6 @@ function FileFields({ draft, onChange, saved }: StepProps<"file">): ReactElement
     const fresh = { include: next === "server" ? [] : undefined, exclude: undefined };
     onChange({ ...draft, ...(swap(place, { include: draft.include, exclude: draft.exclude }, next) ?? fresh) });
   };
-  const globs = (key: "include" | "exclude", label: string, placeholder: string): ReactElement => (
-    <TagsInput
-      className="mono"
-      label={label}
-      placeholder={placeholder}
-      // A comma belongs to a glob's {a,b}.
-      splitChars={[]}
-      value={draft[key] ?? []}
-      onChange={(values) =>
-        onChange(key === "include" ? { ...draft, include: values } : patched(draft, { exclude: values }))
-      }
-    />
-  );
   return (
     <Section title="Connection" about="Several files merge by time, and gzip is unpacked.">
       <Locked when={info?.canCreateSources === false}>
@@ -60,13 +83,12 @@ function FileFields({ draft, onChange, saved }: StepProps<"file">): ReactElement
           </Stack>
         </Radio.Group>
         {place === "server" && (
-          <>
-            {globs("include", "Include", `${info?.allowedFolders[0] ?? "/var/log"}/**/*.log`)}
-            {globs("exclude", "Exclude", "**/debug*.log")}
-            <Text size="xs" c="dimmed">
-              Press Enter after each path or glob. {whereAllowed(info)}
-            </Text>
-          </>
+          <GlobFields
+            draft={draft}
+            onChange={onChange}
+            folder={info?.allowedFolders[0] ?? "/var/log"}
+            note={whereAllowed(info)}
+          />
         )}
       </Locked>
       {place === "server" && (
@@ -79,7 +101,7 @@ function FileFields({ draft, onChange, saved }: StepProps<"file">): ReactElement
   );
 }
 
-function MatchedFiles(props: StepProps<"file">): ReactElement {
+function MatchedFiles(props: Omit<StepProps, "onChange">): ReactElement {
   const files = useDraftBrowse(props, "files");
   if (files.isPending) return <Loading label="Listing files" />;
   if (files.isError) return <ErrorNotice error={files.error} onRetry={files.refetch} />;
@@ -97,7 +119,7 @@ function MatchedFiles(props: StepProps<"file">): ReactElement {
   );
 }
 
-function FileScope(props: StepProps<"file">): ReactElement | null {
+export function FileScope(props: Omit<StepProps, "onChange">): ReactElement | null {
   if (!props.draft.include?.length) return null;
   return (
     <Section title="Scope" about="Files that match later join by themselves.">
@@ -108,6 +130,6 @@ function FileScope(props: StepProps<"file">): ReactElement | null {
 
 export const form: KindForm<"file"> = {
   Location: FileFields,
-  locationProblems: ({ include }) => [include?.length === 0 ? "Name a file or a glob to include" : null],
+  locationProblems: ({ include }) => [include?.length === 0 ? NO_INCLUDE : null],
   Scope: FileScope,
 };

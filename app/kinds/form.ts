@@ -17,6 +17,8 @@ export interface ConnectionForm {
   Fields: ComponentType<ConnectionFieldProps>;
   /** What the settings lack. */
   problem(settings: ConnectionSettings, stored: readonly SecretKey[]): Problem;
+  /** What they lack that a test of the connection would offer. */
+  untested?(settings: ConnectionSettings): Problem;
 }
 
 interface SourceForm<Kind extends SourceKind> {

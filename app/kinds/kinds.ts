@@ -5,9 +5,11 @@ import {
   IconDatabase,
   IconDatabaseSearch,
   IconFileText,
+  IconNotebook,
   IconStack3,
   IconSteeringWheel,
   IconTags,
+  IconTerminal2,
 } from "@tabler/icons-react";
 import { useSuspenseQuery } from "@tanstack/react-query";
 import { EVENTS_KEY } from "../../src-worker/model/container-events.ts";
@@ -78,6 +80,18 @@ export const KINDS: { [Kind in SourceKind]: PageKind<Kind> } = {
     reads: ({ include }) => include?.join(", ") || "files opened in the browser",
     form: () => import("./file.tsx"),
   },
+  ssh: {
+    summary: "Files of another machine",
+    Icon: IconTerminal2,
+    reads: ({ include = [] }) => include.join(", "),
+    form: () => import("./ssh.tsx"),
+  },
+  journald: {
+    summary: "Units of systemd",
+    Icon: IconNotebook,
+    reads: ({ directory, units = [] }) => [directory || "the system's journal", ...units].join(", "),
+    form: () => import("./journald.tsx"),
+  },
   opensearch: {
     summary: "Indices and data streams",
     Icon: IconDatabaseSearch,
@@ -108,6 +122,8 @@ export const KINDS: { [Kind in SourceKind]: PageKind<Kind> } = {
 export const FIRST_KIND = "docker" satisfies SourceKind;
 
 export function addressOf(settings: ConnectionSettings): string {
+  const { user, host, port } = settings;
+  if (host) return `${user ? `${user}@` : ""}${host}${port ? `:${port}` : ""}`;
   return settings.address ?? settings.url ?? settings.kubeconfig ?? (settings.in_cluster ? "in-cluster account" : "");
 }
 

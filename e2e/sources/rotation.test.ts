@@ -3,18 +3,19 @@ import { appendFileSync, closeSync, openSync, readFileSync, truncateSync, writeF
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { gunzipSync } from "node:zlib";
-import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { eventually, numbered, Recording, sourceOf, TRUSTED } from "../../server/backends/testing/recording.ts";
 import { servedFeed } from "../../server/streams/socket.ts";
 import { scratchFolder } from "../../server/testing/scratch-folder.ts";
 import { sleep } from "../../src-worker/model/waiting.ts";
+import { mustSkipSsh, Sshd } from "../support/hosts.ts";
 import { findProgram, mustSkip } from "../support/programs.ts";
 
 const LOGROTATE = findProgram("logrotate");
 const available = ["logrotate", "bzip2", "xz", "zstd"].every((name) => findProgram(name));
 
 /** A log under the real logrotate. A rotation blocks this process, so it falls between two polls. */
-function rotatedLog(directives, more = {}, pattern = "app.log") {
+function logUnderRotation(directives, more = {}, pattern = "app.log") {
   const folder = scratchFolder();
   const [path, config] = [join(folder, "app.log"), join(scratchFolder(), "rotation.conf")];
   const argumentsOf = () => {
@@ -80,7 +81,19 @@ const MODES = [
   "copytruncate, compress, olddir old, createolddir",
 ];
 
-describe.skipIf(mustSkip("logrotate, bzip2, xz and zstd", available))("under logrotate", () => {
+const KINDS = mustSkipSsh() ? ["file"] : ["file", "ssh"];
+
+describe.skipIf(mustSkip("logrotate, bzip2, xz and zstd", available)).each(KINDS)("%s under logrotate", (kind) => {
+  let sshd: Sshd | undefined;
+  beforeAll(async () => {
+    if (kind === "ssh") sshd = await Sshd.start();
+  });
+  afterAll(() => sshd?.stop());
+  /** Over ssh each case is slower, and these few differ in how a file is known again. */
+  const some = (cases, overSsh) => cases.filter((_, index) => kind === "file" || overSsh.includes(index));
+  const rotatedLog = (directives, more = {}, pattern?) =>
+    logUnderRotation(directives, { kind, connection: sshd?.connection, ...more }, pattern);
+
   function rotateTwice(log) {
     log.write("two");
     log.rotate();
@@ -89,7 +102,7 @@ describe.skipIf(mustSkip("logrotate, bzip2, xz and zstd", available))("under log
     log.write("four");
   }
 
-  describe.each(MODES)("with %s", (mode) => {
+  describe.each(some(MODES, [0, 5, 7, 18]))("with %s", (mode) => {
     async function started(pattern, more = {}) {
       const log = rotatedLog(mode, more, pattern);
       log.write("rotated before the tail began");
@@ -130,7 +143,7 @@ describe.skipIf(mustSkip("logrotate, bzip2, xz and zstd", available))("under log
     });
   });
 
-  describe.each(["create", "create, compress", "copytruncate, compress"])("with %s", (mode) => {
+  describe.each(some(["create", "create, compress", "copytruncate, compress"], [1]))("with %s", (mode) => {
     test.each(["between polls", "during an outage"])("an empty file is filled and rotated %s", async (when) => {
       const log = rotatedLog(mode);
       log.write();
@@ -237,7 +250,7 @@ describe.skipIf(mustSkip("logrotate, bzip2, xz and zstd", available))("under log
     await expectOnly(log, tail, ["one", "two", "three", "four"]);
   });
 
-  test.each(["a", "w"])(
+  test.each(some(["a", "w"], [0]))(
     "a busy writer (mode %s) under copytruncate and compress loses no line on disk",
     async (flags) => {
       const log = rotatedLog("copytruncate, compress", { poll_interval: "200ms" });

@@ -24,7 +24,7 @@ export class Wizard {
   }
 
   async chooseKind(
-    kind: "Docker" | "Kubernetes" | "ClickHouse" | "Files" | "OpenSearch" | "Loki" | "VictoriaLogs",
+    kind: "Docker" | "Kubernetes" | "ClickHouse" | "Files" | "SSH" | "Journal" | "OpenSearch" | "Loki" | "VictoriaLogs",
   ): Promise<void> {
     await this.page.getByRole("radio", { name: new RegExp(`^${kind}`) }).click();
   }

@@ -85,5 +85,7 @@ export async function admitDraft(
 function lendsTo({ accounts }: Gateway, edited: KnownSource, draft: Source): boolean {
   if (!edited.declared) return true;
   const changed = boundaryChanges(edited.source, draft);
-  return accounts ? changed.length === 0 : !changed.some((key) => ["kind", "connection", "include"].includes(key));
+  return accounts
+    ? changed.length === 0
+    : !changed.some((key) => ["kind", "connection", "include", "directory"].includes(key));
 }

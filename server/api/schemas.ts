@@ -70,6 +70,8 @@ export const infoSchema: z.ZodType<model.GatewayInfo> = z.object({
   canManageConnections: z.boolean(),
   allowedFolders: texts,
   allowedKubeconfigs: texts,
+  allowedSsh: texts,
+  allowsJournal: z.boolean(),
   memoryBudgetMb: z.int().nullable(),
 });
 
@@ -77,6 +79,7 @@ export const testResultSchema: z.ZodType<TestResult> = z.object({
   ok: z.boolean(),
   message: z.string(),
   hint: z.string().optional(),
+  offer: z.object({ label: z.string(), settings: z.record(z.string(), z.string()) }).optional(),
 });
 
 export const draftSchema = z.object({

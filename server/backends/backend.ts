@@ -9,6 +9,9 @@ export interface Reach {
   trusted: boolean;
   allowedFolders: readonly string[];
   allowedKubeconfigs: readonly string[];
+  /** As `HOST[:PORT][/FOLDER]`. */
+  allowedSsh?: readonly string[];
+  allowsJournal?: boolean;
 }
 
 /** One kind of source. A fault that the user can mend is a `UserError`, whose message holds no secret. */

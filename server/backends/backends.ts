@@ -12,7 +12,8 @@ async function masking<T>(source: Source, task: (mask: TextMask) => Promise<T>):
   try {
     return await task(mask);
   } catch (error) {
-    if (error instanceof UpstreamError) throw new UpstreamError(mask(error.reason), error.hint, error.status);
+    if (error instanceof UpstreamError)
+      throw Object.assign(new UpstreamError(mask(error.reason), error.hint, error.status), { offer: error.offer });
     throw error instanceof UserError ? new UserError(mask(error.message)) : error;
   }
 }
@@ -38,7 +39,8 @@ function lines(load: () => Promise<{ lineKind: LineKind }>): LineBackend {
       try {
         return { ok: true, ...(await masking(source, async () => (await kind()).describe(source, reach, signal))) };
       } catch (error) {
-        if (error instanceof UpstreamError) return { ok: false, message: error.reason, hint: error.hint };
+        if (error instanceof UpstreamError)
+          return { ok: false, message: error.reason, hint: error.hint, offer: error.offer };
         return { ok: false, message: messageOf(error) };
       }
     },
@@ -64,6 +66,8 @@ function table(load: () => Promise<TableBackend>): TableBackend {
 /** The gateway's registry of the kinds of source. */
 export const BACKENDS: { [Kind in SourceKind]: Kind extends KindThat<"isTable"> ? TableBackend : LineBackend } = {
   file: lines(() => import("./file/backend.ts")),
+  ssh: lines(() => import("./ssh/backend.ts")),
+  journald: lines(() => import("./journald/backend.ts")),
   docker: lines(() => import("./docker/backend.ts")),
   kubernetes: lines(() => import("./kubernetes/backend.ts")),
   opensearch: lines(() => import("./stores/opensearch.ts")),

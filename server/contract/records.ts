@@ -70,6 +70,8 @@ export interface GatewayInfo {
   /** Where the wizard may name files, and which kubeconfigs it may name. */
   allowedFolders: string[];
   allowedKubeconfigs: string[];
+  allowedSsh: string[];
+  allowsJournal: boolean;
   /** The operator's default for how much a tab may hold. */
   memoryBudgetMb: number | null;
 }

@@ -49,6 +49,8 @@ export async function connect(gateway: Gateway, known: Connectable): Promise<Ope
       trusted: declared && typeof source.connection !== "string",
       allowedFolders: gateway.settings.allowFolder,
       allowedKubeconfigs: gateway.settings.allowKubeconfig,
+      allowedSsh: gateway.settings.allowSsh,
+      allowsJournal: gateway.settings.allowJournal,
     },
   };
 }

@@ -1,5 +1,6 @@
 import { UserError } from "../../src-worker/model/errors.ts";
 import { isAllowed } from "../backends/file/access.ts";
+import { localDisk } from "../backends/file/local-disk.ts";
 import type { Catalog } from "../catalog/catalog.ts";
 import { hasAccounts } from "../catalog/users.ts";
 import type { GatewayInfo } from "../contract/records.ts";
@@ -14,7 +15,7 @@ export async function chooseMode(settings: Settings, catalog: Catalog): Promise<
   const { host, allowHost, publicUrl, dataDir, allowFolder } = settings;
   const hasProvider = settings.oidcIssuer !== undefined || settings.githubClientId !== undefined;
   if (settings.accounts ?? (hasProvider || (await hasAccounts(catalog)))) {
-    if (await isAllowed(dataDir, { trusted: false, allowedFolders: allowFolder, allowedKubeconfigs: [] })) {
+    if (await isAllowed(dataDir, localDisk({ trusted: false, allowedFolders: allowFolder }))) {
       throw new UserError(
         `The data folder ${dataDir} lies in an allowed folder, so a file source could read its secrets. Move it, or allow less.`,
       );

@@ -1,6 +1,7 @@
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { UserError } from "../../src-worker/model/errors.ts";
+import { parsePlace } from "../backends/ssh/allowed.ts";
 import { fileKeyOf, type GivenSettings, type SettingName, variableOf } from "./table.ts";
 
 export interface Settings extends GivenSettings {
@@ -47,6 +48,7 @@ export function completeSettings(given: GivenSettings, env: NodeJS.ProcessEnv): 
   for (const name of POSITIVE) {
     if (given[name] === 0) throw new UserError(`${nameOf(name)} must be at least 1.`);
   }
+  for (const place of given.allowSsh) parsePlace(place);
   if ((given.port ?? 0) > 65_535) throw new UserError(`${nameOf("port")} must be at most 65535, not ${given.port}.`);
   if (given.logLevel !== undefined && !LOG_LEVELS.includes(given.logLevel)) {
     throw new UserError(`${nameOf("logLevel")} must be one of ${LOG_LEVELS.join(", ")}, not "${given.logLevel}".`);

@@ -38,6 +38,8 @@ export const SETTINGS = {
   },
   allowFolder: { kind: "paths", value: "DIR", help: "let the wizard name files under this folder" },
   allowKubeconfig: { kind: "paths", value: "FILE", help: "let the wizard name this kubeconfig" },
+  allowSsh: { kind: "texts", value: "PLACE", help: "let the wizard read HOST[:PORT][/FOLDER] over ssh" },
+  allowJournal: { kind: "switch", fallback: false, help: "let the wizard name this machine's systemd journal" },
   publicUrl: { kind: "text", value: "URL", help: "the URL that users open, where a proxy stands in front" },
   basePath: { kind: "text", value: "PATH", help: "the sub-path to serve under (default: that of the public URL)" },
   allowHost: { kind: "texts", value: "NAME", help: "answer to this host name too" },

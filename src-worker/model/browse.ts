@@ -8,6 +8,8 @@ export interface TestResult {
   message: string;
   /** What to try next. */
   hint?: string;
+  /** Settings that only the back end could tell, such as its host key, for the user to check and accept. */
+  offer?: { label: string; settings: Record<string, string> };
 }
 
 export interface BrowseRequest {

@@ -11,9 +11,10 @@ export type ScopeChoice = Record<string, string[]>;
  * - `container`: UTF-8 lines of `TIME stdout|stderr F text`, the CRI form.
  * - `timestamped`: UTF-8 lines of `TIME text`.
  * - `records`: UTF-8 lines of `TIME JSON`, each a whole entry of a log store with its fields.
+ * - `journal`: as `records`, but oldest first, and each is a line that may be joined with its neighbours.
  * - `entries`: entries that the gateway has already read and masked.
  */
-export type Framing = "file" | "container" | "timestamped" | "records" | "entries";
+export type Framing = "file" | "container" | "timestamped" | "records" | "journal" | "entries";
 
 export interface StreamInfo {
   /** Unique in its source and the same on every load: a path, a container id. */

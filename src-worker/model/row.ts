@@ -22,6 +22,8 @@ export interface EntryExtras {
   raw?: string;
   /** Set by an operator, a severity column or a wrapper format. It takes the place of the extraction rules. */
   level?: string;
+  /** The level of a journal entry's priority, which holds where the extraction rules find none. */
+  priorityLevel?: string;
   /** Why an operator failed on this entry. */
   failures?: string[];
   /** How many bytes were cut from the end of an overlong entry. */

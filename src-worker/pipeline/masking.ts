@@ -73,6 +73,7 @@ const EXTRAS: {
   structured: (_, flag) => flag,
   raw: maskText,
   level: maskText,
+  priorityLevel: (_, level) => level,
   failures: (rules, reasons) => reasons.map((reason) => maskText(rules, reason)),
   cutBytes: (_, count) => count,
 };

@@ -63,6 +63,7 @@ export function entryOf({ body, attributes, resource, time, level, failures, ori
   const before = origin.extras ?? {};
   const extras: EntryExtras = {};
   if (before.columns) extras.columns = before.columns;
+  if (before.priorityLevel) extras.priorityLevel = before.priorityLevel;
   if (before.cutBytes) extras.cutBytes = before.cutBytes;
   if (text !== origin.text || before.raw !== undefined) extras.raw = before.raw ?? origin.text;
   const marks = text === origin.text ? before.ansi : ansi;

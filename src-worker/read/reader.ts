@@ -87,9 +87,9 @@ class StageBuilder {
     });
   }
 
-  wrapped(unwrap: Unwrap): ByteStage {
+  wrapped(unwrap: Unwrap, maxLineBytes = MAX_LINE_BYTES): ByteStage {
     const subStreams = new SubStreams((columns) => this.entries("lines", columns), quietMsOf(this.options.source));
-    return new LineSplitter(MAX_LINE_BYTES, unwrapping(unwrap, subStreams));
+    return new LineSplitter(maxLineBytes, unwrapping(unwrap, subStreams));
   }
 
   records(): ByteStage {
@@ -164,5 +164,6 @@ export function createReader(stream: StreamInfo, options: ReaderOptions, sink: B
   const stages = new StageBuilder(stream, options, sink);
   if (stream.framing === "file") return stages.file();
   if (stream.framing === "records") return stages.records();
+  if (stream.framing === "journal") return stages.wrapped(unwrapRecord, MAX_RECORDS_BYTES);
   return stages.wrapped(stream.framing === "container" ? unwrapCri : unwrapTimestamped);
 }

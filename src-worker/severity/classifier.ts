@@ -29,6 +29,10 @@ function extractorFor(rule: ExtractRule, index: number, layouts: readonly Layout
   }
 }
 
+/** A service's plain output gets `info` whatever it says. Any other priority was chosen, and beats a guess. */
+const outranks = (priorityLevel: string, extractor: Extractor | undefined): boolean =>
+  priorityLevel !== "INFO" && extractor instanceof AutoRule;
+
 class RuleClassifier implements Classifier {
   private readonly extractors: Extractor[];
   private readonly levels: LevelCodes;
@@ -51,10 +55,14 @@ class RuleClassifier implements Classifier {
     const firstRule = extractors[0]?.forBatch?.(batch, levels);
     for (let index = 0; index < length; index++) {
       const given = extras?.[index]?.level;
-      let code = given ? levels.ofText(given) : firstRule ? firstRule(index) : NOTHING;
-      for (let rule = firstRule ? 1 : 0; code === NOTHING && rule < extractors.length; rule++) {
+      const priorityLevel = extras?.[index]?.priorityLevel;
+      const quickRule = priorityLevel && outranks(priorityLevel, extractors[0]) ? undefined : firstRule;
+      let code = given ? levels.ofText(given) : quickRule ? quickRule(index) : NOTHING;
+      for (let rule = quickRule ? 1 : 0; code === NOTHING && rule < extractors.length; rule++) {
+        if (priorityLevel && outranks(priorityLevel, extractors[rule])) continue;
         code = extractors[rule]!.codeOf(bytes, starts[index]!, ends[index]!, lines[index]!, levels);
       }
+      if (priorityLevel && code === NOTHING) code = levels.ofText(priorityLevel);
       codes[index] = code === NOTHING ? LEVEL_CODE.UNKNOWN : code;
     }
     return { codes: codes.subarray(0, length), names: levels.names };
@@ -68,7 +76,9 @@ class RuleClassifier implements Classifier {
       return { text, extractRule: null, match: null, ...this.remap(given, lead) };
     }
     const bytes = encodeText(text);
+    const priorityLevel = entry.extras?.priorityLevel;
     for (const [extractRule, extractor] of this.extractors.entries()) {
+      if (priorityLevel && outranks(priorityLevel, extractor)) continue;
       const found = extractor.explain(text, bytes, entry.line);
       if (!found) continue;
       return {
@@ -77,6 +87,10 @@ class RuleClassifier implements Classifier {
         match: found.match,
         ...this.remap(found.value, `Rule ${extractRule + 1} ${found.account}`),
       };
+    }
+    if (priorityLevel) {
+      const lead = `The entry's priority in the journal stands for ${quoted(priorityLevel)}`;
+      return { text, extractRule: null, match: null, ...this.remap(priorityLevel, lead) };
     }
     const isAutoOnly = this.rules.extract.length === 1 && this.rules.extract[0]?.type === "auto";
     const reason = isAutoOnly

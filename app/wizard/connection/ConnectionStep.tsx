@@ -82,6 +82,7 @@ function BackendFields({ draft, onChange, saved, kind }: StepProps & { kind: Con
           {settings.direct && <DirectCredentials settings={settings} />}
           <TestButton
             draft={{ source: readingPart({ draft, saved }), editing: saved?.slug }}
+            onAccept={inline && ((offered) => onChange({ ...draft, connection: { ...inline, ...offered } }))}
             disabled={
               !saved && !inline
                 ? !usable.some(({ name }) => name === connection)

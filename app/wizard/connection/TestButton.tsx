@@ -3,6 +3,8 @@ import { IconAlertCircle, IconCircleCheck, IconPlugConnected } from "@tabler/ico
 import { useMutation } from "@tanstack/react-query";
 import type { ReactElement } from "react";
 import type { Draft } from "../../../server/contract/records.ts";
+import type { TestResult } from "../../../src-worker/model/browse.ts";
+import type { ConnectionSettings } from "../../../src-worker/model/source/connection.ts";
 import { useCatalog } from "../../catalog/hooks.ts";
 
 /** Under opened TLS fields, the answer would be below the fold. */
@@ -10,12 +12,26 @@ function reveal(answer: HTMLElement | null): void {
   answer?.scrollIntoView({ block: "nearest" });
 }
 
-export function TestButton({ draft, disabled }: { draft: Draft; disabled: boolean }): ReactElement {
+interface Props {
+  draft: Draft;
+  disabled: boolean;
+  /** Adds what the test has offered to the draft's own connection. */
+  onAccept?(settings: ConnectionSettings): void;
+}
+
+export function TestButton({ draft, disabled, onAccept }: Props): ReactElement {
   const catalog = useCatalog();
   const test = useMutation({ mutationFn: (tested: Draft) => catalog.testDraft(tested) });
   // An answer about other settings would mislead.
   const current = JSON.stringify(test.variables) === JSON.stringify(draft);
-  const result = test.error ? { ok: false, message: test.error.message, hint: undefined } : test.data;
+  const result: TestResult | undefined = test.error ? { ok: false, message: test.error.message } : test.data;
+  const offer = onAccept && result?.offer;
+  const accept = (settings: ConnectionSettings): void => {
+    const { source } = draft;
+    onAccept?.(settings);
+    if (typeof source.connection === "object")
+      test.mutate({ ...draft, source: { ...source, connection: { ...source.connection, ...settings } } });
+  };
   return (
     <>
       <Button
@@ -31,7 +47,7 @@ export function TestButton({ draft, disabled }: { draft: Draft; disabled: boolea
       {current && result && (
         <Alert
           ref={reveal}
-          color={result.ok ? "green" : "red"}
+          color={result.ok ? "green" : offer ? "yellow" : "red"}
           p="sm"
           icon={result.ok ? <IconCircleCheck size={18} /> : <IconAlertCircle size={18} />}
         >
@@ -39,6 +55,11 @@ export function TestButton({ draft, disabled }: { draft: Draft; disabled: boolea
             {result.message}
           </Text>
           {result.hint && <Text size="sm">{result.hint}</Text>}
+          {offer && (
+            <Button variant="default" size="xs" mt="xs" onClick={() => accept(offer.settings)}>
+              {offer.label}
+            </Button>
+          )}
         </Alert>
       )}
     </>

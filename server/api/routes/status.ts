@@ -23,6 +23,8 @@ export const statusRoutes: Route[] = [
         canManageConnections: makesConnections,
         allowedFolders: makesSources ? settings.allowFolder : [],
         allowedKubeconfigs: makesConnections ? settings.allowKubeconfig : [],
+        allowedSsh: makesConnections ? settings.allowSsh : [],
+        allowsJournal: makesSources && settings.allowJournal,
         memoryBudgetMb: settings.memoryBudgetMb ?? null,
       };
     },

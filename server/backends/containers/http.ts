@@ -41,7 +41,7 @@ const HINTS: readonly (readonly [RegExp, string, string])[] = [
   [/^ECONNRESET|^EPIPE/, "it closed the connection", "Check that it is running, and whether it requires TLS"],
 ];
 
-function unreachable(what: string, error: unknown): UpstreamError {
+export function unreachable(what: string, error: unknown): UpstreamError {
   const code = String((error as NodeJS.ErrnoException).code);
   const [, reason = messageOf(error), hint] = HINTS.find(([pattern]) => pattern.test(code)) ?? [];
   return new UpstreamError(`Cannot reach ${what}: ${reason}`, hint);

@@ -1,9 +1,7 @@
-import { constants } from "node:fs";
-import { type FileHandle, open, realpath } from "node:fs/promises";
-import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
+import { dirname, isAbsolute, relative, sep } from "node:path";
 import { messageOf, UserError } from "../../../src-worker/model/errors.ts";
 import { packingOf } from "../../../src-worker/read/archives/packings.ts";
-import type { Reach } from "../backend.ts";
+import type { Disk } from "./disk.ts";
 
 const REASONS: Readonly<Record<string, string>> = {
   ENOENT: "there is no such file",
@@ -25,48 +23,27 @@ function isWithin(folder: string, path: string): boolean {
 }
 
 /** The real path of `path` or, where that does not exist, of the nearest folder above it. */
-async function nearestRealPath(path: string): Promise<string> {
-  return realpath(path).catch(() => (dirname(path) === path ? path : nearestRealPath(dirname(path))));
+async function nearestRealPath(path: string, disk: Disk): Promise<string> {
+  return disk.realPath(path).catch(() => (dirname(path) === path ? path : nearestRealPath(dirname(path), disk)));
 }
 
 /** Whether a source may touch `path`, wherever its links lead. The answer does not tell whether the path exists. */
-export async function isAllowed(path: string, reach: Reach): Promise<boolean> {
-  if (reach.trusted) return true;
-  const real = await nearestRealPath(resolve(path));
-  const folders = await Promise.all(reach.allowedFolders.map((folder) => realpath(folder).catch(() => undefined)));
+export async function isAllowed(path: string, disk: Disk): Promise<boolean> {
+  if (!disk.allowedFolders) return true;
+  const [real, ...folders] = await Promise.all([
+    nearestRealPath(disk.absolute(path), disk),
+    ...disk.allowedFolders.map((folder) => disk.realPath(folder).catch(() => undefined)),
+  ]);
   return folders.some((folder) => folder !== undefined && isWithin(folder, real));
 }
 
-export async function checkAllowed(path: string, reach: Reach, shownAs = path): Promise<void> {
-  if (await isAllowed(path, reach)) return;
+export async function checkAllowed(path: string, disk: Disk, shownAs = path): Promise<void> {
+  if (await isAllowed(path, disk)) return;
   throw new UserError(
-    reach.allowedFolders.length === 0
-      ? `Cannot read ${shownAs}: the operator has allowed no folder on this server`
-      : `Cannot read ${shownAs}: it is outside the allowed folders (${reach.allowedFolders.join(", ")})`,
+    disk.allowedFolders?.length
+      ? `Cannot read ${shownAs}: it is outside the allowed folders (${disk.allowedFolders.join(", ")})`
+      : `Cannot read ${shownAs}: the operator has allowed no folder on this server`,
   );
-}
-
-/** Checks at every opening, since a link can be pointed elsewhere after it was listed. */
-export async function openAllowed(path: string, reach: Reach): Promise<FileHandle> {
-  // Without O_NONBLOCK, a pipe put in the file's place would hold a thread until something wrote to it.
-  const flags = constants.O_RDONLY | constants.O_NONBLOCK;
-  if (reach.trusted) return open(path, flags);
-  const real = await realpath(path);
-  await checkAllowed(real, reach, path);
-  const handle = await open(real, flags | constants.O_NOFOLLOW);
-  try {
-    // Linux tells what was really opened, even if a folder on the way was swapped for a link meanwhile.
-    await checkAllowed(await realpath(`/proc/self/fd/${handle.fd}`).catch(() => real), reach, path);
-    return handle;
-  } catch (error) {
-    await handle.close();
-    throw error;
-  }
-}
-
-export async function readAt(handle: FileHandle, offset: number, length: number): Promise<Buffer> {
-  const { buffer, bytesRead } = await handle.read(Buffer.allocUnsafeSlow(length), 0, length, offset);
-  return buffer.subarray(0, bytesRead);
 }
 
 /** Whether a file that begins so has lines that end in a single byte, as archives and UTF-16 have not. */

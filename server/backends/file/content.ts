@@ -1,23 +1,21 @@
-import type { FileHandle } from "node:fs/promises";
 import { pipeline, Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
 import { ByteReader, type Pieces } from "../../../src-worker/read/archives/byte-reader.ts";
 import { type Compression, packingOf } from "../../../src-worker/read/archives/packings.ts";
-import type { Reach } from "../backend.ts";
-import { openAllowed, readAt } from "./access.ts";
+import type { Disk, OpenFile } from "./disk.ts";
 
 const STEP_BYTES = 2 ** 16;
 const SIGNATURE_BYTES = 16;
 
-async function* piecesOf(handle: FileHandle): AsyncGenerator<Buffer, void> {
+async function* piecesOf(handle: OpenFile): AsyncGenerator<Buffer, void> {
   for (let offset = 0; ; offset += STEP_BYTES) {
-    const bytes = await readAt(handle, offset, STEP_BYTES);
+    const bytes = await handle.read(offset, STEP_BYTES);
     yield bytes;
     if (bytes.length < STEP_BYTES) return;
   }
 }
 
-async function* unpack(handle: FileHandle, compression: Compression): AsyncGenerator<Uint8Array, void> {
+async function* unpack(handle: OpenFile, compression: Compression): AsyncGenerator<Uint8Array, void> {
   const input = piecesOf(handle);
   // Nearly every rotation uses gzip, and Node's own decoder works off the gateway's thread.
   if (compression === "gzip")
@@ -49,15 +47,15 @@ export class Content {
   private start: Buffer | undefined;
 
   private constructor(
-    readonly handle: FileHandle,
+    readonly handle: OpenFile,
     private readonly compression: Compression | undefined,
   ) {}
 
   /** Opens `path`, where the file named `original` may have gone. */
-  static async open(path: string, original: string, reach: Reach): Promise<Content> {
-    const handle = await openAllowed(path, reach);
+  static async open(path: string, original: string, disk: Disk): Promise<Content> {
+    const handle = await disk.open(path);
     if (COMPRESSED.test(original) || !COMPRESSED.test(path)) return new Content(handle, undefined);
-    const packing = await readAt(handle, 0, SIGNATURE_BYTES).then(packingOf, () => undefined);
+    const packing = await handle.read(0, SIGNATURE_BYTES).then(packingOf, () => undefined);
     return new Content(handle, packing === "zip" || packing === "tar" ? undefined : packing);
   }
 
@@ -68,7 +66,7 @@ export class Content {
 
   /** Gives fewer bytes only at the end. In packed content, going backwards starts the unpacking over. */
   async read(offset: number, length: number): Promise<Buffer> {
-    if (!this.compression) return readAt(this.handle, offset, length);
+    if (!this.compression) return this.handle.read(offset, length);
     if (offset + length > STEP_BYTES) return this.readUnpacked(this.compression, offset, length);
     this.start ??= await this.readUnpacked(this.compression, 0, STEP_BYTES);
     return this.start.subarray(offset, offset + length);
@@ -117,10 +115,10 @@ export class Content {
 export async function testContent<T>(
   path: string,
   original: string,
-  reach: Reach,
+  disk: Disk,
   test: (content: Content) => Promise<T>,
 ): Promise<T | undefined> {
-  const content = await Content.open(path, original, reach).catch(() => undefined);
+  const content = await Content.open(path, original, disk).catch(() => undefined);
   return (
     content &&
     test(content)

@@ -2,14 +2,14 @@ import { UserError } from "../../../src-worker/model/errors.ts";
 import type { Feed, FeedRequest } from "../../../src-worker/model/feed.ts";
 import type { Source } from "../../../src-worker/model/source/source.ts";
 import { sleep } from "../../../src-worker/model/waiting.ts";
-import type { Reach } from "../backend.ts";
 import { Outlet } from "../lines/outlet.ts";
+import type { Disk } from "./disk.ts";
 import { FileSet } from "./file-set.ts";
 import { findMatches, type Matches } from "./matches.ts";
 import { pipeLabel, startPipe } from "./pipes.ts";
 
-async function findChosen(source: Source, reach: Reach, { scope }: FeedRequest): Promise<Matches> {
-  const found = await findMatches(source, reach);
+async function findChosen(source: Source, disk: Disk, { scope }: FeedRequest): Promise<Matches> {
+  const found = await findMatches(source, disk);
   const chosen = new Set(scope.file);
   if (chosen.size === 0) return found;
   const files = found.files.filter(({ path }) => chosen.has(path));
@@ -19,8 +19,8 @@ async function findChosen(source: Source, reach: Reach, { scope }: FeedRequest):
   return { files, pipes, faults };
 }
 
-async function sendFiles(source: Source, reach: Reach, request: FeedRequest, out: Outlet): Promise<void> {
-  let found = await findChosen(source, reach, request);
+async function sendFiles(source: Source, disk: Disk, request: FeedRequest, out: Outlet): Promise<void> {
+  let found = await findChosen(source, disk, request);
   if (found.files.length + found.pipes.length === 0 && !request.follow && !request.resume) {
     throw new UserError(found.faults.map(({ message }) => message).join(". "));
   }
@@ -29,7 +29,7 @@ async function sendFiles(source: Source, reach: Reach, request: FeedRequest, out
       "include",
       found.faults.map(({ key, message, named }) => ({ key, message, kind: named ? undefined : "remark" })),
     );
-  const files = new FileSet(source, reach, request, out);
+  const files = new FileSet(source, disk, request, out);
   try {
     await files.resume(found.files);
     for (const { path, entry } of found.pipes) {
@@ -44,7 +44,7 @@ async function sendFiles(source: Source, reach: Reach, request: FeedRequest, out
       await sleep(files.settings.pollMs, out.signal);
       const nowMs = performance.now();
       if (!changed && nowMs < refreshAtMs) continue;
-      found = await findChosen(source, reach, request);
+      found = await findChosen(source, disk, request);
       // A pattern over a large tree gets a tenth of the time at most.
       refreshAtMs = nowMs + Math.max(files.settings.refreshMs, 10 * (performance.now() - nowMs));
       await files.refresh(found.files);
@@ -55,6 +55,6 @@ async function sendFiles(source: Source, reach: Reach, request: FeedRequest, out
   }
 }
 
-export function fileFeed(source: Source, reach: Reach): Feed {
-  return (request, signal) => Outlet.run(signal, (out) => sendFiles(source, reach, request, out));
+export function fileFeed(source: Source, disk: Disk): Feed {
+  return (request, signal) => Outlet.run(signal, (out) => sendFiles(source, disk, request, out));
 }

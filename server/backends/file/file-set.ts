@@ -1,16 +1,22 @@
-import { stat } from "node:fs/promises";
 import { dirname } from "node:path";
 import { ENDED, type FeedRequest, unusedKey } from "../../../src-worker/model/feed.ts";
 import type { Source } from "../../../src-worker/model/source/source.ts";
 import { Backoff } from "../../../src-worker/model/waiting.ts";
-import type { Reach } from "../backend.ts";
 import { parseCursor } from "../lines/cursor.ts";
 import type { Outlet } from "../lines/outlet.ts";
 import { explainFileError } from "./access.ts";
 import { COMPRESSED, testContent } from "./content.ts";
-import { exclusionOf, type FileMatch, identityOf } from "./matches.ts";
+import type { Disk } from "./disk.ts";
+import { exclusionOf, type FileMatch } from "./matches.ts";
 import { pipeCursor } from "./pipes.ts";
-import { type FileRules, isArchiveAmong, isCopyInProgress, isRotatedName, passageThrough } from "./rotation.ts";
+import {
+  eldersOf,
+  type FileRules,
+  isArchiveAmong,
+  isCopyInProgress,
+  isRotatedName,
+  passageThrough,
+} from "./rotation.ts";
 import { type FileSettings, settingsOf } from "./settings.ts";
 import { AT_START, type FileCursor, fileCursor, TrackedFile } from "./tracked-file.ts";
 
@@ -31,10 +37,6 @@ interface Member {
   failing?: { sinceMs: number; retryMs: number; backoff: Backoff };
 }
 
-async function identityAt(path: string): Promise<string | undefined> {
-  return stat(path, { bigint: true }).then(identityOf, () => undefined);
-}
-
 /** The files that one feed is reading. */
 export class FileSet {
   readonly settings: FileSettings;
@@ -48,18 +50,22 @@ export class FileSet {
   private readonly rotating = new Set<string>();
   private readonly named: Set<string>;
   private readonly rules: FileRules;
-  private startedMs = Date.now();
+  /** By the disk's clock, like `polledMs`. */
+  private startedMs: number;
   /** When the last poll began. */
-  private polledMs = this.startedMs;
+  private polledMs: number;
+  /** Whether the files that the source had at the start have been announced, on this connection or an earlier one. */
+  private allListed = false;
 
   constructor(
     source: Source,
-    reach: Reach,
+    private readonly disk: Disk,
     private readonly request: FeedRequest,
     private readonly out: Outlet,
   ) {
     this.settings = settingsOf(source);
-    this.rules = { reach, fingerprintBytes: this.settings.fingerprintBytes, isExcluded: exclusionOf(source, reach) };
+    this.startedMs = this.polledMs = disk.nowMs();
+    this.rules = { disk, fingerprintBytes: this.settings.fingerprintBytes, isExcluded: exclusionOf(source, disk) };
     this.named = new Set(source.include);
     this.keys = new Set(Object.keys(request.resume ?? {}));
   }
@@ -67,13 +73,17 @@ export class FileSet {
   /** Takes up the files of an earlier connection, wherever they have moved since. */
   async resume(matches: FileMatch[]): Promise<void> {
     const lost: TrackedFile[] = [];
-    for (const [key, text] of Object.entries(this.request.resume ?? {})) {
-      if (text === ENDED) continue;
-      const at = parseCursor(fileCursor.or(pipeCursor), text);
-      if ("pipe" in at) continue;
+    const cursors = Object.entries(this.request.resume ?? {}).flatMap(([key, text]) => {
+      const at = text === ENDED ? undefined : parseCursor(fileCursor.or(pipeCursor), text);
+      return !at || "pipe" in at ? [] : [{ key, at }];
+    });
+    const newest = new Map(cursors.toSorted((a, b) => a.at.rank - b.at.rank).map(({ at }) => [at.path, at]));
+    for (const { key, at } of cursors) {
+      this.allListed ||= at.allListed && this.request.follow;
       this.startedMs = Math.min(this.startedMs, at.startedMs);
       this.rank = Math.max(this.rank, at.rank + 1);
       const file = new TrackedFile(key, at, this.rules);
+      if (!this.disk.keepsIdentities) at.identity = await this.guessIdentity(file, matches, newest.get(at.path) === at);
       const match = matches.find(({ identity }) => identity === at.identity);
       file.path = match?.path ?? at.path;
       const looked = `${at.offset} ${at.modifiedMs}`;
@@ -104,7 +114,7 @@ export class FileSet {
       const isArchive = isArchiveAmong(paths, match.path);
       if (names.has(match.path) && !isArchive) await this.admitMissed(match.path);
       // It has been rotated itself meanwhile, and is or will be found among the rotated files.
-      if (this.rotating.has(match.path) && (await identityAt(match.path)) !== match.identity) continue;
+      if (this.rotating.has(match.path) && (await this.identityAt(match.path)) !== match.identity) continue;
       if (await this.isNew(match)) await this.start(match.path, match, this.polledMs, !isArchive);
     }
   }
@@ -115,18 +125,20 @@ export class FileSet {
     const inPlace: FileCursor[] = [];
     for (const member of [...this.members].filter(({ holdsName, failing }) => holdsName && !failing)) {
       const { at } = member.file;
-      member.holdsName = (listed.get(at.path) ?? (await identityAt(at.path))) === at.identity;
+      member.holdsName = (listed.get(at.path) ?? (await this.identityAt(at.path))) === at.identity;
       if (member.holdsName) inPlace.push(at);
       else await this.admitMissed(at.path);
     }
     await this.admit(matches);
     for (const at of inPlace) at.seenMs = this.polledMs;
+    this.allListed = true;
+    for (const { file } of this.members) file.at.allListed = true;
   }
 
   /** Sends what each file has gained. True when a file has moved or gone, so that another may be in its place. */
   async poll(): Promise<boolean> {
     let changed = false;
-    this.polledMs = Date.now();
+    this.polledMs = this.disk.nowMs();
     this.rotating.clear();
     for (const [index, member] of [...this.members].entries()) {
       const { file, failing } = member;
@@ -147,6 +159,21 @@ export class FileSet {
 
   async close(): Promise<void> {
     await Promise.all([...this.members].map(({ file }) => file.close()));
+  }
+
+  private async identityAt(path: string): Promise<string | undefined> {
+    return (await this.disk.stat(path).catch(() => undefined))?.identity;
+  }
+
+  /** A file that has not changed is known under any name. Else the newest of a name may still hold it. */
+  private async guessIdentity(file: TrackedFile, matches: FileMatch[], isNewest: boolean): Promise<string> {
+    const { at } = file;
+    const unchanged = at.headBytes === 0 ? [] : matches.filter(({ modifiedMs }) => modifiedMs === at.modifiedMs);
+    const isElsewhere = ({ path }: FileMatch): number => Number(path !== at.path);
+    for (const { path, identity } of unchanged.sort((a, b) => isElsewhere(a) - isElsewhere(b))) {
+      if (await testContent(path, at.path, this.disk, (content) => file.isHeldBy(content))) return identity;
+    }
+    return (isNewest && (await this.identityAt(at.path))) || "";
   }
 
   /** The files that were first read under this name. */
@@ -179,19 +206,21 @@ export class FileSet {
   private async isNew(match: FileMatch): Promise<boolean> {
     const { path, identity, createdMs, modifiedMs } = match;
     if (this.finished.has(identity) || (!this.request.follow && this.request.resume?.[path] === ENDED)) return false;
-    if (createdMs !== 0 && createdMs <= this.startedMs) return true;
+    // Where files have no time of birth, the first listing says which were there at the start.
+    const mayBeOld = createdMs === 0 && !this.allListed;
+    if (createdMs === 0 ? mayBeOld && !this.request.resume : createdMs <= this.startedMs) return true;
     if (this.isTaken(match)) return false;
     // A copy or an archive that rotation made meanwhile holds lines that were sent already.
-    const { reach } = this.rules;
+    const { disk } = this;
     for (const { file, holdsName } of this.members) {
       const original = file.at.path;
       if (!isRotatedName(original, path) || ![dirname(path), dirname(dirname(path))].includes(dirname(original)))
         continue;
-      if (createdMs !== 0 && (COMPRESSED.test(path) || modifiedMs < this.accountedMs([file]))) return false;
+      if (!mayBeOld && (COMPRESSED.test(path) || modifiedMs < this.accountedMs([file]))) return false;
       // A rotation since the last poll is left to `admitMissed`, which puts the files in their order.
       if (holdsName && !(await this.isInPlace(file))) return false;
-      if (await testContent(path, original, reach, (content) => file.isCopiedIn(content))) return false;
-      if (createdMs !== 0 && (await isCopyInProgress(path, original, reach))) return false;
+      if (await testContent(path, original, disk, (content) => file.isCopiedIn(content))) return false;
+      if (!mayBeOld && (await isCopyInProgress(path, original, disk))) return false;
     }
     return true;
   }
@@ -199,7 +228,7 @@ export class FileSet {
   private async isInPlace(file: TrackedFile): Promise<boolean> {
     // A file that cannot be read must not hold others back.
     const size = await file.find().catch(() => 0);
-    return size !== undefined && (await identityAt(file.at.path)) === file.at.identity;
+    return size !== undefined && (await this.identityAt(file.at.path)) === file.at.identity;
   }
 
   /** Reads `match` from its start, under the name `path`. */
@@ -210,8 +239,10 @@ export class FileSet {
     holdsName: boolean,
   ): Promise<void> {
     const { identity, modifiedMs, size } = match;
-    const times = { startedMs: this.startedMs, modifiedMs, seenMs };
+    const times = { startedMs: this.startedMs, modifiedMs, seenMs, allListed: this.allListed };
     const at: FileCursor = { ...AT_START, ...times, path, identity, rank: this.rank++, settled: false };
+    if (holdsName && this.request.follow && !this.allListed)
+      at.elders = await eldersOf(match, this.startedMs, this.rules);
     const file = new TrackedFile(unusedKey(path, this.keys), at, this.rules);
     file.path = match.path;
     // Where files rotate, this one may be compressed before its turn comes. Open, it is still known, and keeps its inode.
@@ -291,7 +322,7 @@ export class FileSet {
       size = Math.min(size, sizeNow);
     }
     if (!this.request.follow) return false;
-    if (Date.now() - at.modifiedMs >= this.settings.forceFlushMs) await file.forceLineEnd(this.out);
+    if (this.disk.nowMs() - at.modifiedMs >= this.settings.forceFlushMs) await file.forceLineEnd(this.out);
     if (!member.holdsName && !at.settled) {
       at.settled = true;
       await file.sendCursor(this.out);
@@ -300,7 +331,7 @@ export class FileSet {
     member.caughtUp = true;
     if (Date.now() - member.aliveMs < LINGER_MS) return true;
     member.aliveMs = Date.now();
-    const holder = await identityAt(at.path);
+    const holder = await this.identityAt(at.path);
     // A file that ordering_criteria no longer lists is kept, or it would be read anew on its return.
     if (holder !== undefined) return holder === at.identity;
     // While a named file waits for its writer to make it anew, the last one's cursor marks where to go on from.

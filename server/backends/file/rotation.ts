@@ -1,9 +1,9 @@
-import { readdir, stat } from "node:fs/promises";
+import { createHash } from "node:crypto";
 import { basename, dirname, extname, join } from "node:path";
 import { sleep } from "../../../src-worker/model/waiting.ts";
-import type { Reach } from "../backend.ts";
 import { COMPRESSED, type Content, testContent } from "./content.ts";
-import { type FileMatch, identityOf, toMatch } from "./matches.ts";
+import type { Disk } from "./disk.ts";
+import { type FileMatch, toMatch } from "./matches.ts";
 
 /** Where rotation puts a file, and which of the files there a live tail has not seen. */
 
@@ -14,14 +14,14 @@ const TIME_ROUNDING_MS = 1000;
 const [LISTING_ATTEMPTS, LISTING_PAUSE_MS] = [20, 20];
 
 export interface FileRules {
-  reach: Reach;
+  disk: Disk;
   fingerprintBytes: number;
   isExcluded(path: string): boolean;
 }
 
 /** A file that is being read, as far as rotation matters. */
 export interface Generation {
-  readonly at: { identity: string; modifiedMs: number };
+  readonly at: { identity: string; modifiedMs: number; elders?: string[] };
   isCopiedIn(content: Content): Promise<boolean>;
 }
 
@@ -41,19 +41,23 @@ export function isArchiveAmong(paths: ReadonlySet<string>, path: string): boolea
 
 async function rotatedPaths(original: string, rules: FileRules): Promise<string[]> {
   const folder = dirname(original);
-  const entries = await readdir(folder, { withFileTypes: true }).catch(() => []);
+  const entries = await rules.disk.list(folder).catch(() => []);
   const paths = entries.map(({ name }) => join(folder, name));
-  for (const { name } of entries.filter((entry) => entry.isDirectory()).slice(0, MOST_SUBFOLDERS)) {
-    const inner = await readdir(join(folder, name)).catch(() => []);
-    paths.push(...inner.filter((each) => isRotatedName(original, each)).map((each) => join(folder, name, each)));
-  }
-  return paths.filter((path) => isRotatedName(original, path) && !rules.isExcluded(path));
+  const within = async ({ name }: { name: string }): Promise<string[]> =>
+    (await rules.disk.list(join(folder, name)).catch(() => [])).map((entry) => join(folder, name, entry.name));
+  const inner = await Promise.all(
+    entries
+      .filter(({ isFolder }) => isFolder)
+      .slice(0, MOST_SUBFOLDERS)
+      .map(within),
+  );
+  return [...paths, ...inner.flat()].filter((path) => isRotatedName(original, path) && !rules.isExcluded(path));
 }
 
 async function listRotated(original: string, sinceMs: number, rules: FileRules): Promise<FileMatch[]> {
   const look = async (path: string): Promise<FileMatch[]> => {
-    const stats = await stat(path, { bigint: true }).catch(() => undefined);
-    return stats?.isFile() && stats.mtimeMs >= sinceMs - TIME_ROUNDING_MS ? [toMatch(path, 0, stats)] : [];
+    const stats = await rules.disk.stat(path).catch(() => undefined);
+    return stats?.type === "file" && stats.modifiedMs >= sinceMs - TIME_ROUNDING_MS ? [toMatch(path, 0, stats)] : [];
   };
   const files = (await Promise.all((await rotatedPaths(original, rules)).map(look))).flat();
   const isPacked = ({ path }: FileMatch): number => Number(COMPRESSED.test(path));
@@ -88,10 +92,25 @@ export async function searchRotated<T>(
 }
 
 /** Whether `path` holds nothing but the start of the file at `original`, as a copy that is being made of it does. */
-export async function isCopyInProgress(path: string, original: string, reach: Reach): Promise<boolean> {
+export async function isCopyInProgress(path: string, original: string, disk: Disk): Promise<boolean> {
   const isStart = async (copy: Content): Promise<boolean> =>
-    (await testContent(original, original, reach, (live) => copy.isStartOf(live))) ?? false;
-  return (await testContent(path, original, reach, isStart)) ?? false;
+    (await testContent(original, original, disk, (live) => copy.isStartOf(live))) ?? false;
+  return (await testContent(path, original, disk, isStart)) ?? false;
+}
+
+export const hashOf = (bytes: Buffer): string => createHash("sha256").update(bytes).digest("base64url").slice(0, 22);
+
+/** What neither renaming nor compressing changes. */
+async function markOf({ path, modifiedMs }: FileMatch, original: string, rules: FileRules): Promise<string> {
+  const head = await testContent(path, original, rules.disk, (content) => content.read(0, rules.fingerprintBytes));
+  return `${modifiedMs} ${head && hashOf(head)}`;
+}
+
+/** The files that were rotated so shortly before `sinceMs` that, without a time of birth, they would seem to be later. */
+export async function eldersOf(file: FileMatch, sinceMs: number, rules: FileRules): Promise<string[] | undefined> {
+  if (file.createdMs !== 0 || file.modifiedMs < sinceMs - TIME_ROUNDING_MS) return undefined;
+  const rotated = await listRotated(file.path, sinceMs, rules);
+  return Promise.all(rotated.map((elder) => markOf(elder, file.path, rules)));
 }
 
 const unpackedName = (path: string): string => path.replace(COMPRESSED, "");
@@ -112,13 +131,14 @@ export async function passageThrough(
   rules: FileRules,
 ): Promise<Passage> {
   const earliestMs = Math.min(sinceMs, ...known.map(({ at }) => at.modifiedMs));
+  const elders = known.flatMap(({ at }) => at.elders ?? []);
   /** By inode, size and time, which a rename leaves alone, so that a repeated search is quick. */
   const copies = new Map<string, boolean | undefined>();
 
   /** Undefined if the name has passed to another file since it was listed. */
   const test = <T>({ path, identity }: FileMatch, ask: (content: Content) => Promise<T>): Promise<T | undefined> =>
-    testContent(path, original, rules.reach, async (content) =>
-      identityOf(await content.handle.stat({ bigint: true })) === identity ? ask(content) : undefined,
+    testContent(path, original, rules.disk, async (content) =>
+      (await content.handle.stat()).identity === identity ? ask(content) : undefined,
     );
 
   async function isKnown(candidate: FileMatch, files: FileMatch[]): Promise<boolean> {
@@ -150,8 +170,9 @@ export async function passageThrough(
       if (await isAnyKnown(unpackedName, path)) continue;
       // `worker-2.log` or `old/app.log.1` may be another program's, unless a known generation went to such a name.
       if (!path.startsWith(join(original)) && !(await isAnyKnown(shapeOf, path))) continue;
+      if (elders.length > 0 && elders.includes(await markOf(file, original, rules))) continue;
       passage.happened = true;
-      if (file.size === 0 || (await isCopyInProgress(path, original, rules.reach))) continue;
+      if (file.size === 0 || (await isCopyInProgress(path, original, rules.disk))) continue;
       const head = await test(file, (content) => content.read(0, rules.fingerprintBytes));
       passage.missed.push({ ...file, head: head && Buffer.from(head) });
     }

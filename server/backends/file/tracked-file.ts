@@ -1,12 +1,12 @@
-import { createHash } from "node:crypto";
 import * as z from "zod";
 import { PIECE_BYTES } from "../../../src-worker/model/feed.ts";
 import { NEWLINE } from "../lines/bytes.ts";
+import { parseCursor } from "../lines/cursor.ts";
 import type { Outlet } from "../lines/outlet.ts";
 import { isPlainText } from "./access.ts";
 import { Content } from "./content.ts";
-import { type FileMatch, identityOf } from "./matches.ts";
-import { type FileRules, searchRotated } from "./rotation.ts";
+import type { FileMatch } from "./matches.ts";
+import { type FileRules, hashOf, searchRotated } from "./rotation.ts";
 
 const TAIL_BYTES = 256;
 
@@ -32,14 +32,21 @@ export const fileCursor = z.object({
   seenMs: z.number().default(() => Date.now()),
   /** It was read to its end after it had lost its name, so nothing is lost when it goes. */
   settled: z.boolean().default(false),
+  /** The marks of the files that were rotated from its name just before the source was first read. */
+  elders: z.array(z.string()).optional(),
+  /** Every file that the source had at the start has been announced. */
+  allListed: z.boolean().default(true),
 });
 export type FileCursor = z.output<typeof fileCursor>;
 
 export const AT_START = { offset: 0, head: "", headBytes: 0, tail: "", tailBytes: 0, lastLine: "whole" } as const;
 
-type Likeness = "itself" | "copy" | "short copy";
+/** Where a file is read from its start, while it is still known by its first bytes. */
+const REWOUND = { offset: 0, tailBytes: 0, lastLine: "whole" } as const;
 
-const hashOf = (bytes: Buffer): string => createHash("sha256").update(bytes).digest("base64url").slice(0, 22);
+export const rewound = (cursor: string): string => JSON.stringify({ ...parseCursor(fileCursor, cursor), ...REWOUND });
+
+type Likeness = "itself" | "copy" | "short copy";
 
 /** One file's content, followed wherever rotation moves it. */
 export class TrackedFile {
@@ -77,13 +84,18 @@ export class TrackedFile {
     );
   }
 
+  /** Whether `content` holds all that has been read. */
+  async isHeldBy(content: Content): Promise<boolean> {
+    return (await this.compare(content)) === "same";
+  }
+
   /** A copy may end before what was read, since the writer goes on between the copying and the truncation. */
   async isCopiedIn(content: Content): Promise<boolean> {
     if (this.at.headBytes > 0) return (await this.compare(content)) !== "other";
     // Nothing has been read yet. If the file is deleted, what it holds is still at hand.
     if (!this.content) return false;
-    const { nlink, size } = await this.content.handle.stat();
-    return nlink === 0 && size > 0 && this.content.isStartOf(content);
+    const { isDeleted, size } = await this.content.handle.stat();
+    return isDeleted && size > 0 && this.content.isStartOf(content);
   }
 
   /** Its first bytes as they are now, after `find`. */
@@ -135,9 +147,8 @@ export class TrackedFile {
     if (plain) await this.send(Buffer.of(NEWLINE), out);
   }
 
-  /** Starts over, while still knowing the file by its first bytes. */
   rewind(): void {
-    Object.assign(this.at, { offset: 0, tailBytes: 0, lastLine: "whole" });
+    Object.assign(this.at, REWOUND);
     this.exhausted = false;
   }
 
@@ -171,7 +182,7 @@ export class TrackedFile {
   }
 
   private async adopt(path: string, kind: Likeness): Promise<number | undefined> {
-    const content = await Content.open(path, this.at.path, this.rules.reach);
+    const content = await Content.open(path, this.at.path, this.rules.disk);
     this.verified = "";
     const size = await this.sizeIfSame(content, kind).catch(() => undefined);
     if (size === undefined) await content.close();
@@ -181,18 +192,18 @@ export class TrackedFile {
 
   private async sizeIfSame(content: Content, kind: Likeness): Promise<number | undefined> {
     const { at } = this;
-    const stats = await content.handle.stat({ bigint: true });
-    const state = content.packed ? "packed" : `${stats.size} ${stats.ctimeNs}`;
+    const stats = await content.handle.stat();
+    const state = content.packed ? "packed" : stats.version;
     if (state !== this.verified) {
-      if (!stats.isFile() || (kind === "itself" && identityOf(stats) !== at.identity)) return undefined;
+      if (stats.type !== "file" || (kind === "itself" && stats.identity !== at.identity)) return undefined;
       // An archive may take the inode of a deleted file, and while nothing has been read only its time tells them apart.
-      if (content.packed && at.headBytes === 0 && Number(stats.mtimeMs) !== at.modifiedMs) return undefined;
+      if (content.packed && at.headBytes === 0 && stats.modifiedMs !== at.modifiedMs) return undefined;
       if ((await this.compare(content)) !== (kind === "short copy" ? "short" : "same")) return undefined;
     }
-    [this.verified, at.modifiedMs, at.identity] = [state, Number(stats.mtimeMs), identityOf(stats)];
+    [this.verified, at.modifiedMs, at.identity] = [state, stats.modifiedMs, stats.identity];
     this.exhausted = kind === "short copy";
     if (this.exhausted) return at.offset;
-    return content.packed ? Number.POSITIVE_INFINITY : Number(stats.size);
+    return content.packed ? Number.POSITIVE_INFINITY : stats.size;
   }
 
   /** How content compares with what has been read, by the first bytes and the last. */

@@ -14,6 +14,8 @@ export interface LineKind extends Pick<LineBackend, "feed" | "browse"> {
 
 /** A back end's refusal or absence, with what to try next. */
 export class UpstreamError extends UserError {
+  offer?: TestResult["offer"];
+
   constructor(
     readonly reason: string,
     readonly hint?: string,

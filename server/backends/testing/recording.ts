@@ -21,7 +21,14 @@ export const eventually = <T>(value: () => T) => expect.poll(value, { timeout: 4
 export const numbered = (count: number, from = 1) =>
   Array.from({ length: count }, (_, index) => `line ${from + index}`);
 
-const PREFIXES = { file: /^/, entries: /^/, container: /^\S+ \S+ F /, timestamped: /^\S+ /, records: /^\S+ / };
+const PREFIXES = {
+  file: /^/,
+  entries: /^/,
+  container: /^\S+ \S+ F /,
+  timestamped: /^\S+ /,
+  records: /^\S+ /,
+  journal: /^\S+ /,
+};
 
 /** Runs a feed in the background until the test ends, and keeps what it sends. */
 export class Recording {

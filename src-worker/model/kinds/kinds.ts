@@ -2,11 +2,23 @@ import { clickhouse } from "./clickhouse.ts";
 import type { Capability, Descriptor } from "./descriptor.ts";
 import { docker } from "./docker.ts";
 import { file } from "./file.ts";
+import { journald, ssh } from "./hosts.ts";
 import { kubernetes } from "./kubernetes.ts";
 import { elasticsearch, loki, opensearch, victorialogs } from "./stores.ts";
 
 /** In the order that the wizard offers them. After a new entry, the compiler names the registries that lack it. */
-const DESCRIPTORS = { docker, kubernetes, clickhouse, file, opensearch, elasticsearch, loki, victorialogs };
+const DESCRIPTORS = {
+  docker,
+  kubernetes,
+  clickhouse,
+  file,
+  ssh,
+  journald,
+  opensearch,
+  elasticsearch,
+  loki,
+  victorialogs,
+};
 
 export type Descriptors = typeof DESCRIPTORS;
 export type SourceKind = keyof Descriptors;

@@ -9,6 +9,8 @@ const SAME_PEER: readonly Key[] = [
   "password",
   "api_key",
   "token",
+  "private_key",
+  "passphrase",
   "client_cert",
   "client_key",
   "max_concurrent_requests",

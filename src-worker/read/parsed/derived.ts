@@ -22,13 +22,20 @@ export function workloadOf(pod: string): string {
 
 const textOf = (value: Value | undefined): string | undefined => (typeof value === "string" && value) || undefined;
 
-/** The service of a pod or a container. */
+/** A login's session and a user's manager hold many programs, so there the program's own name says more. */
+function serviceOfUnit(columns: ValueMap): string | undefined {
+  const unit = textOf(getKey(columns, "unit")) ?? "";
+  return /^(?!user@)([^@]+)(?:@.*)?\.service$/.exec(unit)?.[1] ?? textOf(getKey(columns, "identifier"));
+}
+
+/** The service of a pod, a container or a systemd unit. */
 export function serviceOfPlace(columns: ValueMap): string | undefined {
   const pod = textOf(getKey(columns, "pod"));
   if (pod) return workloadOf(pod);
   const labels = getKey(columns, "labels");
   const composed = isMap(labels) ? textOf(getKey(labels, "com.docker.compose.service")) : undefined;
-  return composed ?? textOf(getKey(columns, "container_name"))?.replace(/[-_]\d+$|\.\d+\.[a-z\d]{25}$/, "");
+  const container = textOf(getKey(columns, "container_name"))?.replace(/[-_]\d+$|\.\d+\.[a-z\d]{25}$/, "");
+  return composed ?? container ?? serviceOfUnit(columns);
 }
 
 export function serviceOfFile(columns: ValueMap): string | undefined {

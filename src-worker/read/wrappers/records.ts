@@ -7,18 +7,19 @@ import { readWrapperTime, type Unwrap } from "./wrapper.ts";
 
 /** The `records` framing, which is a line of `TIME JSON` for each entry of a log store. */
 
-export interface LogRecord extends Pick<EntryExtras, "attributes" | "resource" | "level"> {
+export interface LogRecord extends Pick<EntryExtras, "attributes" | "resource" | "level" | "priorityLevel"> {
   time: Nanos;
   text: string;
   /** What it shares with the other records of its stream. */
   columns: ValueMap;
 }
 
-export function recordLine({ time, text, columns, attributes, resource, level }: LogRecord): string {
+export function recordLine({ time, text, columns, attributes, resource, level, priorityLevel }: LogRecord): string {
   const extras: ValueMap = {};
   if (attributes && Object.keys(attributes).length > 0) extras.attributes = attributes;
   if (resource) extras.resource = resource;
   if (level) extras.level = level;
+  if (priorityLevel) extras.priorityLevel = priorityLevel;
   return `${formatNanos(time)} ${stringifyJson([text, columns, extras])}\n`;
 }
 
