@@ -35,14 +35,16 @@ try {
   await explorer.showTab("What changed");
   await take("tour-changes", 560);
 
-  await page.getByTitle("Show these rows").filter({ hasText: "connection pool exhausted" }).first().click();
+  await page.getByRole("button", { name: /connection pool exhausted.* is new/ }).click();
   await explorer.settled();
   await explorer.rows.nth(5).click();
   await page.getByRole("button", { name: "Context" }).click();
   await take("tour-context", 640);
 
+  await page.keyboard.press("n");
+  await page.getByPlaceholder("Add a note").fill("The reload shrank the pool from 50 to 2");
   await page.getByRole("button", { name: "Trace", exact: true }).click();
-  await take("trace", 700);
+  await take("trace", 780);
 
   await page.emulateMedia({ colorScheme: "dark" });
   const query = "| timechart span=1m p95(duration_ms) by service";

@@ -93,8 +93,20 @@ test("a link that is newer or wrong says what is wrong, and leaves a way on", as
   await explorer.open(site.url, slug, { columns: "body|nope" });
   await expect(page.getByRole("alert")).toContainText('"nope"');
 
-  await page.goto(`${site.url}sources/${slug}/explore?v=2`);
-  await expect(page.getByRole("alert")).toContainText("made by a newer Logloupe (v=2)");
+  await page.goto(`${site.url}sources/${slug}/explore?v=3`);
+  await expect(page.getByRole("alert")).toContainText("made by a newer Logloupe (v=3)");
   await page.getByRole("link", { name: /afresh/ }).click();
   expect(await explorer.count()).toBe(SHOP.length);
+});
+
+test("Back undoes a change that has not been drawn yet", async ({ explorer, show, page }) => {
+  await show({ query: "refused" });
+  const before = await explorer.count();
+  await page.getByRole("tab", { name: "Patterns" }).evaluate((tab: HTMLElement) => {
+    tab.click();
+    history.back();
+    return new Promise((resolve) => addEventListener("popstate", resolve));
+  });
+  await expect(page.getByRole("tab", { name: "Logs" })).toHaveAttribute("aria-selected", "true");
+  await explorer.expectCount(before);
 });

@@ -19,7 +19,7 @@ test("a row opens its whole trace, the link holds it, and the list sets one besi
   await expect(waterfall).toHaveText(services);
   await expect(page.getByText("Inferred from services")).toBeVisible();
   await expect(page.getByRole("button", { name: /^First error/ })).toContainText("in payments");
-  await expect(page.getByRole("button", { name: /^Longest gap/ })).toContainText("s in payments");
+  await expect(waterfall).toHaveText(/payments\s*charge\s*error\s*4(\.\d+)? s/);
   await waterfall.locator("[data-first-error]").click();
   await expect(explorer.details).toContainText("attempt=1");
 

@@ -30,8 +30,8 @@ test("pods show with their columns, their previous run, and each one's trouble",
   await expect
     .poll(async () => (await explorer.shownRows()).map(({ severity, cells }) => [severity, ...cells]).sort())
     .toEqual([
-      ["FATAL", "web-a", "web", "FATAL out of memory"],
-      ["INFO", "web-a", "web", "INFO listening"],
+      ["FATAL", "web-a", "web", "out of memory"],
+      ["INFO", "web-a", "web", "listening"],
     ]);
   await expect(explorer.statusBar).toContainText(/shop\/db-0\/app.*no route to the node/);
 });

@@ -1,3 +1,4 @@
+import { useWindowEvent } from "@mantine/hooks";
 import { startTransition, useLayoutEffect, useRef, useState } from "react";
 import { NavigationType, useLocation, useNavigate, useNavigationType } from "react-router";
 import { useCatalog } from "../../catalog/hooks.ts";
@@ -27,6 +28,9 @@ export function useUrlStore(subject: Subject): { store: ExplorerStore | null; er
   // rather than a place.
   const visited = useRef(new Set<string>()).current;
   const [result, setResult] = useState<ReturnType<typeof useUrlStore>>({ store: null, error: null });
+  // The router renders in a transition. A Back that undoes an entry before it was rendered leaves its location as it was.
+  const [returns, setReturns] = useState(0);
+  useWindowEvent("popstate", () => startTransition(() => setReturns((count) => count + 1)));
 
   useLayoutEffect(() => {
     const store = made.current;
@@ -57,7 +61,7 @@ export function useUrlStore(subject: Subject): { store: ExplorerStore | null; er
     return () => {
       superseded = true;
     };
-  }, [location, isReturn, isOwnEntry, subject, catalog, visited]);
+  }, [location, returns, isReturn, isOwnEntry, subject, catalog, visited]);
 
   return result;
 }

@@ -98,8 +98,8 @@ export async function detail(
     layout: parsed?.layout,
     traceId: ids.find(({ id }) => isId(id))?.id,
     raw: cells![0]!,
-    fields: shownFields(rootFields(row, session.dataset.columns)).map(({ key, path, value }) =>
-      nodeOf(key, path, value, ids),
+    fields: shownFields(rootFields(row, session.dataset.columns)).map(({ key, path, value }, _, all) =>
+      nodeOf(all.filter((field) => field.key === key).length > 1 ? path.join(".") : key, path, value, ids),
     ),
     notes: cutBytes
       ? [...failures, `The last ${cutBytes.toLocaleString("en")} bytes of this entry were cut`]
