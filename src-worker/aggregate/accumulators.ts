@@ -9,6 +9,7 @@ import { type Chunk, NO_TIME } from "../store/chunk.ts";
 import { type Age, ageOf, compareAges, compareInChunk } from "../store/time-order.ts";
 import type { ColumnScope } from "./column-scope.ts";
 import { bytesOf, type ChunkGroups, identityOf, type Room } from "./groups.ts";
+import { ABSENT, type Numbers, Spread } from "./spread.ts";
 
 /**
  * One aggregate over all groups. `partial` looks at one chunk alone and gives plain data, so chunks can be taken in
@@ -23,8 +24,7 @@ export interface Accumulator<Partial = unknown> {
   skipped(): number;
 }
 
-/** `numberOf` gives neither infinity, so these can stand among its results. NaN is a value that is no number. */
-const ABSENT = Number.NEGATIVE_INFINITY;
+/** Like `ABSENT`, it can stand among the results of `numberOf`. */
 const UNREAD = Number.POSITIVE_INFINITY;
 /** By code. They last as long as their column stays cached. */
 const numbersByColumn = new WeakMap<Column, Float64Array>();
@@ -202,85 +202,6 @@ function extremes(read: ColumnReader | undefined, sign: 1 | -1, timeZone: string
   };
 }
 
-/**
- * From a random sample, so that no order of the input is slow: a value that sorts near `index`, on the side of the
- * middle. A pass around it then drops most values, and its branches are easy to predict.
- */
-function pivotNear(values: Float64Array, low: number, high: number, index: number): number {
-  const length = high - low + 1;
-  const drawn = (): number => values[low + Math.floor(Math.random() * length)]!;
-  if (length < 1000) return drawn();
-  const sample = Float64Array.from({ length: 100 }, drawn).sort();
-  const place = Math.floor((100 * (index - low)) / length);
-  return sample[place < 50 ? place + 4 : place - 4]!;
-}
-
-/** Moves the value that sorting would put at `index` there, and gives it. */
-function select(values: Float64Array, index: number): number {
-  let [low, high] = [0, values.length - 1];
-  while (low < high) {
-    const pivot = pivotNear(values, low, high, index);
-    let [left, right] = [low, high];
-    while (left <= right) {
-      while (values[left]! < pivot) left++;
-      while (values[right]! > pivot) right--;
-      if (left > right) break;
-      const swapped = values[left]!;
-      values[left++] = values[right]!;
-      values[right--] = swapped;
-    }
-    if (index <= right) high = right;
-    else if (index >= left) low = left;
-    else break;
-  }
-  return values[index]!;
-}
-
-type Numbers = Pick<ChunkGroups, "groups" | "sizes"> & { numbers: Float64Array };
-
-/** Every number of every group, which all percentiles of one expression share. */
-class Spread {
-  skipped = 0;
-  private parts: { groups: Uint16Array; numbers: Float64Array; targets: Int32Array }[] = [];
-  private readonly counts = new Totals();
-  private size = 0;
-  private gathered: { numbers: Float64Array; ends: Uint32Array } | undefined;
-
-  merge({ groups, sizes, numbers }: Numbers, targets: Int32Array, size: number): void {
-    const counts = sizes.slice();
-    for (let at = 0; at < numbers.length; at++) {
-      if (numbers[at]! > ABSENT) continue;
-      counts[groups[at]!]!--;
-      if (numbers[at] !== ABSENT) this.skipped++;
-    }
-    this.counts.add(counts, targets, size);
-    this.parts.push({ groups, numbers, targets });
-    this.size = size;
-  }
-
-  percentile(group: number, percent: number): number | undefined {
-    const count = this.counts.at(group);
-    if (count === 0) return undefined;
-    this.gathered ??= this.gather();
-    const end = this.gathered.ends[group]!;
-    return finite(select(this.gathered.numbers.subarray(end - count, end), Math.floor((percent * count) / 100)));
-  }
-
-  /** Puts each group's numbers side by side. */
-  private gather(): NonNullable<Spread["gathered"]> {
-    const ends = new Uint32Array(this.size + 1);
-    for (let group = 0; group < this.size; group++) ends[group + 1] = ends[group]! + this.counts.at(group);
-    const all = new Float64Array(ends[this.size]!);
-    for (const { groups, numbers, targets } of this.parts) {
-      for (let at = 0; at < numbers.length; at++) {
-        if (numbers[at]! > ABSENT) all[ends[targets[groups[at]!]!]!++] = numbers[at]!;
-      }
-    }
-    this.parts = [];
-    return { numbers: all, ends };
-  }
-}
-
 /** Only the first percentile of an expression has `read`, and fills the spread. */
 function percentile(spread: Spread, percent: number, read?: ColumnReader): Accumulator<Numbers | undefined> {
   return {
@@ -381,7 +302,7 @@ export function accumulatorsOf(aggregates: readonly Aggregate[], scope: ColumnSc
       case "percentile": {
         const argument = aggregate.text.slice(aggregate.text.indexOf("("));
         const shared = spreads.get(argument);
-        if (!shared) spreads.set(argument, new Spread());
+        if (!shared) spreads.set(argument, new Spread(room));
         return percentile(spreads.get(argument)!, aggregate.percent, shared ? undefined : read);
       }
     }

@@ -15,6 +15,10 @@ const LEAST_ROOM = 0.2;
 /** Rows that have spilled leave most of a budget free, and one question must not take all of that. */
 const ROOM_BESIDE_SPILL = 2 ** 30;
 
+function tooMany(limit: string): UserError {
+  return new UserError(`There are more than the limit of ${limit}. Narrow the query, or use a field with fewer values`);
+}
+
 /** The memory that one question may take for its groups: what the rows leave of the budget. */
 export class Room {
   private leftBytes: number;
@@ -41,14 +45,16 @@ export class Room {
     );
   }
 
-  /** Takes room for one more of some things, of which `held` are there. */
+  /** Takes room for one more entry of a `Map`, of which `held` are there. */
   take(bytes: number, held: number, noun: string): void {
+    if (held >= MAX_GROUPS) throw tooMany(countOf(held, noun));
+    this.takeBytes(bytes, held, noun);
+  }
+
+  /** Takes room for more of some things, of which `held` are there. */
+  takeBytes(bytes: number, held: number, noun: string): void {
     this.leftBytes -= bytes;
-    if (this.leftBytes >= 0 && held < MAX_GROUPS) return;
-    const limit = held < MAX_GROUPS ? `${countOf(held, noun)} that ${this.name} leaves room for` : countOf(held, noun);
-    throw new UserError(
-      `There are more than the limit of ${limit}. Narrow the query, or use a field with fewer values`,
-    );
+    if (this.leftBytes < 0) throw tooMany(`${countOf(held, noun)} that ${this.name} leaves room for`);
   }
 }
 
