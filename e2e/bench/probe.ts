@@ -31,7 +31,7 @@ export function installProbe(): void {
       addEventListener(event, start, { capture: true, once: true });
       const reading = ({ selector, text = "" }: Sight): Promise<number> =>
         new Promise((resolve, reject) => {
-          setTimeout(() => reject(new Error(`The page never showed ${selector} ${text}`)), 180_000);
+          setTimeout(() => reject(new Error(`The page never showed ${selector} ${text}`)), 900_000);
           const observer = new MutationObserver(() => {
             if (startMs === undefined || !document.querySelector(selector)?.textContent?.includes(text)) return;
             observer.disconnect();

@@ -12,7 +12,8 @@ import { stagesScenario, suspectsScenario } from "./scenarios/analysis.ts";
 import { clickhouseScenario, dockerScenario } from "./scenarios/back-ends.ts";
 import { commandScenario } from "./scenarios/command.ts";
 import { fileScenario, linkScenario, messyScenario, rulesScenario } from "./scenarios/file.ts";
-import { scriptScenario, tenfoldScenario, wideScenario } from "./scenarios/size.ts";
+import { hugeScenario, largeScenario } from "./scenarios/huge.ts";
+import { scriptScenario, wideScenario } from "./scenarios/size.ts";
 import { tailScenario } from "./scenarios/tail.ts";
 
 type Scenarios = Record<string, (bench: Bench) => Promise<void>>;
@@ -30,7 +31,8 @@ const SCENARIOS: Scenarios = {
   rules: rulesScenario,
   wide: wideScenario,
   script: scriptScenario,
-  tenfold: tenfoldScenario,
+  large: largeScenario,
+  huge: hugeScenario,
   docker: dockerScenario,
   clickhouse: clickhouseScenario,
   tail: tailScenario,

@@ -13,6 +13,9 @@ declare const gc: () => void;
 /** A new Chromium is busy with itself for about this long. */
 export const START_UP_MS = 2000;
 
+/** For work on the largest log. */
+export const PATIENCE_MS = 900_000;
+
 export const FIRST_ROWS: Sight = { selector: "[role=row][data-severity]" };
 export const settledOn = (matches: number): Sight => ({
   selector: `[data-settled=true] [role=grid][aria-rowcount="${matches + 1}"]`,
@@ -69,6 +72,13 @@ export class Tab {
     return this.page.evaluate(() => probe.readings!);
   }
 
+  /** Like `time`, for replacing the query. */
+  async timeQuery(query: string, ...sights: Sight[]): Promise<number[]> {
+    await this.explorer.queryBox.click();
+    await this.page.keyboard.press("ControlOrMeta+a");
+    return this.time("beforeinput", () => this.page.keyboard.insertText(query), ...sights);
+  }
+
   /** Calls the page's engine in Comlink's wire format, and gives the reply with how long it took to come. */
   async timeCall<T>(method: string, ...args: unknown[]): Promise<{ ms: number; value: T }> {
     await this.page.waitForTimeout(600);
@@ -113,17 +123,32 @@ export class Tab {
       ]);
       await this.page.waitForTimeout(1000);
     }
+    return this.kernelFigure("RssAnon");
+  }
+
+  /** The most that the page's process has ever had in memory, with the browser's own code and all garbage. */
+  peakMemoryBytes(): Promise<number> {
+    return this.kernelFigure("VmHWM");
+  }
+
+  private async kernelFigure(name: string): Promise<number> {
     const { processInfo } = await (await this.browser.newBrowserCDPSession()).send("SystemInfo.getProcessInfo");
     const kilobytes = (id: number): number =>
-      Number(/RssAnon:\s*(\d+)/.exec(readFileSync(`/proc/${id}/status`, "utf8"))![1]);
+      Number(new RegExp(`${name}:\\s*(\\d+)`).exec(readFileSync(`/proc/${id}/status`, "utf8"))![1]);
     return 1024 * Math.max(...processInfo.filter(({ type }) => type === "renderer").map(({ id }) => kilobytes(id)));
   }
 }
 
-export async function inTab<T>(use: (tab: Tab) => Promise<T>): Promise<T> {
-  const browser = await chromium.launch({ executablePath: findChromium(), args: ["--js-flags=--expose-gc"] });
+/** Without a folder for its profile the tab is a private one, whose storage is in the browser's memory. */
+export async function inTab<T>(use: (tab: Tab) => Promise<T>, profile?: string): Promise<T> {
+  const launch = { executablePath: findChromium(), args: ["--js-flags=--expose-gc"] };
+  const screen = { viewport: { width: 1440, height: 900 }, timezoneId: "UTC" };
+  const context = profile
+    ? await chromium.launchPersistentContext(profile, { ...launch, ...screen })
+    : await (await chromium.launch(launch)).newContext(screen);
+  const browser = context.browser()!;
   try {
-    const page = await browser.newPage({ viewport: { width: 1440, height: 900 }, timezoneId: "UTC" });
+    const page = await context.newPage();
     page.setDefaultTimeout(180_000);
     // The TypeScript runner wraps functions in a helper that the page lacks.
     await page.addInitScript(`globalThis.__name = (fn) => fn; (${installProbe})()`);

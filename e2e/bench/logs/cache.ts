@@ -3,13 +3,14 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync
 import { join } from "node:path";
 import { deserialize, serialize } from "node:v8";
 import { writeMessy } from "./messy.ts";
-import { writeMixed } from "./mixed.ts";
+import { writeDays, writeMixed } from "./mixed.ts";
 import { writeAccess, writeIncident, writeRequests } from "./services.ts";
 
 /** Each writes about so many rows into an empty folder, and tells what it wrote. */
 const WRITERS = {
   mixed: writeMixed,
   wide: (folder: string, rows: number) => writeMixed(folder, rows, true),
+  days: writeDays,
   messy: writeMessy,
   requests: writeRequests,
   access: writeAccess,

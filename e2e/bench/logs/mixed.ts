@@ -1,3 +1,4 @@
+import { closeSync, fsyncSync, openSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Chance, type Log, SERVICES, START_MS, tally, writeRows } from "./writing.ts";
 
@@ -58,4 +59,40 @@ export function writeMixed(folder: string, rows: number, wide = false): MixedLog
   const path = join(folder, "mixed.log");
   const bytes = writeRows(path, rows, () => line());
   return { ...truth, paths: [path], bytes };
+}
+
+export type DaysLog = Omit<MixedLog, "timesMs">;
+
+const DAY_MS = 86_400_000;
+/** They take a little less than a day. */
+const ROWS_A_DAY = 1_000_000;
+
+/** One day's lines again and again, each time under the next date. Making every line anew would take ten times as long. */
+export function writeDays(folder: string, rows: number): DaysLog {
+  const { truth, line } = mixedWriter(1);
+  const days = Math.ceil(rows / ROWS_A_DAY);
+  const text = Buffer.from(Array.from({ length: Math.ceil(rows / days) }, () => line()).join(""));
+  const dateOf = (day: number): string => new Date(START_MS + day * DAY_MS).toISOString().slice(0, 11);
+  const dates: number[] = [];
+  for (let at = text.indexOf(dateOf(0)); at >= 0; at = text.indexOf(dateOf(0), at + 1)) dates.push(at);
+  const path = join(folder, "days.log");
+  const file = openSync(path, "w");
+  for (let day = 0; day < days; day++) {
+    const date = Buffer.from(dateOf(day));
+    for (const at of dates) text.set(date, at);
+    writeFileSync(file, text);
+  }
+  fsyncSync(file);
+  closeSync(file);
+  const timesDays = (counts: Record<string, number>): Record<string, number> =>
+    Object.fromEntries(Object.entries(counts).map(([key, count]) => [key, count * days]));
+  return {
+    paths: [path],
+    rows: truth.rows * days,
+    bytes: text.length * days,
+    deadlock: truth.deadlock * days,
+    severity: timesDays(truth.severity),
+    status: timesDays(truth.status),
+    firstLine: truth.firstLine,
+  };
 }

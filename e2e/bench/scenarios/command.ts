@@ -33,7 +33,7 @@ function installed(program: string): string {
 }
 
 /** The scratch folder is its home, so that no settings of the user's apply, and lnav leaves nothing behind. */
-function run({ folder }: Bench, command: string[]): Outcome {
+export function run({ folder }: Bench, command: string[]): Outcome {
   const usage = join(folder, "usage");
   const startMs = performance.now();
   const { status, stdout, stderr } = spawnSync(installed("time"), ["-f", "%M", "-o", usage, ...command], {

@@ -18,9 +18,7 @@ const THREE_RULES = {
 };
 
 async function timeQuery(tab: Tab, query: string, matches: number): Promise<number> {
-  await tab.explorer.queryBox.click();
-  await tab.page.keyboard.press("ControlOrMeta+a");
-  const [ms] = await tab.time("beforeinput", () => tab.page.keyboard.insertText(query), settledOn(matches));
+  const [ms] = await tab.timeQuery(query, settledOn(matches));
   return ms!;
 }
 

@@ -1,6 +1,5 @@
-import assert from "node:assert/strict";
 import { gzipSync } from "node:zlib";
-import { type Bench, idleMemoryBytes, openFiles, rowsText, withinMemory } from "../bench.ts";
+import { type Bench, idleMemoryBytes, openFiles, withinMemory } from "../bench.ts";
 import { atMost, MB } from "../report.ts";
 import { inTab } from "../tab.ts";
 
@@ -11,22 +10,6 @@ export async function wideScenario(bench: Bench): Promise<void> {
     await openFiles(tab, bench, log);
     const name = `Memory for ${Math.round(log.bytes / MB)} MB with emoji and CJK in every line`;
     bench.report.add(name, ((await tab.memoryBytes()) - idleBytes) / MB, "MB", withinMemory(log));
-  });
-}
-
-export async function tenfoldScenario(bench: Bench): Promise<void> {
-  const { report } = bench;
-  const log = bench.log("mixed", 10 * bench.rows);
-  const [, usualMs] = await inTab((tab) => openFiles(tab, bench, bench.log("mixed", bench.rows)));
-  const idleBytes = await idleMemoryBytes(bench);
-  await inTab(async (tab) => {
-    const [, ms] = await openFiles(tab, bench, log);
-    const bytes = (await tab.memoryBytes()) - idleBytes;
-    const peer = { name: "a tenth of them", value: usualMs!, most: 12 };
-    report.add(`All ${rowsText(log.rows)}`, ms!, "ms", { bytes: log.bytes, peer });
-    report.add(`Memory for ${rowsText(log.rows)}`, bytes / MB, "MB", withinMemory(log));
-    await tab.explorer.scrollToEnd();
-    assert.equal((await tab.explorer.rawLines()).at(-1), log.firstLine);
   });
 }
 
