@@ -11,11 +11,29 @@ let lastOpen: OpenRequest | undefined;
 /** A new worker counts revisions from the start again, and the page must not take them for ones it has seen. */
 let revisionBase = 0;
 
+let janitor: SharedWorker | undefined;
+
+/** A closing tab gets no time to remove the rows that it spilled. Failing this, the next start does. */
+function callJanitor(): void {
+  if (typeof SharedWorker === "undefined") return;
+  janitor?.port.close();
+  try {
+    janitor = new SharedWorker(new URL("../../src-worker/engine/browser-disk/worker.ts", import.meta.url), {
+      type: "module",
+      name: "janitor",
+      extendedLifetime: true,
+    } as WorkerOptions);
+  } catch {
+    // A browser that blocks shared workers may still give storage.
+  }
+}
+
 const worker = guardedWorker<Engine>(
   () => new Worker(new URL("../../src-worker/engine/worker.ts", import.meta.url), { type: "module", name: "engine" }),
   {
     onStatus(received) {
       const status = received as Status;
+      if (status.spill?.bytes && !useEngineStore.getState().status.spill?.bytes) callJanitor();
       useEngineStore.setState({ status: { ...status, revision: status.revision + revisionBase } });
     },
     onRunaway(patterns) {

@@ -44,8 +44,9 @@ const PANES: Record<Tab, () => ReactElement | null> = {
 };
 
 function isSettled(explorer: Explorer): boolean {
-  const { opening, status, unsettled } = explorer;
-  return !opening && (hasFailed(explorer) || (status.phase !== "loading" && unsettled.length === 0));
+  const { opening, status, search, unsettled } = explorer;
+  const isBusy = status.phase === "loading" || search?.isCancelled === false;
+  return !opening && (hasFailed(explorer) || (!isBusy && unsettled.length === 0));
 }
 
 /** `data-settled` tells a test or a benchmark that loading has ended and that all it sees answers the current URL. */

@@ -25,7 +25,7 @@ export function SettingsDialog({ onClose }: { onClose(): void }): ReactElement {
         />
         <NativeSelect
           label="Memory budget"
-          description="Past this, a tab keeps the newest rows and says what range they cover."
+          description="A large log goes on disk. A live tail, or a tab with no room there, keeps the newest rows that fit this."
           value={budget ?? ""}
           onChange={(event) => setBudget(Number(event.target.value) || null)}
           data={[

@@ -77,19 +77,24 @@ test("auto-refresh reads again, and rows that come in above move neither the rea
   await expect(row(197)).toHaveAttribute("data-cursor");
 });
 
-test("past the memory budget the page keeps the newest rows, and says what it covers", async ({
+test("past the memory budget a tail keeps the newest rows, and says what it covers", async ({
   explorer,
   show,
   page,
 }) => {
   await page.addInitScript(() => localStorage.setItem("logloupe.memory-budget-mb", "4"));
   const padding = "x".repeat(8000);
-  await show({ columns: "n" }, jsonLines(SHOP.map((entry) => ({ ...entry, padding }))));
-  expect((await explorer.messages())[0]).toBe("1199");
-  const dropped = SHOP.length - (await explorer.count());
-  await expect(explorer.statusBar).toContainText(
-    new RegExp(
-      `Memory budget reached: ${dropped.toLocaleString("en")} older rows dropped, complete from 2026-01-15 12:\\d\\d.*ClickHouse`,
-    ),
-  );
+  const { path } = await show({ columns: "n", live: "true" }, lines(0, 1));
+  await expect(explorer.statusBar).toContainText("Following");
+  appendFileSync(path, jsonLines(SHOP.slice(1).map((entry) => ({ ...entry, padding }))));
+  await expect.poll(async () => (await explorer.messages())[0]).toBe("1199");
+  await expect(async () => {
+    const dropped = SHOP.length - (await explorer.count());
+    await expect(explorer.statusBar).toContainText(
+      new RegExp(
+        `Memory budget reached: ${dropped.toLocaleString("en")} older rows dropped, complete from 2026-01-15 12:\\d\\d.*ClickHouse`,
+      ),
+      { timeout: 500 },
+    );
+  }).toPass();
 });

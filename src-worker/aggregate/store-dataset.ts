@@ -1,7 +1,7 @@
 import { isColumnPath } from "../language/paths.ts";
 import { fieldsOfStage } from "../language/stages/plan.ts";
 import { fieldsOfQuery, readsClock } from "../language/walk.ts";
-import type { ContextRequest, Dataset, Filter } from "../model/dataset.ts";
+import type { ContextRequest, Dataset, Filter, Order, Searched, SearchStep } from "../model/dataset.ts";
 import { pace } from "../model/pace.ts";
 import { Latest, Recent } from "../model/recent.ts";
 import type { Row } from "../model/row.ts";
@@ -9,6 +9,7 @@ import type { TimeRange } from "../model/time.ts";
 import { columnReader } from "../search/columns.ts";
 import { compileMatcher } from "../search/matcher.ts";
 import { Search } from "../search/matches.ts";
+import { overlapWith } from "../search/time-mask.ts";
 import type { Chunk } from "../store/chunk.ts";
 import { everyRowOf } from "../store/chunk-rows.ts";
 import { RowList } from "../store/row-list.ts";
@@ -20,6 +21,18 @@ import { ColumnScope } from "./column-scope.ts";
 import { PatternIndex } from "./pattern-index.ts";
 import { runRowStages } from "./row-stages.ts";
 import { isPattern, StoreSelection } from "./store-selection.ts";
+
+/** A search that takes longer than the first shows what it has found. Each step makes the page ask again. */
+const STEP_MS = { first: 250, later: 800 };
+
+function reachedAt(chunk: Chunk, order: Order): Searched {
+  return { order, ms: order === "newest" ? chunk.maxMs : chunk.minMs, serial: chunk.serial };
+}
+
+/** Below zero if a search comes to `a` first. Two chunks with no time give NaN at first, which passes on. */
+function compareReach(a: Searched, b: Searched): number {
+  return (a.ms - b.ms || a.serial - b.serial) * (a.order === "newest" ? -1 : 1);
+}
 
 /** The rows of a line source. */
 export class StoreDataset implements Dataset {
@@ -50,7 +63,10 @@ export class StoreDataset implements Dataset {
     const { store, patterns } = this;
     const selections = this.selections.get([store.state], () => new Recent(3));
     return selections.get([filter, withDropped], () => {
-      const chunks = store.chunks.filter((chunk) => withDropped || !chunk.stream.dropped);
+      const { searched } = filter;
+      const isReached = (chunk: Chunk): boolean =>
+        !searched || compareReach(reachedAt(chunk, searched.order), searched) <= 0;
+      const chunks = store.chunks.filter((chunk) => (withDropped || !chunk.stream.dropped) && isReached(chunk));
       const mark = filter.asOf ?? store.mark;
       const readsPatterns = fieldsOfQuery(filter.query).some(isPattern);
       const { stages = [] } = filter;
@@ -65,6 +81,32 @@ export class StoreDataset implements Dataset {
         return runRowStages(store, matches, stages, start, signal);
       });
     });
+  }
+
+  async search(
+    filter: Filter,
+    order: Order,
+    onStep: (step: SearchStep) => void,
+    signal: AbortSignal,
+    stepMs = STEP_MS,
+  ): Promise<void> {
+    // Which rows have a pattern is not known before all are mined.
+    if (fieldsOfQuery(filter.query).some(isPattern)) return;
+    const { range, asOf = this.mark } = filter;
+    const search = this.searchFor(filter, false);
+    const waiting = this.store.chunks
+      .filter((chunk) => !chunk.stream.dropped && overlapWith(chunk, range) !== "none")
+      .map((chunk) => ({ chunk, searched: reachedAt(chunk, order) }))
+      .sort((a, b) => compareReach(a.searched, b.searched));
+    const rows = waiting.reduce((sum, { chunk }) => sum + chunk.length, 0);
+    let [done, dueAt] = [0, performance.now() + stepMs.first];
+    for (const { chunk, searched } of waiting) {
+      await search.run([chunk], range, asOf, signal);
+      done += chunk.length;
+      if (performance.now() < dueAt || done >= rows) continue;
+      onStep({ searched, share: done / rows });
+      dueAt = performance.now() + stepMs.later;
+    }
   }
 
   /** A tail's clock moves on every few seconds, which would otherwise search all rows again. */

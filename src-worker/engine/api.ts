@@ -1,6 +1,6 @@
 import type { ExportFormat } from "../format/export.ts";
 import type { Unit } from "../language/stages/columns.ts";
-import type { Figures, Order, Statement } from "../model/dataset.ts";
+import type { Figures, Order, Searched, SearchStep, Statement } from "../model/dataset.ts";
 import type { Diagnostic } from "../model/errors.ts";
 import type { ScopeChoice } from "../model/feed.ts";
 import type { RowRef } from "../model/row.ts";
@@ -67,6 +67,8 @@ export interface Status {
   problems: { stream: string; message: string }[];
   /** Rows given up to stay within the memory budget; those from `completeFrom` on are all there. */
   evicted: { rows: number; completeFrom: Nanos | null } | null;
+  /** What is on disk rather than in memory, and why the disk takes no more. Absent while memory is enough. */
+  spill?: { bytes: number; problem: string | null };
   sampled: { kept: number; dropped: number } | null;
   /** Rows with no time, which only an unbounded range shows; rows cut short; rows that failed, or fell to, an operator. */
   counts: { untimed: number; cut: number; failed: number; filtered: number };
@@ -101,6 +103,8 @@ export interface View {
   order: Order;
   rawSql?: string;
   asOf?: number;
+  /** From `search`: only the rows that it had reached. Exports and snapshots take all rows regardless. */
+  searched?: Searched;
 }
 
 export interface DisplayRow {
@@ -302,6 +306,8 @@ export interface Engine {
   open(request: OpenRequest): Promise<void>;
   /** Stops loading or following, and keeps the rows that came. */
   cancel(): Promise<void>;
+  /** Searches in the view's order. A long search tells of its steps, so that the matches so far can be asked for. */
+  search(view: View, onStep: (step: SearchStep) => void, signal: AbortSignal): Promise<void>;
   count(view: View, signal: AbortSignal): Promise<number>;
   rows(
     view: View,

@@ -23,6 +23,13 @@ import { filterOf, type Question, questionOf, type Session } from "./session.ts"
 /** Spreadsheets read a CSV file as UTF-8 only when it starts with this. */
 const BYTE_ORDER_MARK = "\ufeff";
 
+/** A file cannot say that a search had not ended, so what is written to one does not stop where the search did. */
+function onAllRows<Args extends unknown[], Result>(
+  answer: (view: View, ...args: Args) => Result,
+): (view: View, ...args: Args) => Result {
+  return (view, ...args) => answer({ ...view, searched: undefined }, ...args);
+}
+
 export function createEngine(onStatus: (status: Status) => void): Engine {
   const current = new CurrentSession(onStatus);
 
@@ -48,6 +55,10 @@ export function createEngine(onStatus: (status: Status) => void): Engine {
   return {
     open: (request) => current.open(request),
     cancel: async () => current.cancel(),
+    async search(view, onStep, signal) {
+      const session = await current.session();
+      await session.dataset.search?.(filterOf(session, view), view.order, onStep, signal);
+    },
     count: async (view, signal) => (await select(view)).count(signal),
     indexOf: async (view, ref, signal) => (await select(view)).indexOf(view.order, ref, signal),
     nextError: async (view, index, step, signal) => (await select(view)).nextError(view.order, index, step, signal),
@@ -104,19 +115,25 @@ export function createEngine(onStatus: (status: Status) => void): Engine {
 
     statements: async () => (await current.session()).statements(),
 
-    exportRows: onQuestion(async (session, question, fields, format, write, signal) => {
-      let prefix = format === "csv" ? BYTE_ORDER_MARK : "";
-      const answer = await ask(session, question, { fields: parseFields(fields) }, signal);
-      for await (const piece of exportText(answer, format)) {
-        await write(encodeText(prefix + piece.text), piece.done, answer.total);
-        prefix = "";
-      }
-    }),
-    exportMetrics: onView((session, filter, groupBy, buckets, format, signal) =>
-      exportMetrics(session, filter, { groupBy, buckets, format }, signal),
+    exportRows: onAllRows(
+      onQuestion(async (session, question, fields, format, write, signal) => {
+        let prefix = format === "csv" ? BYTE_ORDER_MARK : "";
+        const answer = await ask(session, question, { fields: parseFields(fields) }, signal);
+        for await (const piece of exportText(answer, format)) {
+          await write(encodeText(prefix + piece.text), piece.done, answer.total);
+          prefix = "";
+        }
+      }),
     ),
-    writeSnapshot: onView((session, filter, name, state, write, signal, kept) =>
-      exportSnapshot(session, filter, { name, state, kept }, write, signal),
+    exportMetrics: onAllRows(
+      onView((session, filter, groupBy, buckets, format, signal) =>
+        exportMetrics(session, filter, { groupBy, buckets, format }, signal),
+      ),
+    ),
+    writeSnapshot: onAllRows(
+      onView((session, filter, name, state, write, signal, kept) =>
+        exportSnapshot(session, filter, { name, state, kept }, write, signal),
+      ),
     ),
     readSnapshotHeader: async (file) => (await import("../snapshot/read.ts")).readSnapshotHeader(file),
   };

@@ -80,6 +80,7 @@ export class LineSession implements Session {
 
   status(): Omit<Status, "revision"> {
     const { store, loads, problems } = this;
+    const { spill } = store;
     const { counts, sampler, sampled } = this.destination;
     const chunks = store.chunks.filter((chunk) => !chunk.stream.dropped);
     const rows = this.rowCount;
@@ -103,6 +104,8 @@ export class LineSession implements Session {
         ? []
         : problems.map((each) => ({ stream: each.stream, message: describeProblem(each) })),
       evicted: store.evicted,
+      ...(spill &&
+        (spill.usedBytes > 0 || spill.problem) && { spill: { bytes: spill.usedBytes, problem: spill.problem } }),
       sampled: sampler || sampled.dropped > 0 ? { ...sampled } : null,
       counts: { ...counts, untimed: chunks.reduce((sum, chunk) => sum + chunk.untimed, 0) },
     };
@@ -112,6 +115,11 @@ export class LineSession implements Session {
     this.outcome ??= this.phase === "following" ? "ready" : "cancelled";
     this.stoppedMs ??= Date.now();
     this.controller.abort();
+  }
+
+  close(): void {
+    this.stop();
+    this.store.spill?.close();
   }
 
   covers(next: Reading): boolean {
@@ -207,8 +215,13 @@ export class LineSession implements Session {
 
   private async run(): Promise<void> {
     const { signal } = this.controller;
+    const changed = (): void => {
+      // A tail has no end, so it would fill the disk. It takes the place of its oldest rows instead.
+      if (this.phase === "following") this.store.spill?.stopGrowing();
+      this.changed();
+    };
     try {
-      await Promise.all(this.loads.map((load) => load.run(this.changed, signal)));
+      await Promise.all(this.loads.map((load) => load.run(changed, signal)));
     } catch (error) {
       if (!signal.aborted) this.error = messageOf(error);
       this.controller.abort();

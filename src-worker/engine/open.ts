@@ -3,7 +3,7 @@ import { UserError } from "../model/errors.ts";
 import type { Feed } from "../model/feed.ts";
 import type { ConnectedSource } from "../model/source/source.ts";
 import { floorToMs } from "../model/time.ts";
-import { Store } from "../store/store.ts";
+import { type Host, Store } from "../store/store.ts";
 import { LineSession } from "./line-session.ts";
 import { FeedLoad } from "./load/feed-load.ts";
 import { SnapshotLoad } from "./load/snapshot-load.ts";
@@ -18,7 +18,7 @@ export type Supply =
   | { type: "snapshot"; file: Blob };
 
 /** What differs between the tab, the command and the gateway. A supply carries its caller's reach. */
-export interface Ports {
+export interface Ports extends Host {
   supplyOf(source: ConnectedSource): Promise<Supply>;
   /** Whether a stream's newest lines are wanted ahead of the rest, to have something to draw. */
   previews: boolean;
@@ -40,7 +40,7 @@ export async function openSession(reading: Reading, ports: Ports, signal: AbortS
     return new TableSession(first.source, table, pipeline, follow, ports.changed);
   }
   signal.throwIfAborted();
-  const store = new Store(memoryBudgetBytes, range.to === null || follow ? undefined : floorToMs(range.to) + 1);
+  const store = new Store(memoryBudgetBytes, range.to === null || follow ? undefined : floorToMs(range.to) + 1, ports);
   const request = { range, scope, follow, timeZone, preview: ports.previews };
   const { lineSession = (...made) => new LineSession(...made) } = ports;
   return lineSession(reading, store, ports.changed, (destination, valve) =>

@@ -53,6 +53,8 @@ export interface Session {
   revise(next: Reading): Promise<void>;
   /** Stops loading or following. */
   stop(): void;
+  /** Removes what it has on disk. It answers nothing afterwards. */
+  close?(): void;
   select(filter: Filter): Selection;
   /**
    * The matches together with those that sampling dropped, which can only be counted. Null when the filter or one of
@@ -82,11 +84,11 @@ export interface Question {
 
 export function questionOf(
   session: Session,
-  { query: text, range, clock, rawSql, asOf }: Omit<View, "order">,
+  { query: text, range, clock, rawSql, asOf, searched }: Omit<View, "order">,
 ): Question {
   const { filter: query, stages } = parsePlan(text, session.dataset.columns);
   const { rowStages } = splitStages(stages);
-  const filter = { query, range, clock, rawSql: rawSql || undefined, asOf };
+  const filter = { query, range, clock, rawSql: rawSql || undefined, asOf, searched };
   return { text, filter: rowStages.length > 0 ? { ...filter, stages: rowStages } : filter, stages };
 }
 

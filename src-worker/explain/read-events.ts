@@ -1,3 +1,4 @@
+import { Room } from "../aggregate/groups.ts";
 import { inTimeOrder } from "../aggregate/row-stages.ts";
 import type { StoreDataset } from "../aggregate/store-dataset.ts";
 import { parseField } from "../language/parse-fields.ts";
@@ -22,6 +23,8 @@ export const TRACE_FIELDS = ["parsed.trace_id", "parsed.request_id"] as const;
 const PARSED = ["service", "logger", "lineno", "trace_id", "request_id", "span_id", "pid", "duration_ms"] as const;
 /** A site with more patterns than this belongs to a logging wrapper, and says nothing of who called it. */
 const MAX_PATTERNS_OF_SITE = 8;
+/** A row as it is read, as an event, and its share of a trace. */
+const EVENT_BYTES = 200;
 /** Loggers write zeros or a dash where there is no trace. */
 const NO_ID = /^[0-]*$/;
 
@@ -200,6 +203,11 @@ export async function readEvents(
   durationFields: readonly string[],
   signal: AbortSignal,
 ): Promise<{ events: Events; parts: Uint8Array }> {
+  const chunks = [...new Set(selections.flat().map(({ chunk }) => chunk))];
+  if (chunks[0]?.isOneOfMany) {
+    const rows = chunks.reduce((sum, { length }) => sum + length, 0);
+    new Room(dataset.store).takeRows(rows, EVENT_BYTES, "look through for suspects");
+  }
   const partsOf = new Map<Chunk, Uint8Array>();
   for (const [index, matches] of selections.entries()) {
     for (const { chunk, mask } of matches) {

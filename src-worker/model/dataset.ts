@@ -8,6 +8,20 @@ import type { Value } from "./value.ts";
 /** `newest` is the exact reverse of `oldest`. */
 export type Order = "newest" | "oldest";
 
+/** How far a search has come, which goes through the chunks in this order. */
+export interface Searched {
+  order: Order;
+  /** The time and the number of the last chunk. */
+  ms: number;
+  serial: number;
+}
+
+export interface SearchStep {
+  searched: Searched;
+  /** Of the rows in the range, from 0 to 1. */
+  share: number;
+}
+
 export interface Filter {
   query: Query;
   /**
@@ -20,6 +34,8 @@ export interface Filter {
   rawSql?: string;
   /** Leaves out the rows that arrived after the dataset had this `mark`, so that a paused view holds still. */
   asOf?: number;
+  /** Leaves out the rows that a long search has yet to reach. */
+  searched?: Searched;
 }
 
 export interface ValueCount {
@@ -119,6 +135,8 @@ export interface Dataset {
   readonly mark: number;
   readonly spans?: SpanTable;
   select(filter: Filter): Selection;
+  /** Searches for the filter's query, and says now and then how far it has come, unless it is quick. */
+  search?(filter: Filter, order: Order, onStep: (step: SearchStep) => void, signal: AbortSignal): Promise<void>;
   /** The row and its neighbours, oldest first, ignoring any filter. Empty when the row is gone. */
   context(request: ContextRequest, signal: AbortSignal): Promise<Row[]>;
   /** Whether a path starts with a column or with a key that some row has. A table looks only within `range`. */

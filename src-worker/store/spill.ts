@@ -1,29 +1,6 @@
+import type { Disk, SpillFile, SpillSizes } from "../model/disk.ts";
 import { messageOf, UserError } from "../model/errors.ts";
 import { bytesOf, type NumberArray } from "./arrays.ts";
-
-/** A file that is one store's alone, and does not outlive it. Each call does all of its work or throws. */
-export interface SpillFile {
-  write(bytes: Uint8Array, position: number): void;
-  read(into: Uint8Array, position: number): void;
-  /** Removes the file too. */
-  close(): void;
-}
-
-export interface SpillSizes {
-  /** A log that takes no more memory than this never touches the disk. */
-  heldBytes: number;
-  /** Of a larger one, this much of the newest stays in memory. */
-  keptBytes: number;
-  /** What has been read back stays until this much more has been. */
-  cachedBytes: number;
-}
-
-/** Where a store may put the rows that memory is too small for. */
-export interface Disk {
-  /** Called when the first rows need it. */
-  open(): Promise<SpillFile>;
-  sizes?: SpillSizes;
-}
 
 /** Something that was read back, and can let go of it again. */
 export interface Cached {
@@ -98,7 +75,7 @@ export class Spill {
 
   /** From now on, only room that is given back is written to. */
   stopGrowing(): void {
-    if (!this.isOpening) this.limit = this.end;
+    if (!this.isOpening && this.limit === Number.POSITIVE_INFINITY) this.limit = this.end;
   }
 
   /** Writes the arrays end to end, if there is room. */

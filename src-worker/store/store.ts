@@ -1,10 +1,11 @@
+import type { Disk } from "../model/disk.ts";
 import type { EntryBatch } from "../model/entries.ts";
 import { UserError } from "../model/errors.ts";
 import type { LevelColumn } from "../model/levels.ts";
 import { Latest } from "../model/recent.ts";
 import { joinNanos, type Nanos, type TimeRange } from "../model/time.ts";
 import { Chunk, HEADER_BYTES, MAX_CHUNK_ROWS, NO_TIME, ROW_BITS } from "./chunk.ts";
-import { CHUNK_BYTES, type Disk, Spill } from "./spill.ts";
+import { CHUNK_BYTES, Spill } from "./spill.ts";
 import type { Origin, Stream } from "./stream.ts";
 
 /** A batch this large is part of a bulk read, so its chunk is made at full size rather than grown by copying. */
@@ -12,10 +13,12 @@ const BULK_BATCH_BYTES = 32 * 1024;
 const MAX_SLOTS = 2 ** (32 - ROW_BITS);
 /** Rows may fill this share of the budget. Cached columns and lists of matches take the rest. */
 const ROWS_SHARE = 0.8;
-/** Where a disk takes them, they spill from this share on. */
-const SPILL_SHARE = 0.5;
-/** Eviction frees this much more than it must, so that it runs seldom. */
-const EVICTION_SLACK = 0.05;
+/** Rows have this share of a budget that is too small for what the host takes. */
+const LEAST_ROWS_SHARE = 0.25;
+/** Where a disk takes them, rows spill from this share of their room on. */
+const SPILL_SHARE = 0.6;
+/** Eviction leaves this share of their room filled, so that it runs seldom. */
+const EVICTED_TO_SHARE = 0.94;
 
 /** With a separator after each text. */
 function textBytesOf({ starts, ends }: EntryBatch, from: number, to: number): number {
@@ -28,6 +31,15 @@ function textBytesOf({ starts, ends }: EntryBatch, from: number, to: number): nu
 export interface AwaitedTime {
   ms: number;
   subMsNanos: number;
+}
+
+/** What a store has to know of the place where it runs. */
+export interface Host {
+  disk?: Disk;
+  /** What the place takes of the budget before there are any rows. */
+  ownBytes?: number;
+  /** Called when rows have spilled or gone outside any call. */
+  changed?(): void;
 }
 
 /** Every row that has been read, in chunks. The earliest spill to the disk, and the oldest go when nothing has room. */
@@ -55,11 +67,9 @@ export class Store {
     public budgetBytes = Number.POSITIVE_INFINITY,
     /** Rows from this time on were not asked for, so they are the first to go when memory runs short. */
     private readonly ceilingMs = Number.POSITIVE_INFINITY,
-    disk?: Disk,
-    /** Called when rows have moved or gone by themselves, outside any call. */
-    private readonly moved = (): void => {},
+    private readonly host: Host = {},
   ) {
-    this.spill = disk && new Spill(disk, budgetBytes);
+    this.spill = host.disk && new Spill(host.disk, budgetBytes);
   }
 
   get memoryBytes(): number {
@@ -158,23 +168,29 @@ export class Store {
     this.awaitingTime.delete(origin);
   }
 
+  private get rowRoomBytes(): number {
+    const { budgetBytes, host } = this;
+    return Math.max(budgetBytes * LEAST_ROWS_SHARE, (budgetBytes - (host.ownBytes ?? 0)) * ROWS_SHARE);
+  }
+
   private makeRoom(): void {
     if (this.spill) this.spillEarliest(this.spill);
-    if (this.spill?.isOpening || this.memoryBytes <= this.budgetBytes * ROWS_SHARE) return;
+    if (this.spill?.isOpening || this.memoryBytes <= this.rowRoomBytes) return;
     this.evict();
     if (this.spill) this.spillEarliest(this.spill);
   }
 
   private spillEarliest(spill: Spill): void {
     const { heldBytes, keptBytes } = spill.sizes;
-    const allowed = (): number => Math.min(spill.usedBytes > 0 ? keptBytes : heldBytes, this.budgetBytes * SPILL_SHARE);
+    const allowed = (): number =>
+      Math.min(spill.usedBytes > 0 ? keptBytes : heldBytes, this.rowRoomBytes * SPILL_SHARE);
     // The headers of spilled chunks cannot go, and must not leave the newest rows without room.
     const isOver = (): boolean =>
       this.chunkBytes - (this.chunks.length - this.unspilled.size) * HEADER_BYTES > allowed();
     if (!isOver()) return;
     spill.open(() => {
       this.makeRoom();
-      this.moved();
+      this.host.changed?.();
     });
     for (const chunk of this.unspilled) {
       if (chunk === this.chunks.at(-1) && !chunk.isSpilled) continue;
@@ -192,7 +208,7 @@ export class Store {
     this.remove(unwanted);
     // Chunks with no time give NaN here, and go by age.
     const oldestFirst = this.chunks.toSorted((a, b) => a.maxMs - b.maxMs || a.serial - b.serial);
-    let excess = this.memoryBytes - this.budgetBytes * (ROWS_SHARE - EVICTION_SLACK);
+    let excess = this.memoryBytes - this.rowRoomBytes * EVICTED_TO_SHARE;
     let { rows, completeFrom } = this.evicted ?? { rows: 0, completeFrom: null };
     const evicted: Chunk[] = [];
     for (const chunk of oldestFirst.slice(0, -1)) {

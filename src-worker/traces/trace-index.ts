@@ -14,7 +14,8 @@ import { type Chunk, NO_TIME } from "../store/chunk.ts";
 import { rowAt } from "../store/rows.ts";
 import { Heads, idOf, isRoute, type Piece, pieceOf, RANK, type Ranked, statedMs } from "./pieces.ts";
 
-export const MAX_INDEXED_TRACES = 1_000_000;
+/** A store that has spilled gets the lower limit, and its rows are read no further than that. */
+const MAX_TRACES = { held: 1_000_000, spilled: 250_000 };
 const PARSED = ["trace_id", "request_id", "service", "duration_ms", "route"] as const;
 
 interface Place {
@@ -48,6 +49,7 @@ const columnsRead = new WeakMap<Chunk, Column[]>();
 
 /** A tail makes a new index every second, in which only the chunks that grew are read again. */
 function columnsOf(chunk: Chunk): Column[] {
+  if (chunk.isOneOfMany) return parsedColumns(chunk, PARSED);
   if (columnsRead.get(chunk)?.[0]?.codes.length !== chunk.length) columnsRead.set(chunk, parsedColumns(chunk, PARSED));
   return columnsRead.get(chunk)!;
 }
@@ -73,7 +75,8 @@ export class TraceIndex {
     if (known) return known;
     const index = new TraceIndex();
     for (const chunk of chunks.filter(({ stream }) => !stream.dropped).reverse()) {
-      index.read(chunk, dataset);
+      if (index.isFull && chunk.isOneOfMany) break;
+      if (!chunk.isLost) index.read(chunk, dataset);
       await pace(signal);
     }
     index.numbers.clear();
@@ -118,7 +121,6 @@ export class TraceIndex {
     const maySpan = spanNames && converted(spanNames, (name) => name !== undefined);
     const isError = chunk.levelNames.map(isErrorLevel);
     const traceOfRow = new Int32Array(chunk.length).fill(-1);
-    this.traceOfRow.set(chunk, traceOfRow);
     for (let row = 0; row < traceOfRow.length; row++) {
       const id = traceAt(row) || requestAt(row);
       if (id === "" || chunk.timeMs[row] === NO_TIME) continue;
@@ -133,13 +135,14 @@ export class TraceIndex {
       const piece = { chunk, row, rank, from, to, service: serviceAt(row) };
       traceOfRow[row] = this.add(id, piece, isError[chunk.levelCodes[row]!]!);
     }
+    if (traceOfRow.some((number) => number >= 0)) this.traceOfRow.set(chunk, traceOfRow);
   }
 
   private add(id: string, piece: Measured, isError: boolean): number {
     const { chunk, row, from, to, service } = piece;
     let number = this.numbers.get(id);
     if (number === undefined) {
-      this.isFull = this.tallies.length === MAX_INDEXED_TRACES;
+      this.isFull = this.tallies.length >= (chunk.isOneOfMany ? MAX_TRACES.spilled : MAX_TRACES.held);
       if (this.isFull) return -1;
       number =
         this.tallies.push({ id, from, to, rows: 0, errors: 0, services: [service], heads: new Heads(piece) }) - 1;

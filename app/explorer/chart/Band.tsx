@@ -30,11 +30,12 @@ function MatchCount({ isComing }: { isComing: boolean }): ReactElement {
   const waits = useExplorer(({ status }) => isComing && !status.holdsRows);
   const { data, error } = useAnswer(waits ? null : askCount, REST_MS.rows);
   const failed = useExplorer(hasFailed);
+  const soFar = useExplorer(({ search }) => (search ? " so far" : ""));
   const count = error || failed ? null : (data ?? null);
   useLayoutEffect(() => store.setState({ count }), [store, count]);
   return (
     <output className={classes.count} aria-label="Matches" aria-live="off" title={error ? messageOf(error) : undefined}>
-      {count === null ? (error && !failed ? "No count" : "") : countOf(count, "row")}
+      {count === null ? (error && !failed ? "No count" : "") : countOf(count, "row") + soFar}
     </output>
   );
 }

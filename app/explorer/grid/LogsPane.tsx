@@ -34,13 +34,19 @@ function listKeyOf({ state: { query, rawSql, from, to, scope, order } }: Explore
   return JSON.stringify([query, rawSql, from, to, scope, order]);
 }
 
+/** Why having no rows is not yet an answer. */
+function awaitedBy({ search, status }: Explorer): string | null {
+  if (search) return search.isCancelled ? "No match in the part that was searched" : "No match yet. Searching…";
+  return status.phase === "loading" ? "Loading…" : null;
+}
+
 export function LogsPane(): ReactElement {
   const store = useExplorerStore();
   const wrap = useSetting("wrap");
   const followsTop = useFollowsTop();
   const openRow = useSetting("row");
   const listKey = useExplorer(listKeyOf);
-  const isLoading = useExplorer(({ status }) => status.phase === "loading");
+  const awaited = useExplorer(awaitedBy);
 
   useServiceColumn();
   const scroller = useScroller(useCallback(() => pauseTail(store, "scroll"), [store]));
@@ -111,7 +117,8 @@ export function LogsPane(): ReactElement {
         <div className={classes.overlay}>
           <div className={shared.message}>
             <ErrorNotice error={error} title="These rows cannot be shown" onRetry={store.getState().reload} />
-            {!error && (inPlace && !isLoading ? <EmptyResult /> : <p className={classes.waiting}>Loading…</p>)}
+            {!error &&
+              (inPlace && !awaited ? <EmptyResult /> : <p className={classes.waiting}>{awaited ?? "Loading…"}</p>)}
           </div>
         </div>
       )}

@@ -4,6 +4,7 @@ import { parseClockRules, withClocks } from "../../../src-worker/model/source/cl
 import { joinNanos, parseDurationMs, resolveRange, type TimeRange, UNBOUNDED } from "../../../src-worker/model/time.ts";
 import { baselineReachMs } from "./baseline.ts";
 import { type ExplorerState, isLive, pinnedNow } from "./explorer-state.ts";
+import { searchInSteps } from "./long-search.ts";
 import type { Explorer, ExplorerStore } from "./store.ts";
 
 /** How often a live view's relative start moves on. Each move makes the engine select its rows anew. */
@@ -70,9 +71,10 @@ export function driveEngine(store: ExplorerStore, engine: Engine, memoryBudgetBy
   let refresh = "";
   let refreshTimer: ReturnType<typeof setInterval> | undefined;
   let stopped = false;
+  let endSearch = (): void => {};
 
   function currentView(): View {
-    const { state, pause } = store.getState();
+    const { state, pause, search } = store.getState();
     return {
       query: state.query,
       range: rangeAt(state, clockMs),
@@ -80,17 +82,21 @@ export function driveEngine(store: ExplorerStore, engine: Engine, memoryBudgetBy
       order: state.order,
       rawSql: state.rawSql || undefined,
       asOf: pause?.mark,
+      searched: search?.searched,
     };
   }
 
   function publish(): void {
     const { state, status, question } = store.getState();
     viewed = viewKey(store.getState());
+    endSearch();
     try {
       parsePlan(state.query, status.columns);
-      store.setState({ view: currentView(), question: question + 1, opening: false, failure: null });
+      const view = { ...currentView(), searched: undefined };
+      store.setState({ view, search: null, question: question + 1, opening: false, failure: null });
+      if (status.spill?.bytes) endSearch = searchInSteps(store, engine, view);
     } catch (failure) {
-      store.setState({ view: null, opening: false, failure });
+      store.setState({ view: null, search: null, opening: false, failure });
     }
   }
 
@@ -102,7 +108,8 @@ export function driveEngine(store: ExplorerStore, engine: Engine, memoryBudgetBy
     const reload = explorer.reloads !== reloads;
     reloads = explorer.reloads;
     // A mark means nothing to the next reading, so a pause ends here.
-    store.setState({ opening: true, pause: null });
+    endSearch();
+    store.setState({ opening: true, pause: null, search: null });
     try {
       const request: OpenRequest = {
         source: withClocks(source, parseClockRules(state.clocks)),
@@ -153,6 +160,7 @@ export function driveEngine(store: ExplorerStore, engine: Engine, memoryBudgetBy
   react(store.getState());
   return () => {
     stopped = true;
+    endSearch();
     unsubscribe();
     clearInterval(clockTimer);
     clearInterval(refreshTimer);

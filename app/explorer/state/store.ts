@@ -2,6 +2,7 @@ import { createStore, type StoreApi } from "zustand";
 import type { SavedView, SourceRecord } from "../../../server/contract/records.ts";
 import { type Histogram, IDLE_STATUS, type Input, type Status, type View } from "../../../src-worker/engine/api.ts";
 import { hasGrouping } from "../../../src-worker/language/edit-query.ts";
+import type { SearchStep } from "../../../src-worker/model/dataset.ts";
 import type { RowRef } from "../../../src-worker/model/row.ts";
 import type { ConnectedSource } from "../../../src-worker/model/source/source.ts";
 import type { Explanation } from "../../../src-worker/model/suspects.ts";
@@ -32,6 +33,11 @@ export interface Pause {
   cause: "scroll" | "user";
 }
 
+/** A search that has not ended. Everything on screen is about the rows that it has reached. */
+export interface LongSearch extends SearchStep {
+  isCancelled: boolean;
+}
+
 export type DialogName = "export" | "snapshot" | "statements" | "sampling" | "keys";
 
 /** What a URL means. */
@@ -48,6 +54,7 @@ export interface Explorer extends Subject, Reading {
   /** A range to read as well as the view's, for a pane that looks past it. A change of range clears it. */
   beyond: TimeRange | null;
   pause: Pause | null;
+  search: LongSearch | null;
   status: Status;
   /** What to ask the engine about. Null until the source is open, and while there is a `failure`. */
   view: View | null;
@@ -108,6 +115,7 @@ export function createExplorerStore(
     reloads: 0,
     beyond: null,
     pause: null,
+    search: null,
     status: IDLE_STATUS,
     view: null,
     question: 0,

@@ -8,7 +8,7 @@ import { formatBytes } from "../numbers.ts";
 import shared from "../shared.module.css";
 import { useExplorer, useExplorerStore, useSetting } from "../state/context.ts";
 import { isLive, pinnedNow } from "../state/explorer-state.ts";
-import type { DialogName } from "../state/store.ts";
+import type { DialogName, LongSearch } from "../state/store.ts";
 import { type Notice, noticesOf } from "./notices.ts";
 import classes from "./StatusBar.module.css";
 
@@ -22,6 +22,10 @@ function describeLoad({ phase, progress, rows, bytesRead, holdsRows, reconnectin
   }[phase];
   const amounts = holdsRows ? [`${countOf(rows, "row")} loaded`, formatBytes(bytesRead)] : [];
   return [state, ...amounts].filter(Boolean).join(" · ");
+}
+
+function describeSearch({ share, isCancelled }: LongSearch): string {
+  return `${isCancelled ? "Search cancelled at" : "Searching"} ${Math.floor(share * 100)}%`;
 }
 
 function NoticeButton({ notice: { tone, summary, details } }: { notice: Notice }): ReactElement {
@@ -53,6 +57,7 @@ export function StatusBar(): ReactElement {
   const status = useExplorer((explorer) => explorer.status);
   const failed = useExplorer(({ failure }) => failure !== null);
   const live = useExplorer(({ state }) => isLive(state));
+  const search = useExplorer((explorer) => explorer.search);
   const { source, reload } = store.getState();
   const pinnedNowMs = useExplorer(({ state }) => pinnedNow(state));
   const notices = noticesOf({
@@ -79,6 +84,14 @@ export function StatusBar(): ReactElement {
       {isLoading && (
         <progress className={classes.progress} aria-label="Loading the logs" value={status.progress ?? undefined} />
       )}
+      {search?.isCancelled === false && !isLoading && (
+        <progress className={classes.progress} aria-label="Searching" value={search.share} />
+      )}
+      {search && <span className={classes.load}>{describeSearch(search)}</span>}
+      {search &&
+        action(search.isCancelled ? "Resume search" : "Cancel search", () =>
+          store.setState({ search: { ...search, isCancelled: !search.isCancelled } }),
+        )}
       {!failed && <span className={classes.load}>{describeLoad(status)}</span>}
       {isLoading && action("Cancel", () => void engine.cancel())}
       {status.phase === "cancelled" && action("Load again", reload)}

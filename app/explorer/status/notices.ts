@@ -2,7 +2,7 @@ import type { Status } from "../../../src-worker/engine/api.ts";
 import { countOf } from "../../../src-worker/model/count-of.ts";
 import type { Source } from "../../../src-worker/model/source/source.ts";
 import { formatWallTime, joinNanos } from "../../../src-worker/model/time.ts";
-import { formatCount } from "../numbers.ts";
+import { formatBytes, formatCount } from "../numbers.ts";
 
 /** Something that the rows on screen do not tell by themselves. */
 export interface Notice {
@@ -50,18 +50,34 @@ const NOTIFIERS: Record<string, Notifier> = {
       details: [reconnecting, "Reading goes on from where it stopped, once the link is back."],
     },
 
-  evicted: ({ status: { evicted }, timeZone }) => {
+  evicted: ({ status: { evicted, spill, phase }, timeZone }) => {
     if (!evicted) return false;
     const since = evicted.completeFrom === null ? "" : formatWallTime(evicted.completeFrom, timeZone).slice(0, 23);
+    const dropped = `${countOf(evicted.rows, "older row")} dropped${since && `, complete from ${since}`}`;
+    const whyNoDisk = spill?.problem
+      ? `Rows beyond it are put on disk where that is possible, but ${spill.problem}.`
+      : phase === "following" && "A live tail has no end, so it does not go on to fill the disk.";
     return {
       tone: "warning",
-      summary: `Memory budget reached: ${countOf(evicted.rows, "older row")} dropped${since && `, complete from ${since}`}. More than this belongs in ClickHouse`,
+      summary: `Memory budget reached: ${dropped}. ${spill?.problem ? "No room on disk. " : ""}More than this belongs in ClickHouse`,
       details: [
         `This tab keeps the newest rows that fit its memory budget.${since && ` Every row from ${since} on is here.`}`,
+        ...(whyNoDisk ? [whyNoDisk] : []),
         "Narrow the time range, or raise the budget under Settings. Logs that outgrow a browser belong in a ClickHouse source, which has no such limit.",
       ],
     };
   },
+
+  noDisk: ({ status: { evicted, spill } }) =>
+    !evicted &&
+    Boolean(spill?.problem) && {
+      tone: "info",
+      summary: "No room on disk, so rows are held in memory",
+      details: [
+        `The rows of a large log are put on disk where that is possible, but ${spill?.problem}.`,
+        "No row has been lost. If they outgrow the memory budget, the oldest will be dropped.",
+      ],
+    },
 
   problems: ({ status: { problems } }) => {
     const details = problems.map(({ message }) => message);
@@ -116,6 +132,16 @@ const NOTIFIERS: Record<string, Notifier> = {
       tone: "info",
       summary: `${countOf(counts.untimed, "row")} with no time`,
       details: ["They show only when the range is All time, and never in the histogram."],
+    },
+
+  spilled: ({ status: { spill } }) =>
+    Boolean(spill?.bytes) && {
+      tone: "info",
+      summary: `${formatBytes(spill?.bytes ?? 0)} on disk`,
+      details: [
+        "This log is too large for memory, so most of its rows are in the browser's private storage. All of them can be searched.",
+        "They were masked before they were written, and are removed when this tab closes or opens another log.",
+      ],
     },
 
   tableOperators: ({ status, source }) =>

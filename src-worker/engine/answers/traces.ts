@@ -27,7 +27,7 @@ import {
 import { parserFor } from "../../read/parsed/line-parser.ts";
 import { entriesOfSpan } from "../../read/wrappers/span-entries.ts";
 import { idOf, NO_SERVICE, pieceOf } from "../../traces/pieces.ts";
-import { MAX_INDEXED_TRACES, type Tally, TraceIndex } from "../../traces/trace-index.ts";
+import { type Tally, TraceIndex } from "../../traces/trace-index.ts";
 import { waterfallOf } from "../../traces/waterfall.ts";
 import type { Session } from "../session.ts";
 import { TRACE_FIELDS, traceQuery } from "../trace-ids.ts";
@@ -186,7 +186,7 @@ async function rowCensus(session: Session, filter: Filter, signal: AbortSignal):
         remarks: [
           isSample && "The range has too many rows to read, so this is a sample of its traces that favours errors.",
           !holdsRows && filter.rawSql && "Only the rows that pass the SQL condition are measured.",
-          index.isFull && `Only the last ${countOf(MAX_INDEXED_TRACES, "trace")} that were read are counted.`,
+          index.isFull && `Only the last ${countOf(index.tallies.length, "trace")} that were read are counted.`,
         ].filter((remark) => typeof remark === "string"),
       };
     },
