@@ -149,3 +149,11 @@ test("Stats counts a value at a threshold as within it", async () => {
   );
   expect(groups).toMatchObject([{ count: 4, failed: 2, measures: { count: 3, min: 10, p50: 20, apdex: 0.5 } }]);
 });
+
+test.each([
+  ["log.level", "severity"],
+  ["timestamp", "time"],
+  ["_raw", "body"],
+])("another tool's name %s is answered with %s", async (name, ours) => {
+  await expect(engine.result(viewOf(`| top ${name}`), 0, 1, signal)).rejects.toThrow(`Did you mean "${ours}"`);
+});

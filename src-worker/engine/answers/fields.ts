@@ -112,9 +112,16 @@ export async function knownNames(session: Session, signal: AbortSignal): Promise
   return fields.map(({ name }) => name);
 }
 
+/** What other tools call the columns that every row has here. */
+const OTHER_NAMES: readonly (readonly [RegExp, string])[] = [
+  [/^(?:(?:log|detected)[._]?)?(?:level|lvl)$/i, "severity"],
+  [/^[@_]?(?:timestamp|time|ts)$/i, "time"],
+  [/^[@_]?(?:message|msg|raw|text)$/i, "body"],
+];
+
 function unknownName({ path, span }: FieldRef, text: string, known: string[]): Diagnostic {
   const name = printPath(path);
-  const guess = nearest(name, known);
+  const guess = OTHER_NAMES.find(([spelling]) => spelling.test(name))?.[1] ?? nearest(name, known);
   const place = { from: span.from, to: text.startsWith(name, span.from) ? span.from + name.length : span.to };
   const advice = guess ? `Did you mean "${guess}"?` : `The nearest is "${closest(name, known)}"`;
   return {
