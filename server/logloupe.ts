@@ -4,6 +4,7 @@ import { version } from "../package.json";
 import { withoutControls } from "../src-worker/format/export.ts";
 import "../src-worker/kernels/install.ts";
 import { UserError } from "../src-worker/model/errors.ts";
+import { registerCompletion } from "./commands/completion.ts";
 import { registerAdmin, registerBackup, registerImport, registerServe } from "./commands/gateway.ts";
 import { registerExplain, registerMcp, registerQuery } from "./commands/query.ts";
 
@@ -24,6 +25,7 @@ for (const register of [
   registerAdmin,
   registerBackup,
   registerImport,
+  registerCompletion,
 ])
   register(program);
 

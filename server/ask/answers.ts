@@ -1,7 +1,7 @@
 import { facet, listFields } from "../../src-worker/engine/answers/fields.ts";
 import { patterns } from "../../src-worker/engine/answers/patterns.ts";
 import { shownRows } from "../../src-worker/engine/answers/rows.ts";
-import { type Answer, ask, objectOf } from "../../src-worker/engine/ask.ts";
+import { type Answer, ask, foundNothing, objectOf } from "../../src-worker/engine/ask.ts";
 import { fieldValues } from "../../src-worker/format/values.ts";
 import { parseFields } from "../../src-worker/language/parse-fields.ts";
 import { printPath } from "../../src-worker/language/print.ts";
@@ -71,16 +71,33 @@ async function fitting(
 }
 
 /** A line for the heading, one for each batch, and a last one. A missing value is left out of its row. */
-async function streamRows(inquiry: Inquiry, answer: Answer, link: string): Promise<string> {
+async function streamRows(
+  inquiry: Inquiry,
+  { session, question, fields }: Awaited<ReturnType<Inquiry["open"]>>,
+  answer: Answer,
+  link: string,
+): Promise<string> {
+  const { signal } = inquiry;
   const { columns, total, shape } = answer;
-  let heading = `${JSON.stringify({ columns, total, shape, link })}\n`;
-  for await (const batch of answer.batches) {
-    const rows = batch.map((cells) => {
-      const entries = cutCells(inquiry, cells).map((cell, at) => [columns[at], cell]);
-      return Object.fromEntries(entries.filter(([, cell]) => cell !== undefined)) as Value;
-    });
-    await inquiry.ports.write(`${heading}${stringifyJson({ rows })}\n`);
+  const empty = await foundNothing(session, question, answer, signal);
+  let heading = `${JSON.stringify({ columns, total, shape, empty, link })}\n`;
+  const write = async (line: string): Promise<void> => {
+    await inquiry.ports.write(`${heading}${line}\n`);
     heading = "";
+  };
+  if (inquiry.job.manner === "styled" && shape === "lines" && answer.rows) {
+    const lister = new (await import("../../src-worker/engine/listing.ts")).Lister(session, fields);
+    for await (const rows of answer.rows) {
+      await write(JSON.stringify({ listing: await lister.list(rows, question.filter, signal) }));
+    }
+  } else {
+    for await (const batch of answer.batches) {
+      const rows = batch.map((cells) => {
+        const entries = cutCells(inquiry, cells).map((cell, at) => [columns[at], cell]);
+        return Object.fromEntries(entries.filter(([, cell]) => cell !== undefined)) as Value;
+      });
+      await write(stringifyJson({ rows }));
+    }
   }
   const { truncated, remarks } = inquiry.admissions();
   const ending = { truncated: truncated || answer.truncated, remarks, incomplete: inquiry.isIncomplete };
@@ -89,14 +106,16 @@ async function streamRows(inquiry: Inquiry, answer: Answer, link: string): Promi
 
 const answerAsk: Answerer<"ask"> = async (inquiry, request) => {
   const { manner } = inquiry.job;
-  const { session, question, fields } = await inquiry.open(request.ask, request.fields);
+  const isStreamed = manner === "stream" || manner === "styled";
+  const opened = await inquiry.open(request.ask, request.fields);
+  const { session, question, fields } = opened;
   const wanted = request.limit ?? (manner === "brief" ? BRIEF_ITEMS : DEFAULT_ROWS);
-  const limit = manner === "stream" ? request.limit : Math.min(wanted, MAX_ROWS);
+  const limit = isStreamed ? request.limit : Math.min(wanted, MAX_ROWS);
   const answer = await ask(session, question, { fields, limit }, inquiry.signal);
   const { columns, total } = answer;
   inquiry.remark(...answer.remarks);
   const link = inquiry.link({ query: question.text, columns: fields && request.fields });
-  if (manner === "stream") return streamRows(inquiry, answer, link);
+  if (isStreamed) return streamRows(inquiry, opened, answer, link);
 
   const isGrouped = answer.shape === "groups";
   const keeps = isGrouped || question.stages.some(({ type }) => type === "sort") ? "first" : "newest";

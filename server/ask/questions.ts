@@ -71,10 +71,11 @@ export type QuestionName = keyof typeof REQUEST_SCHEMAS;
 export type RequestOf<Name extends QuestionName> = z.output<(typeof REQUEST_SCHEMAS)[Name]>;
 export type Asked = { [Name in QuestionName]: { name: Name; request: RequestOf<Name> } }[QuestionName];
 
-/** `brief` is for an agent, and `stream` is every row of `ask`, in pieces. */
-export type Manner = "whole" | "brief" | "stream";
+/** `brief` is for an agent, and `stream` is every row of `ask`, in pieces. `styled` streams lines as the page shows them. */
+export type Manner = "whole" | "brief" | "stream" | "styled";
 
 export const STREAM_TYPE = "application/x-ndjson";
+export const STYLED_TYPE = `${STREAM_TYPE}; rows=styled`;
 
 /** The generated shop, which the page and the answering thread each make for themselves. */
 export const DEMO_SOURCE = parseSource({

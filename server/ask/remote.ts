@@ -1,7 +1,7 @@
 import { createInterface } from "node:readline";
 import { Readable } from "node:stream";
-import { exportText } from "../../src-worker/engine/answers/exports.ts";
 import type { Answer } from "../../src-worker/engine/ask.ts";
+import type { Listing } from "../../src-worker/engine/listing.ts";
 import { addTerm, hasGrouping } from "../../src-worker/language/edit-query.ts";
 import { parseField } from "../../src-worker/language/parse-fields.ts";
 import { parseQuery } from "../../src-worker/language/parse-query.ts";
@@ -16,8 +16,11 @@ import { localTimeZone, resolveRange, type TimeRange } from "../../src-worker/mo
 import { getKey, isMap, type ValueMap } from "../../src-worker/model/value.ts";
 import type { ExplainOptions, QueryOptions, ReadingOptions } from "../commands/query.ts";
 import { parseFlag } from "../query/command-session.ts";
-import { exitWhenPipeCloses, print, warn } from "../query/terminal.ts";
-import { STREAM_TYPE } from "./questions.ts";
+import { lookOf } from "../query/look.ts";
+import { Painter } from "../query/paint.ts";
+import { printAnswer } from "../query/reports.ts";
+import { exitWhenPipeCloses, print, showProgress, warn } from "../query/terminal.ts";
+import { STREAM_TYPE, STYLED_TYPE } from "./questions.ts";
 
 /** The commands with `--url`, which leave the work to a gateway. */
 
@@ -33,17 +36,21 @@ export function gatewayUrl(text: string): URL {
 
 const causeOf = (error: unknown): string => messageOf((error instanceof Error && error.cause) || error);
 
-/** Follows no redirect, so that the token goes nowhere else. Any reply but a success is thrown. */
-export async function postToGateway(url: URL, init: RequestInit): Promise<Response> {
+/** The header that carries the token, where there is one. */
+export function authorization(): { authorization?: string } {
   const token = process.env[TOKEN_VARIABLE]?.trim();
   if (token && !/^[!-~]+$/.test(token)) throw new UserError(`${TOKEN_VARIABLE} holds something that is no API token`);
+  return token ? { authorization: `Bearer ${token}` } : {};
+}
+
+/** Follows no redirect, so that the token goes nowhere else. Any reply but a success is thrown. */
+export async function callGateway(url: URL, init: RequestInit): Promise<Response> {
+  const { authorization: token } = authorization();
   const headers = new Headers(init.headers);
-  if (token) headers.set("Authorization", `Bearer ${token}`);
-  const response = await fetch(url, { ...init, method: "POST", headers, redirect: "manual" }).catch(
-    (error: unknown) => {
-      throw isAbort(error) ? error : new UserError(`Cannot reach the gateway at ${url.origin}: ${causeOf(error)}`);
-    },
-  );
+  if (token) headers.set("Authorization", token);
+  const response = await fetch(url, { ...init, headers, redirect: "manual" }).catch((error: unknown) => {
+    throw isAbort(error) ? error : new UserError(`Cannot reach the gateway at ${url.origin}: ${causeOf(error)}`);
+  });
   if (response.ok) return response;
   if (response.status === 401) {
     throw new UserError(
@@ -58,26 +65,34 @@ export async function postToGateway(url: URL, init: RequestInit): Promise<Respon
   throw new UserError(isMap(reply) && typeof reply.error === "string" ? reply.error : fallback);
 }
 
-async function post(
-  route: string,
-  files: string[],
-  options: ReadingOptions,
-  body: object,
-  type: string,
-): Promise<Response> {
-  const { url = "", source = [], from, to, scope, clock } = options;
+/** The gateway and its source that the options name. */
+export function targetOf(files: string[], options: ReadingOptions): { home: URL; slug: string; endpoint: URL } {
+  const { url = "", source = [], clock } = options;
   const [slug] = source;
   if (slug === undefined || source.length > 1 || files.length > 0) {
     throw new UserError("With --url, name one of the gateway's sources as --source SLUG, and no file");
   }
   if (clock) throw new UserError("--clock does not go with --url. Set the clocks in the source");
+  const home = gatewayUrl(url);
+  return { home, slug, endpoint: new URL(`api/v1/sources/${encodeURIComponent(slug)}`, home) };
+}
+
+async function post(
+  route: string,
+  files: string[],
+  options: ReadingOptions,
+  body: object,
+  accept: string,
+): Promise<Response> {
+  const { from, to, scope } = options;
+  const endpoint = new URL(`${targetOf(files, options).endpoint}/${route}`);
   exitWhenPipeCloses();
-  const endpoint = new URL(`api/v1/sources/${encodeURIComponent(slug)}/${route}`, gatewayUrl(url));
-  const response = await postToGateway(endpoint, {
-    headers: { "Content-Type": "application/json", Accept: type },
+  const response = await callGateway(endpoint, {
+    method: "POST",
+    headers: { "Content-Type": "application/json", Accept: accept },
     body: JSON.stringify({ ...body, from, to, scope, timeZone: localTimeZone() }),
-  });
-  if (response.headers.get("content-type")?.startsWith(type)) return response;
+  }).finally(showProgress());
+  if (response.headers.get("content-type")?.startsWith(accept.replace(/;.*/, ""))) return response;
   throw new UserError(`${endpoint} is not a Logloupe gateway's route. Check --url`);
 }
 
@@ -118,22 +133,27 @@ async function* linesOf({ body }: Response): AsyncGenerator<ValueMap, never> {
   throw new UserError(`The gateway's reply broke off${cause}, so the output is incomplete`);
 }
 
-export async function runRemoteQuery(files: string[], options: QueryOptions): Promise<void> {
+export async function runRemoteQuery(files: string[], options: QueryOptions): Promise<boolean> {
   const { limit, countBy, format = countBy === undefined ? "text" : "ndjson" } = options;
-  const lines = linesOf(await post("ask", files, options, { ...requestOf(options), limit }, STREAM_TYPE));
-  const heading = (await lines.next()).value as unknown as Omit<Answer, "batches">;
+  const { isStyled, hasColor } = lookOf({ ...options, format });
+  const accept = isStyled ? STYLED_TYPE : STREAM_TYPE;
+  const lines = linesOf(await post("ask", files, options, { ...requestOf(options), limit }, accept));
+  const heading = (await lines.next()).value as unknown as Pick<Answer, "shape" | "columns"> & { empty: boolean };
+  const painter = new Painter(hasColor, localTimeZone());
   let ending: { remarks?: string[]; incomplete?: boolean } = {};
   async function* batches(): AsyncGenerator<Cells[]> {
-    for await (const { rows, ...rest } of lines) {
+    for await (const { rows, listing, ...rest } of lines) {
       ending = rest;
-      if (!rows) return;
-      yield (rows as ValueMap[]).map((row) => heading.columns.map((name) => getKey(row, name)));
+      if (listing) await print(painter.lines(listing as unknown as Listing).join(""));
+      else if (rows) yield (rows as ValueMap[]).map((row) => heading.columns.map((name) => getKey(row, name)));
+      else return;
     }
   }
   const shape = countBy === undefined ? heading.shape : "lines";
-  for await (const { text } of exportText({ ...heading, shape, batches: batches() }, format)) await print(text);
+  await printAnswer({ ...heading, shape, batches: batches() }, { ...options, format });
   for (const remark of ending.remarks ?? []) warn(remark);
   if (ending.incomplete) process.exitCode = 2;
+  return !heading.empty;
 }
 
 export async function runRemoteExplain(files: string[], options: ExplainOptions): Promise<void> {

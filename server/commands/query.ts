@@ -1,7 +1,14 @@
+import { existsSync } from "node:fs";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { MetricsFormat } from "../../src-worker/engine/api.ts";
-import { EXPORT_FORMATS, type ExportFormat } from "../../src-worker/format/export.ts";
+import { EXPORT_FORMATS } from "../../src-worker/format/export.ts";
+import { UserError } from "../../src-worker/model/errors.ts";
 import type { ScopeChoice } from "../../src-worker/model/feed.ts";
+import { COLOR_CHOICES, contextOf, type LookOptions } from "../query/look.ts";
+
+/** A table gives no more than this around one row. */
+const MAX_NEIGHBOURS = 1000;
+const GROUPINGS = ["countBy", "stats", "measure", "metrics"];
 
 /** Which rows a command reads. */
 export interface ReadingOptions {
@@ -21,22 +28,41 @@ export interface ExplainOptions extends ReadingOptions {
   format: "text" | "ndjson";
 }
 
-export interface QueryOptions extends ReadingOptions {
+export interface QueryOptions extends ReadingOptions, LookOptions {
   ask?: string;
   fields?: string;
   limit?: number;
-  format?: ExportFormat;
   countBy?: string;
   stats?: string;
   measure?: string;
   apdex?: number;
   metrics?: MetricsFormat;
   groupBy: string;
+  follow?: true;
+  failEmpty?: true;
 }
 
 function wholeNumber(text: string): number {
   if (!/^\d+$/.test(text)) throw new InvalidArgumentError("It must be a whole number.");
   return Number(text);
+}
+
+function neighbours(flags: string, description: string): Option {
+  return new Option(flags, description).conflicts(GROUPINGS).argParser((text) => {
+    if (wholeNumber(text) > MAX_NEIGHBOURS) throw new InvalidArgumentError(`It can be ${MAX_NEIGHBOURS} at most.`);
+    return Number(text);
+  });
+}
+
+/** `--color` needs no value, so the word after it may be a file. */
+function withColorChosen(files: string[], options: QueryOptions): [string[], QueryOptions] {
+  const given: unknown = options.color;
+  if (given === undefined || COLOR_CHOICES.some((choice) => choice === given)) return [files, options];
+  if (typeof given !== "string") return [files, { ...options, color: given ? "always" : "never" }];
+  if (!/[-./*]/.test(given) && !existsSync(given)) {
+    throw new UserError(`--color takes ${COLOR_CHOICES.join(", ")} or nothing, and there is no file "${given}"`);
+  }
+  return [[given, ...files], { ...options, color: "always" }];
 }
 
 function positiveNumber(text: string): number {
@@ -70,6 +96,7 @@ const EXAMPLES = `
 Examples:
   logloupe query app.log --query 'severity = ERROR and timeout'
   logloupe query app.log -q 'severity = ERROR | stats count(), p95(duration_ms) by service'
+  logloupe query app.log --follow --limit 10 -q 'severity >= warn' -C 2
   logloupe query --source shop.yaml --from now-1h --count-by container_name
   logloupe query app.log --stats service --measure duration_ms --apdex 200`;
 
@@ -99,6 +126,18 @@ export function registerQuery(program: Command): void {
     .addOption(
       new Option("--format <format>", "text by default, and ndjson for --count-by and --stats").choices(EXPORT_FORMATS),
     )
+    .addOption(new Option("-f, --follow", "go on to print new matches as they come").conflicts([...GROUPINGS, "to"]))
+    .addOption(neighbours("-A, --after-context <n>", "also print n rows after each match"))
+    .addOption(neighbours("-B, --before-context <n>", "also print n rows before each match"))
+    .addOption(neighbours("-C, --context <n>", "also print n rows before and after each match"))
+    .addOption(
+      new Option("--color [when]", "colour the rows; by default on a terminal, unless NO_COLOR is set")
+        .choices(COLOR_CHOICES)
+        .argParser((word) => word),
+    )
+    .option("--no-color", "the same as --color never")
+    .option("--raw", "print lines as they were written, on a terminal too")
+    .option("--fail-empty", "exit with 1 if nothing matches")
     .addOption(new Option("--count-by <field>", "count the rows by a field's value").conflicts(["stats", "metrics"]))
     .addOption(new Option("--stats <fields>", "count rows and errors by these fields").conflicts("metrics"))
     .addOption(new Option("--measure <field>", "with --stats: add this number's min, mean, percentiles and max"))
@@ -106,10 +145,13 @@ export function registerQuery(program: Command): void {
     .addOption(new Option("--metrics <format>", "print the histogram as metrics").choices(["otlp", "dynatrace"]))
     .option("--group-by <field>", "with --metrics: what the histogram is grouped by", "severity")
     .addHelpText("after", EXAMPLES)
-    .action(async (files: string[], options: QueryOptions) => {
-      if (options.url !== undefined) return (await import("../ask/remote.ts")).runRemoteQuery(files, options);
-      const { runQuery } = await import("../query/run-query.ts");
-      await runQuery(files, options);
+    .action(async (named: string[], given: QueryOptions) => {
+      const [files, options] = withColorChosen(named, given);
+      const isOneQuestion = options.url !== undefined && !options.follow && !contextOf(options);
+      const found = isOneQuestion
+        ? await (await import("../ask/remote.ts")).runRemoteQuery(files, options)
+        : await (await import("../query/run-query.ts")).runQuery(files, options);
+      if (options.failEmpty && !found) process.exitCode ||= 1;
     });
   noteRepeats(command);
 }

@@ -7,7 +7,7 @@ import type { ConnectedSource } from "../../src-worker/model/source/source.ts";
 import { UNIT_MS } from "../../src-worker/model/time.ts";
 import { QuestionPool } from "../ask/pool.ts";
 import { DEMO_SOURCE } from "../ask/questions.ts";
-import { gatewayUrl, postToGateway } from "../ask/remote.ts";
+import { callGateway, gatewayUrl } from "../ask/remote.ts";
 import { isStandardInput, retainPipes } from "../backends/file/pipes.ts";
 import type { McpOptions } from "../commands/query.ts";
 import { declareSources } from "../gateway/declared-sources.ts";
@@ -48,7 +48,7 @@ function remoteAt(url: string): Remote {
     const { StreamableHTTPClientTransport } = await import("@modelcontextprotocol/sdk/client/streamableHttp.js");
     const client = new Client({ name: "logloupe", version: manifest.version });
     const send = async (_url: string | URL, init?: RequestInit): Promise<Response> =>
-      init?.method === "POST" ? postToGateway(endpoint, init) : new Response(null, { status: 405 });
+      init?.method === "POST" ? callGateway(endpoint, init) : new Response(null, { status: 405 });
     await client.connect(new StreamableHTTPClientTransport(endpoint, { fetch: send }));
     return client;
   }

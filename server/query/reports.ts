@@ -1,15 +1,16 @@
 import { exportMetrics, exportText } from "../../src-worker/engine/answers/exports.ts";
-import { ask } from "../../src-worker/engine/ask.ts";
+import { ask, foundNothing } from "../../src-worker/engine/ask.ts";
 import { type Question, type Session, selectForGrouping } from "../../src-worker/engine/session.ts";
 import type { Want } from "../../src-worker/engine/streamed-session.ts";
 import { lineWriter } from "../../src-worker/format/export.ts";
 import { parseField, parseFields } from "../../src-worker/language/parse-fields.ts";
 import { nameOf } from "../../src-worker/language/stages/plan.ts";
-import type { Measures, StatsRequest } from "../../src-worker/model/dataset.ts";
+import type { Filter, Measures, StatsRequest } from "../../src-worker/model/dataset.ts";
 import { UserError } from "../../src-worker/model/errors.ts";
 import type { Field } from "../../src-worker/model/syntax.ts";
 import type { Value } from "../../src-worker/model/value.ts";
 import type { QueryOptions } from "../commands/query.ts";
+import { contextOf, lookOf } from "./look.ts";
 import { print, warn } from "./terminal.ts";
 
 /** One of the things that the command can print. */
@@ -20,7 +21,8 @@ export interface Report {
   groups?: string;
   /** What `print` will ask about the matches. Without it, every row is held. */
   want?(): Want;
-  print(session: Session, question: Question, signal: AbortSignal): Promise<void>;
+  /** Gives false where `--fail-empty` is to fail. */
+  print(session: Session, question: Question, signal: AbortSignal): Promise<boolean>;
 }
 
 const METRIC_BUCKETS = 120;
@@ -33,17 +35,39 @@ async function printTable(options: QueryOptions, names: string[], rows: (Value |
   for (const row of rows) await print(writer.line(row));
 }
 
-function answerReport({ fields: fieldsText, format = "text", limit }: QueryOptions): Report {
-  const fieldsOf = (): Field[] | undefined => (fieldsText === undefined ? undefined : parseFields(fieldsText));
+export function chosenFields({ fields: text }: QueryOptions): Field[] | undefined {
+  const fields = text === undefined ? undefined : parseFields(text);
+  if (fields?.length === 0) throw new UserError("--fields names no field");
+  return fields;
+}
+
+/** Under a heading that stands out, where the answer is a table on a terminal. */
+export async function printAnswer(answer: Parameters<typeof exportText>[0], options: QueryOptions): Promise<void> {
+  let owesHeading = answer.shape !== "lines" && lookOf(options).hasColor;
+  for await (const { text } of exportText(answer, options.format ?? "text")) {
+    await print(owesHeading ? text.replace(/^[^\n]+/, "\x1b[1m$&\x1b[0m") : text);
+    owesHeading &&= text === "";
+  }
+}
+
+const hasMatches = async (session: Session, filter: Filter, signal: AbortSignal): Promise<boolean> =>
+  (await session.select(filter).count(signal)) > 0;
+
+function answerReport(options: QueryOptions): Report {
+  const { limit, failEmpty } = options;
+  const hasContext = contextOf(options) !== undefined;
   return {
-    fieldLists: { "--fields": fieldsText ?? "" },
-    want: () => ({ type: "answer", fields: fieldsOf(), limit }),
+    fieldLists: { "--fields": options.fields ?? "" },
+    want: hasContext ? undefined : () => ({ type: "answer", fields: chosenFields(options), limit }),
     async print(session, question, signal) {
-      const fields = fieldsOf();
-      if (fields?.length === 0) throw new UserError("--fields names no field");
+      const fields = chosenFields(options);
       const answer = await ask(session, question, { fields, limit }, signal);
-      for await (const { text } of exportText(answer, format)) await print(text);
+      if (answer.rows && (hasContext || (answer.shape === "lines" && lookOf(options).isStyled))) {
+        const { RowPrinter } = await import("./row-printer.ts");
+        await new RowPrinter(session, options, fields, signal).print(answer.rows, question.filter);
+      } else await printAnswer(answer, options);
       for (const remark of answer.remarks) warn(remark);
+      return !failEmpty || !(await foundNothing(session, question, answer, signal));
     },
   };
 }
@@ -59,6 +83,7 @@ function countReport(options: QueryOptions, countBy: string): Report {
       const { top } = await selection.values(field, options.limit ?? ALL_GROUPS, "", signal);
       const rows = top.map(({ value, count }) => [value, count]);
       await printTable(options, ["value", "count"], rows);
+      return !options.failEmpty || hasMatches(session, filter, signal);
     },
   };
 }
@@ -90,6 +115,7 @@ function statsReport(options: QueryOptions, groupByText: string): Report {
         ...figures.map((figure) => measures?.[figure] ?? null),
       ]);
       await printTable(options, [...groupBy.map(nameOf), "count", "failed", "error_ratio", ...figures], rows);
+      return !options.failEmpty || hasMatches(session, filter, signal);
     },
   };
 }
@@ -109,6 +135,7 @@ export function reportFor(options: QueryOptions): Report {
       // Dynatrace's requests have many lines each, so an empty line ends one.
       const bodies = await exportMetrics(session, filter, wanted, signal);
       if (bodies.length > 0) await print(`${bodies.join(metrics === "otlp" ? "\n" : "\n\n")}\n`);
+      return !options.failEmpty || hasMatches(session, filter, signal);
     },
   };
 }

@@ -10,12 +10,13 @@ import { scopeOf, sourceFieldsOf, splitStages } from "../../src-worker/language/
 import { splitPlan } from "../../src-worker/language/stages/split.ts";
 import { fieldsOfQuery } from "../../src-worker/language/walk.ts";
 import { UserError } from "../../src-worker/model/errors.ts";
-import type { Plan } from "../../src-worker/model/plan.ts";
+import type { Plan, Stage } from "../../src-worker/model/plan.ts";
 import type { FieldRef, Query } from "../../src-worker/model/syntax.ts";
 import type { TimeRange } from "../../src-worker/model/time.ts";
 import type { QueryOptions } from "../commands/query.ts";
 import { type CommandSession, parseFlag, refuseUnknown, withSession } from "./command-session.ts";
-import { type Report, reportFor } from "./reports.ts";
+import { contextOf } from "./look.ts";
+import { chosenFields, type Report, reportFor } from "./reports.ts";
 import { warn } from "./terminal.ts";
 
 interface Flags {
@@ -78,11 +79,58 @@ function questionFor({ session, range, clock }: CommandSession, flags: Flags, op
   return { ...question, filter: { ...question.filter, query } };
 }
 
-export async function runQuery(files: string[], options: QueryOptions): Promise<void> {
+/** A tail has no end to wait for, and neighbours are those in time. */
+function refuseUnsuited({ filter, plan, lists }: Flags, options: QueryOptions): void {
+  const refuse = (flags: string, types: Stage["type"][]): void => {
+    const stage = plan.stages.find(({ type }) => types.includes(type));
+    if (stage) throw new UserError(`--ask: "| ${stage.text}" does not go with ${flags}`);
+  };
+  if (contextOf(options)) refuse("-A, -B or -C, which print the rows around each match", ["group", "sort"]);
+  if (!options.follow) return;
+  refuse("--follow, since it needs the last row. --limit N starts with the newest N", [
+    "group",
+    "sort",
+    "dedup",
+    "head",
+  ]);
+  const fields = [...fieldsOfQuery(filter), ...sourceFieldsOf(plan), ...lists.flatMap((list) => list.fields)];
+  if (fields.some(({ path }) => path[0] === "pattern")) {
+    throw new UserError("--follow holds no rows to find patterns in. Search for the pattern's words instead");
+  }
+}
+
+/** Gives false where `--fail-empty` is to fail. */
+export async function runQuery(files: string[], options: QueryOptions): Promise<boolean> {
   const report = reportFor(options);
   const wantsAsk = hintAtAsk(options.query);
   // A mistyped query should not wait for a long read. It is parsed again once the columns are known.
-  parseFlags(options, report, []);
+  refuseUnsuited(parseFlags(options, report, []), options);
+
+  const remark = async ({ session, range, signal }: CommandSession, flags: Flags): Promise<void> => {
+    for (const [flag, text] of Object.entries({ "--query": wantsAsk ? "" : options.query, "--ask": flags.ask })) {
+      for (const one of await remarksOnQuery(session, text, range, signal))
+        warn(`${flag}: ${describeDiagnostic(one, text)}`);
+    }
+  };
+  if (options.follow) {
+    let isChecked = false;
+    const { follow } = await import("./run-follow.ts");
+    return follow(files, options, chosenFields(options), async (opened) => {
+      const { session, range, signal } = opened;
+      const flags = parseFlags(options, report, session.dataset.columns);
+      const { holdsRows, rows } = session.status();
+      if (!isChecked && (rows > 0 || !holdsRows)) {
+        isChecked = true;
+        // A line that is still to come may have the field, but a table says what it has.
+        await refuseUnknownNames(session, flags, options.query, range, signal).catch((error: unknown) => {
+          if (!(error instanceof UserError && holdsRows)) throw error;
+          warn(error.message.replace("No row has", "No row so far has"));
+        });
+        await remark(opened, flags);
+      }
+      return questionFor(opened, flags, options).filter;
+    });
+  }
 
   const foresee = (opened: CommandSession): Foreseen | undefined => {
     const flags = parseFlags(options, report, opened.session.dataset.columns);
@@ -90,15 +138,14 @@ export async function runQuery(files: string[], options: QueryOptions): Promise<
     const fields = [...fieldsOfQuery(flags.filter), ...sourceFieldsOf(flags.plan), ...listed];
     return report.want && { question: questionFor(opened, flags, options), want: report.want(), fields };
   };
+  let found = false;
   const answer = async (opened: CommandSession): Promise<void> => {
     const { session, range, signal } = opened;
     const flags = parseFlags(options, report, session.dataset.columns);
     await refuseUnknownNames(session, flags, options.query, range, signal);
-    for (const [flag, text] of Object.entries({ "--query": wantsAsk ? "" : options.query, "--ask": flags.ask })) {
-      for (const remark of await remarksOnQuery(session, text, range, signal))
-        warn(`${flag}: ${describeDiagnostic(remark, text)}`);
-    }
-    await report.print(session, questionFor(opened, flags, options), signal);
+    await remark(opened, flags);
+    found = await report.print(session, questionFor(opened, flags, options), signal);
   };
   await withSession(files, options, answer, foresee);
+  return found;
 }

@@ -5,6 +5,21 @@ import { withoutControls } from "../../src-worker/format/export.ts";
 const PROGRESS_AFTER_MS = 700;
 const PROGRESS_EVERY_MS = 200;
 const CLEAR_LINE = "\r\x1b[K";
+const BAR_WIDTH = 24;
+
+/** The progress that is being shown, which gives way to any other output. */
+let progress: { timer: NodeJS.Timeout; isDrawn: boolean } | undefined;
+
+function wipeProgress(): void {
+  if (progress?.isDrawn) process.stderr.write(CLEAR_LINE);
+  if (progress) progress.isDrawn = false;
+}
+
+function endProgress(): void {
+  wipeProgress();
+  clearInterval(progress?.timer);
+  progress = undefined;
+}
 
 /** A reader that has seen enough, such as `head`, is no error. */
 export function exitWhenPipeCloses(): void {
@@ -16,29 +31,56 @@ export function exitWhenPipeCloses(): void {
 }
 
 export async function print(text: string): Promise<void> {
-  if (text !== "" && !process.stdout.write(text)) await once(process.stdout, "drain");
+  if (text === "") return;
+  endProgress();
+  if (!process.stdout.write(text)) await once(process.stdout, "drain");
 }
 
 export function warn(message: string): void {
+  wipeProgress();
   process.stderr.write(`logloupe: ${withoutControls(message)}\n`);
 }
 
-/** Shows how far `work` has come, if it takes a while and a person is watching. */
-export async function withProgress(work: Promise<void>, status: () => Omit<Status, "revision">): Promise<void> {
-  if (!process.stderr.isTTY) return work;
-  const startMs = performance.now();
-  let shown = false;
-  const timer = setInterval(() => {
-    if (performance.now() - startMs < PROGRESS_AFTER_MS) return;
-    const { rows, bytesRead, progress } = status();
-    const share = progress ? `, ${Math.floor(progress * 100)}%` : "";
-    process.stderr.write(
-      `${CLEAR_LINE}Reading: ${rows.toLocaleString("en")} rows, ${Math.round(bytesRead / 1e6)} MB${share}`,
+type Reached = Pick<Status, "bytesRead" | "progress">;
+
+const clockText = (ms: number): string =>
+  `${Math.floor(ms / 60_000)}:${String(Math.floor(ms / 1000) % 60).padStart(2, "0")}`;
+
+/** It is cut to fit, since a line that wraps could not be wiped. */
+export function progressLine(reached: Reached | undefined, elapsedMs: number, columns: number): string {
+  const { bytesRead = 0, progress: share } = reached ?? {};
+  const amount = `${Math.round(bytesRead / 1e6).toLocaleString("en")} MB, ${Math.round(bytesRead / 1e3 / elapsedMs)} MB/s`;
+  if (!share)
+    return (reached ? `Reading  ${amount}, ${clockText(elapsedMs)}` : `Working  ${clockText(elapsedMs)}`).slice(
+      0,
+      columns - 1,
     );
-    shown = true;
-  }, PROGRESS_EVERY_MS);
-  await work.finally(() => {
-    clearInterval(timer);
-    if (shown) process.stderr.write(CLEAR_LINE);
-  });
+  const width = Math.min(BAR_WIDTH, Math.floor(columns / 4));
+  const bar = "█".repeat(Math.floor(share * width)).padEnd(width, "░");
+  const left = clockText((elapsedMs * (1 - share)) / share + 999);
+  return `Reading  ${bar} ${String(Math.floor(share * 100)).padStart(3)}%  ${amount}, ${left} left`.slice(
+    0,
+    columns - 1,
+  );
+}
+
+/**
+ * Shows how far a read has come, or without `reached` how long a wait has been, if it takes a while and a person is
+ * watching. It ends with the first output, or when the function that it gives is called.
+ */
+export function showProgress(reached?: () => Reached): () => void {
+  if (!process.stderr.isTTY || process.env.TERM === "dumb") return () => {};
+  endProgress();
+  const startMs = performance.now();
+  const timer = setInterval(() => {
+    const elapsedMs = performance.now() - startMs;
+    if (elapsedMs < PROGRESS_AFTER_MS) return;
+    process.stderr.write(CLEAR_LINE + progressLine(reached?.(), elapsedMs, process.stderr.columns || 80));
+    own.isDrawn = true;
+  }, PROGRESS_EVERY_MS).unref();
+  const own = { timer, isDrawn: false };
+  progress = own;
+  return () => {
+    if (progress === own) endProgress();
+  };
 }

@@ -2,8 +2,10 @@ import { fieldValues } from "../format/values.ts";
 import { parseFields } from "../language/parse-fields.ts";
 import { shownFields } from "../language/stages/columns.ts";
 import { nameOf, scopeOf } from "../language/stages/plan.ts";
+import type { Selection } from "../model/dataset.ts";
 import { pace } from "../model/pace.ts";
 import type { Cells, RowStage } from "../model/plan.ts";
+import type { Row } from "../model/row.ts";
 import type { Field } from "../model/syntax.ts";
 import type { ValueMap } from "../model/value.ts";
 import { cellsOf, resultOf } from "./answers/results.ts";
@@ -30,6 +32,8 @@ export interface Answer {
   remarks: string[];
   /** Rows oldest first, unless a stage sorted them. Nothing is read until a batch is asked for. */
   batches: AsyncIterable<Cells[]>;
+  /** The same rows whole, unless they are groups. Read these or `batches`, not both. */
+  rows?: AsyncIterable<Row[]>;
 }
 
 /** A row as `ndjson` writes it. */
@@ -61,6 +65,37 @@ export function columnsOfRows(stages: readonly RowStage[], chosen: Field[] | und
   return chosen && !scopeOf(stages).closedBy ? chosen : shownFields(stages, parseFields(DEFAULT_FIELDS));
 }
 
+async function* someMatches(
+  selection: Selection,
+  offset: number,
+  count: number,
+  signal: AbortSignal,
+): AsyncIterable<Row[]> {
+  let left = count;
+  if (left === 0) return;
+  for await (const stored of selection.scan("oldest", offset, signal)) {
+    yield stored.slice(0, left);
+    left -= stored.length;
+    if (left <= 0) return;
+  }
+}
+
+/** They come oldest first. */
+export async function* newestMatches(selection: Selection, limit: number, signal: AbortSignal): AsyncIterable<Row[]> {
+  const total = await selection.count(signal);
+  yield* someMatches(selection, Math.max(0, total - limit), Math.min(limit, total), signal);
+}
+
+/** A grouping with no keys has a row even when nothing matched. */
+export async function foundNothing(
+  session: Session,
+  { filter }: Question,
+  { shape, total }: Answer,
+  signal: AbortSignal,
+): Promise<boolean> {
+  return total === 0 || (shape === "groups" && total === 1 && (await session.select(filter).count(signal)) === 0);
+}
+
 /** Runs a plan on any session. `questionOf` makes the question, and `unknownInPlan` finds its misspelt names. */
 export async function ask(
   session: Session,
@@ -76,16 +111,12 @@ export async function ask(
   const fields = columnsOfRows(stages, options.fields);
   const selection = session.select(filter);
   const total = await selection.count(signal);
+  const count = Math.min(limit, total);
+  const rows = someMatches(selection, stages.some(({ type }) => type === "sort") ? 0 : total - count, count, signal);
   async function* batches(): AsyncIterable<Cells[]> {
-    let left = Math.min(limit, total);
-    if (left === 0) return;
-    const offset = stages.some(({ type }) => type === "sort") ? 0 : total - left;
-    for await (const stored of selection.scan("oldest", offset, signal)) {
-      yield fieldValues(await shownRows(session, stored.slice(0, left), fields, filter, signal), fields);
-      left -= stored.length;
-      if (left <= 0) return;
-    }
+    for await (const stored of rows)
+      yield fieldValues(await shownRows(session, stored, fields, filter, signal), fields);
   }
   const shape = closedBy ? "table" : "lines";
-  return { shape, columns: fields.map(nameOf), total, truncated: total > limit, remarks: [], batches: batches() };
+  return { shape, columns: fields.map(nameOf), total, truncated: total > limit, remarks: [], batches: batches(), rows };
 }

@@ -22,7 +22,7 @@ interface Opened {
 }
 
 /** How a tab reaches a source. */
-async function supplyIn(input: Input, source: ConnectedSource): Promise<Supply> {
+export async function supplyIn(input: Input, source: ConnectedSource): Promise<Supply> {
   if (input.type === "snapshot") return input;
   if (input.type === "files") return { type: "lines", feed: localFilesFeed(input.files) };
   if (input.type === "demo") return { type: "lines", feed: (await import("../feeds/demo/demo-feed.ts")).demoFeed };

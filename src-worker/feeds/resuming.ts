@@ -45,6 +45,8 @@ export class Delivered {
 export class Valve {
   /** False once a feed has sent lines with no cursor, which it would send again. */
   canReopen = true;
+  /** A consumer that may fall behind sets this, and a feed is read no further until it resolves. */
+  hasRoom: (() => Promise<void>) | undefined;
   private flow = new AbortController();
   private readonly bells: Doorbell[] = [];
 
@@ -80,6 +82,7 @@ export class Valve {
           if (event.type === "data" && event.cursor === undefined && !previews.has(event.key)) this.canReopen = false;
           delivered.note(event);
           yield event;
+          await this.hasRoom?.();
         }
       } catch (error) {
         if (!shut.aborted) throw error;

@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { UserError } from "../../../src-worker/model/errors.ts";
 import { askAtGateway, type Visit } from "../../ask/at-gateway.ts";
-import { type Asked, REQUEST_SCHEMAS, STREAM_TYPE } from "../../ask/questions.ts";
+import { type Asked, REQUEST_SCHEMAS, STREAM_TYPE, STYLED_TYPE } from "../../ask/questions.ts";
 import { describeFault } from "../../refusal.ts";
 import { type Route, route } from "../route.ts";
 
@@ -61,7 +61,7 @@ function streamed(visit: Visit, slug: string, asked: Asked): Promise<Response> {
       const message = error instanceof UserError ? error.message : "The gateway failed. Its log has the cause.";
       return `${JSON.stringify({ error: message })}\n`;
     };
-    askAtGateway(visit, slug, asked, "stream", write)
+    askAtGateway(visit, slug, asked, visit.request.headers.get("accept") === STYLED_TYPE ? "styled" : "stream", write)
       .catch(lastLineOf)
       .then(write)
       .then(() => writer.close())

@@ -135,6 +135,8 @@ export async function startPipe(path: string, rank: number, request: FeedRequest
   const size = buffer?.closed ? buffer.end - buffer.start : undefined;
   await out.send({ type: "stream", stream: { key, label, framing: "file", columns: { file: label }, rank, size } });
   out.spawn(async () => {
+    // A pipe that nothing was kept of has no past.
+    if (request.follow && !buffer) await out.send({ type: "caught-up", key });
     await (buffer ? replay(buffer, key, at, request.follow, out) : readThrough(path, key, out));
     await out.send({ type: "end", key });
   });

@@ -14,19 +14,28 @@ import { histogram } from "./histogram.ts";
 /** More rows of a table than this would not fit in the tab that opens the snapshot. */
 const MAX_TABLE_SNAPSHOT_ROWS = 1_000_000;
 
-/** An answer as pieces of text, each with how many rows are written. As `text`, a table is aligned under a header. */
-export async function* exportText(
-  { shape, columns, batches }: Answer,
+/** As `text`, a table is aligned under a header, which comes with the first rows. */
+export async function answerWriter(
+  { shape, columns }: Pick<Answer, "shape" | "columns">,
   format: ExportFormat,
-): AsyncGenerator<{ text: string; done: number }> {
+): Promise<{ header: string; write(rows: Cells[]): string }> {
   const { header, line } = lineWriter(format, columns);
   const aligns = format === "text" && shape !== "lines";
   const write = aligns
     ? (await import("../../format/aligned.ts")).alignedWriter(columns)
     : (rows: Cells[]) => rows.map(line).join("");
+  return { header, write };
+}
+
+/** An answer as pieces of text, each with how many rows are written. */
+export async function* exportText(
+  answer: Pick<Answer, "shape" | "columns" | "batches">,
+  format: ExportFormat,
+): AsyncGenerator<{ text: string; done: number }> {
+  const { header, write } = await answerWriter(answer, format);
   let done = 0;
   yield { text: header, done };
-  for await (const rows of batches) {
+  for await (const rows of answer.batches) {
     done += rows.length;
     yield { text: write(rows), done };
   }

@@ -52,7 +52,11 @@ export async function serviceField(
   origin: string | null,
   signal: AbortSignal,
 ): Promise<string | null> {
-  const rows = await session.select(filter).sample(SERVICE_SAMPLE_ROWS, signal);
+  return serviceFieldOf(await session.select(filter).sample(SERVICE_SAMPLE_ROWS, signal), origin);
+}
+
+/** The field to show the rows' service by, where their origin does not tell it. */
+export function serviceFieldOf(rows: readonly Row[], origin: string | null): string | null {
   const serviceOf = (row: Row): string => valueToText(readPath(row, ["parsed", "service"]));
   const byOrigin = new Map<string, string>();
   const hasSeveral = rows.some((row) => {

@@ -1,0 +1,74 @@
+import type { Session } from "../../src-worker/engine/session.ts";
+import { Tail } from "../../src-worker/engine/tail.ts";
+import type { Filter } from "../../src-worker/model/dataset.ts";
+import { UserError } from "../../src-worker/model/errors.ts";
+import type { Field } from "../../src-worker/model/syntax.ts";
+import type { QueryOptions } from "../commands/query.ts";
+import { type CommandSession, finish, prepare, problemTeller } from "./command-session.ts";
+import { contextOf } from "./look.ts";
+import { RowPrinter } from "./row-printer.ts";
+import { scratchFile } from "./scratch-file.ts";
+import { showProgress, warn } from "./terminal.ts";
+
+/** A reader of the output that has stalled does not keep the command from ending. */
+const LAST_ROWS_MS = 500;
+
+/** Stops the source, so that the rows it held back are printed and its programs end, and then dies of the signal. */
+function stopOnSignal(session: Session): () => void {
+  let die = (): void => {};
+  for (const name of ["SIGINT", "SIGTERM"] as const) {
+    process.once(name, () => {
+      die = () => process.kill(process.pid, name);
+      setTimeout(die, LAST_ROWS_MS);
+      session.stop();
+    });
+  }
+  return () => die();
+}
+
+function linkTeller(session: Session): () => void {
+  let told: string | null = null;
+  return () => {
+    const { reconnecting } = session.status();
+    if (reconnecting !== told) warn(reconnecting === null ? "Connected again" : `${reconnecting}. Trying again`);
+    told = reconnecting;
+  };
+}
+
+/** Prints matches as they come, until the source ends. Gives whether there were any. */
+export async function follow(
+  files: string[],
+  options: QueryOptions,
+  chosen: Field[] | undefined,
+  filterFor: (opened: CommandSession) => Promise<Filter>,
+): Promise<boolean> {
+  const { reading, open, ...setting } = await prepare(files, options);
+  const { signal } = setting;
+  const tail = new Tail();
+  const session = await open({ ...reading, follow: true }, tail.ports);
+  const hasContext = contextOf(options) !== undefined;
+  if (hasContext && !session.status().holdsRows) {
+    throw new UserError("On a table, -A, -B and -C do not go with --follow");
+  }
+  const dieIfAsked = stopOnSignal(session);
+  const printer = new RowPrinter(session, options, chosen, signal);
+  const tellers = [problemTeller(session), linkTeller(session)];
+  const filter = (): Promise<Filter> =>
+    filterFor({ ...setting, session, clock: { ...setting.clock, nowMs: Date.now() } });
+  const { limit = Number.POSITIVE_INFINITY } = options;
+  const endProgress = showProgress(() => session.status());
+  let printed = 0;
+  try {
+    const scratch = hasContext ? undefined : scratchFile();
+    for await (const round of tail.rounds(session, { filter, limit, scratch, warn }, signal)) {
+      endProgress();
+      for (const tell of tellers) tell();
+      printed += await printer.print(round.matches, round.filter);
+    }
+  } finally {
+    endProgress();
+  }
+  finish(session, setting.range);
+  dieIfAsked();
+  return printed > 0;
+}
