@@ -2,6 +2,7 @@ import { appendFileSync } from "node:fs";
 import { join } from "node:path";
 import { skipClickHouse, startClickHouse } from "../support/clickhouse.ts";
 import { mustSkipDocker, startDocker } from "../support/docker.ts";
+import { mustSkipJournal, mustSkipSsh, Sshd, writeJournal } from "../support/hosts.ts";
 import { Kubernetes, mustSkipKubernetes } from "../support/kubernetes.ts";
 
 export interface StartedBackEnd {
@@ -36,6 +37,32 @@ export const BACK_ENDS: Record<string, BackEnd> = {
         source: { include: [path] },
         broken: { include: [join(folder, "missing.log")] },
         writeLater: () => write(later),
+        stop() {},
+      };
+    },
+  },
+
+  ssh: {
+    skip: mustSkipSsh,
+    async start(lines, later, folder) {
+      const [sshd, file] = await Promise.all([Sshd.start(), BACK_ENDS.file!.start(lines, later, folder)]);
+      return { ...file, source: { ...file.source, connection: sshd.connection }, stop: () => sshd.stop() };
+    },
+  },
+
+  journald: {
+    skip: mustSkipJournal,
+    async start(lines, later, folder) {
+      const firstMs = Date.now() - 30_000;
+      const entries = lines.map((MESSAGE, index) => ({
+        time: BigInt(firstMs * 1000 + index) * 1000n,
+        fields: { MESSAGE },
+      }));
+      await writeJournal(folder, entries);
+      return {
+        source: { directory: folder },
+        broken: { directory: join(folder, "missing") },
+        writeLater: () => writeJournal(folder, [{ fields: { MESSAGE: later } }]),
         stop() {},
       };
     },

@@ -1,7 +1,3 @@
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import fc from "fast-check";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { lineBackend } from "../../server/backends/backends.ts";
 import {
@@ -13,14 +9,10 @@ import {
   sourceOf,
   TRUSTED,
 } from "../../server/backends/testing/recording.ts";
-import { openSources } from "../../server/query/open-sources.ts";
 import { maskedFeed } from "../../server/streams/masked-feed.ts";
-import { ask } from "../../src-worker/engine/ask.ts";
-import { questionOf, type Reading, type Session } from "../../src-worker/engine/session.ts";
-import { logLine, query } from "../../src-worker/language/testing/arbitraries.ts";
+import type { Session } from "../../src-worker/engine/session.ts";
 import type { Feed } from "../../src-worker/model/feed.ts";
-import type { Query } from "../../src-worker/model/syntax.ts";
-import { ALL_TIME, formatNanos, joinNanos, type TimeRange } from "../../src-worker/model/time.ts";
+import { formatNanos, joinNanos, type TimeRange } from "../../src-worker/model/time.ts";
 import { sleep } from "../../src-worker/model/waiting.ts";
 import { mustSkipOpenSearch, startOpenSearch } from "../support/opensearch.ts";
 import {
@@ -38,15 +30,11 @@ import {
   victoriaShelf,
   victoriaStandIn,
 } from "../support/stores.ts";
+import { cells, describeConformance, load, RANGE, START, type Subject } from "./conformance.ts";
 
-const HOUR = joinNanos(3_600_000);
-const START = joinNanos(Date.now()) - HOUR;
-const RANGE = { from: START - HOUR, to: null };
-const clock = { nowMs: Date.now(), timeZone: "UTC" };
 const noSearch = mustSkipOpenSearch();
 
 const servers: Partial<Record<"search" | "loki" | "victoria", Server>> = {};
-const folder = mkdtempSync(join(tmpdir(), "logloupe-stores-"));
 beforeAll(async () => {
   servers.loki = await givenOr(process.env.LOGLOUPE_TEST_LOKI, lokiStandIn);
   servers.victoria = await givenOr(process.env.LOGLOUPE_TEST_VICTORIALOGS, victoriaStandIn);
@@ -54,23 +42,7 @@ beforeAll(async () => {
 });
 afterAll(async () => {
   await Promise.all(Object.values(servers).map((server) => server.stop()));
-  rmSync(folder, { recursive: true });
 });
-
-async function load(source: object, changes: Partial<Reading> = {}): Promise<Session> {
-  const reading = { range: RANGE, scope: {}, follow: false, timeZone: "UTC", memoryBudgetBytes: 2 ** 30, ...changes };
-  const session = await openSources({ sources: [sourceOf(source)], ...reading }, TRUSTED, NEVER);
-  await session.finished;
-  return session;
-}
-
-async function cells(session: Session, text: string, range: TimeRange = ALL_TIME) {
-  expect(session.status().error).toBeNull();
-  const rows = [];
-  for await (const batch of (await ask(session, questionOf(session, { query: text, range, clock }), {}, NEVER)).batches)
-    rows.push(...batch);
-  return rows;
-}
 
 const bodies = async (session: Session, range?: TimeRange) => (await cells(session, "| fields body", range)).flat();
 const problems = (session: Session) => session.problems.map(({ message }) => message);
@@ -93,36 +65,23 @@ const KINDS: [string, () => Promise<Shelf>][] = [
   ["victorialogs", () => victoriaShelf(servers.victoria!.url)],
 ];
 
-describe.for(KINDS.slice(noSearch ? 1 : 0))("%s conforms", ([kind, newShelf]) => {
-  test("generated queries find the rows that they find in a file", async () => {
-    const usual = ["ERROR ReadTimeoutError after 3s", "\x1b[33mWARN\x1b[0m low disk", '{"id":9007199254740993}'];
-    const texts = [...usual, ...fc.sample(logLine, 700).filter((line) => !/[\r\n\0]/.test(line) && line.trim())];
-    // Levels are learnt from a stream's first lines, so all are of one stream, as in the file.
-    const lines = linesAt(texts, (index) => START + BigInt(index) * 400_001n).map((line) => ({ ...line, app: "web" }));
-    const shelf = await newShelf();
-    await shelf.add(lines);
-    const path = join(folder, `${kind}.log`);
-    writeFileSync(path, lines.map(({ time, text }) => `${formatNanos(time)} stdout F ${text}\n`).join(""));
-    const [file, store] = [await load({ include: [path], multiline: "off" }), await load(shelf.source)];
-    expect(problems(store)).toEqual([]);
+const onShelves = (newShelf: () => Promise<Shelf>, skip = false): Subject => ({
+  skip: () => skip,
+  start: async () => ({
+    async shelve(lines) {
+      const shelf = await newShelf();
+      await shelf.add(lines);
+      return shelf.source;
+    },
+  }),
+});
 
-    const found = async (session: Session, query: Query) =>
-      (await session.select({ query, range: ALL_TIME, clock }).rows("oldest", 0, 1000, NEVER)).map(
-        ({ time, text }) => `${time} ${text}`,
-      );
-    let telling = 0;
-    const property = fc.asyncProperty(query(), async (each) => {
-      const expected = await found(file, each);
-      telling += Number(expected.length > 0 && expected.length < lines.length);
-      expect(await found(store, each)).toEqual(expected);
-    });
-    await fc.assert(property, { numRuns: 150 });
-    expect(telling).toBeGreaterThan(20);
-    expect(await cells(store, "timeout | fields severity, body")).toEqual([["ERROR", usual[0]]]);
-    for (const plan of ["", "id = 9007199254740993", "| stats count() by body|len", "| top 3 a"])
-      expect(await cells(store, plan), plan).toEqual(await cells(file, plan));
-  });
+describeConformance({
+  ...Object.fromEntries(KINDS.map(([kind, newShelf], index) => [kind, onShelves(newShelf, index === 0 && noSearch)])),
+  elasticsearch: onShelves(KINDS[0]![1], noSearch),
+});
 
+describe.for(KINDS.slice(noSearch ? 1 : 0))("%s conforms", ([, newShelf]) => {
   test("paging loses and repeats nothing, with more lines at one nanosecond than a page holds", async () => {
     const texts = numbered(5600);
     const shelf = await newShelf();
