@@ -1,17 +1,12 @@
-import { templateToRegex } from "../aggregate/patterns/template.ts";
 import { StoreDataset } from "../aggregate/store-dataset.ts";
 import { isPattern } from "../aggregate/store-selection.ts";
-import { printQuery } from "../language/print.ts";
-import { scopeOf } from "../language/stages/plan.ts";
-import { fieldsOfQuery } from "../language/walk.ts";
 import type { Filter, Selection, Statement, TableDataset } from "../model/dataset.ts";
 import { batchOf } from "../model/entries.ts";
-import { isAbort, messageOf, UserError } from "../model/errors.ts";
-import type { RowStage } from "../model/plan.ts";
+import { isAbort, messageOf } from "../model/errors.ts";
 import { keyOf, Latest, Recent } from "../model/recent.ts";
 import type { Row } from "../model/row.ts";
 import type { Source } from "../model/source/source.ts";
-import type { FieldRef, Query } from "../model/syntax.ts";
+import type { FieldRef } from "../model/syntax.ts";
 import { ALL_TIME, type TimeRange } from "../model/time.ts";
 import type { Pipeline } from "../pipeline/pipeline.ts";
 import { createClassifier } from "../severity/classifier.ts";
@@ -20,39 +15,11 @@ import { Store } from "../store/store.ts";
 import type { Stream } from "../store/stream.ts";
 import { IDLE_STATUS, type Status } from "./api.ts";
 import type { Problem } from "./load/load.ts";
+import { withoutPatterns } from "./pattern-terms.ts";
 import type { HeldRows, Reading, Session } from "./session.ts";
 
 const PATTERN_SAMPLE_ROWS = 10_000;
 const OTEL_LEVEL_COLUMNS = ["SeverityNumber", "SeverityText"];
-
-/** A table has no `pattern` column, so a condition on it becomes a regex on the body. */
-function withoutPatterns(query: Query): Query {
-  if (query.type === "text") return query;
-  if (query.type === "not") return { ...query, term: withoutPatterns(query.term) };
-  if ("terms" in query) return { ...query, terms: query.terms.map(withoutPatterns) };
-  if (!isPattern(query.field)) return query;
-  const isEquality = query.type === "compare" && (query.operator === "=" || query.operator === "!=");
-  if (!isEquality || typeof query.value !== "string" || query.field.modifiers.length > 0) {
-    throw new UserError('On a ClickHouse source, "pattern" can only be compared with = or != to a template');
-  }
-  return {
-    type: "match",
-    operator: "~",
-    field: { ...query.field, path: ["body"] },
-    pattern: templateToRegex(query.value),
-    negated: query.operator === "!=",
-    span: query.span,
-  };
-}
-
-function stagesWithoutPatterns({ stages }: Filter): RowStage[] | undefined {
-  return stages?.map((stage, at) => {
-    if (stage.type !== "where" || !fieldsOfQuery(stage.query).some(isPattern)) return stage;
-    if (scopeOf(stages.slice(0, at)).names.includes("pattern")) return stage;
-    const query = withoutPatterns(stage.query);
-    return { ...stage, query, text: `where ${printQuery(query)}` };
-  });
-}
 
 function appendRows(store: Store, stream: Stream, rows: readonly Row[]): void {
   const entries = rows.map(({ text, time, columns, extras }, index) => ({
@@ -138,7 +105,7 @@ export class TableSession implements Session {
 
   select(filter: Filter): Selection {
     return this.selections.get([filter, filter.asOf ?? this.dataset.mark], () =>
-      this.dataset.select({ ...filter, query: withoutPatterns(filter.query), stages: stagesWithoutPatterns(filter) }),
+      this.dataset.select({ ...filter, ...withoutPatterns(filter, "On a ClickHouse source") }),
     );
   }
 

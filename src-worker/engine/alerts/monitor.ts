@@ -1,0 +1,279 @@
+import { StoreDataset } from "../../aggregate/store-dataset.ts";
+import { countOf } from "../../model/count-of.ts";
+import { isAbort, messageOf, UserError } from "../../model/errors.ts";
+import type { Feed } from "../../model/feed.ts";
+import type { ConnectedSource } from "../../model/source/source.ts";
+import { joinNanos } from "../../model/time.ts";
+import { Backoff, Doorbell, sleep } from "../../model/waiting.ts";
+import { Store } from "../../store/store.ts";
+import { LineSession } from "../line-session.ts";
+import { describeProblem } from "../load/load.ts";
+import { openSession, type Supply } from "../open.ts";
+import type { Reading, Session } from "../session.ts";
+import { type Finding, neededFromMs, type Progress, RuleRun } from "./rule-run.ts";
+
+const TICK_MS = 1000;
+/** Reading waits for the rules once it is this far ahead of them. */
+const BATCH_BYTES = 4 << 20;
+/** A source that is back gets this long at most to send what it owes. */
+const MAX_SETTLING_MS = 30_000;
+/** A rule that has failed rests this long. A table is asked again sooner. */
+const REST_MS = { lines: 60_000, table: 5000 };
+/** Within each period, one rule may take half of the thread's time. */
+const PERIOD_MS = 30_000;
+const SHOWN_PROBLEMS = 3;
+
+/** What all the rules of one monitor read. */
+export type Watched = Pick<Reading, "scope" | "timeZone"> & { source: ConnectedSource };
+
+export interface MonitorPorts {
+  /** Each feed within the supply goes through `wrap`. */
+  supplyOf(source: ConnectedSource, wrap: (feed: Feed) => Feed): Promise<Supply>;
+  report(findings: Finding[]): void;
+  /** The index of the rule whose query runs now, or -1. */
+  working(index: number): void;
+  /** How long a table may take over one rule. */
+  limitMs: number;
+}
+
+interface Slot {
+  progress: Progress;
+  run?: RuleRun;
+  /** It is not run until `restsUntilMs`, and its window lacks rows until `lacksUntilMs`. */
+  fault?: { message: string; restsUntilMs: number; lacksUntilMs: number };
+  spentMs: number;
+}
+
+/**
+ * One reading of a source, which feeds any number of rules. The rows that have come are moved out of the session, shown
+ * to each rule, and let go, so memory does not depend on the windows.
+ */
+class Round {
+  private readonly slots: Slot[];
+  private readonly isFull = new Doorbell();
+  private emptied: Promise<void> | undefined;
+  private onEmptied = (): void => {};
+  private arrivals: Store | undefined;
+  private batch: StoreDataset | undefined;
+  private isLive = false;
+  private streams = 0;
+  private lack: { message: string; seenMs: number } | undefined;
+  private periodStartMs = Date.now();
+  /** Whether any window was judged. */
+  hasWorked = false;
+
+  constructor(
+    private readonly watched: Watched,
+    rules: Progress[],
+    private readonly ports: MonitorPorts,
+    private readonly signal: AbortSignal,
+  ) {
+    this.slots = rules.map((progress) => ({ progress, spentMs: 0 }));
+  }
+
+  /** Ends only by throwing. */
+  async run(): Promise<never> {
+    const { source, scope, timeZone } = this.watched;
+    const startMs = Date.now();
+    const supply = await this.ports.supplyOf(source, (feed) => this.observed(feed));
+    const from = joinNanos(Math.min(...this.slots.map(({ progress }) => neededFromMs(progress, startMs))));
+    const follow = supply.type !== "table";
+    let opened: LineSession | undefined;
+    const session = await openSession(
+      {
+        sources: [source],
+        range: { from, to: null },
+        scope,
+        follow,
+        timeZone,
+        memoryBudgetBytes: Number.POSITIVE_INFINITY,
+      },
+      {
+        supplyOf: async () => supply,
+        previews: false,
+        changed: () => void (!this.isLive && opened?.phase === "following" && this.isFull.ring()),
+        lineSession: (reading, store, ...rest) => {
+          this.arrivals = store;
+          opened = new LineSession(reading, store, ...rest);
+          return opened;
+        },
+      },
+      this.signal,
+    );
+    try {
+      for (;;) {
+        await (follow ? this.follow(session, startMs) : this.ask(session));
+        await this.isFull.wait(this.signal, TICK_MS - (Date.now() % TICK_MS));
+      }
+    } finally {
+      session.stop();
+      this.onEmptied();
+    }
+  }
+
+  private observed(feed: Feed): Feed {
+    const round = this;
+    return async function* (request, signal) {
+      const open = new Set<string>();
+      for await (const event of feed(request, signal)) {
+        const { size } = open;
+        if (event.type === "stream") open.add(event.stream.key);
+        else if (event.type === "end") open.delete(event.key);
+        round.streams += open.size - size;
+        // Lines that are gone for good would otherwise leave the source unreadable for good.
+        yield event.type === "problem" && event.kind === "loss" ? { ...event, kind: "remark" } : event;
+        await round.room();
+      }
+    };
+  }
+
+  private async room(): Promise<void> {
+    if (!this.arrivals || this.arrivals.memoryBytes < BATCH_BYTES) return;
+    this.emptied ??= new Promise((resolve) => {
+      this.onEmptied = resolve;
+    });
+    this.isFull.ring();
+    await this.emptied;
+  }
+
+  /** Copies, since reading goes on while the rules look at the batch. A live line with no time takes the present. */
+  private moveArrivals({ store: batch }: StoreDataset, nowMs: number): void {
+    const arrivals = this.arrivals!;
+    for (const chunk of arrivals.chunks) {
+      const entries = chunk.asBatch();
+      if (this.isLive && chunk.untimed > 0)
+        entries.timeMs = entries.timeMs.map((ms) => (Number.isNaN(ms) ? nowMs : ms));
+      batch.append(chunk.stream, entries, { codes: chunk.levelCodes, names: chunk.levelNames });
+    }
+    arrivals.remove([...arrivals.chunks]);
+    this.emptied = undefined;
+    this.onEmptied();
+  }
+
+  private async follow(session: Session, startMs: number): Promise<void> {
+    const { signal, isLive } = this;
+    const { phase, error, reconnecting, columns } = session.status();
+    if (phase !== "loading" && phase !== "following") throw new UserError(error ?? "The source has ended");
+    const nowMs = Date.now();
+    this.batch ??= new StoreDataset(new Store(), columns);
+    const { batch } = this;
+    this.moveArrivals(batch, nowMs);
+    this.isLive = phase === "following";
+    const { problems } = session;
+    // With no stream at all, a remark says why: a pattern that matches no file, for example.
+    const failures = problems.filter(({ failure }) => failure || (this.isLive && this.streams === 0));
+    const described = (some: typeof problems): string[] => [
+      ...some.slice(0, SHOWN_PROBLEMS).map(describeProblem),
+      ...(some.length > SHOWN_PROBLEMS ? [`${countOf(some.length - SHOWN_PROBLEMS, "more problem")} came up`] : []),
+    ];
+    const message = reconnecting ?? described(failures).join(". ");
+    if (message) this.lack = { message, seenMs: nowMs };
+    const remarks = described(problems.filter((one) => !failures.includes(one)));
+
+    const extent = batch.store.extent();
+    const findings: Finding[] = [];
+    for (const slot of this.slots) {
+      const { id, rule } = slot.progress;
+      const settlingMs = Math.min(MAX_SETTLING_MS, rule.waitSeconds * 1000);
+      const lacking = this.lack && nowMs - this.lack.seenMs < settlingMs ? this.lack.message : null;
+      const finding = await this.attempt(slot, REST_MS.lines, async () => {
+        slot.run ??= new RuleRun(slot.progress, batch.columns, slot.fault ? nowMs : startMs);
+        if (batch.store.chunks.length > 0) await slot.run.take(batch, extent, isLive, nowMs, signal);
+        if (!this.isLive) return lacking === null ? undefined : { id, problem: lacking, remarks: [], changes: [] };
+        const own = slot.fault && nowMs < slot.fault.lacksUntilMs ? slot.fault.message : null;
+        return slot.run.check(nowMs, lacking ?? own, signal);
+      });
+      if (finding) findings.push({ ...finding, remarks: [...finding.remarks, ...remarks] });
+    }
+    batch.store.remove([...batch.store.chunks]);
+    this.restSlowRules(isLive);
+    this.report(findings);
+  }
+
+  private async ask(table: Session): Promise<void> {
+    const { limitMs } = this.ports;
+    for (const slot of this.slots) {
+      const finding = await this.attempt(slot, REST_MS.table, async () => {
+        const limit = new AbortController();
+        const late = new UserError(`The table gave no answer within ${countOf(Math.round(limitMs / 1000), "second")}`);
+        const timer = setTimeout(() => limit.abort(late), limitMs);
+        try {
+          slot.run ??= new RuleRun(slot.progress, table.dataset.columns, Date.now(), table);
+          return await slot.run.check(Date.now(), null, limit.signal);
+        } catch (error) {
+          throw limit.signal.aborted ? late : error;
+        } finally {
+          clearTimeout(timer);
+        }
+      });
+      // Only an answer shows that the table can be read.
+      if (finding?.latest || finding?.problem) this.report([finding]);
+    }
+    this.report([]);
+  }
+
+  private report(findings: Finding[]): void {
+    this.hasWorked ||= findings.some(({ latest }) => latest);
+    this.ports.report(findings);
+  }
+
+  /** A rule's failure is its own, and the others go on. */
+  private async attempt(
+    slot: Slot,
+    restMs: number,
+    work: () => Promise<Finding | undefined>,
+  ): Promise<Finding | undefined> {
+    if (!slot.fault || Date.now() >= slot.fault.restsUntilMs) {
+      const startMs = performance.now();
+      this.ports.working(this.slots.indexOf(slot));
+      try {
+        return await work();
+      } catch (error) {
+        if (isAbort(error) && this.signal.aborted) throw error;
+        this.rest(slot, messageOf(error), restMs);
+      } finally {
+        this.ports.working(-1);
+        slot.spentMs += performance.now() - startMs;
+      }
+    }
+    return { id: slot.progress.id, problem: slot.fault!.message, remarks: [], changes: [] };
+  }
+
+  private rest(slot: Slot, message: string, restMs: number): void {
+    const { windowSeconds, waitSeconds } = slot.progress.rule;
+    const restsUntilMs = Date.now() + restMs;
+    slot.fault = { message, restsUntilMs, lacksUntilMs: restsUntilMs + (windowSeconds + waitSeconds) * 1000 };
+    slot.run = undefined;
+  }
+
+  private restSlowRules(isLive: boolean): void {
+    const periodMs = Date.now() - this.periodStartMs;
+    if (isLive && periodMs < PERIOD_MS) return;
+    this.periodStartMs += periodMs;
+    for (const slot of this.slots) {
+      if (isLive && slot.spentMs > periodMs / 2) {
+        this.rest(slot, "The query is too slow to keep up with the source. Narrow it, or simplify it", REST_MS.lines);
+      }
+      slot.spentMs = 0;
+    }
+  }
+}
+
+/** Judges the rules until the signal aborts. A source that fails is opened again, and they go on where they were. */
+export async function monitor(
+  watched: Watched,
+  rules: Progress[],
+  ports: MonitorPorts,
+  signal: AbortSignal,
+): Promise<never> {
+  const backoff = new Backoff(1000, 15_000);
+  for (;;) {
+    const round = new Round(watched, rules, ports, signal);
+    await round.run().catch((error: unknown) => {
+      signal.throwIfAborted();
+      ports.report(rules.map(({ id }) => ({ id, problem: messageOf(error), remarks: [], changes: [] })));
+    });
+    if (round.hasWorked) backoff.reset();
+    await sleep(backoff.nextMs(), signal);
+  }
+}
