@@ -1,12 +1,11 @@
 import { MessageChannel, type MessagePort, Worker } from "node:worker_threads";
 import { countOf } from "../../src-worker/model/count-of.ts";
 import { UserError } from "../../src-worker/model/errors.ts";
-import type { FeedEvent } from "../../src-worker/model/feed.ts";
-import { RUNAWAY_MS, runawayError } from "../../src-worker/model/worker-calls.ts";
+import { runawayError } from "../../src-worker/model/worker-calls.ts";
 import type { Reach } from "../backends/backend.ts";
-import { lineBackend } from "../backends/backends.ts";
 import { Refusal } from "../refusal.ts";
 import { type FromWorker, type Job, outOfMemory, QueryFault, type ToWorker, workingMb } from "./questions.ts";
+import { type LinkEnd, ThreadLink } from "./thread-link.ts";
 
 export interface QuestionLimits {
   maxQuestions: number;
@@ -22,48 +21,23 @@ export interface Asker {
   write?(text: string): Promise<void>;
 }
 
-/** What a thread is sent for each question. `match` holds the number of the unbounded regex match under way, or 0. */
+/** What a thread is sent for each question. */
 export interface Assignment {
   job: Job;
   port: MessagePort;
-  match: Int32Array;
+  link: LinkEnd;
   rowsMb: number;
 }
 
 const MAX_WAITING_PER_USER = 8;
 /** Once a streamed answer has begun, its reader sets the pace, so it has this many times the limit. */
 const STREAM_PATIENCE = 10;
-const CHECK_EVERY_MS = 100;
 /** Time for a thread to cancel its statement in a database, before it is ended. */
 const GRACE_MS = 500;
 const IDLE_MS = 60_000;
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
-/** A view into a larger buffer would be sent with all of it, and a feed may reuse its buffer. */
-function send(port: MessagePort, message: ToWorker): void {
-  if (message.type !== "read" || message.event?.type !== "data") {
-    port.postMessage(message);
-    return;
-  }
-  const bytes = new Uint8Array(message.event.bytes);
-  port.postMessage({ ...message, event: { ...message.event, bytes } }, [bytes.buffer]);
-}
-
-/** A native match blocks its thread, so it is watched from this one. */
-function watchMatches(match: Int32Array, onRunaway: () => void): NodeJS.Timeout {
-  let [last, stuckMs] = [0, 0];
-  return setInterval(() => {
-    const current = Atomics.load(match, 0);
-    stuckMs = current !== 0 && current === last ? stuckMs + CHECK_EVERY_MS : 0;
-    last = current;
-    if (stuckMs >= RUNAWAY_MS) onRunaway();
-  }, CHECK_EVERY_MS);
-}
-
-/**
- * Answers questions in worker threads, one to a thread, so that ending one costs the others nothing. Lines are fetched
- * here, as they are for a tail, since only this thread has the pipes' contents. Reading and masking them is done there.
- */
+/** Answers questions in worker threads, one to a thread, so that ending one costs the others nothing. */
 export class QuestionPool {
   private readonly idle = new Map<Worker, NodeJS.Timeout>();
   /** The user of each question under way. */
@@ -154,10 +128,7 @@ export class QuestionPool {
   private async run(job: Job, { reach, signal, write }: Asker): Promise<string> {
     const worker = this.takeWorker();
     const { port1: port, port2 } = new MessageChannel();
-    const match = new Int32Array(new SharedArrayBuffer(4));
-    const reading = new AbortController();
-    let events: AsyncIterator<FeedEvent> | undefined;
-    let pattern = "";
+    let isOver = false;
     let fate: "kept" | "ended" | "interrupted" = "interrupted";
     let [succeed, fail] = [(_text: string): void => {}, (_error: unknown): void => {}];
     const outcome = new Promise<string>((resolve, reject) => {
@@ -173,39 +144,28 @@ export class QuestionPool {
     };
     let deadline = allow(this.limitMs);
     let isStreaming = false;
-    const watch = watchMatches(match, () => fail(new QueryFault(runawayError([pattern]).message)));
+    const link = new ThreadLink(reach, {
+      runaway: (pattern) => fail(new QueryFault(runawayError([pattern]).message)),
+      defect: fail,
+    });
+    const send = (message: ToWorker): void => port.postMessage(message);
     const onAbort = (): void => fail(signal.reason);
     const onError = (error: NodeJS.ErrnoException): void =>
       fail(error.code === "ERR_WORKER_OUT_OF_MEMORY" ? outOfMemory(this.limits.maxQuestionMb) : error);
 
-    async function pull(): Promise<ToWorker> {
-      try {
-        return { type: "read", event: (await events?.next())?.value };
-      } catch (error) {
-        // The thread masks the message.
-        if (error instanceof UserError) return { type: "read", failure: error.message };
-        throw error;
-      }
-    }
-
     const hear = async (message: FromWorker): Promise<void> => {
-      if (reading.signal.aborted) return;
-      if (message.type === "open") {
-        const feed = lineBackend(message.source).feed(message.source, reach);
-        events = feed(message.request, reading.signal)[Symbol.asyncIterator]();
-      } else if (message.type === "pull") send(port, await pull());
-      else if (message.type === "pattern") pattern = message.source;
-      else if (message.type === "piece") {
+      if (isOver) return;
+      if (message.type === "piece") {
         if (!isStreaming) {
           clearTimeout(deadline);
           [isStreaming, deadline] = [true, allow(STREAM_PATIENCE * this.limitMs)];
         }
         await write?.(message.text);
-        send(port, { type: "written" });
+        send({ type: "written" });
       } else if (message.type === "answer") {
         fate = message.isSpent ? "ended" : "kept";
         succeed(message.text);
-      } else {
+      } else if (message.type === "failed") {
         fate = message.isSpent ? "interrupted" : "kept";
         fail(new { query: QueryFault, user: UserError, defect: Error }[message.cause](message.message));
       }
@@ -214,17 +174,17 @@ export class QuestionPool {
     signal.addEventListener("abort", onAbort);
     worker.on("error", onError);
     port.on("message", (message: FromWorker) => void hear(message).catch(fail));
-    worker.postMessage({ job, port: port2, match, rowsMb: this.limits.maxQuestionMb } satisfies Assignment, [port2]);
+    const assignment: Assignment = { job, port: port2, link: link.end, rowsMb: this.limits.maxQuestionMb };
+    worker.postMessage(assignment, [port2, link.end.port]);
     try {
       return await outcome;
     } finally {
       clearTimeout(deadline);
-      clearInterval(watch);
       signal.removeEventListener("abort", onAbort);
       worker.off("error", onError);
-      reading.abort();
-      events?.return?.().catch(() => {});
-      send(port, { type: "abort" });
+      isOver = true;
+      link.close();
+      send({ type: "abort" });
       port.close();
       this.release(worker, fate);
     }
