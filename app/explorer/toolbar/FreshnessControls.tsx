@@ -4,6 +4,7 @@ import type { ReactElement } from "react";
 import { pauseTail, resumeTail, toggleLive } from "../state/actions.ts";
 import { useExplorer, useExplorerStore, useSetting } from "../state/context.ts";
 import { isLive } from "../state/explorer-state.ts";
+import { WatchButton } from "../watch/WatchButton.tsx";
 import classes from "./Toolbar.module.css";
 
 const INTERVALS = ["", "5s", "10s", "30s", "1m", "5m"];
@@ -69,6 +70,7 @@ export function FreshnessControls(): ReactElement | null {
   if (["files", "snapshot"].includes(store.getState().input.type)) return null;
   return (
     <>
+      {live && <WatchButton />}
       {live ? <PauseButton /> : <RefreshControl />}
       <Button
         variant={live ? "light" : "default"}
