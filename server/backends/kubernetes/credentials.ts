@@ -2,6 +2,7 @@ import { readFile } from "node:fs/promises";
 import type { RequestOptions } from "node:https";
 import { KubeConfig } from "@kubernetes/client-node";
 import { messageOf } from "../../../src-worker/model/errors.ts";
+import { readSmallFile } from "../../read-small-file.ts";
 import { UpstreamError } from "../lines/line-kind.ts";
 import type { KubeContext } from "./kubeconfig.ts";
 
@@ -9,8 +10,19 @@ import type { KubeContext } from "./kubeconfig.ts";
 const REUSE_MS = 1000;
 const PLUGIN_TIMEOUT_MS = 60_000;
 const MOST_REMEMBERED = 100;
+const MAX_FILE_BYTES = 4 * 2 ** 20;
 
 const remembered = new Map<string, Credentials>();
+
+/** The library reads these whole, and holds up the gateway while it does. */
+async function refuseLargeFiles({ cluster, user }: KubeContext): Promise<void> {
+  for (const path of [cluster.caFile, user.certFile, user.keyFile, user.authProvider?.config?.tokenFile]) {
+    if (typeof path !== "string") continue;
+    await readSmallFile(path, MAX_FILE_BYTES).catch((error: unknown) => {
+      throw new Error(`${path}: ${messageOf(error)}`);
+    });
+  }
+}
 
 /** The library's form of a context, with what the library does not tell an exec plugin. */
 async function configOf({ cluster, user, name, clusterInfo }: KubeContext): Promise<KubeConfig> {
@@ -67,6 +79,7 @@ export class Credentials {
       timer = setTimeout(() => reject(new Error("it did not answer within a minute")), PLUGIN_TIMEOUT_MS);
     });
     try {
+      if (!this.config) await refuseLargeFiles(this.context);
       this.config ??= await configOf(this.context);
       await Promise.race([this.config.applyToHTTPSOptions(options), timeout]);
     } catch (error) {
