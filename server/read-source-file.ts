@@ -1,5 +1,7 @@
+import { parse } from "node:path";
 import { messageOf, UserError } from "../src-worker/model/errors.ts";
 import type { Source } from "../src-worker/model/source/source.ts";
+import { RESERVED_SLUGS } from "../src-worker/model/source/source.ts";
 import { readSmallFile } from "./read-small-file.ts";
 
 /** The sources of a `--source` file, each passed by `check`. Every warning and `UserError` names the file. */
@@ -21,4 +23,13 @@ export async function readSourceFile(
     });
   }
   return sources;
+}
+
+/** For a source whose file gives it none. */
+export function freeSlug(path: string, taken: { has(slug: string): boolean }): string {
+  const stem = parse(path).name.slice(0, 56).match(/\w+/g)?.join("-") ?? "source";
+  for (let count = 1; ; count++) {
+    const slug = count === 1 ? stem : `${stem}-${count}`;
+    if (!taken.has(slug) && !RESERVED_SLUGS.includes(slug)) return slug;
+  }
 }

@@ -43,6 +43,6 @@ export interface Catalog {
 
   listSnapshots(source: string): Promise<SnapshotRecord[]>;
   getSnapshotFile(id: string, signal?: AbortSignal): Promise<Blob>;
-  createSnapshot(source: string, name: string, file: Blob): Promise<SnapshotRecord>;
+  createSnapshot(source: string, name: string, file: Blob, parts?: string[]): Promise<SnapshotRecord>;
   deleteSnapshot(id: string): Promise<void>;
 }

@@ -39,6 +39,7 @@ export const gatewayCatalog: Catalog = {
 
   listSnapshots: (source) => request("GET", path`sources/${source}/snapshots`),
   getSnapshotFile: async (id, signal) => (await send("GET", path`snapshots/${id}/file`, undefined, signal)).blob(),
-  createSnapshot: (source, name, file) => request("POST", path`sources/${source}/snapshots?name=${name}`, file),
+  createSnapshot: (source, name, file, parts = []) =>
+    request("POST", path`sources/${source}/snapshots?name=${name}&parts=${parts.join("+")}`, file),
   deleteSnapshot: (id) => request("DELETE", path`snapshots/${id}`),
 };

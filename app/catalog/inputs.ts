@@ -3,7 +3,7 @@ import type { SourceRecord } from "../../server/contract/records.ts";
 import type { Input } from "../../src-worker/engine/api.ts";
 import { can } from "../../src-worker/model/kinds/kinds.ts";
 import type { ConnectionSettings } from "../../src-worker/model/source/connection.ts";
-import type { ConnectedSource } from "../../src-worker/model/source/source.ts";
+import type { ConnectedSource, Parts } from "../../src-worker/model/source/source.ts";
 import { baseUrl } from "../shell/hosting.ts";
 import { DEMO_SLUG, DROPPED_SLUG } from "./page-sources.ts";
 
@@ -56,6 +56,23 @@ export function inputFor(record: SourceRecord, held: HeldInputs = useHeldInputs.
     return credentials ? { type: "direct", ...credentials } : null;
   }
   return { type: "gateway", baseUrl, slug: record.slug };
+}
+
+/** A part that lacks its files or its password is named, and the others are read. */
+export function mergedInput({ found, absent }: Parts<SourceRecord>, held: HeldInputs): Input {
+  const parts = found.map((record) => ({ record, input: inputFor(record, held) }));
+  const lacking = parts
+    .filter(({ input }) => !input)
+    .map(({ record }) => ({
+      message: `${record.slug} needs ${readsLocalFiles(record) ? "your files" : "your password"}. Open it alone first, then come back`,
+      failure: true,
+    }));
+  const ready = parts.flatMap(({ record, input }) => (input ? [{ source: connectedSource(record), input }] : []));
+  return { type: "merged", parts: { found: ready, absent: [...absent, ...lacking] } };
+}
+
+export function hasLocalFiles(input: Input): boolean {
+  return input.type === "merged" ? input.parts.found.some((part) => hasLocalFiles(part.input)) : input.type === "files";
 }
 
 /** The source as the engine takes it. */

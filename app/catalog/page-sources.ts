@@ -1,7 +1,8 @@
 import type { SourceRecord } from "../../server/contract/records.ts";
+import { pickedSource } from "../../src-worker/model/source/parts.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
 
-/** The sources that the page has by itself, with or without a gateway. */
+/** The sources that the page has by itself, with or without a gateway. A picked merge is one too. */
 
 export const DEMO_SLUG = "demo";
 export const DROPPED_SLUG = "dropped";
@@ -20,7 +21,7 @@ export const SOURCE_DEFAULTS: Pick<Source, "version" | "multiline" | "masking" |
 function builtIn(own: Own): SourceRecord {
   return {
     slug: own.slug,
-    source: { ...SOURCE_DEFAULTS, ...own },
+    source: { ...SOURCE_DEFAULTS, ...own } as SourceRecord["source"],
     connection: {},
     secrets: [],
     declared: true,
@@ -47,5 +48,7 @@ const PAGE_SOURCES: readonly SourceRecord[] = [
 ];
 
 export function pageSource(slug: string): SourceRecord | undefined {
+  const picked = pickedSource(slug);
+  if (picked) return builtIn(picked);
   return PAGE_SOURCES.find((record) => record.slug === slug);
 }

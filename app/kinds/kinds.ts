@@ -1,5 +1,6 @@
 import {
   type Icon,
+  IconArrowMerge,
   IconBrandDocker,
   IconBrandElastic,
   IconDatabase,
@@ -116,6 +117,12 @@ export const KINDS: { [Kind in SourceKind]: PageKind<Kind> } = {
     reads: ({ filter = "" }) => filter,
     form: async () => ({ form: (await import("./stores.tsx")).victoriaForm }),
   },
+  merged: {
+    summary: "Several sources as one",
+    Icon: IconArrowMerge,
+    reads: ({ sources }) => sources?.join(" + ") ?? "",
+    form: () => import("./merged.tsx"),
+  },
 };
 
 /** What a new source or connection starts as. */
@@ -152,6 +159,8 @@ export function describeScope(kind: SourceKind, scope: ScopeChoice): string {
     return [values.map((value) => (can({ kind }, "namesFiles") ? value.split(/[\\/]/).at(-1) : value)).join(", ")];
   });
   parts.push(...selectors.flatMap(({ key }) => scope[key] ?? []));
+  const isNarrowedWithin = can({ kind }, "merges") && Object.keys(scope).some((key) => key !== scopeLevels[0]?.key);
+  if (isNarrowedWithin) return `${parts[0] ?? `All ${reads}`}, narrowed`;
   const switchedOn = switches.filter(({ key }) => scope[key]?.[0] === "true");
   return [parts.join(" / ") || `All ${reads}`, ...switchedOn.map(({ summary }) => summary)].join(", ");
 }

@@ -2,18 +2,17 @@ import { Badge, Button, Checkbox, Group, Stack, Tabs, Text, TextInput } from "@m
 import { useDebouncedValue } from "@mantine/hooks";
 import { type UseQueryResult, useQuery } from "@tanstack/react-query";
 import type { ReactElement } from "react";
-import type { SourceRecord } from "../../server/contract/records.ts";
 import { DEMO_IMAGES, DEMO_PROJECT } from "../../src-worker/feeds/demo/api.ts";
 import type { BrowseRequest, BrowseResult } from "../../src-worker/model/browse.ts";
-import type { ScopeChoice } from "../../src-worker/model/feed.ts";
 import type { ScopeLevel } from "../../src-worker/model/kinds/descriptor.ts";
-import { descriptorOf } from "../../src-worker/model/kinds/kinds.ts";
+import { can, descriptorOf } from "../../src-worker/model/kinds/kinds.ts";
 import { catalog } from "../catalog/active-catalog.ts";
 import { DEMO_SLUG } from "../catalog/page-sources.ts";
 import { KINDS } from "../kinds/kinds.ts";
 import { ChoiceList } from "./ChoiceList.tsx";
 import { withChoice } from "./choices.ts";
 import { Matches, SELECTOR_PAUSE_MS } from "./Matches.tsx";
+import { PartsPanel, type ScopeProps as Props } from "./PartsPanel.tsx";
 
 const DEMO_CONTAINERS: BrowseResult = {
   items: Object.entries(DEMO_IMAGES).map(([value, detail]) => ({
@@ -32,12 +31,6 @@ function useBrowse(slug: string, request: BrowseRequest): UseQueryResult<BrowseR
     queryFn: ({ signal }) => (slug === DEMO_SLUG ? DEMO_CONTAINERS : catalog.browseSource(slug, request, signal)),
     staleTime: 0,
   });
-}
-
-interface Props {
-  record: SourceRecord;
-  value: ScopeChoice;
-  onChange(next: ScopeChoice): void;
 }
 
 function LevelList({ record, level, value, onChange }: Props & { level: ScopeLevel }): ReactElement {
@@ -136,9 +129,18 @@ function Switches({ record, value, onChange }: Props): ReactElement[] {
   });
 }
 
+function Choices(props: Props): ReactElement {
+  const [level, ...narrower] = descriptorOf(props.record.source).scopeLevels;
+  return (
+    <>
+      {narrower.length > 0 ? <LevelTabs {...props} /> : level && <LevelList {...props} level={level} />}
+      <Switches {...props} />
+    </>
+  );
+}
+
 export function ScopePanel({ onApply, ...props }: Props & { onApply(): void }): ReactElement {
   const { record, value, onChange } = props;
-  const [level, ...narrower] = descriptorOf(record.source).scopeLevels;
   return (
     <form
       onSubmit={(event) => {
@@ -147,8 +149,11 @@ export function ScopePanel({ onApply, ...props }: Props & { onApply(): void }): 
       }}
     >
       <Stack gap="sm">
-        {narrower.length > 0 ? <LevelTabs {...props} /> : level && <LevelList {...props} level={level} />}
-        <Switches {...props} />
+        {can(record.source, "merges") ? (
+          <PartsPanel {...props} within={(part) => <Choices {...part} />} />
+        ) : (
+          <Choices {...props} />
+        )}
         <Group gap="xs">
           <Text size="xs" c="dimmed" flex={1}>
             With nothing ticked, all are read.

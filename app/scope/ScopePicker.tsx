@@ -3,7 +3,7 @@ import { IconChevronDown, IconStack2 } from "@tabler/icons-react";
 import { type ReactElement, Suspense, useRef, useState } from "react";
 import type { SourceRecord } from "../../server/contract/records.ts";
 import type { ScopeChoice } from "../../src-worker/model/feed.ts";
-import { descriptorOf } from "../../src-worker/model/kinds/kinds.ts";
+import { can, descriptorOf } from "../../src-worker/model/kinds/kinds.ts";
 import { readsLocalFiles } from "../catalog/inputs.ts";
 import { describeScope } from "../kinds/kinds.ts";
 import { lazyComponent } from "../shell/lazy-component.ts";
@@ -38,7 +38,7 @@ export function ScopePicker({ record, value, onChange }: Props): ReactElement | 
       onDismiss={apply}
       closeOnEscape={false}
       position="bottom-start"
-      width={scopeLevels.length > 1 ? 640 : 500}
+      width={scopeLevels.length > 1 || can(record.source, "merges") ? 640 : 500}
       trapFocus
     >
       <Popover.Target>

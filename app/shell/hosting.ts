@@ -17,5 +17,5 @@ export function linkTo(route: string): string {
 }
 
 export function explorerRoute(slug: string): string {
-  return `/sources/${encodeURIComponent(slug)}/explore`;
+  return `/sources/${encodeURIComponent(slug).replaceAll("%2B", "+")}/explore`;
 }

@@ -5,6 +5,7 @@ import { type ReactElement, useState } from "react";
 import { countOf } from "../../src-worker/model/count-of.ts";
 import type { RowRef } from "../../src-worker/model/row.ts";
 import { useCatalog, useInfo } from "../catalog/hooks.ts";
+import { hasLocalFiles } from "../catalog/inputs.ts";
 import { pageSource } from "../catalog/page-sources.ts";
 import { engine } from "../engine/client.ts";
 import { copyText } from "../explorer/clipboard.ts";
@@ -34,7 +35,9 @@ export function SnapshotDialog({ onClose }: { onClose(): void }): ReactElement {
   const transfer = useTransfer();
   const canStore = hasGateway && input.type !== "snapshot";
   const isTeam = useInfo()?.mode === "team";
-  const teamReaders = pageSource(record.slug) ? "anyone who is signed in" : "those who may read this source's logs";
+  const parts = input.type === "merged" ? input.parts.found.map(({ source }) => source.slug ?? "") : undefined;
+  const readers = `those who may read ${parts ? "the logs of all its parts" : "this source's logs"}`;
+  const teamReaders = !parts && pageSource(record.slug) ? "anyone who is signed in" : readers;
   const isReady = hasView && name.trim() !== "";
 
   function freeze(openSink: () => Promise<FileSink>): void {
@@ -57,7 +60,7 @@ export function SnapshotDialog({ onClose }: { onClose(): void }): ReactElement {
   }
 
   async function upload(file: Blob): Promise<void> {
-    const stored = await catalog.createSnapshot(record.slug, name.trim(), file);
+    const stored = await catalog.createSnapshot(record.slug, name.trim(), file, parts);
     await queries.invalidateQueries({ queryKey: snapshotsKey(record.slug) });
     await copyText(snapshotLink(stored), "Snapshot saved. Link");
   }
@@ -71,7 +74,7 @@ export function SnapshotDialog({ onClose }: { onClose(): void }): ReactElement {
           {marks.length > 0 &&
             ` It keeps the ${countOf(marks.length, "marked row")} and the notes, whatever the query.`}
           {canStore && ` The link opens only ${isTeam ? `for ${teamReaders}` : "on the gateway's machine"}.`}
-          {canStore && input.type === "files" && " Saving it with a link sends the rows to the gateway."}
+          {canStore && hasLocalFiles(input) && " Saving it with a link sends the rows to the gateway."}
         </Text>
         <TextInput label="Name" data-autofocus value={name} onChange={(event) => setName(event.currentTarget.value)} />
         <TransferFooter transfer={transfer}>

@@ -1,13 +1,13 @@
 import { Alert, Anchor, Code, Table, Text } from "@mantine/core";
 import { useQuery } from "@tanstack/react-query";
 import type { ReactElement } from "react";
-import { descriptorOf } from "../../src-worker/model/kinds/kinds.ts";
+import { can, descriptorOf } from "../../src-worker/model/kinds/kinds.ts";
 import { type Source, sourceWithoutSecrets } from "../../src-worker/model/source/source.ts";
 import { describeBoundary, placeOf } from "../kinds/kinds.ts";
 import { ErrorNotice } from "../shell/ErrorNotice.tsx";
 import { leftOutOf } from "./export-source.ts";
 import { Section } from "./Section.tsx";
-import { STEPS, type StepId, type StepProblems } from "./steps.ts";
+import { type StepId, type StepProblems, stepsOf } from "./steps.ts";
 import { workbench } from "./workbench.ts";
 
 const counted = (count: number, noun: string): string => `${count || "no"} ${noun}${count === 1 ? "" : "s"}`;
@@ -20,7 +20,9 @@ function summaries(draft: Source): Partial<Record<StepId, string>> {
     : extract.map(({ type }) => type).join(" → ");
   return {
     connection: `${descriptorOf(draft).label} · ${placeOf(draft)}`,
-    scope: `${describeBoundary(draft) || "Everything there"} · ${counted(draft.masking.length, "masking rule")}`,
+    scope: can(draft, "merges")
+      ? "Each part keeps its own scope, rules and masking"
+      : `${describeBoundary(draft) || "Everything there"} · ${counted(draft.masking.length, "masking rule")}`,
     severity: [extraction || "No extraction", counted(remap.length, "remap rule"), ...layouts].join(" · "),
     operators: draft.operators.map(({ type }) => type).join(" → ") || "None",
     name: `${draft.name} (${draft.slug})`,
@@ -47,20 +49,22 @@ export function ReviewStep({ draft, problems, onGo }: Props): ReactElement {
       <Section title="Review" about="Each line leads back to its step.">
         <Table fz="sm" layout="fixed" aria-label="Summary">
           <Table.Tbody>
-            {STEPS.filter(({ id }) => summary[id]).map(({ id, label }) => (
-              <Table.Tr key={id}>
-                <Table.Th scope="row" w={170}>
-                  <Anchor component="button" inherit fw={500} onClick={() => onGo(id)}>
-                    {label}
-                  </Anchor>
-                </Table.Th>
-                <Table.Td>
-                  <Text inherit c={problems[id] && "red"} style={{ overflowWrap: "anywhere" }}>
-                    {problems[id] ?? summary[id]}
-                  </Text>
-                </Table.Td>
-              </Table.Tr>
-            ))}
+            {stepsOf(draft)
+              .filter(({ id }) => summary[id])
+              .map(({ id, label }) => (
+                <Table.Tr key={id}>
+                  <Table.Th scope="row" w={170}>
+                    <Anchor component="button" inherit fw={500} onClick={() => onGo(id)}>
+                      {label}
+                    </Anchor>
+                  </Table.Th>
+                  <Table.Td>
+                    <Text inherit c={problems[id] && "red"} style={{ overflowWrap: "anywhere" }}>
+                      {problems[id] ?? summary[id]}
+                    </Text>
+                  </Table.Td>
+                </Table.Tr>
+              ))}
           </Table.Tbody>
         </Table>
       </Section>

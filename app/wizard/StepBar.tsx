@@ -1,10 +1,11 @@
 import { UnstyledButton } from "@mantine/core";
 import { IconCheck, IconExclamationMark } from "@tabler/icons-react";
 import type { ReactElement } from "react";
-import { STEPS, type StepId, type StepProblems } from "./steps.ts";
+import { type StepId, type StepProblems, stepIndex } from "./steps.ts";
 import classes from "./Wizard.module.css";
 
 interface Props {
+  steps: readonly { id: StepId; label: string }[];
   current: StepId;
   /** Steps after this index have not been seen, so they are neither done nor faulty. */
   furthest: number;
@@ -12,12 +13,12 @@ interface Props {
   onGo(step: StepId): void;
 }
 
-export function StepBar({ current, furthest, problems, onGo }: Props): ReactElement {
+export function StepBar({ steps, current, furthest, problems, onGo }: Props): ReactElement {
   return (
     <nav className={classes.steps} aria-label="Steps">
-      {STEPS.map(({ id, label }, index) => {
+      {steps.map(({ id, label }, index) => {
         const seen = problems[id] ? "faulty" : "done";
-        const state = id === current ? "current" : index > furthest || id === "review" ? "ahead" : seen;
+        const state = id === current ? "current" : stepIndex(id) > furthest || id === "review" ? "ahead" : seen;
         return (
           <UnstyledButton
             key={id}

@@ -21,7 +21,7 @@ import { ReviewStep } from "./ReviewStep.tsx";
 import { StepBar } from "./StepBar.tsx";
 import { ScopeStep } from "./scope/ScopeStep.tsx";
 import { SeverityStep } from "./severity/SeverityStep.tsx";
-import { problemsByStep, STEPS, type StepId, stepIndex } from "./steps.ts";
+import { problemsByStep, STEPS, type StepId, stepIndex, stepsOf } from "./steps.ts";
 import { useDraft } from "./use-draft.ts";
 import { useReach } from "./use-reach.ts";
 import { useSample } from "./use-sample.ts";
@@ -119,7 +119,7 @@ export function Wizard({ subject, initial, saved, isBlank, taken, ...opening }: 
   return (
     <div className={classes.frame}>
       <WizardHeader draft={draft} saved={saved} readOnly={readOnly} onImport={() => setImporting(true)} />
-      <StepBar current={step} furthest={furthest} problems={problems} onGo={go} />
+      <StepBar steps={stepsOf(draft)} current={step} furthest={furthest} problems={problems} onGo={go} />
       <main ref={body} className={classes.body} tabIndex={-1}>
         <fieldset
           key={generation}
@@ -160,6 +160,7 @@ export function Wizard({ subject, initial, saved, isBlank, taken, ...opening }: 
         </fieldset>
       </main>
       <WizardFooter
+        steps={stepsOf(draft)}
         step={step}
         problems={problems}
         mode={readOnly ? "view" : saved ? "edit" : "create"}

@@ -1,10 +1,11 @@
 import { Anchor, Button, Group, Modal, Text } from "@mantine/core";
 import { IconArrowLeft, IconArrowRight } from "@tabler/icons-react";
 import { type ReactElement, type ReactNode, useState } from "react";
-import { STEPS, type StepId, type StepProblems, stepIndex } from "./steps.ts";
+import type { StepId, StepProblems } from "./steps.ts";
 import classes from "./Wizard.module.css";
 
 interface Props {
+  steps: readonly { id: StepId; label: string }[];
   step: StepId;
   problems: StepProblems;
   mode: "create" | "edit" | "view";
@@ -19,6 +20,7 @@ interface Props {
 }
 
 export function WizardFooter({
+  steps,
   step,
   problems,
   mode,
@@ -30,10 +32,10 @@ export function WizardFooter({
   children,
 }: Props): ReactElement {
   const [isLeaving, setLeaving] = useState(false);
-  const index = stepIndex(step);
-  const [previous, next] = [STEPS[index - 1], STEPS[index + 1]];
+  const index = steps.findIndex(({ id }) => id === step);
+  const [previous, next] = [steps[index - 1], steps[index + 1]];
   const maySave = mode === "edit" || (mode === "create" && !next);
-  const faulty = problems[step] || !maySave ? STEPS[index] : STEPS.find(({ id }) => problems[id]);
+  const faulty = problems[step] || !maySave ? steps[index] : steps.find(({ id }) => problems[id]);
   const problem = faulty && problems[faulty.id];
   return (
     <footer className={classes.footer}>

@@ -4,6 +4,7 @@ import type { ReactElement } from "react";
 import { useParams, useSearchParams } from "react-router";
 import type { SourceRecord } from "../../server/contract/records.ts";
 import { DEFAULT_KIND } from "../../src-worker/model/kinds/kinds.ts";
+import { pickedParts } from "../../src-worker/model/source/parts.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
 import { isWithheld } from "../../src-worker/model/source/withheld.ts";
 import { useCatalog, useInfoQuery, useSources } from "../catalog/hooks.ts";
@@ -16,6 +17,7 @@ import { newDraft, withBlankPatterns } from "./draft.ts";
 import { Wizard } from "./Wizard.tsx";
 
 function copyOf({ source }: SourceRecord, taken: string[]): Source {
+  if (pickedParts(source.slug)) return { ...source, slug: unusedSlug(slugify(source.name, "source"), taken) };
   return {
     ...withBlankPatterns(source),
     name: `${source.name} (copy)`,

@@ -52,7 +52,10 @@ export function locationOf(draft: Source): Source {
 /** `next` is a draft of another kind. It takes over what does not depend on the kind. */
 export function carryOver(from: Source, next: Source): Source {
   const kindBound = ["kind", "connection", "scope", "columns", "defaults", "encoding", "dialect"];
-  const common = SOURCE_KEYS.filter((key) => !kindBound.includes(key) && !(key in shapeOf(SOURCE_KINDS, "source")));
+  const hasRules = !can(from, "merges") && !can(next, "merges");
+  const common = hasRules
+    ? SOURCE_KEYS.filter((key) => !kindBound.includes(key) && !(key in shapeOf(SOURCE_KINDS, "source")))
+    : ["slug", "name", "description"];
   return { ...next, ...Object.fromEntries(common.map((key) => [key, from[key as keyof Source]])) };
 }
 

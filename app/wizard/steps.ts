@@ -1,5 +1,5 @@
 import type { SourceRecord } from "../../server/contract/records.ts";
-import { descriptorOf, type SecretKey } from "../../src-worker/model/kinds/kinds.ts";
+import { can, descriptorOf, type SecretKey } from "../../src-worker/model/kinds/kinds.ts";
 import { addressFault } from "../../src-worker/model/source/address.ts";
 import { boundaryChanges } from "../../src-worker/model/source/boundary.ts";
 import type { ConnectionSettings } from "../../src-worker/model/source/connection.ts";
@@ -105,6 +105,11 @@ export const STEPS = [
 
 export type StepId = (typeof STEPS)[number]["id"];
 export type StepProblems = Partial<Record<StepId, string>>;
+
+/** The parts of a merged source keep their own rules. */
+export function stepsOf(draft: Source): (typeof STEPS)[number][] {
+  return STEPS.filter(({ id }) => !can(draft, "merges") || (id !== "severity" && id !== "operators"));
+}
 
 export function stepIndex(step: StepId): number {
   return STEPS.findIndex(({ id }) => id === step);

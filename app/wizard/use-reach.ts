@@ -1,6 +1,6 @@
 import { useState } from "react";
 import type { SourceRecord } from "../../server/contract/records.ts";
-import { connects, descriptorOf } from "../../src-worker/model/kinds/kinds.ts";
+import { can, connects, descriptorOf } from "../../src-worker/model/kinds/kinds.ts";
 import { changedKeys } from "../../src-worker/model/source/boundary.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
 import { useConnections, useInfo } from "../catalog/hooks.ts";
@@ -34,7 +34,8 @@ function useLackedRight({ kind, connection }: Source): string | null {
 
 export function useReach(draft: Source, saved: SourceRecord | undefined): Reach {
   const [asked, setAsked] = useState(false);
-  const lacks = useLackedRight(draft);
+  const lacked = useLackedRight(draft);
+  const lacks = saved && can(draft, "merges") ? null : lacked;
   const isComplete = connectionProblem(draft, useKindForms(), saved) === null;
   const mayDraft = isComplete && (saved?.permissions.includes("edit") ?? true);
   const initial = descriptorOf(draft).connection?.initial;

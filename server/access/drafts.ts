@@ -1,5 +1,5 @@
 import { UserError } from "../../src-worker/model/errors.ts";
-import { connects } from "../../src-worker/model/kinds/kinds.ts";
+import { can, connects } from "../../src-worker/model/kinds/kinds.ts";
 import { boundaryChanges } from "../../src-worker/model/source/boundary.ts";
 import type { ConnectionSettings } from "../../src-worker/model/source/connection.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
@@ -12,6 +12,7 @@ import { connectNew, type OpenedSource } from "../gateway/known-sources.ts";
 import { Refusal } from "../refusal.ts";
 import { addressChanged, withKeptSecrets } from "./addresses.ts";
 import { type Caller, canCreateSources, canManageConnections } from "./caller.ts";
+import { admitParts, withParts } from "./parts.ts";
 import { openConnection, openSource, sourcePermissions } from "./targets.ts";
 
 /** Whoever sets a source's boundary can read all that lies behind its connection, so it takes the right to use that. */
@@ -40,7 +41,10 @@ export async function admitSource<S extends Source>(
   previous?: KnownSource,
 ): Promise<S> {
   const changed = previous && boundaryChanges(previous.source, source);
-  if (changed?.length !== 0) await demandConnectionUse(gateway.catalog, caller, source, changed);
+  // Whatever parts a merged source is given, each reader needs their own right to them.
+  const widens = changed?.length !== 0 && !(previous && can(source, "merges"));
+  if (widens) await demandConnectionUse(gateway.catalog, caller, source, changed);
+  await admitParts(gateway, caller, source, previous?.source);
   if (typeof source.connection !== "object") return source;
   const lender = previous?.source.kind === source.kind ? previous.inline : undefined;
   return { ...source, connection: withKeptSecrets(source.connection, lender) };
@@ -75,7 +79,7 @@ export async function admitDraft(
   if (previous && readsLogs && !sourcePermissions(gateway, caller, previous.source.slug).includes("use")) {
     await demandConnectionUse(catalog, caller, source);
   }
-  return connectNew(gateway, admitted, previous?.declared);
+  return withParts(gateway, caller, await connectNew(gateway, admitted, previous?.declared));
 }
 
 /**

@@ -122,7 +122,7 @@ const RULES = {
   "connection:grant": withAccounts(onConnection("grant")),
   "view:read": onView("read", "those with `read` on its source; for a personal view, its owner alone"),
   "view:edit": onView("edit", "its owner and admins; for a source's own view, those with `edit` on the source"),
-  "snapshot:read": onSnapshot("read", "those with `use` on its source"),
+  "snapshot:read": onSnapshot("read", "those with `use` on its source, and on each merged part that it holds"),
   "snapshot:delete": onSnapshot("delete", "those with `use` on its source who made it, or who also have `edit`"),
 } satisfies Record<string, Rule<unknown>>;
 

@@ -1,3 +1,4 @@
+import { pickedParts } from "../../src-worker/model/source/parts.ts";
 import type { Store } from "../catalog/catalog.ts";
 import { findConnection, type StoredConnection } from "../catalog/connections.ts";
 import type { StoredSnapshot } from "../catalog/snapshots.ts";
@@ -17,6 +18,8 @@ const VERBS: Record<"source" | "connection", Partial<Record<Permission, string>>
   connection: { use: "build on", edit: "change", grant: "give access to" },
 };
 
+const READING: readonly Permission[] = ["read", "use"];
+
 function demand(held: Permission[], wanted: Permission, type: "source" | "connection", id: string): void {
   if (!held.includes("read")) throw notFound(`${type} "${id}"`);
   if (!held.includes(wanted)) {
@@ -32,10 +35,13 @@ export function sourcePermissions(gateway: Gateway, caller: Caller, slug: string
 }
 
 function permissionsUnder(gateway: Gateway, caller: Caller, key: string): Permission[] {
+  const parts = pickedParts(key)?.map((part) => permissionsUnder(gateway, caller, part));
+  // What is filed under a picked merge, such as a view, may tell of any of its parts.
+  if (parts) return READING.filter((wanted) => parts.length > 0 && parts.every((held) => held.includes(wanted)));
   if (caller.sources && !caller.sources.includes(key)) return [];
   const held = permissionsOn(caller, { type: "source", id: key });
   const openToAll = PAGE_SOURCES.includes(key) || gateway.declared.get(key)?.demo;
-  return openToAll ? [...new Set<Permission>(["read", "use", ...held])] : held;
+  return openToAll ? [...new Set<Permission>([...READING, ...held])] : held;
 }
 
 export async function openSource(
@@ -46,7 +52,10 @@ export async function openSource(
 ): Promise<KnownSource> {
   const known = await findKnownSource(gateway, slug);
   if (!known) throw notFound(`source "${slug}"`);
-  demand(sourcePermissions(gateway, caller, slug), wanted, "source", slug);
+  // A picked merge opens for whoever may read any of it, and has only what they may read.
+  const ofParts = pickedParts(slug)?.flatMap((part) => sourcePermissions(gateway, caller, part));
+  const held = ofParts?.filter((each) => READING.includes(each)) ?? sourcePermissions(gateway, caller, slug);
+  demand(held, wanted, "source", slug);
   return known;
 }
 
@@ -89,12 +98,18 @@ export function snapshotRights(
   snapshot: StoredSnapshot,
 ): { read: boolean; list: boolean; delete: boolean } {
   const own = owns(caller, snapshot) || isAdmin(caller);
+  const parts = snapshot.parts ?? [];
+  const readsParts = parts.every((key) => permissionsUnder(gateway, caller, key).includes("use"));
   if (snapshot.detached) {
-    const kept = own && !caller.sources;
+    const kept = own && readsParts && !caller.sources;
     return { read: kept, list: kept, delete: kept };
   }
   const held = permissionsUnder(gateway, caller, snapshot.source);
-  const read = held.includes("use");
+  const read = readsParts && (held.includes("use") || (own && pickedParts(snapshot.source) !== undefined));
   // Everyone may use `dropped`, but its snapshots hold one person's files: others need to be given the link.
-  return { read, list: read && (snapshot.source !== "dropped" || own), delete: read && (own || held.includes("edit")) };
+  return {
+    read,
+    list: read && (![snapshot.source, ...parts].includes("dropped") || own),
+    delete: read && (own || held.includes("edit")),
+  };
 }

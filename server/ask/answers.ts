@@ -12,6 +12,7 @@ import { stringifyJson } from "../../src-worker/model/json.ts";
 import { descriptorOf } from "../../src-worker/model/kinds/kinds.ts";
 import { columnFor } from "../../src-worker/model/parsed.ts";
 import type { Cells } from "../../src-worker/model/plan.ts";
+import { scopeKeysOf } from "../../src-worker/model/source/parts.ts";
 import { joinNanos, type TimeRange, UNIT_MS } from "../../src-worker/model/time.ts";
 import type { Value } from "../../src-worker/model/value.ts";
 import { Inquiry, type InquiryPorts, timeText } from "./inquiry.ts";
@@ -149,7 +150,7 @@ const answerDescribe: Answerer<"describe"> = async (inquiry) => {
     fields: inquiry
       .firstOf(fields, DESCRIBED_FIELDS, "field")
       .map(({ name, type, share }) => ({ name: inquiry.cutText(name), type, share: Number(share.toPrecision(2)) })),
-    scopeKeys: descriptorOf(session.source).scopeLevels.map(({ key }) => key),
+    scopeKeys: scopeKeysOf(inquiry.job.source),
   };
   return reply(inquiry, body, inquiry.link({ query: "" }));
 };

@@ -9,7 +9,7 @@ import { scopeOf, splitStages } from "../../src-worker/language/stages/plan.ts";
 import { countOf } from "../../src-worker/model/count-of.ts";
 import { type Diagnostic, LanguageError, UserError } from "../../src-worker/model/errors.ts";
 import { stringifyJson } from "../../src-worker/model/json.ts";
-import { descriptorOf } from "../../src-worker/model/kinds/kinds.ts";
+import { scopeKeysOf } from "../../src-worker/model/source/parts.ts";
 import type { Field } from "../../src-worker/model/syntax.ts";
 import {
   type Clock,
@@ -203,7 +203,7 @@ export class Inquiry {
   }
 
   private noteIdleScope(keys: string[]): void {
-    const levels = descriptorOf(this.job.source).scopeLevels.map(({ key }) => key);
+    const levels = scopeKeysOf(this.job.source);
     for (const key of keys.filter((one) => !levels.includes(one) && !/_(?:selector|filter)$/.test(one))) {
       this.remark(`scope: "${key}" is not among this source's keys (${levels.join(", ") || "none"})`);
     }

@@ -11,6 +11,7 @@ import { upgradeQuery } from "../../src-worker/language/stages/upgrade.ts";
 import { isAbort, messageOf, UserError } from "../../src-worker/model/errors.ts";
 import { parseJson } from "../../src-worker/model/json.ts";
 import type { Cells } from "../../src-worker/model/plan.ts";
+import { pickedSlug } from "../../src-worker/model/source/parts.ts";
 import type { Explanation } from "../../src-worker/model/suspects.ts";
 import { localTimeZone, resolveRange, type TimeRange } from "../../src-worker/model/time.ts";
 import { getKey, isMap, type ValueMap } from "../../src-worker/model/value.ts";
@@ -68,9 +69,9 @@ export async function callGateway(url: URL, init: RequestInit): Promise<Response
 /** The gateway and its source that the options name. */
 export function targetOf(files: string[], options: ReadingOptions): { home: URL; slug: string; endpoint: URL } {
   const { url = "", source = [], clock } = options;
-  const [slug] = source;
-  if (slug === undefined || source.length > 1 || files.length > 0) {
-    throw new UserError("With --url, name one of the gateway's sources as --source SLUG, and no file");
+  const slug = pickedSlug(source);
+  if (source.length === 0 || files.length > 0) {
+    throw new UserError("With --url, name each of the gateway's sources as --source SLUG, and no file");
   }
   if (clock) throw new UserError("--clock does not go with --url. Set the clocks in the source");
   const home = gatewayUrl(url);

@@ -3,7 +3,7 @@ import { UserError } from "../../src-worker/model/errors.ts";
 import type { FeedEvent, FeedRequest } from "../../src-worker/model/feed.ts";
 import type { ConnectedSource } from "../../src-worker/model/source/source.ts";
 import { RUNAWAY_MS } from "../../src-worker/model/worker-calls.ts";
-import type { Reach } from "../backends/backend.ts";
+import { type Reach, reachOfPart } from "../backends/backend.ts";
 import { lineBackend } from "../backends/backends.ts";
 
 const CHECK_EVERY_MS = 100;
@@ -82,7 +82,9 @@ export class ThreadLink {
     };
     const pull = async (): Promise<void> => {
       try {
-        events ??= lineBackend(source).feed(source, this.reach)(request, reading.signal)[Symbol.asyncIterator]();
+        events ??= lineBackend(source)
+          .feed(source, reachOfPart(this.reach, source))(request, reading.signal)
+          [Symbol.asyncIterator]();
         send(port, { event: (await events.next()).value });
       } catch (error) {
         // The thread masks the message.

@@ -12,6 +12,12 @@ export interface Reach {
   /** As `HOST[:PORT][/FOLDER]`. */
   allowedSsh?: readonly string[];
   allowsJournal?: boolean;
+  /** By slug, where the parts of a merged source differ in what they may touch. */
+  ofParts?: ReadonlyMap<string, Reach>;
+}
+
+export function reachOfPart(reach: Reach, { slug = "" }: ConnectedSource): Reach {
+  return reach.ofParts?.get(slug) ?? reach;
 }
 
 /** One kind of source. A fault that the user can mend is a `UserError`, whose message holds no secret. */

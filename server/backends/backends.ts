@@ -5,6 +5,7 @@ import type { Source } from "../../src-worker/model/source/source.ts";
 import type { Backend, LineBackend, TableBackend } from "./backend.ts";
 import { type LineKind, UpstreamError } from "./lines/line-kind.ts";
 import { maskValues, type TextMask, textMasker } from "./lines/masked-text.ts";
+import { mergedBackend } from "./merged.ts";
 
 /** An error may quote what a back end sent, so it is masked too. */
 async function masking<T>(source: Source, task: (mask: TextMask) => Promise<T>): Promise<T> {
@@ -64,7 +65,13 @@ function table(load: () => Promise<TableBackend>): TableBackend {
 }
 
 /** The gateway's registry of the kinds of source. */
-export const BACKENDS: { [Kind in SourceKind]: Kind extends KindThat<"isTable"> ? TableBackend : LineBackend } = {
+export const BACKENDS: {
+  [Kind in SourceKind]: Kind extends KindThat<"isTable">
+    ? TableBackend
+    : Kind extends KindThat<"merges">
+      ? Backend
+      : LineBackend;
+} = {
   file: lines(() => import("./file/backend.ts")),
   ssh: lines(() => import("./ssh/backend.ts")),
   journald: lines(() => import("./journald/backend.ts")),
@@ -75,6 +82,7 @@ export const BACKENDS: { [Kind in SourceKind]: Kind extends KindThat<"isTable"> 
   loki: lines(() => import("./stores/loki.ts")),
   victorialogs: lines(() => import("./stores/victorialogs.ts")),
   clickhouse: table(async () => (await import("./clickhouse/backend.ts")).clickhouseBackend),
+  merged: mergedBackend(backendOf),
 };
 
 export function backendOf({ kind }: Source): Backend {
@@ -83,7 +91,8 @@ export function backendOf({ kind }: Source): Backend {
 
 export function lineBackend(source: Source): LineBackend {
   if (can(source, "isTable")) throw new UserError(`A ${descriptorOf(source).label} source is queried, not streamed`);
-  return BACKENDS[source.kind as Exclude<SourceKind, KindThat<"isTable">>];
+  if (can(source, "merges")) throw new UserError("A merged source has no stream of its own. Each of its parts has");
+  return BACKENDS[source.kind as Exclude<SourceKind, KindThat<"isTable" | "merges">>];
 }
 
 export function tableBackend(source: Source): TableBackend {

@@ -62,6 +62,7 @@ export const MIGRATIONS: readonly string[] = [
   ALTER TABLE tokens ADD COLUMN readOnly INTEGER NOT NULL DEFAULT 0;
   ALTER TABLE tokens ADD COLUMN sources TEXT
   `,
+  "ALTER TABLE snapshots ADD COLUMN parts TEXT",
 ];
 
 /** All or nothing, under the write lock, so that two gateways may start on one catalog at once. */

@@ -42,6 +42,8 @@ export const snapshots = sqliteTable("snapshots", {
   id: text().primaryKey(),
   /** The key of its source. */
   source: text().notNull(),
+  /** Of a merged source: the keys of the parts whose rows it may hold. A reader needs the right to each. */
+  parts: text({ mode: "json" }).$type<string[]>(),
   /** Its source was deleted, so a later source of that slug gives no right to it. */
   detached: integer(flag).notNull(),
   name: text().notNull(),

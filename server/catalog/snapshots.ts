@@ -4,7 +4,7 @@ import { dirname, join } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
 import { constants, gunzipSync } from "node:zlib";
-import { and, desc, eq, getTableColumns, type SQL } from "drizzle-orm";
+import { and, desc, eq, getTableColumns, isNotNull, type SQL } from "drizzle-orm";
 import { SNAPSHOT_MAGIC } from "../../src-worker/snapshot/format.ts";
 import type { Store } from "./catalog.ts";
 import { snapshots, users } from "./schema.ts";
@@ -28,6 +28,11 @@ export function listSnapshots(store: Store): Promise<StoredSnapshot[]> {
 /** Without those of a deleted source that had the same key. */
 export function snapshotsOf(store: Store, key: string): Promise<StoredSnapshot[]> {
   return snapshotsWhere(store, and(eq(snapshots.source, key), eq(snapshots.detached, false)));
+}
+
+/** Those of merged sources that hold rows of this one. */
+export async function snapshotsWithPart(store: Store, key: string): Promise<StoredSnapshot[]> {
+  return (await snapshotsWhere(store, isNotNull(snapshots.parts))).filter(({ parts }) => parts?.includes(key));
 }
 
 export async function findSnapshot(store: Store, id: string): Promise<StoredSnapshot | undefined> {

@@ -1,4 +1,4 @@
-import { and, eq, like } from "drizzle-orm";
+import { and, eq, like, type SQL, sql } from "drizzle-orm";
 import {
   parseSource,
   RESERVED_SLUGS,
@@ -10,6 +10,7 @@ import { Refusal, staleRevision } from "../refusal.ts";
 import { listBindings, revokeAllOn } from "./bindings.ts";
 import type { Store } from "./catalog.ts";
 import { bindings, snapshots, sources, unkeyed, views } from "./schema.ts";
+import { snapshotsWithPart } from "./snapshots.ts";
 import { forgetSourceInTokens } from "./tokens.ts";
 import type { GuardedSettings } from "./vault.ts";
 
@@ -69,10 +70,19 @@ export async function updateSource(store: Store, source: NamedSource, revision: 
   if (rowsAffected === 0) throw staleRevision(`the source "${source.slug}"`);
 }
 
+/** Of the source itself, or of a picked merge that has it. */
+function isViewOf(slug: string): SQL {
+  return sql`instr('+' || ${views.source} || '+', ${`+${slug}+`}) > 0`;
+}
+
 /** Its views and roles go with it. The snapshots that it still has are evidence, and stay. */
 export async function deleteSource(store: Store, slug: string): Promise<void> {
   await store.db.delete(sources).where(eq(sources.slug, slug));
-  await store.db.delete(views).where(eq(views.source, slug));
+  await store.db.delete(views).where(isViewOf(slug));
+  for (const { id, parts } of await snapshotsWithPart(store, slug)) {
+    const others = parts?.filter((key) => key !== slug);
+    await store.db.update(snapshots).set({ detached: true, parts: others }).where(eq(snapshots.id, id));
+  }
   await store.db.update(snapshots).set({ detached: true }).where(eq(snapshots.source, slug));
   await revokeAllOn(store, { type: "source", id: slug });
   await forgetSourceInTokens(store, slug);
@@ -81,7 +91,8 @@ export async function deleteSource(store: Store, slug: string): Promise<void> {
 /** Whether a source that is no longer declared left something that the next source of its slug would inherit. */
 export async function hasLeftovers(store: Store, slug: string): Promise<boolean> {
   const counts = [
-    await store.db.$count(views, eq(views.source, slug)),
+    await store.db.$count(views, isViewOf(slug)),
+    (await snapshotsWithPart(store, slug)).length,
     await store.db.$count(snapshots, and(eq(snapshots.source, slug), eq(snapshots.detached, false))),
     (await listBindings(store, { type: "source", id: slug })).length,
   ];

@@ -1,7 +1,8 @@
 import { stat } from "node:fs/promises";
-import { basename, parse, resolve } from "node:path";
+import { basename, resolve } from "node:path";
 import { UserError } from "../../src-worker/model/errors.ts";
 import { can } from "../../src-worker/model/kinds/kinds.ts";
+import { findParts } from "../../src-worker/model/source/parts.ts";
 import {
   onFiles,
   parseSource,
@@ -11,7 +12,7 @@ import {
 } from "../../src-worker/model/source/source.ts";
 import { FILES_SLUG, inlineSettings } from "../catalog/sources.ts";
 import { guard } from "../catalog/vault.ts";
-import { readSourceFile } from "../read-source-file.ts";
+import { freeSlug, readSourceFile } from "../read-source-file.ts";
 import { checkSource } from "./check-source.ts";
 import type { KnownSource } from "./gateway.ts";
 
@@ -49,6 +50,8 @@ export async function declareSources(
     const include = source === rules && !source.include?.length ? named?.include : undefined;
     declared.set(slug, declare(include ? onFiles(source, include) : source, slug, include));
   }
+  // A part that is not declared may be in the catalog.
+  for (const { source } of declared.values()) await findParts(source, async (slug) => declared.get(slug) ?? "missing");
   return declared;
 }
 
@@ -59,14 +62,6 @@ export function declareDemo(declared: Map<string, KnownSource>, source: Source, 
     ...declare(team && can(source, "speaksSql") ? { ...source, raw_sql: false } : source, source.slug),
     demo: true,
   });
-}
-
-function freeSlug(path: string, taken: Map<string, unknown>): string {
-  const stem = parse(path).name.slice(0, 56).match(/\w+/g)?.join("-") ?? "source";
-  for (let count = 1; ; count++) {
-    const slug = count === 1 ? stem : `${stem}-${count}`;
-    if (!taken.has(slug) && !RESERVED_SLUGS.includes(slug)) return slug;
-  }
 }
 
 /** `rules` is the one declared file source, whose way of reading then applies to the FILEs. */

@@ -1,5 +1,6 @@
 import { UserError } from "../../src-worker/model/errors.ts";
-import type { ConnectedSource, Source } from "../../src-worker/model/source/source.ts";
+import { pickedSource } from "../../src-worker/model/source/parts.ts";
+import { type ConnectedSource, parseSource, type Source } from "../../src-worker/model/source/source.ts";
 import type { Reach } from "../backends/backend.ts";
 import { findConnection } from "../catalog/connections.ts";
 import { findSource, inlineSettings, listSources } from "../catalog/sources.ts";
@@ -16,6 +17,14 @@ type Connectable = Pick<KnownSource, "inline" | "declared"> & { source: Source }
 
 export async function findKnownSource({ declared, catalog }: Gateway, slug: string): Promise<KnownSource | undefined> {
   if (declared.has(slug)) return declared.get(slug);
+  const picked = pickedSource(slug);
+  if (picked)
+    return {
+      source: { ...parseSource({}), ...picked } as KnownSource["source"],
+      inline: guard({}),
+      revision: 0,
+      declared: true,
+    };
   const stored = await findSource(catalog, slug);
   return stored && { ...stored, declared: false };
 }

@@ -6,14 +6,15 @@ import type { Gateway, KnownSource } from "./gateway.ts";
 /**
  * The catalog files roles, views and snapshots under a source's key, which for most sources is the slug. A source that
  * reads the command line's FILEs has the same slug whatever they are, so its key names them too: `files@DIGEST`.
+ * The key of a picked merge is made of those of its parts.
  */
 
 export function keyOf({ declared }: Pick<Gateway, "declared">, slug: string): string {
-  return declared.get(slug)?.key ?? slug;
+  return slug.replace(/[^+]+/g, (each) => declared.get(each)?.key ?? each);
 }
 
 export function slugOf(key: string): string {
-  return key.replace(/@.*/, "");
+  return key.replace(/@[^+]*/g, "");
 }
 
 /** Such a name stands for whatever the shell attached this time. */

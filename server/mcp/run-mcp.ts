@@ -3,6 +3,7 @@ import { StdioServerTransport } from "@modelcontextprotocol/sdk/server/stdio.js"
 import type { CallToolResult } from "@modelcontextprotocol/sdk/types.js";
 import manifest from "../../package.json" with { type: "json" };
 import { UserError } from "../../src-worker/model/errors.ts";
+import { pickedParts } from "../../src-worker/model/source/parts.ts";
 import type { ConnectedSource } from "../../src-worker/model/source/source.ts";
 import { UNIT_MS } from "../../src-worker/model/time.ts";
 import { QuestionPool } from "../ask/pool.ts";
@@ -11,7 +12,7 @@ import { callGateway, gatewayUrl } from "../ask/remote.ts";
 import { isStandardInput, retainPipes } from "../backends/file/pipes.ts";
 import type { McpOptions } from "../commands/query.ts";
 import { declareSources } from "../gateway/declared-sources.ts";
-import { OWN_REACH } from "../query/open-sources.ts";
+import { OWN_REACH, openAmong } from "../query/open-sources.ts";
 import { warn } from "../query/terminal.ts";
 import { describeFault } from "../refusal.ts";
 import { DEFAULT_PORT } from "../settings/table.ts";
@@ -80,7 +81,8 @@ function deskOf(own: ConnectedSource[], remote: Remote | undefined): Desk {
       };
     },
     async ask(slug, asked, signal) {
-      const source = own.find((one) => one.slug === slug);
+      const isOwn = (pickedParts(slug) ?? [slug]).every((each) => slugs.includes(each));
+      const source = isOwn ? await openAmong(own, slug) : undefined;
       if (source)
         return pool.answer({ asked, manner: "brief", source, home: OWN_HOME }, { user: "", reach: OWN_REACH, signal });
       if (remote) return remote(TOOLS[asked.name].tool, { source: slug, ...asked.request }, signal);

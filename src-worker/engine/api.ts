@@ -4,7 +4,7 @@ import type { Figures, Order, Searched, SearchStep, Statement } from "../model/d
 import type { Diagnostic } from "../model/errors.ts";
 import type { ScopeChoice } from "../model/feed.ts";
 import type { RowRef } from "../model/row.ts";
-import type { ConnectedSource } from "../model/source/source.ts";
+import type { ConnectedSource, Parts } from "../model/source/source.ts";
 import type { Cell } from "../model/spans.ts";
 import type { ExplainRequest, Explanation } from "../model/suspects.ts";
 import type { Clock, Nanos, TimeRange } from "../model/time.ts";
@@ -19,7 +19,8 @@ export type Input =
   | { type: "files"; files: File[] }
   | { type: "demo" }
   | { type: "snapshot"; file: Blob }
-  | { type: "direct"; user: string; password: string };
+  | { type: "direct"; user: string; password: string }
+  | { type: "merged"; parts: Parts<{ source: ConnectedSource; input: Input }> };
 
 /** Thins a live tail. Errors and slow requests are always kept. */
 export interface Sampling {

@@ -1,4 +1,6 @@
 import { UserError } from "../model/errors.ts";
+import { can } from "../model/kinds/kinds.ts";
+import { mergeFault } from "../model/source/parts.ts";
 import type { Source } from "../model/source/source.ts";
 import { isWithheld, WITHHELD_FAULT } from "../model/source/withheld.ts";
 import { localTimeZone } from "../model/time.ts";
@@ -8,6 +10,8 @@ import { maskerOf, pipelineOf } from "./optional-stages.ts";
 
 /** Throws a `UserError` for what the schema cannot see: a bad pattern, operator or encoding. */
 export async function checkSource(source: Source): Promise<void> {
+  const fault = can(source, "merges") && mergeFault(source);
+  if (fault) throw new UserError(fault);
   const withheld = source.masking.findIndex(isWithheld);
   if (withheld >= 0) throw new UserError(`Masking rule ${withheld + 1}: ${WITHHELD_FAULT}`);
   checkReading(source);

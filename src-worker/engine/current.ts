@@ -23,6 +23,8 @@ interface Opened {
 
 /** How a tab reaches a source. */
 export async function supplyIn(input: Input, source: ConnectedSource): Promise<Supply> {
+  if (input.type === "merged")
+    return supplyIn(input.parts.found.find((part) => part.source.slug === source.slug)!.input, source);
   if (input.type === "snapshot") return input;
   if (input.type === "files") return { type: "lines", feed: localFilesFeed(input.files) };
   if (input.type === "demo") return { type: "lines", feed: (await import("../feeds/demo/demo-feed.ts")).demoFeed };
@@ -35,18 +37,22 @@ export async function supplyIn(input: Input, source: ConnectedSource): Promise<S
 }
 
 function readingOf({ source, input, reload, ...reading }: OpenRequest): Reading {
-  return { ...reading, sources: [source] };
+  if (input.type !== "merged") return { ...reading, sources: [source] };
+  const parts = { ...input.parts, found: input.parts.found.map((part) => part.source) };
+  return { ...reading, sources: [{ ...source, parts }] };
 }
 
 /** Equal for requests that read the same lines in the same way. Files arrive as copies, so their details stand in. */
-function linesKey({ source, input, scope, timeZone }: OpenRequest): string {
+function linesKey(request: OpenRequest): string {
+  const { source, input, scope, timeZone } = request;
   const { severity_rules, columns, defaults, name, description, ...reading } = source;
   const blobs = input.type === "files" ? input.files : input.type === "snapshot" ? [input.file] : [];
   const files = blobs.map((blob) => (blob instanceof File ? [blob.name, blob.size, blob.lastModified] : blob.size));
   // A container's lines come with their times, so only operators can read one there in the viewer's zone.
   const readsZone = source.timezone === undefined && (can(source, "needsZone") || source.operators.length > 0);
   const frozen = input.type === "snapshot" && [severity_rules, name];
-  return keyOf([reading, input, files, scope, frozen || (readsZone && timeZone)]);
+  const parts = input.type === "merged" && input.parts.found.map((part) => linesKey({ ...request, ...part }));
+  return keyOf([reading, input, files, parts, scope, frozen || (readsZone && timeZone)]);
 }
 
 /** Whether the rows that are held answer the request as well as reading again would. */

@@ -11,6 +11,7 @@ import type { Row } from "../model/row.ts";
 import type { Source } from "../model/source/source.ts";
 import type { FieldRef } from "../model/syntax.ts";
 import { joinNanos, type Nanos, type TimeRange } from "../model/time.ts";
+import type { RecordedSpan } from "../model/traces.ts";
 import { placeOfRef } from "../store/row-refs.ts";
 import { storedEntry } from "../store/rows.ts";
 import type { Store } from "../store/store.ts";
@@ -54,7 +55,7 @@ export class LineSession implements Session {
       sampled,
     };
     this.loads = createLoads(this.destination, this.valve);
-    this.dataset = new StoreDataset(store, descriptorOf(this.source).columns);
+    this.dataset = new StoreDataset(store, this.loads[0]!.columns ?? descriptorOf(this.source).columns);
     this.finished = this.run();
   }
 
@@ -153,6 +154,10 @@ export class LineSession implements Session {
       this.store.setLevels(chunk, classifier.classify(chunk.asBatch()));
       await pace(neverAborted);
     }
+  }
+
+  async spans(traceId: string, _range: TimeRange, signal: AbortSignal): Promise<RecordedSpan[]> {
+    return (await this.loads[0]!.spans?.(traceId, signal)) ?? [];
   }
 
   select(filter: Filter): Selection {

@@ -1,11 +1,11 @@
 import type { TableDataset } from "../model/dataset.ts";
-import { UserError } from "../model/errors.ts";
 import type { Feed } from "../model/feed.ts";
 import type { ConnectedSource } from "../model/source/source.ts";
 import { floorToMs } from "../model/time.ts";
 import { type Host, Store } from "../store/store.ts";
 import { LineSession } from "./line-session.ts";
 import { FeedLoad } from "./load/feed-load.ts";
+import { MergedLoad, tableLoad } from "./load/merged-load.ts";
 import { SnapshotLoad } from "./load/snapshot-load.ts";
 import { pipelineOf } from "./optional-stages.ts";
 import type { Reading, Session } from "./session.ts";
@@ -31,9 +31,11 @@ export interface Ports extends Host {
 /** Starts reading at once. The lines of several sources merge into one timeline. */
 export async function openSession(reading: Reading, ports: Ports, signal: AbortSignal): Promise<Session> {
   const { sources, range, scope, follow, timeZone, memoryBudgetBytes } = reading;
-  const parts = await Promise.all(sources.map(async (source) => ({ source, supply: await ports.supplyOf(source) })));
+  const parts = await Promise.all(
+    sources.map(async (source) => ({ source, supply: source.parts ? undefined : await ports.supplyOf(source) })),
+  );
   const [first] = parts;
-  if (first?.supply.type === "table" && parts.length === 1) {
+  if (first?.supply?.type === "table" && parts.length === 1) {
     const pipeline = await pipelineOf(first.source, { nowMs: Date.now(), timeZone });
     const table = await first.supply.open(signal);
     signal.throwIfAborted();
@@ -45,7 +47,9 @@ export async function openSession(reading: Reading, ports: Ports, signal: AbortS
   const { lineSession = (...made) => new LineSession(...made) } = ports;
   return lineSession(reading, store, ports.changed, (destination, valve) =>
     parts.map(({ source, supply }) => {
-      if (supply.type === "table") throw new UserError("A ClickHouse source cannot be merged with others");
+      const around = { request, destination, fit: (feed: Feed) => valve.fitTo(feed) };
+      if (!supply) return new MergedLoad(source, ports.supplyOf, around);
+      if (supply.type === "table") return tableLoad(source, supply.open, around);
       return supply.type === "lines"
         ? new FeedLoad(source, valve.fitTo(supply.feed), request, destination)
         : new SnapshotLoad(source, supply.file, store);

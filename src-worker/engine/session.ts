@@ -9,6 +9,7 @@ import type { Row, RowRef } from "../model/row.ts";
 import type { ConnectedSource, Source } from "../model/source/source.ts";
 import type { FieldRef } from "../model/syntax.ts";
 import type { TimeRange } from "../model/time.ts";
+import type { SpanTable } from "../model/traces.ts";
 import type { Sampling, Status, View } from "./api.ts";
 import type { Problem } from "./load/load.ts";
 
@@ -56,6 +57,8 @@ export interface Session {
   /** Removes what it has on disk. It answers nothing afterwards. */
   close?(): void;
   select(filter: Filter): Selection;
+  /** For a session whose dataset has no table of spans, though some of its sources may. */
+  spans?: SpanTable["spans"];
   /**
    * The matches together with those that sampling dropped, which can only be counted. Null when the filter or one of
    * the fields needs their text, and undefined when no row was dropped.

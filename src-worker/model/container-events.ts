@@ -1,12 +1,11 @@
 import type { ScopeChoice } from "./feed.ts";
-import type { Source } from "./source/source.ts";
 
 /** What a container engine or a cluster says of a container, shown as rows among its lines. */
 
 export const EVENTS_KEY = "events";
 
 /** A source that says `events: false` allows none. Otherwise the viewer's choice wins over the source's. */
-export function showsEvents({ events }: Pick<Source, "events">, choice: ScopeChoice): boolean {
+export function showsEvents({ events }: { events?: boolean }, choice: ScopeChoice): boolean {
   const chosen = choice[EVENTS_KEY]?.[0];
   return events !== false && (chosen === undefined ? events === true : chosen === "true");
 }

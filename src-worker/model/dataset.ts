@@ -155,6 +155,8 @@ export interface Statement {
 export interface TableDataset extends Dataset {
   /** What the server cannot give exactly, in sentences for the viewer. */
   readonly caveats?: readonly string[];
+  /** A field list: what tells one container, pod or host from another. */
+  readonly streamFields?: string;
   /** The most recent statements, oldest first. */
   statements(): Statement[];
   /** Polls until aborted, calling back after `mark` has grown, and when polling fails (with why) or recovers (null). */

@@ -20,7 +20,14 @@ export function originColumn(source: Source, input: Input): string | null {
   return can(source, "namesFiles") && !hasSeveralFiles(source, input) ? null : descriptorOf(source).originColumn;
 }
 
+/** Where a merged source's range starts: with the first of its parts that does not open on all time. */
+export function usualFrom(parts: readonly Source[]): string {
+  const starts = parts.map((part) => part.defaults?.from ?? descriptorOf(part).defaultFrom);
+  return starts.find((from) => from !== UNBOUNDED) ?? UNBOUNDED;
+}
+
 function defaultFrom(source: Source, input: Input): string {
+  if (input.type === "merged") return usualFrom(input.parts.found.map((part) => part.source));
   if (input.type === "demo") return "now-1h";
   return input.type === "snapshot" ? UNBOUNDED : descriptorOf(source).defaultFrom;
 }

@@ -1,9 +1,15 @@
 import type { SavedView } from "../../../server/contract/records.ts";
+import { can } from "../../../src-worker/model/kinds/kinds.ts";
+import { PART_COLUMN } from "../../../src-worker/model/kinds/merged.ts";
+import { pickedSlug, scopeOfPart, withScopeOfPart } from "../../../src-worker/model/source/parts.ts";
+import type { Source } from "../../../src-worker/model/source/source.ts";
+import { floorToMs, UNBOUNDED, UNIT_MS } from "../../../src-worker/model/time.ts";
 import { hasStatus } from "../../catalog/api-error.ts";
 import type { Catalog } from "../../catalog/catalog.ts";
+import { explorerRoute } from "../../shell/hosting.ts";
 import type { ExplorerState } from "./explorer-state.ts";
 import type { Explorer, Reading, Subject } from "./store.ts";
-import { readState, writeSavedState, writeState } from "./url.ts";
+import { readState, SCOPE_PREFIX, URL_VERSION, writeSavedState, writeState } from "./url.ts";
 
 /** What the URL's values are laid over. */
 function baseState(defaults: ExplorerState, savedView: SavedView | null): ExplorerState {
@@ -12,6 +18,32 @@ function baseState(defaults: ExplorerState, savedView: SavedView | null): Explor
 
 export function searchOf({ state, defaults, savedView }: Explorer, patch: Partial<ExplorerState> = {}): string {
   return `?${writeState({ ...state, ...patch }, defaults, baseState(defaults, savedView))}`;
+}
+
+/** Files open on all time, which a table or a cluster would be slow to answer. Their own times stand in for it. */
+function boundedRange({ state: { from, to }, status: { extent } }: Explorer): { from: string; to: string } {
+  if (from !== UNBOUNDED || !extent?.from || !extent.to) return { from, to };
+  const isRecent = Date.now() - floorToMs(extent.to) < UNIT_MS.h;
+  const end = to !== UNBOUNDED ? to : isRecent ? "now" : String(floorToMs(extent.to));
+  return { from: String(floorToMs(extent.from)), to: end };
+}
+
+/** The explorer on these sources together, with the query, the range and the choice within each that it has now. */
+export function mergeRoute(explorer: Explorer, slugs: string[], added?: Source): string {
+  const { record, state } = explorer;
+  const range = added && !can(added, "ignoresRange") ? boundedRange(explorer) : { from: state.from, to: state.to };
+  const params = new URLSearchParams({
+    v: String(URL_VERSION),
+    query: state.query,
+    ...range,
+    timeZone: state.timeZone,
+  });
+  if (state.live) params.set("live", "true");
+  const { [PART_COLUMN]: _shown, ...within } = state.scope;
+  const ofParts = can(record.source, "merges") ? within : withScopeOfPart({}, record.slug, state.scope);
+  for (const [key, values] of Object.entries(slugs.length === 1 ? scopeOfPart(ofParts, pickedSlug(slugs)) : ofParts))
+    for (const value of values) params.append(SCOPE_PREFIX + key, value);
+  return `${explorerRoute(pickedSlug(slugs))}?${params}`;
 }
 
 export function differsFromView({ state, defaults, savedView }: Explorer): boolean {

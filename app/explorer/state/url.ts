@@ -11,9 +11,9 @@ export const URL_VERSION = 2;
 /** Of the refs in `row` and `mark`, which the engine decides. A link that does not state it has version 1. */
 const ROW_VERSION = 1;
 
-const SCOPE_PREFIX = "ctx_";
+export const SCOPE_PREFIX = "ctx_";
 /** Their values hold commas of their own. Other scope values are lists of names. */
-const UNSPLIT_SCOPE = /_(?:selector|filter)$|^file$/;
+const UNSPLIT_SCOPE = /_(?:selector|filter)$|(?:^|\.)file$/;
 const LAST_MS = Date.UTC(9999, 0);
 const MIN_REFRESH_MS = 1000;
 export const MIN_COLUMN_WIDTH = 40;

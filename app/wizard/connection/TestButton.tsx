@@ -54,7 +54,11 @@ export function TestButton({ draft, disabled, onAccept }: Props): ReactElement {
           <Text size="sm" fw={500} style={{ overflowWrap: "anywhere" }}>
             {result.message}
           </Text>
-          {result.hint && <Text size="sm">{result.hint}</Text>}
+          {result.hint && (
+            <Text size="sm" style={{ whiteSpace: "pre-line", overflowWrap: "anywhere" }}>
+              {result.hint}
+            </Text>
+          )}
           {offer && (
             <Button variant="default" size="xs" mt="xs" onClick={() => accept(offer.settings)}>
               {offer.label}

@@ -56,12 +56,12 @@ export function ScopeStep({ reach, ...props }: StepProps & { reach: Reach }): Re
       <Section title="Defaults" about="What the explorer opens with, unless a link says otherwise.">
         <DefaultsFields {...props} />
       </Section>
-      {!can(draft, "isTable") && (
+      {!can(draft, "isTable") && !can(draft, "merges") && (
         <Section title="Reading" about="The time zone is for times that are written without one.">
           <ReadingFields {...props} locked={isLocked && draft.masking.length > 0} />
         </Section>
       )}
-      {(!isDirect(draft) || draft.masking.length > 0) && (
+      {((!isDirect(draft) && !can(draft, "merges")) || draft.masking.length > 0) && (
         <Section title="Masking" about={takesLocalFiles(draft) ? MASKED_IN_PAGE : MASKED_BY_GATEWAY}>
           <Locked when={isLocked}>
             <MaskingFields {...props} />

@@ -2,6 +2,7 @@ import * as z from "zod";
 import { tableRequestSchema } from "../../../src-worker/clickhouse/request-schema.ts";
 import { isAbort, UserError } from "../../../src-worker/model/errors.ts";
 import { admitDraft } from "../../access/drafts.ts";
+import { withParts } from "../../access/parts.ts";
 import { sourcePermissions } from "../../access/targets.ts";
 import type { Backend } from "../../backends/backend.ts";
 import { backendOf, tableBackend } from "../../backends/backends.ts";
@@ -48,7 +49,7 @@ export const logRoutes: Route[] = [
     body: browseRequestSchema,
     reply: browseResultSchema,
     async handle(call) {
-      const opened = await connect(call.gateway, call.target);
+      const opened = await withParts(call.gateway, call.caller, await connect(call.gateway, call.target));
       return ask(call, opened, (backend, signal) => backend.browse(opened.source, call.body, opened.reach, signal));
     },
   }),

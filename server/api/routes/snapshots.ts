@@ -2,6 +2,8 @@ import { open, rm } from "node:fs/promises";
 import { Readable } from "node:stream";
 import * as z from "zod";
 import { UserError } from "../../../src-worker/model/errors.ts";
+import { pickedParts } from "../../../src-worker/model/source/parts.ts";
+import { partKeysOf } from "../../access/parts.ts";
 import { snapshotRights } from "../../access/targets.ts";
 import { newId } from "../../catalog/catalog.ts";
 import {
@@ -28,10 +30,11 @@ import { label, snapshotRecordSchema } from "../schemas.ts";
 type Asker = Pick<Call<"signed-in">, "gateway" | "caller">;
 
 async function recordOf({ gateway, caller }: Asker, snapshot: StoredSnapshot): Promise<SnapshotRecord> {
+  const { parts: _parts, ...shown } = snapshot;
   const source = slugOf(snapshot.source);
   const exists = PAGE_SOURCES.includes(source) || (await findKnownSource(gateway, source)) !== undefined;
   return {
-    ...snapshot,
+    ...shown,
     source,
     createdAt: snapshot.createdAt.toISOString(),
     deletable: snapshotRights(gateway, caller, snapshot).delete,
@@ -66,16 +69,28 @@ export const snapshotRoutes: Route[] = [
     path: "sources/:slug/snapshots",
     summary: "Keep a snapshot file under a link",
     access: "slug:use",
-    query: z.object({ name: label }),
+    query: z.object({
+      name: label,
+      parts: z
+        .string()
+        .max(2000)
+        .default("")
+        .describe("Of a merged source: the slugs of the parts that were read, joined by +"),
+    }),
     upload: true,
     reply: snapshotRecordSchema,
     status: 201,
-    async handle({ gateway, caller, author, target: slug, query: { name }, request }) {
+    async handle({ gateway, caller, author, target: slug, query: { name, parts: held }, request }) {
+      const readable = await partKeysOf(gateway, caller, slug);
+      // The page may hold the rows of a part that has been taken out of the source since.
+      const parts = readable && [
+        ...new Set([...readable, ...(pickedParts(`${held}+`) ?? []).map((each) => keyOf(gateway, each))]),
+      ];
       const id = newId();
       const path = snapshotPath(gateway.catalog.dataDir, id);
       const bytes = await writeSnapshotFile(path, limitedBody(request, gateway.settings, "maxSnapshotMb"));
       const source = keyOf(gateway, slug);
-      const snapshot = { id, source, detached: false, name, bytes, ownerId: caller.id, createdAt: new Date() };
+      const snapshot = { id, source, parts, detached: false, name, bytes, ownerId: caller.id, createdAt: new Date() };
       try {
         if (!(await startsLikeSnapshot(path))) throw new UserError("The request's body is not a Logloupe snapshot.");
         const deed = { action: "snapshot.create", target: slug, detail: name };

@@ -6,6 +6,7 @@ import { type Source, sourceSchema } from "../../../src-worker/model/source/sour
 import { maskingForReaders } from "../../../src-worker/model/source/withheld.ts";
 import { asOwnerOf, type Caller, isAdmin, permissionsOn } from "../../access/caller.ts";
 import { admitSource } from "../../access/drafts.ts";
+import { withVisibleParts } from "../../access/parts.ts";
 import { openSource, sourcePermissions } from "../../access/targets.ts";
 import { grantRole, rolesHeldBy } from "../../catalog/bindings.ts";
 import type { Store } from "../../catalog/catalog.ts";
@@ -15,6 +16,7 @@ import {
   removeSnapshotFile,
   type StoredSnapshot,
   snapshotsOf,
+  snapshotsWithPart,
 } from "../../catalog/snapshots.ts";
 import {
   createSource,
@@ -46,7 +48,7 @@ async function recordOf(gateway: Gateway, caller: Caller, known: KnownSource): P
   return {
     slug: source.slug,
     source: {
-      ...source,
+      ...(await withVisibleParts(gateway, caller, source)),
       connection: typeof source.connection === "object" ? connection : shared,
       masking: edits ? source.masking : maskingForReaders(source.masking, masksInPage),
     },
@@ -68,7 +70,7 @@ function refuseDeclared({ declared, source }: KnownSource): void {
 }
 
 /** A snapshot that outlives its source is open to its maker, which must not give back a right that they had lost. */
-async function keepSnapshot(store: Store, { id, source, ownerId }: StoredSnapshot): Promise<void> {
+async function keepSnapshot(store: Store, { id, ownerId }: StoredSnapshot, source: string): Promise<void> {
   if (ownerId === null) return;
   const maker = { roles: await rolesHeldBy(store, ownerId) };
   if (!permissionsOn(maker, { type: "source", id: source }).includes("use")) await disownSnapshot(store, id);
@@ -154,7 +156,9 @@ export const sourceRoutes: Route[] = [
       const deed = { action: "source.delete", target: slug, detail: purges ? "with its snapshots" : "" };
       const snapshots = await change(gateway, author, deed, async (store) => {
         const all = await snapshotsOf(store, slug);
-        for (const snapshot of all) await (purges ? deleteSnapshot(store, snapshot.id) : keepSnapshot(store, snapshot));
+        for (const snapshot of all)
+          await (purges ? deleteSnapshot(store, snapshot.id) : keepSnapshot(store, snapshot, slug));
+        for (const snapshot of await snapshotsWithPart(store, slug)) await keepSnapshot(store, snapshot, slug);
         await deleteSource(store, slug);
         return all;
       });

@@ -29,7 +29,14 @@ async function reread(gateway: Gateway, caller: Caller, slug: string): Promise<S
 }
 
 function checkScope(gateway: Gateway, caller: Caller, source: string, scope: ViewScope): void {
-  if (scope === "source" && !sourcePermissions(gateway, caller, source).includes("edit")) {
+  const held = sourcePermissions(gateway, caller, source);
+  if (!held.includes("read")) {
+    throw new Refusal(
+      403,
+      "A view cannot be saved while this timeline names a source that you cannot see. Take it out.",
+    );
+  }
+  if (scope === "source" && !held.includes("edit")) {
     throw new Refusal(403, "Only those who may change a source can save its own views. Share this one instead.");
   }
 }

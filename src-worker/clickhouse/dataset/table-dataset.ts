@@ -38,6 +38,10 @@ class ClickHouseDataset implements TableDataset {
     return this.description.columns;
   }
 
+  get streamFields(): string {
+    return this.description.streamFields;
+  }
+
   get caveats(): readonly string[] {
     return this.description.caveats;
   }

@@ -60,13 +60,13 @@ function reachOf(atMs: number): TimeRange {
 
 /** A table of spans that cannot be read still leaves the lines. */
 async function spanRows(
-  table: SpanTable | undefined,
+  table: Partial<Pick<SpanTable, "spans">>,
   id: string,
   range: TimeRange,
   signal: AbortSignal,
 ): Promise<{ rows: Row[]; remarks: string[] }> {
   try {
-    const spans = (await table?.spans(id, range, signal)) ?? [];
+    const spans = (await table.spans?.(id, range, signal)) ?? [];
     const rows = spans
       .slice(0, MAX_TRACE_ROWS)
       .flatMap(entriesOfSpan)
@@ -103,7 +103,7 @@ export async function trace(
     const [traceId, requestId] = idsOf(row);
     return !traceId || requestId === id || traceId.toLowerCase() === id.toLowerCase();
   });
-  const spans = await spanRows(session.dataset.spans, id, range, signal);
+  const spans = await spanRows(session.dataset.spans ?? session, id, range, signal);
   const pieces = [...spans.rows, ...rows].flatMap((row) => (row.time === null ? [] : pieceOf(row, row.time)));
   const untimed = spans.rows.length + rows.length - pieces.length;
   if (pieces.length === 0) {

@@ -29,6 +29,8 @@ export class FeedLoad implements Load {
     private readonly feed: Feed,
     private readonly request: FeedRequest,
     private readonly destination: Destination,
+    /** Its slug, where it is a part of a merged source. */
+    private readonly part?: string,
   ) {
     this.clock = { nowMs: Date.now(), timeZone: request.timeZone };
   }
@@ -150,11 +152,12 @@ export class FeedLoad implements Load {
     }
     this.endedBytes += known?.bytesRead ?? 0;
     const { source, clock, stages, destination } = this;
-    const origin = { key: info.previewOf ?? info.key, rank: info.rank ?? 0, numbered: can(source, "numbersLines") };
+    const key = [this.part, info.previewOf ?? info.key].filter((name) => name !== undefined).join(" ");
+    const origin = { key, rank: info.rank ?? 0, numbered: can(source, "numbersLines") };
     // A preview's entries come again, and would be counted twice.
     const counts = info.previewOf === undefined ? destination.counts : { ...destination.counts };
     const target = info.previewOf === undefined ? destination : { ...destination, counts };
-    const intake = new Intake(target, origin, info.columns, () => this.source);
+    const intake = new Intake(target, origin, info.columns, () => this.source, this.part);
     const remark = (message: string): void => this.report(`remark ${origin.key} ${message}`, info.key, message, false);
     const stream = new StreamLoad(info, intake, { source, clock, ...stages, counts, remark });
     this.streams.set(info.key, stream);

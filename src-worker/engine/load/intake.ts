@@ -1,5 +1,6 @@
 import { type EntryBatch, entryAt } from "../../model/entries.ts";
 import { stringifyJson } from "../../model/json.ts";
+import { PART_COLUMN } from "../../model/kinds/merged.ts";
 import { LEVEL_CODE, type LevelColumn, STANDARD_LEVELS } from "../../model/levels.ts";
 import type { Row } from "../../model/row.ts";
 import type { SeverityRules } from "../../model/source/severity-rules.ts";
@@ -29,6 +30,13 @@ export function classifierOf(destination: Destination, stream: Stream, rules: Se
   return destination.classifiers.get(stream)!;
 }
 
+/** A table's column or a store's label may be called `source` too. */
+function withOwnSourceAside(columns: ValueMap): ValueMap {
+  if (!Object.hasOwn(columns, PART_COLUMN)) return columns;
+  const { [PART_COLUMN]: own = null, ...others } = columns;
+  return { ...others, own_source: own };
+}
+
 /** The last steps for one origin's entries: a level each, sampling, and into the store. */
 export class Intake {
   /** The times of the first entry that had one, and of the latest. */
@@ -43,6 +51,8 @@ export class Intake {
     readonly origin: Origin,
     private columns: ValueMap,
     private readonly source: () => Source,
+    /** The slug for the column `source`, where the rows are those of a merged source's part. */
+    private readonly part?: string,
   ) {}
 
   readonly take = (batch: EntryBatch): void => {
@@ -55,6 +65,7 @@ export class Intake {
     for (const extras of batch.extras?.slice(0, batch.length) ?? []) {
       if (extras?.cutBytes) counts.cut++;
       if (extras?.failures) counts.failed++;
+      if (extras?.columns && this.part !== undefined) extras.columns = withOwnSourceAside(extras.columns);
     }
     if (Number.isNaN(this.firstMs)) this.firstMs = batch.timeMs[0]!;
     this.lastMs = batch.timeMs[batch.length - 1]!;
@@ -75,9 +86,13 @@ export class Intake {
     if (stringifyJson(columns) === stringifyJson(this.columns)) return;
     this.columns = columns;
     for (const { kept, dropped } of this.streams.values()) {
-      kept.columns = { ...kept.columns, ...columns };
+      kept.columns = { ...kept.columns, ...this.labelled(columns) };
       dropped.columns = kept.columns;
     }
+  }
+
+  private labelled(columns: ValueMap): ValueMap {
+    return this.part === undefined ? columns : { [PART_COLUMN]: this.part, ...withOwnSourceAside(columns) };
   }
 
   private streamsOf(own: ValueMap | undefined): { kept: Stream; dropped: Stream } {
@@ -85,7 +100,7 @@ export class Intake {
     if (!this.streams.has(key)) {
       const kept: Stream = {
         origin: this.origin,
-        columns: { ...this.columns, ...own },
+        columns: this.labelled({ ...this.columns, ...own }),
         layouts: this.source().layouts,
       };
       this.streams.set(key, { kept, dropped: { ...kept, dropped: true } });

@@ -1,4 +1,5 @@
 import type { Source } from "../../model/source/source.ts";
+import type { RecordedSpan } from "../../model/traces.ts";
 
 export interface Problem {
   /** Empty where the message stands alone. */
@@ -16,6 +17,10 @@ export function describeProblem({ stream, message }: Problem): string {
 /** Something that fills a store. */
 export interface Load {
   source: Source;
+  /** Where it has more than its kind does. The list may grow. */
+  readonly columns?: readonly string[];
+  /** The spans of a trace that are recorded beside its rows. */
+  spans?(traceId: string, signal: AbortSignal): Promise<RecordedSpan[]>;
   readonly problems: Problem[];
   /** Some stream was read without a failure, so that having no rows is an answer. */
   readonly readsAny: boolean;

@@ -19,6 +19,10 @@ export type Capability =
   | "needsZone"
   /** It sends whole records, whose lines are never joined, and its history comes newest first. */
   | "sendsRecords"
+  /** What happened to its containers can stand among their lines. */
+  | "hasEvents"
+  /** It reads nothing itself: `sources` names its parts, which each keep their own rules. */
+  | "merges"
   /** It is read whole, whatever range is asked for. */
   | "ignoresRange";
 

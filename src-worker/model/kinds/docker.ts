@@ -3,7 +3,7 @@ import { type Descriptor, tlsKeys } from "./descriptor.ts";
 
 export const docker = {
   label: "Docker",
-  capabilities: [],
+  capabilities: ["hasEvents"],
   keys: ({ flag }: KeyTypes) => ({
     /** Whether events stand among the lines. Unless it is false, a viewer can choose otherwise. */
     events: flag,

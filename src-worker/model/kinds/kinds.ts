@@ -4,6 +4,7 @@ import { docker } from "./docker.ts";
 import { file } from "./file.ts";
 import { journald, ssh } from "./hosts.ts";
 import { kubernetes } from "./kubernetes.ts";
+import { merged } from "./merged.ts";
 import { elasticsearch, loki, opensearch, victorialogs } from "./stores.ts";
 
 /** In the order that the wizard offers them. After a new entry, the compiler names the registries that lack it. */
@@ -18,6 +19,7 @@ const DESCRIPTORS = {
   elasticsearch,
   loki,
   victorialogs,
+  merged,
 };
 
 export type Descriptors = typeof DESCRIPTORS;

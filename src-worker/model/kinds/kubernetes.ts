@@ -3,7 +3,7 @@ import type { Descriptor } from "./descriptor.ts";
 
 export const kubernetes = {
   label: "Kubernetes",
-  capabilities: [],
+  capabilities: ["hasEvents"],
   keys: ({ flag }: KeyTypes) => ({
     /** Whether events stand among the lines. Unless it is false, a viewer can choose otherwise. */
     events: flag,

@@ -85,8 +85,16 @@ export const SOURCE_KEYS: readonly string[] = Object.keys(writtenSourceSchema.sh
 
 export type ColumnSettings = z.output<typeof columnSettings>;
 
-/** A source whose shared connection, if it names one, has been looked up. */
-export type ConnectedSource = Source & { connection?: ConnectionSettings };
+/** What a user is given of a merged source. */
+export interface Parts<Part> {
+  /** None of them is merged itself. */
+  found: Part[];
+  /** Why others are left out. It is no failure that a user is given only what they may read. */
+  absent: { message: string; failure: boolean }[];
+}
+
+/** A source whose shared connection, if it names one, has been looked up. So have its parts, if it is merged. */
+export type ConnectedSource = Source & { connection?: ConnectionSettings; parts?: Parts<ConnectedSource> };
 
 /** Checks the shape and fills in defaults. Patterns and operators are checked by the stages that run them. */
 export function parseSource(document: unknown): Source {
