@@ -128,6 +128,14 @@ it("holds five times its budget whole, within the budget", async () => {
   expect(store.evicted).toBeNull();
 });
 
+it("loses no row to a budget that is smaller than what it reads back", async () => {
+  const store = storeOn(memoryDisk(Infinity, LARGE), 1e6);
+  await fillSeconds(store, 0, 10);
+  await new StoreDataset(store, []).select(planOf("word").filter).count(signal);
+  await fillSeconds(store, 10, 12);
+  expect(firstWords(store)).toEqual(wordsOf(0, 12));
+});
+
 it("keeps the newest rows of memory and disk together once the disk is full, and says why", async () => {
   const store = storeOn(memoryDisk(6e6, LARGE), 4e6);
   await fillSeconds(store, 0, 100);

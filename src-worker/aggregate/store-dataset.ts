@@ -103,7 +103,9 @@ export class StoreDataset implements Dataset {
     for (const { chunk, searched } of waiting) {
       await search.run([chunk], range, asOf, signal);
       done += chunk.length;
-      if (performance.now() < dueAt || done >= rows) continue;
+      if (performance.now() < dueAt) continue;
+      // The questions about the same filter share the work, and may have finished it.
+      if (waiting.every((each) => search.hasSearched(each.chunk))) return;
       onStep({ searched, share: done / rows });
       dueAt = performance.now() + stepMs.later;
     }

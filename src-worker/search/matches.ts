@@ -40,6 +40,10 @@ export class Search {
     return found;
   }
 
+  hasSearched(chunk: Chunk): boolean {
+    return this.known.get(chunk)?.inputs[0] === chunk.state;
+  }
+
   private inChunk(chunk: Chunk): ChunkMatches {
     const inputs = [chunk.state, ...this.otherInputs(chunk)];
     const known = this.known.get(chunk);

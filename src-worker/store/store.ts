@@ -174,20 +174,21 @@ export class Store {
   }
 
   private makeRoom(): void {
-    if (this.spill) this.spillEarliest(this.spill);
-    if (this.spill?.isOpening || this.memoryBytes <= this.rowRoomBytes) return;
+    const { spill } = this;
+    if ((spill && this.spillEarliest(spill)) || this.chunkBytes <= this.rowRoomBytes) return;
     this.evict();
-    if (this.spill) this.spillEarliest(this.spill);
+    if (spill) this.spillEarliest(spill);
   }
 
-  private spillEarliest(spill: Spill): void {
+  /** Returns false if the disk has refused rows. */
+  private spillEarliest(spill: Spill): boolean {
     const { heldBytes, keptBytes } = spill.sizes;
     const allowed = (): number =>
       Math.min(spill.usedBytes > 0 ? keptBytes : heldBytes, this.rowRoomBytes * SPILL_SHARE);
     // The headers of spilled chunks cannot go, and must not leave the newest rows without room.
     const isOver = (): boolean =>
       this.chunkBytes - (this.chunks.length - this.unspilled.size) * HEADER_BYTES > allowed();
-    if (!isOver()) return;
+    if (!isOver()) return true;
     spill.open(() => {
       this.makeRoom();
       this.host.changed?.();
@@ -198,8 +199,10 @@ export class Store {
       const isStowed = chunk.stow(spill);
       this.chunkBytes += chunk.memoryBytes - before;
       if (isStowed) this.unspilled.delete(chunk);
-      if (!isStowed || !isOver()) return;
+      if (!isStowed) return spill.isOpening;
+      if (!isOver()) break;
     }
+    return true;
   }
 
   private evict(): void {
@@ -208,7 +211,7 @@ export class Store {
     this.remove(unwanted);
     // Chunks with no time give NaN here, and go by age.
     const oldestFirst = this.chunks.toSorted((a, b) => a.maxMs - b.maxMs || a.serial - b.serial);
-    let excess = this.memoryBytes - this.rowRoomBytes * EVICTED_TO_SHARE;
+    let excess = this.chunkBytes - this.rowRoomBytes * EVICTED_TO_SHARE;
     let { rows, completeFrom } = this.evicted ?? { rows: 0, completeFrom: null };
     const evicted: Chunk[] = [];
     for (const chunk of oldestFirst.slice(0, -1)) {
