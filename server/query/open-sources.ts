@@ -8,6 +8,7 @@ import { type ConnectedSource, onFiles, parseSource, type Source } from "../../s
 import type { Reach } from "../backends/backend.ts";
 import { lineBackend, tableBackend } from "../backends/backends.ts";
 import { freeSlug, readSourceFile } from "../read-source-file.ts";
+import { temporaryDisk } from "./scratch-file.ts";
 import { warn } from "./terminal.ts";
 
 /** Whoever runs the command could read the same files without it. */
@@ -87,7 +88,13 @@ export function openSources(
 ): Promise<Session> {
   return openSession(
     reading,
-    { supplyOf: async (source) => supplyWithin(reach, source), previews: false, changed, lineSession },
+    {
+      supplyOf: async (source) => supplyWithin(reach, source),
+      previews: false,
+      disk: temporaryDisk(),
+      changed,
+      lineSession,
+    },
     signal,
   );
 }

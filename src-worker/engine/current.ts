@@ -5,6 +5,7 @@ import { can } from "../model/kinds/kinds.ts";
 import { keyOf, Latest } from "../model/recent.ts";
 import type { ConnectedSource } from "../model/source/source.ts";
 import { sleep } from "../model/waiting.ts";
+import type { Host } from "../store/store.ts";
 import { IDLE_STATUS, type Input, type OpenRequest, type Status } from "./api.ts";
 import { openSession, type Supply } from "./open.ts";
 import type { Reading, Session } from "./session.ts";
@@ -12,7 +13,10 @@ import type { Reading, Session } from "./session.ts";
 /** On a refresh the old rows stay on screen for up to this long, so that a quick one does not flicker. */
 const HANDOVER_MS = 1200;
 /** Each new revision makes the page ask again, at a cost that grows with the rows, so they come no faster than this. */
-const publishDelayMs = ({ rows, phase }: Status): number => (phase === "loading" ? 600 : 250) + rows / 5000;
+const publishDelayMs = ({ rows, phase }: Status): number =>
+  phase === "loading" ? 600 + rows / 5000 : Math.min(2500, 250 + rows / 5000);
+/** Between revisions, the page still hears how far a long load has come. */
+const PROGRESS_MS = 1000;
 
 interface Opened {
   session: Session;
@@ -69,9 +73,13 @@ export class CurrentSession {
   private error: string | null = null;
   private published: Status = IDLE_STATUS;
   private readonly revision = new Latest<number>();
+  private publishedAt = 0;
   private timer: ReturnType<typeof setTimeout> | undefined;
 
-  constructor(private readonly onStatus: (status: Status) => void) {}
+  constructor(
+    private readonly onStatus: (status: Status) => void,
+    private readonly host: Host,
+  ) {}
 
   /** Waits for a source that is being opened. */
   async session(): Promise<Session> {
@@ -89,7 +97,7 @@ export class CurrentSession {
       .catch((error: unknown) => {
         if (controller.signal.aborted) return;
         this.opened?.session.stop();
-        this.opened = undefined;
+        this.show(undefined);
         this.error = messageOf(error);
       })
       .finally(() => {
@@ -120,15 +128,21 @@ export class CurrentSession {
     }
     this.abandon();
     const isRefresh = before !== undefined && linesKey(before.request) === linesKey(request);
-    if (!isRefresh || before.session.status().evicted) this.opened = undefined;
+    if (!isRefresh || before.session.status().evicted) this.show(undefined);
     this.publish();
     const supplyOf = (source: ConnectedSource): Promise<Supply> => supplyIn(request.input, source);
-    const ports = { supplyOf, previews: true, changed: () => this.changed() };
+    const ports = { ...this.host, supplyOf, previews: true, changed: () => this.changed() };
     const session = await openSession(readingOf(request), ports, signal);
     signal.addEventListener("abort", () => session.stop());
     if (this.opened && !request.follow) await Promise.race([session.finished, sleep(HANDOVER_MS)]);
+    if (signal.aborted) session.close?.();
     signal.throwIfAborted();
-    this.opened = { session, request, abandoned: false };
+    this.show({ session, request, abandoned: false });
+  }
+
+  private show(opened: Opened | undefined): void {
+    this.opened?.session.close?.();
+    this.opened = opened;
   }
 
   private changed(): void {
@@ -138,6 +152,11 @@ export class CurrentSession {
     const isOver = session.phase !== this.published.phase;
     if (isFirstRows || isOver) this.publish();
     else this.timer ??= setTimeout(() => this.publish(), publishDelayMs(this.published));
+    if (session.phase === "loading" && performance.now() - this.publishedAt > PROGRESS_MS) {
+      const { rows, bytesRead, progress, spill } = session.status();
+      this.publishedAt = performance.now();
+      this.onStatus({ ...this.published, rows, bytesRead, progress, spill });
+    }
   }
 
   private publish(): void {
@@ -148,6 +167,7 @@ export class CurrentSession {
     const phase = this.error !== null ? "failed" : this.opening ? "loading" : status.phase;
     const revision = this.revision.get([session?.revision], () => this.published.revision + 1);
     this.published = { ...status, phase, revision };
+    this.publishedAt = performance.now();
     this.onStatus(this.published);
   }
 }

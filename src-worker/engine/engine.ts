@@ -3,6 +3,7 @@ import { parsePlan } from "../language/stages/parse-plan.ts";
 import { EVERY_ROW } from "../language/stages/plan.ts";
 import type { Filter } from "../model/dataset.ts";
 import { encodeText } from "../model/entries.ts";
+import type { Host } from "../store/store.ts";
 import { changes } from "./answers/changes.ts";
 import { detail } from "./answers/detail.ts";
 import { exportMetrics, exportSnapshot, exportText } from "./answers/exports.ts";
@@ -30,8 +31,8 @@ function onAllRows<Args extends unknown[], Result>(
   return (view, ...args) => answer({ ...view, searched: undefined }, ...args);
 }
 
-export function createEngine(onStatus: (status: Status) => void): Engine {
-  const current = new CurrentSession(onStatus);
+export function createEngine(onStatus: (status: Status) => void, host: Host = {}): Engine {
+  const current = new CurrentSession(onStatus, host);
 
   /** Makes an API method of an answer that works on the open session and a view's query. */
   function onQuestion<Args extends unknown[], Result>(
