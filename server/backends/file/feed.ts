@@ -6,7 +6,7 @@ import { Outlet } from "../lines/outlet.ts";
 import type { Disk } from "./disk.ts";
 import { FileSet } from "./file-set.ts";
 import { findMatches, type Matches } from "./matches.ts";
-import { pipeLabel, startPipe } from "./pipes.ts";
+import { isRetained, pipeLabel, startPipe } from "./pipes.ts";
 
 async function findChosen(source: Source, disk: Disk, { scope }: FeedRequest): Promise<Matches> {
   const found = await findMatches(source, disk);
@@ -39,6 +39,8 @@ async function sendFiles(source: Source, disk: Disk, request: FeedRequest, out: 
     await files.refresh(found.files);
     await reportFaults();
     await out.send({ type: "listed" });
+    // The command's tail of a pipe ends with the pipe, since no file can join it.
+    if (found.pipes.filter(({ path }) => !isRetained(path)).length === source.include?.length) return;
     let changed = await files.poll();
     for (let refreshAtMs = 0; request.follow; changed = await files.poll()) {
       await sleep(files.settings.pollMs, out.signal);

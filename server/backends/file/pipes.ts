@@ -26,6 +26,8 @@ const retained = new Map<string, { buffer: PipeBuffer; stop: AbortController }>(
 
 export const isStandardInput = (path: string): boolean => path === "-" || path === "/dev/stdin";
 
+export const isRetained = (path: string): boolean => retained.has(path);
+
 export function pipeLabel(path: string): string {
   return isStandardInput(path) ? "stdin" : path;
 }
