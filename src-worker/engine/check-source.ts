@@ -8,12 +8,16 @@ import { checkReading } from "../read/reader.ts";
 import { createClassifier } from "../severity/classifier.ts";
 import { maskerOf, pipelineOf } from "./optional-stages.ts";
 
+export function refuseWithheld({ masking }: Source): void {
+  const withheld = masking.findIndex(isWithheld);
+  if (withheld >= 0) throw new UserError(`Masking rule ${withheld + 1}: ${WITHHELD_FAULT}`);
+}
+
 /** Throws a `UserError` for what the schema cannot see: a bad pattern, operator or encoding. */
 export async function checkSource(source: Source): Promise<void> {
   const fault = can(source, "merges") && mergeFault(source);
   if (fault) throw new UserError(fault);
-  const withheld = source.masking.findIndex(isWithheld);
-  if (withheld >= 0) throw new UserError(`Masking rule ${withheld + 1}: ${WITHHELD_FAULT}`);
+  refuseWithheld(source);
   checkReading(source);
   createClassifier(source.severity_rules);
   await maskerOf(source);

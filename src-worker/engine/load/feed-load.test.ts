@@ -1,4 +1,5 @@
 import { expect, it, onTestFinished, vi } from "vitest";
+import { HIDDEN_PATTERN } from "../../model/source/withheld.ts";
 import { allRows } from "../../store/testing/fill.ts";
 import { histogram } from "../answers/histogram.ts";
 import type { LineSession } from "../line-session.ts";
@@ -133,4 +134,17 @@ it("samples a tail by whole traces, keeps errors and slow requests, and counts r
     series: [{ total: 50 }, { total: 2030 }],
   });
   expect(await chart("start")).toMatchObject({ countsDropped: false, series: [{ total: keptTraces("start").length }] });
+});
+
+it("needs no masking pattern for what the gateway has masked, and refuses other lines without it", async () => {
+  const read = (framing: "entries" | "container") =>
+    drive(
+      false,
+      async function* () {
+        yield container("api", { framing });
+      },
+      { masking: [{ text: HIDDEN_PATTERN }] },
+    );
+  expect((await read("entries")).status()).toMatchObject({ phase: "ready", problems: [] });
+  await expect(read("container")).rejects.toThrow("Masking rule 1");
 });

@@ -3,9 +3,10 @@ import type { Feed, FeedEvent, FeedRequest, StreamInfo } from "../../model/feed.
 import { can } from "../../model/kinds/kinds.ts";
 import { namesFile } from "../../model/source/clocks.ts";
 import type { Source } from "../../model/source/source.ts";
+import { isWithheld } from "../../model/source/withheld.ts";
 import { type Clock, floorToMs } from "../../model/time.ts";
 import { unpacking } from "../../read/archives/unpacking.ts";
-import { checkSource } from "../check-source.ts";
+import { checkSource, refuseWithheld } from "../check-source.ts";
 import { maskerOf, pipelineOf } from "../optional-stages.ts";
 import { type Destination, Intake } from "./intake.ts";
 import type { Load, Problem } from "./load.ts";
@@ -71,7 +72,8 @@ export class FeedLoad implements Load {
   }
 
   async run(changed: () => void, signal: AbortSignal): Promise<void> {
-    await checkSource(this.source);
+    // A mere reader is not given the patterns, and needs none for entries that the gateway has masked.
+    await checkSource({ ...this.source, masking: this.source.masking.filter((rule) => !isWithheld(rule)) });
     this.stages = { masker: await maskerOf(this.source), pipeline: await pipelineOf(this.source, this.clock) };
     const { encoding, clocks } = this.source;
     try {
@@ -145,6 +147,7 @@ export class FeedLoad implements Load {
   }
 
   private announce(info: StreamInfo): void {
+    if (info.framing !== "entries") refuseWithheld(this.source);
     const known = this.streams.get(info.key);
     if (known && known.state !== "ended") {
       known.intake.setColumns(info.columns);
