@@ -1,9 +1,9 @@
-import { spawn, spawnSync } from "node:child_process";
+import { execFile, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { appendFileSync, mkdtempSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
-import { stripVTControlCharacters } from "node:util";
+import { promisify, stripVTControlCharacters } from "node:util";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { clientOf, PASSWORD } from "../../server/testing/test-gateway.ts";
 import { skipClickHouse, startClickHouse } from "../support/clickhouse.ts";
@@ -180,7 +180,8 @@ describe("--follow", () => {
       JSON.stringify({ kind: "clickhouse", connection: reader, database, table: "app" }),
     );
     const args = ["--source", source, "-q", "hit", "--fields", "body"];
-    expect(query(...args, "-A1").stdout).toBe("hit 1\nmiss a\nhit 2\nmiss b\n--\nhit 3\n");
+    const around = await promisify(execFile)("logloupe", ["query", ...args, "-A1"], { env });
+    expect(around.stdout).toBe("hit 1\nmiss a\nhit 2\nmiss b\n--\nhit 3\n");
 
     const { prints } = follow([...args, "--limit", "2"]);
     await prints("hit 2\nhit 3\n");
@@ -254,7 +255,7 @@ describe("completion", () => {
   for (const [shell, script] of Object.entries(SHELLS)) {
     test.skipIf(mustSkip(shell, findProgram(shell) !== undefined))(`works in ${shell}`, () => {
       const { stdout } = run(shell, ["-c", script, "-", ...lines], { HOME: folder, EDITOR: "emacs", VISUAL: "emacs" });
-      expect(stdout).toMatch(/query\b.*\n.*ndjson.*\s+.*--fail-empty.*\s+.*never/);
+      expect(stdout).toMatch(/query\s.*ndjson.*--fail-empty.*never/s);
     });
   }
 });

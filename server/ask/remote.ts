@@ -21,6 +21,7 @@ import { lookOf } from "../query/look.ts";
 import { Painter } from "../query/paint.ts";
 import { printAnswer } from "../query/reports.ts";
 import { exitWhenPipeCloses, print, showProgress, warn } from "../query/terminal.ts";
+import { Refusal } from "../refusal.ts";
 import { STREAM_TYPE, STYLED_TYPE } from "./questions.ts";
 
 /** The commands with `--url`, which leave the work to a gateway. */
@@ -63,20 +64,22 @@ export async function callGateway(url: URL, init: RequestInit): Promise<Response
   const reply = parseJson(await response.text());
   const location = response.headers.get("location");
   const fallback = `${url} answered ${response.status}${location ? `, and leads to ${location}` : ""}. Check --url`;
-  throw new UserError(isMap(reply) && typeof reply.error === "string" ? reply.error : fallback);
+  if (!isMap(reply) || typeof reply.error !== "string") throw new UserError(fallback);
+  throw response.status === 404 ? new Refusal(404, reply.error) : new UserError(reply.error);
 }
 
 /** The gateway and its source that the options name. */
-export function targetOf(files: string[], options: ReadingOptions): { home: URL; slug: string; endpoint: URL } {
+export function targetOf(files: string[], options: ReadingOptions): { home: URL; slug: string } {
   const { url = "", source = [], clock } = options;
   const slug = pickedSlug(source);
   if (source.length === 0 || files.length > 0) {
     throw new UserError("With --url, name each of the gateway's sources as --source SLUG, and no file");
   }
   if (clock) throw new UserError("--clock does not go with --url. Set the clocks in the source");
-  const home = gatewayUrl(url);
-  return { home, slug, endpoint: new URL(`api/v1/sources/${encodeURIComponent(slug)}`, home) };
+  return { home: gatewayUrl(url), slug };
 }
+
+export const sourceUrl = (home: URL, slug: string): URL => new URL(`api/v1/sources/${encodeURIComponent(slug)}`, home);
 
 async function post(
   route: string,
@@ -86,7 +89,8 @@ async function post(
   accept: string,
 ): Promise<Response> {
   const { from, to, scope } = options;
-  const endpoint = new URL(`${targetOf(files, options).endpoint}/${route}`);
+  const { home, slug } = targetOf(files, options);
+  const endpoint = new URL(`${sourceUrl(home, slug)}/${route}`);
   exitWhenPipeCloses();
   const response = await callGateway(endpoint, {
     method: "POST",
