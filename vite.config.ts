@@ -4,7 +4,7 @@ import { defineConfig, type UserConfig } from "vite";
 import { kernelsPlugin } from "./scripts/compile-kernels.ts";
 
 /** Has V8 compile a script's functions on another thread as it loads, rather than on the main one as each first runs. */
-const compiledAhead = { output: { postBanner: "//# allFunctionsCalledOnLoad" } };
+const compiledAhead = { checks: { pluginTimings: false }, output: { postBanner: "//# allFunctionsCalledOnLoad" } };
 
 const page: UserConfig = {
   // Relative URLs let the same build run under any sub-path and on any static host.
@@ -25,6 +25,20 @@ const page: UserConfig = {
 const command: UserConfig = {
   plugins: [lezer(), kernelsPlugin()],
   publicDir: false,
+  // Node takes most of a millisecond for each file that it loads, and a query would load two hundred.
+  ssr: {
+    noExternal: [
+      "zod",
+      "commander",
+      "@date-fns/tz",
+      /^@lezer\//,
+      "anser",
+      "fastest-levenshtein",
+      "picomatch",
+      "tinyglobby",
+      "fdir",
+    ],
+  },
   build: {
     outDir: "dist/server",
     target: "node20",
@@ -33,10 +47,19 @@ const command: UserConfig = {
         logloupe: "server/logloupe.ts",
         "ask-worker": "server/ask/ask-worker.ts",
         "chdb-process": "server/backends/clickhouse/chdb/chdb-process.ts",
+        "helper-thread": "server/query/helper-thread.ts",
         "runaway-watchdog": "server/query/runaway-watchdog.ts",
       },
       external: ["chdb"],
-      output: { chunkFileNames: "[name]-[hash].js" },
+      checks: { pluginTimings: false },
+      output: {
+        chunkFileNames: "[name]-[hash].js",
+        codeSplitting: {
+          groups: [
+            { name: "core", test: /src-worker\/(?:model|language|read\/(?!archives)|severity|store|search|aggregate)/ },
+          ],
+        },
+      },
     },
   },
 };

@@ -12,6 +12,8 @@ export interface Reach {
   /** As `HOST[:PORT][/FOLDER]`. */
   allowedSsh?: readonly string[];
   allowsJournal?: boolean;
+  /** The process serves this one reader, who is done with each piece of a file before asking for the next. */
+  isAlone?: boolean;
   /** By slug, where the parts of a merged source differ in what they may touch. */
   ofParts?: ReadonlyMap<string, Reach>;
 }

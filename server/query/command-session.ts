@@ -1,4 +1,5 @@
 import { setFlagsFromString } from "node:v8";
+import { installHelpers } from "../../src-worker/engine/load/helpers.ts";
 import { describeProblem } from "../../src-worker/engine/load/load.ts";
 import { openSession, type Ports } from "../../src-worker/engine/open.ts";
 import type { Reading, Session } from "../../src-worker/engine/session.ts";
@@ -8,6 +9,7 @@ import { type Diagnostic, LanguageError, UserError } from "../../src-worker/mode
 import { parseClockRules, withClocks } from "../../src-worker/model/source/clocks.ts";
 import { type Clock, localTimeZone, resolveRange, type TimeRange } from "../../src-worker/model/time.ts";
 import type { ReadingOptions } from "../commands/query.ts";
+import { commandHelpers } from "./command-helpers.ts";
 import { OWN_REACH, openSources, sourcesFor } from "./open-sources.ts";
 import { guardAgainstRunaways } from "./runaway-guard.ts";
 import { scratchFile } from "./scratch-file.ts";
@@ -68,6 +70,7 @@ interface Prepared extends Omit<CommandSession, "session"> {
 export async function prepare(files: string[], options: ReadingOptions): Promise<Prepared> {
   exitWhenPipeCloses();
   guardAgainstRunaways();
+  installHelpers(commandHelpers());
   const { signal } = new AbortController();
   const clock = { nowMs: Date.now(), timeZone: localTimeZone() };
   const range = resolveRange(options.from, options.to, clock);
@@ -86,7 +89,7 @@ export async function prepare(files: string[], options: ReadingOptions): Promise
   const open: Prepared["open"] = (wanted, { changed = () => {}, lineSession } = {}) =>
     remote
       ? openSession(wanted, { supplyOf: remote.supplyOf, previews: false, changed, lineSession }, signal)
-      : openSources(wanted, OWN_REACH, signal, changed, lineSession);
+      : openSources(wanted, { ...OWN_REACH, isAlone: true }, signal, changed, lineSession);
   return { reading, open, range, clock, signal };
 }
 

@@ -1,4 +1,6 @@
+import type { Maybe } from "../language/stages/values.ts";
 import { compareKeys, compareSortables, type Sortable, sortable } from "../language/stages/values.ts";
+import { parseJson, stringifyJson } from "../model/json.ts";
 import { pace } from "../model/pace.ts";
 import type { Aggregation, Table } from "../model/plan.ts";
 import type { ColumnReader } from "../search/columns.ts";
@@ -24,6 +26,25 @@ function bySize({ figure }: Accumulator, size: number): Compare {
   return (a, b) => compareSortables(sortables[a]!, sortables[b]!, true);
 }
 
+/** One chunk's groups, as data that can pass between threads. A key that is an object is there as its JSON. */
+export interface PartialGroups {
+  rows: number;
+  size: number;
+  keys: (string | number | boolean | null | undefined | { json: string })[][];
+  partials: unknown[];
+}
+
+type OwnPartial = Omit<PartialGroups, "keys"> & { keys: Maybe[][] };
+type PlainKey = PartialGroups["keys"][number][number];
+
+const packed = (key: Maybe): PlainKey => (typeof key === "object" && key ? { json: stringifyJson(key) } : key);
+const unpacked = (key: PlainKey): Maybe => (typeof key === "object" && key ? parseJson(key.json) : key);
+
+/** `first` and `last` hold values of any kind, and ages that only one store can compare. */
+export function canBeShared({ aggregates }: Aggregation): boolean {
+  return aggregates.every(({ fn }) => fn !== "first" && fn !== "last");
+}
+
 /**
  * The one engine for every question about groups of a store's rows. It keeps no chunk, so they can be let go as they
  * are added. A property test holds it to the plain evaluator.
@@ -46,17 +67,36 @@ export class Aggregator {
   }
 
   add(found: ChunkMatches): void {
-    const { readers, accumulators, index, room } = this;
-    const { limit = Number.POSITIVE_INFINITY } = this.aggregation;
+    this.mergeOwn(this.ownPartial(found));
+  }
+
+  /** What `merge` takes. It changes nothing here, so another thread's aggregator may work it out. */
+  partial(found: ChunkMatches): PartialGroups {
+    const own = this.ownPartial(found);
+    return { ...own, keys: own.keys.map((values) => values.map(packed)) };
+  }
+
+  merge(partial: PartialGroups): void {
+    this.mergeOwn({ ...partial, keys: partial.keys.map((values) => values.map(unpacked)) });
+  }
+
+  private ownPartial(found: ChunkMatches): OwnPartial {
     const grouped = groupChunk(
       found,
-      readers.map((read) => read(found.chunk)),
+      this.readers.map((read) => read(found.chunk)),
     );
-    const targets = index.merge(grouped);
+    const partials = this.accumulators.map(({ partial }) => partial(found.chunk, grouped));
+    return { rows: found.count, size: grouped.size, keys: grouped.keys, partials };
+  }
+
+  private mergeOwn(own: OwnPartial): void {
+    const { readers, accumulators, index, room } = this;
+    const { limit = Number.POSITIVE_INFINITY } = this.aggregation;
+    const targets = index.merge(own);
     const rowBytes = RESULT_BYTES.row + RESULT_BYTES.cell * (readers.length + accumulators.length);
     while (this.charged < Math.min(limit, index.size)) room.take(rowBytes, this.charged++, "group");
-    for (const { partial, merge } of accumulators) merge(partial(found.chunk, grouped), targets, index.size);
-    this.rowsIn += found.count;
+    for (const [at, { merge }] of accumulators.entries()) merge(own.partials[at], targets, index.size);
+    this.rowsIn += own.rows;
   }
 
   /** The first `most` groups. For use once every chunk is in. */

@@ -81,6 +81,9 @@ export class KeyIndex {
   constructor(private readonly room: Room) {}
 
   idOf(value: Maybe): number {
+    // Most keys are text that was met before, and is its own identity.
+    const same = typeof value === "string" ? this.ids.get(value) : undefined;
+    if (same !== undefined && this.values[same] === value) return same;
     const identity = identityOf(value);
     const known = this.ids.get(identity);
     if (known !== undefined) {

@@ -1,5 +1,4 @@
-import { Aggregator } from "../aggregate/aggregate.ts";
-import { ColumnScope } from "../aggregate/column-scope.ts";
+import { Aggregator, canBeShared, type PartialGroups } from "../aggregate/aggregate.ts";
 import { Room } from "../aggregate/groups.ts";
 import { computeStats, countValues, statsAggregation, valuesAggregation } from "../aggregate/questions.ts";
 import { StoreDataset } from "../aggregate/store-dataset.ts";
@@ -16,15 +15,15 @@ import { keyOf } from "../model/recent.ts";
 import type { Row } from "../model/row.ts";
 import type { FieldRef } from "../model/syntax.ts";
 import type { TimeRange } from "../model/time.ts";
-import type { Matcher } from "../search/matcher.ts";
-import { withCount } from "../search/matches.ts";
-import { narrowToRange, overlapWith } from "../search/time-mask.ts";
+import { needleOf } from "../read/shortcuts/sieve.ts";
 import { type Chunk, GOLDEN_FRACTION, NO_TIME } from "../store/chunk.ts";
 import { rowAt } from "../store/rows.ts";
 import type { AwaitedTime } from "../store/store.ts";
 import type { Status } from "./api.ts";
 import { type AskOptions, columnsOfRows } from "./ask.ts";
 import { LineSession } from "./line-session.ts";
+import type { Destination } from "./load/intake.ts";
+import { type Digest, Narrowing, type SharedQuestion } from "./narrowing.ts";
 import type { Question, Session } from "./session.ts";
 import { type RunSizes, type Scratch, SortedRuns } from "./sorted-runs.ts";
 
@@ -56,7 +55,7 @@ export interface Streaming {
 
 const SIZES: StreamSizes = {
   heldBytes: 16 << 20,
-  windowBytes: 2 << 20,
+  windowBytes: 1 << 20,
   bufferBytes: 12 << 20,
   blockBytes: 96 << 10,
   mergedAtOnce: 192,
@@ -132,7 +131,9 @@ class Fold {
   /** Finding the rows' levels is about a third of reading them. */
   readonly readsLevel: boolean;
   private matched = 0;
-  private readonly matchers: Matcher[];
+  /** The part of the work that helpers can do. */
+  readonly shared: SharedQuestion;
+  private readonly narrowing: Narrowing;
   private readonly head: number;
   private readonly sink: Aggregator | SortedRuns;
 
@@ -142,19 +143,16 @@ class Fold {
     scratch: Scratch,
     sizes: RunSizes,
   ) {
-    const { query, stages = [], clock, range } = foreseen.question.filter;
+    const { filter } = foreseen.question;
+    const { query, stages = [], range } = filter;
     const aggregation = aggregationOf(foreseen);
-    let scope = new ColumnScope(clock, dataset.patterns.column);
-    this.matchers = [scope.matcher(query)];
-    for (const stage of stages) {
-      if ("definitions" in stage) scope = scope.with(stage.definitions);
-      else if (stage.type === "where") this.matchers.push(scope.matcher(stage.query));
-    }
+    this.narrowing = new Narrowing(filter, dataset.patterns.column);
+    this.shared = { filter, aggregation: aggregation && canBeShared(aggregation) ? aggregation : undefined };
     this.head = Math.min(...stages.flatMap((stage) => (stage.type === "head" ? [stage.count] : [])));
     const { want } = foreseen;
     const limit = Math.min(this.head, (want.type === "answer" ? want.limit : undefined) ?? this.head);
     this.sink = aggregation
-      ? new Aggregator(aggregation, scope, new Room(dataset.store))
+      ? new Aggregator(aggregation, this.narrowing.scope, new Room(dataset.store))
       : new SortedRuns(limit, scratch, sizes);
     const deciding = aggregation ? stages : stages.slice(0, stages.findLastIndex(({ type }) => type === "where") + 1);
     const grouped = aggregation ? fieldsOfAggregation(aggregation) : [];
@@ -169,15 +167,14 @@ class Fold {
   }
 
   add(chunk: Chunk, awaited: AwaitedTime | undefined): void {
-    const { range } = this.foreseen.question.filter;
-    const overlap = overlapWith(chunk, range);
-    if (overlap === "none") return;
-    const mask = new Uint8Array(chunk.length).fill(1);
-    if (overlap === "some") narrowToRange(chunk, mask, range);
-    for (const matcher of this.matchers) if (mask.includes(1)) matcher(chunk, mask);
-    const matches = withCount(chunk, mask);
+    const matches = this.narrowing.matchesIn(chunk);
     this.matched += matches.count;
     if (matches.count > 0) this.sink.add(matches, awaited);
+  }
+
+  merge(groups: PartialGroups): void {
+    this.matched += groups.rows;
+    if (this.sink instanceof Aggregator) this.sink.merge(groups);
   }
 
   answers(): Partial<Selection> {
@@ -223,6 +220,10 @@ class PassingDataset extends StoreDataset {
     for (const { path } of fields) this.roots.set(keyOf(path), isColumnPath(path, this.columns) || this.rootTest(path));
   }
 
+  get knowsEveryRoot(): boolean {
+    return [...this.roots.values()].every((test) => test === true);
+  }
+
   note(chunk: Chunk): void {
     for (const name of Object.keys(chunk.stream.columns)) this.goneColumns.add(name);
     for (const [key, test] of this.roots) if (test !== true && test(chunk)) this.roots.set(key, true);
@@ -258,7 +259,7 @@ export class StreamedSession extends LineSession {
     this.sizes = streaming.sizes ?? SIZES;
     this.dataset = new PassingDataset(store, descriptorOf(this.source).columns);
     stepped = (): void => {
-      this.step();
+      this.guarded(() => this.step());
       changed();
     };
   }
@@ -289,17 +290,46 @@ export class StreamedSession extends LineSession {
   }
 
   /** A fault here is no single stream's, so it ends the whole load. */
-  private step(): void {
+  private guarded(work: () => void): void {
     if (this.failure !== undefined) return;
     try {
-      if (this.way === "undecided" && this.store.memoryBytes > this.sizes.heldBytes) this.way = this.chooseWay();
-      if (!(this.way instanceof Fold)) return;
-      if (this.phase === "loading") this.release(this.way, this.sizes.windowBytes);
-      else this.finish(this.way);
+      work();
     } catch (error) {
       this.failure = messageOf(error);
       this.stop();
     }
+  }
+
+  private step(): void {
+    if (this.way === "undecided" && this.isLarge()) this.way = this.chooseWay();
+    if (!(this.way instanceof Fold)) return;
+    if (this.phase === "loading") this.release(this.way, this.sizes.windowBytes);
+    else this.finish(this.way);
+    if (this.gone.rows > 0 && this.dataset.knowsEveryRoot) this.destination.only ??= this.onlyFor(this.way);
+  }
+
+  /** Where the input's size is known, that shows long before so much has been read. */
+  private isLarge(): boolean {
+    const { memoryBytes } = this.store;
+    const { heldBytes, windowBytes } = this.sizes;
+    return (
+      memoryBytes > heldBytes ||
+      (memoryBytes > windowBytes && memoryBytes > 2 * heldBytes * (this.status().progress || 1))
+    );
+  }
+
+  /** Until each name of the question has been seen in a row, every row must be looked at for it. */
+  private onlyFor(fold: Fold): Destination["only"] {
+    const take = ({ rows, groups }: Digest): void => {
+      this.gone.rows += rows;
+      if (groups.length > 0) this.release(fold, 0);
+      for (const partial of groups) fold.merge(partial);
+    };
+    return {
+      question: fold.shared,
+      needle: needleOf(fold.shared.filter.query),
+      take: (digest) => this.guarded(() => take(digest)),
+    };
   }
 
   private chooseWay(): "holding" | Fold {

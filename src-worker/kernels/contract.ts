@@ -18,6 +18,8 @@ export const TABLE_COLUMNS = 38;
 /** A word table's column for each byte. */
 export const COLUMNS_AT = 1 << 12;
 export const NEEDLE_AT = 1 << 13;
+/** For each byte, a vector of it. */
+export const VECTORS_AT = 1 << 14;
 export const TIME_KEYS_AT = 1 << 16;
 export const ZONES_AT = TIME_KEYS_AT + TABLE_BYTES;
 export const LEVEL_KEYS_AT = ZONES_AT + TABLE_BYTES;

@@ -11,7 +11,7 @@ interface Exports {
   findByte(byte: number, from: number, end: number): number;
   markRows(rows: number, needleLength: number, first: number, second: number): void;
   sift(from: number, end: number, needleLength: number, first: number, second: number): number;
-  countLines(from: number, end: number): number;
+  countLines(length: number): number;
   siftedLines(): number;
   fitShapes(fromRow: number, rows: number, shapeCount: number, write: number): number;
   boundsWritten(): number;

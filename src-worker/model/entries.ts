@@ -55,6 +55,21 @@ export function entryAt(batch: EntryBatch, index: number): Entry {
   };
 }
 
+/** A batch that outlives the call which brought it. `bytes` is room for its text. */
+export function copyOfBatch(batch: EntryBatch, bytes: Uint8Array = new Uint8Array(batch.bytes.length)): EntryBatch {
+  const { length } = batch;
+  bytes.set(batch.bytes);
+  return {
+    ...batch,
+    bytes,
+    starts: batch.starts.slice(0, length),
+    ends: batch.ends.slice(0, length),
+    timeMs: batch.timeMs.slice(0, length),
+    subMsNanos: batch.subMsNanos.slice(0, length),
+    lines: batch.lines.slice(0, length),
+  };
+}
+
 export function entriesOf(batch: EntryBatch): Entry[] {
   return Array.from({ length: batch.length }, (_, index) => entryAt(batch, index));
 }

@@ -63,6 +63,10 @@ export function levelOfPinoNumber(number: number): StandardLevel | undefined {
   return number <= 60 ? ASCENDING_LEVELS[Math.floor(number / 10) - 1] : undefined;
 }
 
+export function unknownLevels(length: number): LevelColumn {
+  return { names: STANDARD_LEVELS, codes: new Uint16Array(length).fill(LEVEL_CODE.UNKNOWN) };
+}
+
 /** How one line came by its level, for the wizard's preview and the detail panel. */
 export interface SeverityTrace {
   /** The line as the rules saw it, without ANSI sequences. */

@@ -1,4 +1,5 @@
-import { type BatchSink, decodeText } from "../model/entries.ts";
+import type { Needle } from "../kernels/needle.ts";
+import { type BatchSink, decodeText, type EntryBatch } from "../model/entries.ts";
 import type { StreamInfo } from "../model/feed.ts";
 import type { Source } from "../model/source/source.ts";
 import { type Clock, parseDurationMs } from "../model/time.ts";
@@ -15,7 +16,18 @@ import { decoding, standardEncoding } from "./input/encoding.ts";
 import { afterHead } from "./input/head.ts";
 import { eachRecord, groupingFor } from "./multiline/groupings.ts";
 import { Joiner } from "./multiline/joiner.ts";
-import { type ByteStage, MAX_ENTRY_BYTES, QUIET_MS, type Remark, SLICE_BYTES, type Stage } from "./stage.ts";
+import { CutFinder } from "./shortcuts/cuts.ts";
+import { Parter, type Piece, type PieceTaker } from "./shortcuts/parter.ts";
+import { sieving } from "./shortcuts/sieve.ts";
+import {
+  type ByteStage,
+  forEachSlice,
+  MAX_ENTRY_BYTES,
+  QUIET_MS,
+  type Remark,
+  SLICE_BYTES,
+  type Stage,
+} from "./stage.ts";
 import { stripAnsi } from "./text/ansi.ts";
 import { cleaning, guessingRepair, type Repair, replaceBadBytes } from "./text/cleaner.ts";
 import { breakingAtCarriageReturns, LineSplitter } from "./text/line-splitter.ts";
@@ -54,6 +66,12 @@ interface ReaderOptions {
   /** Runs the source's patterns in linear time. */
   linear?: boolean;
   remark: Remark;
+  /** For plain lines whose entries nothing will change. */
+  shortcuts?: {
+    /** What every entry that is wanted holds, once that is known. */
+    sought(): Needle | undefined;
+    taker: PieceTaker | undefined;
+  };
 }
 
 /** A line is longer than its entry by its wrapper and its escape sequences. */
@@ -70,6 +88,7 @@ export function quietMsOf(source: Source): number {
 class StageBuilder {
   private readonly remarks = new Set<string>();
   private repair: Repair = replaceBadBytes;
+  private mayBeWindows1252 = false;
 
   constructor(
     private readonly stream: StreamInfo,
@@ -79,12 +98,21 @@ class StageBuilder {
 
   file(): ByteStage {
     return decoding(this.stream.label, this.options.source.encoding, (mayBeWindows1252) => {
-      if (this.options.source.encoding === undefined) this.repair = guessingRepair(mayBeWindows1252, this.remark);
+      this.guessEncoding(mayBeWindows1252);
       return afterHead(SLICE_BYTES, (head) => {
         const format = afterHead(SLICE_BYTES, (lines) => this.format(decodeText(lines)));
         return head.includes(CR) && !head.includes(LF) ? breakingAtCarriageReturns(format) : format;
       });
     });
+  }
+
+  guessEncoding(mayBeWindows1252: boolean): void {
+    this.mayBeWindows1252 = mayBeWindows1252;
+    if (this.options.source.encoding === undefined) this.repair = guessingRepair(mayBeWindows1252, this.remark);
+  }
+
+  plain(): LineSplitter {
+    return new LineSplitter(MAX_LINE_BYTES, this.entries("lines"));
   }
 
   wrapped(unwrap: Unwrap, maxLineBytes = MAX_LINE_BYTES): ByteStage {
@@ -100,8 +128,7 @@ class StageBuilder {
   }
 
   private format(head: string): ByteStage {
-    const plain = (): ByteStage => new LineSplitter(MAX_LINE_BYTES, this.entries("lines"));
-    if (this.options.source.operators.length > 0) return plain();
+    if (this.options.source.operators.length > 0) return this.plain();
     if (isJsonArray(head)) return new JsonValueSplitter(MAX_ENTRY_BYTES, this.entries("records"));
     const cleanLines = (next: Stage<BatchBuffer>): ByteStage =>
       new LineSplitter(MAX_LINE_BYTES, cleaning(this.repair, next));
@@ -124,7 +151,18 @@ class StageBuilder {
     }
 
     const table = typeof multiline === "string" ? (mayRewrite && postgresTable(lines)) || findTable(lines) : undefined;
-    return table ? cleanLines(new TableReader(table, this.remark, this.entries("table"))) : plain();
+    return table
+      ? cleanLines(new TableReader(table, this.remark, this.entries("table")))
+      : this.withShortcuts(this.plain());
+  }
+
+  private withShortcuts(lines: LineSplitter): ByteStage {
+    const { source, clock, linear, shortcuts } = this.options;
+    if (!shortcuts || source.layouts?.length) return lines;
+    const latestMs = this.stream.modifiedMs ?? clock.nowMs;
+    const cuts = new CutFinder(() => groupingFor(source, linear), source.timezone ?? clock.timeZone, latestMs);
+    const { sought, taker } = shortcuts;
+    return sieving(sought, cuts, taker ? new Parter(taker, cuts, this.mayBeWindows1252, lines) : lines);
   }
 
   /** The stages that every sub-stream has for itself. */
@@ -166,4 +204,28 @@ export function createReader(stream: StreamInfo, options: ReaderOptions, sink: B
   if (stream.framing === "records") return stages.records();
   if (stream.framing === "journal") return stages.wrapped(unwrapRecord, MAX_RECORDS_BYTES);
   return stages.wrapped(stream.framing === "container" ? unwrapCri : unwrapTimestamped);
+}
+
+/**
+ * Reads the stream's head, to learn its habits, and then a piece. The sink is told how many of the piece's bytes are
+ * done with, which is 0 for the head's entries.
+ */
+export function readPiece(
+  { bytes, head, line, mayBeWindows1252 }: Piece,
+  stream: StreamInfo,
+  options: ReaderOptions,
+  sink: (batch: EntryBatch, readBytes: number) => void,
+): void {
+  let readBytes = 0;
+  const stages = new StageBuilder(stream, options, (batch) => sink(batch, readBytes));
+  stages.guessEncoding(mayBeWindows1252);
+  const lines = stages.plain();
+  lines.push(head);
+  lines.flush();
+  lines.skip(line - lines.line);
+  forEachSlice(bytes, (slice) => {
+    readBytes += slice.length;
+    lines.push(slice);
+  });
+  lines.end();
 }

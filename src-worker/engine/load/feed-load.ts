@@ -162,7 +162,14 @@ export class FeedLoad implements Load {
     const target = info.previewOf === undefined ? destination : { ...destination, counts };
     const intake = new Intake(target, origin, info.columns, () => this.source, this.part);
     const remark = (message: string): void => this.report(`remark ${origin.key} ${message}`, info.key, message, false);
-    const stream = new StreamLoad(info, intake, { source, clock, ...stages, counts, remark });
+    const stream = new StreamLoad(info, intake, {
+      source,
+      clock,
+      ...stages,
+      counts,
+      remark,
+      follows: this.request.follow,
+    });
     this.streams.set(info.key, stream);
     if (info.previewOf !== undefined) this.previews.set(info.previewOf, stream);
   }

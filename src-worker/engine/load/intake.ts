@@ -1,7 +1,8 @@
+import type { Needle } from "../../kernels/needle.ts";
 import { type EntryBatch, entryAt } from "../../model/entries.ts";
 import { stringifyJson } from "../../model/json.ts";
 import { PART_COLUMN } from "../../model/kinds/merged.ts";
-import { LEVEL_CODE, type LevelColumn, STANDARD_LEVELS } from "../../model/levels.ts";
+import { type LevelColumn, unknownLevels } from "../../model/levels.ts";
 import type { Row } from "../../model/row.ts";
 import type { SeverityRules } from "../../model/source/severity-rules.ts";
 import type { Source } from "../../model/source/source.ts";
@@ -11,6 +12,8 @@ import { pickEntries } from "../../store/batches.ts";
 import { rowOf } from "../../store/rows.ts";
 import type { Store } from "../../store/store.ts";
 import type { Origin, Stream } from "../../store/stream.ts";
+import type { Digest, SharedQuestion } from "../narrowing.ts";
+import type { PieceJob, PieceResult } from "./pieces.ts";
 
 /** What a load shares among its streams. */
 export interface Destination {
@@ -19,6 +22,8 @@ export interface Destination {
   classifiers: WeakMap<Stream, Classifier>;
   /** Nothing will read a level, so every entry is left UNKNOWN. */
   skipsLevels?: boolean;
+  /** Set once one question is all that will be asked, so that the entries which it does not need may stay away. */
+  only?: { question: SharedQuestion; needle: Needle | undefined; take(digest: Digest): void };
   counts: { cut: number; failed: number; filtered: number };
   sampler: ((row: Row) => boolean) | undefined;
   sampled: { kept: number; dropped: number };
@@ -55,13 +60,38 @@ export class Intake {
     private readonly part?: string,
   ) {}
 
-  readonly take = (batch: EntryBatch): void => {
+  /** What every entry that is wanted holds. */
+  get sought(): Needle | undefined {
+    return this.destination.only?.needle;
+  }
+
+  /** What a helper is to make of a piece. */
+  get wanted(): Pick<PieceJob, "stream" | "skipsLevels" | "question"> & Pick<Source, "severity_rules"> {
+    const { skipsLevels = false, only } = this.destination;
+    const { severity_rules } = this.source();
+    return { stream: this.streamsOf(undefined).kept, skipsLevels, question: only?.question, severity_rules };
+  }
+
+  readonly take = (batch: EntryBatch): void => this.store(batch, undefined);
+
+  takePiece({ source }: PieceJob, { batches, digest }: PieceResult): void {
+    const { counts, only } = this.destination;
+    const hasSameRules = source.severity_rules === this.source().severity_rules;
+    for (const [batch, levels] of batches) this.store(batch, hasSameRules ? levels : undefined);
+    if (!digest) return;
+    counts.cut += digest.cut;
+    only?.take(digest);
+  }
+
+  private store(batch: EntryBatch, known: LevelColumn | undefined): void {
     if (batch.length === 0) return;
     const { store, counts, sampler, sampled, skipsLevels } = this.destination;
     const { kept, dropped } = this.streamsOf(batch.columns);
-    const levels = skipsLevels
-      ? { names: STANDARD_LEVELS, codes: new Uint16Array(batch.length).fill(LEVEL_CODE.UNKNOWN) }
-      : classifierOf(this.destination, kept, this.source().severity_rules).classify(batch);
+    const levels =
+      known ??
+      (skipsLevels
+        ? unknownLevels(batch.length)
+        : classifierOf(this.destination, kept, this.source().severity_rules).classify(batch));
     for (const extras of batch.extras?.slice(0, batch.length) ?? []) {
       if (extras?.cutBytes) counts.cut++;
       if (extras?.failures) counts.failed++;
@@ -79,7 +109,7 @@ export class Intake {
     store.append(dropped, { ...shadows, ends: shadows.starts, extras: undefined }, shadowLevels);
     sampled.kept += keep.length;
     sampled.dropped += drop.length;
-  };
+  }
 
   /** Columns such as a container's status are those of the present, in old rows too. */
   setColumns(columns: ValueMap): void {

@@ -8,7 +8,9 @@ import { type Clock, floorToMs, type TimeRange } from "../../model/time.ts";
 import type { Masker } from "../../pipeline/masking.ts";
 import type { Pipeline } from "../../pipeline/pipeline.ts";
 import { createReader, quietMsOf, type Reader } from "../../read/reader.ts";
+import { helpers } from "./helpers.ts";
 import type { Intake } from "./intake.ts";
+import { PieceQueue } from "./piece-queue.ts";
 
 /** A stream that trickles is never quiet, so the reader may hold all its entries back for this long at most. */
 const MAX_HOLD_MS = 1000;
@@ -24,11 +26,22 @@ export interface StreamSetup {
   pipeline: Pipeline | undefined;
   counts: { filtered: number };
   remark(message: string): void;
+  follows: boolean;
 }
 
 /** A clock's offset is corrected last, so that it holds for the times that operators set too. */
 function shifting(offsetMs: number, sink: BatchSink): BatchSink {
   return (batch) => sink({ ...batch, timeMs: batch.timeMs.subarray(0, batch.length).map((ms) => ms + offsetMs) });
+}
+
+/** The readers of a stream's pieces each remark on their own first line of a kind. */
+function onceEach(tell: StreamSetup["remark"]): StreamSetup["remark"] {
+  const told = new Set<string>();
+  return (message) => {
+    const kind = message.replace(/^Line \d+/, "");
+    if (!told.has(kind)) tell(message);
+    told.add(kind);
+  };
 }
 
 /** One stream's way from bytes through the reader and the operators to its intake. */
@@ -45,16 +58,23 @@ export class StreamLoad {
   /** In the order that entries pass them. They are let go at the end, since a bundle has thousands of streams. */
   private stages: Pick<Reader, "flush" | "end">[];
   private reader: Reader | undefined;
+  private readonly pieces: PieceQueue | undefined;
 
   constructor(
     readonly info: StreamInfo,
     readonly intake: Intake,
-    { source, clock, masker, pipeline, counts, remark }: StreamSetup,
+    { source, clock, masker, pipeline, counts, remark: tell, follows }: StreamSetup,
   ) {
     const { timezone = source.timezone, offsetMs } = clockOfFile(source.clocks, info.columns.file);
-    const take = offsetMs === 0 ? intake.take : shifting(offsetMs, intake.take);
+    const remark = onceEach(tell);
+    const options = { source: { ...source, timezone }, clock, remark };
+    const isUnchanged = !follows && !masker && !pipeline;
+    if (helpers && isUnchanged && offsetMs === 0)
+      this.pieces = new PieceQueue(helpers, intake, { ...options, info, textBytes: () => this.textBytes });
+    const shortcuts = isUnchanged ? { sought: () => intake.sought, taker: this.pieces } : undefined;
+    const take = this.pieces?.takeInTurn ?? (offsetMs === 0 ? intake.take : shifting(offsetMs, intake.take));
     const operators = info.skipsOperators ? undefined : pipeline?.open(info, take, counts, timezone);
-    this.reader = createReader(info, { source: { ...source, timezone }, clock, remark }, (read) => {
+    this.reader = createReader(info, { ...options, shortcuts }, (read) => {
       this.heldSinceMs = undefined;
       // Entries from the gateway are masked already, and a rule might match its own placeholder.
       const batch = masker && info.framing !== "entries" ? masker.maskBatch(read) : read;
@@ -84,6 +104,7 @@ export class StreamLoad {
       this.textBytes += piece.length;
       if (storedBytes === undefined) this.bytesRead += piece.length;
       at += piece.length;
+      if (this.pieces) await this.pieces.advance();
       stepped();
       await pace(signal);
     }
@@ -101,11 +122,12 @@ export class StreamLoad {
     this.heldSinceMs = undefined;
   }
 
-  end(): void {
+  async end(): Promise<void> {
     clearTimeout(this.idleTimer);
     for (const stage of this.stages) stage.end();
     this.stages = [];
     this.reader = undefined;
+    if (this.pieces) await this.pieces.advance(true);
     this.state = "ended";
   }
 

@@ -1,4 +1,4 @@
-import { COLUMNS_AT, ENDS_AT, MAX_STATES, STARTS_AT, TABLE_COLUMNS, TEXT_AT } from "../contract";
+import { COLUMNS_AT, ENDS_AT, MAX_STATES, STARTS_AT, TABLE_COLUMNS, TEXT_AT, VECTORS_AT } from "../contract";
 
 export const TAB = 0x09;
 export const LF = 0x0a;
@@ -86,8 +86,15 @@ export function wholeNumber(start: i32, end: i32): i32 {
   return value;
 }
 
+for (let byte = 0; byte < 256; byte++) v128.store(byte << 4, i8x16.splat(i8(byte)), VECTORS_AT);
+
+/** V8 builds a constant vector anew at each use, which takes longer than loading one. */
+export function vectorOf(byte: i32): v128 {
+  return v128.load(byte << 4, VECTORS_AT);
+}
+
 export function lanesOf(vector: v128, byte: i32): v128 {
-  return i8x16.eq(vector, i8x16.splat(i8(byte)));
+  return i8x16.eq(vector, vectorOf(byte));
 }
 
 /** Gives `end` when the byte is not there. */
@@ -104,7 +111,7 @@ export function plainEnd(from: i32, end: i32): i32 {
   for (let at = from; at < end; at += 16) {
     const text = v128.load(at);
     const marks = v128.or(lanesOf(text, QUOTE), lanesOf(text, BACKSLASH));
-    const found = i8x16.bitmask(v128.or(marks, i8x16.lt_u(text, i8x16.splat(i8(SPACE)))));
+    const found = i8x16.bitmask(v128.or(marks, i8x16.lt_u(text, vectorOf(SPACE))));
     if (found !== 0) return min(end, at + ctz(found));
   }
   return end;

@@ -1,5 +1,5 @@
 import { ENDS_AT, STARTS_AT, TEXT_AT } from "../contract";
-import { byteAt, CR, ESC, LF, lanesOf, SPACE } from "./bytes";
+import { byteAt, CR, ESC, LF, lanesOf, SPACE, vectorOf } from "./bytes";
 
 let isClean = true;
 
@@ -21,7 +21,7 @@ function sequenceLength(at: i32): i32 {
 
 /** A bit for each of 16 bytes that is a control character or, being negative, not ASCII. */
 function unusualAt(at: i32): u64 {
-  return u64(i8x16.bitmask(i8x16.lt_s(v128.load(at), i8x16.splat(i8(SPACE)))));
+  return u64(i8x16.bitmask(i8x16.lt_s(v128.load(at), vectorOf(SPACE))));
 }
 
 /** Writes the starts and ends of the lines of a text that ends in a line feed, and gives their number. */
@@ -61,9 +61,9 @@ export function linesAreClean(): bool {
   return isClean;
 }
 
-export function countLines(from: i32, end: i32): i32 {
+export function countLines(end: i32): i32 {
   let lines = 0;
-  let at = from;
+  let at = 0;
   for (; at + 16 <= end; at += 16) lines += popcnt(i8x16.bitmask(lanesOf(v128.load(at, TEXT_AT), LF)));
   for (; at < end; at++) lines += i32(byteAt(TEXT_AT + at) === LF);
   return lines;

@@ -1,5 +1,18 @@
 import { NEEDLE_AT, RESULTS_AT, TEXT_AT } from "../contract";
-import { BACKSLASH, byteAt, ESC, isLetter, isUpper, LF, lanesOf, nextByte, SPACE, startOf } from "./bytes";
+import {
+  BACKSLASH,
+  byteAt,
+  ESC,
+  isDigit,
+  isLetter,
+  isUpper,
+  LF,
+  lanesOf,
+  nextByte,
+  SPACE,
+  startOf,
+  vectorOf,
+} from "./bytes";
 
 // The needle is in lower case. Two of its bytes, at `first` and `second`, are tested for 16 places at once.
 
@@ -19,7 +32,15 @@ function probeAt(offset: i32): v128 {
 }
 
 function lanesLike(at: i32, probe: v128): v128 {
-  return i8x16.eq(v128.or(v128.load(at), i8x16.splat(0x20)), probe);
+  return i8x16.eq(v128.or(v128.load(at), vectorOf(SPACE)), probe);
+}
+
+function escapesAt(at: i32): v128 {
+  return v128.or(lanesOf(v128.load(at), ESC), lanesOf(v128.load(at), BACKSLASH));
+}
+
+function bitsOf(low: v128, high: v128): i32 {
+  return i8x16.bitmask(low) | (i8x16.bitmask(high) << 16);
 }
 
 function nextNeedle(from: i32, end: i32, length: i32, first: i32, second: i32): i32 {
@@ -28,7 +49,7 @@ function nextNeedle(from: i32, end: i32, length: i32, first: i32, second: i32): 
   for (let block = from; block < end; block += 32) {
     const low = v128.and(lanesLike(block + first, firstProbe), lanesLike(block + second, secondProbe));
     const high = v128.and(lanesLike(block + 16 + first, firstProbe), lanesLike(block + 16 + second, secondProbe));
-    for (let places = i8x16.bitmask(low) | (i8x16.bitmask(high) << 16); places !== 0; places &= places - 1) {
+    for (let places = bitsOf(low, high); places !== 0; places &= places - 1) {
       const at = block + ctz(places);
       if (at + length > end) return end;
       if (isNeedleAt(at, length)) return at;
@@ -54,17 +75,18 @@ export function markRows(rows: i32, length: i32, first: i32, second: i32): void 
   }
 }
 
-/** `\u0061`, and also the escape of a backslash or one that `end` cuts off. */
-function mayEscapePlainText(at: i32, end: i32): bool {
+/** The escape of a byte of the needle, or of one that may spell another escape, or an escape that `end` cuts off. */
+function mayEscapeNeedle(at: i32, end: i32, length: i32): bool {
   if (at + 6 > end) return true;
-  if ((load<i32>(at) | 0x2000) !== 0x3030755c) return false;
+  if (load<i32>(at) !== 0x3030755c) return false;
   const low = byteAt(at + 5);
   const code = ((byteAt(at + 4) & 15) << 4) | ((low & 15) + (isLetter(low) ? 9 : 0));
-  return code === SPACE || code === BACKSLASH || isLetter(code) || u32(code - 0x30) < 10;
+  const isInNeedle = nextByte(code, NEEDLE_AT, NEEDLE_AT + length) < NEEDLE_AT + length;
+  return isInNeedle || code === BACKSLASH || isLetter(code) || isDigit(code);
 }
 
 /**
- * The first place where raw text has a needle of letters, digits and spaces, or may have it once colour codes are
+ * The first place where raw text has a needle that no short escape spells, or may have it once colour codes are
  * removed and escapes resolved. Gives `end` if there is none.
  */
 export function sift(from: i32, end: i32, length: i32, first: i32, second: i32): i32 {
@@ -72,19 +94,19 @@ export function sift(from: i32, end: i32, length: i32, first: i32, second: i32):
   const secondProbe = probeAt(second);
   const limit = TEXT_AT + end;
   let lines = 0;
-  for (let block = TEXT_AT + from; block < limit; block += 16) {
-    const text = v128.load(block);
-    const breaks = i8x16.bitmask(lanesOf(text, LF));
-    const needles = v128.and(lanesLike(block + first, firstProbe), lanesLike(block + second, secondProbe));
-    let places = i8x16.bitmask(v128.or(needles, v128.or(lanesOf(text, ESC), lanesOf(text, BACKSLASH))));
-    if (block + 16 > limit) places |= 1 << (limit - block);
+  for (let block = TEXT_AT + from; block < limit; block += 32) {
+    const breaks = bitsOf(lanesOf(v128.load(block), LF), lanesOf(v128.load(block, 16), LF));
+    const low = v128.and(lanesLike(block + first, firstProbe), lanesLike(block + second, secondProbe));
+    const high = v128.and(lanesLike(block + 16 + first, firstProbe), lanesLike(block + 16 + second, secondProbe));
+    let places = bitsOf(v128.or(low, escapesAt(block)), v128.or(high, escapesAt(block + 16)));
+    if (block + 32 > limit) places |= 1 << (limit - block);
     for (; places !== 0; places &= places - 1) {
       const at = block + ctz(places);
       const byte = byteAt(at);
       if (
         at === limit ||
         byte === ESC ||
-        (byte === BACKSLASH ? mayEscapePlainText(at, limit) : isNeedleAt(at, length))
+        (byte === BACKSLASH ? mayEscapeNeedle(at, limit, length) : isNeedleAt(at, length))
       ) {
         linesPassed = lines + popcnt(breaks & ((1 << ctz(places)) - 1));
         return at - TEXT_AT;

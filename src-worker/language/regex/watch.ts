@@ -8,6 +8,9 @@ export function watchRiskyPatterns(watcher: PatternWatcher): void {
   current = watcher;
 }
 
+export let hasRunRiskyPattern = false;
+
 export function runWatched<T>(source: string, match: () => T): T {
+  hasRunRiskyPattern = true;
   return current(source, match);
 }

@@ -103,3 +103,14 @@ export function mayContinueEntry(bytes: Uint8Array, text: number, end: number): 
   if (isUpper(bytes[nameEnd - 1]!)) return isLabel && bytes[wordEnd + 1] === SPACE;
   return hasText("Error", bytes, nameEnd - 5, end) || hasText("Exception", bytes, nameEnd - 9, end);
 }
+
+/** Whether a line might go on with an entry behind some prefix, wherever that ends. */
+export function mayContinueBehindPrefix(bytes: Uint8Array, start: number, end: number): boolean {
+  for (let text = start + 1; text < Math.min(end, start + MAX_PREFIX_BYTES); text++) {
+    const before = bytes[text - 1]!;
+    const endsTag = TRACE_ENDINGS[before] === 1;
+    if (before !== SPACE && !endsTag) continue;
+    if (mayContinueEntry(bytes, text, end) || (endsTag && hasText("   ", bytes, text, end))) return true;
+  }
+  return false;
+}

@@ -10,7 +10,8 @@ const MARGIN = 4;
 /** Finds the lines of a byte stream, blank ones too, and cuts those over `maxBytes`. */
 export class LineSplitter implements ByteStage {
   private readonly batch = new BatchBuffer();
-  private line = 0;
+  /** How many lines it has passed on or skipped. */
+  line = 0;
   /** How many bytes have been dropped from the middle of the unfinished line. */
   private dropped = 0;
 
@@ -31,6 +32,11 @@ export class LineSplitter implements ByteStage {
       text.length -= excess;
       this.dropped += excess;
     });
+  }
+
+  /** For use between two lines. */
+  skip(lines: number): void {
+    this.line += lines;
   }
 
   flush(): void {
@@ -96,6 +102,13 @@ export class LineSplitter implements ByteStage {
     batch.isClean = false;
     this.dropped = 0;
   }
+}
+
+export function countLines(bytes: Uint8Array): number {
+  if (kernels?.loadText(bytes, bytes.length)) return kernels.run.countLines(bytes.length);
+  let lines = 0;
+  for (let at = bytes.indexOf(LF); at >= 0; at = bytes.indexOf(LF, at + 1)) lines++;
+  return lines;
 }
 
 /** For a file whose lines end in a bare carriage return. */

@@ -1,4 +1,4 @@
-import type { BatchSink, EntryBatch } from "../../model/entries.ts";
+import { type BatchSink, copyOfBatch, type EntryBatch } from "../../model/entries.ts";
 import type { Layout } from "../scan/layouts/layout.ts";
 import { previewLength, type Stage } from "../stage.ts";
 import { Calendar, type CalendarOptions } from "./calendar.ts";
@@ -9,19 +9,6 @@ import { TimeFinder } from "./time-finder.ts";
 const MAX_SURVEY_BYTES = 32 << 20;
 /** What holding an entry costs beside its text. */
 const ENTRY_BYTES = 24;
-
-function copyOf(batch: EntryBatch): EntryBatch {
-  const { length } = batch;
-  return {
-    ...batch,
-    bytes: batch.bytes.slice(),
-    starts: batch.starts.slice(0, length),
-    ends: batch.ends.slice(0, length),
-    timeMs: batch.timeMs.slice(0, length),
-    subMsNanos: batch.subMsNanos.slice(0, length),
-    lines: batch.lines.slice(0, length),
-  };
-}
 
 /** Gives each entry that has no time yet the one that it states, or else that of the entry before it. */
 export class Stamper implements Stage<EntryBatch> {
@@ -52,7 +39,7 @@ export class Stamper implements Stage<EntryBatch> {
       this.sink(batch);
       return;
     }
-    this.held.push({ batch: copyOf(batch), from });
+    this.held.push({ batch: copyOfBatch(batch), from });
     if (this.survey(batch, from)) this.flush();
   }
 
