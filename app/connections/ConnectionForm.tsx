@@ -34,7 +34,8 @@ export function ConnectionForm({ saved }: { saved?: ConnectionRecord }): ReactEl
   const incomplete = redirects
     ? "Only a connection manager may change where it leads"
     : settingsProblem(form, settings, saved?.secrets);
-  const problem = incomplete ?? form.untested?.(settings) ?? (name.trim() ? null : "Give the connection a name");
+  const problem =
+    incomplete ?? form.unready?.(settings, saved?.settings) ?? (name.trim() ? null : "Give the connection a name");
   const save = useMutation({
     mutationFn: async ({ overwrite }: { overwrite: boolean }) => {
       const connection = { name: name.trim(), kind, description, settings };

@@ -17,8 +17,8 @@ export interface ConnectionForm {
   Fields: ComponentType<ConnectionFieldProps>;
   /** What the settings lack. */
   problem(settings: ConnectionSettings, stored: readonly SecretKey[]): Problem;
-  /** What they lack that a test of the connection would offer. */
-  untested?(settings: ConnectionSettings): Problem;
+  /** What keeps them from being used or saved, though not from being tested, which may supply it. */
+  unready?(settings: ConnectionSettings, stored?: ConnectionSettings): Problem;
 }
 
 interface SourceForm<Kind extends SourceKind> {

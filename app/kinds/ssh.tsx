@@ -1,6 +1,7 @@
 import { Group, NumberInput, Text, Textarea, TextInput } from "@mantine/core";
 import type { ReactElement } from "react";
 import type { GatewayInfo } from "../../server/contract/records.ts";
+import { leadsElsewhere } from "../../src-worker/model/source/address.ts";
 import { useInfo } from "../catalog/hooks.ts";
 import { SecretInput } from "../wizard/connection/SecretInput.tsx";
 import { patched } from "../wizard/draft.ts";
@@ -94,7 +95,10 @@ export const form: KindForm<"ssh"> = {
       if (!user) return "Give the user to sign in as";
       return (private_key ?? stored.includes("private_key")) ? null : "Give a private key";
     },
-    untested: ({ host_key }) => (host_key?.trim() ? null : "Press Test, and accept the host's key"),
+    unready(settings, stored) {
+      if (!settings.host_key?.trim()) return "Press Test, and accept the host's key";
+      return !settings.private_key && stored && leadsElsewhere(stored, settings) ? "Give the private key again" : null;
+    },
   },
   Location: RemoteFiles,
   locationProblems: ({ include }) => [include?.length ? null : NO_INCLUDE],

@@ -42,7 +42,8 @@ export function connectionProblem(draft: Source, forms: KindForms, saved?: Sourc
     return `This ${descriptorOf(draft).label} source needs the gateway, which this page runs without`;
   const own =
     form.connection && typeof connection === "object"
-      ? (settingsProblem(form.connection, connection, saved?.secrets) ?? form.connection.untested?.(connection))
+      ? (settingsProblem(form.connection, connection, saved?.secrets) ??
+        form.connection.unready?.(connection, saved?.connection))
       : null;
   return own ?? form.locationProblems?.(draft).find(Boolean) ?? null;
 }

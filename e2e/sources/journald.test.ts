@@ -1,6 +1,6 @@
-import { mkdirSync, rmSync, symlinkSync } from "node:fs";
+import { mkdirSync, rmSync, symlinkSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { beforeEach, describe, expect, test } from "vitest";
+import { beforeEach, describe, expect, onTestFinished, test, vi } from "vitest";
 import { BACKENDS } from "../../server/backends/backends.ts";
 import {
   eventually,
@@ -19,6 +19,7 @@ import { questionOf } from "../../src-worker/engine/session.ts";
 import type { ScopeChoice } from "../../src-worker/model/feed.ts";
 import { ALL_TIME, joinNanos } from "../../src-worker/model/time.ts";
 import { BOOT, mustSkipJournal, type WrittenEntry, writeJournal } from "../support/hosts.ts";
+import { findProgram } from "../support/programs.ts";
 
 describe.skipIf(mustSkipJournal())("a journal", () => {
   let directory: string;
@@ -161,6 +162,29 @@ describe.skipIf(mustSkipJournal())("a journal", () => {
     rmSync(join(directory, "old.journal"));
     const later = await new Recording(feed, { follow: true, resume: cursors }).caughtUp();
     expect([textsOf(later), later.messages]).toEqual([["two"], [expect.stringMatching("may be missing")]]);
+  });
+
+  test("a damaged file and an entry that is too large are reported, and the rest is read", async () => {
+    await writeJournal(directory, [from("web", "lost")], "damaged");
+    truncateSync(join(directory, "damaged.journal"), 5000);
+    await writeJournal(directory, [from("web", "one"), from("web", "x".repeat(9 * 2 ** 20)), from("web", "two")]);
+    const read = await new Recording(backend.feed(sourceFor(), TRUSTED)).done;
+    expect(textsOf(read)).toEqual(["one", "two"]);
+    expect(read.messages).toEqual([expect.stringMatching("8 MB"), expect.stringMatching("damaged.journal")]);
+  });
+
+  test("the system's journal needs the operator's word, and journalctl", async () => {
+    await writeJournal(directory, [from("web", "one")]);
+    // The only journalctl within reach takes this folder for the system's.
+    const [bin, real] = [scratchFolder(), findProgram("journalctl")];
+    vi.stubEnv("PATH", bin);
+    onTestFinished(() => void vi.unstubAllEnvs());
+    const tryOut = async (allowsJournal: boolean) =>
+      (await backend.test(sourceOf({ kind: "journald" }), { ...UNTRUSTED, allowsJournal }, NEVER)).message;
+    expect(await tryOut(true)).toMatch("Cannot run journalctl");
+    writeFileSync(join(bin, "journalctl"), `#!/bin/sh\nexec ${real} --directory=${directory} "$@"\n`, { mode: 0o755 });
+    expect(await tryOut(true)).toBe("Found 1 unit and 1 boot in the system's journal");
+    expect(await tryOut(false)).toMatch("has not allowed the system's journal");
   });
 
   test("a source that the operator did not write reads only what is allowed, wherever links lead", async () => {

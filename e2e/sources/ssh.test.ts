@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { appendFileSync, mkdirSync, renameSync, rmSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { gzipSync } from "node:zlib";
-import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test } from "vitest";
+import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test, vi } from "vitest";
 import type { Reach } from "../../server/backends/backend.ts";
 import { BACKENDS } from "../../server/backends/backends.ts";
 import { foldersAllowedOn } from "../../server/backends/ssh/allowed.ts";
@@ -121,6 +121,17 @@ describe.skipIf(mustSkipSsh())("over ssh", () => {
     write("app.log", "newer\n");
     const later = await new Recording(feed, { follow: true, resume: cursors }).caughtUp(2);
     expect([later.lines(), later.messages]).toEqual([["newer"], []]);
+  });
+
+  test("a file that comes and goes between two looks is read, although the host's clock is an hour behind", async () => {
+    vi.useFakeTimers({ toFake: ["Date"], now: Date.now() + 3_600_000, shouldAdvanceTime: true });
+    onTestFinished(() => void vi.useRealTimers());
+    write("app.log", "one\n");
+    const tail = await new Recording(servedFeed(sourceFor(["app.log"]), TRUSTED), { follow: true }).caughtUp();
+    renameSync(at("app.log"), at("app.log.2"));
+    write("app.log.1", "two\n");
+    write("app.log", "three\n");
+    await eventually(() => tail.lines()).toEqual(["one", "two", "three"]);
   });
 
   test("a load whose connection is cut goes on where it was", async () => {

@@ -32,7 +32,7 @@ export function SecretInput({ settings, onChange, stored, secret, label, descrip
           {value === undefined ? "Remove the stored one" : "It will be removed. Keep it instead"}
         </Anchor>
       ) : moved ? (
-        "The address or its TLS settings changed, so the stored one is not sent there. Enter it again."
+        "The address, its TLS settings or its host key changed, so the stored one is not sent there. Enter it again."
       ) : (
         description
       ),

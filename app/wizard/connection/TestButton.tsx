@@ -51,7 +51,7 @@ export function TestButton({ draft, disabled, onAccept }: Props): ReactElement {
           p="sm"
           icon={result.ok ? <IconCircleCheck size={18} /> : <IconAlertCircle size={18} />}
         >
-          <Text size="sm" fw={500} style={{ overflowWrap: "anywhere" }}>
+          <Text size="sm" fw={500} ff={offer ? "monospace" : undefined} style={{ overflowWrap: "anywhere" }}>
             {result.message}
           </Text>
           {result.hint && (

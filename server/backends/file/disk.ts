@@ -29,6 +29,8 @@ export interface Disk {
   readonly allowedFolders: readonly string[] | undefined;
   /** Whether an identity still means the same file on a later connection. */
   readonly keepsIdentities: boolean;
+  /** How many files to read side by side, which pays where each call waits for a network. */
+  readonly filesAtOnce?: number;
   /** By the clock that dates its files. */
   nowMs(): number;
   absolute(path: string): string;

@@ -2,6 +2,7 @@ import { dirname } from "node:path";
 import { ENDED, type FeedRequest, unusedKey } from "../../../src-worker/model/feed.ts";
 import type { Source } from "../../../src-worker/model/source/source.ts";
 import { Backoff } from "../../../src-worker/model/waiting.ts";
+import { createLimiter } from "../containers/limiter.ts";
 import { parseCursor } from "../lines/cursor.ts";
 import type { Outlet } from "../lines/outlet.ts";
 import { explainFileError } from "./access.ts";
@@ -10,7 +11,7 @@ import type { Disk } from "./disk.ts";
 import { exclusionOf, type FileMatch } from "./matches.ts";
 import { pipeCursor } from "./pipes.ts";
 import {
-  eldersOf,
+  eldersOf, familyOf,
   type FileRules,
   isArchiveAmong,
   isCopyInProgress,
@@ -137,28 +138,41 @@ export class FileSet {
 
   /** Sends what each file has gained. True when a file has moved or gone, so that another may be in its place. */
   async poll(): Promise<boolean> {
-    let changed = false;
     this.polledMs = this.disk.nowMs();
     this.rotating.clear();
-    for (const [index, member] of [...this.members].entries()) {
-      const { file, failing } = member;
-      if (failing && Date.now() < failing.retryMs) continue;
-      const { identity } = file.at;
-      try {
-        if (!(await this.read(member))) await this.end(member);
-        member.failing = undefined;
-      } catch (error) {
-        this.out.signal.throwIfAborted();
-        await this.fail(member, explainFileError(file.path, error));
-      }
-      if (index >= this.settings.openFiles) await file.close();
-      changed ||= identity !== file.at.identity || !this.members.has(member);
-    }
-    return changed;
+    const { filesAtOnce = 1 } = this.disk;
+    const limit = createLimiter(filesAtOnce);
+    /** Files that rotation may have made of one another take turns. */
+    const turns = new Map<string, Promise<boolean>>();
+    const takesTurns = this.request.follow && filesAtOnce > 1;
+    const polls = [...this.members].map((member, index) => {
+      const family = familyOf(member.file.at.path);
+      const run = (): Promise<boolean> => limit(() => this.pollMember(member, index < this.settings.openFiles));
+      const turn = turns.get(family)?.then(run) ?? run();
+      if (takesTurns) turns.set(family, turn);
+      return turn;
+    });
+    return (await Promise.all(polls)).includes(true);
   }
 
   async close(): Promise<void> {
     await Promise.all([...this.members].map(({ file }) => file.close()));
+  }
+
+  private async pollMember(member: Member, staysOpen: boolean): Promise<boolean> {
+    this.out.signal.throwIfAborted();
+    const { file, failing } = member;
+    if (failing && Date.now() < failing.retryMs) return false;
+    const { identity } = file.at;
+    try {
+      if (!(await this.read(member))) await this.end(member);
+      member.failing = undefined;
+    } catch (error) {
+      this.out.signal.throwIfAborted();
+      await this.fail(member, explainFileError(file.path, error));
+    }
+    if (!staysOpen) await file.close();
+    return identity !== file.at.identity || !this.members.has(member);
   }
 
   private async identityAt(path: string): Promise<string | undefined> {

@@ -33,6 +33,11 @@ export function isRotatedName(original: string, other: string): boolean {
   return candidate.startsWith(stem) && /^[._-](?:\d|old|bak)/.test(suffix);
 }
 
+/** What a name shares with those that rotation makes of it. */
+export function familyOf(path: string): string {
+  return basename(path).replace(/[._-](?:\d|old|bak).*/s, "").replace(/\.log$/, "");
+}
+
 /** Whether nothing more is to be expected of a file, since it is compressed or is `NAME.1` of one of `paths`. */
 export function isArchiveAmong(paths: ReadonlySet<string>, path: string): boolean {
   const original = path.replace(/[.-]\d[\d_-]*$/, "");

@@ -11,6 +11,10 @@ export const KERNEL = "kernel";
 /** Of a field other than the message, which may hold a whole core dump. */
 const LONGEST_VALUE = 65_536;
 
+/** What the journal, syslog and systemd add to an entry. The rest is the program's own, and shows beside its message. */
+const ROUTINE_FIELD =
+  /^(?:_|SYSLOG_|CODE_|JOB_|CONTAINER_)|^(?:PRIORITY|TID|MESSAGE_ID|(?:USER_)?(?:UNIT|INVOCATION_ID))$/;
+
 /** As `--output=json` gives it: text, the bytes of what is not plain text, or a list of a repeated field's values. */
 type Field = string | number[] | (string | number[])[] | null;
 
@@ -68,11 +72,12 @@ export class JournalEntry {
       boot: this.get("_BOOT_ID") ?? "",
     };
     if (priority !== undefined) columns.priority = priority;
-    const attributes: ValueMap = {};
-    for (const [name, field] of Object.entries(this.fields)) {
+    const [attributes, resource]: [ValueMap, ValueMap] = [{}, {}];
+    // journalctl prints the fields in another order each time.
+    for (const name of Object.keys(this.fields).sort()) {
       if (name === "MESSAGE" || (name.startsWith("__") && name !== "__CURSOR")) continue;
-      const values = textsOf(field).map(shortened);
-      attributes[name] = values.length > 1 ? values : (values[0] ?? "");
+      const values = textsOf(this.fields[name]).map(shortened);
+      (ROUTINE_FIELD.test(name) ? resource : attributes)[name] = values.length > 1 ? values : (values[0] ?? "");
     }
     const hasMessage = "MESSAGE" in this.fields;
     return {
@@ -80,6 +85,7 @@ export class JournalEntry {
       text: hasMessage ? textsOf(this.fields.MESSAGE).join("\n").replace(/\n$/, "") : JSON.stringify(attributes),
       columns,
       attributes,
+      resource,
       priorityLevel: priority === undefined ? undefined : levelOfSyslogSeverity(priority),
     };
   }

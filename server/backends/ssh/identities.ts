@@ -4,8 +4,8 @@ import type { Sftp } from "./sftp.ts";
 
 /**
  * SFTP tells no inode, so files are told apart by the handles that are open: a name leads to the same file as a handle
- * if both show the same size, time and first bytes. A file that is not open is known by its name alone. When that one
- * is replaced, it looks as if it was truncated, and its reader finds it again by its content.
+ * if both show the same size, time and first bytes. A file that is not open is known by its name and its first
+ * bytes. When that one is renamed it gets another identity, and its reader finds it again by its content.
  */
 
 const HEAD_BYTES = 1024;
@@ -13,7 +13,7 @@ const COMPARISONS = 5;
 /** Times are whole seconds, so a file that looks the same is unchanged only once it has looked so for longer. */
 const STEADY_MS = 1100;
 /** The names that are remembered, at most. One that is forgotten is looked at anew. */
-const MOST_NAMES = 50_000;
+const MOST_NAMES = 25_000;
 
 export interface Handle {
   readonly bytes: Buffer;
@@ -21,6 +21,15 @@ export interface Handle {
   /** The real path at which it was last found. Undefined once that holds another file, or none. */
   place: string | undefined;
   stats: Stats;
+  /** Its first bytes when it was opened. */
+  readonly head: Buffer;
+}
+
+/** What was last found at a real path. */
+interface Name {
+  identity: string;
+  look: Look;
+  head?: Buffer;
 }
 
 /** A file's size and time, and since when it has had them. */
@@ -44,7 +53,7 @@ const isWithin = (before: Stats, stats: Stats, after: Stats): boolean =>
 
 export class Identities {
   private readonly handles = new Set<Handle>();
-  private readonly names = new Map<string, { identity: string; look: Look }>();
+  private readonly names = new Map<string, Name>();
 
   constructor(private readonly sftp: Sftp) {}
 
@@ -85,7 +94,7 @@ export class Identities {
     if (name) name.look = new Look();
   }
 
-  private nameOf(place: string): { identity: string; look: Look } {
+  private nameOf(place: string): Name {
     const name = this.names.get(place) ?? { identity: place, look: new Look() };
     this.names.delete(place);
     this.names.set(place, name);
@@ -95,18 +104,26 @@ export class Identities {
 
   private async openAt(place: string): Promise<Handle> {
     const bytes = await this.sftp.openFile(place);
-    return { bytes, identity: "", place, stats: await this.sftp.statFile(bytes) };
+    try {
+      const [stats, head] = await Promise.all([this.sftp.statFile(bytes), this.sftp.readFile(bytes, 0, HEAD_BYTES)]);
+      return { bytes, identity: "", place, stats, head };
+    } catch (error) {
+      await this.sftp.closeFile(bytes);
+      throw error;
+    }
   }
 
   private async identify(found: Handle, place: string): Promise<string> {
     const name = this.nameOf(place);
+    const beginsAlike = name.head?.equals(found.head.subarray(0, name.head.length)) ?? true;
+    name.head = found.head;
     const holder = [...this.handles].find((handle) => handle.place === place);
     if (holder && (await this.isSame(holder, found))) return holder.identity;
     for (const handle of this.handles) if (handle.identity === holder?.identity) handle.place = undefined;
 
     const moved = await this.findMoved(found);
     const wasOpen = holder !== undefined || [...this.handles].some(({ identity }) => identity === name.identity);
-    name.identity = moved?.identity ?? (wasOpen ? randomUUID() : name.identity);
+    name.identity = moved?.identity ?? (wasOpen || !beginsAlike ? randomUUID() : name.identity);
     if (!moved) return name.identity;
     for (const handle of this.handles) if (handle.identity === moved.identity) handle.place = place;
     // The name that it had must not pass its identity on to the next file there.
@@ -125,7 +142,7 @@ export class Identities {
     for (const [index, handle] of older.entries()) {
       const stats = now[index];
       if (!stats || stats.size < size || stats.mtime < mtime) continue;
-      if ((await this.isSame(handle, found)) && !(await this.isInPlace(handle))) return handle;
+      if ((await this.isSame(handle, found)) && !(await this.isInPlace(handle)) && this.handles.has(handle)) return handle;
     }
     return undefined;
   }

@@ -29,6 +29,7 @@ async function skewOf(sftp: Sftp): Promise<number> {
 /** The files of another machine, over one connection. */
 export class RemoteDisk implements Disk {
   readonly keepsIdentities = false;
+  readonly filesAtOnce = 16;
   private readonly identities: Identities;
 
   /** The search calls only these three, and asks of their answers only what type of file each is. */
