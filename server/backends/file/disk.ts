@@ -13,13 +13,14 @@ export interface FileStats {
 export interface OpenFileStats extends FileStats {
   /** For as long as it stays the same, so does the content. */
   version: string;
-  isDeleted: boolean;
 }
 
 export interface OpenFile {
   /** Gives fewer bytes only at the end. */
   read(offset: number, length: number): Promise<Buffer>;
   stat(): Promise<OpenFileStats>;
+  /** Where that cannot be told, whether it has lost its name. */
+  isDeleted(): Promise<boolean>;
   close(): Promise<void>;
 }
 

@@ -11,8 +11,9 @@ import type { Disk } from "./disk.ts";
 import { exclusionOf, type FileMatch } from "./matches.ts";
 import { pipeCursor } from "./pipes.ts";
 import {
-  eldersOf, familyOf,
+  eldersOf,
   type FileRules,
+  familyOf,
   isArchiveAmong,
   isCopyInProgress,
   isRotatedName,

@@ -36,7 +36,7 @@ async function openAllowed(path: string, disk: Disk): Promise<FileHandle> {
 }
 
 function openStatsOf(stats: BigIntStats): OpenFileStats {
-  return { ...statsOf(stats), version: `${stats.size} ${stats.ctimeNs}`, isDeleted: stats.nlink === 0n };
+  return { ...statsOf(stats), version: `${stats.size} ${stats.ctimeNs}` };
 }
 
 function fileOf(handle: FileHandle): OpenFile {
@@ -46,6 +46,7 @@ function fileOf(handle: FileHandle): OpenFile {
       return buffer.subarray(0, bytesRead);
     },
     stat: async () => openStatsOf(await handle.stat({ bigint: true })),
+    isDeleted: async () => (await handle.stat()).nlink === 0,
     close: () => handle.close(),
   };
 }
@@ -78,6 +79,7 @@ function eagerFileOf(handle: FileHandle): OpenFile {
       return buffer.subarray(0, readSync(handle.fd, buffer, 0, length, offset));
     },
     stat: async () => openStatsOf(fstatSync(handle.fd, { bigint: true })),
+    isDeleted: async () => (await handle.stat()).nlink === 0,
     close: () => handle.close(),
   };
 }

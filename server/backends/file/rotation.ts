@@ -35,7 +35,9 @@ export function isRotatedName(original: string, other: string): boolean {
 
 /** What a name shares with those that rotation makes of it. */
 export function familyOf(path: string): string {
-  return basename(path).replace(/[._-](?:\d|old|bak).*/s, "").replace(/\.log$/, "");
+  return basename(path)
+    .replace(/[._-](?:\d|old|bak).*/s, "")
+    .replace(/\.log$/, "");
 }
 
 /** Whether nothing more is to be expected of a file, since it is compressed or is `NAME.1` of one of `paths`. */

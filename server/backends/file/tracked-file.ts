@@ -94,8 +94,8 @@ export class TrackedFile {
     if (this.at.headBytes > 0) return (await this.compare(content)) !== "other";
     // Nothing has been read yet. If the file is deleted, what it holds is still at hand.
     if (!this.content) return false;
-    const { isDeleted, size } = await this.content.handle.stat();
-    return isDeleted && size > 0 && this.content.isStartOf(content);
+    const { handle } = this.content;
+    return (await handle.stat()).size > 0 && (await handle.isDeleted()) && this.content.isStartOf(content);
   }
 
   /** Its first bytes as they are now, after `find`. */

@@ -142,12 +142,13 @@ export class Identities {
     for (const [index, handle] of older.entries()) {
       const stats = now[index];
       if (!stats || stats.size < size || stats.mtime < mtime) continue;
-      if ((await this.isSame(handle, found)) && !(await this.isInPlace(handle)) && this.handles.has(handle)) return handle;
+      if ((await this.isSame(handle, found)) && !(await this.isInPlace(handle)) && this.handles.has(handle))
+        return handle;
     }
     return undefined;
   }
 
-  private async isInPlace(handle: Handle): Promise<boolean> {
+  async isInPlace(handle: Handle): Promise<boolean> {
     const there = handle.place === undefined ? undefined : await this.openAt(handle.place).catch(() => undefined);
     return there !== undefined && this.isSame(handle, there).finally(() => this.sftp.closeFile(there.bytes));
   }

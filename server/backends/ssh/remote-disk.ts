@@ -112,9 +112,9 @@ export class RemoteDisk implements Disk {
       stat: async () => {
         handle.stats = await this.sftp.statFile(handle.bytes);
         if (!look.isUnchanged(handle.stats)) version++;
-        const isDeleted = handle.place === undefined;
-        return { ...statsOf(handle.stats, handle.identity), version: String(version), isDeleted };
+        return { ...statsOf(handle.stats, handle.identity), version: String(version) };
       },
+      isDeleted: async () => !(await this.identities.isInPlace(handle)),
       close: () => this.identities.close(handle),
     };
   }
