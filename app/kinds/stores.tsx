@@ -19,7 +19,7 @@ import type { ConnectionFieldProps, ConnectionForm, KindForm } from "./form.ts";
 
 /** The wizard's forms for the log stores. */
 
-type StoreKind = KindThat<"sendsRecords">;
+type StoreKind = KindThat<"isStore">;
 type SearchKind = "opensearch" | "elasticsearch";
 
 const BOUNDARY = "Viewers can narrow this, and never widen it.";

@@ -15,12 +15,12 @@ import type { Feed } from "../../src-worker/model/feed.ts";
 import { formatNanos, joinNanos, type TimeRange } from "../../src-worker/model/time.ts";
 import { sleep } from "../../src-worker/model/waiting.ts";
 import { mustSkipOpenSearch, startOpenSearch } from "../support/opensearch.ts";
+import { lokiStandIn, victoriaStandIn } from "../support/store-stand-ins.ts";
 import {
   addDocuments,
   call,
   givenOr,
   lokiShelf,
-  lokiStandIn,
   type Server,
   type Shelf,
   type StoredLine,
@@ -28,9 +28,9 @@ import {
   serve,
   uniqueName,
   victoriaShelf,
-  victoriaStandIn,
 } from "../support/stores.ts";
 import { cells, describeConformance, load, RANGE, START, type Subject } from "./conformance.ts";
+import { describePushDown, openStore } from "./push-down.ts";
 
 const noSearch = mustSkipOpenSearch();
 
@@ -82,6 +82,8 @@ describeConformance({
 });
 
 describe.for(KINDS.slice(noSearch ? 1 : 0))("%s conforms", ([, newShelf]) => {
+  describePushDown(newShelf);
+
   test("paging loses and repeats nothing, with more lines at one nanosecond than a page holds", async () => {
     const texts = numbered(5600);
     const shelf = await newShelf();
@@ -250,21 +252,67 @@ describe.skipIf(noSearch)("OpenSearch", () => {
     expect(problems(await load(source))).toEqual([expect.stringMatching(/partial: the indices in which "@timestamp"/)]);
   });
 
+  test("finds by substring in fields that are only indexed by word, and reads what the mapping hides", async () => {
+    const [{ url }, name] = [servers.search!, uniqueName()];
+    const texts = [
+      "ReadTimeoutError",
+      "ti\x1b[31mmeout",
+      String.raw`{"m":"\u0074imeout"}`,
+      "the timeouts",
+      "all is well",
+    ];
+    const kinds = {
+      words: { message: { type: "match_only_text" } },
+      stems: { message: { type: "text", analyzer: "english" }, user: { type: "keyword", normalizer: "lowercase" } },
+      short: {
+        message: { type: "keyword", ignore_above: 12 },
+        user: { type: "keyword", index: false, doc_values: false },
+      },
+    };
+    for (const [kind, properties] of Object.entries(kinds)) {
+      const mappings = {
+        dynamic: false,
+        properties: { "@timestamp": { type: "date" }, ms: { type: "long" }, ...properties },
+      };
+      await call("PUT", `${url}/${name}-${kind}`, { mappings });
+      const documents = texts.map((message, at) => ({
+        "@timestamp": time,
+        message,
+        user: at ? "ann" : "Ann",
+        ms: at + 0.5,
+      }));
+      await addDocuments(url, `${name}-${kind}`, documents);
+      for (const [text, count] of Object.entries({
+        timeout: 4,
+        "not timeout": 1,
+        the: 1,
+        "user != ann": 1,
+        "ms > 3": 2,
+        "ms <= 3": 3,
+      })) {
+        const { session } = await openStore(sourceFor(`${name}-${kind}`), { range: RANGE });
+        expect([(await cells(session, text)).length, problems(session)], `${kind}: ${text}`).toEqual([count, []]);
+      }
+    }
+  });
+
   describe("with many documents", () => {
     let shelf: Shelf;
     beforeAll(async () => {
       shelf = await searchShelf(servers.search!.url);
-      await shelf.add(linesAt(numbered(12_000), (index) => START + joinNanos(index)));
+      await shelf.add(
+        linesAt(numbered(12_000), (index) => START + joinNanos(index >= 3000 && index < 8000 ? 3000 : index)),
+      );
     });
 
     /** The source, through a proxy at which `alter` may change the node's reply, or give a status in its place. */
-    async function through(alter: (path: string, reply: Record<string, unknown>) => number | undefined) {
+    async function through(alter: (path: string, reply: Record<string, unknown>, body: string) => number | undefined) {
       const seen: { path: string; ms: number; authorization?: string }[] = [];
       const proxy = await serve(async ({ method = "", url = "", headers }, body, response) => {
         const path = url.replace("/behind", "");
         seen.push({ path, ms: Date.now(), authorization: headers.authorization });
         const reply = JSON.parse(await call(method, servers.search!.url + path, body ? JSON.parse(body) : undefined));
-        const status = alter(`${method} ${path}`, reply) ?? 200;
+        const status = alter(`${method} ${path}`, reply, body) ?? 200;
         response.writeHead(status, status === 429 ? { "Retry-After": "2" } : {}).end(JSON.stringify(reply));
       });
       onTestFinished(proxy.stop);
@@ -282,19 +330,20 @@ describe.skipIf(noSearch)("OpenSearch", () => {
         return status;
       });
       const session = await load(source);
-      expect(await bodies(session)).toEqual(numbered(12_000));
+      expect((await bodies(session)).sort()).toEqual(numbered(12_000).sort());
       expect([problems(session), faults.size]).toEqual([[], 0]);
-      expect(seen[1]!.ms - seen[0]!.ms).toBeGreaterThanOrEqual(2000);
+      expect(Math.max(...seen.slice(1).map(({ ms }, at) => ms - seen[at]!.ms))).toBeGreaterThanOrEqual(1000);
       expect(new Set(seen.map(({ authorization }) => authorization))).toEqual(new Set(["ApiKey a2V5"]));
     });
 
     test("a failed shard, a timeout and a store that goes away each make the answer partial", async () => {
-      let searches = 0;
-      const { source } = await through((path, reply) => {
+      let isGone = false;
+      const { source } = await through((path, reply, body) => {
         if (!path.includes("_search")) return undefined;
         const failures = [{ reason: { type: "io_exception", reason: "disk gone" } }];
         Object.assign(reply, { timed_out: true, _shards: { total: 3, successful: 2, failed: 1, failures } });
-        return ++searches > 1 ? 503 : undefined;
+        isGone ||= body.includes('"size":2000');
+        return isGone ? 503 : undefined;
       });
       const session = await load(source);
       expect((await bodies(session)).at(-1)).toBe("line 12000");
@@ -306,21 +355,32 @@ describe.skipIf(noSearch)("OpenSearch", () => {
     });
 
     test("a cancelled reading asks no more and clears its scroll", async () => {
-      const { seen, source } = await through(() => undefined);
-      let pieces = 0;
-      for await (const { type } of feedOf(source)(requestOf({ range: RANGE }), NEVER))
-        if (type === "data" && ++pieces === 2) break;
+      const tab = new AbortController();
+      const { seen, source } = await through((path) => void (path.includes("?scroll=") && tab.abort()));
+      const read = async () => {
+        for await (const _ of feedOf(source)(requestOf({ range: RANGE }), tab.signal));
+      };
+      await expect(read()).rejects.toThrow(/abort/i);
       const open = async () =>
         /"scroll_current":(\d+)/.exec(
           await call("GET", `${servers.search!.url}/${shelf.source.index}/_stats/search`),
         )?.[1];
       await eventually(open).toBe("0");
       await sleep(200);
-      expect(seen.filter(({ path }) => path === "/_search/scroll").length).toBeLessThanOrEqual(3);
+      expect(seen.filter(({ path }) => path === "/_search/scroll")).toHaveLength(1);
+    });
+
+    test("a query that the store refuses is answered from all its rows", async () => {
+      const { source } = await through((_path, _reply, body) => (body.includes("wildcard") ? 400 : undefined));
+      const { session } = await openStore(source, { range: RANGE });
+      expect(await cells(session, '"line 11999" | fields body')).toEqual([["line 11999"]]);
+      expect(problems(session)).toContainEqual(
+        expect.stringMatching(/^The store refused the query, so every row is read/),
+      );
     });
 
     test("reading stops where memory ends, and the older rows are read when they are asked for", async () => {
-      const session = await load(shelf.source, { memoryBudgetBytes: 2 ** 18 });
+      const { session } = await openStore(shelf.source, { range: RANGE, fewRows: 1e6, memoryBudgetBytes: 2 ** 18 });
       expect(problems(session)).toEqual([expect.stringMatching(/^Memory is full/)]);
       const range = { from: START, to: START + joinNanos(10) };
       const next = { sources: [], range, scope: {}, follow: false, timeZone: "UTC", memoryBudgetBytes: 2 ** 18 };

@@ -1,8 +1,9 @@
 import { UserError } from "../../src-worker/model/errors.ts";
 import { ENDED, type Feed, type FeedEvent, type FeedRequest, type StreamInfo } from "../../src-worker/model/feed.ts";
+import { can } from "../../src-worker/model/kinds/kinds.ts";
 import { clockOfFile } from "../../src-worker/model/source/clocks.ts";
 import type { ConnectedSource } from "../../src-worker/model/source/source.ts";
-import { joinNanos } from "../../src-worker/model/time.ts";
+import { joinNanos, type Nanos } from "../../src-worker/model/time.ts";
 import { Doorbell } from "../../src-worker/model/waiting.ts";
 import { createMasker } from "../../src-worker/pipeline/masking.ts";
 import { unpacking } from "../../src-worker/read/archives/unpacking.ts";
@@ -13,14 +14,14 @@ import { MaskedStream, maskedCursor, TICK_MS } from "./masked-stream.ts";
 /** Read beyond each end of the range, so that no choice of range cuts a secret of several lines in two. */
 const MARGIN = joinNanos(60_000);
 
-function upstreamRequest({ range, resume, ...rest }: FeedRequest): FeedRequest {
+function upstreamRequest({ range, resume, ...rest }: FeedRequest, margin: Nanos): FeedRequest {
   const cursors = Object.entries(resume ?? {}).flatMap(([key, cursor]) => {
     const upstream = cursor === ENDED ? ENDED : parseCursor(maskedCursor, cursor).upstream;
     return upstream === undefined ? [] : [[key, upstream] as const];
   });
   return {
     ...rest,
-    range: { from: range.from === null ? null : range.from - MARGIN, to: range.to === null ? null : range.to + MARGIN },
+    range: { from: range.from === null ? null : range.from - margin, to: range.to === null ? null : range.to + margin },
     // A preview begins at an arbitrary line.
     preview: false,
     rewind: true,
@@ -113,7 +114,7 @@ export function maskedFeed(source: ConnectedSource, open: (source: ConnectedSour
     signal.throwIfAborted();
     signal.addEventListener("abort", abort);
     try {
-      const stored = upstream(upstreamRequest(request), stop.signal);
+      const stored = upstream(upstreamRequest(request, can(source, "sendsRecords") ? 0n : MARGIN), stop.signal);
       const unpacked = unpacking(stored, { encoding: source.encoding, resume: request.resume }, stop.signal);
       for await (const step of withTicks(unpacked, signal)) {
         for (const event of step === "tick" ? tick() : guarded(step)) {

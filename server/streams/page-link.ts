@@ -16,6 +16,7 @@ import { parseJson } from "../../src-worker/model/json.ts";
 import { clockRulesSchema, MAX_CLOCK_RULES } from "../../src-worker/model/source/clocks.ts";
 import { isTimeZone } from "../../src-worker/model/time.ts";
 import { Doorbell } from "../../src-worker/model/waiting.ts";
+import { storeRequestSchema } from "../backends/stores/request-schema.ts";
 
 const nanos = z
   .string()
@@ -38,6 +39,7 @@ const pageMessage: z.ZodType<PageMessage> = z.discriminatedUnion("type", [
       .max(2 * MAX_CLOCK_RULES)
       .optional(),
     resume: z.record(z.string(), z.string()).optional(),
+    store: storeRequestSchema.optional(),
   }),
   z.object({ type: z.literal("ack"), bytes: z.int().positive() }),
 ]);
@@ -120,9 +122,9 @@ export class PageLink {
       this.unacknowledged -= message.bytes;
       this.silences = 0;
     } else if (message.type === "open" && !this.request) {
-      const { from, to, scope, follow, preview, timeZone, clocks, resume } = message;
+      const { from, to, scope, follow, preview, timeZone, clocks, resume, store } = message;
       const range = { from: from === null ? null : BigInt(from), to: to === null ? null : BigInt(to) };
-      this.request = { range, scope, follow, preview, timeZone, clocks, resume };
+      this.request = { range, scope, follow, preview, timeZone, clocks, resume, store };
     } else {
       this.refuse(new UserError(`The gateway did not expect this "${message.type}" message`));
     }

@@ -53,6 +53,8 @@ export interface Status {
   columns: string[];
   /** A line source holds its rows, so results can follow typing; a table source runs a query for each. */
   holdsRows: boolean;
+  /** Of a log store: its name, and whether it counts the matches itself and sends only the rows on screen. */
+  store?: { name: string; isPaged: boolean };
   rows: number;
   bytesRead: number;
   memoryBytes: number;

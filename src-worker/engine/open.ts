@@ -1,5 +1,6 @@
 import type { TableDataset } from "../model/dataset.ts";
 import type { Feed } from "../model/feed.ts";
+import { can } from "../model/kinds/kinds.ts";
 import type { ConnectedSource } from "../model/source/source.ts";
 import { floorToMs } from "../model/time.ts";
 import { type Host, Store } from "../store/store.ts";
@@ -40,6 +41,14 @@ export async function openSession(reading: Reading, ports: Ports, signal: AbortS
     const table = await first.supply.open(signal);
     signal.throwIfAborted();
     return new TableSession(first.source, table, pipeline, follow, ports.changed);
+  }
+  if (first?.supply?.type === "lines" && parts.length === 1 && can(first.source, "isStore")) {
+    // Without a page, whoever follows or runs operators takes each row as it comes.
+    if (ports.previews || !(follow || first.source.operators.length > 0)) {
+      const { StoreSession } = await import("./stores/store-session.ts");
+      signal.throwIfAborted();
+      return new StoreSession(reading, first.supply.feed, ports);
+    }
   }
   signal.throwIfAborted();
   const store = new Store(memoryBudgetBytes, range.to === null || follow ? undefined : floorToMs(range.to) + 1, ports);

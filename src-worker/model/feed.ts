@@ -1,5 +1,6 @@
 import { countOf } from "./count-of.ts";
 import type { ClockRule } from "./source/clocks.ts";
+import type { StoreAnswer, StoreRequest } from "./store-request.ts";
 import type { TimeRange } from "./time.ts";
 
 /** The viewer's choice within a source's scope: the URL's `ctx_*` parameters, without the prefix. It only narrows. */
@@ -57,6 +58,8 @@ export type FeedEvent =
   | { type: "problem"; key: string; message: string | null; kind?: "remark" | "loss"; droppedLines?: number }
   /** Every stream that existed at the start has been announced. */
   | { type: "listed" }
+  /** Only where the request has `store`. */
+  | ({ type: "answer" } & StoreAnswer)
   /** The link to the gateway dropped (with the reason) or came back (null). */
   | { type: "link"; down: string | null };
 
@@ -73,6 +76,8 @@ export interface FeedRequest {
   clocks?: ClockRule[];
   /** The last cursor seen for each stream key, or `ENDED`. */
   resume?: Record<string, string>;
+  /** For a log store: what it is to narrow the rows to, or count. It then also tells what it was sent. */
+  store?: StoreRequest;
   /** Within the gateway only: a resumed file is found by its cursor as ever, but sent from its start. */
   rewind?: boolean;
 }

@@ -9,6 +9,7 @@ import { ErrorNotice } from "../../shell/ErrorNotice.tsx";
 import { copyText } from "../clipboard.ts";
 import { IconButton } from "../IconButton.tsx";
 import { formatCount } from "../numbers.ts";
+import { useExplorer } from "../state/context.ts";
 import { Dialog } from "./Dialog.tsx";
 
 function StatementBlock({
@@ -45,8 +46,13 @@ export function StatementsDialog({ onClose }: { onClose(): void }): ReactElement
     queryFn: ({ signal }) => engine.statements(signal),
     gcTime: 0,
   });
+  const store = useExplorer(({ status }) => status.store?.name);
   return (
-    <Dialog title="The SQL that ran, newest first" size={900} onClose={onClose}>
+    <Dialog
+      title={`${store ? `What was sent to ${store}` : "The SQL that ran"}, newest first`}
+      size={900}
+      onClose={onClose}
+    >
       <Stack gap="sm">
         <ErrorNotice error={error} />
         {data?.length === 0 && <Text c="dimmed">No statement has run yet.</Text>}

@@ -12,7 +12,8 @@ import type { DialogName, LongSearch } from "../state/store.ts";
 import { type Notice, noticesOf } from "./notices.ts";
 import classes from "./StatusBar.module.css";
 
-function describeLoad({ phase, progress, rows, bytesRead, holdsRows, reconnecting }: Status): string {
+function describeLoad({ phase, progress, rows, bytesRead, holdsRows, reconnecting, store }: Status): string {
+  if (store?.isPaged && phase === "ready") return `Queried in ${store.name}`;
   const state = {
     loading: `Loading${progress === null ? "" : ` ${Math.floor(progress * 100)}%`}`,
     following: reconnecting === null ? "Following" : "Interrupted",
@@ -101,7 +102,7 @@ export function StatusBar(): ReactElement {
         ))}
       </div>
       {live && status.holdsRows && action("Sampling…", opens("sampling"))}
-      {!status.holdsRows && action("Show SQL", opens("statements"))}
+      {(!status.holdsRows || status.store) && action("Show SQL", opens("statements"))}
     </footer>
   );
 }

@@ -1,5 +1,6 @@
 import type { RequestOptions } from "node:https";
 import { urlToHttpOptions } from "node:url";
+import type { Statement } from "../../../src-worker/model/dataset.ts";
 import { parseJson } from "../../../src-worker/model/json.ts";
 import { descriptorOf } from "../../../src-worker/model/kinds/kinds.ts";
 import type { ConnectionSettings } from "../../../src-worker/model/source/connection.ts";
@@ -18,9 +19,15 @@ export interface Call {
   method?: "POST" | "DELETE";
   parameters?: Parameters;
   json?: object;
+  /** Sends the parameters in the body, where a long query meets no limit of a proxy. */
+  asForm?: boolean;
+  /** What "Show SQL" lists it as. Without one it is not listed. */
+  purpose?: string;
   /** It may scan much, so its reply is awaited until the user cancels. */
   patient?: boolean;
 }
+
+export type Witness = (statement: Statement) => void;
 
 function authorization({ api_key, token, user, password = "" }: ConnectionSettings): string | undefined {
   if (api_key) return `ApiKey ${api_key.trim()}`;
@@ -31,8 +38,18 @@ function authorization({ api_key, token, user, password = "" }: ConnectionSettin
 /** Of a failure in Elasticsearch's form, whose outer reason is often no more than "all shards failed". */
 export function reasonIn(failure: Value | undefined): string | undefined {
   if (!isMap(failure)) return typeof failure === "string" && failure ? failure.slice(0, 500) : undefined;
-  const { root_cause: causes, error, reason, caused_by, message, type } = failure;
-  const candidates = [Array.isArray(causes) ? causes[0] : undefined, error, reason, caused_by, message, type];
+  const { root_cause: causes, failed_shards: shards, error, reason, caused_by, message, type } = failure;
+  const [cause, shard] = [causes, shards].map((list) => (Array.isArray(list) ? list[0] : undefined));
+  const candidates = [
+    cause,
+    shard,
+    error,
+    reason === "all shards failed" && caused_by,
+    reason,
+    caused_by,
+    message,
+    type,
+  ];
   return candidates.map(reasonIn).find(Boolean);
 }
 
@@ -44,7 +61,11 @@ export class StoreClient {
   private readonly headers: Record<string, string> = {};
   private readonly basePath: string;
 
-  constructor(source: ConnectedSource, headers: Record<string, string | undefined> = {}) {
+  constructor(
+    source: ConnectedSource,
+    headers: Record<string, string | undefined> = {},
+    private readonly witness?: Witness,
+  ) {
     const settings: ConnectionSettings = source.connection ?? {};
     const address = settings.url?.trim();
     if (!address) throw new UpstreamError("The connection has no URL", URL_FORM);
@@ -76,11 +97,33 @@ export class StoreClient {
     };
   }
 
-  async text(path: string, { method, parameters = {}, json, patient }: Call, signal: AbortSignal): Promise<string> {
-    const body = json && JSON.stringify(json);
-    const content = body && { "Content-Type": "application/json", "Content-Length": Buffer.byteLength(body) };
-    const headers = { ...this.headers, ...content };
-    const options = { ...this.options, method, headers, path: withQuery(this.basePath + path, parameters) };
+  async text(path: string, call: Call, signal: AbortSignal): Promise<string> {
+    const startMs = performance.now();
+    try {
+      return await this.exchange(path, call, signal);
+    } finally {
+      const { purpose, json, asForm, method = asForm ? "POST" : "GET" } = call;
+      const given = Object.entries(call.parameters ?? {}).filter(([, value]) => value !== undefined);
+      const { query, ...parameters } = Object.fromEntries(given.map(([name, value]) => [name, String(value)]));
+      const sql = `${method} ${path}\n${json ? JSON.stringify(json) : (query ?? "")}`.trim();
+      if (purpose) this.witness?.({ purpose, sql, parameters, rowsRead: null, elapsedMs: performance.now() - startMs });
+    }
+  }
+
+  private async exchange(path: string, call: Call, signal: AbortSignal): Promise<string> {
+    const { parameters = {}, json, asForm, method = asForm ? "POST" : "GET", patient } = call;
+    const body = asForm ? withQuery("", parameters).slice(1) : json && JSON.stringify(json);
+    const type = asForm ? "application/x-www-form-urlencoded" : "application/json";
+    const headers = {
+      ...this.headers,
+      ...(body && { "Content-Type": type, "Content-Length": Buffer.byteLength(body) }),
+    };
+    const options = {
+      ...this.options,
+      method,
+      headers,
+      path: withQuery(this.basePath + path, asForm ? {} : parameters),
+    };
     const response = await exchange(this.name, options, signal, { body, patient });
     const text = await readText(this.name, response, signal);
     const status = response.statusCode ?? 0;

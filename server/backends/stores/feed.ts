@@ -1,15 +1,21 @@
 import * as z from "zod";
+import type { Statement } from "../../../src-worker/model/dataset.ts";
 import { messageOf, UserError } from "../../../src-worker/model/errors.ts";
 import { ENDED, type FeedEvent, type FeedRequest, type ScopeChoice } from "../../../src-worker/model/feed.ts";
 import type { ConnectedSource } from "../../../src-worker/model/source/source.ts";
+import { EVERYTHING } from "../../../src-worker/model/store-request.ts";
 import { floorToMs } from "../../../src-worker/model/time.ts";
 import { Backoff, sleep } from "../../../src-worker/model/waiting.ts";
 import { recordLine } from "../../../src-worker/read/wrappers/records.ts";
 import { CANNOT_RESUME, parseCursor } from "../lines/cursor.ts";
-import { type LineKind, UpstreamError } from "../lines/line-kind.ts";
+import { hasStatus, type LineKind, UpstreamError } from "../lines/line-kind.ts";
+import { textMasker } from "../lines/masked-text.ts";
 import { Outlet } from "../lines/outlet.ts";
-import { type LogStore, type ReadOptions, type StoredRecord, stretchesOf } from "./store.ts";
+import type { Witness } from "./client.ts";
+import { ALWAYS, isAlways } from "./condition.ts";
+import { type LogStore, type ReadOptions, type Records, type StoredRecord, stretchesOf } from "./store.ts";
 import { LOOK_BACK_MS, Tail, tailCursor } from "./tail.ts";
+import { boundsOf, tallyOf } from "./tally.ts";
 
 const POLL_MS = 1000;
 /** A store may give a new reason at every poll. */
@@ -23,7 +29,9 @@ const storeCursor = z.object({
   tail: tailCursor.optional(),
 });
 
-type OpenStore = (source: ConnectedSource, scope: ScopeChoice) => Promise<LogStore>;
+type OpenStore = (source: ConnectedSource, scope: ScopeChoice, witness?: Witness) => Promise<LogStore>;
+
+const partialAnswer = (reason: string): string => `The answer is partial: ${reason}`;
 
 const bytesOf = (records: readonly StoredRecord[]): Buffer => Buffer.from(records.map(recordLine).join(""));
 
@@ -32,6 +40,7 @@ class StoreReading {
   private readonly fromMs: number;
   private beforeMs: number | null;
   private hasHistory: boolean;
+  private rowsLeft: number;
   private readonly tail: Tail | undefined;
   /** A store that has worked is waited for. One that never has is a fault for its user to mend. */
   private hasWorked: boolean;
@@ -39,11 +48,13 @@ class StoreReading {
   private readonly options: ReadOptions;
 
   constructor(
-    private readonly store: LogStore,
+    private readonly read: Records,
     private readonly key: string,
-    { range, follow, resume }: FeedRequest,
+    { range, follow, resume, store }: FeedRequest,
     private readonly out: Outlet,
+    private readonly tellStatements: () => Promise<void>,
   ) {
+    this.rowsLeft = store?.most ?? NO_END;
     const cursor = resume?.[key];
     const at = cursor === undefined ? undefined : parseCursor(storeCursor, cursor);
     if (at?.beforeMs === null) throw new UserError(CANNOT_RESUME);
@@ -52,15 +63,15 @@ class StoreReading {
     const tailFromMs = Math.max(this.fromMs, Date.now() - LOOK_BACK_MS);
     this.beforeMs = at?.beforeMs ?? (follow ? tailFromMs : toMs);
     this.hasHistory = at?.hasHistory ?? true;
-    this.tail = follow ? new Tail(store, at?.tail, tailFromMs) : undefined;
+    this.tail = follow ? new Tail(read, at?.tail, tailFromMs) : undefined;
     this.hasWorked = resume !== undefined;
     const partial = (reason: string): unknown => this.reasons.size < MOST_REASONS && this.reasons.add(reason);
     this.options = { signal: out.signal, partial };
   }
 
-  async run(): Promise<void> {
+  async run(label: string): Promise<void> {
     const { key, out, tail } = this;
-    await out.send({ type: "stream", stream: { key, label: this.store.name, framing: "records", columns: {} } });
+    await out.send({ type: "stream", stream: { key, label, framing: "records", columns: {} } });
     await out.send({ type: "listed" });
     if (tail) await this.poll(tail);
     if (this.hasHistory) await this.sendHistory();
@@ -80,7 +91,8 @@ class StoreReading {
   }
 
   private async tellReasons(): Promise<void> {
-    for (const reason of this.reasons) await this.out.report(reason, `The answer is partial: ${reason}`, "loss");
+    await this.tellStatements();
+    for (const reason of this.reasons) await this.out.report(reason, partialAnswer(reason), "loss");
   }
 
   private throwUnlessPassing(error: unknown): void {
@@ -92,9 +104,11 @@ class StoreReading {
   private async sendHistory(): Promise<void> {
     for (let toMs = this.beforeMs; toMs !== null; toMs = this.beforeMs) {
       try {
-        for await (const stretch of stretchesOf(this.store, { fromMs: this.fromMs, toMs }, this.options)) {
+        for await (const stretch of stretchesOf(this.read, { fromMs: this.fromMs, toMs }, this.options)) {
           this.beforeMs = stretch.completeFromMs;
           await this.send(stretch.records);
+          this.rowsLeft -= stretch.records.length;
+          if (this.rowsLeft <= 0 && this.beforeMs !== null) break;
         }
         break;
       } catch (error) {
@@ -137,13 +151,55 @@ export function readingFrom(open: OpenStore): Pick<LineKind, "feed" | "recent"> 
         // Links to rows hold the stream's key, so it must not change with the address.
         const key = source.kind;
         if (request.resume?.[key] === ENDED) return out.send({ type: "listed" });
-        await new StoreReading(await open(source, request.scope), key, request, out).run();
+        const statements: Statement[] = [];
+        const mask = await textMasker(source);
+        const store = await open(source, request.scope, request.store && ((sent) => statements.push(sent)));
+        async function tellStatements(): Promise<void> {
+          for (const { sql, ...rest } of statements.splice(0)) {
+            await out.send({ type: "answer", statement: { ...rest, sql: mask(sql) } });
+          }
+        }
+        const { wanted = EVERYTHING, tally: asked } = request.store ?? {};
+        let isRefused = false;
+        const read: Records = async function* (window, options) {
+          let [condition, pages] = [ALWAYS, 0];
+          try {
+            if (!isRefused) condition = (await boundsOf(store, source, wanted, window, options.signal)).maybe;
+            for await (const page of store.read(condition, window, options)) {
+              pages++;
+              yield page;
+            }
+          } catch (error) {
+            // A store may be set to refuse costly queries, and the engine can do all the filtering.
+            if (pages > 0 || isAlways(condition) || !hasStatus(error, 400, 413, 414)) throw error;
+            isRefused = true;
+            await out.report(
+              "refused",
+              `The store refused the query, so every row is read. ${messageOf(error)}`,
+              "remark",
+            );
+            yield* store.read(ALWAYS, window, options);
+          }
+        };
+        try {
+          if (!asked) return await new StoreReading(read, key, request, out, tellStatements).run(store.name);
+          const reasons = new Set<string>();
+          const tally = await tallyOf(store, source, wanted, asked, {
+            signal: out.signal,
+            partial: (reason) => reasons.add(reason),
+          });
+          await tellStatements();
+          for (const reason of reasons) await out.report(reason, partialAnswer(reason), "loss");
+          await out.send({ type: "answer", tally });
+        } finally {
+          await tellStatements();
+        }
       }),
 
     async *recent(source, _reach, signal): AsyncGenerator<FeedEvent> {
       const [key, store] = [source.kind, await open(source, {})];
       yield { type: "stream", stream: { key, label: store.name, framing: "records", columns: {} } };
-      for await (const page of store.read({ fromMs: -NO_END, toMs: NO_END }, { signal, partial: () => {} })) {
+      for await (const page of store.read(ALWAYS, { fromMs: -NO_END, toMs: NO_END }, { signal, partial: () => {} })) {
         yield { type: "data", key, bytes: bytesOf(page.reverse()) };
         if (page.length > 0) break;
       }

@@ -1,17 +1,33 @@
+import { TRACE_FIELDS } from "../../../src-worker/engine/trace-ids.ts";
 import type { BrowseResult } from "../../../src-worker/model/browse.ts";
 import { countOf } from "../../../src-worker/model/count-of.ts";
 import { UserError } from "../../../src-worker/model/errors.ts";
 import type { ScopeChoice } from "../../../src-worker/model/feed.ts";
 import { valueToText } from "../../../src-worker/model/json.ts";
+import type { TallyCell } from "../../../src-worker/model/store-request.ts";
 import { formatNanos, type Nanos, UNIT_MS } from "../../../src-worker/model/time.ts";
 import { getKey, type Value, type ValueMap } from "../../../src-worker/model/value.ts";
 import type { TextMask } from "../lines/masked-text.ts";
-import { FIRST_PAGE, isMasked, originOf, PAGE, type ReadOptions, type StoredRecord, statedLevel } from "./store.ts";
+import { ID_NAME, type StoreField, type Vocabulary } from "./push-down.ts";
+import {
+  FIRST_PAGE,
+  isMasked,
+  LEVEL_FIELDS,
+  ORIGIN_FIELDS,
+  originOf,
+  outranking,
+  PAGE,
+  type ReadOptions,
+  type StoredRecord,
+  statedLevel,
+} from "./store.ts";
 
 /** What Loki and VictoriaLogs share: streams with labels, and no cursor to page by. */
 
 /** The picker lists the labels of the streams that had lines this recently. */
 export const LISTED_MS = 6 * UNIT_MS.h;
+/** A longer query goes in the body of a POST, which some proxies that only let users read refuse. */
+export const LONGEST_IN_URL = 1500;
 const MOST_LISTED = 2000;
 
 /** The chosen values of each label. A stream needs one value of every label. */
@@ -46,7 +62,38 @@ export function labelledRecord(
   mask: TextMask,
 ): StoredRecord {
   const read = (name: string): Value | undefined => getKey(record.attributes, name) ?? getKey(labels, name);
-  return { ...record, level: statedLevel(read), columns: { origin: originOf(read, mask) ?? "", ...labels } };
+  const columns = { ...labels, origin: originOf(read, mask) ?? "" };
+  return { ...record, level: statedLevel(read), columns, ownColumns: outranking(record.text, record.attributes) };
+}
+
+/** `fieldsOf` gives no field for a name that no record has, and undefined for one that cannot be asked about. */
+export function labelledVocabulary(
+  body: StoreField,
+  names: readonly string[],
+  fieldsOf: Vocabulary["fields"],
+): Vocabulary {
+  const listOf = (wanted: readonly string[]): StoreField[] =>
+    [...new Set(wanted)].flatMap((name) => fieldsOf(name) ?? []);
+  return {
+    bodies: [body],
+    levels: listOf(LEVEL_FIELDS),
+    origins: listOf(ORIGIN_FIELDS),
+    ids: listOf(
+      [...names, ...TRACE_FIELDS, "span_id", "parent_span_id", "traceparent"].filter((name) => ID_NAME.test(name)),
+    ),
+    fields: fieldsOf,
+    mayHideFields: false,
+    foldsUnicode: true,
+  };
+}
+
+export const namesOf = (fields: readonly StoreField[] = []): string[] =>
+  fields.flatMap(({ values }) => values?.field ?? []);
+
+/** A count of the records that have these values. With `names`, it goes by the first of them that has one. */
+export function cellOf(values: ValueMap, names: readonly string[], ms: number | undefined, rows: number): TallyCell[] {
+  const value = names.map((name) => valueToText(getKey(values, name))).find(Boolean);
+  return rows > 0 && (value || names.length === 0) ? [{ ms, value, rows }] : [];
 }
 
 export interface Newest {

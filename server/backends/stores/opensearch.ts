@@ -1,81 +1,47 @@
-import { walkPath } from "../../../src-worker/language/resolve.ts";
 import type { BrowseItem } from "../../../src-worker/model/browse.ts";
 import { countOf } from "../../../src-worker/model/count-of.ts";
 import { UserError } from "../../../src-worker/model/errors.ts";
 import { stringifyJson, valueToText } from "../../../src-worker/model/json.ts";
 import { standardSynonym } from "../../../src-worker/model/levels.ts";
 import type { ConnectedSource } from "../../../src-worker/model/source/source.ts";
+import type { TallyCell, Window } from "../../../src-worker/model/store-request.ts";
 import { floorToMs, type Nanos, parseIsoTime } from "../../../src-worker/model/time.ts";
 import { getKey, isMap, type Value, type ValueMap } from "../../../src-worker/model/value.ts";
 import { chosenNames } from "../containers/choice.ts";
-import { hasStatus, type LineKind, UpstreamError } from "../lines/line-kind.ts";
+import { hasStatus, type LineKind } from "../lines/line-kind.ts";
 import { type TextMask, textMasker } from "../lines/masked-text.ts";
-import { reasonIn, StoreClient } from "./client.ts";
+import { reasonIn, StoreClient, type Witness } from "./client.ts";
+import { ALWAYS, and, type Condition, isAlways, isNever, not } from "./condition.ts";
 import { readingFrom } from "./feed.ts";
 import {
+  at,
+  BODY_FIELDS,
+  fieldCapabilities,
+  findTimeField,
+  indexPath,
+  listAt,
+  searchVocabulary,
+} from "./search-fields.ts";
+import { searchQuery } from "./search-query.ts";
+import {
+  type Counting,
   FIRST_PAGE,
+  keptAWhile,
   type LogStore,
   msOf,
   originOf,
+  outranking,
   PAGE,
   type ReadOptions,
   type StoredRecord,
   statedLevel,
-  type Window,
 } from "./store.ts";
 
 /** OpenSearch and Elasticsearch, through the part of their interfaces that they still share. */
 
-/** As ECS, Fluent Bit, Data Prepper and the exporters of OpenTelemetry write them. */
-const TIME_FIELDS = ["@timestamp", "time", "timestamp"];
-const BODY_FIELDS = ["message", "log", "body.text", "body", "Body", "msg"];
-const DATE_TYPES = ["date", "date_nanos"];
 const KEEP_ALIVE = "5m";
 const CLEAR_TIMEOUT_MS = 5000;
-
-const at = (value: Value | undefined, path: string): Value | undefined => walkPath(value, path.split("."));
-const listAt = (value: Value | undefined, path: string): Value[] => [at(value, path) ?? []].flat();
-
-function indexPath({ index }: ConnectedSource): string {
-  const names = (index ?? "").split(",").flatMap((name) => name.trim() || []);
-  if (names.length === 0)
-    throw new UserError("index: name an index, an alias, a data stream or a pattern such as logs-*");
-  const wrong = names.find((name) => /^(?:\.\.?$|_(?!all$))/.test(name));
-  if (wrong) throw new UserError(`index: no index can be called "${wrong}"`);
-  return `/${names.map(encodeURIComponent).join(",")}`;
-}
-
-/** The types of each mapped field that fits `names`. One that some index lacks has the type `unmapped` too. */
-async function fieldTypes(
-  client: StoreClient,
-  source: ConnectedSource,
-  names: string,
-  signal: AbortSignal,
-): Promise<Map<string, string[]>> {
-  const parameters = { fields: names, include_unmapped: true };
-  const reply = await client.json(`${indexPath(source)}/_field_caps`, { parameters }, signal);
-  const fields = at(reply, "fields");
-  if (!isMap(fields)) client.refuseReply();
-  if (listAt(reply, "indices").length === 0)
-    throw new UpstreamError(`No index matches "${source.index}"`, undefined, 404);
-  return new Map(Object.entries(fields).map(([name, types]) => [name, Object.keys(types ?? {})]));
-}
-
-/** A search by a field that is no date would find nothing, and say nothing. */
-async function findTimeField(
-  client: StoreClient,
-  source: ConnectedSource,
-  signal: AbortSignal,
-): Promise<{ name: string; isEverywhere: boolean }> {
-  const isDate = (type: string): boolean => DATE_TYPES.includes(type);
-  const candidates = source.time_column ? [source.time_column] : TIME_FIELDS;
-  const types = await fieldTypes(client, source, candidates.join(), signal);
-  const name = candidates.find((each) => types.get(each)?.some(isDate));
-  if (name) return { name, isEverywhere: types.get(name)?.every(isDate) ?? false };
-  const dates = [...(await fieldTypes(client, source, "*", signal))].filter(([, each]) => each.some(isDate));
-  const hint = dates.length > 0 ? `Set time_column to one of ${dates.map(([each]) => each).join(", ")}` : undefined;
-  throw new UpstreamError(`"${source.index}" has no date field "${candidates[0]}"`, hint, 400);
-}
+const OPEN_TIMEOUT_MS = 60_000;
 
 /** Takes a field out of a document, whether its dots are those of one key or of nested objects. */
 function takeField(document: ValueMap, name: string): Value | undefined {
@@ -108,30 +74,92 @@ class SearchStore implements LogStore {
     private readonly source: ConnectedSource,
     private readonly chosen: string[],
     private readonly mask: TextMask,
+    witness?: Witness,
   ) {
-    this.client = new StoreClient(source);
+    this.client = new StoreClient(source, {}, witness);
     this.name = this.client.product;
   }
 
-  /** Most polls and many ranges fit one page, which needs no scroll to be kept on the server. */
-  async *read(window: Window, options: ReadOptions): AsyncGenerator<StoredRecord[]> {
-    if (this.timeField === undefined) {
-      const { name, isEverywhere } = await findTimeField(this.client, this.source, options.signal);
-      if (!isEverywhere) options.partial(`the indices in which "${name}" is no date field are left out`);
-      this.timeField = name;
+  readonly vocabulary = keptAWhile((_window, signal) => searchVocabulary(this.client, this.source, signal));
+
+  /**
+   * Pages by time, which leaves nothing open on the server and needs no tie-break: the two products and their versions
+   * spell that differently. The oldest millisecond of a full page may be incomplete, so the next page begins with it.
+   */
+  async *read(condition: Condition, window: Window, options: ReadOptions): AsyncGenerator<StoredRecord[]> {
+    await this.findTime(options);
+    if (isNever(condition)) return;
+    for (let { toMs } = window, size = FIRST_PAGE; toMs > window.fromMs; size = PAGE) {
+      const request = { ...this.request(condition, { ...window, toMs }), size, track_total_hits: false };
+      const reply = await this.search(request, "Rows", options.signal);
+      const records = this.recordsOf(reply, options);
+      const times = listAt(reply, "hits.hits").map((hit) => Number(at(hit, "sort.0")));
+      const oldestMs = times[size - 1];
+      if (oldestMs === undefined) return yield records;
+      if (!(oldestMs < toMs)) this.client.refuseReply();
+      const isCrowded = times[0] === oldestMs;
+      if (isCrowded) yield* this.scroll(condition, { fromMs: oldestMs, toMs: oldestMs + 1 }, options);
+      else yield records.filter((record) => msOf(record) > oldestMs);
+      toMs = isCrowded ? oldestMs : oldestMs + 1;
     }
-    const reply = await this.search({ ...this.request(window), size: FIRST_PAGE }, undefined, options.signal);
-    const records = this.recordsOf(reply, options);
-    const last = records.at(-1);
-    if (!last || listAt(reply, "hits.hits").length < FIRST_PAGE) return yield records;
-    yield records.filter((record) => msOf(record) > msOf(last));
-    yield* this.scroll({ ...window, toMs: msOf(last) + 1 }, options);
   }
 
-  /** A scroll reads a frozen view and needs no tie-break, which the two products and their versions spell differently. */
-  private async *scroll(window: Window, options: ReadOptions): AsyncGenerator<StoredRecord[]> {
+  async count(condition: Condition, { stepMs, by, ...window }: Counting, options: ReadOptions): Promise<TallyCell[]> {
+    const field = await this.findTime(options);
+    const steps = stepMs
+      ? { steps: { date_histogram: { field, fixed_interval: `${stepMs}ms`, min_doc_count: 1 } } }
+      : undefined;
+    // Each field counts the documents that have none of those before it.
+    const groups = (by?.fields ?? []).flatMap(({ values }, index, all) => {
+      const lacksEarlier = and(ALWAYS, ...all.slice(0, index).map(({ exists }) => not(exists)));
+      if (!values || !by || isNever(lacksEarlier)) return [];
+      const terms = { field: values.field, size: by.limit, shard_size: 1000 + 2 * by.limit };
+      return { filter: searchQuery(lacksEarlier), aggs: { values: { terms, aggs: steps } } };
+    });
+    const aggs = by ? Object.fromEntries(groups.map((group, index) => [`field${index}`, group])) : steps;
+    const request = { query: this.request(condition, window).query, size: 0, track_total_hits: !aggs, aggs };
+    const purpose = `Count${by ? ` by ${by.fields[0]?.values?.field ?? "a field"}` : ""}${stepMs ? " over time" : ""}`;
+    const reply = await this.search(request, purpose, options.signal);
+    this.checkWhole(reply, options);
+
+    const numberAt = (value: Value | undefined, path: string): number =>
+      Number(at(value, path) ?? this.client.refuseReply());
+    const cellsOf = (holder: Value | undefined, path: string, value?: string): TallyCell[] =>
+      steps
+        ? listAt(holder, "steps.buckets").map((step) => ({
+            ms: numberAt(step, "key"),
+            value,
+            rows: numberAt(step, "doc_count"),
+          }))
+        : [{ value, rows: numberAt(holder, path) }].filter(({ rows }) => rows > 0);
+    if (!by) return cellsOf(steps ? at(reply, "aggregations") : reply, "hits.total.value");
+    return groups.flatMap((_, index) => {
+      const values = at(reply, `aggregations.field${index}.values`);
+      if (Number(at(values, "doc_count_error_upper_bound")) > 0) {
+        options.partial("the field has so many values that their counts may be too low");
+      }
+      return listAt(values, "buckets").flatMap((bucket) =>
+        cellsOf(bucket, "doc_count", valueToText(at(bucket, "key"))),
+      );
+    });
+  }
+
+  private async findTime({ signal, partial }: ReadOptions): Promise<string> {
+    if (this.timeField === undefined) {
+      const { name, isEverywhere } = await findTimeField(this.client, this.source, signal);
+      if (!isEverywhere) partial(`the indices in which "${name}" is no date field are left out`);
+      this.timeField = name;
+    }
+    return this.timeField;
+  }
+
+  /** For a millisecond with more documents than a page holds. A scroll reads a frozen view of them. */
+  private async *scroll(condition: Condition, window: Window, options: ReadOptions): AsyncGenerator<StoredRecord[]> {
     const { client } = this;
-    let reply = await this.search({ ...this.request(window), size: PAGE }, KEEP_ALIVE, options.signal);
+    options.signal.throwIfAborted();
+    // Cancelling this request would leave open a scroll whose id no one knows.
+    const opening = AbortSignal.timeout(OPEN_TIMEOUT_MS);
+    let reply = await this.search({ ...this.request(condition, window), size: PAGE }, "Rows", opening, KEEP_ALIVE);
     let left = Number(at(reply, "hits.total.value") ?? at(reply, "hits.total"));
     const scrollId = (): string => valueToText(at(reply, "_scroll_id"));
     try {
@@ -151,18 +179,22 @@ class SearchStore implements LogStore {
     }
   }
 
-  private search(json: object, scroll: string | undefined, signal: AbortSignal): Promise<Value> {
-    const call = { method: "POST", json, parameters: { scroll }, patient: true } as const;
+  private search(json: object, purpose: string, signal: AbortSignal, scroll?: string): Promise<Value> {
+    const call = { method: "POST", json, parameters: { scroll }, patient: true, purpose } as const;
     return this.client.json(`${indexPath(this.source)}/_search`, call, signal);
   }
 
-  private request({ fromMs, toMs }: Window): object {
+  private request(
+    condition: Condition,
+    { fromMs, toMs }: Window,
+  ): { query: object; sort: object; docvalue_fields: object } {
     const field = this.timeField ?? "";
-    const bound = (ms: number): number | undefined => (Number.isFinite(ms) ? ms : undefined);
-    const range = { range: { [field]: { gte: bound(fromMs), lt: bound(toMs), format: "epoch_millis" } } };
+    // A field of nanoseconds has no time before the epoch.
+    const [gte, lt] = [Math.max(0, fromMs), Number.isFinite(toMs) ? Math.max(0, toMs) : undefined];
+    const range = { range: { [field]: { gte, lt, format: "epoch_millis" } } };
     const chosen = this.chosen.length > 0 ? [{ terms: { _index: this.chosen } }] : [];
     return {
-      query: { bool: { filter: [{ exists: { field } }, range, ...chosen] } },
+      query: { bool: { filter: [range, ...chosen, ...(isAlways(condition) ? [] : [searchQuery(condition)])] } },
       // Indices may mix `date` and `date_nanos`, whose values differ in their unit.
       sort: [{ [field]: { order: "desc", numeric_type: "date", unmapped_type: "date" } }],
       docvalue_fields: [{ field, format: "strict_date_optional_time_nanos" }],
@@ -170,18 +202,21 @@ class SearchStore implements LogStore {
   }
 
   /** A search that failed on some shards, or ran out of time, still answers with a success. */
-  private recordsOf(reply: Value, { partial }: ReadOptions): StoredRecord[] {
-    const hits = at(reply, "hits.hits");
-    if (!Array.isArray(hits)) this.client.refuseReply();
+  private checkWhole(reply: Value, { partial }: ReadOptions): void {
+    if (!Array.isArray(at(reply, "hits.hits"))) this.client.refuseReply();
     const count = (path: string): number => Number(at(reply, path) ?? 0);
     const failed = Math.max(count("_shards.failed"), count("_shards.total") - count("_shards.successful"));
     const reason = reasonIn(listAt(reply, "_shards.failures")[0]) ?? "no reason was given";
     if (failed > 0) partial(`${failed} of ${countOf(count("_shards.total"), "shard")} failed (${reason})`);
     if (at(reply, "timed_out") === true) partial(`the search timed out in ${this.name}`);
     if (count("_clusters.skipped") > 0) partial("a remote cluster did not answer");
-    return hits.flatMap((hit) => {
+  }
+
+  private recordsOf(reply: Value, options: ReadOptions): StoredRecord[] {
+    this.checkWhole(reply, options);
+    return listAt(reply, "hits.hits").flatMap((hit) => {
       const record = this.recordOf(hit);
-      if (!record) partial("some documents have no stored source, or a time that cannot be read");
+      if (!record) options.partial("some documents have no stored source, or a time that cannot be read");
       return record ?? [];
     });
   }
@@ -209,12 +244,15 @@ class SearchStore implements LogStore {
     const known = { id: `${index}/${valueToText(at(hit, "_id"))}`, time, level, columns: { origin, index } };
 
     // In ECS `log` is an object about the line, and in Fluent Bit it is the line.
-    const bodyField = body_column || BODY_FIELDS.find((name) => typeof at(document, name) === "string");
+    const isLine = (value: Value | undefined): boolean => value !== undefined && value !== null && !isMap(value);
+    const bodyField = body_column || BODY_FIELDS.find((name) => isLine(at(document, name)));
     const body = bodyField === undefined ? undefined : takeField(document, bodyField);
-    if (body === undefined) return { ...known, text: stringifyJson(document) };
     const resource = isMap(document.resource) ? withAttributesLifted(document.resource) : undefined;
+    const attributes = isMap(document.attributes) ? document.attributes : undefined;
+    if (body === undefined) return { ...known, text: stringifyJson(document), attributes, resource };
     if (resource) delete document.resource;
-    return { ...known, text: valueToText(body), attributes: withAttributesLifted(document), resource };
+    const [text, fields] = [valueToText(body), withAttributesLifted(document)];
+    return { ...known, text, attributes: fields, resource, ownColumns: outranking(text, fields, resource) };
   }
 }
 
@@ -231,7 +269,8 @@ async function listIndices(client: StoreClient, source: ConnectedSource, signal:
 
 export const lineKind: LineKind = {
   ...readingFrom(
-    async (source, scope) => new SearchStore(source, chosenNames(scope, "index"), await textMasker(source)),
+    async (source, scope, witness) =>
+      new SearchStore(source, chosenNames(scope, "index"), await textMasker(source), witness),
   ),
 
   async describe(source, _reach, signal) {
@@ -253,8 +292,8 @@ export const lineKind: LineKind = {
     const client = new StoreClient(source);
     if (what === "indices") return { items: await listIndices(client, source, signal), notes: [] };
     if (what !== "fields") throw new UserError(`${client.product} lists indices and fields, not ${what}`);
-    const items = [...(await fieldTypes(client, source, "*", signal))]
-      .map(([value, types]) => ({ value, detail: types.filter((type) => type !== "unmapped").join(", ") }))
+    const items = [...(await fieldCapabilities(client, source, { names: "*", unmapped: false }, signal))]
+      .map(([value, types]) => ({ value, detail: Object.keys(types).join(", ") }))
       // A sub-field such as `message.keyword` is in the index alone, and not in the document.
       .filter(({ value, detail }) => !/^_|\.keyword$/.test(value) && detail !== "object");
     return { items: items.sort((a, b) => a.value.localeCompare(b.value)), notes: [] };

@@ -1,8 +1,13 @@
+import { bodyFields } from "../../../src-worker/language/resolve.ts";
+import { valueToText } from "../../../src-worker/model/json.ts";
 import { standardSynonym } from "../../../src-worker/model/levels.ts";
+import type { TallyCell, Window } from "../../../src-worker/model/store-request.ts";
 import { floorToMs } from "../../../src-worker/model/time.ts";
-import type { Value } from "../../../src-worker/model/value.ts";
+import { getKey, type Value, type ValueMap } from "../../../src-worker/model/value.ts";
 import type { LogRecord } from "../../../src-worker/read/wrappers/records.ts";
 import type { TextMask } from "../lines/masked-text.ts";
+import type { Condition } from "./condition.ts";
+import type { StoreField, Vocabulary } from "./push-down.ts";
 
 /** What the log stores have in common: each gives the records of a stretch of time, newest first. */
 
@@ -11,23 +16,60 @@ export interface StoredRecord extends LogRecord {
   id?: string;
 }
 
-/** Whole milliseconds, which every store can tell apart. The end is excluded, and either may be infinite. */
-export interface Window {
-  fromMs: number;
-  toMs: number;
-}
-
 export interface ReadOptions {
   signal: AbortSignal;
   /** Says why records may be missing. The reading goes on. */
   partial(reason: string): void;
 }
 
+/** Gives each record of a window once, in pages. No record lies in a later millisecond than the one before it. */
+export type Records = (window: Window, options: ReadOptions) => AsyncIterable<StoredRecord[]>;
+
+export interface Counting extends Window {
+  stepMs?: number;
+  /** By the first of these that a record has. Records with none, or with no value there, are left out. */
+  by?: { fields: StoreField[]; limit: number };
+}
+
 export interface LogStore {
   /** What messages call it. */
   readonly name: string;
-  /** Each record of the window once, in pages. No record lies in a later millisecond than the one before it. */
-  read(window: Window, options: ReadOptions): AsyncIterable<StoredRecord[]>;
+  vocabulary(window: Window, signal: AbortSignal): Promise<Vocabulary>;
+  /** As `Records` does. Either end of the window may be infinite. */
+  read(condition: Condition, window: Window, options: ReadOptions): AsyncIterable<StoredRecord[]>;
+  /** No cell is empty. */
+  count(condition: Condition, counting: Counting, options: ReadOptions): Promise<TallyCell[]>;
+}
+
+/** For no longer than this, a live tail takes a store's fields to be what they were. */
+const VOCABULARY_MS = 10_000;
+
+export function keptAWhile(find: LogStore["vocabulary"]): LogStore["vocabulary"] {
+  let kept: { untilMs: number; vocabulary: Vocabulary } | undefined;
+  return async (window, signal) => {
+    if (kept && Date.now() < kept.untilMs) return kept.vocabulary;
+    kept = { vocabulary: await find(window, signal), untilMs: Date.now() + VOCABULARY_MS };
+    return kept.vocabulary;
+  };
+}
+
+/**
+ * A query looks in a row's columns, then in its line, and then in its attributes. A store can only test its own fields,
+ * so one that the line contradicts becomes a column.
+ */
+export function outranking(text: string, ...layers: (ValueMap | undefined)[]): ValueMap | undefined {
+  const rootOf = (key: string): string => key.split(".", 1)[0] ?? key;
+  const named = layers.flatMap((layer) => Object.entries(layer ?? {}));
+  const met = text.includes("\\u") ? named : named.filter(([key]) => text.includes(rootOf(key)));
+  const own = met.length > 0 ? bodyFields(text) : undefined;
+  if (!own) return undefined;
+  const roots = new Set(Object.keys(own).map(rootOf));
+  const hidden = met.filter(([key, value]) => {
+    const written = getKey(own, key);
+    const agrees = typeof written !== "object" && written !== undefined && valueToText(written) === valueToText(value);
+    return !["origin", "index", "message"].includes(key) && roots.has(rootOf(key)) && !agrees;
+  });
+  return hidden.length > 0 ? Object.fromEntries(hidden.reverse()) : undefined;
 }
 
 /** A store's first page is small, so that the first rows show soon. */
@@ -46,12 +88,12 @@ export interface Stretch {
 }
 
 /** A window's records, newest stretch first. Stretches end between two milliseconds, where a reading can be resumed. */
-export async function* stretchesOf(store: LogStore, window: Window, options: ReadOptions): AsyncGenerator<Stretch> {
+export async function* stretchesOf(read: Records, window: Window, options: ReadOptions): AsyncGenerator<Stretch> {
   if (window.fromMs >= window.toMs) return;
   const oldestFirst = (records: StoredRecord[]): StoredRecord[] =>
     records.reverse().sort((a, b) => Number(a.time - b.time));
   let held: StoredRecord[] = [];
-  for await (const page of store.read(window, options)) {
+  for await (const page of read(window, options)) {
     held = held.concat(page.filter((record) => msOf(record) >= window.fromMs && msOf(record) < window.toMs));
     const last = held.at(-1);
     if (!last) continue;
@@ -67,7 +109,7 @@ export async function* stretchesOf(store: LogStore, window: Window, options: Rea
 type FieldReader = (name: string) => Value | undefined;
 
 /** As ECS, Fluent Bit and the exporters of OpenTelemetry write them. */
-const LEVEL_FIELDS = [
+export const LEVEL_FIELDS = [
   "log.level",
   "level",
   "severity_text",
@@ -97,7 +139,7 @@ export function isMasked(mask: TextMask, name: string, value: string): boolean {
 }
 
 /** The narrowest place first. */
-const ORIGIN_FIELDS = [
+export const ORIGIN_FIELDS = [
   ...["kubernetes.pod.name", "kubernetes.pod_name", "k8s.pod.name", "k8s_pod_name", "pod"],
   ...["container.name", "container_name", "container"],
   ...["service.name", "service_name", "serviceName", "service", "app", "job", "unit"],

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import * as z from "zod";
 import { countOf } from "../../../src-worker/model/count-of.ts";
 import { recordLine } from "../../../src-worker/read/wrappers/records.ts";
-import { type LogStore, msOf, PAGE, type ReadOptions, type StoredRecord, stretchesOf } from "./store.ts";
+import { msOf, PAGE, type ReadOptions, type Records, type StoredRecord, stretchesOf } from "./store.ts";
 
 /** How late a record may reach the store and still be followed. */
 export const LOOK_BACK_MS = 60_000;
@@ -41,7 +41,7 @@ export class Tail {
 
   /** `start` stands for `sent` until the first poll has found those records again. */
   constructor(
-    private readonly store: LogStore,
+    private readonly read: Records,
     private start: TailCursor | undefined,
     sinceMs: number,
   ) {
@@ -90,7 +90,7 @@ export class Tail {
     const stretches: [string, StoredRecord][][] = [];
     let [freshRows, lateRows] = [0, -rows];
     let givenUpBeforeMs: number | undefined;
-    for await (const { records, completeFromMs } of stretchesOf(this.store, { fromMs, toMs }, options)) {
+    for await (const { records, completeFromMs } of stretchesOf(this.read, { fromMs, toMs }, options)) {
       const fresh: [string, StoredRecord][] = [];
       for (const [index, key] of keysOf(records, repeats).entries()) {
         const record = records[index] as StoredRecord;

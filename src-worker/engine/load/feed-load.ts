@@ -119,7 +119,7 @@ export class FeedLoad implements Load {
     else if (event.type === "link") this.reconnecting = event.down;
     else if (event.type === "stream") this.announce(event.stream);
     else if (event.type === "problem") this.noteProblem(event);
-    else {
+    else if (event.type !== "answer") {
       const stream = this.streams.get(event.key);
       if (!stream) return;
       const flushLater = (): void => void this.attempt(stream, () => stream.flush()).then(changed);

@@ -23,6 +23,8 @@ export type Capability =
   | "hasEvents"
   /** It reads nothing itself: `sources` names its parts, which each keep their own rules. */
   | "merges"
+  /** Its feed takes a `StoreRequest`: it can narrow its rows to a query, and count them. */
+  | "isStore"
   /** It is read whole, whatever range is asked for. */
   | "ignoresRange";
 

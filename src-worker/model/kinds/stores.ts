@@ -4,7 +4,7 @@ import { type Descriptor, tlsKeys } from "./descriptor.ts";
 /** The log stores, which keep whole records and are asked for them by time. */
 
 const store = {
-  capabilities: ["sendsRecords"],
+  capabilities: ["sendsRecords", "isStore"],
   placeColumns: ["origin"],
   placeName: "origin",
   originColumn: "origin",

@@ -12,11 +12,15 @@ export interface LogRecord extends Pick<EntryExtras, "attributes" | "resource" |
   text: string;
   /** What it shares with the other records of its stream. */
   columns: ValueMap;
+  /** The columns that it has alone. */
+  ownColumns?: ValueMap;
 }
 
-export function recordLine({ time, text, columns, attributes, resource, level, priorityLevel }: LogRecord): string {
+export function recordLine(record: LogRecord): string {
+  const { time, text, columns, ownColumns, attributes, resource, level, priorityLevel } = record;
   const extras: ValueMap = {};
   if (attributes && Object.keys(attributes).length > 0) extras.attributes = attributes;
+  if (ownColumns) extras.columns = ownColumns;
   if (resource) extras.resource = resource;
   if (level) extras.level = level;
   if (priorityLevel) extras.priorityLevel = priorityLevel;
@@ -30,7 +34,8 @@ export const unwrapRecord: Unwrap = (bytes, start, end, origin, to) => {
   if (typeof text !== "string" || !isMap(columns) || !isMap(given)) return false;
   const stream = to.get(stringifyJson(columns), () => columns);
   // Past the limit on sub-streams, each row carries its own columns.
-  const extras = (stream ? given : { ...given, columns }) as EntryExtras;
+  const own = given as EntryExtras;
+  const extras = stream ? own : { ...own, columns: { ...columns, ...own.columns } };
   const hasExtras = Object.keys(extras).length > 0;
   (stream ?? to.main).addText(text, { ...origin, extras: hasExtras ? extras : undefined, isClean: false });
   return true;
