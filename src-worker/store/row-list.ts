@@ -40,7 +40,7 @@ export function listingOf(slots: Slots, ids: Uint32Array): Listing {
   };
 }
 
-/** Rows that are neighbours in a list, oldest first, with what placed them. */
+/** Rows that are neighbours in a list, oldest first, with what placed them. The next page takes its memory. */
 export interface Page {
   ids: Uint32Array;
   timeMs: Float64Array;
@@ -52,6 +52,19 @@ const LEAST_PAGE_ROWS = 1 << 14;
 /** Where every chunk has rows in every page, each page lists them all. */
 const MAX_PAGES = 512;
 const KEPT_PAGES = 3;
+
+/** Walking a whole list would otherwise leave 20 bytes of garbage for each row. */
+class PageMemory {
+  private buffer = new ArrayBuffer(0);
+
+  page(size: number): Page {
+    if (this.buffer.byteLength < 20 * size) this.buffer = new ArrayBuffer(24 * size);
+    const words = (index: number): Uint32Array => new Uint32Array(this.buffer, (8 + 4 * index) * size, size);
+    return { timeMs: new Float64Array(this.buffer, 0, size), ids: words(0), subMsNanos: words(1), lines: words(2) };
+  }
+}
+
+const [gathering, sorting] = [new PageMemory(), new PageMemory()];
 
 const byFirstRow = (a: ChunkRows, b: ChunkRows): number => compareAges(a.chunk.bounds.first, b.chunk.bounds.first);
 
@@ -70,7 +83,7 @@ export class RowList implements Listing {
   private sizes: number[] = [];
   private counted = 0;
   private knownStarts: number[] | undefined;
-  private readonly kept = new Map<number, Page>();
+  private readonly kept = new Map<number, Uint32Array>();
 
   /** No two sets may be of one slot. */
   constructor(sets: readonly ChunkRows[], leastPageRows = LEAST_PAGE_ROWS) {
@@ -105,7 +118,7 @@ export class RowList implements Listing {
   at(position: number): RowPlace {
     const { starts } = this;
     const number = partitionPoint(0, starts.length, (index) => starts[index]! <= position) - 1;
-    const { ids } = this.page(number);
+    const ids = this.idsOf(number);
     if (ids.length === this.sizes[number]) return placeOfId(this.slots, ids[position - starts[number]!]!);
     // Rows that had no time have taken one since they were counted.
     this.reset();
@@ -116,13 +129,13 @@ export class RowList implements Listing {
     if (this.slots[chunk.slot] !== chunk) return null;
     const number = this.pageOf(ageOf(chunk, row));
     const start = this.starts[number]!;
-    const index = this.page(number).ids.indexOf(idOf({ chunk, row }));
+    const index = this.idsOf(number).indexOf(idOf({ chunk, row }));
     return index < 0 ? null : start + index;
   }
 
   /** All its rows, a page at a time. */
   *pages(): Generator<Page> {
-    for (let number = 0; number < this.starts.length - 1; number++) yield this.page(number);
+    for (let number = 0; number < this.starts.length - 1; number++) yield this.gather(number);
   }
 
   /** The id of every row, which takes four bytes each. */
@@ -191,17 +204,17 @@ export class RowList implements Listing {
     return true;
   }
 
-  private page(number: number): Page {
+  private idsOf(number: number): Uint32Array {
     const { kept } = this;
-    const page = kept.get(number) ?? this.gather(number);
-    if (kept.set(number, page).size > KEPT_PAGES) kept.delete(kept.keys().next().value!);
-    return page;
+    const ids = kept.get(number) ?? this.gather(number).ids.slice();
+    if (kept.set(number, ids).size > KEPT_PAGES) kept.delete(kept.keys().next().value!);
+    return ids;
   }
 
   /** It copies what orders the rows, so that each chunk is read once, however they interleave. */
   private gather(number: number): Page {
     const size = this.sizes[number]!;
-    const page = emptyPage(size);
+    const page = gathering.page(size);
     const { ids, timeMs, subMsNanos, lines } = page;
     const compare = comparerOf(page, this.slots);
     let [at, isSorted] = [0, true];
@@ -216,17 +229,12 @@ export class RowList implements Listing {
         subMsNanos[at] = ownSubMs[row]!;
         lines[at++] = ownLines[row]!;
       }
-      if (at > size) return emptyPage(0);
+      if (at > size) return gathering.page(0);
       isSorted &&= start === 0 || start === at || compare(start - 1, start) < 0;
     }
-    if (at < size) return emptyPage(0);
+    if (at < size) return gathering.page(0);
     return isSorted ? page : sortedPage(page, compare);
   }
-}
-
-function emptyPage(size: number): Page {
-  const [ids, subMsNanos, lines] = [new Uint32Array(size), new Uint32Array(size), new Uint32Array(size)];
-  return { ids, timeMs: new Float64Array(size), subMsNanos, lines };
 }
 
 /** `compareAges` for two indexes of a page. */
@@ -251,7 +259,7 @@ function sortedPage(page: Page, compare: (a: number, b: number) => number): Page
   const order: number[] = [];
   for (let at = 0; at < length; at++) order.push(at);
   order.sort(compare);
-  const sorted = emptyPage(length);
+  const sorted = sorting.page(length);
   for (let at = 0; at < length; at++) {
     const from = order[at]!;
     sorted.ids[at] = page.ids[from]!;

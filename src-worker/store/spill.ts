@@ -12,7 +12,7 @@ export interface Extent {
   size: number;
 }
 
-const SIZES: SpillSizes = { heldBytes: 256 << 20, keptBytes: 64 << 20, cachedBytes: 24 << 20 };
+const SIZES: SpillSizes = { heldBytes: 208 << 20, keptBytes: 32 << 20, cachedBytes: 16 << 20 };
 
 /** The most text that a chunk takes, unless one batch has more. Whatever is derived from a growing chunk is redone. */
 export const CHUNK_BYTES = 528 * 1024;
