@@ -13,7 +13,7 @@ const ENTRY_BYTES = 100;
 /** What the store leaves free of its budget at the least. */
 const LEAST_ROOM = 0.2;
 /** Rows that have spilled leave most of a budget free, and one question must not take all of that. */
-const ROOM_BESIDE_SPILL = 2 ** 30;
+const ROOM_BESIDE_SPILL = 800 << 20;
 
 function tooMany(limit: string): UserError {
   return new UserError(`There are more than the limit of ${limit}. Narrow the query, or use a field with fewer values`);

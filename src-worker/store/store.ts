@@ -14,7 +14,7 @@ const MAX_SLOTS = 2 ** (32 - ROW_BITS);
 /** Rows may fill this share of the budget. Cached columns and lists of matches take the rest. */
 const ROWS_SHARE = 0.8;
 /** Rows have this share of a budget that is too small for what the host takes. */
-const LEAST_ROWS_SHARE = 0.25;
+const LEAST_ROWS_SHARE = 1 / 6;
 /** Where a disk takes them, rows spill from this share of their room on. */
 const SPILL_SHARE = 0.6;
 /** Eviction leaves this share of their room filled, so that it runs seldom. */
