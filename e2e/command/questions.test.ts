@@ -121,9 +121,23 @@ describe("the ask route", () => {
       truncated: true,
       remarks: [expect.stringContaining("gone.log")],
     });
-    const evicted = (await ask("wide", { ask: "| stats count()" })).json;
+  });
+
+  test("counts more rows than its memory holds, and says how many it lacks where the disk is spent too", async () => {
+    expect((await ask("wide", { ask: "| stats count()" })).json).toMatchObject({
+      rows: [{ count: 60_000 }],
+      remarks: [],
+    });
+    const small = await startGateway({ args: [join(folder, "wide.log"), "--max-question-mb", "2"] });
+    onTestFinished(small.stop);
+    const evicted = (await clientOf(small.url)("POST", "sources/files/ask", { ask: "| stats count()" })).json;
     expect(evicted).toMatchObject({ truncated: true, remarks: [expect.stringContaining("did not fit in memory")] });
     expect(evicted.remarks[0]).toContain(`${(60_000 - evicted.rows[0].count).toLocaleString("en")} rows`);
+  });
+
+  test("says why nothing matched, where the question is the likely cause", async () => {
+    expect((await ask("app", { from: "now-1h" })).json.remarks).toEqual([expect.stringContaining(stamp(0))]);
+    expect((await ask("app", { ask: "select n from app" })).json.remarks).toEqual([expect.stringContaining("not SQL")]);
   });
 
   test("masks lines and their file's name before the query sees them", async () => {
@@ -263,6 +277,8 @@ describe("MCP", () => {
     const failed = await tool("trace", { ...hour, ask: errors.patterns[0].query });
     const trace = await tool("trace", { ...hour, id: failed.traces[0].id });
     expect(trace.firstError.service).toBe("payments");
+    const opened = readState(new URL(trace.link).search, defaultState(parseSource({}), { type: "demo" }));
+    expect(opened).toMatchObject({ tab: "traces", trace: trace.id });
     const around = await tool("context", { ...hour, ask: `${suspect.query} and configuration`, before: 2, after: 1 });
     expect(around).toMatchObject({ index: 2, rows: { length: 4 } });
     expect(around.rows[2].body).toContain("db.pool.max");
@@ -274,6 +290,7 @@ describe("MCP", () => {
     const { isError, content } = await call("ask", { source, ask: "| stat count()" });
     expect(isError).toBe(true);
     expect(JSON.stringify(content)).toMatch(/stats.*A query is a filter/);
+    expect(JSON.stringify(await call("ask", { source, query: "pool" }))).toContain("it takes source, ask,");
     for (const query of Object.keys(EXAMPLES)) await tool("ask", { ...hour, to: "2025-03-04T10:01:00Z", ask: query });
   });
 

@@ -2,14 +2,17 @@ import { facet, listFields } from "../../src-worker/engine/answers/fields.ts";
 import { patterns } from "../../src-worker/engine/answers/patterns.ts";
 import { shownRows } from "../../src-worker/engine/answers/rows.ts";
 import { type Answer, ask, foundNothing, objectOf } from "../../src-worker/engine/ask.ts";
+import type { Session } from "../../src-worker/engine/session.ts";
 import { fieldValues } from "../../src-worker/format/values.ts";
 import { parseFields } from "../../src-worker/language/parse-fields.ts";
 import { printPath } from "../../src-worker/language/print.ts";
 import { EVERY_ROW, nameOf } from "../../src-worker/language/stages/plan.ts";
 import { countOf } from "../../src-worker/model/count-of.ts";
 import { UserError } from "../../src-worker/model/errors.ts";
+import { PIECE_BYTES } from "../../src-worker/model/feed.ts";
 import { stringifyJson } from "../../src-worker/model/json.ts";
 import { descriptorOf } from "../../src-worker/model/kinds/kinds.ts";
+import { pace } from "../../src-worker/model/pace.ts";
 import { columnFor } from "../../src-worker/model/parsed.ts";
 import type { Cells } from "../../src-worker/model/plan.ts";
 import { scopeKeysOf } from "../../src-worker/model/source/parts.ts";
@@ -27,6 +30,8 @@ const BRIEF_REASONS = 4;
 const DESCRIBED_FIELDS = 60;
 /** The most text that the rows of one reply take. */
 const MAX_ROW_BYTES = { whole: 16 * 2 ** 20, brief: 2 ** 17 };
+const LONG_ROW = 10_000;
+const LOOKS_LIKE_SQL = /^\s*select\s.+\sfrom\s/is;
 /** A row's neighbours are looked for this far from `at`, where no range is given. */
 const CONTEXT_REACH = joinNanos(15 * UNIT_MS.m);
 
@@ -64,6 +69,8 @@ async function fitting(
         bytes -= Buffer.byteLength((keeps === "first" ? rows.pop() : rows.shift()) ?? "");
       }
       if (isFull && keeps === "first") break;
+      // Values that stages made may be huge, and the thread's memory is checked only in a pause.
+      if (row.length > LONG_ROW) await pace(inquiry.signal);
     }
     if (isFull && keeps === "first") break;
   }
@@ -93,16 +100,34 @@ async function streamRows(
     }
   } else {
     for await (const batch of answer.batches) {
-      const rows = batch.map((cells) => {
+      let rows = "";
+      for (const [index, cells] of batch.entries()) {
         const entries = cutCells(inquiry, cells).map((cell, at) => [columns[at], cell]);
-        return Object.fromEntries(entries.filter(([, cell]) => cell !== undefined)) as Value;
-      });
-      await write(stringifyJson({ rows }));
+        const row = stringifyJson(Object.fromEntries(entries.filter(([, cell]) => cell !== undefined)) as Value);
+        rows += rows === "" ? row : `,${row}`;
+        if (rows.length < PIECE_BYTES && index < batch.length - 1) continue;
+        await write(`{"rows":[${rows}]}`);
+        rows = "";
+      }
     }
   }
   const { truncated, remarks } = inquiry.admissions();
   const ending = { truncated: truncated || answer.truncated, remarks, incomplete: inquiry.isIncomplete };
   return `${heading}${JSON.stringify(ending)}\n`;
+}
+
+/** The usual reasons for which a script or an agent takes a wrong question for a quiet log. */
+function explainNothing(inquiry: Inquiry, session: Session, text: string): void {
+  const { extent } = session.status();
+  const { from, to } = inquiry.range;
+  if (extent?.from && extent.to && ((from ?? extent.from) >= extent.to || (to ?? extent.to) <= extent.from)) {
+    inquiry.remark(
+      `The source's rows are all outside the range: from ${timeText(extent.from)} to ${timeText(extent.to)}`,
+    );
+  }
+  if (LOOKS_LIKE_SQL.test(text)) {
+    inquiry.remark("ask is not SQL, so its words were searched for. Write it like: severity = error | stats count()");
+  }
 }
 
 const answerAsk: Answerer<"ask"> = async (inquiry, request) => {
@@ -118,6 +143,7 @@ const answerAsk: Answerer<"ask"> = async (inquiry, request) => {
   const link = inquiry.link({ query: question.text, columns: fields && request.fields });
   if (isStreamed) return streamRows(inquiry, opened, answer, link);
 
+  if (await foundNothing(session, question, answer, inquiry.signal)) explainNothing(inquiry, session, request.ask);
   const isGrouped = answer.shape === "groups";
   const keeps = isGrouped || question.stages.some(({ type }) => type === "sort") ? "first" : "newest";
   const rows = await fitting(inquiry, answer, keeps);
@@ -212,7 +238,11 @@ const answerTrace: Answerer<"trace"> = async (inquiry, { id, ask: text, order, l
         start: timeText(joinNanos(Math.floor(startMs))),
         firstError: cutError(firstError),
       }));
-    return reply(inquiry, { total, failed, traces: listed }, inquiry.link({ query: text }));
+    return reply(
+      inquiry,
+      { total, failed, traces: listed },
+      inquiry.link({ query: text, tab: "traces", trace_order: order }),
+    );
   }
   const found = await trace(session, question.filter, { id }, inquiry.signal);
   if (!found) throw new UserError(`No row in the range has the id "${id}". Leave out id to list some traces`);
@@ -234,7 +264,7 @@ const answerTrace: Answerer<"trace"> = async (inquiry, { id, ask: text, order, l
     legs: inquiry.firstOf(legs, limit, "leg"),
     query,
   };
-  return reply(inquiry, body, inquiry.link({ query }));
+  return reply(inquiry, body, inquiry.link({ query: text, tab: "traces", trace: found.id }));
 };
 
 const answerExplain: Answerer<"explain"> = async (inquiry, request) => {

@@ -1,6 +1,9 @@
+import { tmpdir } from "node:os";
 import { parentPort } from "node:worker_threads";
 import { openSession, type Ports } from "../../src-worker/engine/open.ts";
+import type { Disk } from "../../src-worker/model/disk.ts";
 import { UserError } from "../../src-worker/model/errors.ts";
+import { openNameless } from "../query/scratch-file.ts";
 import { answerJob } from "./answers.ts";
 import { showMatchesTo, supplyIn, usedMb } from "./in-thread.ts";
 import type { Assignment } from "./pool.ts";
@@ -11,6 +14,24 @@ import { type FromWorker, outOfMemory, QueryFault, type ToWorker, workingMb } fr
 const CHECK_EVERY_MS = 50;
 /** Ending a thread gives its memory back at once, and keeps its garbage from counting against the next question. */
 const MAX_KEPT_MB = 96;
+
+/** Rows that outgrow a question's memory may take this many times as much of a temporary file. */
+const DISK_SHARE = 8;
+
+function diskOf(maxMb: number): Disk {
+  return {
+    async open() {
+      const file = openNameless(tmpdir());
+      return {
+        ...file,
+        write(bytes, position) {
+          if (position + bytes.length > maxMb * 2 ** 20) throw new UserError(`A question may spill ${maxMb} MB`);
+          file.write(bytes, position);
+        },
+      };
+    },
+  };
+}
 
 async function work({ job, port, link, rowsMb }: Assignment): Promise<void> {
   const controller = new AbortController();
@@ -38,9 +59,14 @@ async function work({ job, port, link, rowsMb }: Assignment): Promise<void> {
     const text = await answerJob(job, {
       signal,
       async open(reading) {
-        const ports: Ports = { supplyOf: (source) => supplyIn(link, source), previews: false, changed() {} };
+        const ports: Ports = {
+          supplyOf: (source) => supplyIn(link, source),
+          previews: false,
+          changed() {},
+          disk: diskOf(DISK_SHARE * rowsMb),
+        };
         const session = await openSession({ ...reading, memoryBudgetBytes: rowsMb * 2 ** 20 }, ports, signal);
-        signal.addEventListener("abort", () => session.stop());
+        signal.addEventListener("abort", () => (session.close ? session.close() : session.stop()));
         return session;
       },
       async write(piece) {

@@ -106,9 +106,10 @@ export function createMcpServer(desk: Desk): McpServer {
   );
   for (const name of Object.keys(TOOLS) as QuestionName[]) {
     const { tool, description } = TOOLS[name];
-    const inputSchema = z.strictObject({
-      source: z.string().describe("From list_sources"),
-      ...REQUEST_SCHEMAS[name].shape,
+    const shape = { source: z.string().describe("From list_sources"), ...REQUEST_SCHEMAS[name].shape };
+    const keys = Object.keys(shape).join(", ");
+    const inputSchema = z.strictObject(shape, {
+      error: (issue) => (issue.code === "unrecognized_keys" ? `it takes ${keys}, and not ${issue.keys}` : undefined),
     });
     server.registerTool(
       tool,

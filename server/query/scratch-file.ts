@@ -8,7 +8,7 @@ import { messageOf, UserError } from "../../src-worker/model/errors.ts";
 import { warn } from "./terminal.ts";
 
 /** It has no name from the start, so nobody else can open it, and it goes with the process however that ends. */
-function openNameless(folder: string): SpillFile {
+export function openNameless(folder: string): SpillFile {
   const path = join(folder, `logloupe-${randomUUID()}`);
   const file = openSync(path, "wx+", 0o600);
   unlinkSync(path);

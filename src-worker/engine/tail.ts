@@ -76,6 +76,7 @@ class TurningSession extends LineSession {
   }
 
   turn(): void {
+    if (this.store !== this.destination.store) this.store.spill?.close();
     this.store = this.destination.store;
     this.dataset = new StoreDataset(this.store, this.dataset.columns);
     this.destination.store = new Store();
