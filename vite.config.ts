@@ -45,6 +45,7 @@ const command: UserConfig = {
     rolldownOptions: {
       input: {
         logloupe: "server/logloupe.ts",
+        "alert-worker": "server/alerts/alert-worker.ts",
         "ask-worker": "server/ask/ask-worker.ts",
         "chdb-process": "server/backends/clickhouse/chdb/chdb-process.ts",
         "helper-thread": "server/query/helper-thread.ts",

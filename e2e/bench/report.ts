@@ -5,7 +5,7 @@ export interface Target {
   isMet(runs: readonly number[]): boolean;
 }
 
-function medianOf(values: readonly number[]): number {
+export function medianOf(values: readonly number[]): number {
   const sorted = values.toSorted((a, b) => a - b);
   return ((sorted[(sorted.length - 1) >> 1] ?? Number.NaN) + sorted[sorted.length >> 1]!) / 2;
 }

@@ -8,6 +8,7 @@ import type { Bench } from "./bench.ts";
 import { DuckdbPeer } from "./duckdb/measure.ts";
 import { logsIn } from "./logs/cache.ts";
 import { Report } from "./report.ts";
+import { alertsScenario } from "./scenarios/alerts.ts";
 import { stagesScenario, suspectsScenario } from "./scenarios/analysis.ts";
 import { clickhouseScenario, dockerScenario } from "./scenarios/back-ends.ts";
 import { commandScenario } from "./scenarios/command.ts";
@@ -36,6 +37,7 @@ const SCENARIOS: Scenarios = {
   docker: dockerScenario,
   clickhouse: clickhouseScenario,
   tail: tailScenario,
+  alerts: alertsScenario,
 };
 
 const option = (fallback: string) => ({ type: "string", default: fallback }) as const;

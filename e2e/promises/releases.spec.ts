@@ -6,6 +6,7 @@ import { Explorer } from "../support/explorer.ts";
 import { dropFiles } from "../support/files.ts";
 import { expect, test } from "../support/gateway.ts";
 import { callApi } from "../support/gateway-process.ts";
+import { startWebhook } from "../support/receivers.ts";
 import { startStaticHost } from "../support/static-host.ts";
 import { type Expected, FIXTURES, LOG, LOG_FOLDER, placeLog, printedBy, shownBy } from "./release.ts";
 
@@ -39,6 +40,17 @@ for (const commit of readdirSync(FIXTURES)) {
     const byToken = await callApi(url, "GET", "sources/shop", undefined, { authorization: `Bearer ${expected.token}` });
     expect(byToken).toMatchObject({ slug: "shop" });
 
+    const api = <Reply>(method: string, path: string, body?: object) =>
+      callApi<Reply>(url, method, path, body, { cookie });
+    const hook = await startWebhook();
+    const { id } = await api<{ id: string }>("POST", "destinations", {
+      name: "hook",
+      kind: "webhook",
+      url: `${hook.url}/`,
+    });
+    const rule = { name: "Quiet", condition: { type: "no_rows" }, windowSeconds: 60, destinations: [id] };
+    await api("POST", "sources/shop/alerts", rule);
+
     await page.goto(url);
     await signIn(page, "reader");
     await expect(page.getByRole("list", { name: "Sources" })).toContainText("Shop");
@@ -46,6 +58,8 @@ for (const commit of readdirSync(FIXTURES)) {
       await page.goto(url + path);
       expect(await shownBy(new Explorer(page)), path).toEqual(shown);
     }
+    await expect.poll(() => hook.taken("/")).toMatchObject([{ status: "firing", rule: { source: "shop" } }]);
+    hook.stop();
   });
 
   test(`a static host's catalog and a snapshot file of ${commit} open`, async ({ page }) => {

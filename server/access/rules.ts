@@ -1,4 +1,6 @@
+import { findAlert, type StoredAlert } from "../catalog/alerts.ts";
 import type { StoredConnection } from "../catalog/connections.ts";
+import { listDestinations, type StoredDestination } from "../catalog/destinations.ts";
 import { findSnapshot, type StoredSnapshot } from "../catalog/snapshots.ts";
 import { findView, type StoredView } from "../catalog/views.ts";
 import type { Permission } from "../contract/records.ts";
@@ -6,7 +8,7 @@ import type { Gateway, KnownSource } from "../gateway/gateway.ts";
 import { keyOf, slugOf } from "../gateway/source-keys.ts";
 import { notFound, Refusal } from "../refusal.ts";
 import { type Caller, canCreateSources, canManageConnections, isAdmin } from "./caller.ts";
-import { openConnection, openSlug, openSource, snapshotRights, viewRights } from "./targets.ts";
+import { alertRights, openConnection, openSlug, openSource, snapshotRights, viewRights } from "./targets.ts";
 
 interface Knock {
   gateway: Gateway;
@@ -86,6 +88,32 @@ function onSnapshot(wanted: "read" | "delete", who: string): Rule<StoredSnapshot
   };
 }
 
+function onAlert(wanted: "read" | "seesLogs" | "edit", who: string): Rule<StoredAlert> {
+  return {
+    who,
+    async admit({ gateway, caller, params }) {
+      const alert = await findAlert(gateway.catalog, params.id ?? "");
+      const rights = alert && (await alertRights(gateway, caller, alert));
+      if (!alert || !rights?.read) throw notFound("such alert");
+      if (!rights[wanted]) throw new Refusal(403, `This is only for ${who}.`);
+      return alert;
+    },
+  };
+}
+
+/** A destination is an address that the gateway sends log lines to. Without accounts, the one person is an admin. */
+const destinationManager = when("admins", isAdmin);
+
+const onDestination: Rule<StoredDestination> = {
+  who: destinationManager.who,
+  async admit(knock) {
+    await destinationManager.admit(knock);
+    const found = (await listDestinations(knock.gateway.catalog)).find(({ id }) => id === knock.params.id);
+    if (!found) throw notFound("such destination");
+    return found;
+  },
+};
+
 /** The rules under which no caller is needed. */
 export const OPEN_RULES = {
   anyone: { who: "anyone" },
@@ -124,6 +152,11 @@ const RULES = {
   "view:edit": onView("edit", "its owner and admins; for a source's own view, those with `edit` on the source"),
   "snapshot:read": onSnapshot("read", "those with `use` on its source, and on each merged part that it holds"),
   "snapshot:delete": onSnapshot("delete", "those with `use` on its source who made it, or who also have `edit`"),
+  "alert:read": onAlert("read", "its owner, and those with `use` on its source"),
+  "alert:history": onAlert("seesLogs", "those who may read the alert's source"),
+  "alert:edit": onAlert("edit", "the alert's owner and admins"),
+  "destination-manager": destinationManager,
+  "destination:edit": onDestination,
 } satisfies Record<string, Rule<unknown>>;
 
 export type RuleName = keyof typeof RULES | keyof typeof OPEN_RULES;

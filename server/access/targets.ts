@@ -1,4 +1,6 @@
+import { can } from "../../src-worker/model/kinds/kinds.ts";
 import { pickedParts } from "../../src-worker/model/source/parts.ts";
+import type { StoredAlert } from "../catalog/alerts.ts";
 import type { Store } from "../catalog/catalog.ts";
 import { findConnection, type StoredConnection } from "../catalog/connections.ts";
 import type { StoredSnapshot } from "../catalog/snapshots.ts";
@@ -7,7 +9,7 @@ import type { StoredView } from "../catalog/views.ts";
 import type { Permission } from "../contract/records.ts";
 import type { Gateway, KnownSource } from "../gateway/gateway.ts";
 import { findKnownSource } from "../gateway/known-sources.ts";
-import { keyOf } from "../gateway/source-keys.ts";
+import { keyOf, slugOf } from "../gateway/source-keys.ts";
 import { notFound, Refusal } from "../refusal.ts";
 import { type Caller, isAdmin, permissionsOn } from "./caller.ts";
 
@@ -90,6 +92,24 @@ export function viewRights(gateway: Gateway, caller: Caller, view: StoredView): 
     read,
     edit: read && (view.scope === "source" ? held.includes("edit") : owns(caller, view) || isAdmin(caller)),
   };
+}
+
+/**
+ * `seesLogs` covers a rule's figures and history. An owner who has lost the source still sees the rule, to delete it.
+ * What a rule finds in a merged source depends on its owner's parts, so only admins see another's.
+ */
+export async function alertRights(
+  gateway: Gateway,
+  caller: Caller,
+  alert: Pick<StoredAlert, "source" | "ownerId">,
+): Promise<{ read: boolean; seesLogs: boolean; edit: boolean }> {
+  const own = owns(caller, alert) || isAdmin(caller);
+  const known = await findKnownSource(gateway, slugOf(alert.source));
+  const isShown = !known || !can(known.source, "merges") || (own && !caller.sources);
+  const keys = pickedParts(alert.source) ?? [alert.source];
+  const seesLogs = isShown && keys.some((key) => permissionsUnder(gateway, caller, key).includes("use"));
+  const read = seesLogs || (own && !caller.sources);
+  return { read, seesLogs, edit: read && own };
 }
 
 export function snapshotRights(

@@ -1,7 +1,8 @@
 import { once } from "node:events";
 import { writeFileSync } from "node:fs";
-import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from "vitest";
 import { WebSocket } from "ws";
+import { AlertRunner } from "../alerts/runner.ts";
 import * as schema from "../catalog/schema.ts";
 import { snapshotPath } from "../catalog/snapshots.ts";
 import type { Gateway } from "../gateway/gateway.ts";
@@ -51,6 +52,7 @@ const EDIT_CONNECTION: Actor[] = ["admin", "connectionEditor", "connectionOwner"
 
 const SHOP = { slug: "shop", kind: "docker", connection: "engine" };
 const VIEW = { name: "Errors", scope: "shared", state: "v=1" };
+const ALERT = { name: "Quiet", condition: { type: "no_rows" }, windowSeconds: 60 };
 const GRANT = { subject: { type: "everyone", id: "" }, role: "viewer" };
 const BROWSE = { what: "containers", scope: {} };
 
@@ -89,7 +91,7 @@ const EXPECTED: Record<string, [Actor[], number, unknown?]> = {
   "GET sources/:slug/views": [SEE_SOURCE, 200],
   "POST sources/:slug/views": [SEE_SOURCE, 201, VIEW],
   "GET views/:view": [SEE_SOURCE, 200],
-  // `user` made the view and the snapshot, and owns the token.
+  // `user` made the view, the snapshot and the alert, and owns the token.
   "PUT views/:view": [["admin", "user"], 200, { ...VIEW, revision: 1 }],
   "DELETE views/:view": [["admin", "user"], 204],
   "GET sources/:slug/snapshots": [READ_LOGS, 200],
@@ -98,6 +100,19 @@ const EXPECTED: Record<string, [Actor[], number, unknown?]> = {
   "GET snapshots/:id": [READ_LOGS, 200],
   "GET snapshots/:id/file": [READ_LOGS, 200],
   "DELETE snapshots/:id": [["admin", "user", "owner"], 204],
+  "GET alerts": [SIGNED_IN, 200],
+  "POST sources/:slug/alerts": [READ_LOGS, 201, ALERT],
+  "GET alerts/:id": [READ_LOGS, 200],
+  "PUT alerts/:id": [["admin", "user"], 200, { ...ALERT, revision: 1 }],
+  "DELETE alerts/:id": [["admin", "user"], 204],
+  "GET alerts/:id/history": [READ_LOGS, 200],
+  "PUT alerts/:id/mute": [["admin", "user"], 200, { minutes: 5 }],
+  "POST alerts/:id/test": [["admin", "user"], 400],
+  "GET destinations": [SIGNED_IN, 200],
+  "POST destinations": [["admin"], 201, () => ({ name: "second", kind: "slack", url: backEnd.url })],
+  "PUT destinations/:id": [["admin"], 200, { name: "Renamed" }],
+  "DELETE destinations/:id": [["admin"], 204],
+  "POST destinations/:id/test": [["admin"], 200],
   "GET auth/options": [ANYONE, 200],
   "POST auth/setup": [ANYONE, 400, {}],
   "POST auth/sign-in": [ANYONE, 400, {}],
@@ -156,6 +171,8 @@ async function restore() {
 }
 
 beforeAll(async () => {
+  // Judging a rule would write to the catalog and contact its source, whatever a request did.
+  vi.spyOn(AlertRunner.prototype, "start").mockReturnValueOnce();
   backEnd = await startListener();
   gateway = await openTestGateway({ accounts: true, metrics: true });
   clients.anonymous = gateway.visitor;
@@ -175,6 +192,10 @@ beforeAll(async () => {
     grants: { grant: await grantOf("grants", "sourceManager") },
     views: { view: (await user.ok("POST", "sources/shop/views", VIEW)).slug },
     snapshots: { id: (await user.ok("POST", "sources/shop/snapshots?name=one", SNAPSHOT)).id },
+    alerts: { id: (await user.ok("POST", "sources/shop/alerts", ALERT)).id },
+    destinations: {
+      id: (await admin.ok("POST", "destinations", { name: "hook", kind: "webhook", url: backEnd.url })).id,
+    },
     tokens: { id: made.user!.tokenId },
     users: { id: made.viewer!.id },
     groups: { id: (await admin.ok("POST", "groups", { name: "team" })).id, user: made.viewer!.id },
@@ -257,9 +278,18 @@ describe("an admin's token with limits", () => {
     await clients.admin.ok("POST", "sources", { source: { ...SHOP, slug: "second" } });
     const limited = await tokenWith({ sources: ["second"] });
     expect((await reachedBy(limited)).sort()).toEqual([
-      ...["/mcp", "/metrics", "account", "connections", "snapshots", "sources", "stream", "subjects"].map(
-        (path) => `GET ${path}`,
-      ),
+      ...[
+        "/mcp",
+        "/metrics",
+        "account",
+        "alerts",
+        "connections",
+        "destinations",
+        "snapshots",
+        "sources",
+        "stream",
+        "subjects",
+      ].map((path) => `GET ${path}`),
       "POST /mcp",
     ]);
     expect(await limited.ok("GET", "sources")).toMatchObject([{ slug: "second" }]);
@@ -300,6 +330,8 @@ test("lists hold only what the caller may see", async () => {
   expect(await seeing("sources", "shop")).toEqual(SEE_SOURCE.toSorted());
   expect(await seeing("connections", "engine")).toEqual(EXPECTED["GET connections/:name"]![0].toSorted());
   expect(await seeing("snapshots", "shop")).toEqual(READ_LOGS.toSorted());
+  expect(await seeing("alerts", "shop")).toEqual(READ_LOGS.toSorted());
+  expect(await seeing("destinations", backEnd.url)).toEqual([]);
   expect(await seeing("connections", "shop")).toEqual(["admin"]);
   expect(await seeing("sources", backEnd.url)).toEqual(["admin"]);
 });

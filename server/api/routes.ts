@@ -1,7 +1,9 @@
 import type { Route } from "./route.ts";
 import { accountRoutes } from "./routes/account.ts";
+import { alertRoutes } from "./routes/alerts.ts";
 import { auditRoutes } from "./routes/audit.ts";
 import { connectionRoutes } from "./routes/connections.ts";
+import { destinationRoutes } from "./routes/destinations.ts";
 import { grantRoutes } from "./routes/grants.ts";
 import { groupRoutes } from "./routes/groups.ts";
 import { logRoutes } from "./routes/logs.ts";
@@ -22,6 +24,7 @@ export const ROUTE_GROUPS: Record<string, Route[]> = {
   Connections: connectionRoutes,
   Views: viewRoutes,
   Snapshots: snapshotRoutes,
+  Alerts: [...alertRoutes, ...destinationRoutes],
   "Sign-in": signInRoutes,
   Account: accountRoutes,
   Users: userRoutes,

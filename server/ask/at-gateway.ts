@@ -1,4 +1,5 @@
 import { UserError } from "../../src-worker/model/errors.ts";
+import { withParts } from "../access/parts.ts";
 import { openSlug, openSource } from "../access/targets.ts";
 import { identify, mustSignIn } from "../api/identify.ts";
 import type { Call } from "../api/route.ts";
@@ -12,14 +13,21 @@ export type Visit = Pick<Call<"signed-in">, "gateway" | "caller" | "author" | "r
 
 const MAX_AUDITED_LENGTH = 2000;
 
-async function openForQuestion(
+export async function openForQuestion(
   { gateway, caller }: Pick<Visit, "gateway" | "caller">,
   slug: string,
 ): Promise<OpenedSource> {
-  if (!PAGE_SOURCES.includes(slug)) return connect(gateway, await openSource(gateway, caller, slug, "use"));
+  if (!PAGE_SOURCES.includes(slug)) {
+    return withParts(gateway, caller, await connect(gateway, await openSource(gateway, caller, slug, "use")));
+  }
   await openSlug(gateway, caller, slug, "use");
   if (slug !== DEMO_SOURCE.slug) throw new UserError("Files that were dropped on a page never reach the gateway.");
   return { source: DEMO_SOURCE, reach: { trusted: false, allowedFolders: [], allowedKubeconfigs: [] } };
+}
+
+/** Changes when the caller would be given other text: by other masking, or of other parts. */
+export function maskingOf({ source }: OpenedSource): string {
+  return JSON.stringify([source, ...(source.parts?.found ?? [])].map(({ slug, masking }) => [slug, masking]));
 }
 
 export function homeOf({ gateway: { settings }, request }: Visit): string {
@@ -37,7 +45,6 @@ export async function askAtGateway(
   const { gateway, caller, author, request } = visit;
   const ended = new AbortController();
   const hangUp = (): void => ended.abort(request.signal.reason);
-  const maskingOf = ({ source }: OpenedSource): string => JSON.stringify(source.masking);
   const opening = openForQuestion(visit, slug);
   async function recheck(): Promise<void> {
     const present = await identify(gateway, request.headers);

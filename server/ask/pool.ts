@@ -165,7 +165,7 @@ export class QuestionPool {
       } else if (message.type === "answer") {
         fate = message.isSpent ? "ended" : "kept";
         succeed(message.text);
-      } else if (message.type === "failed") {
+      } else {
         fate = message.isSpent ? "interrupted" : "kept";
         fail(new { query: QueryFault, user: UserError, defect: Error }[message.cause](message.message));
       }

@@ -1,6 +1,5 @@
 import * as z from "zod";
 import { UserError } from "../../src-worker/model/errors.ts";
-import type { FeedEvent, FeedRequest } from "../../src-worker/model/feed.ts";
 import { timeZoneSchema } from "../../src-worker/model/source/clocks.ts";
 import { type ConnectedSource, parseSource } from "../../src-worker/model/source/source.ts";
 import { MAX_TRACE_ID_LENGTH, TRACE_ORDERS } from "../../src-worker/model/traces.ts";
@@ -97,17 +96,14 @@ export interface Job {
 /** A fault in a query or a field list, as opposed to one in reading. */
 export class QueryFault extends UserError {}
 
-/** What the answering thread sends on a job's port. It waits for `read` after `pull`, and for `written` after `piece`. */
+/** What the answering thread sends on a job's port. It waits for `written` after `piece`. */
 export type FromWorker =
-  | { type: "open"; source: ConnectedSource; request: FeedRequest }
-  | { type: "pull" }
   | { type: "piece"; text: string }
-  | { type: "pattern"; source: string }
   /** `isSpent` says that the thread holds too much to be kept. */
   | { type: "answer"; text: string; isSpent: boolean }
   | { type: "failed"; cause: "query" | "user" | "defect"; message: string; isSpent: boolean };
 
-export type ToWorker = { type: "read"; event?: FeedEvent; failure?: string } | { type: "written" } | { type: "abort" };
+export type ToWorker = { type: "written" } | { type: "abort" };
 
 /** All that a question may take, its rows included, and with room for the thread's own code and garbage. */
 export function workingMb(rowsMb: number): number {

@@ -63,6 +63,22 @@ export const MIGRATIONS: readonly string[] = [
   ALTER TABLE tokens ADD COLUMN sources TEXT
   `,
   "ALTER TABLE snapshots ADD COLUMN parts TEXT",
+  `
+  CREATE TABLE alerts (
+    id TEXT PRIMARY KEY, source TEXT NOT NULL, name TEXT NOT NULL, rule TEXT NOT NULL, destinations TEXT NOT NULL,
+    ownerId TEXT REFERENCES users ON DELETE SET NULL, home TEXT NOT NULL, revision INTEGER NOT NULL,
+    mutedUntilMs INTEGER, state TEXT NOT NULL, checkedMs INTEGER, shapes TEXT);
+  CREATE TABLE alertEvents (
+    id INTEGER PRIMARY KEY, alertId TEXT NOT NULL REFERENCES alerts ON DELETE CASCADE, at TEXT NOT NULL,
+    type TEXT NOT NULL, text TEXT NOT NULL, link TEXT);
+  CREATE INDEX events_by_alert ON alertEvents (alertId);
+  CREATE TABLE destinations (id TEXT PRIMARY KEY, name TEXT NOT NULL UNIQUE, kind TEXT NOT NULL, url TEXT NOT NULL);
+  CREATE TABLE notices (
+    id INTEGER PRIMARY KEY AUTOINCREMENT, destinationId TEXT NOT NULL REFERENCES destinations ON DELETE CASCADE,
+    alertId TEXT NOT NULL, incident TEXT NOT NULL, queuedMs INTEGER NOT NULL, dueMs INTEGER NOT NULL,
+    isDelivered INTEGER NOT NULL, attempts INTEGER NOT NULL, error TEXT, masking TEXT NOT NULL, notice TEXT NOT NULL);
+  CREATE INDEX notices_in_order ON notices (destinationId, alertId, isDelivered)
+  `,
 ];
 
 /** All or nothing, under the write lock, so that two gateways may start on one catalog at once. */

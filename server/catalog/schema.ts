@@ -1,7 +1,11 @@
 import { integer, sqliteTable, text } from "drizzle-orm/sqlite-core";
+import type { KnownShape } from "../../src-worker/engine/alerts/pattern-gauge.ts";
+import type { AlertRule } from "../../src-worker/model/alerts.ts";
 import type { ConnectionSettings } from "../../src-worker/model/source/connection.ts";
+import type { AlertEvent, DestinationKind, Notice } from "../contract/alerts.ts";
 import type { ConnectionRecord, ViewScope } from "../contract/records.ts";
 import type { AuditEvent, Provider, Subject, TargetType } from "../contract/roles.ts";
+import type { AlertState } from "./alert-state.ts";
 
 /** The tables as the latest migration leaves them. Keys, indexes and cascades are in `migrations.ts`. */
 
@@ -93,6 +97,57 @@ export const audit = sqliteTable("audit", {
   action: text().notNull(),
   target: text().notNull(),
   detail: text().notNull(),
+});
+
+export const alerts = sqliteTable("alerts", {
+  id: text().primaryKey(),
+  /** The key of its source. */
+  source: text().notNull(),
+  name: text().notNull(),
+  rule: text(json).$type<AlertRule>().notNull(),
+  destinations: text(json).$type<string[]>().notNull(),
+  ownerId: text(),
+  /** The gateway's URL as the owner reached it, for the links in notices. */
+  home: text().notNull(),
+  revision: integer().notNull(),
+  mutedUntilMs: integer(),
+  state: text(json).$type<AlertState>().notNull(),
+  /** The end of a window up to which all have been judged. */
+  checkedMs: integer(),
+  /** What a rule on new patterns has seen. */
+  shapes: text(json).$type<KnownShape[]>(),
+});
+
+export const alertEvents = sqliteTable("alertEvents", {
+  id: integer().primaryKey(),
+  alertId: text().notNull(),
+  at: text().notNull(),
+  type: text().$type<AlertEvent["type"]>().notNull(),
+  text: text().notNull(),
+  link: text(),
+});
+
+export const destinations = sqliteTable("destinations", {
+  id: text().primaryKey(),
+  name: text().notNull(),
+  kind: text().$type<DestinationKind>().notNull(),
+  /** Sealed. */
+  url: text().notNull(),
+});
+
+/** Those that are still to be delivered, or to be repeated. One outlives its rule. */
+export const notices = sqliteTable("notices", {
+  id: integer().primaryKey(),
+  destinationId: text().notNull(),
+  alertId: text().notNull(),
+  incident: text().notNull(),
+  queuedMs: integer().notNull(),
+  dueMs: integer().notNull(),
+  isDelivered: integer(flag).notNull().default(false),
+  attempts: integer().notNull().default(0),
+  error: text(),
+  masking: text().notNull(),
+  notice: text(json).$type<Notice>().notNull(),
 });
 
 // The last four tables have the columns that better-auth expects.

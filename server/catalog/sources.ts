@@ -7,9 +7,10 @@ import {
 } from "../../src-worker/model/source/source.ts";
 import type { SourceRecord } from "../contract/records.ts";
 import { Refusal, staleRevision } from "../refusal.ts";
+import { deleteAlertsOn } from "./alerts.ts";
 import { listBindings, revokeAllOn } from "./bindings.ts";
 import type { Store } from "./catalog.ts";
-import { bindings, snapshots, sources, unkeyed, views } from "./schema.ts";
+import { alerts, bindings, snapshots, sources, unkeyed, views } from "./schema.ts";
 import { snapshotsWithPart } from "./snapshots.ts";
 import { forgetSourceInTokens } from "./tokens.ts";
 import type { GuardedSettings } from "./vault.ts";
@@ -75,10 +76,11 @@ function isViewOf(slug: string): SQL {
   return sql`instr('+' || ${views.source} || '+', ${`+${slug}+`}) > 0`;
 }
 
-/** Its views and roles go with it. The snapshots that it still has are evidence, and stay. */
+/** Its views, alerts and roles go with it. The snapshots that it still has are evidence, and stay. */
 export async function deleteSource(store: Store, slug: string): Promise<void> {
   await store.db.delete(sources).where(eq(sources.slug, slug));
   await store.db.delete(views).where(isViewOf(slug));
+  await deleteAlertsOn(store, slug);
   for (const { id, parts } of await snapshotsWithPart(store, slug)) {
     const others = parts?.filter((key) => key !== slug);
     await store.db.update(snapshots).set({ detached: true, parts: others }).where(eq(snapshots.id, id));
@@ -92,6 +94,7 @@ export async function deleteSource(store: Store, slug: string): Promise<void> {
 export async function hasLeftovers(store: Store, slug: string): Promise<boolean> {
   const counts = [
     await store.db.$count(views, isViewOf(slug)),
+    await store.db.$count(alerts, eq(alerts.source, slug)),
     (await snapshotsWithPart(store, slug)).length,
     await store.db.$count(snapshots, and(eq(snapshots.source, slug), eq(snapshots.detached, false))),
     (await listBindings(store, { type: "source", id: slug })).length,

@@ -58,19 +58,22 @@ export class Vault {
   }
 
   seal(settings: ConnectionSettings): ConnectionSettings {
-    return mapSecrets(settings, (text) => {
-      const nonce = randomBytes(NONCE_BYTES);
-      const cipher = createCipheriv("aes-256-gcm", this.#key, nonce);
-      const sealed = Buffer.concat([nonce, cipher.update(text, "utf8"), cipher.final(), cipher.getAuthTag()]);
-      return FORMAT + sealed.toString("base64");
-    });
+    return mapSecrets(settings, (text) => this.sealText(text));
+  }
+
+  sealText(text: string): string {
+    const nonce = randomBytes(NONCE_BYTES);
+    const cipher = createCipheriv("aes-256-gcm", this.#key, nonce);
+    const sealed = Buffer.concat([nonce, cipher.update(text, "utf8"), cipher.final(), cipher.getAuthTag()]);
+    return FORMAT + sealed.toString("base64");
   }
 
   guard(sealed: ConnectionSettings): GuardedSettings {
-    return guard(sealed, () => mapSecrets(sealed, (text, key) => this.#open(text, key)));
+    return guard(sealed, () => mapSecrets(sealed, (text, key) => this.openText(text, key)));
   }
 
-  #open(text: string, key: SecretKey): string {
+  /** `name` is what a failure calls it. */
+  openText(text: string, name: string): string {
     try {
       const sealed = Buffer.from(text.slice(FORMAT.length), "base64");
       const decipher = createDecipheriv("aes-256-gcm", this.#key, sealed.subarray(0, NONCE_BYTES));
@@ -78,7 +81,7 @@ export class Vault {
       return Buffer.concat([decipher.update(sealed.subarray(NONCE_BYTES, -TAG_BYTES)), decipher.final()]).toString();
     } catch {
       throw new UserError(
-        `The stored ${key} was encrypted with another key. Enter it again, or start the gateway with the original secret key.`,
+        `The stored ${name} was encrypted with another key. Enter it again, or start the gateway with the original secret key.`,
       );
     }
   }

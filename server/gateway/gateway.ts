@@ -1,4 +1,5 @@
 import type { Logger } from "pino";
+import type { Finding } from "../../src-worker/engine/alerts/rule-run.ts";
 import type { Accounts } from "../accounts/accounts.ts";
 import type { QuestionPool } from "../ask/pool.ts";
 import type { Catalog } from "../catalog/catalog.ts";
@@ -28,6 +29,8 @@ export interface Gateway {
   log: Logger;
   metrics: Metrics;
   questions: QuestionPool;
+  /** The latest about each alert rule, by its id. */
+  alertFindings: Map<string, Pick<Finding, "problem" | "remarks" | "latest">>;
   /** Emits `change` after each write, since it may have taken away the right to an open stream. */
   events: EventTarget;
   stopping: boolean;

@@ -1,6 +1,7 @@
 import { createServer, type Server } from "node:http";
 import { getRequestListener } from "@hono/node-server";
 import { destination, type Logger, pino, stdTimeFunctions } from "pino";
+import { AlertRunner } from "../alerts/runner.ts";
 import { QuestionPool } from "../ask/pool.ts";
 import { startDemoTable } from "../backends/clickhouse/demo.ts";
 import { releasePipes, retainPipes } from "../backends/file/pipes.ts";
@@ -75,6 +76,7 @@ export async function startGateway(
       log,
       metrics,
       questions,
+      alertFindings: new Map(),
       events: new EventTarget(),
       stopping: false,
     };
@@ -91,6 +93,9 @@ export async function startGateway(
       log.info("stopped");
     });
     const url = `${await listen(server, settings)}${settings.basePath}`;
+    const alerts = new AlertRunner(gateway, url);
+    cleanUps.push(() => alerts.stop());
+    alerts.start();
     log.info({ url, accounts: team, dataDir: settings.dataDir }, "listening");
     return { url, setupToken: accounts?.setupToken ?? null, stop };
   } catch (error) {

@@ -94,6 +94,13 @@ export function describeValue({ condition, windowSeconds }: Described, value: nu
   return `${condition.figure} ${value === null ? "has" : "is"} ${figureText(value)} over ${window}`;
 }
 
+/** The query string of the explorer on what a rule reads, with these of its parameters too. */
+export function explorerSearchOf({ query, timeZone, scope }: AlertRule, more: Record<string, string>): string {
+  const params = new URLSearchParams({ v: "2", query, ...more, timeZone });
+  for (const [key, values] of Object.entries(scope)) for (const value of values) params.append(`ctx_${key}`, value);
+  return params.toString();
+}
+
 /** Too few rows is also what a source looks like when some of it cannot be read. */
 export function firesOnLack(condition: AlertCondition): boolean {
   return condition.type === "no_rows" || (condition.type === "threshold" && condition.comparison.startsWith("<"));

@@ -10,9 +10,6 @@ import { monitor } from "./monitor.ts";
 import { previewAlert } from "./preview.ts";
 import type { Finding, Progress } from "./rule-run.ts";
 
-// A pause for a message would let the false clock run on ahead.
-vi.mock("../../model/pace.ts", () => ({ pace: async (own: AbortSignal) => own.throwIfAborted() }));
-
 /** Times here are seconds after this one. */
 const START = 1_800_000_000;
 const secondOf = (ms: number) => ms / 1000 - START;
@@ -32,8 +29,12 @@ const progressOf = (rule: AlertRule, at = 0): Progress => {
 const shifted = (entries: [number, string][]) =>
   lines("api", ...entries.map(([at, text]): [number, string] => [START + at, text]));
 
-beforeEach(() => void vi.useFakeTimers({ now: START * 1000, toFake: ["Date", "setTimeout", "clearTimeout"] }));
-afterEach(() => void vi.useRealTimers());
+beforeEach(() => {
+  vi.useFakeTimers({ now: START * 1000, toFake: ["Date", "setTimeout", "clearTimeout"] });
+  // Long work then never pauses for a message, which would let the false clock run on ahead.
+  vi.spyOn(performance, "now").mockReturnValue(0);
+});
+afterEach(() => void vi.useRealTimers().restoreAllMocks());
 
 /** A container's log that keeps its history, under rules that report to the test. */
 async function watch(rules: Progress[], history: [number, string][] = []) {

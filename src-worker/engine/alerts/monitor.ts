@@ -2,6 +2,7 @@ import { StoreDataset } from "../../aggregate/store-dataset.ts";
 import { countOf } from "../../model/count-of.ts";
 import { isAbort, messageOf, UserError } from "../../model/errors.ts";
 import type { Feed } from "../../model/feed.ts";
+import { can } from "../../model/kinds/kinds.ts";
 import type { ConnectedSource } from "../../model/source/source.ts";
 import { joinNanos } from "../../model/time.ts";
 import { Backoff, Doorbell, sleep } from "../../model/waiting.ts";
@@ -21,6 +22,8 @@ const MAX_SETTLING_MS = 30_000;
 const REST_MS = { lines: 60_000, table: 5000 };
 /** Within each period, one rule may take half of the thread's time. */
 const PERIOD_MS = 30_000;
+/** A merged source does not try a part again that has failed, so it is opened anew after this long. */
+const REOPEN_MS = 30_000;
 const SHOWN_PROBLEMS = 3;
 
 /** What all the rules of one monitor read. */
@@ -56,8 +59,11 @@ class Round {
   private arrivals: Store | undefined;
   private batch: StoreDataset | undefined;
   private isLive = false;
-  private streams = 0;
+  /** Undefined where no feed is read, since every part is a table. */
+  private streams: number | undefined;
   private lack: { message: string; seenMs: number } | undefined;
+  /** When nothing was last lacking. */
+  private wholeMs = Date.now();
   private periodStartMs = Date.now();
   /** Whether any window was judged. */
   hasWorked = false;
@@ -75,9 +81,8 @@ class Round {
   async run(): Promise<never> {
     const { source, scope, timeZone } = this.watched;
     const startMs = Date.now();
-    const supply = await this.ports.supplyOf(source, (feed) => this.observed(feed));
     const from = joinNanos(Math.min(...this.slots.map(({ progress }) => neededFromMs(progress, startMs))));
-    const follow = supply.type !== "table";
+    const follow = !can(source, "isTable");
     let opened: LineSession | undefined;
     const session = await openSession(
       {
@@ -89,7 +94,7 @@ class Round {
         memoryBudgetBytes: Number.POSITIVE_INFINITY,
       },
       {
-        supplyOf: async () => supply,
+        supplyOf: (own) => this.ports.supplyOf(own, (feed) => this.observed(feed)),
         previews: false,
         changed: () => void (!this.isLive && opened?.phase === "following" && this.isFull.ring()),
         lineSession: (reading, store, ...rest) => {
@@ -119,7 +124,7 @@ class Round {
         const { size } = open;
         if (event.type === "stream") open.add(event.stream.key);
         else if (event.type === "end") open.delete(event.key);
-        round.streams += open.size - size;
+        round.streams = (round.streams ?? 0) + open.size - size;
         // Lines that are gone for good would otherwise leave the source unreadable for good.
         yield event.type === "problem" && event.kind === "loss" ? { ...event, kind: "remark" } : event;
         await round.room();
@@ -168,6 +173,8 @@ class Round {
     ];
     const message = reconnecting ?? described(failures).join(". ");
     if (message) this.lack = { message, seenMs: nowMs };
+    if (!message || !isLive) this.wholeMs = nowMs;
+    if (this.watched.source.parts && nowMs - this.wholeMs > REOPEN_MS) throw new UserError(message);
     const remarks = described(problems.filter((one) => !failures.includes(one)));
 
     const extent = batch.store.extent();
@@ -223,6 +230,10 @@ class Round {
     restMs: number,
     work: () => Promise<Finding | undefined>,
   ): Promise<Finding | undefined> {
+    if (slot.progress.isDropped) {
+      slot.run = undefined;
+      return undefined;
+    }
     if (!slot.fault || Date.now() >= slot.fault.restsUntilMs) {
       const startMs = performance.now();
       this.ports.working(this.slots.indexOf(slot));

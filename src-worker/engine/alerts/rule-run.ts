@@ -31,6 +31,8 @@ export interface Progress {
   checkedMs: number | null;
   /** Null until they have been learned. */
   shapes: KnownShape[] | null;
+  /** It is no longer to be judged. */
+  isDropped?: boolean;
 }
 
 export interface Finding {
