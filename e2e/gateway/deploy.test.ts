@@ -48,10 +48,10 @@ test("a gateway starts with the manifests' settings and answers their probes", a
   expect(String(container.ports[0].containerPort)).toBe(imageEnv.LOGLOUPE_PORT);
 });
 
-test("the role reads pods and their logs, and is bound to one namespace", () => {
+test("the role reads pods with their logs and events, and is bound to one namespace", () => {
   const allowed = manifests.ClusterRole.rules.flatMap((rule: Record<string, string[]>) =>
     rule.verbs!.map((verb) => `${verb} ${rule.resources}`),
   );
-  expect(allowed).toEqual(["list pods", "watch pods", "get pods/log"]);
+  expect(allowed).toEqual(["list pods,events", "watch pods,events", "get pods/log"]);
   expect(manifests.ClusterRoleBinding).toBeUndefined();
 });

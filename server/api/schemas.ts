@@ -18,9 +18,13 @@ const permissions = z.array(z.enum(["read", "use", "edit", "grant", "raw_sql"]))
 const secrets = z.array(z.enum(SECRET_KEYS));
 const texts = z.array(z.string());
 
+const pickedMerge = z
+  .looseObject({ slug: z.string().regex(/\+/), kind: z.literal("merged") })
+  .describe("A merge that is saved nowhere. Its slug is those of its parts, joined by +");
+
 export const sourceRecordSchema: z.ZodType<model.SourceRecord> = z.object({
   slug: z.string(),
-  source: sourceSchema as z.ZodType<model.SourceRecord["source"]>,
+  source: z.union([sourceSchema, pickedMerge]) as z.ZodType<model.SourceRecord["source"]>,
   connection: connectionSettingsSchema,
   secrets,
   declared: z.boolean(),

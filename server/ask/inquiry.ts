@@ -105,6 +105,8 @@ export class Inquiry {
       range,
       scope,
       follow: false,
+      // These two go beyond the rows that match.
+      query: name === "context" || name === "trace" ? undefined : text,
       timeZone: clock.timeZone,
     });
     this.session = session;

@@ -5,10 +5,11 @@ import { openSession, type Ports } from "../../src-worker/engine/open.ts";
 import type { Reading, Session } from "../../src-worker/engine/session.ts";
 import { type Foreseen, StreamedSession, type Streaming } from "../../src-worker/engine/streamed-session.ts";
 import { describeDiagnostic } from "../../src-worker/language/faults.ts";
+import { upgradeQuery } from "../../src-worker/language/stages/upgrade.ts";
 import { type Diagnostic, LanguageError, UserError } from "../../src-worker/model/errors.ts";
 import { parseClockRules, withClocks } from "../../src-worker/model/source/clocks.ts";
 import { type Clock, localTimeZone, resolveRange, type TimeRange } from "../../src-worker/model/time.ts";
-import type { ReadingOptions } from "../commands/query.ts";
+import type { QueryOptions, ReadingOptions } from "../commands/query.ts";
 import { commandHelpers } from "./command-helpers.ts";
 import { OWN_REACH, openSources, sourcesFor } from "./open-sources.ts";
 import { guardAgainstRunaways } from "./runaway-guard.ts";
@@ -67,7 +68,7 @@ interface Prepared extends Omit<CommandSession, "session"> {
   open(reading: Reading, ports?: Partial<Pick<Ports, "changed" | "lineSession">>): Promise<Session>;
 }
 
-export async function prepare(files: string[], options: ReadingOptions): Promise<Prepared> {
+export async function prepare(files: string[], options: ReadingOptions & Pick<QueryOptions, "ask">): Promise<Prepared> {
   exitWhenPipeCloses();
   guardAgainstRunaways();
   installHelpers(commandHelpers());
@@ -82,6 +83,8 @@ export async function prepare(files: string[], options: ReadingOptions): Promise
     sources: sources.map((source) => withClocks(source, clocks)),
     range,
     scope: options.scope,
+    // Every match passes each of the two.
+    query: options.ask ?? upgradeQuery(options.query),
     follow: false,
     timeZone: clock.timeZone,
     memoryBudgetBytes: Number.POSITIVE_INFINITY,

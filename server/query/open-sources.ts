@@ -45,13 +45,15 @@ export async function openAmong(sources: readonly ConnectedSource[], slug: strin
 }
 
 /** A merged source stands for its parts. Any source that is no part of one is merged with it. */
-function asOneMerge(sources: ConnectedSource[]): Promise<ConnectedSource> {
+async function asOneMerge(sources: ConnectedSource[]): Promise<ConnectedSource> {
   const slugs = sources.map(({ slug = "" }) => slug);
   const twice = slugs.find((slug, index) => slugs.indexOf(slug) !== index);
   if (twice !== undefined) throw new UserError(`Two sources have the slug "${twice}"`);
   const parts = sources.flatMap((source) => source.sources ?? []);
   const wholes = slugs.filter((slug) => !parts.includes(slug));
-  return openAmong(sources, pickedSlug(wholes.length > 0 ? wholes : slugs));
+  // Those in a circle are each a part of another.
+  for (const slug of slugs) await openAmong(sources, slug);
+  return openAmong(sources, pickedSlug(wholes));
 }
 
 export async function sourcesFor(files: string[], sourceFiles: string[] = []): Promise<ConnectedSource[]> {

@@ -39,6 +39,8 @@ export interface OpenRequest {
   timeZone: string;
   memoryBudgetBytes: number;
   sampling?: Sampling;
+  /** For a merged source, whose large parts are read for one query. Open it again when that changes. */
+  query?: string;
   /** Reads again even where the loaded rows cover the request. */
   reload?: boolean;
 }

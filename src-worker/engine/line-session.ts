@@ -127,6 +127,7 @@ export class LineSession implements Session {
     const { range, follow } = this.reading;
     const { evicted, clipped, budgetBytes } = this.store;
     if (evicted && next.memoryBudgetBytes > budgetBytes) return false;
+    if (this.loads.some((load) => load.answers?.(next.query) === false)) return false;
     const readsAll = this.loads.every((load) => load.ignoresRange);
     if (next.follow && !(follow && this.canFollowFrom(readsAll ? null : next.range.from))) return false;
     const heardUntil = next.follow ? null : joinNanos(this.stoppedMs ?? Date.now());

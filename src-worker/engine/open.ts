@@ -56,7 +56,7 @@ export async function openSession(reading: Reading, ports: Ports, signal: AbortS
   const { lineSession = (...made) => new LineSession(...made) } = ports;
   return lineSession(reading, store, ports.changed, (destination, valve) =>
     parts.map(({ source, supply }) => {
-      const around = { request, destination, fit: (feed: Feed) => valve.fitTo(feed) };
+      const around = { request, query: reading.query, destination, fit: (feed: Feed) => valve.fitTo(feed) };
       if (!supply) return new MergedLoad(source, ports.supplyOf, around);
       if (supply.type === "table") return tableLoad(source, supply.open, around);
       return supply.type === "lines"

@@ -22,6 +22,8 @@ export interface Reading {
   timeZone: string;
   memoryBudgetBytes: number;
   sampling?: Sampling;
+  /** What will be asked of a merged source, for which a large part is then read. */
+  query?: string;
 }
 
 /** Matches that are in a store, where patterns can be mined. */

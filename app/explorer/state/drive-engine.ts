@@ -1,6 +1,8 @@
 import type { Engine, OpenRequest, Sampling, View } from "../../../src-worker/engine/api.ts";
 import { parsePlan } from "../../../src-worker/language/stages/parse-plan.ts";
+import { can } from "../../../src-worker/model/kinds/kinds.ts";
 import { parseClockRules, withClocks } from "../../../src-worker/model/source/clocks.ts";
+import type { Source } from "../../../src-worker/model/source/source.ts";
 import { joinNanos, parseDurationMs, resolveRange, type TimeRange, UNBOUNDED } from "../../../src-worker/model/time.ts";
 import { baselineReachMs } from "./baseline.ts";
 import { type ExplorerState, isLive, pinnedNow } from "./explorer-state.ts";
@@ -36,7 +38,14 @@ function samplingOf(state: ExplorerState): Sampling | undefined {
   };
 }
 
-function loadKey({ state, nowMs, reloads, beyond }: Explorer): string {
+/** A merged source reads a large table or store for the query alone. */
+function queryToRead({ state, input }: Explorer): string | undefined {
+  const mayBeLarge = ({ source }: { source: Source }): boolean => can(source, "isTable") || can(source, "isStore");
+  return input.type === "merged" && input.parts.found.some(mayBeLarge) ? state.query : undefined;
+}
+
+function loadKey(explorer: Explorer): string {
+  const { state, nowMs, reloads, beyond } = explorer;
   const { from, to, now, scope, timeZone, clocks } = state;
   return JSON.stringify([
     from,
@@ -49,6 +58,7 @@ function loadKey({ state, nowMs, reloads, beyond }: Explorer): string {
     clocks,
     isLive(state),
     samplingOf(state),
+    queryToRead(explorer),
     nowMs,
     reloads,
   ]);
@@ -120,6 +130,7 @@ export function driveEngine(store: ExplorerStore, engine: Engine, memoryBudgetBy
         timeZone: state.timeZone,
         memoryBudgetBytes,
         sampling: samplingOf(state),
+        query: queryToRead(explorer),
         reload,
       };
       await engine.open(request);

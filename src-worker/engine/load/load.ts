@@ -21,6 +21,8 @@ export interface Load {
   readonly columns?: readonly string[];
   /** The spans of a trace that are recorded beside its rows. */
   spans?(traceId: string, signal: AbortSignal): Promise<RecordedSpan[]>;
+  /** Where it may read for one query alone: whether its rows serve another. */
+  answers?(query?: string): boolean;
   readonly problems: Problem[];
   /** Some stream was read without a failure, so that having no rows is an answer. */
   readonly readsAny: boolean;

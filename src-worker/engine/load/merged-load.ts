@@ -1,3 +1,4 @@
+import { EVERY_ROW } from "../../language/stages/plan.ts";
 import type { TableDataset } from "../../model/dataset.ts";
 import { messageOf, UserError } from "../../model/errors.ts";
 import type { Feed, FeedRequest } from "../../model/feed.ts";
@@ -9,20 +10,21 @@ import { scopeOfPart } from "../../model/source/parts.ts";
 import type { ConnectedSource, Source } from "../../model/source/source.ts";
 import { joinNanos, type TimeRange } from "../../model/time.ts";
 import { type RecordedSpan, TRACE_REACH_MS } from "../../model/traces.ts";
+import { Backoff, sleep } from "../../model/waiting.ts";
 import { pipelineOf } from "../optional-stages.ts";
 import { FeedLoad } from "./feed-load.ts";
 import type { Destination } from "./intake.ts";
 import { describeProblem, type Load, type Problem } from "./load.ts";
+import { MANY_ROWS, Narrowing } from "./narrowing.ts";
 import { TableReading } from "./table-feed.ts";
-
-/** Of one table, where memory is limited. A table's row takes several times the room of a line. */
-const MAX_TABLE_ROWS = 200_000;
 
 /** A table's rows come masked, with their levels, and as its operators show them. */
 const NO_RULES = { masking: [], operators: [], clocks: undefined, severity_rules: { extract: [], remap: [] } };
 
 export interface Surroundings {
   request: FeedRequest;
+  /** What will be asked, with any stages. A part that is too large to read whole is read for this alone. */
+  query?: string;
   destination: Destination;
   fit(feed: Feed): Feed;
 }
@@ -33,11 +35,16 @@ export function tableLoad(
   open: (signal: AbortSignal) => Promise<TableDataset>,
   { request, destination, fit }: Surroundings,
   part?: string,
+  narrowing?: Narrowing,
 ): Load {
-  const maxRows = Number.isFinite(destination.store.budgetBytes) ? MAX_TABLE_ROWS : Number.POSITIVE_INFINITY;
+  // A table's row takes several times the room of a line.
+  const maxRows = Number.isFinite(destination.store.budgetBytes) ? MANY_ROWS : Number.POSITIVE_INFINITY;
   const feed: Feed = async function* (wanted, signal) {
     const pipeline = await pipelineOf(source, { nowMs: Date.now(), timeZone: wanted.timeZone });
-    yield* new TableReading(await open(signal), pipeline, wanted, maxRows, signal).events();
+    const table = await open(signal);
+    const query = narrowing ? await narrowing.ofTable(table, wanted.range, signal) : EVERY_ROW;
+    if (query) yield* new TableReading(table, query, pipeline, wanted, maxRows, signal).events();
+    else yield { type: "listed" };
   };
   return new FeedLoad({ ...source, ...NO_RULES }, fit(feed), request, destination, part);
 }
@@ -49,9 +56,15 @@ interface PartSupply {
   open?(signal: AbortSignal): Promise<TableDataset>;
 }
 
+/** A query is about the rows as they are shown. A back end sees them before operators, and a store before masking. */
+function isNarrowable(part: Source): boolean {
+  return part.operators.length === 0 && (can(part, "isTable") || (can(part, "isStore") && part.masking.length === 0));
+}
+
 interface Part {
   slug: string;
   load: Load;
+  narrowing: Narrowing | undefined;
   failure?: string;
 }
 
@@ -63,6 +76,7 @@ export class MergedLoad implements Load {
   private readonly absent: Problem[];
   private readonly tables = new Map<string, TableDataset>();
   private readonly range: TimeRange;
+  private readonly follows: boolean;
   private whole: Source;
 
   constructor(whole: ConnectedSource, supplyOf: (part: ConnectedSource) => Promise<PartSupply>, around: Surroundings) {
@@ -75,6 +89,7 @@ export class MergedLoad implements Load {
     if (read.length === 0) throw new UserError(messages.map(({ message }) => message).join("\n") || "It has no parts");
     this.whole = whole;
     this.range = range;
+    this.follows = around.request.follow;
     this.absent = messages.map((problem) => ({ stream: "", ...problem }));
     this.addColumns(read.flatMap((part) => descriptorOf(part).columns));
     this.parts = read.map((part) => {
@@ -82,7 +97,8 @@ export class MergedLoad implements Load {
       const request = { ...around.request, scope: scopeOfPart(scope, slug) };
       // A viewer's clocks name files.
       const source = can(part, "namesFiles") ? withClocks(part, whole.clocks ?? []) : part;
-      return { slug, load: this.loadOf(slug, source, () => supplyOf(part), { ...around, request }) };
+      const narrowing = isNarrowable(part) ? new Narrowing(slug, around.query ?? "", this.columns) : undefined;
+      return { slug, narrowing, load: this.loadOf(source, () => supplyOf(part), { ...around, request }, narrowing) };
     });
   }
 
@@ -97,8 +113,9 @@ export class MergedLoad implements Load {
   }
 
   get problems(): Problem[] {
-    const own = this.parts.flatMap(({ slug, load, failure }) => {
+    const own = this.parts.flatMap(({ slug, load, failure, narrowing }) => {
       const all = [...(failure ? [{ stream: "", message: failure, failure: true }] : []), ...load.problems];
+      if (narrowing?.remark) all.push({ stream: "", message: narrowing.remark, failure: false });
       return all.map((problem) => ({ ...problem, stream: slug, message: `${slug}: ${describeProblem(problem)}` }));
     });
     return [...this.absent, ...own];
@@ -135,19 +152,13 @@ export class MergedLoad implements Load {
     return down.length === this.parts.length ? why : `${down.map(({ slug }) => slug).join(", ")}: ${why}`;
   }
 
+  answers(query = ""): boolean {
+    const isWhole = ({ problems }: Load): boolean => !problems.some(({ failure }) => failure);
+    return this.working.every(({ load, narrowing }) => narrowing?.serves(query, isWhole(load)) ?? true);
+  }
+
   async run(changed: () => void, signal: AbortSignal): Promise<void> {
-    const run = async (part: Part): Promise<void> => {
-      const failed = new AbortController();
-      try {
-        await part.load.run(changed, AbortSignal.any([signal, failed.signal]));
-      } catch (error) {
-        signal.throwIfAborted();
-        failed.abort();
-        part.failure = messageOf(error);
-        changed();
-      }
-    };
-    await Promise.all(this.parts.map(run));
+    await Promise.all(this.parts.map((part) => this.runPart(part, changed, signal)));
   }
 
   /** From the parts that have a table of spans. It looks around the range that was read. */
@@ -158,6 +169,26 @@ export class MergedLoad implements Load {
     return (await Promise.all(found)).flat();
   };
 
+  /** A tail tries a part again that has sent nothing yet, since it would repeat no row. It ends with its last part. */
+  private async runPart(part: Part, changed: () => void, signal: AbortSignal): Promise<void> {
+    for (const backoff = new Backoff(2000, 30_000); ; await sleep(backoff.nextMs(), signal)) {
+      const failed = new AbortController();
+      const heard = (): void => {
+        if (!failed.signal.aborted) part.failure = undefined;
+        changed();
+      };
+      try {
+        return await part.load.run(heard, AbortSignal.any([signal, failed.signal]));
+      } catch (error) {
+        signal.throwIfAborted();
+        failed.abort();
+        part.failure = messageOf(error);
+        changed();
+      }
+      if (!this.follows || part.load.bytesRead > 0 || this.working.length === 0) return;
+    }
+  }
+
   private get working(): Part[] {
     return this.parts.filter(({ failure }) => !failure);
   }
@@ -167,7 +198,13 @@ export class MergedLoad implements Load {
   }
 
   /** A part's supply is asked for as it is read, so that a fault there is that part's alone. */
-  private loadOf(slug: string, source: Source, supplied: () => Promise<PartSupply>, around: Surroundings): Load {
+  private loadOf(
+    source: Source,
+    supplied: () => Promise<PartSupply>,
+    around: Surroundings,
+    narrowing?: Narrowing,
+  ): Load {
+    const { slug = "" } = source;
     const misfit = (): Error => new Error(`The supply of ${slug} does not fit its kind`);
     if (can(source, "isTable")) {
       const open = async (signal: AbortSignal): Promise<TableDataset> => {
@@ -178,13 +215,19 @@ export class MergedLoad implements Load {
         this.addColumns(table.columns);
         return table;
       };
-      return tableLoad(source, open, around, slug);
+      return tableLoad(source, open, around, slug, narrowing);
     }
     const feed: Feed = async function* (request, signal) {
       const supply = await supplied();
       if (!supply.feed) throw misfit();
       yield* supply.feed(request, signal);
     };
-    return new FeedLoad(source, around.fit(feed), around.request, around.destination, slug);
+    return new FeedLoad(
+      source,
+      around.fit(narrowing?.ofStore(source, feed) ?? feed),
+      around.request,
+      around.destination,
+      slug,
+    );
   }
 }

@@ -1,6 +1,5 @@
 import { parseFields } from "../../language/parse-fields.ts";
 import { readField } from "../../language/resolve.ts";
-import { EVERY_ROW } from "../../language/stages/plan.ts";
 import { countOf } from "../../model/count-of.ts";
 import type { Selection, TableDataset } from "../../model/dataset.ts";
 import { batchOf, type Entry } from "../../model/entries.ts";
@@ -8,7 +7,7 @@ import { isAbort, messageOf } from "../../model/errors.ts";
 import type { FeedEvent, FeedRequest } from "../../model/feed.ts";
 import { valueToText } from "../../model/json.ts";
 import type { Row, RowRef } from "../../model/row.ts";
-import type { Field } from "../../model/syntax.ts";
+import type { Field, Query } from "../../model/syntax.ts";
 import { floorToMs, formatNanos, joinNanos, type Nanos, type TimeRange } from "../../model/time.ts";
 import { Doorbell } from "../../model/waiting.ts";
 import type { Pipeline } from "../../pipeline/pipeline.ts";
@@ -38,6 +37,7 @@ export class TableReading {
 
   constructor(
     private readonly table: TableDataset,
+    private readonly query: Query,
     private readonly pipeline: Pipeline | undefined,
     private readonly request: FeedRequest,
     private readonly maxRows: number,
@@ -59,7 +59,7 @@ export class TableReading {
 
   private select(range: TimeRange): Selection {
     return this.table.select({
-      query: EVERY_ROW,
+      query: this.query,
       range,
       clock: { nowMs: Date.now(), timeZone: this.request.timeZone },
     });
