@@ -3,7 +3,7 @@ import type { ReactElement } from "react";
 import { Link } from "react-router";
 import { hasGateway } from "../shell/hosting.ts";
 
-const SECTIONS = { Sources: "/", Connections: "/connections", Snapshots: "/snapshots" };
+const SECTIONS = { Sources: "/", Connections: "/connections", Snapshots: "/snapshots", Alerts: "/alerts" };
 
 export function CatalogNav({ current }: { current: keyof typeof SECTIONS }): ReactElement | null {
   if (!hasGateway) return null;

@@ -46,6 +46,7 @@ const ExplorerPage = lazyComponent(() => import("../explorer/ExplorerPage.tsx"),
 const ViewLinkPage = lazyComponent(() => import("../views/ViewLinkPage.tsx"), "ViewLinkPage");
 const SnapshotPage = lazyComponent(() => import("../snapshots/SnapshotPage.tsx"), "SnapshotPage");
 const SnapshotsPage = lazyComponent(() => import("../snapshots/SnapshotsPage.tsx"), "SnapshotsPage");
+const AlertsPage = lazyComponent(() => import("../alerts/AlertsPage.tsx"), "AlertsPage");
 const AdminPage = lazyComponent(() => import("../admin/AdminPage.tsx"), "AdminPage");
 const AccountPage = lazyComponent(() => import("../account/AccountPage.tsx"), "AccountPage");
 const SignInPage = lazyComponent(() => import("../account/SignInPage.tsx"), "SignInPage");
@@ -69,6 +70,7 @@ export function AppRoutes(): ReactElement {
                 <Route path="connections/new" element={<ConnectionPage />} />
                 <Route path="connections/:name/edit" element={<ConnectionPage />} />
                 <Route path="snapshots" element={<SnapshotsPage />} />
+                <Route path="alerts/*" element={<AlertsPage />} />
                 <Route path="admin/*" element={<AdminPage />} />
                 <Route path="account" element={<AccountPage />} />
               </>

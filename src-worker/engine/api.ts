@@ -1,5 +1,6 @@
 import type { ExportFormat } from "../format/export.ts";
 import type { Unit } from "../language/stages/columns.ts";
+import type { AlertPreview, AlertRule } from "../model/alerts.ts";
 import type { Figures, Order, Searched, SearchStep, Statement } from "../model/dataset.ts";
 import type { Diagnostic } from "../model/errors.ts";
 import type { ScopeChoice } from "../model/feed.ts";
@@ -363,6 +364,8 @@ export interface Engine {
     own: Pick<Trace, "service" | "name"> & Required<TraceRequest>,
     signal: AbortSignal,
   ): Promise<TypicalTrace | null>;
+  /** When the rule would have fired in the view's range. The rule has its own query. */
+  previewAlert(view: View, rule: AlertRule, signal: AbortSignal): Promise<AlertPreview>;
   statements(signal: AbortSignal): Promise<Statement[]>;
   /** Of a query that groups, its result. */
   exportRows(view: View, fields: string, format: ExportFormat, write: Writer, signal: AbortSignal): Promise<void>;

@@ -74,6 +74,7 @@ export function createEngine(onStatus: (status: Status) => void, host: Host = {}
     trace: onView(async (...question) => (await import("./answers/traces.ts")).trace(...question)),
     traces: onView(async (...question) => (await import("./answers/traces.ts")).listTraces(...question)),
     typicalTrace: onView(async (...question) => (await import("./answers/traces.ts")).typicalTrace(...question)),
+    previewAlert: onView(async (...question) => (await import("./alerts/preview.ts")).previewAlert(...question)),
     detail: onView(detail),
     result: onQuestion(resultWindow),
     resultChart: onQuestion(async (session, question, signal) =>

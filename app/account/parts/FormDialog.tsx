@@ -8,16 +8,17 @@ interface Props {
   /** The button's text. */
   verb: string;
   danger?: boolean;
+  size?: number;
   /** The dialog closes when this resolves, and shows the error when it rejects. */
   onSubmit(values: FormValues): Promise<unknown>;
   onClose(): void;
   children: ReactNode;
 }
 
-export function FormDialog({ title, verb, danger, onSubmit, onClose, children }: Props): ReactElement {
+export function FormDialog({ title, verb, danger, size, onSubmit, onClose, children }: Props): ReactElement {
   const save = useAccountsChange((values: FormValues) => onSubmit(values).then(onClose));
   return (
-    <Modal opened onClose={onClose} title={title}>
+    <Modal opened onClose={onClose} title={title} size={size}>
       <form onSubmit={submitted(save.mutate)}>
         <Stack gap="sm">
           {children}

@@ -6,6 +6,7 @@ import { faultOf } from "../../../src-worker/language/faults.ts";
 import { parseFields } from "../../../src-worker/language/parse-fields.ts";
 import { parsePlan } from "../../../src-worker/language/stages/parse-plan.ts";
 import { can } from "../../../src-worker/model/kinds/kinds.ts";
+import { AlertMeButton } from "../../alerts/AlertMeButton.tsx";
 import { FieldsEditor, QueryEditor } from "../../editors/LanguageEditor.tsx";
 import { useColumns, useExplorer, useExplorerStore, useSetting } from "../state/context.ts";
 import { queryWhileTyping, useDraft } from "./drafts.ts";
@@ -86,6 +87,7 @@ export function QueryRow(): ReactElement {
           Run
         </Button>
       )}
+      <AlertMeButton className={classes.share} />
       {showsSql && (
         <TextInput
           className={`mono ${classes.rawSql}`}

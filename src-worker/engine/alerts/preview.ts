@@ -1,4 +1,4 @@
-import { alertPlanOf } from "../../language/stages/alert-plan.ts";
+import { alertPlanOf, figuresOf } from "../../language/stages/alert-plan.ts";
 import { type AlertPreview, type AlertRule, secondsText } from "../../model/alerts.ts";
 import type { Filter } from "../../model/dataset.ts";
 import { UserError } from "../../model/errors.ts";
@@ -49,8 +49,9 @@ export async function previewAlert(
   const steps = stepsOf(rule);
   const stepMs = steps.find((step) => (toMs - fromMs - windowMs) / step <= most) ?? steps.at(-1)!;
   const learnedMs = fromMs + Math.min(UNIT_MS.h, (toMs - fromMs) / 4);
-  // A window that reaches past either end lacks rows. That matters only where too few make the rule fire.
-  const needsWhole = plan.comparison.startsWith("<");
+  // A window that reaches past either end lacks rows. A count above its threshold is right all the same.
+  const isFigure = figuresOf(plan.written.stages).length > 0 && rule.condition.type === "threshold";
+  const needsWhole = plan.comparison.startsWith("<") || (isFigure && toMs - fromMs > windowMs + 2 * stepMs);
   const lastEndMs = floorTo(needsWhole ? toMs : toMs + stepMs - 1, stepMs);
   const earliestMs = floorTo(isPatterns ? learnedMs : fromMs + (needsWhole ? windowMs : 0), stepMs) + stepMs;
   const firstEndMs = Math.max(earliestMs, lastEndMs - most * stepMs);
