@@ -62,7 +62,7 @@ function pivotNear(values: Float64Array, low: number, high: number, index: numbe
 }
 
 /** Moves the value that sorting would put at `index` there, and gives it. */
-function select(values: Float64Array, index: number): number {
+export function select(values: Float64Array, index: number): number {
   let [low, high] = [0, values.length - 1];
   while (low < high) {
     const pivot = pivotNear(values, low, high, index);

@@ -71,6 +71,9 @@ export interface Flows {
   spanStart: Int32Array;
 }
 
+/** Up to this many lines, looking through a trace is quicker than a map. */
+const SHORT_TRACE = 48;
+
 export function flowsOf(all: Events): Flows {
   const { length, trace, traceCount, span, step } = all;
   const starts = new Int32Array(traceCount + 1);
@@ -87,25 +90,30 @@ export function flowsOf(all: Events): Flows {
 
   const nextInSpan = new Int32Array(events.length).fill(NONE);
   const spanStart = new Int32Array(events.length);
-  const neighbours = new Map<number, number>();
+  const firstPlaces = new Map<number, number>();
+  const spans = new Float64Array(events.length);
   // A span id that is passed on unchanged still means another piece of work in another service.
-  const spanAt = (place: number): number =>
-    (span[events[place]!]! + 1) * all.services.length + serviceAt(all, events[place]!);
+  for (let place = 0; place < events.length; place++)
+    spans[place] = (span[events[place]!]! + 1) * all.services.length + serviceAt(all, events[place]!);
+  /** By the place of a span's first line: its line that was met last. */
+  const latest = new Int32Array(events.length).fill(NONE);
   for (let index = 0; index < traceCount; index++) {
-    const [from, to] = [starts[index]!, starts[index + 1]!];
-    neighbours.clear();
+    const from = starts[index]!;
+    const to = starts[index + 1]!;
+    const isLong = to - from > SHORT_TRACE;
+    if (isLong) firstPlaces.clear();
     for (let place = from; place < to; place++) {
-      const key = spanAt(place);
-      spanStart[place] = neighbours.get(key) ?? place;
-      if (spanStart[place] === place) neighbours.set(key, place);
+      let first = isLong ? (firstPlaces.get(spans[place]!) ?? place) : from;
+      while (spans[first] !== spans[place]) first++;
+      if (isLong) firstPlaces.set(spans[place]!, first);
+      spanStart[place] = first;
     }
-    neighbours.clear();
     for (let place = to - 1; place >= from; place--) {
-      const next = neighbours.get(spanStart[place]!) ?? NONE;
+      const next = latest[spanStart[place]!]!;
       // Loops, and collectors that deliver a line twice, repeat a step without changing the way that work takes.
       const repeats = next !== NONE && step[events[next]!] === step[events[place]!];
       nextInSpan[place] = repeats ? nextInSpan[next]! : next;
-      neighbours.set(spanStart[place]!, place);
+      latest[spanStart[place]!] = place;
     }
   }
   return { events, starts, placeOf, nextInSpan, spanStart };

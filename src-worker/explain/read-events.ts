@@ -132,7 +132,7 @@ class EventReader {
     const known = new Map<number, number>();
     return (row) => {
       let key = 0;
-      for (const { codes, size } of columns) key = key * size + codes[row]!;
+      for (let at = 0; at < columns.length; at++) key = key * columns[at]!.size + columns[at]!.codes[row]!;
       if (!Number.isSafeInteger(key)) key = -1 - row;
       let kind = known.get(key);
       if (kind === undefined) {
@@ -183,8 +183,9 @@ class EventReader {
       numbered(this.column(field, chunk), (value) => toAmount(value) ?? Number.NaN, Number.NaN),
     );
     const durations = durationsAt.map(() => new Float32Array(length));
+    const { timeMs } = chunk;
     for (let row = 0; row < length; row++) {
-      if (chunk.timeMs[row] === NO_TIME) part[row] = 0;
+      if (timeMs[row] === NO_TIME) part[row] = 0;
       if (part[row] === 0) continue;
       kind[row] = kindAt(row);
       trace[row] = traceAt!(row) === NONE ? requestAt!(row) : traceAt!(row);

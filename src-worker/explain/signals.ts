@@ -1,3 +1,4 @@
+import { select } from "../aggregate/spread.ts";
 import { type Events, type Flows, NONE, serviceAt } from "./events.ts";
 
 /**
@@ -167,7 +168,11 @@ function lineShares(all: Events, flows: Flows): Share[] {
     loose.work[serviceAt(all, event)]!.push(event);
     loose.hits[step[event]!]!.push(event);
   }
-  const everything = Array.from({ length }, (_, event) => event);
+  let everything: number[] | undefined;
+  const everyEvent = (): number[] => {
+    everything ??= Array.from({ length }, (_, event) => event);
+    return everything;
+  };
   const lines = steps.flatMap(({ service }, own): Share[] => {
     const common = { type: "line", service, step: own, other: NONE } as const;
     return [
@@ -177,7 +182,7 @@ function lineShares(all: Events, flows: Flows): Share[] {
   });
   const voices = linesOf.flatMap((hits, service): Share[] =>
     loose.work[service]!.length * 2 > hits.length
-      ? [{ type: "voice", service, step: NONE, other: NONE, trials: everything, hits, traced: false }]
+      ? [{ type: "voice", service, step: NONE, other: NONE, trials: everyEvent(), hits, traced: false }]
       : [],
   );
   return [...lines, ...voices];
@@ -185,39 +190,71 @@ function lineShares(all: Events, flows: Flows): Share[] {
 
 /** Observations of single steps, or of pairs of them, in the order in which they are to be pooled. */
 class Observations {
-  private readonly events: number[] = [];
-  private readonly ms: number[] = [];
-  private readonly kinds: { ms: number[]; quick: number; pool: Timing }[] = [];
-  private readonly byKey = new Map<number, Observations["kinds"][number]>();
+  private length = 0;
+  private readonly events: Int32Array;
+  private readonly ms: Float64Array;
+  private readonly kindOf: Int32Array;
+  private readonly kinds: { count: number; pool: Timing }[] = [];
+  private readonly kindByKey = new Map<number, number>();
 
-  add(event: number, ms: number, key: number, poolOf: () => Timing): void {
-    const kind = entryOf(this.byKey, key, () => ({ ms: [], quick: 0, pool: poolOf() }));
-    kind.ms.push(ms);
-    this.kinds.push(kind);
-    this.events.push(event);
-    this.ms.push(ms);
+  constructor(
+    most: number,
+    private readonly poolOf: (event: number, before: number) => Timing,
+  ) {
+    this.events = new Int32Array(most);
+    this.ms = new Float64Array(most);
+    this.kindOf = new Int32Array(most);
+  }
+
+  add(event: number, before: number, ms: number, key: number): void {
+    let kind = this.kindByKey.get(key);
+    if (kind === undefined) {
+      kind = this.kinds.push({ count: 0, pool: this.poolOf(event, before) }) - 1;
+      this.kindByKey.set(key, kind);
+    }
+    this.kinds[kind]!.count++;
+    this.kindOf[this.length] = kind;
+    this.events[this.length] = event;
+    this.ms[this.length++] = ms;
   }
 
   pool({ trace }: Events): void {
+    const { length, events, kindOf, kinds } = this;
     const scale = (ms: number): number => Math.log(ms + TIMING_FLOOR_MS);
-    for (const kind of this.byKey.values()) kind.quick = scale(quantile(kind.ms, QUICK_QUANTILE));
-    const pooled = new Map<Timing, number>();
-    this.kinds.forEach(({ ms: ofKind, quick, pool }, index) => {
-      if (ofKind.length < MIN_OBSERVATIONS) return;
-      const [event, ms] = [this.events[index]!, this.ms[index]!];
+    const quick = this.quickMs().map(scale);
+    const tallies = new Map(kinds.map(({ pool }) => [pool, { inTrace: 0 }]));
+    const tallyOf = kinds.map(({ pool }) => tallies.get(pool)!);
+    for (let index = 0; index < length; index++) {
+      const kind = kindOf[index]!;
+      const { count, pool } = kinds[kind]!;
+      if (count < MIN_OBSERVATIONS) continue;
+      const event = events[index]!;
+      const ms = this.ms[index]!;
+      const excess = scale(ms) - quick[kind]!;
       const last = pool.events.length - 1;
-      const count =
-        last >= 0 && trace[event] !== NONE && trace[pool.events[last]!] === trace[event] ? pooled.get(pool)! + 1 : 1;
-      pooled.set(pool, count);
-      if (count === 1) {
-        pool.events.push(event);
-        pool.excess.push(scale(ms) - quick);
-        pool.ms.push(ms);
+      if (last >= 0 && trace[event] !== NONE && trace[pool.events[last]!] === trace[event]) {
+        const inTrace = ++tallyOf[kind]!.inTrace;
+        pool.excess[last]! += (excess - pool.excess[last]!) / inTrace;
+        pool.ms[last]! += (ms - pool.ms[last]!) / inTrace;
       } else {
-        pool.excess[last]! += (scale(ms) - quick - pool.excess[last]!) / count;
-        pool.ms[last]! += (ms - pool.ms[last]!) / count;
+        tallyOf[kind]!.inTrace = 1;
+        pool.events.push(event);
+        pool.excess.push(excess);
+        pool.ms.push(ms);
       }
-    });
+    }
+  }
+
+  /** By kind. */
+  private quickMs(): number[] {
+    const { length, ms, kindOf, kinds } = this;
+    const ends = new Int32Array(kinds.length + 1);
+    for (const [kind, { count }] of kinds.entries()) ends[kind + 1] = ends[kind]! + count;
+    const byKind = new Float64Array(length);
+    for (let index = 0; index < length; index++) byKind[ends[kindOf[index]!]!++] = ms[index]!;
+    return kinds.map(({ count }, kind) =>
+      select(byKind.subarray(ends[kind]! - count, ends[kind]), Math.floor(QUICK_QUANTILE * count)),
+    );
   }
 }
 
@@ -233,20 +270,22 @@ function timingsOf(all: Events, flows: Flows): Timing[] {
       });
   };
 
-  const [gaps, gapPool] = [new Observations(), pools(null)];
+  const gapPool = pools(null);
+  const gaps = new Observations(length, (event, before) => gapPool(serviceAt(all, before), serviceAt(all, event)));
   for (let place = 1; place < flows.events.length; place++) {
-    const [before, event] = [flows.events[place - 1]!, flows.events[place]!];
+    const before = flows.events[place - 1]!;
+    const event = flows.events[place]!;
     if (trace[before] !== trace[event] || step[before] === step[event]) continue;
-    const poolOf = (): Timing => gapPool(serviceAt(all, before), serviceAt(all, event));
-    gaps.add(event, ms[event]! - ms[before]!, step[before]! * steps.length + step[event]!, poolOf);
+    gaps.add(event, before, ms[event]! - ms[before]!, step[before]! * steps.length + step[event]!);
   }
   gaps.pool(all);
 
   for (const { field, ms: took } of all.durations) {
-    const [stated, pool] = [new Observations(), pools(field)];
+    const pool = pools(field);
+    const stated = new Observations(length, (event) => pool(serviceAt(all, event), serviceAt(all, event)));
     const add = (event: number): void => {
       if (!(took[event]! >= 0)) return;
-      stated.add(event, took[event]!, step[event]!, () => pool(serviceAt(all, event), serviceAt(all, event)));
+      stated.add(event, event, took[event]!, step[event]!);
     };
     for (const event of flows.events) add(event);
     for (let event = 0; event < length; event++) if (trace[event] === NONE) add(event);

@@ -18,6 +18,12 @@ interface Exports {
   findAccessPart(rows: number, part: number): void;
 }
 
+/** Texts that lie one byte apart, so that their starts give their ends too. */
+export interface Rows {
+  bytes: Uint8Array;
+  offsets: Uint32Array;
+}
+
 /**
  * The WebAssembly SIMD loops, with their memory. A caller loads text, runs one and reads `results` before anything else
  * can run. Each loop has a plain twin that defines its answers, and that also takes the rows which it gives up on.
@@ -30,6 +36,8 @@ export class Kernels {
   readonly results: Int32Array;
   /** The addresses of the word tables that have been filled in. */
   readonly tables = new Set<number>();
+  /** One question runs several kernels on a chunk, whose rows never change. */
+  private loaded: { rows: Rows; length: number } | undefined;
 
   constructor(module: WebAssembly.Module) {
     this.run = new WebAssembly.Instance(module).exports as unknown as Exports;
@@ -43,6 +51,7 @@ export class Kernels {
   /** Each of these is false if there is no room for the input. */
   loadText(bytes: Uint8Array, end: number): boolean {
     if (end > MAX_TEXT_BYTES) return false;
+    this.loaded = undefined;
     this.bytes.set(bytes.subarray(0, end), TEXT_AT);
     return true;
   }
@@ -54,10 +63,11 @@ export class Kernels {
     return true;
   }
 
-  /** Rows that lie one byte apart, so that `starts` gives their ends too. */
-  loadRows({ bytes, offsets }: { bytes: Uint8Array; offsets: Uint32Array }, length: number): boolean {
-    if (length >= MAX_ROWS || !this.loadText(bytes, offsets[length]!)) return false;
-    this.starts.set(offsets.subarray(0, length + 1));
+  loadRows(rows: Rows, length: number): boolean {
+    if (this.loaded?.rows === rows && this.loaded.length === length) return true;
+    if (length >= MAX_ROWS || !this.loadText(rows.bytes, rows.offsets[length]!)) return false;
+    this.starts.set(rows.offsets.subarray(0, length + 1));
+    this.loaded = { rows, length };
     return true;
   }
 }
@@ -85,19 +95,20 @@ export function withoutKernels<T>(work: () => T): T {
   }
 }
 
-/** Where a byte is next, or `end`. The built-in search of a typed array takes a byte at a time. */
-export function byteFinderIn(bytes: Uint8Array, end: number, byte: number): (from: number) => number {
-  if (kernels?.loadText(bytes, end)) {
+/** Where a byte is next in some rows, or their end. The built-in search of a typed array takes a byte at a time. */
+export function byteFinderIn(rows: Rows, length: number, byte: number): (from: number) => number {
+  const end = rows.offsets[length]!;
+  if (kernels?.loadRows(rows, length)) {
     const { findByte } = kernels.run;
     return (from) => findByte(byte, from, end);
   }
-  const text = bytes.subarray(0, end);
+  const text = rows.bytes.subarray(0, end);
   return (from) => {
     const at = text.indexOf(byte, from);
     return at < 0 ? end : at;
   };
 }
 
-export function hasByte(bytes: Uint8Array, end: number, byte: number): boolean {
-  return byteFinderIn(bytes, end, byte)(0) < end;
+export function hasByte(rows: Rows, length: number, byte: number): boolean {
+  return byteFinderIn(rows, length, byte)(0) < rows.offsets[length]!;
 }

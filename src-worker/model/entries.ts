@@ -37,11 +37,34 @@ export interface Entry {
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 const encoder = new TextEncoder();
 
+/** In a browser, a call to the decoder or the encoder costs as much as copying this much ASCII by hand. */
+const SHORT_TEXT = 64;
+const CODES_BY_LENGTH = Array.from({ length: SHORT_TEXT + 1 }, (_, length) => Array.from({ length }, () => 0));
+
 export function decodeText(bytes: Uint8Array, start = 0, end = bytes.length): string {
+  const length = end - start;
+  if (length >= 0 && length <= SHORT_TEXT && start >= 0 && end <= bytes.length) {
+    const codes = CODES_BY_LENGTH[length]!;
+    let all = 0;
+    for (let at = 0; at < length; at++) {
+      codes[at] = bytes[start + at]!;
+      all |= codes[at]!;
+    }
+    if (all < 0x80) return String.fromCharCode.apply(null, codes);
+  }
   return decoder.decode(bytes.subarray(start, end));
 }
 
 export function encodeText(text: string): Uint8Array<ArrayBuffer> {
+  if (text.length <= SHORT_TEXT) {
+    const bytes = new Uint8Array(text.length);
+    let all = 0;
+    for (let at = 0; at < text.length; at++) {
+      bytes[at] = text.charCodeAt(at);
+      all |= text.charCodeAt(at);
+    }
+    if (all < 0x80) return bytes;
+  }
   return encoder.encode(text);
 }
 

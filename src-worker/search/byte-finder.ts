@@ -1,7 +1,6 @@
 import { RESULTS_AT } from "../kernels/contract.ts";
-import { kernels } from "../kernels/kernels.ts";
+import { kernels, type Rows } from "../kernels/kernels.ts";
 import { Needle } from "../kernels/needle.ts";
-import type { TextColumn } from "../store/text-column.ts";
 
 const MAX_STRIDE = 16;
 
@@ -45,12 +44,13 @@ export class ByteFinder {
   }
 
   /** A byte for each of the first `length` texts: 1 where it holds the needle. */
-  rowsWith({ bytes, offsets }: Pick<TextColumn, "bytes" | "offsets">, length: number): Uint8Array {
+  rowsWith(rows: Rows, length: number): Uint8Array {
     const { probed } = this;
-    if (kernels && probed.loadInto(kernels) && kernels.loadRows({ bytes, offsets }, length)) {
+    if (kernels && probed.loadInto(kernels) && kernels.loadRows(rows, length)) {
       kernels.run.markRows(length, probed.bytes.length, probed.first, probed.second);
       return kernels.bytes.slice(RESULTS_AT, RESULTS_AT + length);
     }
+    const { bytes, offsets } = rows;
     const mask = new Uint8Array(length);
     const end = offsets[length]!;
     let row = 0;

@@ -15,7 +15,7 @@ export interface Column {
   /** Some row's layout has the field, even if no row has a value for it. */
   isDeclared?: boolean;
   /** A byte for each code: 0 where the value's text cannot hold what the finder looks for. */
-  mayHold?(finder: ByteFinder): Uint8Array;
+  mayHold?(finder: ByteFinder): Uint8Array | undefined;
 }
 
 const ALL_ZERO = new Uint16Array(MAX_CHUNK_ROWS);

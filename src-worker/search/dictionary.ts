@@ -1,7 +1,8 @@
+import { hasByte } from "../kernels/kernels.ts";
 import { decodeText, encodeText } from "../model/entries.ts";
 import { parseJson, stringifyJson } from "../model/json.ts";
 import type { Value } from "../model/value.ts";
-import { DOT, ZERO } from "../read/ascii.ts";
+import { BACKSLASH, DOT, ZERO } from "../read/ascii.ts";
 import { withRoom } from "../store/arrays.ts";
 import { MAX_CHUNK_ROWS } from "../store/chunk.ts";
 import { bytes8, type Form, words16, words32 } from "../store/part.ts";
@@ -50,6 +51,7 @@ function shortestDecimal(json: Uint8Array, start: number, end: number): number |
 
 function dictionaryColumn(codes: Uint16Array, offsets: Uint32Array, bytes: Uint8Array): CachedColumn {
   const size = offsets.length - 1;
+  const rows = { bytes, offsets };
   return {
     codes,
     size,
@@ -63,8 +65,15 @@ function dictionaryColumn(codes: Uint16Array, offsets: Uint32Array, bytes: Uint8
     },
     numberAt: (code) => plainDecimal(bytes, offsets[code]!, offsets[code + 1]! - 1),
     // An escape can spell any character.
-    mayHold: bytes.includes(0x5c) ? undefined : (finder) => finder.rowsWith({ bytes, offsets }, size),
+    mayHold: (finder) => (hasByte(rows, size, BACKSLASH) ? undefined : finder.rowsWith(rows, size)),
   };
+}
+
+/** The typed array's own conversion takes each item through a double. */
+export function narrowed(codes: Int32Array): Uint16Array {
+  const narrow = new Uint16Array(codes.length);
+  for (let row = 0; row < codes.length; row++) narrow[row] = codes[row]!;
+  return narrow;
 }
 
 export const COLUMN_FORM: Form<CachedColumn> = {
@@ -91,7 +100,14 @@ export class DictionaryBuilder {
     const { table, offsets, bytes } = this;
     const length = end - start;
     let hash: number = spelling;
-    for (let at = start; at < end; at++) hash = Math.imul(hash ^ source[at]!, 0x01000193);
+    let at = start;
+    // Each multiplication waits for the one before, so it takes four bytes where it can.
+    for (; at + 4 <= end; at += 4) {
+      const word = source[at]! | (source[at + 1]! << 8) | (source[at + 2]! << 16) | (source[at + 3]! << 24);
+      hash = Math.imul(hash ^ word, 0x9e3779b1);
+      hash ^= hash >>> 16;
+    }
+    for (; at < end; at++) hash = Math.imul(hash ^ source[at]!, 0x01000193);
     let place = (hash ^ (hash >>> 15)) & (table.length - 1);
     for (let code = table[place]!; code !== 0; code = table[place]!) {
       const from = offsets[code]!;
@@ -109,7 +125,8 @@ export class DictionaryBuilder {
   addValue(value: Value | undefined): number {
     if (value === undefined) return MISSING;
     const isText = typeof value === "string" && value.isWellFormed();
-    const bytes = encodeText(isText ? value : stringifyJson(value));
+    const text = isText ? value : Number.isFinite(value) ? String(value) : stringifyJson(value);
+    const bytes = encodeText(text);
     return this.addBytes(bytes, 0, bytes.length, isText ? AS_TEXT : AS_JSON);
   }
 

@@ -53,10 +53,11 @@ export interface EscapedRows {
   byRow: Uint8Array;
 }
 
-function scan({ bytes, offsets }: Chunk["text"], length: number): EscapedRows {
+function scan(text: Chunk["text"], length: number): EscapedRows {
+  const { bytes, offsets } = text;
   const found: EscapedRows = { length, classes: 0, byRow: new Uint8Array(0) };
   const end = offsets[length]!;
-  const nextBackslash = byteFinderIn(bytes, end, BACKSLASH_BYTE);
+  const nextBackslash = byteFinderIn(text, length, BACKSLASH_BYTE);
   for (let row = 0, at = nextBackslash(0); at < end; at = nextBackslash(at + 1)) {
     const classes = classesEscapedAt(bytes, at);
     if (!classes) continue;

@@ -7,7 +7,7 @@ import { hasBackslash } from "../read/parsed/pairs.ts";
 import type { Chunk } from "../store/chunk.ts";
 import { rowAt } from "../store/rows.ts";
 import { ByteFinder } from "./byte-finder.ts";
-import { AS_JSON, AS_TEXT, type CachedColumn, DictionaryBuilder, MISSING } from "./dictionary.ts";
+import { AS_JSON, AS_TEXT, type CachedColumn, DictionaryBuilder, MISSING, narrowed } from "./dictionary.ts";
 import { type Shape, shapedRows } from "./json-shapes.ts";
 import { LogfmtScanner } from "./logfmt-scanner.ts";
 import { fillFromParsed } from "./parsed-column.ts";
@@ -57,7 +57,7 @@ class BodyScanner {
     const left = this.isCommon(chunk) ? this.scanShapes(chunk, codes) : undefined;
     // Searching all the text is quicker than scanning each line only if many are left.
     const mentions = left && left.length * 8 < length ? undefined : this.lastKey.rowsWith(text, length);
-    const mayEscape = mentions && hasByte(bytes, offsets[length]!, BACKSLASH);
+    const mayEscape = mentions && hasByte(text, length, BACKSLASH);
     for (let at = 0, count = left?.length ?? length; at < count; at++) {
       const row = left ? left[at]! : at;
       const start = offsets[row]!;
@@ -166,6 +166,6 @@ export function fieldScanner(path: string[]): (chunk: Chunk) => CachedColumn {
     for (let row = codes.indexOf(UNSURE); row >= 0; row = codes.indexOf(UNSURE, row + 1)) {
       codes[row] = dictionary.addValue(readPath(rowAt(chunk, row), path));
     }
-    return { ...dictionary.finish(new Uint16Array(codes)), isDeclared };
+    return { ...dictionary.finish(narrowed(codes)), isDeclared };
   };
 }

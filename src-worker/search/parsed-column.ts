@@ -4,9 +4,11 @@ import { readPath } from "../language/resolve.ts";
 import { encodeText } from "../model/entries.ts";
 import { columnFor, type ParsedField } from "../model/parsed.ts";
 import type { Row } from "../model/row.ts";
+import type { Value } from "../model/value.ts";
 import { BACKSLASH } from "../read/ascii.ts";
 import { serviceOfFile, serviceOfPlace } from "../read/parsed/derived.ts";
 import { SLOT, slotOf } from "../read/parsed/field-keys.ts";
+import type { FieldReader, KnownKey, KnownKeys } from "../read/parsed/field-reader.ts";
 import { type LineParser, namesOf, parserFor } from "../read/parsed/line-parser.ts";
 import { KNOWN_LAYOUTS } from "../read/scan/layouts/known.ts";
 import type { Layout } from "../read/scan/layouts/layout.ts";
@@ -14,7 +16,8 @@ import type { Chunk } from "../store/chunk.ts";
 import { rowAt } from "../store/rows.ts";
 import { ByteFinder } from "./byte-finder.ts";
 import type { Column } from "./column.ts";
-import { AS_JSON, AS_TEXT, DictionaryBuilder, MISSING } from "./dictionary.ts";
+import { AS_JSON, AS_TEXT, DictionaryBuilder, MISSING, narrowed } from "./dictionary.ts";
+import { type Shape, shapedRows } from "./json-shapes.ts";
 
 const ESCAPE = new ByteFinder(encodeText("\\u"));
 /** By slot, the fields that a kernel finds in the usual access lines. */
@@ -39,6 +42,8 @@ class ParsedPath {
   private readonly slot: number | undefined;
   /** 1 for each row that spells the path's first key. Undefined where any row may have the path. */
   private readonly mentions: Uint8Array | undefined;
+  private lastValue: Value | undefined;
+  private lastCode = MISSING;
   private readonly serviceOfPlace: string | undefined;
   private readonly serviceOfStream: string | undefined;
   private streamCode = MISSING;
@@ -105,11 +110,35 @@ class ParsedPath {
       const { bytes, start, end } = reader.places[slot]!;
       return values.addBytes(bytes, start, end, AS_TEXT);
     }
-    const code = values.addValue(slot === undefined ? parser.partNamed(this.name) : reader.value(slot));
-    if (code !== MISSING) return code;
+    const value = slot === undefined ? parser.partNamed(this.name) : reader.value(slot);
+    if (value !== undefined) {
+      if (value !== this.lastValue) this.lastCode = values.addValue(value);
+      this.lastValue = value;
+      return this.lastCode;
+    }
     this.streamCode ||= values.addValue(this.serviceOfStream);
     return this.streamCode;
   }
+}
+
+const keysByShape = new WeakMap<Shape, readonly KnownKey[]>();
+
+/** For a row that fits a shape, what spares the reader its walk over the keys. It is good until the next call. */
+function knownKeysIn(chunk: Chunk, reader: FieldReader): (row: number) => KnownKeys | undefined {
+  const { shapes, first, bounds } = shapedRows(chunk);
+  const known: KnownKeys = { keys: [], bounds, at: 0 };
+  let last: Shape | undefined;
+  return (row) => {
+    const shape = shapes[row];
+    if (!shape) return undefined;
+    if (shape !== last) {
+      known.keys = keysByShape.get(shape) ?? reader.keysOf(shape.sample, shape.sample.length - 1, shape.holes);
+      keysByShape.set(shape, known.keys);
+      last = shape;
+    }
+    known.at = first[row]!;
+    return known;
+  };
 }
 
 /** Reads each line once for all the paths. A row is passed over if the first of them has a code for it already. */
@@ -118,13 +147,16 @@ function fill(chunk: Chunk, paths: readonly ParsedPath[]): void {
   const { bytes, offsets } = text;
   const { reader } = parserFor(stream.layouts);
   const wanted = paths.reduce((mask, path) => mask | path.wanted, 0);
-  const escapes = hasByte(bytes, offsets[length]!, BACKSLASH) ? ESCAPE.rowsWith(text, length) : undefined;
+  const escapes = hasByte(text, length, BACKSLASH) ? ESCAPE.rowsWith(text, length) : undefined;
+  const knownAt = wanted === 0 ? undefined : knownKeysIn(chunk, reader);
   const unsure: ParsedPath[] = [];
   for (let row = 0; row < length; row++) {
     if (paths[0]!.codes[row] !== MISSING) continue;
     const isInText = extras?.hasFields[row] !== 1;
-    if (isInText && wanted !== 0) reader.read(bytes, offsets[row]!, offsets[row + 1]! - 1, wanted);
-    for (const path of paths) if (!isInText || !path.take(row, escapes?.[row] === 1)) unsure.push(path);
+    if (isInText && knownAt) reader.read(bytes, offsets[row]!, offsets[row + 1]! - 1, wanted, knownAt(row));
+    const hasEscapes = escapes?.[row] === 1;
+    for (let at = 0; at < paths.length; at++)
+      if (!isInText || !paths[at]!.take(row, hasEscapes)) unsure.push(paths[at]!);
     if (unsure.length === 0) continue;
     const whole = rowAt(chunk, row);
     for (const path of unsure.splice(0)) path.takeFrom(whole, row);
@@ -149,5 +181,5 @@ export function parsedColumns(chunk: Chunk, names: readonly ParsedField[]): Colu
     return new ParsedPath(chunk, ["parsed", name], builders[index], new Int32Array(chunk.length));
   });
   fill(chunk, paths);
-  return paths.map(({ codes }, index) => builders[index]!.finish(new Uint16Array(codes)));
+  return paths.map(({ codes }, index) => builders[index]!.finish(narrowed(codes)));
 }

@@ -12,6 +12,9 @@ export interface Stamp {
 
 export type Outcome<T> = Stamp & ({ data: T } | { error: unknown });
 
+/** Drawing rows that are about to be replaced takes a core from reading them. */
+const LOADING_REST_MS = 400;
+
 /** A paused view holds still, so rows that arrive do not make its answers stale. */
 export function revisionOf({ status, pause }: Explorer): number {
   return pause && !status.evicted && status.phase === "following" ? -1 : status.revision;
@@ -53,10 +56,13 @@ export function watchAnswer<T>(
     );
     if (own.signal.aborted) return;
     call = null;
-    rest = setTimeout(() => {
-      rest = null;
-      check();
-    }, restMs);
+    rest = setTimeout(
+      () => {
+        rest = null;
+        check();
+      },
+      store.getState().status.phase === "loading" ? Math.max(restMs, LOADING_REST_MS) : restMs,
+    );
     // The engine gave the call up itself, as it does when it opens something else.
     if ("error" in outcome && isAbort(outcome.error)) asked = null;
     else report(outcome);

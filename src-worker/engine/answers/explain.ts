@@ -101,12 +101,15 @@ async function study(session: Session, filter: Filter, parts: readonly Part[], s
 
 /** A trace stays whole: it is in the baseline if any of its lines is, and otherwise in the incident if any is. */
 function sidesOf({ events }: Study, sideOf: (event: number) => number): Uint8Array {
-  const of = Uint8Array.from(events.trace, (_, event) => sideOf(event));
+  const { length, trace } = events;
+  const of = new Uint8Array(length);
   const ofTrace = new Uint8Array(events.traceCount).fill(NEITHER);
-  events.trace.forEach((trace, event) => {
-    if (trace !== NONE) ofTrace[trace] = Math.min(ofTrace[trace]!, of[event]!);
-  });
-  return of.map((side, event) => (events.trace[event] === NONE ? side : ofTrace[events.trace[event]!]!));
+  for (let event = 0; event < length; event++) {
+    of[event] = sideOf(event);
+    if (trace[event] !== NONE) ofTrace[trace[event]!] = Math.min(ofTrace[trace[event]!]!, of[event]!);
+  }
+  for (let event = 0; event < length; event++) if (trace[event] !== NONE) of[event] = ofTrace[trace[event]!]!;
+  return of;
 }
 
 /** The range, within the times that there are rows for. */

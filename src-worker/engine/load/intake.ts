@@ -60,6 +60,11 @@ export class Intake {
     private readonly part?: string,
   ) {}
 
+  /** How many rows have come from any origin. */
+  get rowsOfAll(): number {
+    return this.destination.store.mark;
+  }
+
   /** What every entry that is wanted holds. */
   get sought(): Needle | undefined {
     return this.destination.only?.needle;

@@ -8,9 +8,10 @@ import type { Helpers } from "./helpers.ts";
 import type { Intake } from "./intake.ts";
 import type { PieceJob, PieceResult } from "./pieces.ts";
 
-/** A stream's own reader has its start, which gives the first rows soonest. A small one is not worth a thread. */
-const OWN_BYTES = 4 << 20;
-const MIN_SHARED_BYTES = 32 << 20;
+/** A stream's own reader has its start, which gives the first rows soonest. */
+const OWN_BYTES = 2 << 20;
+/** Helpers are worth starting for a stream of this size, or once smaller ones have brought this many rows. */
+const WORTH_HELP = { bytes: 32 << 20, rows: 200_000 };
 /** Room for a piece, and for the read that completes it. */
 const BUFFER_BYTES = 2 << 20;
 
@@ -43,8 +44,9 @@ export class PieceQueue implements PieceTaker {
   /** Only the engine's own thread is watched for a pattern that runs away. */
   wantsPieces(): boolean {
     const read = this.setup.textBytes();
-    const isLarge = read >= OWN_BYTES && Math.max(read, this.setup.info.size ?? 0) >= MIN_SHARED_BYTES;
-    return isLarge && !Number.isNaN(this.intake.lastMs) && !hasRunRiskyPattern;
+    const isLarge =
+      Math.max(read, this.setup.info.size ?? 0) >= WORTH_HELP.bytes || this.intake.rowsOfAll >= WORTH_HELP.rows;
+    return read >= OWN_BYTES && isLarge && !Number.isNaN(this.intake.lastMs) && !hasRunRiskyPattern;
   }
 
   take(piece: Piece): Uint8Array<ArrayBuffer> {

@@ -27,7 +27,7 @@ import { Stamp } from "../time/stamp.ts";
 import { TimeFinder } from "../time/time-finder.ts";
 import type { Grouping } from "./joiner.ts";
 import { mayContinueEntry, RepeatedPrefix } from "./repeated-prefix.ts";
-import { type TraceRole, traceRole } from "./trace-lines.ts";
+import { isUsualFrame, type TraceRole, traceRole } from "./trace-lines.ts";
 
 /** The most lines that an exception's message may have before its first frame. */
 const MAX_MESSAGE_LINES = 50;
@@ -227,6 +227,8 @@ export class TraceGrouping implements Grouping {
   }
 
   private placeHeadless(entries: BatchBuffer, index: number): number {
+    if (isUsualFrame(entries.text.bytes, entries.starts[index]!, entries.ends[index]!))
+      return this.placeInTrace("frame");
     const line = firstLine(entries, index);
     const role = traceRole(line);
     const { open, state } = this;

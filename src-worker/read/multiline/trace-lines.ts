@@ -1,3 +1,5 @@
+import { hasText, isLetter, SPACE, TAB } from "../ascii.ts";
+
 /**
  * What a line can be to a stack trace.
  * - `frame` ties the lines since the exception to their entry.
@@ -79,4 +81,12 @@ const ANY_TRACE_LINE = new RegExp(`^(?:${TRACE_LINES.map(({ pattern }) => patter
 
 export function traceRole(line: string): TraceRole | undefined {
   return ANY_TRACE_LINE.test(line) ? TRACE_LINES.find(({ pattern }) => pattern.test(line))?.role : undefined;
+}
+
+/** The frames of Java, JavaScript and Python, which `traceRole` would find too, without making a string of each. */
+export function isUsualFrame(bytes: Uint8Array, start: number, end: number): boolean {
+  let at = start;
+  while (at < Math.min(end, start + 16) && (bytes[at] === TAB || bytes[at] === SPACE)) at++;
+  const isAt = hasText("at ", bytes, at, end - 1) && isLetter(bytes[at + 3]!);
+  return at > start && (isAt || hasText('File "', bytes, at, end));
 }

@@ -12,6 +12,7 @@ import {
   LF,
   OPEN_BRACE,
   OPEN_BRACKET,
+  QUOTE,
   SPACE,
   skipBlanks,
   wholeNumber,
@@ -64,6 +65,20 @@ export class Place {
   }
 }
 
+/** A key of a JSON line that may give a field, and which of the line's scalars its value is. */
+export interface KnownKey {
+  meaning: KeyMeaning;
+  rank: number;
+  scalar: number;
+}
+
+/** A JSON line whose keys need no second look. Scalar `s` is `bounds[at + 2s]` up to the number after that. */
+export interface KnownKeys {
+  keys: readonly KnownKey[];
+  bounds: Uint32Array;
+  at: number;
+}
+
 export function isMissing(bytes: Uint8Array, start: number, end: number): boolean {
   return start >= end || (end - start === 1 && bytes[start] === DASH);
 }
@@ -99,6 +114,8 @@ export class FieldReader {
   private readonly envelopes = new Uint8Array(MAX_JSON_DEPTH + 1);
   private inner: FieldReader | undefined;
   private wanted = 0;
+  /** While `keysOf` runs, the keys that it has met, each with where its value starts. */
+  private noted: KnownKey[] | undefined;
 
   constructor(
     private readonly layouts: readonly Layout[],
@@ -108,7 +125,7 @@ export class FieldReader {
   }
 
   /** `wanted` has a bit for each slot that will be asked for. Leaving one out saves time and changes no other. */
-  read(bytes: Uint8Array, start: number, end: number, wanted: number): void {
+  read(bytes: Uint8Array, start: number, end: number, wanted: number, known?: KnownKeys): void {
     const { scanner, places } = this;
     const needed =
       wanted |
@@ -128,7 +145,8 @@ export class FieldReader {
     this.isJson = isJson;
     this.isStructured = isJson || isPairAt(bytes, from, end);
     if (this.isStructured || (needed & ~OWN_MASK) !== 0) this.takePairs(bytes, start, isJson ? from : end, from);
-    if (isJson) this.takeJson(bytes, from, end, 0);
+    if (isJson && known) this.takeKnown(bytes, known);
+    else if (isJson) this.takeJson(bytes, from, end, 0);
     this.messageKeyAt = places[SLOT.msg]!.isFound ? places[SLOT.msg]!.start : -1;
     if (this.messageKeyAt >= 0) this.takeHeldLine();
     else if (!this.isStructured || from > start || this.hasWords(from)) {
@@ -136,6 +154,15 @@ export class FieldReader {
     }
     if (places[SLOT.caller]!.isFound) this.splitCaller();
     if (needed & ACCESS_MASK) this.settleAccess();
+  }
+
+  /** The keys of a JSON line, which hold for all lines that differ from it only in the scalars that start at `scalars`. */
+  keysOf(line: Uint8Array, end: number, scalars: readonly number[]): KnownKey[] {
+    const noted: KnownKey[] = [];
+    this.noted = noted;
+    this.takeJson(line, 0, end, 0);
+    this.noted = undefined;
+    return noted.map((key) => ({ ...key, scalar: scalars.indexOf(key.scalar) })).filter(({ scalar }) => scalar >= 0);
   }
 
   /** Whether a structured message, which starts at `from`, has text outside its fields. */
@@ -159,6 +186,9 @@ export class FieldReader {
     const { places } = this;
     const place = places[slot]!;
     if (slot === SLOT.duration_ms) {
+      const whole =
+        place.isFound && place.end - place.start < 12 ? wholeNumber(place.bytes, place.start, place.end) : -1;
+      if (whole >= 0 && place.unitMs >= 1) return whole * place.unitMs;
       const stated = place.isFound ? durationMs(place.text, place.unitMs) : undefined;
       const message = places[SLOT.msg]!;
       return stated ?? (message.isFound && hasTimeUnit(message) ? durationInText(message.text) : undefined);
@@ -272,12 +302,32 @@ export class FieldReader {
       const byPath = FIELD_KEYS.meaningOf(state);
       const meaning = byPath ?? (isInEnvelope ? FIELD_KEYS.find(bytes, keyStart, keyEnd) : undefined);
       if (!meaning || barred & (1 << meaning.slot)) continue;
-      const isScalar =
-        fields.quoted || (bytes[valueStart] !== OPEN_BRACKET && !hasText("null", bytes, valueStart, end));
-      if (!isScalar || (meaning.slot === SLOT.msg && !fields.quoted)) continue;
       const rank = byPath ? RANK.key : RANK.nested;
-      this.takeKey(meaning, rank, bytes, valueStart, fields.valueEnd(), fields.quoted);
+      if (this.noted) this.noted.push({ meaning, rank, scalar: valueStart - Number(fields.quoted) });
+      else this.takeValue(meaning, rank, bytes, valueStart, fields.valueEnd(), fields.quoted);
     }
+  }
+
+  private takeKnown(bytes: Uint8Array, { keys, bounds, at }: KnownKeys): void {
+    for (let index = 0; index < keys.length; index++) {
+      const { meaning, rank, scalar } = keys[index]!;
+      const start = bounds[at + 2 * scalar]!;
+      const quotes = Number(bytes[start] === QUOTE);
+      this.takeValue(meaning, rank, bytes, start + quotes, bounds[at + 2 * scalar + 1]! - quotes, quotes === 1);
+    }
+  }
+
+  private takeValue(
+    meaning: KeyMeaning,
+    rank: number,
+    bytes: Uint8Array,
+    start: number,
+    end: number,
+    quoted: boolean,
+  ): void {
+    const isTaken =
+      quoted || (meaning.slot !== SLOT.msg && bytes[start] !== OPEN_BRACKET && !hasText("null", bytes, start, end));
+    if (isTaken) this.takeKey(meaning, rank, bytes, start, end, quoted);
   }
 
   private takeHeldLine(): void {
