@@ -57,14 +57,17 @@ export function WhenLoaded({ code, props, onFetched }: Props): ReactElement | nu
   return hasTried ? createElement(LoadFailure, { onRetry: attempt, onClose: props.onClose }) : null;
 }
 
-/** `React.lazy` for a named export. */
+/** `React.lazy` for a named export. Once `preload` has finished, it draws at once and no fallback shows. */
 export function lazyComponent<Module, Name extends keyof Module>(
   load: () => Promise<Module>,
   name: Name,
-): Module[Name] {
+): Module[Name] & { preload(): Promise<void> } {
   const code = new ComponentCode(async () => (await load())[name]);
-  return lazy(async () => {
-    await code.fetch();
-    return { default: (props: object) => createElement(WhenLoaded, { code, props }) };
-  }) as Module[Name];
+  const Fetched = (props: object): ReactElement => createElement(WhenLoaded, { code, props });
+  const Suspending = lazy(() => code.fetch().then(() => ({ default: Fetched })));
+  function Lazy(props: object): ReactElement {
+    const [isLoaded] = useState(code.loaded !== undefined);
+    return createElement(isLoaded ? Fetched : Suspending, props);
+  }
+  return Object.assign(Lazy as Module[Name] & object, { preload: () => code.fetch() });
 }

@@ -78,7 +78,7 @@ test("a new question aborts the call under way, but new rows let it finish and a
   ]);
 
   for (const call of calls) call.finish();
-  await vi.advanceTimersByTimeAsync(100);
+  await vi.advanceTimersByTimeAsync(400);
   calls[2]!.finish();
   await vi.advanceTimersByTimeAsync(1000);
   expect(answers).toEqual([
