@@ -180,11 +180,13 @@ describe("the ask route", () => {
     expect(new Set(others.slice(1).map(({ status }) => status))).toEqual(new Set([200, 429]));
   });
 
-  test("a grouping that outgrows its memory ends its own question", async () => {
+  test("a grouping or a value that outgrows its memory ends its own question", async () => {
     const times20 = (name: string) => `concat(${Array(20).fill(name).join(", ")})`;
     const keys = `long = ${times20("body")}, key = ${times20("long")}`;
     const { json } = await ask("app", { ask: `| eval ${keys} | stats count() by key` });
     expect(json.error).toContain("the memory budget of 16 MB");
+    const swollen = await ask("app", { ask: `| eval ${keys}, more = ${times20("key")} | fields more` });
+    expect(swollen.json.error).toContain("needed more than 160 MB");
     expect((await ask("piped", {})).json.total).toBe(1);
   });
 

@@ -112,8 +112,9 @@ export class QuestionPool {
       this.idle.delete(worker);
       return worker;
     }
-    // The thread watches its own memory. V8's limit is only a backstop, since reaching it can end the whole process.
-    const resourceLimits = { maxOldGenerationSizeMb: 2 * workingMb(this.limits.maxQuestionMb) };
+    // The thread watches its own memory in its pauses. V8's limit catches what grows between two, and lies a little
+    // higher, since one very large allocation that reaches it can end the whole process.
+    const resourceLimits = { maxOldGenerationSizeMb: Math.ceil(1.25 * workingMb(this.limits.maxQuestionMb)) };
     const worker = new Worker(new URL("ask-worker.js", import.meta.url), { resourceLimits });
     worker.on("error", () => this.retire(worker)).unref();
     return worker;
