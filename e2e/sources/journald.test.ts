@@ -14,6 +14,7 @@ import {
 import { openSources } from "../../server/query/open-sources.ts";
 import { servedFeed } from "../../server/streams/socket.ts";
 import { scratchFolder } from "../../server/testing/scratch-folder.ts";
+import { testGateway } from "../../server/testing/test-gateway.ts";
 import { ask } from "../../src-worker/engine/ask.ts";
 import { questionOf } from "../../src-worker/engine/session.ts";
 import type { ScopeChoice } from "../../src-worker/model/feed.ts";
@@ -106,7 +107,8 @@ describe.skipIf(mustSkipJournal())("a journal", () => {
     const list = async (what: string) =>
       (await backend.browse(source, { what, scope: {} }, TRUSTED, NEVER)).items.map(({ value }) => value);
     expect(await list("units")).toEqual(["web-1.service", "web-2.service"]);
-    expect(await list("boots")).toEqual([later._BOOT_ID, BOOT]);
+    expect(await list("boots")).toEqual(["bbbbbbbb", "aaaaaaaa"]);
+    expect(await bodies({ boot: ["aaaaaaaa"] })).toBe("ab");
     expect(await backend.test(source, TRUSTED, NEVER)).toEqual({
       ok: true,
       message: `Found 2 units and 2 boots in ${directory}`,
@@ -185,6 +187,17 @@ describe.skipIf(mustSkipJournal())("a journal", () => {
     writeFileSync(join(bin, "journalctl"), `#!/bin/sh\nexec ${real} --directory=${directory} "$@"\n`, { mode: 0o755 });
     expect(await tryOut(true)).toBe("Found 1 unit and 1 boot in the system's journal");
     expect(await tryOut(false)).toMatch("has not allowed the system's journal");
+  });
+
+  test("a draft of a declared source cannot take its trust to another folder", async () => {
+    const other = scratchFolder();
+    for (const folder of [directory, other]) await writeJournal(folder, [from("web", "one")]);
+    const source = { slug: "units", kind: "journald", directory };
+    const file = join(scratchFolder({ "units.json": JSON.stringify(source) }), "units.json");
+    const { visitor } = await testGateway({ source: [file] });
+    const tryOut = (draft: object) => visitor.ok("POST", "drafts/test", { source: draft, editing: "units" });
+    expect((await tryOut(source)).ok).toBe(true);
+    expect((await tryOut({ ...source, directory: other })).message).toMatch("allowed no folder");
   });
 
   test("a source that the operator did not write reads only what is allowed, wherever links lead", async () => {

@@ -81,6 +81,9 @@ export class Sshd {
     if (process.getuid?.() === 0) mkdirSync("/run/sshd", { recursive: true });
     const child = spawn(SSHD!, ["-D", "-e", "-f", config], { stdio: ["ignore", "ignore", "pipe"] });
     [this.child, this.log] = [child, ""];
+    const kill = (): boolean => child.kill();
+    process.once("exit", kill);
+    child.once("exit", () => process.off("exit", kill));
     await new Promise<void>((resolve, reject) => {
       child.on("exit", () => reject(new Error(`sshd did not start: ${this.log}`)));
       child.stderr.on("data", (text) => {

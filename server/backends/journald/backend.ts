@@ -10,7 +10,7 @@ import { Outlet } from "../lines/outlet.ts";
 import { KERNEL, PRIORITIES } from "./entry.ts";
 import { JournalReader } from "./feed.ts";
 import { Journalctl } from "./journalctl.ts";
-import { boundaryOf } from "./selection.ts";
+import { boundaryOf, SHORT_BOOT_ID } from "./selection.ts";
 
 const WHOLE: FeedRequest = { range: ALL_TIME, scope: {}, follow: false, preview: true, timeZone: "UTC" };
 
@@ -33,7 +33,7 @@ const LISTS: Readonly<Record<string, List>> = {
   priorities: async () => PRIORITIES.map((value, number) => ({ value, detail: String(number) })),
   boots: async (journal, _source, signal) =>
     (await journal.boots(signal)).map(({ id, offset, span }) => ({
-      value: id,
+      value: id.slice(0, SHORT_BOOT_ID),
       detail: span,
       state: offset === "0" ? "latest" : offset,
     })),

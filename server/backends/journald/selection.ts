@@ -10,6 +10,8 @@ const UNIT_TYPE = /\.(?:service|socket|target|device|mount|automount|swap|timer|
 /** With more units than this, the journal's index is not asked, and every entry is looked at. */
 const MOST_MATCHED_UNITS = 200;
 const MOST_BOOTS = 100;
+/** So much of an id names a boot, and leaves room for its dates in a picker. */
+export const SHORT_BOOT_ID = 8;
 
 /** As in `systemctl`, a name without a type is a service's. */
 const withType = (name: string): string =>
@@ -28,10 +30,12 @@ function priorityOf(text: string): number {
 async function bootIds(names: string[], journal: Journalctl, signal: AbortSignal): Promise<string[]> {
   if (names.length > MOST_BOOTS) throw new UserError(`Choose at most ${MOST_BOOTS} boots`);
   const boots = names.length > 0 ? await journal.boots(signal) : [];
-  return names.map((name) => {
-    const boot = boots.find(({ id, offset }) => name === id || name === offset);
-    if (!boot) throw new UserError(`The journal has no boot "${name}"`);
-    return boot.id;
+  return names.flatMap((name) => {
+    const named = boots.filter(({ id, offset }) =>
+      name.length < SHORT_BOOT_ID ? name === offset : id.startsWith(name),
+    );
+    if (named.length === 0) throw new UserError(`The journal has no boot "${name}"`);
+    return named.map(({ id }) => id);
   });
 }
 
