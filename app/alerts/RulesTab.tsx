@@ -33,7 +33,9 @@ function Aside({ warns, children }: { warns?: boolean; children: ReactNode }): R
 function State({ state, since }: AlertRecord): ReactElement {
   return (
     <>
-      <Badge color={STATES[state][1]}>{STATES[state][0]}</Badge>
+      <Badge color={STATES[state][1]} miw="max-content" className={classes.state}>
+        {STATES[state][0]}
+      </Badge>
       {since && state !== "starting" && (
         <Aside>
           <Moment at={since} />

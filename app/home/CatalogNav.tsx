@@ -8,7 +8,10 @@ const SECTIONS = { Sources: "/", Connections: "/connections", Snapshots: "/snaps
 export function CatalogNav({ current }: { current: keyof typeof SECTIONS }): ReactElement | null {
   if (!hasGateway) return null;
   return (
-    <nav aria-label="Catalog" style={{ display: "flex", gap: 2, overflowX: "auto", scrollbarWidth: "none" }}>
+    <nav
+      aria-label="Catalog"
+      style={{ display: "flex", flex: "1 1 0", gap: 2, overflowX: "auto", scrollbarWidth: "none" }}
+    >
       {Object.entries(SECTIONS).map(([name, route]) => (
         <Button
           key={name}
@@ -16,7 +19,8 @@ export function CatalogNav({ current }: { current: keyof typeof SECTIONS }): Rea
           to={route}
           color="gray"
           flex="none"
-          px={{ base: 5, xs: 14 }}
+          px={{ base: 3, xs: 14 }}
+          fz={{ base: "xs", xs: "sm" }}
           variant={name === current ? "light" : "subtle"}
           aria-current={name === current ? "page" : undefined}
         >

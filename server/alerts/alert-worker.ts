@@ -1,5 +1,6 @@
 import { parentPort, workerData } from "node:worker_threads";
-import { type MonitorPorts, monitor } from "../../src-worker/engine/alerts/monitor.ts";
+import { Monitor } from "../../src-worker/engine/alerts/monitor.ts";
+import type { Progress } from "../../src-worker/engine/alerts/rule-run.ts";
 import { showMatchesTo, supplyIn, usedMb } from "../ask/in-thread.ts";
 import type { Commission, FromWatcher } from "./watcher.ts";
 
@@ -7,19 +8,17 @@ import type { Commission, FromWatcher } from "./watcher.ts";
 
 const CHECK_EVERY_MS = 500;
 
-const { watched, rules, link, working, limitMs, limitMb } = workerData as Commission;
+const { watched, link, working, limitMs, limitMb } = workerData as Commission;
 const tell = (message: FromWatcher): void => parentPort?.postMessage(message);
 
-parentPort?.on("message", (ids: string[]) => {
-  for (const rule of rules) rule.isDropped ||= ids.includes(rule.id);
-});
 showMatchesTo(link);
 setInterval(() => usedMb() > limitMb && tell("out of memory"), CHECK_EVERY_MS);
 
-const ports: MonitorPorts = {
+const monitor = new Monitor(watched, {
   supplyOf: (source, wrap) => supplyIn(link, source, wrap),
   report: tell,
-  working: (index) => Atomics.store(working, 0, index),
+  working: (serial) => Atomics.store(working, 0, serial),
   limitMs,
-};
-void monitor(watched, rules, ports, new AbortController().signal);
+});
+parentPort?.on("message", (rules: Progress[]) => monitor.setRules(rules));
+void monitor.run(new AbortController().signal);

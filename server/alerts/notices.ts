@@ -89,9 +89,12 @@ export function outcomeOf(alert: StoredAlert, { changes, latest, problem }: Find
 
   for (const { atMs, isFiring, measure } of changes) {
     if (isFiring === state.isFiring || atMs <= (state.changedMs ?? 0)) continue;
-    const [summary, at] = [describeValue(alert.rule, measure.value), iso(atMs)];
+    const isOutdone = !isFiring && measure.holds;
+    const summary = isOutdone ? "Further new patterns have come" : describeValue(alert.rule, measure.value);
+    const at = iso(atMs);
     const link = linkTo(alert, isFiring ? atMs : (state.changedMs ?? atMs), atMs);
-    outcome.events.push({ type: isFiring ? "firing" : "resolved", at, text: summary, link });
+    const judgedAt = iso(Math.min(nowMs, Math.max(state.sinceMs, atMs + alert.rule.waitSeconds * 1000)));
+    outcome.events.push({ type: isFiring ? "firing" : "resolved", at: judgedAt, text: summary, link });
     [state.isFiring, state.changedMs] = [isFiring, atMs];
     if (isFiring) open("firing", () => noticeOf(alert, "firing", atMs, measure));
     else close("firing", { summary, value: measure.value, at, link });

@@ -1,6 +1,7 @@
 import type { Watched } from "../../src-worker/engine/alerts/monitor.ts";
 import type { Finding, Progress } from "../../src-worker/engine/alerts/rule-run.ts";
 import { keyOf } from "../../src-worker/model/recent.ts";
+import type { Reach } from "../backends/backend.ts";
 import {
   addAlertEvent,
   findAlert,
@@ -12,12 +13,11 @@ import {
 } from "../catalog/alerts.ts";
 import { queueNotice } from "../catalog/destinations.ts";
 import type { Gateway } from "../gateway/gateway.ts";
-import type { OpenedSource } from "../gateway/known-sources.ts";
 import { describeFault } from "../refusal.ts";
 import { type Admission, admit, maskingDigest, readingOf } from "./admission.ts";
 import { Courier } from "./courier.ts";
 import { outcomeOf } from "./notices.ts";
-import { Watcher } from "./watcher.ts";
+import { Watcher, type WatcherEvents } from "./watcher.ts";
 
 /** Rights also change without a word: on the command line, at a sign-in, through a second gateway. */
 const REVIEW_EVERY_MS = 5000;
@@ -39,12 +39,17 @@ interface Entry {
 
 /** The rules that share one reading of a source. */
 interface Post {
-  entries: Map<string, Entry>;
+  watched: Watched;
+  reach: Reach;
+  /** By the serial that the thread knows each by. One that leaves and comes back gets another. */
+  entries: Map<number, Entry>;
   watcher?: Watcher;
   timer?: NodeJS.Timeout;
 }
 
-const troubled = (id: string, problem: string): Finding => ({ id, problem, remarks: [], changes: [] });
+type Found = [Entry, Finding];
+
+const troubled = (entry: Entry, problem: string): Found => [entry, { problem, remarks: [], changes: [] }];
 
 /** Keeps a thread on each source that has rules, and turns what they find into state and notices. */
 export class AlertRunner {
@@ -55,6 +60,7 @@ export class AlertRunner {
   private timer: NodeJS.Timeout | undefined;
   /** One thing at a time, so that no finding is taken in under rights that a review has just withdrawn. */
   private queue: Promise<void> = Promise.resolve();
+  private nextSerial = 0;
   private isReviewQueued = false;
   private isStopped = false;
 
@@ -108,7 +114,7 @@ export class AlertRunner {
     await this.saveChecked();
     const silent = [...this.entries.values()].filter((entry) => ++entry.silentReviews > SILENT_REVIEWS);
     const problem = "For two minutes the source has not answered, or has only sent its history";
-    await this.take(silent.map(({ alert }) => troubled(alert.id, problem)));
+    await this.take(silent.map((entry) => troubled(entry, problem)));
   }
 
   /** Brings the threads in line with the catalog. */
@@ -123,8 +129,8 @@ export class AlertRunner {
       gateway.alertFindings.delete(id);
     }
     const admissions = new Map<string, Admission>();
-    const wanted = new Map<string, { opened: OpenedSource; watched: Watched; own: Map<string, Entry> }>();
-    const refusals: Finding[] = [];
+    const wanted = new Map<string, Pick<Post, "watched" | "reach"> & { own: Set<Entry> }>();
+    const refusals: Found[] = [];
     for (const [id, own] of stored) {
       const alert = { ...own, home: home ?? own.home };
       const pair = `${alert.source} ${alert.ownerId}`;
@@ -135,22 +141,25 @@ export class AlertRunner {
       const standing = entry.ban === undefined ? admission : { problem: entry.ban };
       if ("problem" in standing) {
         entry.silentReviews = 0;
-        refusals.push(troubled(id, standing.problem));
+        refusals.push(troubled(entry, standing.problem));
         continue;
       }
       const watched = { source: standing.source, ...readingOf(standing.source, alert.rule) };
       const key = keyOf([watched, standing.reach]);
-      const sharing = wanted.get(key)?.own ?? new Map<string, Entry>();
-      wanted.set(key, { opened: standing, watched, own: sharing.set(id, entry) });
+      const sharing = wanted.get(key)?.own ?? new Set<Entry>();
+      wanted.set(key, { watched, reach: standing.reach, own: sharing.add(entry) });
     }
     for (const key of this.posts.keys()) if (!wanted.has(key)) this.close(key);
-    for (const [key, { opened, watched, own }] of wanted) {
-      const post = this.posts.get(key);
-      // A new rule needs the history of its window, which only a new reading brings.
-      if (!post || [...own].some(([id, entry]) => post.entries.get(id) !== entry)) this.open(key, opened, watched, own);
-      else if (post.entries.size > own.size) {
-        post.watcher?.drop([...post.entries.keys()].filter((id) => !own.has(id)));
-        post.entries = own;
+    for (const [key, { own, ...reading }] of wanted) {
+      const post: Post = this.posts.get(key) ?? { ...reading, entries: new Map() };
+      this.posts.set(key, post);
+      const { size } = post.entries;
+      for (const [serial, entry] of post.entries) if (!own.delete(entry)) post.entries.delete(serial);
+      if (own.size > 0 || post.entries.size < size) this.brief(key, post, START_DELAY_MS);
+      for (const entry of own) {
+        post.entries.set(this.nextSerial++, entry);
+        // What another reading found may have been masked otherwise.
+        gateway.alertFindings.delete(entry.alert.id);
       }
     }
     await this.take(refusals);
@@ -163,66 +172,66 @@ export class AlertRunner {
     this.posts.delete(key);
   }
 
-  private open(key: string, opened: OpenedSource, watched: Watched, entries: Post["entries"]): void {
-    const { catalog, settings, log, alertFindings } = this.gateway;
-    const post: Post = { entries };
-    this.close(key);
-    this.posts.set(key, post);
-    // What the last reading found may have been masked otherwise.
-    for (const id of entries.keys()) alertFindings.delete(id);
+  /** Gives the post's thread its rules after a while, and starts it if there is none. */
+  private brief(key: string, post: Post, delayMs: number): void {
+    const { catalog, settings, log } = this.gateway;
     const whileOpen = (work: () => Promise<void>): void =>
       this.enqueue(async () => (this.posts.get(key) === post ? work() : undefined));
-
-    const start = async (): Promise<void> => {
-      const rules: Progress[] = [];
-      for (const [id, { alert, checkedMs }] of post.entries) {
-        const { sinceMs, isFiring } = alert.state;
-        rules.push({ id, rule: alert.rule, sinceMs, isFiring, checkedMs, shapes: await shapesOf(catalog, id) });
-      }
-      post.watcher = new Watcher(watched, opened.reach, rules, settings, {
-        found: (findings) =>
-          whileOpen(() => {
-            const own = findings.filter(({ id }) => post.entries.has(id));
-            for (const entry of own.map(({ id }) => post.entries.get(id))) if (entry) entry.silentReviews = 0;
-            return this.take(own);
-          }),
-        failed: (message, culprit, defect) =>
-          whileOpen(async () => {
-            if (defect) log.error({ error: describeFault(defect) }, "judging alerts failed");
-            const guilty = post.entries.get(culprit ?? "");
-            if (guilty) {
-              guilty.ban = message;
-              this.close(key);
-              return this.review();
-            }
-            post.timer = setTimeout(() => whileOpen(start), RESTART_DELAY_MS);
-            await this.take([...post.entries.keys()].map((id) => troubled(id, message)));
-          }),
-      });
+    const on: WatcherEvents = {
+      found: (findings) =>
+        whileOpen(() => {
+          const own = [...post.entries].flatMap(([serial, entry]): Found[] => {
+            const finding = findings.get(serial);
+            return finding ? [[entry, finding]] : [];
+          });
+          for (const [entry] of own) entry.silentReviews = 0;
+          return this.take(own);
+        }),
+      failed: (message, culprit, defect) =>
+        whileOpen(async () => {
+          if (defect) log.error({ error: describeFault(defect) }, "judging alerts failed");
+          post.watcher = undefined;
+          const guilty = post.entries.get(culprit ?? -1);
+          this.brief(key, post, RESTART_DELAY_MS);
+          if (!guilty) return this.take([...post.entries.values()].map((entry) => troubled(entry, message)));
+          guilty.ban = message;
+          return this.review();
+        }),
     };
-    post.timer = setTimeout(() => whileOpen(start), START_DELAY_MS);
+    const tell = async (): Promise<void> => {
+      const rules: Progress[] = [];
+      for (const [serial, { alert, checkedMs }] of post.entries) {
+        const { id, rule, state } = alert;
+        const shapes = rule.condition.type === "new_pattern" ? await shapesOf(catalog, id) : null;
+        const firedMs = state.isFiring ? state.changedMs : null;
+        rules.push({ serial, rule, sinceMs: state.sinceMs, firedMs, checkedMs, shapes });
+      }
+      post.watcher ??= new Watcher(post.watched, post.reach, settings, on);
+      post.watcher.setRules(rules);
+    };
+    clearTimeout(post.timer);
+    post.timer = setTimeout(() => whileOpen(tell), delayMs);
   }
 
   /** A change of state, its history and its notices are one transaction. */
-  private async take(findings: Finding[]): Promise<void> {
+  private async take(findings: Found[]): Promise<void> {
     const { catalog, accounts, alertFindings } = this.gateway;
     const nowMs = Date.now();
-    const weighty = findings.flatMap((finding) => {
-      const { id, problem, remarks, latest } = finding;
-      const entry = this.entries.get(id);
-      if (!entry) return [];
+    const weighty = findings.filter(([entry, finding]) => {
+      const { problem, remarks, latest } = finding;
+      const { id } = entry.alert;
       const kept = problem === null ? alertFindings.get(id)?.latest : undefined;
       alertFindings.set(id, { problem, remarks, latest: latest ?? kept });
       entry.checkedMs = latest?.atMs ?? entry.checkedMs;
       // One person may run several gateways on one data folder, each with other files.
-      if ("isAbsent" in entry.admission && !accounts) return [];
+      if ("isAbsent" in entry.admission && !accounts) return false;
       const { events, notices } = outcomeOf(entry.alert, finding, nowMs);
-      return events.length + notices.length + finding.changes.length > 0 || finding.shapes ? { finding, entry } : [];
+      return events.length + notices.length + finding.changes.length > 0 || finding.shapes !== undefined;
     });
     if (weighty.length === 0) return;
     await catalog.write(async (store) => {
-      for (const { finding, entry } of weighty) {
-        const { id, shapes } = finding;
+      for (const [entry, finding] of weighty) {
+        const [{ id }, { shapes }] = [entry.alert, finding];
         const stored = await findAlert(store, id);
         if (stored?.state.sinceMs !== entry.alert.state.sinceMs) continue;
         const alert = { ...stored, home: entry.alert.home };

@@ -9,6 +9,8 @@ import { destinations, notices } from "./schema.ts";
 /** Where notices go, and those that are on their way. */
 
 const MAX_DESTINATIONS = 100;
+/** Of one rule, for one destination. Beyond that, the oldest incident is left out whole. */
+const MAX_WAITING = 200;
 
 export interface StoredDestination extends DestinationRecord {
   revealUrl(): string;
@@ -68,6 +70,17 @@ export async function queueNotice({ db }: Store, { notice, destinations: ids }: 
     await db
       .insert(notices)
       .values({ destinationId: id, alertId: rule.id, incident, notice, masking, queuedMs: nowMs, dueMs: nowMs });
+    const own = and(eq(notices.destinationId, id), eq(notices.alertId, rule.id));
+    if ((await db.$count(notices, own)) <= MAX_WAITING) continue;
+    const whole = await db
+      .select({ incident: notices.incident })
+      .from(notices)
+      .where(and(own, eq(notices.isDelivered, false)))
+      .groupBy(notices.incident)
+      .having(eq(count(), 2))
+      .orderBy(min(notices.id))
+      .get();
+    if (whole) await db.delete(notices).where(and(own, eq(notices.incident, whole.incident)));
   }
 }
 

@@ -48,7 +48,7 @@ function PauseButton(): ReactElement {
   return (
     <Button
       variant="default"
-      w={96}
+      className={classes.pause}
       px={0}
       flex="none"
       leftSection={<Icon size={14} />}

@@ -51,6 +51,8 @@ const inputSchema = z.strictObject({
 
 const iso = (ms: number | null | undefined): string | null => (ms ? new Date(ms).toISOString() : null);
 
+const doneBy = (what: string, { caller }: Visit): string => (caller.id ? `${what} by ${caller.username}` : what);
+
 function deedOn(action: string, { source, name }: Pick<StoredAlert, "source" | "name">, more = ""): Deed {
   return { action, target: slugOf(source), detail: more ? `${name}: ${more}` : name };
 }
@@ -179,7 +181,7 @@ export const alertRoutes: Route[] = [
         async (store) => {
           await check(store);
           const made = await createAlert(store, { ...content, source });
-          await addAlertEvent(store, made, { type: "changed", text: `Made by ${author.actor}` });
+          await addAlertEvent(store, made, { type: "changed", text: doneBy("Made", call) });
           return made;
         },
       );
@@ -208,7 +210,7 @@ export const alertRoutes: Route[] = [
       await change(gateway, author, deedOn("alert.update", { ...target, ...body }, body.query), async (store) => {
         await check(store);
         await updateAlert(store, target.id, content, expected);
-        await addAlertEvent(store, target.id, { type: "changed", text: `Changed by ${author.actor}` });
+        await addAlertEvent(store, target.id, { type: "changed", text: doneBy("Changed", call) });
       });
       return reread(call, target.id);
     },
@@ -246,7 +248,7 @@ export const alertRoutes: Route[] = [
         await setAlert(store, target.id, { mutedUntilMs });
         await addAlertEvent(store, target.id, {
           type: "changed",
-          text: `${mutedUntilMs ? "Muted" : "Unmuted"} by ${author.actor}`,
+          text: doneBy(mutedUntilMs ? "Muted" : "Unmuted", call),
         });
       });
       return reread(call, target.id);

@@ -23,6 +23,8 @@ export interface Gauge {
   read(endMs: number, signal: AbortSignal): Promise<Measure>;
   /** No window that ends at this time or earlier will be read again. */
   pass(endMs: number): void;
+  /** The rows from the end that was last passed will be given again. */
+  rewind(): void;
 }
 
 export function rangeOf(fromMs: number, toMs: number): TimeRange {
@@ -126,7 +128,12 @@ export class SlicedGauge implements Gauge {
 
   pass(endMs: number): void {
     this.passedMs = endMs;
-    this.tally.forget(endMs + this.stepMs - this.criterion.windowMs);
+    this.tally.keep(endMs + this.stepMs - this.criterion.windowMs);
+  }
+
+  rewind(): void {
+    this.tally.keep(Number.NEGATIVE_INFINITY, this.passedMs);
+    this.lines = this.lines.filter(({ sliceMs }) => sliceMs < this.passedMs);
   }
 }
 
@@ -153,4 +160,6 @@ export class AskingGauge implements Gauge {
   }
 
   pass(): void {}
+
+  rewind(): void {}
 }

@@ -6,7 +6,7 @@ import { type ConnectedSource, parseSource } from "../../model/source/source.ts"
 import { Doorbell } from "../../model/waiting.ts";
 import { filterOf } from "../session.ts";
 import { container, drive, lines, signal, viewOf } from "../testing/open-engine.ts";
-import { monitor } from "./monitor.ts";
+import { Monitor } from "./monitor.ts";
 import { previewAlert } from "./preview.ts";
 import type { Finding, Progress } from "./rule-run.ts";
 
@@ -24,7 +24,7 @@ const ruleOf = (query: string, condition: AlertCondition, more = {}): AlertRule 
   ...more,
 });
 const progressOf = (rule: AlertRule, at = 0): Progress => {
-  return { id: String(at), rule, sinceMs: START * 1000, isFiring: false, checkedMs: null, shapes: null };
+  return { serial: at, rule, sinceMs: START * 1000, firedMs: null, checkedMs: null, shapes: null };
 };
 const shifted = (entries: [number, string][]) =>
   lines("api", ...entries.map(([at, text]): [number, string] => [START + at, text]));
@@ -42,7 +42,7 @@ async function watch(rules: Progress[], history: [number, string][] = []) {
   onTestFinished(() => stop.abort());
   const bell = new Doorbell();
   const queue: (FeedEvent | Error)[] = [];
-  const findings: Finding[] = [];
+  const findings: [number, Finding][] = [];
   let readings = 0;
   const feed: Feed = async function* (_request, own) {
     readings++;
@@ -55,22 +55,23 @@ async function watch(rules: Progress[], history: [number, string][] = []) {
     }
   };
   const source = parseSource({ kind: "docker", multiline: "off" }) as ConnectedSource;
-  monitor(
+  const monitor = new Monitor(
     { source, scope: {}, timeZone: "UTC" },
-    rules,
     {
       supplyOf: async (_source, wrap) => ({ type: "lines", feed: wrap(feed) }),
       report: (some) => findings.push(...some),
       working() {},
       limitMs: 1000,
     },
-    stop.signal,
-  ).catch(() => {});
+  );
+  monitor.setRules(rules);
+  monitor.run(stop.signal).catch(() => {});
   await vi.dynamicImportSettled();
   const send = (event: FeedEvent | Error) => queue.push(event) && bell.ring();
-  const own = (id: number) => findings.filter((one) => one.id === String(id));
+  const own = (id: number) => findings.flatMap(([serial, finding]) => (serial === id ? finding : []));
   return {
     send,
+    monitor,
     stop: () => stop.abort(),
     readings: () => readings,
     until: (second: number) => vi.advanceTimersByTimeAsync((START + second) * 1000 - Date.now()),
@@ -164,6 +165,39 @@ it("goes on where it was after a failure and after a restart, and repeats nothin
   await second.until(93);
   expect(second.changes(0)).toEqual(["14 resolved 0", "41 fired 1", "53 resolved 0"]);
   expect(second.changes(1)).toEqual(["12 resolved 0"]);
+});
+
+it("a new rule gets its history, and the others keep what the source has lost since", async () => {
+  const [old, added] = [
+    progressOf(ruleOf("", above(1), { windowSeconds: 60 }), 0),
+    progressOf(ruleOf("", above(0)), 1),
+  ];
+  const history: [number, string][] = [
+    [-20, "one"],
+    [-19, "two"],
+  ];
+  const log = await watch([old], history);
+  await log.until(10);
+  log.write([4, "late"], [9, "not judged yet"]);
+  await log.until(11);
+  history.splice(0, 2);
+  log.monitor.setRules([old, added]);
+  await log.until(20);
+  expect([log.readings(), log.last(0).latest?.measure.value, log.last(1).latest?.measure.value]).toEqual([2, 4, 1]);
+  expect(log.changes(0)).toEqual(["-5 fired 2"]);
+});
+
+it("a pattern that comes while the rule fires is told of next", async () => {
+  const log = await watch([progressOf(ruleOf("", { type: "new_pattern" }))]);
+  await log.until(7);
+  log.write([2, "ERROR cannot reach the bank"], [6, "ERROR the disk is full"]);
+  await log.until(30);
+  expect(log.changes().map((text) => text.replace(/\.999\d*/, ".999"))).toEqual([
+    "3 fired 1",
+    "12.999 resolved 1",
+    "13 fired 1",
+    "17 resolved 0",
+  ]);
 });
 
 it("a rule that cannot run leaves the others be", async () => {

@@ -1,17 +1,17 @@
 import { StoreDataset } from "../../aggregate/store-dataset.ts";
 import { countOf } from "../../model/count-of.ts";
-import { isAbort, messageOf, UserError } from "../../model/errors.ts";
+import { messageOf, UserError } from "../../model/errors.ts";
 import type { Feed } from "../../model/feed.ts";
 import { can } from "../../model/kinds/kinds.ts";
 import type { ConnectedSource } from "../../model/source/source.ts";
 import { joinNanos } from "../../model/time.ts";
-import { Backoff, Doorbell, sleep } from "../../model/waiting.ts";
+import { Backoff, Doorbell } from "../../model/waiting.ts";
 import { Store } from "../../store/store.ts";
 import { LineSession } from "../line-session.ts";
 import { describeProblem } from "../load/load.ts";
 import { openSession, type Supply } from "../open.ts";
 import type { Reading, Session } from "../session.ts";
-import { type Finding, neededFromMs, type Progress, RuleRun } from "./rule-run.ts";
+import { type Finding, neededFromMs, type Progress, RuleRun, troubled } from "./rule-run.ts";
 
 const TICK_MS = 1000;
 /** Reading waits for the rules once it is this far ahead of them. */
@@ -29,12 +29,15 @@ const SHOWN_PROBLEMS = 3;
 /** What all the rules of one monitor read. */
 export type Watched = Pick<Reading, "scope" | "timeZone"> & { source: ConnectedSource };
 
+/** By the rules' serials. */
+export type Findings = Map<number, Finding>;
+
 export interface MonitorPorts {
   /** Each feed within the supply goes through `wrap`. */
   supplyOf(source: ConnectedSource, wrap: (feed: Feed) => Feed): Promise<Supply>;
-  report(findings: Finding[]): void;
-  /** The index of the rule whose query runs now, or -1. */
-  working(index: number): void;
+  report(findings: Findings): void;
+  /** The serial of the rule whose query runs now, or -1. */
+  working(serial: number): void;
   /** How long a table may take over one rule. */
   limitMs: number;
 }
@@ -45,6 +48,7 @@ interface Slot {
   /** It is not run until `restsUntilMs`, and its window lacks rows until `lacksUntilMs`. */
   fault?: { message: string; restsUntilMs: number; lacksUntilMs: number };
   spentMs: number;
+  isDropped?: true;
 }
 
 /**
@@ -52,7 +56,6 @@ interface Slot {
  * to each rule, and let go, so memory does not depend on the windows.
  */
 class Round {
-  private readonly slots: Slot[];
   private readonly isFull = new Doorbell();
   private emptied: Promise<void> | undefined;
   private onEmptied = (): void => {};
@@ -70,19 +73,22 @@ class Round {
 
   constructor(
     private readonly watched: Watched,
-    rules: Progress[],
+    private readonly slots: Slot[],
     private readonly ports: MonitorPorts,
     private readonly signal: AbortSignal,
-  ) {
-    this.slots = rules.map((progress) => ({ progress, spentMs: 0 }));
-  }
+  ) {}
 
-  /** Ends only by throwing. */
-  async run(): Promise<never> {
+  /** It ends between two turns, so that no rule is left half-way through its windows. */
+  async run(isOver: () => boolean): Promise<void> {
     const { source, scope, timeZone } = this.watched;
     const startMs = Date.now();
-    const from = joinNanos(Math.min(...this.slots.map(({ progress }) => neededFromMs(progress, startMs))));
     const follow = !can(source, "isTable");
+    const needs = this.slots.map((slot) => {
+      const resumedMs = follow ? slot.run?.resume(startMs) : undefined;
+      if (resumedMs === undefined) slot.run = undefined;
+      return resumedMs ?? neededFromMs(slot.progress, startMs);
+    });
+    const from = joinNanos(Math.min(...needs));
     let opened: LineSession | undefined;
     const session = await openSession(
       {
@@ -97,16 +103,19 @@ class Round {
         supplyOf: (own) => this.ports.supplyOf(own, (feed) => this.observed(feed)),
         previews: false,
         changed: () => void (!this.isLive && opened?.phase === "following" && this.isFull.ring()),
-        lineSession: (reading, store, ...rest) => {
+        lineSession: (reading, store, changed, createLoads) => {
           this.arrivals = store;
-          opened = new LineSession(reading, store, ...rest);
+          opened = new LineSession(reading, store, changed, (destination, valve) => {
+            valve.hasRoom = () => this.room();
+            return createLoads(destination, valve);
+          });
           return opened;
         },
       },
       this.signal,
     );
     try {
-      for (;;) {
+      while (!isOver()) {
         await (follow ? this.follow(session, startMs) : this.ask(session));
         await this.isFull.wait(this.signal, TICK_MS - (Date.now() % TICK_MS));
       }
@@ -127,7 +136,6 @@ class Round {
         round.streams = (round.streams ?? 0) + open.size - size;
         // Lines that are gone for good would otherwise leave the source unreadable for good.
         yield event.type === "problem" && event.kind === "loss" ? { ...event, kind: "remark" } : event;
-        await round.room();
       }
     };
   }
@@ -178,19 +186,19 @@ class Round {
     const remarks = described(problems.filter((one) => !failures.includes(one)));
 
     const extent = batch.store.extent();
-    const findings: Finding[] = [];
+    const findings: Findings = new Map();
     for (const slot of this.slots) {
-      const { id, rule } = slot.progress;
+      const { serial, rule } = slot.progress;
       const settlingMs = Math.min(MAX_SETTLING_MS, rule.waitSeconds * 1000);
       const lacking = this.lack && nowMs - this.lack.seenMs < settlingMs ? this.lack.message : null;
       const finding = await this.attempt(slot, REST_MS.lines, async () => {
         slot.run ??= new RuleRun(slot.progress, batch.columns, slot.fault ? nowMs : startMs);
         if (batch.store.chunks.length > 0) await slot.run.take(batch, extent, isLive, nowMs, signal);
-        if (!this.isLive) return lacking === null ? undefined : { id, problem: lacking, remarks: [], changes: [] };
+        if (!this.isLive) return lacking === null ? undefined : troubled(lacking);
         const own = slot.fault && nowMs < slot.fault.lacksUntilMs ? slot.fault.message : null;
         return slot.run.check(nowMs, lacking ?? own, signal);
       });
-      if (finding) findings.push({ ...finding, remarks: [...finding.remarks, ...remarks] });
+      if (finding) findings.set(serial, { ...finding, remarks: [...finding.remarks, ...remarks] });
     }
     batch.store.remove([...batch.store.chunks]);
     this.restSlowRules(isLive);
@@ -214,13 +222,13 @@ class Round {
         }
       });
       // Only an answer shows that the table can be read.
-      if (finding?.latest || finding?.problem) this.report([finding]);
+      if (finding?.latest || finding?.problem) this.report(new Map([[slot.progress.serial, finding]]));
     }
-    this.report([]);
+    this.report(new Map());
   }
 
-  private report(findings: Finding[]): void {
-    this.hasWorked ||= findings.some(({ latest }) => latest);
+  private report(findings: Findings): void {
+    this.hasWorked ||= [...findings.values()].some(({ latest }) => latest);
     this.ports.report(findings);
   }
 
@@ -230,24 +238,21 @@ class Round {
     restMs: number,
     work: () => Promise<Finding | undefined>,
   ): Promise<Finding | undefined> {
-    if (slot.progress.isDropped) {
-      slot.run = undefined;
-      return undefined;
-    }
+    if (slot.isDropped) return undefined;
     if (!slot.fault || Date.now() >= slot.fault.restsUntilMs) {
       const startMs = performance.now();
-      this.ports.working(this.slots.indexOf(slot));
+      this.ports.working(slot.progress.serial);
       try {
         return await work();
       } catch (error) {
-        if (isAbort(error) && this.signal.aborted) throw error;
+        this.signal.throwIfAborted();
         this.rest(slot, messageOf(error), restMs);
       } finally {
         this.ports.working(-1);
         slot.spentMs += performance.now() - startMs;
       }
     }
-    return { id: slot.progress.id, problem: slot.fault!.message, remarks: [], changes: [] };
+    return troubled(slot.fault!.message);
   }
 
   private rest(slot: Slot, message: string, restMs: number): void {
@@ -270,21 +275,43 @@ class Round {
   }
 }
 
-/** Judges the rules until the signal aborts. A source that fails is opened again, and they go on where they were. */
-export async function monitor(
-  watched: Watched,
-  rules: Progress[],
-  ports: MonitorPorts,
-  signal: AbortSignal,
-): Promise<never> {
-  const backoff = new Backoff(1000, 15_000);
-  for (;;) {
-    const round = new Round(watched, rules, ports, signal);
-    await round.run().catch((error: unknown) => {
-      signal.throwIfAborted();
-      ports.report(rules.map(({ id }) => ({ id, problem: messageOf(error), remarks: [], changes: [] })));
-    });
-    if (round.hasWorked) backoff.reset();
-    await sleep(backoff.nextMs(), signal);
+/** Judges rules on one source. Where it fails it is opened again, and they go on where they were. */
+export class Monitor {
+  private slots: Slot[] = [];
+  private readonly hasNewRules = new Doorbell();
+  private needsHistory = false;
+
+  constructor(
+    private readonly watched: Watched,
+    private readonly ports: MonitorPorts,
+  ) {}
+
+  /** A rule that it has already is left as it is. A new one needs its window's history, so the source is opened anew. */
+  setRules(rules: Progress[]): void {
+    const known = new Map(this.slots.map((slot) => [slot.progress.serial, slot]));
+    this.slots = rules.map((progress) => known.get(progress.serial) ?? { progress, spentMs: 0 });
+    for (const slot of known.values())
+      if (!this.slots.includes(slot)) Object.assign(slot, { isDropped: true, run: undefined });
+    if (rules.every(({ serial }) => known.has(serial))) return;
+    this.needsHistory = true;
+    this.hasNewRules.ring();
+  }
+
+  async run(signal: AbortSignal): Promise<never> {
+    const backoff = new Backoff(1000, 15_000);
+    for (;;) {
+      while (this.slots.length === 0) await this.hasNewRules.wait(signal);
+      const { slots } = this;
+      this.needsHistory = false;
+      const round = new Round(this.watched, slots, this.ports, signal);
+      try {
+        await round.run(() => this.needsHistory);
+      } catch (error) {
+        signal.throwIfAborted();
+        this.ports.report(new Map(slots.map(({ progress }) => [progress.serial, troubled(messageOf(error))])));
+        if (round.hasWorked) backoff.reset();
+        await this.hasNewRules.wait(signal, backoff.nextMs());
+      }
+    }
   }
 }

@@ -82,6 +82,8 @@ export class PatternGauge implements Gauge {
     this.passedMs = endMs;
   }
 
+  rewind(): void {}
+
   /** Every shape, if there are new ones since the last call. */
   unsaved(): KnownShape[] | undefined {
     if (this.isSaved) return undefined;

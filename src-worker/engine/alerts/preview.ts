@@ -69,8 +69,8 @@ export async function previewAlert(
   for (let atMs = firstEndMs; atMs <= lastEndMs; atMs += stepMs) {
     const { value, holds } = await gauge.read(atMs, signal);
     preview.points.push({ atMs, value });
-    if (trigger.step(atMs, holds)) {
-      if (trigger.isFiring) preview.firings.push({ fromMs: atMs, toMs: null, value });
+    for (const { isFiring } of trigger.step(atMs, holds)) {
+      if (isFiring) preview.firings.push({ fromMs: atMs, toMs: null, value });
       else preview.firings.at(-1)!.toMs = atMs;
     }
     await pace(signal);

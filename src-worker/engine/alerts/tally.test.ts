@@ -47,7 +47,7 @@ it("gives each window what the plain evaluator gives, in whatever batches and or
     const tally = new Tally(aggregation, 1000);
     for (const batch of all) await tally.add(selectAll(batch), signal);
     const [fromMs, toMs] = [second * 1000, second * 1000 + 3000];
-    tally.forget(fromMs);
+    tally.keep(fromMs, toMs);
     const within = allRows(storeOf(all.flat())).filter(
       ({ time }) => floorToMs(time!) >= fromMs && floorToMs(time!) < toMs,
     );

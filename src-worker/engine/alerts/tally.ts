@@ -132,9 +132,10 @@ export class Tally {
     };
   }
 
-  forget(beforeMs: number): void {
+  /** Forgets the slices that begin outside this range. */
+  keep(fromMs: number, toMs = Number.POSITIVE_INFINITY): void {
     for (const [startMs, sums] of this.slices) {
-      if (startMs >= beforeMs) continue;
+      if (startMs >= fromMs && startMs < toMs) continue;
       this.slices.delete(startMs);
       for (const { spreads } of sums.values()) this.held -= spreads.reduce((size, one) => size + one.size, 1);
     }

@@ -22,23 +22,40 @@ export function floorTo(ms: number, stepMs: number): number {
   return Math.floor(ms / stepMs) * stepMs;
 }
 
-/** A figure that hovers at its threshold would fire again and again, so it has to stay clear for a while. */
+export interface Change {
+  atMs: number;
+  isFiring: boolean;
+}
+
+/**
+ * A figure that hovers at its threshold would fire again and again, so it has to stay clear for a while. A rule on new
+ * patterns fires for one window at a time, so that those which came meanwhile are told of too.
+ */
 export class Trigger {
   private readonly calmMs: number;
+  private readonly longestMs: number;
   private clearSinceMs: number | undefined;
 
+  /** `firedMs` is null unless it is firing. */
   constructor(
     { condition, windowSeconds }: AlertRule,
-    public isFiring = false,
+    public firedMs: number | null = null,
   ) {
     this.calmMs = condition.type === "threshold" ? Math.min(MAX_CALM_MS, (windowSeconds * 1000) / 5) : 0;
+    this.longestMs = condition.type === "new_pattern" ? windowSeconds * 1000 : Number.POSITIVE_INFINITY;
   }
 
-  /** Takes the verdict on the next window, and says whether `isFiring` has changed. */
-  step(endMs: number, holds: boolean): boolean {
+  /** Takes the verdict on the next window. */
+  step(endMs: number, holds: boolean): Change[] {
+    const changes: Change[] = [];
     this.clearSinceMs = holds ? undefined : (this.clearSinceMs ?? endMs);
-    const wasFiring = this.isFiring;
-    this.isFiring = holds || (wasFiring && endMs - this.clearSinceMs! < this.calmMs);
-    return this.isFiring !== wasFiring;
+    if (this.firedMs !== null) {
+      const isOver = holds ? endMs - this.firedMs >= this.longestMs : endMs - this.clearSinceMs! >= this.calmMs;
+      if (!isOver) return changes;
+      // No two changes share a time.
+      changes.push({ atMs: holds ? endMs - 1 : endMs, isFiring: false });
+    }
+    this.firedMs = holds ? endMs : null;
+    return holds ? [...changes, { atMs: endMs, isFiring: true }] : changes;
   }
 }
