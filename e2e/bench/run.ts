@@ -10,7 +10,7 @@ import { logsIn } from "./logs/cache.ts";
 import { Report } from "./report.ts";
 import { alertsScenario } from "./scenarios/alerts.ts";
 import { stagesScenario, suspectsScenario } from "./scenarios/analysis.ts";
-import { clickhouseScenario, dockerScenario } from "./scenarios/back-ends.ts";
+import { clickhouseScenario, dockerScenario, opensearchScenario } from "./scenarios/back-ends.ts";
 import { commandScenario } from "./scenarios/command.ts";
 import { fileScenario, linkScenario, messyScenario, rulesScenario } from "./scenarios/file.ts";
 import { hugeScenario, largeScenario } from "./scenarios/huge.ts";
@@ -36,6 +36,7 @@ const SCENARIOS: Scenarios = {
   huge: hugeScenario,
   docker: dockerScenario,
   clickhouse: clickhouseScenario,
+  opensearch: opensearchScenario,
   tail: tailScenario,
   alerts: alertsScenario,
 };

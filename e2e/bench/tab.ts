@@ -110,7 +110,11 @@ export class Tab {
 
   async statements(): Promise<Statement[]> {
     await this.page.getByRole("button", { name: "Show SQL" }).click();
-    await this.page.getByRole("dialog").getByText("SELECT").first().waitFor();
+    await this.page
+      .getByRole("dialog")
+      .getByText(/SELECT|_search/)
+      .first()
+      .waitFor();
     return this.page.evaluate(() => probe.statements!);
   }
 

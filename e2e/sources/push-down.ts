@@ -19,7 +19,7 @@ import {
 import type { Feed } from "../../src-worker/model/feed.ts";
 import { valueToText } from "../../src-worker/model/json.ts";
 import type { Row } from "../../src-worker/model/row.ts";
-import { floorToMs, joinNanos } from "../../src-worker/model/time.ts";
+import { ALL_TIME, floorToMs, joinNanos } from "../../src-worker/model/time.ts";
 import type { Shelf, StoredLine } from "../support/stores.ts";
 import { START } from "./conformance.ts";
 
@@ -207,6 +207,16 @@ export function describePushDown(newShelf: () => Promise<Shelf>): void {
         );
       }
       expect(messages(session)).toEqual([]);
+    });
+
+    test("is counted where the range is open", async () => {
+      const { session, traffic } = await openStore(shelf.source, {
+        range: { from: joinNanos(Date.now() - 20 * 86_400_000), to: null },
+      });
+      const chart = (one: Session) =>
+        histogram(one, { ...filterFor(one, ""), range: ALL_TIME }, "severity", 150, NEVER);
+      expect((await chart(session)).series).toEqual((await chart(all)).series);
+      expect([messages(session), traffic.rows < MANY / 2]).toEqual([[], true]);
     });
 
     test("shows what was sent, with the user's text as a value", async () => {

@@ -1,5 +1,5 @@
 import { RE2JS } from "re2js";
-import { formatNanos, joinNanos, type Nanos, parseIsoTime } from "../../src-worker/model/time.ts";
+import { floorToMs, formatNanos, joinNanos, type Nanos, parseIsoTime } from "../../src-worker/model/time.ts";
 import { type Server, serve } from "./stores.ts";
 
 /**
@@ -142,12 +142,14 @@ export function lokiStandIn(mostLines = 5000): Promise<Server> {
       held.filter((line) => line.tenant === tenant && line.time >= from && line.time < to && selected(line));
 
     if (counts) {
-      const length = joinNanos(Number(parser.need(String.raw`\[(\d+)ms\] offset 1ns\)+$`)[0]));
-      const step = given.has("step") ? joinNanos(Number.parseInt(given.get("step")!, 10)) : length;
-      if (given.has("step") && (start % step !== 0n || step !== length)) throw new Error("the steps are not aligned");
-      const pointOf = ({ time }: Held): number =>
-        Number((start + ((time - start + length) / step) * step) / 1_000_000n) / 1000;
-      const series = groupsOf(linesIn(start - length, end), (line) => valuesOf(line, counts[1]?.split(", ") ?? []));
+      const [ms, ahead = "0"] = parser.need(String.raw`\[(\d+)ms\](?: offset -(\d+)ns)?\)+$`);
+      const length = joinNanos(Number(ms));
+      if (given.has("step") && (start % length !== 0n || given.get("step") !== `${ms}ms`)) {
+        throw new Error("the steps are not aligned");
+      }
+      const [first, last] = [start - length + BigInt(ahead) + 1n, end + BigInt(ahead)];
+      const pointOf = ({ time }: Held): number => floorToMs(start + ((time - first) / length) * length) / 1000;
+      const series = groupsOf(linesIn(first, last + 1n), (line) => valuesOf(line, counts[1]?.split(", ") ?? []));
       const result = series.slice(0, Number(counts[0] ?? Infinity)).map(([metric, lines]) => {
         const values = groupsOf(lines, pointOf).map(([seconds, own]) => [seconds, String(own.length)]);
         return given.has("step") ? { metric, values } : { metric, value: values[0] };

@@ -22,6 +22,9 @@ export type Wanted =
 
 export const EVERYTHING: Wanted = { type: "and", terms: [] };
 
+/** Up to this many rows are read, and then answer everything without the store. */
+export const FEW_ROWS = 20_000;
+
 /** Beyond these, a part of a query is left to the engine, since stores limit the size of theirs. */
 export const WANTED_LIMITS = { depth: 5, leaves: 24, values: 200, textLength: 100 } as const;
 

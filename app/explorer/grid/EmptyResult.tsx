@@ -4,6 +4,7 @@ import { useCallback } from "react";
 import type { View } from "../../../src-worker/engine/api.ts";
 import { removeTerm, topLevelTerms } from "../../../src-worker/language/edit-query.ts";
 import { countOf } from "../../../src-worker/model/count-of.ts";
+import { FEW_ROWS } from "../../../src-worker/model/store-request.ts";
 import { UNBOUNDED } from "../../../src-worker/model/time.ts";
 import { engine } from "../../engine/client.ts";
 import shared from "../shared.module.css";
@@ -22,9 +23,11 @@ interface Diagnosis {
 
 const MAX_TERMS_TRIED = 6;
 
-async function diagnose(view: View, columns: string[], signal: AbortSignal): Promise<Diagnosis> {
+async function diagnose(view: View, columns: string[], isStore: boolean, signal: AbortSignal): Promise<Diagnosis> {
   const inRange = await engine.count({ ...view, query: "", rawSql: undefined }, signal);
-  const terms = inRange === 0 ? [] : topLevelTerms(view.query, columns).slice(-MAX_TERMS_TRIED);
+  // For each try, a large store might have to send all its rows.
+  const terms =
+    inRange === 0 || (isStore && inRange > FEW_ROWS) ? [] : topLevelTerms(view.query, columns).slice(-MAX_TERMS_TRIED);
   const drops = await Promise.all(
     terms.map(async (term) => {
       const query = removeTerm(view.query, term, columns);
@@ -39,7 +42,11 @@ export function EmptyResult(): ReactElement | null {
   const store = useExplorerStore();
   const columns = useColumns();
   const { state, view, status, update } = useExplorer((explorer) => explorer);
-  const ask = useCallback((asked: View, signal: AbortSignal) => diagnose(asked, columns, signal), [columns]);
+  const isStore = status.store !== undefined;
+  const ask = useCallback(
+    (asked: View, signal: AbortSignal) => diagnose(asked, columns, isStore, signal),
+    [columns, isStore],
+  );
   const { data } = useAnswer(ask, REST_MS.tool);
   if (!data || !view) return null;
 

@@ -1,8 +1,11 @@
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { dirname } from "node:path";
+import type { Statement } from "../../../src-worker/model/dataset.ts";
 import { startClickHouse } from "../../support/clickhouse.ts";
 import { startDocker } from "../../support/docker.ts";
+import { startOpenSearch } from "../../support/opensearch.ts";
+import { call } from "../../support/stores.ts";
 import { type Bench, rowsText } from "../bench.ts";
 import type { Sight } from "../probe.ts";
 import { atMost } from "../report.ts";
@@ -122,5 +125,84 @@ export async function clickhouseScenario(bench: Bench): Promise<void> {
     await measureTable(bench, server, "auto", Math.ceil(bench.rows / 2));
   } finally {
     await server.stop();
+  }
+}
+
+const DOCUMENTS_IN_BULK = 20_000;
+
+/** As ECS has them, over six days. A node that was given keeps its index for the next run. */
+async function fillIndex(url: string, documents: number): Promise<string> {
+  const index = `logloupe-bench-${documents}`;
+  const held = await call("GET", `${url}/${index}/_count`).catch(() => undefined);
+  if (held && JSON.parse(held).count === documents) return index;
+  if (held) await call("DELETE", `${url}/${index}`);
+  const [keyword, text] = [{ type: "keyword" }, { type: "match_only_text" }];
+  const properties = { "@timestamp": { type: "date" }, "log.level": keyword, "service.name": keyword, message: text };
+  await call("PUT", `${url}/${index}`, { settings: { number_of_replicas: 0 }, mappings: { properties } });
+  const levels = Object.entries(LEVEL_SHARES).flatMap(([level, share]) => new Array<string>(share).fill(level));
+  const services = ["api", "auth", "billing", "checkout", "mailer", "search"];
+  const lineOf = (number: number): string => {
+    const document = {
+      "@timestamp": new Date(1768435200000 + (number * 500_000_000) / documents).toISOString(),
+      log: { level: levels[number % levels.length]!.toLowerCase() },
+      service: { name: services[number % services.length] },
+      message: `rendered the page of user ${number % 100_000}${number % 1000 === 0 ? " after ReadTimeoutError" : ""}`,
+    };
+    return `{"create":{}}\n${JSON.stringify(document)}\n`;
+  };
+  for (let first = 0; first < documents; first += DOCUMENTS_IN_BULK) {
+    const lines = Array.from({ length: Math.min(DOCUMENTS_IN_BULK, documents - first) }, (_, at) => lineOf(first + at));
+    await call("POST", `${url}/${index}/_bulk?filter_path=errors`, lines.join(""));
+  }
+  await call("POST", `${url}/${index}/_refresh`);
+  return index;
+}
+
+/** In the order in which the page sent them, each when the one before has been answered. */
+async function sendDirectly(url: string, statements: Statement[]): Promise<void> {
+  for (const { sql, parameters } of statements) {
+    const [, method = "", path, body] = /^(\w+) (\S+)\n?(.*)$/s.exec(sql) ?? [];
+    await call(method, `${url}${path}?${new URLSearchParams(parameters)}`, body ? JSON.parse(body) : undefined);
+  }
+}
+
+export async function opensearchScenario(bench: Bench): Promise<void> {
+  const node = await startOpenSearch();
+  try {
+    const twenties = Math.ceil(bench.rows / 10);
+    const documents = 20 * twenties;
+    const index = await fillIndex(node.url, documents);
+    const defaults = { from: "2026-01-15T00:00:00Z", to: "2026-01-21T00:00:00Z" };
+    const source = {
+      slug: "search",
+      name: "Documents",
+      kind: "opensearch",
+      connection: { url: node.url },
+      index,
+      defaults,
+    };
+    await bench.gateway.api("POST", "sources", { source });
+    const expected = Object.entries(LEVEL_SHARES).map(([level, share]) => [level, share * twenties]);
+    // Either would otherwise be answered from what the other left in the node's caches.
+    const forget = (): Promise<string> => call("POST", `${node.url}/${index}/_cache/clear`);
+    for (let run = 0; run < bench.runs; run++) {
+      await forget();
+      const { ms, statements, searchMs } = await inTab(async (tab) => {
+        const [ms] = await timeSource(tab, bench, source.name, settledOn(documents));
+        assert.deepEqual(await tab.explorer.legend(), Object.fromEntries(expected));
+        const statements = await tab.statements();
+        await tab.page.keyboard.press("Escape");
+        const [searchMs] = await tab.timeQuery("timeout", settledOn(Math.ceil(documents / 1000)));
+        return { ms: ms!, statements, searchMs: searchMs! };
+      });
+      await forget();
+      const value = await elapsedMs(() => sendDirectly(node.url, statements));
+      bench.report.add(`OpenSearch: rows and histogram of ${rowsText(documents)}`, ms, "ms", {
+        peer: { name: "its requests alone", value, most: 1.2, plus: 200 },
+      });
+      bench.report.add("OpenSearch: part of a word, in one row of 1,000", searchMs, "ms", {});
+    }
+  } finally {
+    await node.stop();
   }
 }

@@ -16,7 +16,7 @@ import {
   ORIGIN_FIELDS,
   originOf,
   outranking,
-  PAGE,
+  pageSizeAfter,
   type ReadOptions,
   type StoredRecord,
   statedLevel,
@@ -117,8 +117,9 @@ export async function* pagesByTime(
     const within = records.filter(({ time }) => time >= start && time < end);
     return { records: within.sort((a, b) => Number(b.time - a.time)), isFull };
   }
-  for (let end = to, limit = FIRST_PAGE; end > from; limit = PAGE) {
+  for (let end = to, limit = FIRST_PAGE; end > from; ) {
     const { records, isFull } = await sorted(from, end, limit);
+    limit = pageSizeAfter(records);
     const oldest = records.at(-1)?.time;
     if (isFull && oldest === undefined) partial("the store sent lines of another time than it was asked for");
     if (!isFull || oldest === undefined) return yield records;

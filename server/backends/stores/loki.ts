@@ -49,6 +49,8 @@ function clientOf(source: ConnectedSource, witness?: Witness): StoreClient {
     "X-Scope-OrgID": source.connection?.tenant,
     // Without it, structured metadata is mixed into the labels.
     "X-Loki-Response-Encoding-Flags": "categorize-labels",
+    // Its cache would keep the count of a step that has not ended.
+    "Cache-Control": "no-cache",
   };
   return new StoreClient(source, headers, witness);
 }
@@ -115,16 +117,18 @@ class LokiStore implements LogStore {
     }
   }
 
-  /** A range query counts whole steps only, so each end of the window that cuts one is counted by itself. */
+  /**
+   * A point counts the time up to and including its own, where a window excludes its end. A range query counts whole
+   * steps only, so each end of the window that cuts one is counted by itself.
+   */
   async count(condition: Condition, { stepMs, by, ...window }: Counting, options: ReadOptions): Promise<TallyCell[]> {
     const query = logQuery(this.selector, condition, (name) => this.labels.has(name));
     if (query === undefined) return [];
     const names = namesOf(by?.fields);
     const purpose = by ? `Count by ${names[0]}` : "Count";
-    // A point counts the time up to and including its own, and a step here is to exclude its end.
-    const counted = (ms: number): string =>
-      `sum${by ? ` by (${names.join(", ")}) ` : ""}(count_over_time(${query} [${ms}ms] offset 1ns))`;
-    const cellsOf = (series: Value[], startOf: (endMs: number) => number | undefined): TallyCell[] =>
+    const counted = (ms: number, offset = ""): string =>
+      `sum${by ? ` by (${names.join(", ")}) ` : ""}(count_over_time(${query} [${ms}ms]${offset}))`;
+    const cellsOf = (series: Value[], startOf: (pointMs: number) => number | undefined): TallyCell[] =>
       series.flatMap((each) => {
         const { metric, value, values = [value ?? []] }: ValueMap = isMap(each) ? each : {};
         if (!isMap(metric) || !Array.isArray(values)) return this.client.refuseReply();
@@ -136,14 +140,16 @@ class LokiStore implements LogStore {
     const countOnce = async (fromMs: number, toMs: number): Promise<TallyCell[]> => {
       if (fromMs >= toMs) return [];
       const top = by && !stepMs ? `topk(${MOST_SERIES}, ${counted(toMs - fromMs)})` : counted(toMs - fromMs);
-      const series = await this.resultOf("query", { query: top, time: nanosOf(toMs) }, purpose, options);
+      const series = await this.resultOf("query", { query: top, time: `${joinNanos(toMs) - 1n}` }, purpose, options);
       return cellsOf(series, () => stepMs && Math.floor(fromMs / stepMs) * stepMs);
     };
     const countSteps = async (fromMs: number, toMs: number, step: number): Promise<TallyCell[]> => {
       if (toMs - fromMs <= step) return countOnce(fromMs, toMs);
-      const parameters = { query: counted(step), start: nanosOf(fromMs + step), end: nanosOf(toMs), step: `${step}ms` };
+      // The points must be multiples of the step, and with an offset of 1ns a sharded query finds nothing.
+      const ahead = counted(step, ` offset -${joinNanos(step) - 1n}ns`);
+      const parameters = { query: ahead, start: nanosOf(fromMs), end: nanosOf(toMs - step), step: `${step}ms` };
       const series = await this.resultOf("query_range", parameters, `${purpose} over time`, options);
-      return cellsOf(series, (endMs) => endMs - step).filter(({ ms = 0 }) => ms >= fromMs && ms < toMs);
+      return cellsOf(series, (pointMs) => pointMs).filter(({ ms = 0 }) => ms >= fromMs && ms < toMs);
     };
     const cells: TallyCell[][] = [];
     for (const { fromMs, toMs } of partsOf(window, options.partial)) {

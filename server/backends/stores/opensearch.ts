@@ -32,6 +32,7 @@ import {
   originOf,
   outranking,
   PAGE,
+  pageSizeAfter,
   type ReadOptions,
   type StoredRecord,
   statedLevel,
@@ -89,7 +90,7 @@ class SearchStore implements LogStore {
   async *read(condition: Condition, window: Window, options: ReadOptions): AsyncGenerator<StoredRecord[]> {
     await this.findTime(options);
     if (isNever(condition)) return;
-    for (let { toMs } = window, size = FIRST_PAGE; toMs > window.fromMs; size = PAGE) {
+    for (let { toMs } = window, size = FIRST_PAGE; toMs > window.fromMs; ) {
       const request = { ...this.request(condition, { ...window, toMs }), size, track_total_hits: false };
       const reply = await this.search(request, "Rows", options.signal);
       const records = this.recordsOf(reply, options);
@@ -101,6 +102,7 @@ class SearchStore implements LogStore {
       if (isCrowded) yield* this.scroll(condition, { fromMs: oldestMs, toMs: oldestMs + 1 }, options);
       else yield records.filter((record) => msOf(record) > oldestMs);
       toMs = isCrowded ? oldestMs : oldestMs + 1;
+      size = pageSizeAfter(records);
     }
   }
 

@@ -4,7 +4,7 @@ import { standardSynonym } from "../../../src-worker/model/levels.ts";
 import type { TallyCell, Window } from "../../../src-worker/model/store-request.ts";
 import { floorToMs } from "../../../src-worker/model/time.ts";
 import { getKey, type Value, type ValueMap } from "../../../src-worker/model/value.ts";
-import type { LogRecord } from "../../../src-worker/read/wrappers/records.ts";
+import { type LogRecord, recordLine } from "../../../src-worker/read/wrappers/records.ts";
 import type { TextMask } from "../lines/masked-text.ts";
 import type { Condition } from "./condition.ts";
 import type { StoreField, Vocabulary } from "./push-down.ts";
@@ -75,6 +75,15 @@ export function outranking(text: string, ...layers: (ValueMap | undefined)[]): V
 /** A store's first page is small, so that the first rows show soon. */
 export const FIRST_PAGE = 500;
 export const PAGE = 2000;
+const PAGE_CHARACTERS = 8 * 2 ** 20;
+
+/** Fewer than `PAGE` where records like these would make a reply too large. */
+export function pageSizeAfter(records: readonly StoredRecord[]): number {
+  const some = records.filter((_, index) => index % 20 === 0);
+  const each = some.reduce((sum, record) => sum + recordLine(record).length, 0) / some.length;
+  return Math.max(20, Math.min(PAGE, Math.floor(PAGE_CHARACTERS / (each || 1))));
+}
+
 /** The most records of one millisecond that are gathered before they are sent. */
 export const MOST_TIED = 50_000;
 

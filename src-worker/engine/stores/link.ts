@@ -1,7 +1,7 @@
 import type { Filter, Statement } from "../../model/dataset.ts";
 import { UserError } from "../../model/errors.ts";
 import type { Feed, FeedRequest } from "../../model/feed.ts";
-import { Recent } from "../../model/recent.ts";
+import { keyOf, Recent } from "../../model/recent.ts";
 import type { Row } from "../../model/row.ts";
 import { SharedAnswer } from "../../model/shared-answer.ts";
 import type { StoreRequest, Tally, TallyRequest, Wanted, Window } from "../../model/store-request.ts";
@@ -132,6 +132,11 @@ export class StoreLink {
   }
 
   private record(statement: Statement): void {
+    // Each request looks the fields up, which would crowd out the rest.
+    const same = this.statements.findIndex(
+      ({ sql, parameters }) => sql === statement.sql && keyOf(parameters) === keyOf(statement.parameters),
+    );
+    if (same >= 0) this.statements.splice(same, 1);
     if (this.statements.push(statement) > KEPT_STATEMENTS) this.statements.shift();
   }
 }

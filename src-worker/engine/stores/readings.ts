@@ -11,6 +11,8 @@ const MARKS_PER_READING = 2 ** 36;
 /** The rows of the whole range that may be wanted by one query. */
 export class FullReading {
   readonly session: LineSession;
+  /** How many rows the store counted for it. */
+  expectedRows: number | undefined;
   private readonly bells = new Set<Doorbell>();
 
   constructor(

@@ -37,8 +37,8 @@ export interface Held {
 /** A filter whose matches the store can count. */
 export interface Paged {
   pager: Pager;
-  /** Undefined when the store refuses. */
-  tally(split: Pick<TallyRequest, "stepMs" | "by">, signal: AbortSignal): Promise<TallyCell[] | undefined>;
+  /** Of the matches within the times that `split` may give. Undefined when the store refuses. */
+  tally(split: Partial<TallyRequest>, signal: AbortSignal): Promise<TallyCell[] | undefined>;
 }
 
 /** Where the answers about one filter come from. */
@@ -131,7 +131,7 @@ export class RoutedSelection implements Selection {
 
   async values(field: FieldRef, limit: number, containing: string, signal: AbortSignal): Promise<ValueCounts> {
     const paged = await this.routes.paged("aside", signal);
-    const cells = paged && (await this.cellsBy(paged, field, containing ? MAX_TALLY_VALUES : limit, undefined, signal));
+    const cells = paged && (await this.cellsBy(paged, field, containing ? MAX_TALLY_VALUES : limit, {}, signal));
     if (!cells) return (await this.routes.held("aside", signal)).selection.values(field, limit, containing, signal);
     const top = largestFirst(cells, 1, () => 0)
       .filter(({ value }) => foldCase(value).includes(foldCase(containing)))
@@ -163,12 +163,13 @@ export class RoutedSelection implements Selection {
     const stepMs = edgesMs.reduce(divisorOf, 0);
     const size = edgesMs.length - 1;
     if (size < 1 || (edgesMs[size]! - edgesMs[0]!) / stepMs > MAX_TALLY_STEPS) return undefined;
+    const steps = { stepMs, fromMs: edgesMs[0]!, toMs: edgesMs[size]! };
     const bucketOf = ({ ms = 0 }: TallyCell): number => partitionPoint(0, size + 1, (at) => edgesMs[at]! <= ms) - 1;
-    const cells = groupBy ? await this.cellsBy(paged, groupBy, limit, stepMs, signal) : [];
+    const cells = groupBy ? await this.cellsBy(paged, groupBy, limit, steps, signal) : [];
     if (!cells) return undefined;
     const groups = largestFirst(cells, size, bucketOf).slice(0, limit);
     if (sum(groups.map(({ counts }) => sum(counts))) >= paged.pager.count) return { groups, other: null };
-    const all = await paged.tally({ stepMs }, signal);
+    const all = await paged.tally(steps, signal);
     if (!all) return undefined;
     const totals = largestFirst(all, size, bucketOf)[0]?.counts ?? new Array<number>(size).fill(0);
     if (!groupBy) return { groups: [{ value: undefined, counts: totals }], other: null };
@@ -181,7 +182,7 @@ export class RoutedSelection implements Selection {
     paged: Paged,
     field: FieldRef,
     wanted: number,
-    stepMs: number | undefined,
+    steps: Partial<TallyRequest>,
     signal: AbortSignal,
   ): Promise<TallyCell[] | undefined> {
     if (field.modifiers.length > 0 || this.filter.stages) return undefined;
@@ -189,7 +190,7 @@ export class RoutedSelection implements Selection {
     const isAlwaysShown = isLevel || isBareColumn(field, "origin");
     // Several spellings make up one level.
     const limit = Math.min(MAX_TALLY_VALUES, isLevel ? 4 * wanted : wanted);
-    const cells = (await paged.tally({ stepMs, by: { path: field.path, limit } }, signal)) ?? [];
+    const cells = (await paged.tally({ ...steps, by: { path: field.path, limit } }, signal)) ?? [];
     if (cells.length === 0 && !isAlwaysShown) return undefined;
     const hasAllValues = new Set(cells.map(({ value }) => value)).size < limit;
     if (hasAllValues && sum(cells.map(({ rows }) => rows)) < paged.pager.count) {

@@ -7,9 +7,17 @@ import { keyOf, Latest, Recent } from "../../model/recent.ts";
 import type { Row, RowRef } from "../../model/row.ts";
 import { SharedAnswer } from "../../model/shared-answer.ts";
 import type { Source } from "../../model/source/source.ts";
-import { EVERYTHING, type Tally, type TallyRequest, type Wanted, type Window } from "../../model/store-request.ts";
+import {
+  EVERYTHING,
+  FEW_ROWS,
+  type Tally,
+  type TallyRequest,
+  type Wanted,
+  type Window,
+} from "../../model/store-request.ts";
 import type { FieldRef } from "../../model/syntax.ts";
 import { ALL_TIME, floorToMs, subMsNanos, type TimeRange, UNIT_MS } from "../../model/time.ts";
+import { sleep } from "../../model/waiting.ts";
 import { createClassifier } from "../../severity/classifier.ts";
 import { LevelCodes } from "../../severity/level-codes.ts";
 import type { Host } from "../../store/store.ts";
@@ -25,8 +33,8 @@ import { heldRef, timeOfRef, withContentRefs } from "./refs.ts";
 import { type Held, type Need, type Paged, RoutedSelection } from "./selection.ts";
 import { wantedOf } from "./wanted.ts";
 
-/** Up to this many rows are read, and then answer everything without the store. */
-export const FEW_ROWS = 20_000;
+/** A page asks anew at each key that is typed, and the store is to hear only of the last. */
+const TYPING_MS = 250;
 /** Fewer than a store's first page, and more than a screen. */
 const HEAD_ROWS = 300;
 /** How far ahead of the clock a range without an end reaches. */
@@ -57,6 +65,7 @@ export class StoreSession implements Session {
   private readonly sizing = new AbortController();
   private readonly heads = new Recent<SharedAnswer<LineSession>>(6);
   private readonly pagers = new Recent<Pager>(4);
+  private readonly firstAskedMs = new Recent<number>(20);
   private readonly lastRevision = new Latest<object>();
   /** The newest rows of the range, whatever the query. */
   private head: LineSession | undefined;
@@ -66,6 +75,7 @@ export class StoreSession implements Session {
   private outcome: "sized" | "cancelled" | undefined;
   private error: string | null = null;
   private shownKey = "";
+  private queriesShown = 0;
   private recounts = 0;
 
   constructor(
@@ -107,9 +117,9 @@ export class StoreSession implements Session {
     return [...new Set([descriptorOf(this.source).columns, ...held.map((one) => one?.dataset.columns ?? [])].flat())];
   }
 
-  /** The reading whose state is the session's. */
+  /** The reading whose state is the session's: the view's, or while rows are paged in, one that a facet needs. */
   private get leading(): FullReading | undefined {
-    return this.readings.all.find(({ isLoading }) => isLoading) ?? this.readings.view;
+    return this.readings.view ?? this.readings.all.find(({ isLoading }) => isLoading);
   }
 
   get phase(): Status["phase"] {
@@ -131,10 +141,12 @@ export class StoreSession implements Session {
     const { leading, whole, head } = this;
     const own = leading?.session.status() ?? { ...IDLE_STATUS, phase: this.phase, error: this.error };
     // A page asks nothing while it waits for the first rows, and must still be able to change its query.
-    const headRows = whole || this.outcome === undefined ? 0 : (head?.status().rows ?? 0);
+    const isBare = whole || this.outcome === undefined || (leading && !leading.isLoading);
+    const headRows = isBare ? 0 : (head?.status().rows ?? 0);
     return {
       ...own,
       rows: own.rows || headRows,
+      progress: leading?.expectedRows && !own.evicted ? Math.min(1, own.rows / leading.expectedRows) : own.progress,
       mark: this.dataset.mark,
       columns: this.columns,
       problems: own.error ? [] : this.problems.map((each) => ({ stream: each.stream, message: describeProblem(each) })),
@@ -174,6 +186,7 @@ export class StoreSession implements Session {
       some: async (signal) => {
         const reading = (await this.allRows()) ?? this.readings.find(wanted);
         if (reading && (reading === this.whole || reading.session.dataset.mark > 0)) return heldIn(reading);
+        await this.typed(wanted, signal);
         const head = await this.headOf(wanted, this.windowOf(filter.range), signal);
         return { dataset: head.dataset, selection: head.select({ ...filter, asOf: undefined }) };
       },
@@ -284,29 +297,43 @@ export class StoreSession implements Session {
     }
   }
 
+  private async typed(wanted: Wanted, signal: AbortSignal): Promise<void> {
+    const isFirst = !this.shownKey || (this.shownKey === keyOf(wanted) && this.queriesShown === 1);
+    const leftMs = this.firstAskedMs.get(wanted, () => (isFirst ? 0 : Date.now())) + TYPING_MS - Date.now();
+    if (this.ports.previews && leftMs > 0) await sleep(leftMs, signal);
+  }
+
   /** What was said of another query's answers is not true of this one's. */
   private noteShown(wanted: Wanted): void {
     if (this.shownKey === keyOf(wanted)) return;
     if (this.shownKey && this.ports.previews) this.link.problems.clear();
     this.shownKey = keyOf(wanted);
+    this.queriesShown++;
     if (!this.whole && !this.readings.everything) this.readings.show(this.readings.find(wanted));
   }
 
   private async paged(filter: Filter, wanted: Wanted, need: Need, signal: AbortSignal): Promise<Paged | undefined> {
     if (await this.allRows()) return undefined;
     if (need === "view") this.noteShown(wanted);
+    await this.typed(wanted, signal);
+    // Beside a tail of some rows, a count of all need not start a tail of all.
+    const isLive =
+      this.link.reading.follow && (keyOf(wanted) !== keyOf(EVERYTHING) || [keyOf(wanted), ""].includes(this.shownKey));
     const { range, stages = [] } = filter;
     const firstMade = stages.findIndex(({ type }) => type !== "where");
     const keepsRows = firstMade < 0 || stages.slice(firstMade).every((stage) => "definitions" in stage);
     const isWholeMs = [range.from, range.to].every((end) => end === null || subMsNanos(end) === 0);
-    if (this.link.reading.follow || !keepsRows || !isWholeMs || this.readings.find(wanted)?.isComplete)
-      return undefined;
+    if (isLive || !keepsRows || !isWholeMs || this.readings.find(wanted)?.isComplete) return undefined;
     const window = this.windowOf(range);
     const tally = this.total === undefined ? undefined : await this.tally(wanted, window, signal);
     if (tally?.doubtful !== 0 || rowsIn(tally) <= this.fewRows) return undefined;
     // The store has decided on each row, so of the filter only a check remains.
     const pager = this.pagers.get([wanted, window], () => this.pagerOf(filter, wanted, window, rowsIn(tally)));
-    return { pager, tally: async (split, own) => (await this.tally(wanted, { ...window, ...split }, own))?.cells };
+    const cellsOf: Paged["tally"] = async ({ fromMs = window.fromMs, toMs = window.toMs, ...split }, own) => {
+      const within = { fromMs: Math.max(fromMs, window.fromMs), toMs: Math.min(toMs, window.toMs) };
+      return (await this.tally(wanted, { ...within, ...split }, own))?.cells;
+    };
+    return { pager, tally: cellsOf };
   }
 
   private pagerOf(filter: Filter, wanted: Wanted, window: Window, count: number): Pager {
@@ -336,12 +363,15 @@ export class StoreSession implements Session {
     let reading = await this.allRows();
     if (need === "view") this.noteShown(wanted);
     if (!reading) {
+      await this.typed(wanted, signal);
       // A query that the store narrows little shares the reading of all rows with the next such query.
       const tally =
         this.total === undefined ? undefined : await this.tally(wanted, this.windowOf(filter.range), signal);
       const narrows = !tally || tally.doubtful === 0 || rowsIn(tally) <= this.total! / 2;
       signal.throwIfAborted();
       reading = this.readings.find(wanted) ?? this.readings.start(narrows ? wanted : EVERYTHING);
+      const isAllCounted = keyOf(this.windowOf(filter.range)) === keyOf(this.window);
+      reading.expectedRows ??= narrows ? (tally && isAllCounted ? rowsIn(tally) : undefined) : this.total;
     }
     if (need === "view" && this.shownKey === keyOf(wanted)) this.readings.show(reading);
     await this.readings.wait(reading, this.ports.previews && need !== "all", signal);

@@ -4,6 +4,7 @@ import { valueToText } from "../../model/json.ts";
 import type { Parsed } from "../../model/parsed.ts";
 import type { Row } from "../../model/row.ts";
 import { isMap, type Value } from "../../model/value.ts";
+import { COLUMN_KEYS } from "../../read/parsed/field-keys.ts";
 import { stripAnsi } from "../../read/text/ansi.ts";
 import { ansiLayer } from "./ansi.ts";
 import type { Layer } from "./layers.ts";
@@ -51,11 +52,11 @@ function pairsOf(key: string, value: Value, depth = 0): Pair[] {
   return members.flatMap(([name, member]) => pairsOf(`${key}.${name}`, member, depth + 1));
 }
 
-/** Attributes that were cut out of the line, as by a `regex_parser`, would only say it again. */
+/** Attributes that were cut out of the line, as by a `regex_parser`, would only say it again, as would a time or a level. */
 function attributePairs({ extras, text }: Row): Pair[] {
   return Object.entries(extras.attributes ?? {})
     .flatMap(([key, value]) => pairsOf(key, value))
-    .filter((pair) => !(extras.raw ?? text).includes(pair.text));
+    .filter((pair) => !COLUMN_KEYS.test(pair.key) && !(extras.raw ?? text).includes(pair.text));
 }
 
 /** The pairs that end a plain message, as in `reserved stock order=7 trace_id=…`. They recede like any others. */
