@@ -159,8 +159,13 @@ export function describeScope(kind: SourceKind, scope: ScopeChoice): string {
     return [values.map((value) => (can({ kind }, "namesFiles") ? value.split(/[\\/]/).at(-1) : value)).join(", ")];
   });
   parts.push(...selectors.flatMap(({ key }) => scope[key] ?? []));
-  const isNarrowedWithin = can({ kind }, "merges") && Object.keys(scope).some((key) => key !== scopeLevels[0]?.key);
-  if (isNarrowedWithin) return `${parts[0] ?? `All ${reads}`}, narrowed`;
+  if (can({ kind }, "merges")) {
+    const within = Object.keys(scope).filter((key) => key !== scopeLevels[0]?.key);
+    const events = within.filter((key) => key.split(".").at(-1) === EVENTS_KEY);
+    const showsEvents = events.some((key) => scope[key]?.[0] === "true");
+    const notes = [within.length > events.length && "narrowed", showsEvents && eventsSwitch.summary];
+    return [parts[0] ?? `All ${reads}`, ...notes].filter(Boolean).join(", ");
+  }
   const switchedOn = switches.filter(({ key }) => scope[key]?.[0] === "true");
   return [parts.join(" / ") || `All ${reads}`, ...switchedOn.map(({ summary }) => summary)].join(", ");
 }

@@ -1,10 +1,14 @@
 import { Alert, Checkbox, Stack, Table, Text } from "@mantine/core";
 import { useQuery } from "@tanstack/react-query";
 import type { ReactElement } from "react";
+import type { SourceRecord } from "../../server/contract/records.ts";
+import { messageOf } from "../../src-worker/model/errors.ts";
 import { descriptorOf } from "../../src-worker/model/kinds/kinds.ts";
-import { MAX_PARTS, mergeFault, pickedSlug } from "../../src-worker/model/source/parts.ts";
-import { localTimeZone } from "../../src-worker/model/time.ts";
+import { MAX_PARTS, mergeFault } from "../../src-worker/model/source/parts.ts";
+import { localTimeZone, UNBOUNDED } from "../../src-worker/model/time.ts";
+import { hasStatus } from "../catalog/api-error.ts";
 import { useSources } from "../catalog/hooks.ts";
+import { pageSource } from "../catalog/page-sources.ts";
 import { request } from "../catalog/request.ts";
 import { usualFrom } from "../explorer/state/defaults.ts";
 import { toggled } from "../scope/choices.ts";
@@ -40,7 +44,9 @@ function PartsFields({ draft, onChange, saved }: StepProps<"merged">): ReactElem
       about={`Up to ${MAX_PARTS} sources, as one timeline. Each keeps its own rules and masking, and a user sees only the parts that they may read.`}
     >
       <Stack gap="xs" role="group" aria-label="Parts">
-        {unlisted.map((slug) => choice(slug, slug, "Deleted, or not available to you"))}
+        {unlisted.map((slug) =>
+          choice(slug, slug, pageSource(slug)?.source.name ?? "Deleted, or not available to you"),
+        )}
         {offered.map(({ slug, source }) => choice(slug, source.name, `${slug} · ${descriptorOf(source).label}`))}
       </Stack>
       {isPending && <Loading label="Listing sources" />}
@@ -60,39 +66,51 @@ interface Preview {
   remarks: string[];
 }
 
-function PreviewRows({ draft }: StepProps<"merged">): ReactElement {
-  const { sources = [] } = draft;
-  const parts = useSources().data?.filter(({ slug }) => sources.includes(slug));
-  const from = usualFrom(parts?.map(({ source }) => source) ?? []);
-  // A slug with nothing after its `+` is still a merge.
-  const slug = sources.length > 1 ? pickedSlug(sources) : `${sources[0]}+`;
-  const question = { ask: "", from, fields: "time, severity, source, body", limit: PREVIEW_ROWS, maxLength: 300 };
-  const { data, error, refetch, isPending } = useQuery({
-    queryKey: ["merged-preview", slug, from],
-    queryFn: ({ signal }) =>
-      request<Preview>(
+/** Each part is asked by itself, since a busy one would crowd out the others. */
+async function previewOf(slugs: string[], records: SourceRecord[], signal: AbortSignal): Promise<Preview> {
+  const preview: Preview = { rows: [], remarks: [] };
+  const limit = Math.max(2, Math.floor(PREVIEW_ROWS / slugs.length));
+  for (const slug of slugs) {
+    const record = pageSource(slug) ?? records.find((each) => each.slug === slug);
+    const from = usualFrom(record ? [record.source] : []);
+    const question = { from, limit, fields: "time, severity, source, body", maxLength: 300, timeZone: localTimeZone() };
+    try {
+      // With a `+` it is a merge of one, whose rows have the column `source`.
+      const { rows, remarks } = await request<Preview>(
         "POST",
-        `sources/${encodeURIComponent(slug)}/ask`,
-        { ...question, timeZone: localTimeZone() },
+        `sources/${encodeURIComponent(slug)}+/ask`,
+        question,
         signal,
-      ),
-    enabled: parts !== undefined,
+      );
+      preview.rows.push(...rows);
+      preview.remarks.push(...remarks.filter((remark) => !/\b(?:limit|maxLength) sets\b/.test(remark)));
+      if (rows.length === 0) preview.remarks.push(`${slug} has no row${from === UNBOUNDED ? "" : ` from ${from} on`}`);
+    } catch (error) {
+      if (!hasStatus(error, 400) && !hasStatus(error, 403) && !hasStatus(error, 404)) throw error;
+      preview.remarks.push(messageOf(error).replace(`"${slug}+"`, `"${slug}"`));
+    }
+  }
+  preview.rows.sort((a, b) => b.time.localeCompare(a.time));
+  return preview;
+}
+
+function PreviewRows({ draft: { sources = [] } }: StepProps<"merged">): ReactElement {
+  const records = useSources().data;
+  const { data, error, refetch, isPending } = useQuery({
+    queryKey: ["merged-preview", sources],
+    queryFn: ({ signal }) => previewOf(sources, records ?? [], signal),
+    enabled: records !== undefined,
     gcTime: 0,
   });
-  const remarks = data?.remarks.filter((remark) => !/\b(?:limit|maxLength) sets\b/.test(remark)) ?? [];
+  const remarks = data?.remarks ?? [];
   return (
-    <Section title="Preview" about="The newest rows of all parts, each read by its own rules.">
+    <Section title="Preview" about="The newest rows of each part, read by its own rules.">
       {isPending && <Loading label="Reading the parts" />}
       <ErrorNotice error={error} onRetry={refetch} />
       {remarks.length > 0 && (
         <Alert color="yellow" p="sm" role="note" style={{ whiteSpace: "pre-line", overflowWrap: "anywhere" }}>
           {remarks.join("\n")}
         </Alert>
-      )}
-      {data?.rows.length === 0 && (
-        <Text size="sm" c="dimmed">
-          No part has a row from {from} on.
-        </Text>
       )}
       {data && data.rows.length > 0 && (
         <Table
@@ -105,10 +123,10 @@ function PreviewRows({ draft }: StepProps<"merged">): ReactElement {
           aria-label="Preview"
         >
           <Table.Tbody>
-            {data.rows.toReversed().map(({ time, severity, source, body }, index) => (
+            {data.rows.map(({ time, severity, source, body }, index) => (
               <Table.Tr key={index}>
-                <Table.Td w={72} c="dimmed" title={time}>
-                  {time && new Date(time).toLocaleTimeString("en-GB")}
+                <Table.Td w={152} c="dimmed" visibleFrom="sm">
+                  {time && new Date(time).toLocaleString("sv")}
                 </Table.Td>
                 <Table.Td w={72}>
                   <LevelLabel level={severity} />

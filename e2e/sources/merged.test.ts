@@ -230,6 +230,11 @@ describe("the command", () => {
     expect([status, stdout.trim().split(/\r?\n/)]).toEqual([0, ["source,count", "bank,2", "open,1"]]);
   });
 
+  test("narrows one part with --scope", () => {
+    const { stdout } = run(...sourceArgs(nested), "--scope", "bank.file=none", "--fields", "source");
+    expect(stdout).toBe("open\n");
+  });
+
   test.each([
     [{ all, open: SOURCES.open }, 'No source has the slug "inner"'],
     [{ ...nested, inner: { kind: "merged", sources: ["all"] } }, "cannot be a part of itself: all → inner → all"],
@@ -369,6 +374,40 @@ describe("at a team's gateway", () => {
       404, 200,
     ]);
     expect(await guest.ok("GET", "sources/brief+open/views")).toEqual([]);
+  });
+
+  test("a part lists the snapshots that hold its rows, and takes them along when asked", async () => {
+    await create("leaky", SOURCES.plain);
+    const { id } = await admin.ok("POST", "sources/leaky+open/snapshots?name=s", SNAPSHOT);
+    expect(await admin.ok("GET", "sources/leaky/snapshots")).toMatchObject([{ id }]);
+    await admin.ok("DELETE", "sources/leaky?snapshots=delete");
+    expect((await admin("GET", `snapshots/${id}`)).status).toBe(404);
+  });
+
+  test("an alert counts the parts that its owner may read", async () => {
+    const now = new Date(Date.now() - 20_000).toISOString();
+    for (const slug of ["mine", "yours"]) await create(slug, { include: [file(`${slug}.log`, `${now} ERROR boom`)] });
+    await merge("watched", "mine", "yours");
+    await Promise.all([grant("watched"), grant("yours")]);
+    const rule = {
+      name: "a",
+      query: "boom",
+      condition: { type: "threshold", threshold: 0 },
+      windowSeconds: 300,
+      waitSeconds: 5,
+    };
+    const [wide, narrow] = await Promise.all(
+      [admin, guest].map((owner) => owner.ok("POST", "sources/watched/alerts", rule)),
+    );
+    await eventually(() => admin.ok("GET", `alerts/${wide.id}`)).toMatchObject({
+      state: "firing",
+      latest: { value: 2 },
+    });
+    await eventually(() => guest.ok("GET", `alerts/${narrow.id}`)).toMatchObject({
+      state: "firing",
+      latest: { value: 1 },
+    });
+    expect((await guest("GET", `alerts/${wide.id}`)).status).toBe(404);
   });
 
   test("a circle is refused when it would be saved", async () => {

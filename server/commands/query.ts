@@ -71,7 +71,7 @@ function positiveNumber(text: string): number {
 }
 
 function addChoice(text: string, scope: ScopeChoice): ScopeChoice {
-  const [, key, value] = /^(\w+)=(.*)$/s.exec(text) ?? [];
+  const [, key, value] = /^((?:[\w-]+\.)?\w+)=(.*)$/s.exec(text) ?? [];
   if (key === undefined || value === undefined) throw new InvalidArgumentError("Write it as KEY=VALUE.");
   return { ...scope, [key]: [...(scope[key] ?? []), value] };
 }

@@ -1,7 +1,7 @@
 import type { SavedView } from "../../../server/contract/records.ts";
 import { can } from "../../../src-worker/model/kinds/kinds.ts";
 import { PART_COLUMN } from "../../../src-worker/model/kinds/merged.ts";
-import { pickedSlug, scopeOfPart, withScopeOfPart } from "../../../src-worker/model/source/parts.ts";
+import { pickedParts, pickedSlug, scopeOfPart, withScopeOfPart } from "../../../src-worker/model/source/parts.ts";
 import type { Source } from "../../../src-worker/model/source/source.ts";
 import { floorToMs, UNBOUNDED, UNIT_MS } from "../../../src-worker/model/time.ts";
 import { hasStatus } from "../../catalog/api-error.ts";
@@ -40,7 +40,9 @@ export function mergeRoute(explorer: Explorer, slugs: string[], added?: Source):
   });
   if (state.live) params.set("live", "true");
   const { [PART_COLUMN]: _shown, ...within } = state.scope;
-  const ofParts = can(record.source, "merges") ? within : withScopeOfPart({}, record.slug, state.scope);
+  const all = can(record.source, "merges") ? within : withScopeOfPart({}, record.slug, state.scope);
+  const removed = pickedParts(record.slug)?.filter((slug) => !slugs.includes(slug)) ?? [];
+  const ofParts = removed.reduce((scope, slug) => withScopeOfPart(scope, slug, {}), all);
   for (const [key, values] of Object.entries(slugs.length === 1 ? scopeOfPart(ofParts, pickedSlug(slugs)) : ofParts))
     for (const value of values) params.append(SCOPE_PREFIX + key, value);
   return `${explorerRoute(pickedSlug(slugs))}?${params}`;

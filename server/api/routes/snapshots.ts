@@ -14,6 +14,7 @@ import {
   type StoredSnapshot,
   snapshotPath,
   snapshotsOf,
+  snapshotsWithPart,
   startsLikeSnapshot,
   writeSnapshotFile,
 } from "../../catalog/snapshots.ts";
@@ -59,10 +60,13 @@ export const snapshotRoutes: Route[] = [
   route({
     method: "GET",
     path: "sources/:slug/snapshots",
-    summary: "A source's snapshots, newest first",
+    summary: "A source's snapshots, newest first, and then those of merged sources that hold its rows",
     access: "slug:use",
     reply: z.array(snapshotRecordSchema),
-    handle: async (call) => listed(call, await snapshotsOf(call.gateway.catalog, keyOf(call.gateway, call.target))),
+    async handle(call) {
+      const [{ catalog }, key] = [call.gateway, keyOf(call.gateway, call.target)];
+      return listed(call, [...(await snapshotsOf(catalog, key)), ...(await snapshotsWithPart(catalog, key))]);
+    },
   }),
   route({
     method: "POST",

@@ -7,7 +7,7 @@ import { maskingForReaders } from "../../../src-worker/model/source/withheld.ts"
 import { asOwnerOf, type Caller, isAdmin, permissionsOn } from "../../access/caller.ts";
 import { admitSource } from "../../access/drafts.ts";
 import { withVisibleParts } from "../../access/parts.ts";
-import { openSource, sourcePermissions } from "../../access/targets.ts";
+import { openSource, snapshotRights, sourcePermissions } from "../../access/targets.ts";
 import { grantRole, rolesHeldBy } from "../../catalog/bindings.ts";
 import type { Store } from "../../catalog/catalog.ts";
 import {
@@ -155,14 +155,18 @@ export const sourceRoutes: Route[] = [
       if (purges) await openSource(gateway, caller, slug, "use");
       const deed = { action: "source.delete", target: slug, detail: purges ? "with its snapshots" : "" };
       const snapshots = await change(gateway, author, deed, async (store) => {
-        const all = await snapshotsOf(store, slug);
-        for (const snapshot of all)
-          await (purges ? deleteSnapshot(store, snapshot.id) : keepSnapshot(store, snapshot, slug));
-        for (const snapshot of await snapshotsWithPart(store, slug)) await keepSnapshot(store, snapshot, slug);
+        const merged = await snapshotsWithPart(store, slug);
+        const all = [...(await snapshotsOf(store, slug)), ...merged];
+        // One that also holds rows which the caller may not read was never shown to them, and is not theirs to delete.
+        const isSpared = (each: StoredSnapshot): boolean =>
+          merged.includes(each) && !snapshotRights(gateway, caller, each).list;
+        const purged = all.filter((each) => purges && !isSpared(each));
+        for (const each of all)
+          await (purged.includes(each) ? deleteSnapshot(store, each.id) : keepSnapshot(store, each, slug));
         await deleteSource(store, slug);
-        return all;
+        return purged;
       });
-      if (purges) for (const { id } of snapshots) await removeSnapshotFile(gateway.catalog.dataDir, id);
+      for (const { id } of snapshots) await removeSnapshotFile(gateway.catalog.dataDir, id);
     },
   }),
 ];

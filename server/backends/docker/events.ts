@@ -12,6 +12,7 @@ import type { DockerClient } from "./client.ts";
 const REMEMBERED = 256;
 /** A container's `FinishedAt` and the `die` that reports it are at most this far apart. */
 const SAME_EXIT_MS = 5000;
+const STOPPED = ["exited", "stopped", "dead", "restarting"];
 const SIGNALS: Readonly<Record<number, string>> = { 134: "SIGABRT", 137: "SIGKILL", 139: "SIGSEGV", 143: "SIGTERM" };
 /** Podman's filter knows `die` as `died`. */
 const FILTERS = JSON.stringify({ type: ["container"], event: ["die", "died", "oom", "restart"] });
@@ -131,7 +132,7 @@ export class DockerEvents implements EventSource {
     // A stream that goes on cannot tell whether it sent an exit as an event, under another time.
     const stopped = request.resume?.[EVENTS_KEY]
       ? []
-      : [...this.known].filter(([, { columns }]) => columns.status !== "running");
+      : [...this.known].filter(([, { columns }]) => STOPPED.includes(String(columns.status)));
     const exits = await Promise.all(stopped.map(([id]) => this.limit(() => this.forgottenExit(id, signal))));
     take(this.eventsOf(exits.flat().filter(({ time }) => floorToMs(time) < nowMs - SAME_EXIT_MS)));
     const forgot = `Docker keeps only its last ${REMEMBERED} events. Before ${formatNanos(oldest).slice(0, 19)}Z, only each stopped container's last exit is shown`;
