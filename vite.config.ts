@@ -1,36 +1,18 @@
-import { fileURLToPath } from "node:url";
 import { lezer } from "@lezer/generator/rollup";
 import react from "@vitejs/plugin-react";
-import { defineConfig, type Rolldown, type UserConfig } from "vite";
+import { defineConfig, type UserConfig } from "vite";
 import { kernelsPlugin } from "./scripts/compile-kernels.ts";
 
 /** Has V8 compile a script's functions on another thread as it loads, rather than on the main one as each first runs. */
 const compiledAhead = { checks: { pluginTimings: false }, output: { postBanner: "//# allFunctionsCalledOnLoad" } };
 
-const PAGE = fileURLToPath(new URL("app/", import.meta.url));
-
-/**
- * Puts the libraries and engine modules that the explorer needs for its first rows into one file. Shared as they are
- * with other pages, they would be forty, and a browser asks for six at a time.
- */
-function explorerParts(): Rolldown.CodeSplittingGroup {
-  let parts: Set<string> | undefined;
-  return {
-    includeDependenciesRecursively: false,
-    name(id, graph) {
-      const reachedFrom = (entry: string): Set<string> => {
-        const reached = new Set([PAGE + entry]);
-        for (const one of reached) for (const next of graph.getModuleInfo(one)?.importedIds ?? []) reached.add(next);
-        return reached;
-      };
-      if (!parts) {
-        const first = reachedFrom("main.tsx");
-        parts = new Set([...reachedFrom("explorer/ExplorerPage.tsx")].filter((one) => !first.has(one)));
-      }
-      return parts.has(id) && !id.startsWith(PAGE) ? "parts" : null;
-    },
-  };
-}
+/** Left alone, what pages share becomes dozens of small files, and a browser asks for six at a time. */
+const fewFiles = {
+  groups: [
+    { name: "first", tags: ["$initial" as const], priority: 1 },
+    { name: "controls", test: /@mantine|@floating-ui|@tabler/, minShareCount: 2 },
+  ],
+};
 
 const page: UserConfig = {
   // Relative URLs let the same build run under any sub-path and on any static host.
@@ -46,7 +28,7 @@ const page: UserConfig = {
     chunkSizeWarningLimit: 700,
     rolldownOptions: {
       ...compiledAhead,
-      output: { ...compiledAhead.output, codeSplitting: { groups: [explorerParts()] } },
+      output: { ...compiledAhead.output, codeSplitting: fewFiles },
     },
   },
 };

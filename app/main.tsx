@@ -6,7 +6,8 @@ import "@mantine/notifications/styles.css";
 import "./shell/global.css";
 import { createRoot } from "react-dom/client";
 import { App } from "./shell/App.tsx";
+import { prepareFirstRoute } from "./shell/AppRoutes.tsx";
 
 const root = document.getElementById("root");
 if (!root) throw new Error("index.html has no #root element");
-createRoot(root).render(<App />);
+void prepareFirstRoute().then(() => createRoot(root).render(<App />));

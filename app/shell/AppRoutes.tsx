@@ -52,6 +52,20 @@ const AccountPage = lazyComponent(() => import("../account/AccountPage.tsx"), "A
 const SignInPage = lazyComponent(() => import("../account/SignInPage.tsx"), "SignInPage");
 const SetupPage = lazyComponent(() => import("../account/SetupPage.tsx"), "SetupPage");
 
+/** Past this, a slow network gets the spinner rather than a blank page. */
+const MAX_BLANK_MS = 700;
+
+/**
+ * Fetches what a link to the explorer needs, ahead of the first render. Suspense would hold its fallback for 300 ms,
+ * and nothing would be asked of the gateway or the engine until then.
+ */
+export async function prepareFirstRoute(): Promise<void> {
+  if (!/\/explore(?:\?|$)/.test(hasGateway ? location.pathname : location.hash)) return;
+  // Importing this starts the worker.
+  import("../engine/client.ts").catch(() => undefined);
+  await Promise.race([ExplorerPage.preload(), new Promise((resolve) => setTimeout(resolve, MAX_BLANK_MS))]);
+}
+
 export function AppRoutes(): ReactElement {
   return (
     <CrashBoundary route={useLocation().pathname}>
