@@ -22,6 +22,13 @@ const LINES = [
   `{"level":"info","service":"cart","msg":"${"x".repeat(40_000)}"}`,
 ];
 const LATER = '{"level":"error","service":"pay","msg":"later"}';
+/** A window of this length is judged every second. */
+const ALERT = {
+  query: '"card [card]"',
+  condition: { type: "threshold", threshold: 0 },
+  windowSeconds: 119,
+  waitSeconds: 2,
+};
 
 describe.each(Object.entries(BACK_ENDS))("a %s source", (kind, backEnd) => {
   describe.skipIf(backEnd.skip())("keeps the contract", () => {
@@ -43,6 +50,7 @@ describe.each(Object.entries(BACK_ENDS))("a %s source", (kind, backEnd) => {
         return ["--source", join(folder, `${slug}.json`)];
       });
       gateway = await startGateway({ args });
+      for (const name of ["broken", "masked"]) await gateway.api("POST", `sources/${name}/alerts`, { name, ...ALERT });
     });
     afterAll(async () => {
       await gateway?.stop();
@@ -142,6 +150,13 @@ describe.each(Object.entries(BACK_ENDS))("a %s source", (kind, backEnd) => {
         phase: "failed",
         error: expect.stringMatching("missing"),
       });
+    });
+
+    test("an alert fires on masked text, and is not fine on a source that cannot be read", async () => {
+      await eventually(() => gateway.api("GET", "alerts")).toMatchObject([
+        { state: "unreadable", problem: expect.stringMatching("missing") },
+        { state: "firing", latest: { value: 1 } },
+      ]);
     });
 
     test("a live tail adds a line that is written while the gateway restarts, once", async () => {
