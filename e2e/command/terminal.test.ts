@@ -183,7 +183,7 @@ describe("--follow", () => {
     const around = await promisify(execFile)("logloupe", ["query", ...args, "-A1"], { env });
     expect(around.stdout).toBe("hit 1\nmiss a\nhit 2\nmiss b\n--\nhit 3\n");
 
-    const { prints } = follow([...args, "--limit", "2"]);
+    const { prints } = follow([...args, "--limit", "2", "--from", "now-1d"]);
     await prints("hit 2\nhit 3\n");
     await insert([1, "hit 4"], [1, "miss d"], [1, "hit 4"]);
     await prints("hit 2\nhit 3\nhit 4\nhit 4\n");

@@ -64,7 +64,11 @@ function answerReport(options: QueryOptions): Report {
       const answer = await ask(session, question, { fields, limit }, signal);
       if (answer.rows && (hasContext || (answer.shape === "lines" && lookOf(options).isStyled))) {
         const { RowPrinter } = await import("./row-printer.ts");
-        await new RowPrinter(session, options, fields, signal).print(answer.rows, question.filter);
+        await new RowPrinter(session, options, fields, signal).print(
+          answer.rows,
+          question.filter,
+          Math.min(answer.total, limit ?? answer.total),
+        );
       } else await printAnswer(answer, options);
       for (const remark of answer.remarks) warn(remark);
       return !failEmpty || !(await foundNothing(session, question, answer, signal));

@@ -31,8 +31,8 @@ export class RowPrinter {
     this.surroundings = context && new Surroundings(context.before, context.after);
   }
 
-  /** Gives how many matches it printed. */
-  async print(matches: AsyncIterable<Row[]>, filter: Filter): Promise<number> {
+  /** Gives how many matches it printed. A tail has no `total`. */
+  async print(matches: AsyncIterable<Row[]>, filter: Filter, total?: number): Promise<number> {
     const { session, surroundings, signal } = this;
     const isStyled = lookOf(this.options).isStyled && !scopeOf(filter.stages ?? []).closedBy;
     this.writer ??= isStyled ? this.styledWriter(filter) : await this.plainWriter(filter);
@@ -40,7 +40,7 @@ export class RowPrinter {
       for await (const rows of matches) yield rows.map((row) => ({ row, isMatch: true, followsGap: false }));
     }
     let count = 0;
-    for await (const rows of surroundings?.around(session, matches, signal) ?? alone()) {
+    for await (const rows of surroundings?.around(session, matches, total, signal) ?? alone()) {
       count += rows.filter(({ isMatch }) => isMatch).length;
       await print(await this.writer(rows, filter));
     }

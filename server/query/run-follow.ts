@@ -2,7 +2,10 @@ import type { Session } from "../../src-worker/engine/session.ts";
 import { Tail } from "../../src-worker/engine/tail.ts";
 import type { Filter } from "../../src-worker/model/dataset.ts";
 import { UserError } from "../../src-worker/model/errors.ts";
+import { can } from "../../src-worker/model/kinds/kinds.ts";
+import type { ConnectedSource } from "../../src-worker/model/source/source.ts";
 import type { Field } from "../../src-worker/model/syntax.ts";
+import { resolveRange } from "../../src-worker/model/time.ts";
 import type { QueryOptions } from "../commands/query.ts";
 import { type CommandSession, finish, prepare, problemTeller } from "./command-session.ts";
 import { contextOf } from "./look.ts";
@@ -12,6 +15,13 @@ import { showProgress, warn } from "./terminal.ts";
 
 /** A reader of the output that has stalled does not keep the command from ending. */
 const LAST_ROWS_MS = 500;
+
+const RECENT = "now-15m";
+
+/** A database may hold more than could ever be read before the tail begins. */
+function hasEndlessPast(source: ConnectedSource): boolean {
+  return can(source, "isTable") || can(source, "isStore") || (source.parts?.found.some(hasEndlessPast) ?? false);
+}
 
 /** Stops the source, so that the rows it held back are printed and its programs end, and then dies of the signal. */
 function stopOnSignal(session: Session): () => void {
@@ -43,10 +53,15 @@ export async function follow(
   filterFor: (opened: CommandSession) => Promise<Filter>,
 ): Promise<boolean> {
   const { reading, open, ...setting } = await prepare(files, options);
+  if (options.from === undefined && reading.sources.some(hasEndlessPast)) {
+    setting.range = resolveRange(RECENT, undefined, setting.clock);
+    warn(`Starting at ${RECENT}. --from sets another time`);
+  }
   const { signal } = setting;
   const tail = new Tail();
-  const session = await open({ ...reading, follow: true }, tail.ports);
   const hasContext = contextOf(options) !== undefined;
+  const query = hasContext ? undefined : reading.query;
+  const session = await open({ ...reading, range: setting.range, query, follow: true }, tail.ports);
   if (hasContext && !session.status().holdsRows) {
     throw new UserError("On a table, -A, -B and -C do not go with --follow");
   }

@@ -146,6 +146,7 @@ export async function runQuery(files: string[], options: QueryOptions): Promise<
     await remark(opened, flags);
     found = await report.print(session, questionFor(opened, flags, options), signal);
   };
-  await withSession(files, options, answer, foresee);
+  // A match's neighbours need not match, so no source may be read for the query alone.
+  await withSession(files, contextOf(options) ? { ...options, ask: "" } : options, answer, foresee);
   return found;
 }

@@ -22,6 +22,8 @@ interface Place {
 
 /** A table is asked for the neighbours of this many matches at once. */
 const LOOKUPS_AT_ONCE = 8;
+/** Looking a row up costs about as much as walking past this many. */
+const LOOKUP_COST = 100;
 
 /** Adds to each match the rows around it in its own file, container or pod. It carries on from one call to the next. */
 export class Surroundings {
@@ -33,9 +35,16 @@ export class Surroundings {
     private readonly after: number,
   ) {}
 
-  /** `matches` are oldest first. */
-  around(session: Session, matches: AsyncIterable<Row[]>, signal: AbortSignal): AsyncIterable<Neighbour[]> {
-    return session.status().holdsRows ? this.walk(session, matches, signal) : this.lookUp(session, matches, signal);
+  /** `matches` are oldest first. Give their `count` if no other call will follow. */
+  around(
+    session: Session,
+    matches: AsyncIterable<Row[]>,
+    count: number | undefined,
+    signal: AbortSignal,
+  ): AsyncIterable<Neighbour[]> {
+    const { holdsRows, store, rows } = session.status();
+    const areFew = count !== undefined && count * (this.before + this.after + 1) * LOOKUP_COST < rows;
+    return holdsRows && !store && !areFew ? this.walk(session, matches, signal) : this.lookUp(session, matches, signal);
   }
 
   /** Goes through all rows beside the matches, which come in the same order. */
