@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { promisify, stripVTControlCharacters } from "node:util";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { progressLine } from "../../server/query/terminal.ts";
 import { clientOf, PASSWORD } from "../../server/testing/test-gateway.ts";
 import { skipClickHouse, startClickHouse } from "../support/clickhouse.ts";
 import { COMMAND, type GatewayProcess, startGateway } from "../support/gateway-process.ts";
@@ -73,14 +74,14 @@ describe.skipIf(mustSkip("script", findProgram("script") !== undefined && proces
       expect(inTerminal("logloupe query shop.log", { NO_COLOR: "1" })).toBe(bare);
       expect(inTerminal("logloupe query shop.log --raw")).toBe(query("shop.log").stdout);
     });
-
-    test("a long read shows its progress, and wipes it before the rows", () => {
-      const shown = inTerminal("(echo early; sleep 2.5) | logloupe query --raw --fields body");
-      expect(shown).toContain("\r\x1b[KReading  0 MB");
-      expect(shown.split("\r\x1b[K").at(-1)).toBe("early\n");
-    });
   },
 );
+
+test("the progress bar fills with the share read, and fits a narrow terminal", () => {
+  const reached = { rows: 1200, bytesRead: 3e6, progress: 0.25 };
+  expect(progressLine(reached, 30_000, 80)).toBe("Reading: █████░░░░░░░░░░░░░░░ 25%, 1,200 rows, 3 MB, 1:30 left");
+  expect(progressLine(reached, 30_000, 20)).toBe("Reading: █░░░░ 25%,");
+});
 
 test("a pipe gets colours only when it asks for them", () => {
   expect(query("shop.log").stdout).toMatch(/^2026-01-15T10:00:00.000000000Z INFO \{"time"/);

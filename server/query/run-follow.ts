@@ -71,7 +71,8 @@ export async function follow(
   const filter = (): Promise<Filter> =>
     filterFor({ ...setting, session, clock: { ...setting.clock, nowMs: Date.now() } });
   const { limit = Number.POSITIVE_INFINITY } = options;
-  const endProgress = showProgress(() => session.status());
+  // The session counts only the rows that it still holds.
+  const endProgress = showProgress(() => ({ ...session.status(), rows: undefined }));
   let printed = 0;
   try {
     const scratch = hasContext ? undefined : scratchFile();

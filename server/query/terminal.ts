@@ -41,27 +41,22 @@ export function warn(message: string): void {
   process.stderr.write(`logloupe: ${withoutControls(message)}\n`);
 }
 
-type Reached = Pick<Status, "bytesRead" | "progress">;
+type Reached = Pick<Status, "bytesRead" | "progress"> & { rows?: number };
 
 const clockText = (ms: number): string =>
   `${Math.floor(ms / 60_000)}:${String(Math.floor(ms / 1000) % 60).padStart(2, "0")}`;
 
 /** It is cut to fit, since a line that wraps could not be wiped. */
 export function progressLine(reached: Reached | undefined, elapsedMs: number, columns: number): string {
-  const { bytesRead = 0, progress: share } = reached ?? {};
-  const amount = `${Math.round(bytesRead / 1e6).toLocaleString("en")} MB, ${Math.round(bytesRead / 1e3 / elapsedMs)} MB/s`;
-  if (!share)
-    return (reached ? `Reading  ${amount}, ${clockText(elapsedMs)}` : `Working  ${clockText(elapsedMs)}`).slice(
-      0,
-      columns - 1,
-    );
+  const { rows, bytesRead = 0, progress: share } = reached ?? {};
   const width = Math.min(BAR_WIDTH, Math.floor(columns / 4));
-  const bar = "█".repeat(Math.floor(share * width)).padEnd(width, "░");
-  const left = clockText((elapsedMs * (1 - share)) / share + 999);
-  return `Reading  ${bar} ${String(Math.floor(share * 100)).padStart(3)}%  ${amount}, ${left} left`.slice(
-    0,
-    columns - 1,
-  );
+  const parts = [
+    share && `${"█".repeat(Math.floor(share * width)).padEnd(width, "░")} ${Math.floor(share * 100)}%`,
+    rows !== undefined && `${rows.toLocaleString("en")} rows`,
+    reached && `${Math.round(bytesRead / 1e6).toLocaleString("en")} MB`,
+    share ? `${clockText((elapsedMs * (1 - share)) / share + 999)} left` : clockText(elapsedMs),
+  ];
+  return `${reached ? "Reading" : "Working"}: ${parts.filter(Boolean).join(", ")}`.slice(0, columns - 1);
 }
 
 /**
