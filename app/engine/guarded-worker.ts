@@ -28,7 +28,11 @@ class GuardedWorker {
   constructor(
     private readonly create: () => Worker,
     private readonly listeners: Listeners,
-  ) {}
+  ) {
+    addEventListener("pagehide", ({ persisted }) => {
+      if (!persisted) void this.current?.remote.leave();
+    });
+  }
 
   call(method: string, args: unknown[]): Promise<unknown> {
     const signal = args.find((arg) => arg instanceof AbortSignal);

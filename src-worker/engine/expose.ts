@@ -27,7 +27,7 @@ function reportRiskyPatterns(banned: ReadonlySet<string>): void {
 }
 
 /** Serves `api` to the page's `guardedWorker`. Its methods may take an `AbortSignal` and callbacks. */
-export function exposeGuarded(api: object): void {
+export function exposeGuarded(api: object, leave = (): void => {}): void {
   const methods = api as Record<string, (...args: unknown[]) => unknown>;
   const running = new Map<number, AbortController>();
   const banned = new Set<string>();
@@ -42,6 +42,7 @@ export function exposeGuarded(api: object): void {
         running.delete(id);
       }
     },
+    leave,
     abort: (id) => running.get(id)?.abort(),
     ban(patterns) {
       for (const pattern of patterns) banned.add(pattern);

@@ -1,6 +1,6 @@
 import "../model/no-eval.ts";
 import "../kernels/install.ts";
-import { browserDisk, sweep } from "./browser-disk/browser-disk.ts";
+import { browserDisk, emptyFiles, sweep } from "./browser-disk/browser-disk.ts";
 import { createEngine } from "./engine.ts";
 import { exposeGuarded, notify } from "./expose.ts";
 import { installHelpers } from "./load/helpers.ts";
@@ -14,5 +14,6 @@ const SWEEP_DELAY_MS = 1000;
 
 exposeGuarded(
   createEngine((status) => notify({ notice: "status", status }), { disk: browserDisk(), ownBytes: TAB_BYTES }),
+  emptyFiles,
 );
 setTimeout(() => void sweep("ended"), SWEEP_DELAY_MS);

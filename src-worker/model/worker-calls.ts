@@ -3,6 +3,8 @@ import { UserError } from "./errors.ts";
 /** What the page may ask of any guarded worker. */
 export interface WorkerCalls {
   call(id: number, method: string, ...args: unknown[]): Promise<unknown>;
+  /** The page is going, and the worker has only this task left. */
+  leave(): void;
   abort(id: number): void;
   /** These patterns ran away in an earlier worker, and fail from now on instead of running. */
   ban(patterns: string[]): void;

@@ -48,7 +48,15 @@ async function ownFolder(): Promise<FileSystemDirectoryHandle> {
   return (await rootFolder(true)).getDirectoryHandle(name, { create: true });
 }
 
+const openHandles = new Set<FileSystemSyncAccessHandle>();
+
+/** For a tab that is closing. Removing a file takes several tasks, and the browser may be quitting too. */
+export function emptyFiles(): void {
+  for (const handle of openHandles) handle.truncate(0);
+}
+
 function fileOf(handle: FileSystemSyncAccessHandle, removeIt: () => void): SpillFile {
+  openHandles.add(handle);
   return {
     write(bytes, at) {
       try {
@@ -62,6 +70,7 @@ function fileOf(handle: FileSystemSyncAccessHandle, removeIt: () => void): Spill
       if (handle.read(into, { at }) !== into.length) throw new Error("the browser's file was cut short");
     },
     close() {
+      openHandles.delete(handle);
       handle.close();
       removeIt();
     },
