@@ -64,7 +64,7 @@ class PageMemory {
   }
 }
 
-const [gathering, sorting] = [new PageMemory(), new PageMemory()];
+const [gathering, ordering, sorting] = [new PageMemory(), new PageMemory(), new PageMemory()];
 
 const byFirstRow = (a: ChunkRows, b: ChunkRows): number => compareAges(a.chunk.bounds.first, b.chunk.bounds.first);
 
@@ -180,7 +180,7 @@ export class RowList implements Listing {
   /** Adds the next set to the pages that it has rows in. Returns whether that took more than its header. */
   private countNext(): boolean {
     const set = this.sets[this.counted++]!;
-    const { chunk, length } = set;
+    const { chunk } = set;
     const add = (number: number, count: number): void => {
       if (count > 0) this.members[number]!.push(set);
       this.sizes[number]! += count;
@@ -195,11 +195,9 @@ export class RowList implements Listing {
     const { order } = chunk;
     for (let index = 0; index < chunk.length; ) {
       const number = this.pageOf(ageOf(chunk, order[index]!));
-      let count = 0;
-      for (const end = this.endIn(chunk, number); index < end; index++) {
-        if (order[index]! < length) count += mask[order[index]!]!;
-      }
-      add(number, count);
+      const end = this.endIn(chunk, number);
+      add(number, set.count === chunk.length ? end - index : countAmong(order.subarray(index, end), mask));
+      index = end;
     }
     return true;
   }
@@ -217,7 +215,8 @@ export class RowList implements Listing {
     const page = gathering.page(size);
     const { ids, timeMs, subMsNanos, lines } = page;
     const compare = comparerOf(page, this.slots);
-    let [at, isSorted] = [0, true];
+    const runStarts = [0];
+    let at = 0;
     for (const { chunk, mask } of this.members[number]!) {
       const [start, base] = [at, idOf({ chunk, row: 0 })];
       const { order, timeMs: ownMs, subMsNanos: ownSubMs, lines: ownLines } = chunk;
@@ -230,11 +229,17 @@ export class RowList implements Listing {
         lines[at++] = ownLines[row]!;
       }
       if (at > size) return gathering.page(0);
-      isSorted &&= start === 0 || start === at || compare(start - 1, start) < 0;
+      if (start > 0 && start < at && compare(start - 1, start) > 0) runStarts.push(start);
     }
     if (at < size) return gathering.page(0);
-    return isSorted ? page : sortedPage(page, compare);
+    return runStarts.length === 1 ? page : mergedPage(page, runStarts, compare);
   }
+}
+
+function countAmong(rows: Uint16Array, mask: Uint8Array): number {
+  let count = 0;
+  for (let at = 0; at < rows.length; at++) if (rows[at]! < mask.length) count += mask[rows[at]!]!;
+  return count;
 }
 
 /** `compareAges` for two indexes of a page. */
@@ -253,12 +258,29 @@ function comparerOf({ ids, timeMs, subMsNanos, lines }: Page, slots: Slots): (a:
   };
 }
 
-/** Each chunk's rows are a sorted run already, which only the sort of a plain array makes use of. */
-function sortedPage(page: Page, compare: (a: number, b: number) => number): Page {
-  const { length } = page.ids;
-  const order: number[] = [];
-  for (let at = 0; at < length; at++) order.push(at);
-  order.sort(compare);
+/** Merges the page's sorted runs, two at a time. */
+function mergedPage(page: Page, runStarts: readonly number[], compare: (a: number, b: number) => number): Page {
+  const { timeMs } = page;
+  const { length } = timeMs;
+  let { ids: order, lines: next } = ordering.page(length);
+  for (let at = 0; at < length; at++) order[at] = at;
+  for (let width = 1; width < runStarts.length; width *= 2) {
+    for (let run = 0; run < runStarts.length; run += 2 * width) {
+      const middle = runStarts[run + width] ?? length;
+      const end = runStarts[run + 2 * width] ?? length;
+      let left = runStarts[run]!;
+      let right = middle;
+      let write = left;
+      while (left < middle && right < end) {
+        const a = order[left]!;
+        const b = order[right]!;
+        const isLeft = timeMs[a] === timeMs[b] ? compare(a, b) < 0 : timeMs[a]! < timeMs[b]!;
+        next[write++] = isLeft ? order[left++]! : order[right++]!;
+      }
+      next.set(left < middle ? order.subarray(left, middle) : order.subarray(right, end), write);
+    }
+    [order, next] = [next, order];
+  }
   const sorted = sorting.page(length);
   for (let at = 0; at < length; at++) {
     const from = order[at]!;

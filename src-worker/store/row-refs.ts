@@ -1,6 +1,6 @@
 import { hashText } from "../model/hash.ts";
 import type { RowRef } from "../model/row.ts";
-import { type Chunk, NO_TIME } from "./chunk.ts";
+import { type Chunk, NO_TIME, ROW_NUMBERS } from "./chunk.ts";
 import { type ChunkRows, withCount } from "./chunk-rows.ts";
 import { RowList, type RowPlace } from "./row-list.ts";
 import type { Store } from "./store.ts";
@@ -50,23 +50,31 @@ function mayHold(chunk: Chunk, origin: Origin, fromMs: number, toMs: number): bo
 }
 
 /** The chunks where the twins of a chunk's rows may be. It is worked out once for all the rows of an export. */
-const neighbourhoods = new WeakMap<readonly Chunk[], { mark: number; byChunk: Map<Chunk, Chunk[]> }>();
-const KEPT_NEIGHBOURHOODS = 1000;
+const neighbourhoods = new WeakMap<readonly Chunk[], { mark: number; size: number; byChunk: Map<Chunk, Chunk[]> }>();
+/** In a log whose times are shuffled, every chunk is every other's neighbour. */
+const KEPT_NEIGHBOURS = 1_000_000;
 
 function neighboursOf({ chunks, mark }: Store, chunk: Chunk): Chunk[] {
   let known = neighbourhoods.get(chunks);
-  if (known?.mark !== mark || known.byChunk.size > KEPT_NEIGHBOURHOODS) {
-    known = { mark, byChunk: new Map() };
+  if (known?.mark !== mark || known.size > KEPT_NEIGHBOURS) {
+    known = { mark, size: 0, byChunk: new Map() };
     neighbourhoods.set(chunks, known);
   }
-  if (!known.byChunk.has(chunk)) {
+  let neighbours = known.byChunk.get(chunk);
+  if (!neighbours) {
     const { first, last } = chunk.bounds;
-    known.byChunk.set(
-      chunk,
-      chunks.filter((other) => mayHold(other, first.origin, first.ms, last.ms)),
-    );
+    neighbours = chunks.filter((other) => mayHold(other, first.origin, first.ms, last.ms));
+    known.byChunk.set(chunk, neighbours);
+    known.size += neighbours.length;
   }
-  return known.byChunk.get(chunk)!;
+  return neighbours;
+}
+
+/** The usual row, which needs no search to tell that none before it in its chunk has its time. */
+function comesAloneInOrder({ order, timeMs, subMsNanos }: Chunk, row: number): boolean {
+  return (
+    order === ROW_NUMBERS && (row === 0 || timeMs[row - 1] !== timeMs[row] || subMsNanos[row - 1] !== subMsNanos[row])
+  );
 }
 
 function twinOf(store: Store, chunk: Chunk, row: number, address: Address): number {
@@ -76,7 +84,8 @@ function twinOf(store: Store, chunk: Chunk, row: number, address: Address): numb
   const [start, own] = [edgeOf(address, -1), ageOf(chunk, row)];
   let twins = 0;
   for (const other of neighboursOf(store, chunk)) {
-    if (!numbered || other.mayHaveLine(address.line)) twins += other.countBefore(own) - other.countBefore(start);
+    if (numbered && !other.mayHaveLine(address.line)) continue;
+    if (other !== chunk || !comesAloneInOrder(chunk, row)) twins += other.countBefore(own) - other.countBefore(start);
   }
   return twins;
 }
