@@ -1,3 +1,4 @@
+import { heldStreamOf } from "../model/blob-stream.ts";
 import { isAbort, UserError } from "../model/errors.ts";
 import { type Feed, type FeedEvent, PIECE_BYTES, unusedKey } from "../model/feed.ts";
 
@@ -26,13 +27,15 @@ function pieceReader(stream: ReadableStream<Uint8Array>): PieceReader {
 
 /** As a stream, which the browser reads ahead on another thread. */
 async function* readFile(key: string, file: File, signal: AbortSignal): AsyncGenerator<FeedEvent> {
-  const reader = pieceReader(file.stream());
+  const { stream, release } = heldStreamOf(file);
+  const reader = pieceReader(stream);
   try {
     for (let bytes = await reader.read(); bytes; bytes = await reader.read()) {
       signal.throwIfAborted();
       yield { type: "data", key, bytes };
     }
   } finally {
+    release();
     await reader.cancel().catch(() => undefined);
   }
 }

@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { heldStreamOf } from "../model/blob-stream.ts";
 import { batchOf, type Entry } from "../model/entries.ts";
 import { isAbort, UserError } from "../model/errors.ts";
 import { describeIssues } from "../model/issues.ts";
@@ -29,7 +30,8 @@ const rowSchema = z.tuple([nanos.nullable(), z.int().min(0), z.string(), z.strin
 
 /** The file's lines, in the groups in which they are unpacked. Nothing, if it does not start like a snapshot. */
 async function* linesOf(file: Blob): AsyncGenerator<string[]> {
-  const reader = file.stream().pipeThrough(new DecompressionStream("gzip")).getReader();
+  const { stream, release } = heldStreamOf(file);
+  const reader = stream.pipeThrough(new DecompressionStream("gzip")).getReader();
   const decoder = new TextDecoder();
   let rest = "";
   let recognised = false;
@@ -48,6 +50,7 @@ async function* linesOf(file: Blob): AsyncGenerator<string[]> {
     // What was unpacked until here stands, and the reader's count of rows reports the loss.
     if (isAbort(error)) throw error;
   } finally {
+    release();
     await reader.cancel().catch(() => undefined);
   }
 }
