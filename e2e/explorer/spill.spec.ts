@@ -1,10 +1,10 @@
-import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
+import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { type BrowserContext, chromium, type Page } from "@playwright/test";
 import { Explorer } from "../support/explorer.ts";
 import { findChromium } from "../support/programs.ts";
-import { jsonLines, SHOP } from "./testing/shop.ts";
+import { jsonLines, SHOP, sum } from "./testing/shop.ts";
 import { test as base, expect } from "./testing/test.ts";
 
 const CARD = "4111111111111111";
@@ -21,7 +21,10 @@ const test = base.extend<{ profile: { start(): Promise<BrowserContext>; stored()
     let context: BrowserContext | undefined;
     await use({
       async start() {
-        context = await chromium.launchPersistentContext(folder, { executablePath: findChromium() });
+        context = await chromium.launchPersistentContext(folder, {
+          executablePath: findChromium(),
+          args: ["--js-flags=--expose-gc"],
+        });
         await context.addInitScript(SMALL_BUDGET);
         return context;
       },
@@ -85,6 +88,55 @@ test("rows that a crash left are removed at the next start", async ({ site, prof
 
   await (await (await profile.start()).newPage()).goto(site.url);
   await expect.poll(() => profile.stored().length).toBe(0);
+});
+
+test("a picked file is read to its end, whenever garbage is collected", async ({ site, profile }, info) => {
+  const path = info.outputPath("large.log");
+  writeFileSync(path, logOf("abcd").repeat(5));
+  const explorer = new Explorer(await (await profile.start()).newPage());
+  const { page } = explorer;
+  const engine = page.waitForEvent("worker");
+  await page.goto(site.url);
+  await (await engine).evaluate("setInterval(gc, 30)");
+  const chooser = page.waitForEvent("filechooser");
+  await page.getByRole("button", { name: /Open files/ }).click();
+  await (await chooser).setFiles(path);
+  await explorer.settled(30_000);
+  expect(await explorer.count()).toBe(5 * SHOP.length);
+});
+
+/** Makes each chunk's text take a tenth of a second to come back. */
+const SLOW_DISK = `{
+  const { read } = FileSystemSyncAccessHandle.prototype;
+  FileSystemSyncAccessHandle.prototype.read = function (into, options) {
+    for (const end = performance.now() + (into.length > 1e5 ? 100 : 0); performance.now() < end; );
+    return read.call(this, into, options);
+  };
+}`;
+
+test("a long search shows its first matches, and can be cancelled, exported and resumed", async ({
+  explorer,
+  show,
+  page,
+}) => {
+  await page.addInitScript(SMALL_BUDGET);
+  await show({ columns: "n" }, logOf("abcd"));
+  await page.workers()[0]!.evaluate(SLOW_DISK);
+  await explorer.queryBox.fill("abcd");
+  await explorer.queryBox.press("ControlOrMeta+Enter");
+  await page.getByRole("button", { name: "Cancel search" }).click();
+  await expect(explorer.statusBar).toContainText(/Search cancelled at \d+%/);
+  const soFar = await explorer.count();
+  expect(soFar).toBeLessThan(SHOP.length);
+  expect((await explorer.messages())[0]).toBe("1199");
+  await expect(page.getByLabel("Matches")).toHaveText(`${soFar.toLocaleString("en")} rows so far`);
+  expect(sum(Object.values(await explorer.legend()))).toBe(soFar);
+
+  expect((await explorer.exportAs("NDJSON")).trimEnd().split("\n")).toHaveLength(SHOP.length);
+  await page.keyboard.press("Escape");
+  await page.getByRole("button", { name: "Resume search" }).click();
+  await explorer.expectCount(SHOP.length);
+  await expect(explorer.statusBar).not.toContainText("Search");
 });
 
 async function limitStorage(page: Page, url: string, quotaSize: number): Promise<void> {

@@ -13,7 +13,7 @@ import type { QueryOptions, ReadingOptions } from "../commands/query.ts";
 import { commandHelpers } from "./command-helpers.ts";
 import { OWN_REACH, openSources, sourcesFor } from "./open-sources.ts";
 import { guardAgainstRunaways } from "./runaway-guard.ts";
-import { scratchFile } from "./scratch-file.ts";
+import { scratchFile, temporaryDisk } from "./scratch-file.ts";
 import { exitWhenPipeCloses, showProgress, warn } from "./terminal.ts";
 
 /** What every command that reads logs does before and after its own answer. */
@@ -91,7 +91,11 @@ export async function prepare(files: string[], options: ReadingOptions & Pick<Qu
   };
   const open: Prepared["open"] = (wanted, { changed = () => {}, lineSession } = {}) =>
     remote
-      ? openSession(wanted, { supplyOf: remote.supplyOf, previews: false, changed, lineSession }, signal)
+      ? openSession(
+          wanted,
+          { supplyOf: remote.supplyOf, previews: false, disk: temporaryDisk(), changed, lineSession },
+          signal,
+        )
       : openSources(wanted, { ...OWN_REACH, isAlone: true }, signal, changed, lineSession);
   return { reading, open, range, clock, signal };
 }
