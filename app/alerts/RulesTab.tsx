@@ -75,6 +75,7 @@ function Finding(alert: AlertRecord): ReactElement {
         </Text>
       ))}
       {problem !== null && <Aside warns>{problem}</Aside>}
+      {isFiring && latest?.holds === false && <Aside>It resolves if this lasts</Aside>}
       {isFiring && state !== "firing" && <Aside>It had fired, and has not resolved</Aside>}
       {!latest && problem === null && <Aside>Reading the source…</Aside>}
       {remarks.map((remark) => (

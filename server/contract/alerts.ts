@@ -57,7 +57,9 @@ export const alertSchema = alertRuleSchema.extend({
   problem: z.string().nullable(),
   remarks: z.array(z.string()),
   /** The last window that was judged. */
-  latest: z.object({ at: z.string(), value: z.number().nullable(), groups: groupsSchema }).nullable(),
+  latest: z
+    .object({ at: z.string(), value: z.number().nullable(), holds: z.boolean(), groups: groupsSchema })
+    .nullable(),
   mutedUntil: z.string().nullable(),
   undelivered: z.int(),
   deliveryError: z.string().nullable(),

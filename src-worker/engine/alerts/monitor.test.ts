@@ -200,11 +200,13 @@ it("a pattern that comes while the rule fires is told of next", async () => {
   ]);
 });
 
-it("a rule that cannot run leaves the others be", async () => {
+it("a rule that cannot run leaves the others be, and is tried again after a rest", async () => {
   const log = await watch([ruleOf("| dedup user", above(0)), ruleOf("", above(0))].map(progressOf), [[-7, "hello"]]);
   await log.until(2);
   expect(log.last(0).problem).toContain("cannot use dedup");
   expect(log.changes(1)).toEqual(["-5 fired 1"]);
+  await log.until(80);
+  expect([log.readings(), log.last(0).problem, log.last(1).problem]).toEqual([2, expect.any(String), null]);
 });
 
 it("the preview fires when the gateway does", async () => {

@@ -18,8 +18,8 @@ const TICK_MS = 1000;
 const BATCH_BYTES = 4 << 20;
 /** A source that is back gets this long at most to send what it owes. */
 const MAX_SETTLING_MS = 30_000;
-/** A rule that has failed rests this long. A table is asked again sooner. */
-const REST_MS = { lines: 60_000, table: 5000 };
+/** A rule that has failed rests. One on lines then needs its history again, so its rests grow. */
+const REST_MS = { table: 5000, first: 60_000, longest: 3_600_000 };
 /** Within each period, one rule may take half of the thread's time. */
 const PERIOD_MS = 30_000;
 /** A merged source does not try a part again that has failed, so it is opened anew after this long. */
@@ -45,8 +45,8 @@ export interface MonitorPorts {
 interface Slot {
   progress: Progress;
   run?: RuleRun;
-  /** It is not run until `restsUntilMs`, and its window lacks rows until `lacksUntilMs`. */
-  fault?: { message: string; restsUntilMs: number; lacksUntilMs: number };
+  fault?: { message: string; restsUntilMs: number };
+  rests: Backoff;
   spentMs: number;
   isDropped?: true;
 }
@@ -84,6 +84,8 @@ class Round {
     const startMs = Date.now();
     const follow = !can(source, "isTable");
     const needs = this.slots.map((slot) => {
+      if (slot.fault && startMs < slot.fault.restsUntilMs) return startMs;
+      slot.fault = undefined;
       const resumedMs = follow ? slot.run?.resume(startMs) : undefined;
       if (resumedMs === undefined) slot.run = undefined;
       return resumedMs ?? neededFromMs(slot.progress, startMs);
@@ -115,7 +117,9 @@ class Round {
       this.signal,
     );
     try {
-      while (!isOver()) {
+      const hasRested = ({ fault, isDropped }: Slot): boolean =>
+        !!fault && !isDropped && Date.now() >= fault.restsUntilMs;
+      while (!isOver() && !(follow && this.slots.some(hasRested))) {
         await (follow ? this.follow(session, startMs) : this.ask(session));
         await this.isFull.wait(this.signal, TICK_MS - (Date.now() % TICK_MS));
       }
@@ -191,12 +195,11 @@ class Round {
       const { serial, rule } = slot.progress;
       const settlingMs = Math.min(MAX_SETTLING_MS, rule.waitSeconds * 1000);
       const lacking = this.lack && nowMs - this.lack.seenMs < settlingMs ? this.lack.message : null;
-      const finding = await this.attempt(slot, REST_MS.lines, async () => {
-        slot.run ??= new RuleRun(slot.progress, batch.columns, slot.fault ? nowMs : startMs);
+      const finding = await this.attempt(slot, async () => {
+        slot.run ??= new RuleRun(slot.progress, batch.columns, startMs);
         if (batch.store.chunks.length > 0) await slot.run.take(batch, extent, isLive, nowMs, signal);
         if (!this.isLive) return lacking === null ? undefined : troubled(lacking);
-        const own = slot.fault && nowMs < slot.fault.lacksUntilMs ? slot.fault.message : null;
-        return slot.run.check(nowMs, lacking ?? own, signal);
+        return slot.run.check(nowMs, lacking, signal);
       });
       if (finding) findings.set(serial, { ...finding, remarks: [...finding.remarks, ...remarks] });
     }
@@ -208,7 +211,8 @@ class Round {
   private async ask(table: Session): Promise<void> {
     const { limitMs } = this.ports;
     for (const slot of this.slots) {
-      const finding = await this.attempt(slot, REST_MS.table, async () => {
+      if (slot.fault && Date.now() >= slot.fault.restsUntilMs) slot.fault = undefined;
+      const finding = await this.attempt(slot, async () => {
         const limit = new AbortController();
         const late = new UserError(`The table gave no answer within ${countOf(Math.round(limitMs / 1000), "second")}`);
         const timer = setTimeout(() => limit.abort(late), limitMs);
@@ -233,20 +237,16 @@ class Round {
   }
 
   /** A rule's failure is its own, and the others go on. */
-  private async attempt(
-    slot: Slot,
-    restMs: number,
-    work: () => Promise<Finding | undefined>,
-  ): Promise<Finding | undefined> {
+  private async attempt(slot: Slot, work: () => Promise<Finding | undefined>): Promise<Finding | undefined> {
     if (slot.isDropped) return undefined;
-    if (!slot.fault || Date.now() >= slot.fault.restsUntilMs) {
+    if (!slot.fault) {
       const startMs = performance.now();
       this.ports.working(slot.progress.serial);
       try {
         return await work();
       } catch (error) {
         this.signal.throwIfAborted();
-        this.rest(slot, messageOf(error), restMs);
+        this.rest(slot, messageOf(error));
       } finally {
         this.ports.working(-1);
         slot.spentMs += performance.now() - startMs;
@@ -255,10 +255,9 @@ class Round {
     return troubled(slot.fault!.message);
   }
 
-  private rest(slot: Slot, message: string, restMs: number): void {
-    const { windowSeconds, waitSeconds } = slot.progress.rule;
-    const restsUntilMs = Date.now() + restMs;
-    slot.fault = { message, restsUntilMs, lacksUntilMs: restsUntilMs + (windowSeconds + waitSeconds) * 1000 };
+  private rest(slot: Slot, message: string): void {
+    const restMs = can(this.watched.source, "isTable") ? REST_MS.table : slot.rests.nextMs();
+    slot.fault = { message, restsUntilMs: Date.now() + restMs };
     slot.run = undefined;
   }
 
@@ -268,7 +267,7 @@ class Round {
     this.periodStartMs += periodMs;
     for (const slot of this.slots) {
       if (isLive && slot.spentMs > periodMs / 2) {
-        this.rest(slot, "The query is too slow to keep up with the source. Narrow it, or simplify it", REST_MS.lines);
+        this.rest(slot, "The query is too slow to keep up with the source. Narrow it, or simplify it");
       }
       slot.spentMs = 0;
     }
@@ -289,7 +288,10 @@ export class Monitor {
   /** A rule that it has already is left as it is. A new one needs its window's history, so the source is opened anew. */
   setRules(rules: Progress[]): void {
     const known = new Map(this.slots.map((slot) => [slot.progress.serial, slot]));
-    this.slots = rules.map((progress) => known.get(progress.serial) ?? { progress, spentMs: 0 });
+    this.slots = rules.map(
+      (progress) =>
+        known.get(progress.serial) ?? { progress, spentMs: 0, rests: new Backoff(REST_MS.first, REST_MS.longest) },
+    );
     for (const slot of known.values())
       if (!this.slots.includes(slot)) Object.assign(slot, { isDropped: true, run: undefined });
     if (rules.every(({ serial }) => known.has(serial))) return;
