@@ -166,6 +166,18 @@ describe.skipIf(skipClickHouse())("a table among the parts", () => {
     expect((await trace(session, viewOf(), { id: "4bf92f3577b34da6" }, NEVER))?.lines).toHaveLength(2);
   });
 
+  test("lends its table of spans to a trace whose lines are in another part", async () => {
+    await server.sql(`CREATE TABLE spans (Timestamp DateTime64(9, 'UTC'), TraceId String, SpanId String, ParentSpanId String,
+      ServiceName String, SpanName String, Duration UInt64, StatusCode String) ENGINE = Memory`);
+    const id = "4bf92f3577b34da6";
+    await server.sql(
+      `INSERT INTO spans VALUES ('2026-01-15 10:00:03', '${id}', 'a1', '', 'web', 'POST /pay', 2000000000, 'Ok')`,
+    );
+    const session = await open({ db: await table("traced", { traces_table: "spans" }), plain: SOURCES.plain });
+    const found = await trace(session, viewOf(), { id }, NEVER);
+    expect(found).toMatchObject({ name: "POST /pay", durationMs: 2000, remarks: [], lines: [{ atMs: 1000 }] });
+  });
+
   test("is read for the query alone when it is large, and says so", async () => {
     const db = await table("large");
     await server.sql(
