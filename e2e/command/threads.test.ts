@@ -40,3 +40,10 @@ it("gives matches their own line numbers, whether threads or a sieve found them"
   expect(query("--query", "marmalade", "--fields", "line, severity")).toBe(lines);
   expect(query("--query", "msg ~ '^marm'", "--fields", "line, severity")).toBe(lines);
 });
+
+it("gives the newest rows and the oldest value, which threads cannot settle alone", () => {
+  expect(query("--query", "severity = ERROR", "--limit", "2", "--fields", "n")).toBe("239992\n239996\n");
+  expect(query("--ask", "n > 100000 | stats first(n), count()", "--limit", "1", "--format", "csv")).toMatch(
+    /\n100001,139999\r?\n$/,
+  );
+});

@@ -13,18 +13,22 @@ import { withRoom } from "../store/arrays.ts";
 import { pickEntries } from "../store/batches.ts";
 import { Chunk, MAX_CHUNK_ROWS } from "../store/chunk.ts";
 import type { Stream } from "../store/stream.ts";
+import { candidates } from "./sorted-runs.ts";
 
 /** A question that each chunk can answer for itself, as it travels to a helper. */
 export interface SharedQuestion {
   filter: Filter;
   /** Without it, the matching entries are wanted. */
   aggregation: Aggregation | undefined;
+  /** Only the newest so many of them. */
+  limit: number;
 }
 
 /** What stands for the entries that a helper did not send back. */
 export interface Digest {
   rows: number;
-  /** How many of them were overlong. */
+  /** How many of them matched, unless they are among `groups`, and how many were overlong. */
+  matched: number;
   cut: number;
   groups: PartialGroups[];
 }
@@ -67,29 +71,35 @@ type Batches = [EntryBatch, LevelColumn][];
 export class Digester {
   private readonly narrowing: Narrowing;
   private readonly aggregator: Aggregator | undefined;
+  private readonly limit: number;
   /** Each chunk is done with before the next is made. */
   private text: Uint8Array = new Uint8Array(0);
 
-  constructor({ filter, aggregation }: SharedQuestion) {
+  constructor({ filter, aggregation, limit }: SharedQuestion) {
+    this.limit = limit;
     this.narrowing = new Narrowing(filter);
     const room = new Room({ budgetBytes: Number.POSITIVE_INFINITY, memoryBytes: 0, spill: undefined });
     this.aggregator = aggregation && new Aggregator(aggregation, this.narrowing.scope, room);
   }
 
   digest(stream: Stream, all: Batches): { batches: Batches; digest: Digest } {
-    const digest: Digest = { rows: 0, cut: 0, groups: [] };
+    const digest: Digest = { rows: 0, matched: 0, cut: 0, groups: [] };
     const batches: Batches = [];
     for (const some of inChunks(all)) {
       const matches = this.narrowing.matchesIn(this.chunkOf(stream, some));
       if (this.aggregator && matches.count > 0) digest.groups.push(this.aggregator.partial(matches));
+      const sent = new Uint8Array(matches.mask.length);
+      const rows = this.aggregator ? [] : candidates(matches, this.limit);
+      for (const row of rows) sent[row] = 1;
+      if (!this.aggregator) digest.matched += matches.count - rows.length;
       let row = 0;
       for (const [batch, levels] of some) {
-        const mask = matches.mask.subarray(row, row + batch.length);
-        const kept = this.aggregator ? [] : indexesOf(mask);
+        const mask = sent.subarray(row, row + batch.length);
+        const kept = rows.length > 0 ? indexesOf(mask) : [];
         if (kept.length > 0)
           batches.push(kept.length === batch.length ? [batch, levels] : pickEntries(batch, levels, kept));
         digest.rows += batch.length - kept.length;
-        digest.cut += batch.extras?.filter((extras, at) => extras?.cutBytes && !kept.includes(at)).length ?? 0;
+        digest.cut += batch.extras?.filter((extras, at) => extras?.cutBytes && mask[at] === 0).length ?? 0;
         row += batch.length;
       }
     }

@@ -49,7 +49,7 @@ interface Run {
 const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 
 /** The matches' rows, or only those that can be among the newest `limit`. */
-function candidates({ chunk, mask }: ChunkMatches, limit: number): number[] {
+export function candidates({ chunk, mask }: ChunkMatches, limit: number): number[] {
   const rows: number[] = [];
   for (let row = 0; row < mask.length; row++) if (mask[row] === 1) rows.push(row);
   if (rows.length <= limit || (chunk.untimed > 0 && chunk.untimed < chunk.length)) return rows;

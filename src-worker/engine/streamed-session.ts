@@ -1,4 +1,4 @@
-import { Aggregator, canBeShared, type PartialGroups } from "../aggregate/aggregate.ts";
+import { Aggregator, canBeShared } from "../aggregate/aggregate.ts";
 import { Room } from "../aggregate/groups.ts";
 import { computeStats, countValues, statsAggregation, valuesAggregation } from "../aggregate/questions.ts";
 import { StoreDataset } from "../aggregate/store-dataset.ts";
@@ -147,10 +147,15 @@ class Fold {
     const { query, stages = [], range } = filter;
     const aggregation = aggregationOf(foreseen);
     this.narrowing = new Narrowing(filter, dataset.patterns.column);
-    this.shared = { filter, aggregation: aggregation && canBeShared(aggregation) ? aggregation : undefined };
     this.head = Math.min(...stages.flatMap((stage) => (stage.type === "head" ? [stage.count] : [])));
     const { want } = foreseen;
     const limit = Math.min(this.head, (want.type === "answer" ? want.limit : undefined) ?? this.head);
+    const isShared = aggregation !== undefined && canBeShared(aggregation);
+    this.shared = {
+      filter,
+      aggregation: isShared ? aggregation : undefined,
+      limit: aggregation ? Number.POSITIVE_INFINITY : limit,
+    };
     this.sink = aggregation
       ? new Aggregator(aggregation, this.narrowing.scope, new Room(dataset.store))
       : new SortedRuns(limit, scratch, sizes);
@@ -172,9 +177,9 @@ class Fold {
     if (matches.count > 0) this.sink.add(matches, awaited);
   }
 
-  merge(groups: PartialGroups): void {
-    this.matched += groups.rows;
-    if (this.sink instanceof Aggregator) this.sink.merge(groups);
+  merge({ matched, groups }: Digest): void {
+    this.matched += groups.reduce((sum, { rows }) => sum + rows, matched);
+    if (this.sink instanceof Aggregator) for (const partial of groups) this.sink.merge(partial);
   }
 
   answers(): Partial<Selection> {
@@ -320,10 +325,10 @@ export class StreamedSession extends LineSession {
 
   /** Until each name of the question has been seen in a row, every row must be looked at for it. */
   private onlyFor(fold: Fold): Destination["only"] {
-    const take = ({ rows, groups }: Digest): void => {
-      this.gone.rows += rows;
-      if (groups.length > 0) this.release(fold, 0);
-      for (const partial of groups) fold.merge(partial);
+    const take = (digest: Digest): void => {
+      this.gone.rows += digest.rows;
+      if (digest.groups.length > 0) this.release(fold, 0);
+      fold.merge(digest);
     };
     return {
       question: fold.shared,

@@ -1,6 +1,5 @@
 import { LF } from "../ascii.ts";
 import { ByteBuffer } from "../byte-buffer.ts";
-import { SLICE_BYTES } from "../stage.ts";
 import { countLines, type LineSplitter } from "../text/line-splitter.ts";
 import type { CutFinder, LineStage } from "./cuts.ts";
 
@@ -22,6 +21,8 @@ export interface PieceTaker {
 
 /** A piece is cut off once this much has come, and is usually a little more than one read. */
 const MIN_PIECE_BYTES = 3 << 18;
+/** It is read again for every piece. */
+const HEAD_BYTES = 1 << 15;
 
 /** Parts a stream into pieces that can be read anywhere. Where it finds no cut, the stream's own reader goes on. */
 export class Parter implements LineStage {
@@ -69,7 +70,7 @@ export class Parter implements LineStage {
 
   private pushToOwn(bytes: Uint8Array): void {
     const { head, own } = this;
-    if (head.length < SLICE_BYTES) head.append(bytes.subarray(0, SLICE_BYTES - head.length));
+    if (head.length < HEAD_BYTES) head.append(bytes.subarray(0, HEAD_BYTES - head.length));
     const mayPart = this.bytesSinceLook >= MIN_PIECE_BYTES && this.taker.wantsPieces();
     this.bytesSinceLook = mayPart ? 0 : this.bytesSinceLook + bytes.length;
     const cut = mayPart ? this.cuts.after(bytes, 0) : undefined;
