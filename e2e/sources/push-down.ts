@@ -21,7 +21,7 @@ import { valueToText } from "../../src-worker/model/json.ts";
 import type { Row } from "../../src-worker/model/row.ts";
 import { ALL_TIME, floorToMs, joinNanos } from "../../src-worker/model/time.ts";
 import type { Shelf, StoredLine } from "../support/stores.ts";
-import { START } from "./conformance.ts";
+import { cells, START } from "./conformance.ts";
 
 /** A store that is asked as if its range were too large to read must answer as one whose rows were all read. */
 
@@ -32,13 +32,14 @@ const clock = { nowMs: Date.now(), timeZone: "Asia/Kolkata" };
 interface Opening extends Partial<Reading> {
   fewRows?: number;
   previews?: boolean;
+  isCancelled?: boolean;
   /** Called before each piece of rows is passed on. */
   beforeRows?(): unknown;
 }
 
 export async function openStore(
   document: object,
-  { fewRows = 0, previews = false, beforeRows, ...changes }: Opening = {},
+  { fewRows = 0, previews = false, isCancelled, beforeRows, ...changes }: Opening = {},
 ) {
   const source = sourceOf(document);
   const traffic = { rows: 0, open: 0 };
@@ -64,6 +65,7 @@ export async function openStore(
     memoryBudgetBytes: 2 ** 30,
   };
   const session = new StoreSession({ ...reading, ...changes }, feed, { changed: () => {}, previews, fewRows });
+  if (isCancelled) session.stop();
   await session.finished;
   return { session, traffic };
 }
@@ -168,6 +170,9 @@ export function describePushDown(newShelf: () => Promise<Shelf>): void {
             (by) => (one: Session) => facet(one, filterFor(one, text), by, 2, "", NEVER),
           ),
           (one: Session) => facet(one, filterFor(one, text), "status", 5, "50", NEVER),
+          ...["top 2 status", "timechart span=1m count() by severity"].map(
+            (stage) => (one: Session) => cells(one, `${text} | ${stage}`, RANGE),
+          ),
         ]) {
           expect(await ask(session)).toEqual(await ask(all));
         }
@@ -261,6 +266,11 @@ export function describePushDown(newShelf: () => Promise<Shelf>): void {
       }
       expect(session.status().phase).toBe("cancelled");
       expect(traffic.rows).toBeLessThan(2 * MANY);
+    });
+
+    test("nothing is read after an early Cancel", async () => {
+      const { session, traffic } = await openStore(shelf.source, { isCancelled: true });
+      expect([await matches(session, ""), session.status().phase, traffic.rows]).toEqual([[], "cancelled", 0]);
     });
 
     test("live tail asks only for what may match", async () => {

@@ -194,6 +194,21 @@ test("Loki's own limit is learnt, and a nanosecond with more lines than that is 
   expect((await load({ ...shelf.source, connection: { url: server.url } })).status().error).toMatch(/no org id/);
 });
 
+test("while a store is busy, no one who shares its limit asks it anything", async () => {
+  const askedMs: number[] = [];
+  const server = await serve((_request, _body, response) =>
+    askedMs.push(Date.now()) === 1 ? response.writeHead(429, { "Retry-After": "1" }).end() : response.end(),
+  );
+  onTestFinished(server.stop);
+  const read = () =>
+    new Recording(feedOf({ kind: "victorialogs", connection: { url: server.url } }), { range: RANGE }).done;
+  const first = read();
+  await eventually(() => askedMs.length).toBeGreaterThan(0);
+  await sleep(200);
+  await Promise.all([first, read()]);
+  expect(askedMs[1]! - askedMs[0]!).toBeGreaterThanOrEqual(990);
+});
+
 test("a reply that VictoriaLogs cuts off is no answer", async () => {
   const line = JSON.stringify({ _time: formatNanos(START), _msg: "one" });
   const server = await serve((_request, _body, response) => response.end(`${line}\ncannot execute query: timeout\n`));

@@ -47,7 +47,7 @@ export const MAX_TALLY_VALUES = 1000;
 export interface TallyCell {
   /** The start of its step. */
   ms?: number;
-  value?: string;
+  value?: string | number;
   rows: number;
 }
 

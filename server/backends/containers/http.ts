@@ -68,6 +68,8 @@ interface Exchange {
   patient?: boolean;
   /** What else to try when the server stays busy. */
   whenBusy?: string;
+  /** Hears for how long the server wants to be left alone. */
+  onBusy?(pauseMs: number): void;
 }
 
 /** The only request that the container back ends make. */
@@ -85,7 +87,7 @@ export async function exchange(
   what: string,
   options: RequestOptions,
   signal: AbortSignal,
-  { whenBusy = "choose a shorter range", ...sending }: Exchange,
+  { whenBusy = "choose a shorter range", onBusy, ...sending }: Exchange,
 ): Promise<IncomingMessage> {
   for (let waitedMs = 0; ; ) {
     const response = await exchangeOnce(what, options, signal, sending);
@@ -93,6 +95,7 @@ export async function exchange(
     if (pauseMs === undefined) return response;
     response.destroy();
     waitedMs += pauseMs;
+    if (waitedMs <= LONGEST_BUSY_MS) onBusy?.(pauseMs);
     if (waitedMs > LONGEST_BUSY_MS) {
       const hint = `Try again in ${Math.ceil(pauseMs / 1000)} s, or ${whenBusy}`;
       throw new UpstreamError(`Cannot read from ${what}: it is busy for over a minute`, hint, response.statusCode);

@@ -6,6 +6,7 @@ import { descriptorOf } from "../../../src-worker/model/kinds/kinds.ts";
 import type { ConnectionSettings } from "../../../src-worker/model/source/connection.ts";
 import type { ConnectedSource } from "../../../src-worker/model/source/source.ts";
 import { isMap, type Value } from "../../../src-worker/model/value.ts";
+import { sleep } from "../../../src-worker/model/waiting.ts";
 import { exchange, type Parameters, readText, withQuery } from "../containers/http.ts";
 import { UpstreamError } from "../lines/line-kind.ts";
 
@@ -26,6 +27,9 @@ export interface Call {
   /** It may scan much, so its reply is awaited until the user cancels. */
   patient?: boolean;
 }
+
+/** Until when each account at each store is to wait, so that one refusal holds back all who share its limit. */
+const busyUntilMs = new Map<string, number>();
 
 export type Witness = (statement: Statement) => void;
 
@@ -124,7 +128,12 @@ export class StoreClient {
       headers,
       path: withQuery(this.basePath + path, asForm ? {} : parameters),
     };
-    const response = await exchange(this.name, options, signal, { body, patient });
+    const account = JSON.stringify([this.name, this.headers]);
+    const leftMs = (): number => (busyUntilMs.get(account) ?? 0) - Date.now();
+    while (leftMs() > 0) await sleep(leftMs(), signal);
+    busyUntilMs.delete(account);
+    const onBusy = (pauseMs: number): unknown => busyUntilMs.set(account, Date.now() + Math.max(pauseMs, leftMs()));
+    const response = await exchange(this.name, options, signal, { body, patient, onBusy });
     const text = await readText(this.name, response, signal);
     const status = response.statusCode ?? 0;
     if (status === 200) return text;

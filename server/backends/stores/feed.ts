@@ -3,7 +3,7 @@ import type { Statement } from "../../../src-worker/model/dataset.ts";
 import { messageOf, UserError } from "../../../src-worker/model/errors.ts";
 import { ENDED, type FeedEvent, type FeedRequest, type ScopeChoice } from "../../../src-worker/model/feed.ts";
 import type { ConnectedSource } from "../../../src-worker/model/source/source.ts";
-import { EVERYTHING } from "../../../src-worker/model/store-request.ts";
+import { EVERYTHING, type Wanted } from "../../../src-worker/model/store-request.ts";
 import { floorToMs } from "../../../src-worker/model/time.ts";
 import { Backoff, sleep } from "../../../src-worker/model/waiting.ts";
 import { recordLine } from "../../../src-worker/read/wrappers/records.ts";
@@ -12,7 +12,7 @@ import { hasStatus, type LineKind, UpstreamError } from "../lines/line-kind.ts";
 import { textMasker } from "../lines/masked-text.ts";
 import { Outlet } from "../lines/outlet.ts";
 import type { Witness } from "./client.ts";
-import { ALWAYS, isAlways } from "./condition.ts";
+import { ALWAYS, type Condition, isAlways } from "./condition.ts";
 import { type LogStore, type ReadOptions, type Records, type StoredRecord, stretchesOf } from "./store.ts";
 import { LOOK_BACK_MS, Tail, tailCursor } from "./tail.ts";
 import { boundsOf, tallyOf } from "./tally.ts";
@@ -20,6 +20,7 @@ import { boundsOf, tallyOf } from "./tally.ts";
 const POLL_MS = 1000;
 /** A store may give a new reason at every poll. */
 const MOST_REASONS = 10;
+const REFUSALS = [400, 403, 404, 405, 413, 414];
 const NO_END = Number.POSITIVE_INFINITY;
 
 const storeCursor = z.object({
@@ -143,6 +144,27 @@ class StoreReading {
   }
 }
 
+/** A store may be set to refuse costly queries, or a proxy to hide its fields. The engine then does all the filtering. */
+function narrowedRecords(store: LogStore, source: ConnectedSource, wanted: Wanted, out: Outlet): Records {
+  let isRefused = false;
+  return async function* (window, options) {
+    let condition: Condition | undefined;
+    let pages = 0;
+    try {
+      condition = isRefused ? ALWAYS : (await boundsOf(store, source, wanted, window, options.signal)).maybe;
+      for await (const page of store.read(condition, window, options)) {
+        pages++;
+        yield page;
+      }
+    } catch (error) {
+      if (pages > 0 || (condition && isAlways(condition)) || !hasStatus(error, ...REFUSALS)) throw error;
+      isRefused = true;
+      await out.report("refused", `The store refused the query, so every row is read. ${messageOf(error)}`, "remark");
+      yield* store.read(ALWAYS, window, options);
+    }
+  };
+}
+
 /** The parts of a kind that read its records. */
 export function readingFrom(open: OpenStore): Pick<LineKind, "feed" | "recent"> {
   return {
@@ -160,27 +182,7 @@ export function readingFrom(open: OpenStore): Pick<LineKind, "feed" | "recent"> 
           }
         }
         const { wanted = EVERYTHING, tally: asked } = request.store ?? {};
-        let isRefused = false;
-        const read: Records = async function* (window, options) {
-          let [condition, pages] = [ALWAYS, 0];
-          try {
-            if (!isRefused) condition = (await boundsOf(store, source, wanted, window, options.signal)).maybe;
-            for await (const page of store.read(condition, window, options)) {
-              pages++;
-              yield page;
-            }
-          } catch (error) {
-            // A store may be set to refuse costly queries, and the engine can do all the filtering.
-            if (pages > 0 || isAlways(condition) || !hasStatus(error, 400, 413, 414)) throw error;
-            isRefused = true;
-            await out.report(
-              "refused",
-              `The store refused the query, so every row is read. ${messageOf(error)}`,
-              "remark",
-            );
-            yield* store.read(ALWAYS, window, options);
-          }
-        };
+        const read = narrowedRecords(store, source, wanted, out);
         try {
           if (!asked) return await new StoreReading(read, key, request, out, tellStatements).run(store.name);
           const reasons = new Set<string>();

@@ -44,6 +44,8 @@ const KEEP_ALIVE = "5m";
 const CLEAR_TIMEOUT_MS = 5000;
 const OPEN_TIMEOUT_MS = 60_000;
 
+const keyOf = (key: Value | undefined): string | number => (typeof key === "number" ? key : valueToText(key));
+
 /** Takes a field out of a document, whether its dots are those of one key or of nested objects. */
 function takeField(document: ValueMap, name: string): Value | undefined {
   const own = getKey(document, name);
@@ -126,7 +128,7 @@ class SearchStore implements LogStore {
 
     const numberAt = (value: Value | undefined, path: string): number =>
       Number(at(value, path) ?? this.client.refuseReply());
-    const cellsOf = (holder: Value | undefined, path: string, value?: string): TallyCell[] =>
+    const cellsOf = (holder: Value | undefined, path: string, value?: string | number): TallyCell[] =>
       steps
         ? listAt(holder, "steps.buckets").map((step) => ({
             ms: numberAt(step, "key"),
@@ -140,9 +142,7 @@ class SearchStore implements LogStore {
       if (Number(at(values, "doc_count_error_upper_bound")) > 0) {
         options.partial("the field has so many values that their counts may be too low");
       }
-      return listAt(values, "buckets").flatMap((bucket) =>
-        cellsOf(bucket, "doc_count", valueToText(at(bucket, "key"))),
-      );
+      return listAt(values, "buckets").flatMap((bucket) => cellsOf(bucket, "doc_count", keyOf(at(bucket, "key"))));
     });
   }
 

@@ -47,7 +47,7 @@ export async function tallyOf(
     const keepsOthers = Boolean(source.severity_column) && !altersRows(source);
     return {
       cells: cells.flatMap(({ value = "", ...cell }) => {
-        const level = standardSynonym(value) ?? (keepsOthers ? value : "");
+        const level = standardSynonym(String(value)) ?? (keepsOthers ? String(value) : "");
         return level ? { ...cell, value: level } : [];
       }),
     };

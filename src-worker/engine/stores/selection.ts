@@ -1,7 +1,3 @@
-import { compareText } from "../../language/compare.ts";
-import { isBareColumn } from "../../language/paths.ts";
-import { printPath } from "../../language/print.ts";
-import { foldCase } from "../../language/text-search.ts";
 import type {
   BucketCounts,
   Dataset,
@@ -15,11 +11,9 @@ import type {
 import { isErrorLevel } from "../../model/levels.ts";
 import type { Aggregation, Table } from "../../model/plan.ts";
 import type { Row, RowRef } from "../../model/row.ts";
-import { MAX_TALLY_STEPS, MAX_TALLY_VALUES, type TallyCell, type TallyRequest } from "../../model/store-request.ts";
 import type { FieldRef } from "../../model/syntax.ts";
 import { floorToMs, joinNanos, type TimeRange } from "../../model/time.ts";
-import { partitionPoint } from "../../store/arrays.ts";
-import type { Pager } from "./pager.ts";
+import { type Paged, StoreCounts } from "./counts.ts";
 import { heldRef, withContentRefs } from "./refs.ts";
 
 /**
@@ -34,13 +28,6 @@ export interface Held {
   selection: Selection;
 }
 
-/** A filter whose matches the store can count. */
-export interface Paged {
-  pager: Pager;
-  /** Of the matches within the times that `split` may give. Undefined when the store refuses. */
-  tally(split: Partial<TallyRequest>, signal: AbortSignal): Promise<TallyCell[] | undefined>;
-}
-
 /** Where the answers about one filter come from. */
 export interface Routes {
   /** Undefined where the rows are to be read instead. */
@@ -48,12 +35,7 @@ export interface Routes {
   held(need: Need, signal: AbortSignal): Promise<Held>;
   /** Some of the matches, at little cost. */
   some(signal: AbortSignal): Promise<Held>;
-  remap(stated: string): string;
-  note(message: string): void;
 }
-
-const sum = (counts: number[]): number => counts.reduce((total, count) => total + count, 0);
-const divisorOf = (a: number, b: number): number => (b === 0 ? Math.abs(a) : divisorOf(b, a % b));
 
 /** The matches of one filter in a log store: counted there where that is exact, and otherwise read. */
 export class RoutedSelection implements Selection {
@@ -124,98 +106,26 @@ export class RoutedSelection implements Selection {
     limit: number,
     signal: AbortSignal,
   ): Promise<BucketCounts> {
-    const paged = await this.routes.paged("aside", signal);
-    const counted = paged && (await this.bucketsIn(paged, edgesMs, groupBy, limit, signal));
+    const counted = await (await this.counts("aside", signal))?.buckets(edgesMs, groupBy, limit, signal);
     return counted ?? (await this.routes.held("aside", signal)).selection.buckets(edgesMs, groupBy, limit, signal);
   }
 
   async values(field: FieldRef, limit: number, containing: string, signal: AbortSignal): Promise<ValueCounts> {
-    const paged = await this.routes.paged("aside", signal);
-    const cells = paged && (await this.cellsBy(paged, field, containing ? MAX_TALLY_VALUES : limit, {}, signal));
-    if (!cells) return (await this.routes.held("aside", signal)).selection.values(field, limit, containing, signal);
-    const top = largestFirst(cells, 1, () => 0)
-      .filter(({ value }) => foldCase(value).includes(foldCase(containing)))
-      .slice(0, limit)
-      .map(({ value, counts }) => ({ value, count: sum(counts) }));
-    return { top, other: Math.max(0, paged.pager.count - sum(top.map(({ count }) => count))) };
+    const counted = await (await this.counts("aside", signal))?.values(field, limit, containing, signal);
+    return counted ?? (await this.routes.held("aside", signal)).selection.values(field, limit, containing, signal);
   }
 
   async aggregate(aggregation: Aggregation, signal: AbortSignal): Promise<Table> {
-    const { where, keys, aggregates } = aggregation;
-    const onlyCounts = !where && keys.length === 0 && aggregates.every(({ fn }) => fn === "rows");
-    const rowsIn = onlyCounts ? (await this.routes.paged("view", signal))?.pager.count : undefined;
-    if (rowsIn === undefined) return (await this.routes.held("view", signal)).selection.aggregate(aggregation, signal);
-    return { rows: [aggregates.map(() => rowsIn)], rowsIn, skipped: aggregates.map(() => 0) };
+    const counted = await (await this.counts("view", signal))?.table(aggregation, () => this.extent(signal), signal);
+    return counted ?? (await this.routes.held("view", signal)).selection.aggregate(aggregation, signal);
   }
 
   async stats(request: StatsRequest, signal: AbortSignal): Promise<StatsGroup[]> {
     return (await this.routes.held("view", signal)).selection.stats(request, signal);
   }
 
-  private async bucketsIn(
-    paged: Paged,
-    edgesMs: number[],
-    groupBy: FieldRef | null,
-    limit: number,
-    signal: AbortSignal,
-  ): Promise<BucketCounts | undefined> {
-    // Stores count in even steps from the epoch on, and each edge must be one of those.
-    const stepMs = edgesMs.reduce(divisorOf, 0);
-    const size = edgesMs.length - 1;
-    if (size < 1 || (edgesMs[size]! - edgesMs[0]!) / stepMs > MAX_TALLY_STEPS) return undefined;
-    const steps = { stepMs, fromMs: edgesMs[0]!, toMs: edgesMs[size]! };
-    const bucketOf = ({ ms = 0 }: TallyCell): number => partitionPoint(0, size + 1, (at) => edgesMs[at]! <= ms) - 1;
-    const cells = groupBy ? await this.cellsBy(paged, groupBy, limit, steps, signal) : [];
-    if (!cells) return undefined;
-    const groups = largestFirst(cells, size, bucketOf).slice(0, limit);
-    if (sum(groups.map(({ counts }) => sum(counts))) >= paged.pager.count) return { groups, other: null };
-    const all = await paged.tally(steps, signal);
-    if (!all) return undefined;
-    const totals = largestFirst(all, size, bucketOf)[0]?.counts ?? new Array<number>(size).fill(0);
-    if (!groupBy) return { groups: [{ value: undefined, counts: totals }], other: null };
-    const other = totals.map((total, at) => Math.max(0, total - sum(groups.map(({ counts }) => counts[at]!))));
-    return { groups, other: sum(other) > 0 ? other : null };
+  private async counts(need: Need, signal: AbortSignal): Promise<StoreCounts | undefined> {
+    const paged = await this.routes.paged(need, signal);
+    return paged && new StoreCounts(this.filter, paged);
   }
-
-  /** Undefined where only the rows' text can tell. The level and the origin are always on screen, so they never read it. */
-  private async cellsBy(
-    paged: Paged,
-    field: FieldRef,
-    wanted: number,
-    steps: Partial<TallyRequest>,
-    signal: AbortSignal,
-  ): Promise<TallyCell[] | undefined> {
-    if (field.modifiers.length > 0 || this.filter.stages) return undefined;
-    const isLevel = isBareColumn(field, "severity");
-    const isAlwaysShown = isLevel || isBareColumn(field, "origin");
-    // Several spellings make up one level.
-    const limit = Math.min(MAX_TALLY_VALUES, isLevel ? 4 * wanted : wanted);
-    const cells = (await paged.tally({ ...steps, by: { path: field.path, limit } }, signal)) ?? [];
-    if (cells.length === 0 && !isAlwaysShown) return undefined;
-    const hasAllValues = new Set(cells.map(({ value }) => value)).size < limit;
-    if (hasAllValues && sum(cells.map(({ rows }) => rows)) < paged.pager.count) {
-      const name = printPath(field.path);
-      this.routes.note(
-        `The store cannot count some rows by ${name}, so they are under "other". Narrow the range to have each row read`,
-      );
-    }
-    return isLevel ? cells.map((cell) => ({ ...cell, value: this.routes.remap(cell.value ?? "") })) : cells;
-  }
-}
-
-function largestFirst(
-  cells: readonly TallyCell[],
-  size: number,
-  bucketOf: (cell: TallyCell) => number,
-): { value: string; counts: number[] }[] {
-  const groups = new Map<string, number[]>();
-  for (const cell of cells) {
-    const { value = "", rows } = cell;
-    const [counts, at] = [groups.get(value) ?? new Array<number>(size).fill(0), bucketOf(cell)];
-    if (at >= 0 && at < size) counts[at]! += rows;
-    groups.set(value, counts);
-  }
-  return [...groups]
-    .map(([value, counts]) => ({ value, counts }))
-    .sort((a, b) => sum(b.counts) - sum(a.counts) || compareText(a.value, b.value));
 }

@@ -26,11 +26,12 @@ import { checkSource } from "../check-source.ts";
 import type { LineSession } from "../line-session.ts";
 import { describeProblem, type Problem } from "../load/load.ts";
 import type { HeldRows, Reading, Session } from "../session.ts";
+import type { Paged } from "./counts.ts";
 import { StoreLink } from "./link.ts";
 import { Pager } from "./pager.ts";
 import { type FullReading, Readings } from "./readings.ts";
 import { heldRef, timeOfRef, withContentRefs } from "./refs.ts";
-import { type Held, type Need, type Paged, RoutedSelection } from "./selection.ts";
+import { type Held, type Need, RoutedSelection } from "./selection.ts";
 import { wantedOf } from "./wanted.ts";
 
 /** A page asks anew at each key that is typed, and the store is to hear only of the last. */
@@ -190,8 +191,6 @@ export class StoreSession implements Session {
         const head = await this.headOf(wanted, this.windowOf(filter.range), signal);
         return { dataset: head.dataset, selection: head.select({ ...filter, asOf: undefined }) };
       },
-      remap: (level) => this.remap(level),
-      note: (message) => this.link.note(message),
     });
   }
 
@@ -245,15 +244,22 @@ export class StoreSession implements Session {
         (this.total ?? this.head?.status().rows ?? 0) > (this.total === undefined ? HEAD_ROWS : this.fewRows);
       if (!isLarge) {
         this.link.problems.clear();
-        this.whole = this.readings.start(EVERYTHING);
-        this.readings.show(this.whole);
+        this.readWhole();
       }
       this.outcome = "sized";
     } catch (error) {
-      if (!signal.aborted) this.error = messageOf(error);
+      // After Cancel, no question may start the reading again.
+      if (signal.aborted) this.readWhole().session.stop();
+      else this.error = messageOf(error);
       this.sizing.abort();
     }
     this.ports.changed();
+  }
+
+  private readWhole(): FullReading {
+    this.whole = this.readings.start(EVERYTHING);
+    this.readings.show(this.whole);
+    return this.whole;
   }
 
   private get fewRows(): number {
@@ -303,10 +309,12 @@ export class StoreSession implements Session {
     if (this.ports.previews && leftMs > 0) await sleep(leftMs, signal);
   }
 
-  /** What was said of another query's answers is not true of this one's. */
+  /** A remark on another query's answers is not true of this one's. A loss stays, since pages are kept. */
   private noteShown(wanted: Wanted): void {
     if (this.shownKey === keyOf(wanted)) return;
-    if (this.shownKey && this.ports.previews) this.link.problems.clear();
+    const { problems } = this.link;
+    if (this.shownKey && this.ports.previews)
+      for (const [id, { failure }] of problems) if (!failure) problems.delete(id);
     this.shownKey = keyOf(wanted);
     this.queriesShown++;
     if (!this.whole && !this.readings.everything) this.readings.show(this.readings.find(wanted));
@@ -333,7 +341,7 @@ export class StoreSession implements Session {
       const within = { fromMs: Math.max(fromMs, window.fromMs), toMs: Math.min(toMs, window.toMs) };
       return (await this.tally(wanted, { ...within, ...split }, own))?.cells;
     };
-    return { pager, tally: cellsOf };
+    return { pager, tally: cellsOf, remap: (level) => this.remap(level), note: (message) => this.link.note(message) };
   }
 
   private pagerOf(filter: Filter, wanted: Wanted, window: Window, count: number): Pager {
