@@ -5,7 +5,7 @@ import type {
   SnapshotRecord,
   SourceRecord,
 } from "../../server/contract/records.ts";
-import type { BrowseRequest, BrowseResult, TestResult } from "../../src-worker/model/browse.ts";
+import type { BrowseRequest, BrowseResult, SampledLines, TestResult } from "../../src-worker/model/browse.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
 
 type ConnectionInput = Pick<ConnectionRecord, "name" | "kind" | "description" | "settings">;
@@ -27,7 +27,7 @@ export interface Catalog {
 
   testDraft(draft: Draft, signal?: AbortSignal): Promise<TestResult>;
   browseDraft(draft: Draft, request: BrowseRequest, signal?: AbortSignal): Promise<BrowseResult>;
-  sampleDraft(draft: Draft, signal?: AbortSignal): Promise<string[]>;
+  sampleDraft(draft: Draft, signal?: AbortSignal): Promise<SampledLines>;
 
   listConnections(): Promise<ConnectionRecord[]>;
   getConnection(name: string): Promise<ConnectionRecord>;

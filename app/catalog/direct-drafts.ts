@@ -30,7 +30,7 @@ export function withDirectDrafts(catalog: Catalog): Catalog {
     },
     async sampleDraft(draft, signal = new AbortController().signal) {
       const direct = await directly(draft);
-      return direct ? direct.probe.sample(direct.source, signal) : catalog.sampleDraft(draft, signal);
+      return direct ? { lines: await direct.probe.sample(direct.source, signal) } : catalog.sampleDraft(draft, signal);
     },
   };
 }

@@ -21,8 +21,7 @@ export const gatewayCatalog: Catalog = {
 
   testDraft: (draft, signal) => request("POST", "drafts/test", draft, signal),
   browseDraft: (draft, browse, signal) => request("POST", "drafts/browse", { ...draft, ...browse }, signal),
-  sampleDraft: async (draft, signal) =>
-    (await request<{ lines: string[] }>("POST", "drafts/sample", draft, signal)).lines,
+  sampleDraft: (draft, signal) => request("POST", "drafts/sample", draft, signal),
 
   listConnections: () => request("GET", "connections"),
   getConnection: (name) => request("GET", path`connections/${name}`),

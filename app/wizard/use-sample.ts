@@ -1,6 +1,7 @@
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { useState } from "react";
 import type { SourceRecord } from "../../server/contract/records.ts";
+import type { SampledLines } from "../../src-worker/model/browse.ts";
 import type { Source } from "../../src-worker/model/source/source.ts";
 import { catalog } from "../catalog/active-catalog.ts";
 import { SOURCE_DEFAULTS } from "../catalog/page-sources.ts";
@@ -10,8 +11,7 @@ import type { Reach } from "./use-reach.ts";
 import { workbench } from "./workbench.ts";
 
 /** The lines that the previews run on. It outlives a step, so pasted lines are there on coming back. */
-export interface Sample {
-  lines: string[];
+export interface Sample extends SampledLines {
   origin: "source" | "pasted";
   /** Null for a source that has no lines of its own to fetch. */
   setOrigin: ((origin: Sample["origin"]) => void) | null;
@@ -62,14 +62,17 @@ export function useSample(draft: Source, saved: SourceRecord | undefined, reach:
   });
   const split = useQuery({
     queryKey: ["pasted", source.multiline, source.layouts, source.masking, source.operators, pasted],
-    queryFn: () => workbench.readEntries({ ...source, encoding: undefined }, new Blob([pasted])),
+    queryFn: async (): Promise<SampledLines> => ({
+      lines: await workbench.readEntries({ ...source, encoding: undefined }, new Blob([pasted])),
+    }),
     enabled: needed && origin === "pasted",
     placeholderData: keepPreviousData,
     gcTime: 0,
   });
   const { data, isLoading, error, refetch } = origin === "source" ? fetched : split;
   return {
-    lines: data ?? NO_LINES,
+    lines: data?.lines ?? NO_LINES,
+    levels: data?.levels,
     origin,
     setOrigin: hasLines ? setOrigin : null,
     pasted,

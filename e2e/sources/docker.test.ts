@@ -145,7 +145,7 @@ describe.skipIf(mustSkipDocker())("on a real engine", () => {
 
   test("a sample is masked and spread over the containers", async () => {
     const masked = source({ masking: [{ text: "sec\\w+" }], scope: { containers: ["api-2", "long", "silent"] } });
-    expect((await backend.sample(masked, 3, TRUSTED, NEVER)).sort()).toEqual(["***", "line 2999", "line 3000"]);
+    expect((await backend.sample(masked, 3, TRUSTED, NEVER)).lines.sort()).toEqual(["***", "line 2999", "line 3000"]);
   });
 
   test("over TCP only GET is sent", async () => {
@@ -245,7 +245,7 @@ describe.skipIf(mustSkipPodman())("on a real Podman", () => {
     const lines = ["one", "pin 1234", `${"x".repeat(8191)}é${"y".repeat(20_000)}`, "bye"];
     expect([result.lines(), result.messages]).toEqual([lines, []]);
     const masked = source({ masking: [{ text: "\\d{4}" }], scope: { containers: [`pieces-${tty}`] } });
-    expect(await backend.sample(masked, 9, TRUSTED, NEVER)).toContain("pin ***");
+    expect((await backend.sample(masked, 9, TRUSTED, NEVER)).lines).toContain("pin ***");
   });
 
   test("a tail follows a new container through a restart to its removal", async () => {

@@ -114,7 +114,7 @@ describe.skipIf(mustSkipJournal())("a journal", () => {
       message: `Found 2 units and 2 boots in ${directory}`,
       hint: "No entry is from typo.service yet",
     });
-    expect(await backend.sample(source, 10, TRUSTED, NEVER)).toEqual(["a", "b", "c"]);
+    expect((await backend.sample(source, 10, TRUSTED, NEVER)).lines).toEqual(["a", "b", "c"]);
   });
 
   test("the newest come ahead, and a cursor within one microsecond loses and repeats nothing", async () => {

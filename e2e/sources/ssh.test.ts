@@ -91,7 +91,7 @@ describe.skipIf(mustSkipSsh())("over ssh", () => {
       /^Signed in to .* Found 9 files, 1.7 MB$/,
     );
     const masked = sourceFor(["a/old*", "a/big.log"], {}, { masking: [{ text: "ack" }] });
-    expect(await BACKENDS.ssh.sample(masked, 2, TRUSTED, NEVER)).toEqual(["p***ed", "line 150000"]);
+    expect((await BACKENDS.ssh.sample(masked, 2, TRUSTED, NEVER)).lines).toEqual(["p***ed", "line 150000"]);
   });
 
   test("a file is read to its end wherever it is moved, and one of the same size and second is another", async () => {

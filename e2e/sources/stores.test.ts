@@ -150,7 +150,7 @@ describe.for(KINDS.slice(noSearch ? 1 : 0))("%s conforms", ([, newShelf]) => {
     const source = sourceOf({ ...shelf.source, masking: MASKING });
     const backend = lineBackend(source);
     expect(await backend.test(source, TRUSTED, NEVER)).toMatchObject({ ok: true, message: /: 2 (?:documents|recent)/ });
-    expect(await backend.sample(source, 10, TRUSTED, NEVER)).toEqual(["one\n\ttwo", "ERROR paid [card]"]);
+    expect((await backend.sample(source, 10, TRUSTED, NEVER)).lines).toEqual(["one\n\ttwo", "ERROR paid [card]"]);
     const hidden = await load({
       ...shelf.source,
       masking: [{ text: '"(?:app|service_name)":"cart"', placeholder: "x" }],

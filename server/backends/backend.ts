@@ -1,4 +1,4 @@
-import type { BrowseRequest, BrowseResult, TestResult } from "../../src-worker/model/browse.ts";
+import type { BrowseRequest, BrowseResult, SampledLines, TestResult } from "../../src-worker/model/browse.ts";
 import type { TableDataset } from "../../src-worker/model/dataset.ts";
 import type { Feed } from "../../src-worker/model/feed.ts";
 import type { ConnectedSource } from "../../src-worker/model/source/source.ts";
@@ -29,7 +29,7 @@ export interface Backend {
   /** Lists the choices for a picker, within the source's scope. */
   browse(source: ConnectedSource, request: BrowseRequest, reach: Reach, signal: AbortSignal): Promise<BrowseResult>;
   /** Up to `limit` recent entries for the wizard's previews, masked, with no operator applied. */
-  sample(source: ConnectedSource, limit: number, reach: Reach, signal: AbortSignal): Promise<string[]>;
+  sample(source: ConnectedSource, limit: number, reach: Reach, signal: AbortSignal): Promise<SampledLines>;
 }
 
 export interface LineBackend extends Backend {

@@ -1,4 +1,4 @@
-import type { TestResult } from "../../src-worker/model/browse.ts";
+import { sampledLines, type TestResult } from "../../src-worker/model/browse.ts";
 import { countOf } from "../../src-worker/model/count-of.ts";
 import { UserError } from "../../src-worker/model/errors.ts";
 import { descriptorOf } from "../../src-worker/model/kinds/kinds.ts";
@@ -42,10 +42,12 @@ export function mergedBackend(backendOf: (part: Source) => Backend): Backend {
       const results = await Promise.allSettled(
         asked.map((part) => backendOf(part).sample(part, share, reachOfPart(reach, part), signal)),
       );
-      const lines = results.flatMap((result) => (result.status === "fulfilled" ? result.value : []));
+      const entries = results
+        .flatMap((result) => (result.status === "fulfilled" ? [result.value] : []))
+        .flatMap(({ lines, levels }) => lines.map((text, index) => ({ text, ...levels?.[index] })));
       const failed = results.find((result) => result.status === "rejected");
-      if (lines.length === 0 && failed) throw failed.reason;
-      return lines;
+      if (entries.length === 0 && failed) throw failed.reason;
+      return sampledLines(entries);
     },
   };
 }

@@ -1,4 +1,5 @@
 import type { ScopeChoice } from "./feed.ts";
+import type { EntryExtras } from "./row.ts";
 
 /** What a back end answers before any line is read: whether it can be reached, and what there is to choose. */
 
@@ -30,6 +31,22 @@ export interface BrowseItem {
   /** An image, a size, a column's type. */
   detail?: string;
   labels?: Record<string, string>;
+}
+
+/** What an entry says of its level apart from its text, as the journal and the log stores do. */
+export type GivenLevel = Pick<EntryExtras, "level" | "priorityLevel">;
+
+/** Recent entries, for the wizard's previews. */
+export interface SampledLines {
+  lines: string[];
+  /** One for each line. It is absent where no line has any. */
+  levels?: GivenLevel[];
+}
+
+export function sampledLines(entries: readonly (GivenLevel & { text: string })[]): SampledLines {
+  const lines = entries.map(({ text }) => text);
+  const levels = entries.map(({ level, priorityLevel }) => ({ level, priorityLevel }));
+  return levels.some(({ level, priorityLevel }) => level || priorityLevel) ? { lines, levels } : { lines };
 }
 
 export interface BrowseResult {

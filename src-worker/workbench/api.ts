@@ -1,3 +1,4 @@
+import type { GivenLevel } from "../model/browse.ts";
 import type { TextSpan } from "../model/errors.ts";
 import type { SourceKind } from "../model/kinds/kinds.ts";
 import type { LayoutSettings } from "../model/layout.ts";
@@ -39,7 +40,7 @@ export interface Workbench extends OperatorTools {
   /** The first entries of a file or of pasted text, as the source would read them. */
   readEntries(source: Source, file: Blob): Promise<string[]>;
   /** How each line that the operators let through comes by its level. With a severity column, the lines are its values. */
-  previewSeverity(source: Source, lines: string[]): Promise<SeverityTrace[]>;
+  previewSeverity(source: Source, lines: string[], levels?: GivenLevel[]): Promise<SeverityTrace[]>;
   /** The layouts that the lines have, the commonest first. */
   countLayouts(own: LayoutSettings[], lines: string[]): Promise<LayoutCount[]>;
   /** For each line, the parts that the pattern names in it, or null where it does not fit. */

@@ -1,4 +1,5 @@
 import { maskerOf } from "../engine/optional-stages.ts";
+import type { GivenLevel } from "../model/browse.ts";
 import { type BatchSink, batchOf, type Entry, entriesOf } from "../model/entries.ts";
 import { UserError } from "../model/errors.ts";
 import type { FeedEvent, StreamInfo } from "../model/feed.ts";
@@ -66,9 +67,13 @@ async function afterOperators(source: Source, entries: Entry[]): Promise<Entry[]
   return results;
 }
 
-export async function previewSeverity(source: Source, lines: string[]): Promise<SeverityTrace[]> {
+export async function previewSeverity(
+  source: Source,
+  lines: string[],
+  levels?: GivenLevel[],
+): Promise<SeverityTrace[]> {
   const read = lines.map((text, index): Entry => {
-    return { text, time: null, line: index + 1, extras: source.severity_column ? { level: text } : undefined };
+    return { text, time: null, line: index + 1, extras: source.severity_column ? { level: text } : levels?.[index] };
   });
   const entries = await afterOperators(source, read);
   const classifier = createClassifier(source.severity_rules, source.layouts);

@@ -22,14 +22,23 @@ import { SampleControls } from "./SampleControls.tsx";
 import { SuggestButton } from "./SuggestButton.tsx";
 
 /** Runs the rules over the lines. A rule that is half typed or has run away is left out, so the others still show. */
-function usePreview(draft: Source, lines: string[], limits: PatternLimits): UseQueryResult<PreviewLine[]> {
+function usePreview(draft: Source, { lines, levels }: Sample, limits: PatternLimits): UseQueryResult<PreviewLine[]> {
   const extract = draft.severity_rules.extract.filter((rule) => !extractProblem(rule, limits));
   const remap = draft.severity_rules.remap.filter((rule) => !remapProblem(rule, limits));
   const ids = { extract: extract.map(ruleId), remap: remap.map(ruleId) };
   return useQuery({
-    queryKey: ["severity-preview", extract, remap, ids, draft.operators, draft.layouts, ruleId(lines)],
+    queryKey: [
+      "severity-preview",
+      extract,
+      remap,
+      ids,
+      draft.operators,
+      draft.layouts,
+      ruleId(lines),
+      levels && ruleId(levels),
+    ],
     queryFn: async () => {
-      const traces = await workbench.previewSeverity({ ...draft, severity_rules: { extract, remap } }, lines);
+      const traces = await workbench.previewSeverity({ ...draft, severity_rules: { extract, remap } }, lines, levels);
       return traces.map((trace, index) => ({
         ...trace,
         index,
@@ -76,7 +85,7 @@ export function SeverityStep({
 }: StepProps & { sample: Sample; limits: PatternLimits; layoutsLocked: boolean }): ReactElement {
   const rules = draft.severity_rules;
   const setRules = (next: SeverityRules): void => onChange({ ...draft, severity_rules: next });
-  const { data: lines = [], error } = usePreview(draft, sample.lines, limits);
+  const { data: lines = [], error } = usePreview(draft, sample, limits);
   const [chosenFilter, onFilter] = useState<LineFilter>(null);
   const [selected, setSelection] = useState<TextSelection | null>(null);
   // A proposal goes when its line does.

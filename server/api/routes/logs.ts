@@ -112,13 +112,14 @@ export const logRoutes: Route[] = [
     summary: "Recent entries, masked, of a source that need not be saved",
     access: "draft",
     body: draftSchema,
-    reply: z.object({ lines: z.array(z.string()) }),
+    reply: z.object({
+      lines: z.array(z.string()),
+      levels: z.array(z.object({ level: z.string().optional(), priorityLevel: z.string().optional() })).optional(),
+    }),
     async handle(call) {
       const opened = await admitDraft(call.gateway, call.caller, call.body, true);
       const { source, reach } = opened;
-      return {
-        lines: await ask(call, opened, (backend, signal) => backend.sample(source, SAMPLE_LINES, reach, signal)),
-      };
+      return ask(call, opened, (backend, signal) => backend.sample(source, SAMPLE_LINES, reach, signal));
     },
   }),
 ];

@@ -90,7 +90,9 @@ export const clickhouseBackend: TableBackend = {
     }
   },
   browse: async (source, request, _reach, signal) => browseTables(clientFor(source), source, request, signal),
-  sample: async (source, limit, _reach, signal) => sampleTable(clientFor(source), source, limit, signal),
+  sample: async (source, limit, _reach, signal) => ({
+    lines: await sampleTable(clientFor(source), source, limit, signal),
+  }),
   open: async (source, signal) => openConnected(clientFor(source), source, signal),
 
   async answer(source, body, may, signal) {

@@ -119,7 +119,7 @@ describe("matching", () => {
     writeFileSync(at("big.log"), textOf(numbered(100_000)));
     writeFileSync(at("small.log.gz"), gzipSync("pin 1234\n"));
     const source = sourceFor(["*"], { masking: [{ text: "pin \\d+" }] });
-    expect(await backend.sample(source, 4, TRUSTED, NEVER)).toEqual(["***", ...numbered(3, 99_998)]);
+    expect((await backend.sample(source, 4, TRUSTED, NEVER)).lines).toEqual(["***", ...numbered(3, 99_998)]);
   });
 });
 

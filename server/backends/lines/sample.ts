@@ -1,3 +1,4 @@
+import { type SampledLines, sampledLines } from "../../../src-worker/model/browse.ts";
 import { type Entry, entriesOf } from "../../../src-worker/model/entries.ts";
 import { UserError } from "../../../src-worker/model/errors.ts";
 import type { FeedEvent, StreamInfo } from "../../../src-worker/model/feed.ts";
@@ -24,7 +25,7 @@ export async function sampleOf(
   source: Source,
   limit: number,
   signal: AbortSignal,
-): Promise<string[]> {
+): Promise<SampledLines> {
   const masker = createMasker(source.masking);
   const options = { source, clock: { nowMs: Date.now(), timeZone: "UTC" }, linear: true, remark: (): void => {} };
   const streams = new Map<string, Sampled>();
@@ -66,5 +67,12 @@ export async function sampleOf(
     chosen.push(...entries.slice(Math.max(0, entries.length - share)));
   }
   if (chosen.length === 0 && failure) throw new UserError(failure);
-  return chosen.sort((a, b) => Number((a.time ?? 0n) - (b.time ?? 0n))).map(({ text }) => masker.maskText(text));
+  chosen.sort((a, b) => Number((a.time ?? 0n) - (b.time ?? 0n)));
+  return sampledLines(
+    chosen.map(({ text, extras }) => ({
+      text: masker.maskText(text),
+      level: extras?.level && masker.maskText(extras.level),
+      priorityLevel: extras?.priorityLevel,
+    })),
+  );
 }
