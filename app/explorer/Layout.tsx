@@ -39,7 +39,7 @@ const PANES: Record<Tab, () => ReactElement | null> = {
   logs: LogsPane,
   patterns: onDemand(() => import("./tools/PatternsPane.tsx"), "PatternsPane"),
   changes: onDemand(() => import("./changes/ChangesPane.tsx"), "ChangesPane"),
-  stats: onDemand(() => import("./stats/table/StatsPane.tsx"), "AnyStatsPane"),
+  stats: onDemand(() => import("./stats/StatsPane.tsx"), "StatsPane"),
   traces: onDemand(() => import("./traces/TracesPane.tsx"), "TracesPane"),
 };
 

@@ -1,7 +1,7 @@
 import { printFieldRef } from "../language/print.ts";
 import { COUNT } from "../language/stages/parse-group.ts";
 import { parsePlan } from "../language/stages/parse-plan.ts";
-import { splitStages, timeKey } from "../language/stages/plan.ts";
+import { splitStages } from "../language/stages/plan.ts";
 import { keyOf } from "../language/stages/values.ts";
 import { quote } from "../language/strings.ts";
 import type { Figures, Selection, StatsGroup, StatsRequest, ValueCounts } from "../model/dataset.ts";
@@ -69,21 +69,20 @@ export function statsAggregation(request: StatsRequest): Aggregation {
   return { keys: keysOf(groupBy), aggregates: figureAggregates(request), limit, order: "largest, then text" };
 }
 
-/** `bucketStart` is the key that splits groups by time, for edges that no step gives. */
+/** `time` is the key that gives the start of a row's bucket, for a request with edges. */
 export async function computeStats(
   selection: Pick<Selection, "aggregate">,
   request: StatsRequest,
   signal: AbortSignal,
-  bucketStart?: Definition,
+  time?: Definition,
 ): Promise<StatsGroup[]> {
-  const { groupBy, edgesMs, stepMs } = request;
+  const { groupBy, edgesMs } = request;
   const aggregation = statsAggregation(request);
   const { keys, aggregates } = aggregation;
   const { rows } = await selection.aggregate(aggregation, signal);
   const groups = rows
     .map((cells) => ({ values: cells.slice(0, keys.length), ...figuresOf(cells.slice(keys.length)) }))
     .filter(({ count }) => count > 0);
-  const time = stepMs ? timeKey(stepMs, { path: ["time"], modifiers: [], span: NO_SPAN }) : bucketStart;
   if (!edgesMs || !time || groups.length === 0) return groups;
 
   const isKey = (field: FieldRef, at: number): Query => {

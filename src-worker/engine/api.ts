@@ -1,7 +1,7 @@
 import type { ExportFormat } from "../format/export.ts";
 import type { Unit } from "../language/stages/columns.ts";
 import type { AlertPreview, AlertRule } from "../model/alerts.ts";
-import type { Figures, Order, Searched, SearchStep, Statement } from "../model/dataset.ts";
+import type { Order, Searched, SearchStep, Statement } from "../model/dataset.ts";
 import type { Diagnostic } from "../model/errors.ts";
 import type { ScopeChoice } from "../model/feed.ts";
 import type { RowRef } from "../model/row.ts";
@@ -238,22 +238,6 @@ export interface Changes {
   patternsSampled: boolean;
 }
 
-export interface StatsQuery {
-  /** A field list. */
-  groupBy: string;
-  measure?: string;
-  apdexThreshold?: number;
-  /** Also splits each group into about this many time buckets. */
-  buckets?: number;
-  limit: number;
-}
-
-export interface Stats {
-  edgesMs: number[];
-  /** `term` selects the group's rows. */
-  groups: (Figures & { labels: string[]; term: string; buckets?: Figures[] })[];
-}
-
 /** About how many buckets the histogram has, and a `timechart` that names no span. */
 export const HISTOGRAM_BUCKETS = 150;
 
@@ -349,7 +333,6 @@ export interface Engine {
   patterns(view: View, signal: AbortSignal): Promise<Patterns>;
   /** What is new or over-represented in `stretch`, against the rest of the view's range. */
   changes(view: View, stretch: TimeRange, signal: AbortSignal): Promise<Changes>;
-  stats(view: View, query: StatsQuery, signal: AbortSignal): Promise<Stats>;
   result(view: View, offset: number, limit: number, signal: AbortSignal): Promise<ResultWindow>;
   resultChart(view: View, signal: AbortSignal): Promise<ResultChart>;
   /** The query for exactly the log rows behind a row of the result, or one cell. Null when none can be written. */

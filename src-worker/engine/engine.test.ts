@@ -130,19 +130,16 @@ describe("answers", () => {
     expect(found.values.map(({ label }) => label)).not.toContain("cart");
   });
 
-  it("computes figures per group and per bucket", async () => {
-    const query = { groupBy: "service", measure: "http.ms", apdexThreshold: 20, buckets: 2, limit: 10 };
-    const { groups, edgesMs } = await engine.stats(viewOf(), query, signal);
-    expect(groups[1]).toMatchObject({
-      labels: ["pay"],
-      count: 300,
-      failed: 50,
-      measures: { count: 250, min: 0, mean: 48, p50: 48, p95: 92, p99: 96, max: 96, apdex: (6 + 15 / 2) / 25 },
-    });
-    expect(edgesMs).toEqual([0, 600, 1200].map((second) => START_MS + second * 1000));
-    expect(groups[1]!.buckets).toMatchObject([
-      { count: 150, failed: 0 },
-      { count: 150, failed: 50 },
+  it("computes figures per group and per bin", async () => {
+    const rowsOf = async (query: string) => (await engine.result(viewOf(query), 0, 10, signal)).rows;
+    const figures = ["count", "min", "avg", "p50", "p95", "p99", "max"].map((name) => `${name}(http.ms)`);
+    expect(await rowsOf(`service = pay | stats count(), ${figures.join()}`)).toEqual([
+      [300, 250, 0, 48, 48, 92, 96, 96],
+    ]);
+    const bins = await rowsOf("service = pay | timechart span=10m count(), count_if(severity >= error)");
+    expect(bins.map((cells) => cells.slice(1))).toEqual([
+      [150, 0],
+      [150, 50],
     ]);
   });
 

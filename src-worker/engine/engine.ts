@@ -15,7 +15,6 @@ import { resultChart } from "./answers/result-chart.ts";
 import { resultOf, resultWindow } from "./answers/results.ts";
 import { displayRows, serviceField } from "./answers/rows.ts";
 import { rowsBehind } from "./answers/rows-behind.ts";
-import { stats } from "./answers/stats.ts";
 import type { Engine, Status, View } from "./api.ts";
 import { ask } from "./ask.ts";
 import { CurrentSession } from "./current.ts";
@@ -70,7 +69,6 @@ export function createEngine(onStatus: (status: Status) => void, host: Host = {}
     patterns: onView(patterns),
     changes: onView(changes),
     explain: onView(async (...question) => (await import("./answers/explain.ts")).explain(...question)),
-    stats: onView(stats),
     trace: onView(async (...question) => (await import("./answers/traces.ts")).trace(...question)),
     traces: onView(async (...question) => (await import("./answers/traces.ts")).listTraces(...question)),
     typicalTrace: onView(async (...question) => (await import("./answers/traces.ts")).typicalTrace(...question)),

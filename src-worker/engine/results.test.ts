@@ -136,18 +136,9 @@ test("as text, a result is a table under a header, aligned by the width of its c
 
 test("a misspelt field to group by or measure is an error that suggests the nearest", async () => {
   await expect(engine.result(viewOf("| top scv"), 0, 1, signal)).rejects.toThrow('Did you mean "svc"');
-  await expect(engine.stats(viewOf(), { groupBy: "svc", measure: "tok", limit: 5 }, signal)).rejects.toThrow('"took"');
+  await expect(engine.result(viewOf("| stats avg(tok) by svc"), 0, 1, signal)).rejects.toThrow('"took"');
   const [unknown] = await engine.unknownNames(viewOf().range, "query", "| eval secs = took | sort sec", signal);
   expect(unknown).toMatchObject({ from: 26, fix: { insert: "secs" } });
-});
-
-test("Stats counts a value at a threshold as within it", async () => {
-  const { groups } = await engine.stats(
-    viewOf(),
-    { groupBy: "", measure: "took", apdexThreshold: 10, limit: 5 },
-    signal,
-  );
-  expect(groups).toMatchObject([{ count: 4, failed: 2, measures: { count: 3, min: 10, p50: 20, apdex: 0.5 } }]);
 });
 
 test.each([

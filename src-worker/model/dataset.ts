@@ -65,8 +65,6 @@ export interface StatsRequest {
   apdexThreshold?: number;
   /** Splits each group by time bucket too. */
   edgesMs?: number[];
-  /** The nominal length of those buckets. */
-  stepMs?: number;
   /** How many of the largest groups to return. */
   limit: number;
 }
