@@ -55,7 +55,7 @@ function Rule(alert: AlertRecord): ReactElement {
         {name}
       </Anchor>
       {query.trim() !== name && (
-        <Text size="xs" lineClamp={2} ff="monospace" className={classes.wraps}>
+        <Text size="xs" lineClamp={2} component="code" ff="monospace" className={classes.wraps}>
           {query}
         </Text>
       )}
@@ -70,7 +70,15 @@ function Finding(alert: AlertRecord): ReactElement {
     <>
       {latest && <Text size="sm">{describeValue(alert, latest.value)}</Text>}
       {latest?.groups.map(({ label, value }) => (
-        <Text key={label} size="xs" lineClamp={1} title={label} ff="monospace" className={classes.wraps}>
+        <Text
+          key={label}
+          size="xs"
+          lineClamp={1}
+          title={label}
+          component="code"
+          ff="monospace"
+          className={classes.wraps}
+        >
           {value === null ? label : `${label}: ${figureText(value)}`}
         </Text>
       ))}

@@ -66,7 +66,7 @@ export class Watcher {
     this.worker = new Worker(new URL("alert-worker.js", import.meta.url), {
       workerData: { watched, link: this.link.end, working, limitMs, limitMb } satisfies Commission,
       transferList: [this.link.end.port],
-      resourceLimits: { maxOldGenerationSizeMb: 2 * limitMb },
+      resourceLimits: { maxOldGenerationSizeMb: Math.ceil(1.25 * limitMb) },
     });
     this.worker.on("message", (message: FromWatcher) => {
       silentSeconds = 0;

@@ -45,7 +45,10 @@ it("gives each window what the plain evaluator gives, in whatever batches and or
   const property = fc.asyncProperty(text, batches, fc.nat(3), async (query, all, second) => {
     const aggregation = aggregationOf(query);
     const tally = new Tally(aggregation, 1000);
-    for (const batch of all) await tally.add(selectAll(batch), signal);
+    for (const batch of all) {
+      tally.keep(0);
+      await tally.add(selectAll(batch), signal);
+    }
     const [fromMs, toMs] = [second * 1000, second * 1000 + 3000];
     tally.keep(fromMs, toMs);
     const within = allRows(storeOf(all.flat())).filter(

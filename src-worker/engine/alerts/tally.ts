@@ -22,7 +22,6 @@ const DIGITS = 4;
 const ROWS: Aggregate = { fn: "rows", name: "", text: "count()" };
 
 type Join = (held: Maybe, next: Maybe) => Maybe;
-type Counts = Map<string | number, number>;
 
 const add: Join = (held, next) => Number(held) + Number(next);
 const extreme =
@@ -38,22 +37,64 @@ const JOINS: Partial<Record<Aggregate["fn"], Join>> = {
   last: (_held, next) => next,
 };
 
+/** How often each value came. Numbers at rest lie in one array, which takes a fraction of the room that a `Map` does. */
+class ValueCounts {
+  /** Packed, each value is followed by its count. */
+  private counts: Map<string | number, number> | Float64Array = new Map();
+
+  get size(): number {
+    return this.counts instanceof Map ? this.counts.size : this.counts.length / 2;
+  }
+
+  add(value: string | number, count: number): void {
+    const counts = this.unpacked();
+    counts.set(value, (counts.get(value) ?? 0) + count);
+  }
+
+  addTo(other: ValueCounts): void {
+    const { counts } = this;
+    if (counts instanceof Map) for (const [value, count] of counts) other.add(value, count);
+    else for (let at = 0; at < counts.length; at += 2) other.add(counts[at]!, counts[at + 1]!);
+  }
+
+  /** For numbers only, as is `percentile`. */
+  pack(): void {
+    const counts = this.unpacked();
+    const packed = new Float64Array(2 * counts.size);
+    let at = 0;
+    for (const [value, count] of counts) {
+      packed[at++] = value as number;
+      packed[at++] = count;
+    }
+    this.counts = packed;
+  }
+
+  percentile(percent: number): number | undefined {
+    const counts = this.unpacked();
+    let total = 0;
+    for (const count of counts.values()) total += count;
+    let ahead = Math.floor((percent * total) / 100);
+    for (const value of Float64Array.from(counts.keys() as Iterable<number>).sort()) {
+      ahead -= counts.get(value)!;
+      if (ahead < 0) return value;
+    }
+    return undefined;
+  }
+
+  private unpacked(): Map<string | number, number> {
+    if (this.counts instanceof Map) return this.counts;
+    const fresh = new ValueCounts();
+    this.addTo(fresh);
+    this.counts = fresh.unpacked();
+    return this.counts;
+  }
+}
+
 /** One group in one slice, or in a window. `parts[0]` is its number of rows. */
 interface Sum {
   keys: Cells;
   parts: Cells;
-  spreads: Counts[];
-}
-
-function percentileOf(counts: Counts, percent: number): number | undefined {
-  let total = 0;
-  for (const count of counts.values()) total += count;
-  let ahead = Math.floor((percent * total) / 100);
-  for (const value of Float64Array.from(counts.keys() as Iterable<number>).sort()) {
-    ahead -= counts.get(value)!;
-    if (ahead < 0) return value;
-  }
-  return undefined;
+  spreads: ValueCounts[];
 }
 
 function rounded(value: Maybe): number | undefined {
@@ -79,6 +120,7 @@ export class Tally {
   /** The expressions whose values are counted one by one. */
   private readonly spreads: (Definition & { isNumeric: boolean })[] = [];
   private readonly figures: ((sum: Sum) => Maybe)[];
+  private readonly unpacked = new Set<ValueCounts>();
   private held = 0;
 
   constructor(
@@ -100,9 +142,11 @@ export class Tally {
       for (const [, { spreads }, cells] of await this.grouped(selection, [key], [ROWS], signal)) {
         const value = isNumeric ? rounded(cells.at(-2)) : keyOf(cells.at(-2));
         if (value === undefined) continue;
-        const count = spreads[at]!.get(value);
-        if (count === undefined) this.held++;
-        spreads[at]!.set(value, (count ?? 0) + Number(cells.at(-1)));
+        const counts = spreads[at]!;
+        this.held -= counts.size;
+        counts.add(value, Number(cells.at(-1)));
+        this.held += counts.size;
+        if (isNumeric) this.unpacked.add(counts);
       }
     }
     this.checkSize(this.held);
@@ -118,10 +162,7 @@ export class Tally {
       for (const [id, { keys, parts, spreads }] of this.slices.get(startMs) ?? []) {
         const sum = this.sumIn(sums, id, keys);
         this.join(sum, parts);
-        for (const [at, counts] of spreads.entries()) {
-          const all = sum.spreads[at]!;
-          for (const [value, count] of counts) all.set(value, (all.get(value) ?? 0) + count);
-        }
+        for (const [at, counts] of spreads.entries()) counts.addTo(sum.spreads[at]!);
       }
     }
     const rows = [...sums.values()].map((sum) => [...sum.keys, ...this.figures.map((figure) => figure(sum))]);
@@ -132,8 +173,10 @@ export class Tally {
     };
   }
 
-  /** Forgets the slices that begin outside this range. */
+  /** Forgets the slices that begin outside this range, and packs the others. */
   keep(fromMs: number, toMs = Number.POSITIVE_INFINITY): void {
+    for (const counts of this.unpacked) counts.pack();
+    this.unpacked.clear();
     for (const [startMs, sums] of this.slices) {
       if (startMs >= fromMs && startMs < toMs) continue;
       this.slices.delete(startMs);
@@ -160,7 +203,7 @@ export class Tally {
     const isNumeric = fn === "percentile";
     const shared = this.spreads.findIndex((one) => one.text === text && one.isNumeric === isNumeric);
     const at = shared >= 0 ? shared : this.spreads.push({ name: "", expr, text, isNumeric }) - 1;
-    return ({ spreads }) => (fn === "percentile" ? percentileOf(spreads[at]!, aggregate.percent) : spreads[at]!.size);
+    return ({ spreads }) => (fn === "percentile" ? spreads[at]!.percentile(aggregate.percent) : spreads[at]!.size);
   }
 
   private async grouped(
@@ -195,7 +238,7 @@ export class Tally {
   }
 
   private sumIn(sums: Map<string, Sum>, id: string, keys: Cells): Sum {
-    if (!sums.has(id)) sums.set(id, { keys, parts: [], spreads: this.spreads.map(() => new Map()) });
+    if (!sums.has(id)) sums.set(id, { keys, parts: [], spreads: this.spreads.map(() => new ValueCounts()) });
     return sums.get(id)!;
   }
 
