@@ -277,10 +277,20 @@ export function describePushDown(newShelf: () => Promise<Shelf>): void {
       const { session, traffic } = await openStore(shelf.source, { follow: true, range: { ...RANGE, to: null } });
       const found = () =>
         session
-          .select({ ...filterFor(session, "timeout"), range: { ...RANGE, to: null } })
+          .select({
+            ...filterFor(session, "timeout and app in (web, cart) and status >= 200"),
+            range: { ...RANGE, to: null },
+          })
           .rows("newest", 0, 100, NEVER);
       expect(await found()).toHaveLength(MANY / 100);
-      await shelf.add(["quiet", "Timeout again"].map((text) => ({ text, time: joinNanos(Date.now()), app: "web" })));
+      await shelf.add(
+        ["quiet", "Timeout again"].map((text) => ({
+          text,
+          time: joinNanos(Date.now()),
+          app: "web",
+          fields: { status: "200" },
+        })),
+      );
       await eventually(async () => (await found())[0]?.text).toBe("Timeout again");
       session.stop();
       expect(traffic.rows).toBeLessThan(600);

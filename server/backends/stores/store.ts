@@ -45,10 +45,12 @@ export interface LogStore {
 const VOCABULARY_MS = 10_000;
 
 export function keptAWhile(find: LogStore["vocabulary"]): LogStore["vocabulary"] {
-  let kept: { untilMs: number; vocabulary: Vocabulary } | undefined;
+  let kept: (Window & { untilMs: number; vocabulary: Vocabulary }) | undefined;
   return async (window, signal) => {
-    if (kept && Date.now() < kept.untilMs) return kept.vocabulary;
-    kept = { vocabulary: await find(window, signal), untilMs: Date.now() + VOCABULARY_MS };
+    // Some stores list only the fields of the window, and a tail's is not that of its history.
+    const isCovered = kept && window.fromMs >= kept.fromMs && window.toMs <= kept.toMs + VOCABULARY_MS;
+    if (kept && isCovered && Date.now() < kept.untilMs) return kept.vocabulary;
+    kept = { ...window, vocabulary: await find(window, signal), untilMs: Date.now() + VOCABULARY_MS };
     return kept.vocabulary;
   };
 }

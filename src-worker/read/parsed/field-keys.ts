@@ -129,4 +129,4 @@ export const FIELD_KEYS = new WordTable<KeyMeaning>([
 
 /** Keys whose values have columns of their own, so that a row need not show them again. */
 export const COLUMN_KEYS =
-  /^[@_]*(?:time|timestamp|ts|t|asctime|datetime|realtime_timestamp|level|lvl|l|log\.level|level_?name|severity)$/i;
+  /^[@_]*(?:time|timestamp|ts|t|asctime|datetime|realtime_timestamp|level|lvl|l|log\.level|level_?name|detected_level|severity)$/i;
