@@ -29,9 +29,14 @@ const UNREAD = Number.POSITIVE_INFINITY;
 /** By code. They last as long as their column stays cached. */
 const numbersByColumn = new WeakMap<Column, Float64Array>();
 
-/** Each match's number. */
+/** In place of those, where nearly every row has a number of its own. */
+const numbersOfRows = new WeakMap<Column, Float64Array>();
+
+/** Each match's number. The result may be shared, and must not be changed. */
 function numbersOf(column: Column, rows: Uint16Array): Float64Array {
   const { codes, size, valueAt, numberAt } = column;
+  const byRow = numbersOfRows.get(column);
+  if (byRow) return rows.length === byRow.length ? byRow : picked(byRow, rows);
   const byCode = numbersByColumn.get(column) ?? new Float64Array(size).fill(UNREAD);
   numbersByColumn.set(column, byCode);
   const numbers = new Float64Array(rows.length);
@@ -48,6 +53,16 @@ function numbersOf(column: Column, rows: Uint16Array): Float64Array {
     }
     numbers[at] = number;
   }
+  if (rows.length === codes.length && size * 2 > rows.length) {
+    numbersOfRows.set(column, numbers);
+    numbersByColumn.delete(column);
+  }
+  return numbers;
+}
+
+function picked(byRow: Float64Array, rows: Uint16Array): Float64Array {
+  const numbers = new Float64Array(rows.length);
+  for (let at = 0; at < rows.length; at++) numbers[at] = byRow[rows[at]!]!;
   return numbers;
 }
 

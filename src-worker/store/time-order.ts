@@ -37,13 +37,23 @@ export function compareInChunk({ timeMs, subMsNanos, lines }: Times, a: number, 
   return timeMs[a]! - timeMs[b]! || subMsNanos[a]! - subMsNanos[b]! || lines[a]! - lines[b]! || a - b;
 }
 
+/** Beyond this, a general sort is quicker than moving each row to its place. */
+const STEPS_PER_ROW = 12;
+
 /** The first `length` rows oldest first, or undefined where they came that way. */
 export function sortedRows(times: Times, length: number): Uint16Array | undefined {
   let row = 1;
   while (row < length && compareInChunk(times, row - 1, row) < 0) row++;
   if (row >= length) return undefined;
-  // Logs come almost sorted, which only the sort of a plain array makes use of.
-  const rows: number[] = [];
-  for (row = 0; row < length; row++) rows.push(row);
-  return new Uint16Array(rows.sort((a, b) => compareInChunk(times, a, b)));
+  // Logs come almost sorted, so most rows are a few steps from their place.
+  const order = new Uint16Array(length);
+  let steps = length * STEPS_PER_ROW;
+  for (row = 0; row < length && steps > 0; row++) {
+    let at = row;
+    for (; at > 0 && compareInChunk(times, order[at - 1]!, row) > 0; at--, steps--) order[at] = order[at - 1]!;
+    order[at] = row;
+  }
+  if (row === length) return order;
+  // Of the built-in sorts, only that of a plain array makes use of long runs.
+  return new Uint16Array(Array.from({ length }, (_, at) => at).sort((a, b) => compareInChunk(times, a, b)));
 }
