@@ -1,10 +1,12 @@
 import { mkdtempSync, rmSync } from "node:fs";
-import { availableParallelism, tmpdir } from "node:os";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Page } from "@playwright/test";
 import { type MixedLog, writeMixed } from "../bench/logs/mixed.ts";
 import { Explorer } from "../support/explorer.ts";
 import { expect, test } from "../support/gateway.ts";
+
+const ENGINE_SCRIPT = /\/worker-[\w-]+\.js/;
 
 async function expectWhole(page: Page, url: string, log: MixedLog): Promise<void> {
   const explorer = new Explorer(page);
@@ -27,7 +29,11 @@ test.beforeEach(() => {
 test.afterEach(() => rmSync(folder, { recursive: true }));
 
 test("a large file is read whole on several threads, which then end", async ({ page, gateway }) => {
-  test.skip(availableParallelism() < 2, "One core has no helper");
+  await page.context().route(ENGINE_SCRIPT, async (route) => {
+    const response = await route.fetch();
+    const cores = 'Object.defineProperty(navigator, "hardwareConcurrency", { value: 3 });\n';
+    await route.fulfill({ response, body: cores + (await response.text()) });
+  });
   const started: string[] = [];
   page.on("worker", (worker) => started.push(worker.url()));
   await expectWhole(page, gateway.url, writeMixed(folder, 300_000));
@@ -38,7 +44,7 @@ test("a large file is read whole on several threads, which then end", async ({ p
 });
 
 test("a host whose policy forbids WebAssembly gets the same answers", async ({ page, gateway }) => {
-  await page.context().route(/\/worker-[\w-]+\.js/, async (route) => {
+  await page.context().route(ENGINE_SCRIPT, async (route) => {
     const response = await route.fetch();
     await route.fulfill({
       response,

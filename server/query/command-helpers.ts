@@ -46,5 +46,5 @@ const start: HelperHost["start"] = (heard, died) => {
 
 export function commandHelpers(): HelperHost {
   keepYoungGenerationSmall();
-  return { count: threadCount() - 1, work: answerPiece, start };
+  return { count: threadCount() - 1, worthBytes: 32 << 20, work: answerPiece, start };
 }

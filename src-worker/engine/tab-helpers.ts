@@ -4,8 +4,12 @@ import { entriesOfPiece } from "./load/pieces.ts";
 /** With more, the engine cannot store rows as fast as they come. */
 const MAX_HELPERS = 7;
 
+const count = Math.min(MAX_HELPERS, navigator.hardwareConcurrency - 1);
+
 export const TAB_HELPERS: HelperHost = {
-  count: Math.min(MAX_HELPERS, navigator.hardwareConcurrency - 1),
+  count,
+  // Each thread's code is optimised anew, and in the first seconds that and the drawing keep a second core busy.
+  worthBytes: count > 1 ? 32 << 20 : count === 1 ? 256 << 20 : Number.POSITIVE_INFINITY,
   work: entriesOfPiece,
   idleMs: 1000,
   start(heard, died) {

@@ -13,6 +13,8 @@ export interface HelperThread {
 export interface HelperHost {
   /** How many threads may work beside the engine's own. */
   count: number;
+  /** An input below this size is read sooner by the engine alone. */
+  worthBytes: number;
   start(heard: (reply: HelperReply) => void, died: (reason: string) => void): HelperThread;
   /** Does here what a helper would. */
   work(job: PieceJob): PieceResult;
@@ -35,6 +37,10 @@ export class Helpers {
   private idleTimer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(private readonly host: HelperHost) {}
+
+  get worthBytes(): number {
+    return this.host.worthBytes;
+  }
 
   /** How many pieces may be under way or await their turn. */
   get capacity(): number {

@@ -10,8 +10,8 @@ import type { PieceJob, PieceResult } from "./pieces.ts";
 
 /** A stream's own reader has its start, which gives the first rows soonest. */
 const OWN_BYTES = 2 << 20;
-/** Helpers are worth starting for a stream of this size, or once smaller ones have brought this many rows. */
-const WORTH_HELP = { bytes: 32 << 20, rows: 200_000 };
+/** Many small streams count together, by their rows. */
+const USUAL_ROW_BYTES = 160;
 /** Room for a piece, and for the read that completes it. */
 const BUFFER_BYTES = 2 << 20;
 
@@ -45,7 +45,7 @@ export class PieceQueue implements PieceTaker {
   wantsPieces(): boolean {
     const read = this.setup.textBytes();
     const isLarge =
-      Math.max(read, this.setup.info.size ?? 0) >= WORTH_HELP.bytes || this.intake.rowsOfAll >= WORTH_HELP.rows;
+      Math.max(read, this.setup.info.size ?? 0, this.intake.rowsOfAll * USUAL_ROW_BYTES) >= this.helpers.worthBytes;
     return read >= OWN_BYTES && isLarge && !Number.isNaN(this.intake.lastMs) && !hasRunRiskyPattern;
   }
 
