@@ -30,6 +30,7 @@ export function formatShare(share: number): string {
 }
 
 export function formatBytes(bytes: number): string {
-  const power = Math.min(3, Math.floor(Math.log2(Math.max(1, bytes)) / 10));
+  // From 1,000 of a unit on, the next one reads better than "1.01K MB".
+  const power = Math.min(3, Math.floor(Math.log2(Math.max(1, bytes * (1024 / 999.5))) / 10));
   return `${formatCompact(bytes / 1024 ** power)} ${["B", "KB", "MB", "GB"][power]}`;
 }

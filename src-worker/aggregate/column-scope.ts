@@ -87,6 +87,10 @@ export class ColumnScope {
     return expr.type === "field" && isBareColumn(expr.field, "time") && !this.made.has("time");
   }
 
+  isMade(field: FieldRef): boolean {
+    return this.madeField(field) !== undefined;
+  }
+
   field(field: FieldRef): ColumnReader {
     return this.madeField(field) ?? columnReader(field, this.patterns);
   }

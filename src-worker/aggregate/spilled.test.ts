@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { expect, it } from "vitest";
+import { expect, it, onTestFinished } from "vitest";
 import { parseField } from "../language/parse-fields.ts";
 import { parsePlan } from "../language/stages/parse-plan.ts";
 import { splitStages } from "../language/stages/plan.ts";
@@ -9,6 +9,8 @@ import type { Filter, Order, SearchStep } from "../model/dataset.ts";
 import type { Disk } from "../model/disk.ts";
 import type { Row } from "../model/row.ts";
 import { ALL_TIME, floorToMs, joinNanos } from "../model/time.ts";
+import { runChunkJob } from "../search/chunk-job.ts";
+import { type CrewThread, installCrew } from "../search/crew.ts";
 import { levelColumnOf } from "../store/batches.ts";
 import { Store } from "../store/store.ts";
 import { allRows, fill, streamOf, type TestEntry } from "../store/testing/fill.ts";
@@ -86,6 +88,31 @@ it("answers from the disk as from memory, also when the disk fills up or questio
   });
   await fc.assert(property, { numRuns: 80 });
   expect(spilled).toBeGreaterThan(150);
+});
+
+it("answers as one thread does when others get chunks, and when they fail", async () => {
+  let [jobs, failsAt] = [0, 0];
+  const thread: CrewThread = {
+    run: async (job) => (++jobs === failsAt ? null : structuredClone(runChunkJob(structuredClone(job)))),
+    close() {},
+  };
+  onTestFinished(() => installCrew(undefined));
+  const chunks = fc.array(fc.array(entry, { minLength: 1, maxLength: 3 }), { minLength: 16, maxLength: 20 });
+  const queries = fc.constantFrom("", "n > 1", "k = 7 or a", "not m", "severity = audit", "n != 9007199254740993");
+  const property = fc.asyncProperty(queries, planText, chunks, fc.nat(9), async (query, plan, files, failing) => {
+    const text = `${query} ${plan.slice(plan.indexOf("|"))}`;
+    const [held, shared] = [storeOn(), storeOn(memoryDisk())];
+    for (const store of [held, shared]) for (const entries of files) fill(store, streamOf("file"), entries);
+    await opened();
+    const expected = await answersOf(new StoreDataset(held, []), text);
+    failsAt = jobs + failing;
+    installCrew({ size: 2, start: () => thread, worthIt: { chunkMs: 0, totalMs: 0, coldChunks: 0 } });
+    const dataset = new StoreDataset(shared, []);
+    await dataset.search(planOf(text).filter, "newest", () => {}, signal);
+    expect(await answersOf(dataset, text)).toEqual(expected);
+  });
+  await fc.assert(property, { numRuns: 50 });
+  expect(jobs).toBeGreaterThan(200);
 });
 
 it("finds the first rows of a sort in batches as it does at once", async () => {

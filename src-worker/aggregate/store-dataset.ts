@@ -7,6 +7,7 @@ import { Latest, Recent } from "../model/recent.ts";
 import type { Row } from "../model/row.ts";
 import type { TimeRange } from "../model/time.ts";
 import { columnReader } from "../search/columns.ts";
+import { shareOut, type Work } from "../search/crew.ts";
 import { compileMatcher } from "../search/matcher.ts";
 import { Search } from "../search/matches.ts";
 import { overlapWith } from "../search/time-mask.ts";
@@ -92,7 +93,7 @@ export class StoreDataset implements Dataset {
   ): Promise<void> {
     // Which rows have a pattern is not known before all are mined.
     if (fieldsOfQuery(filter.query).some(isPattern)) return;
-    const { range, asOf = this.mark } = filter;
+    const { query, range, clock } = filter;
     const search = this.searchFor(filter, false);
     const waiting = this.store.chunks
       .filter((chunk) => !chunk.stream.dropped && overlapWith(chunk, range) !== "none")
@@ -100,15 +101,27 @@ export class StoreDataset implements Dataset {
       .sort((a, b) => compareReach(a.searched, b.searched));
     const rows = waiting.reduce((sum, { chunk }) => sum + chunk.length, 0);
     let [done, dueAt] = [0, performance.now() + stepMs.first];
-    for (const { chunk, searched } of waiting) {
-      await search.run([chunk], range, asOf, signal);
-      done += chunk.length;
-      if (performance.now() < dueAt) continue;
-      // The questions about the same filter share the work, and may have finished it.
-      if (waiting.every((each) => search.hasSearched(each.chunk))) return;
-      onStep({ searched, share: done / rows });
-      dueAt = performance.now() + stepMs.later;
-    }
+    const work: Work = {
+      task: { query, clock },
+      isDone: (chunk) => search.hasSearched(chunk),
+      here: (chunk) => void search.inChunk(chunk),
+      adopt: (chunk, mask) => search.adopt(chunk, mask),
+      passed(index) {
+        const { chunk, searched } = waiting[index]!;
+        done += chunk.length;
+        if (performance.now() < dueAt) return true;
+        // The questions about the same filter share the work, and may have finished it.
+        if (waiting.every((each) => search.hasSearched(each.chunk))) return false;
+        onStep({ searched, share: Math.min(1, done / rows) });
+        dueAt = performance.now() + stepMs.later;
+        return true;
+      },
+    };
+    await shareOut(
+      waiting.map(({ chunk }) => chunk),
+      work,
+      signal,
+    );
   }
 
   /** A tail's clock moves on every few seconds, which would otherwise search all rows again. */

@@ -7,6 +7,8 @@ import type { Row, RowRef } from "../model/row.ts";
 import type { FieldRef } from "../model/syntax.ts";
 import { joinNanos, type TimeRange } from "../model/time.ts";
 import { constantColumn } from "../search/column.ts";
+import { keepsColumn, pathReader } from "../search/columns.ts";
+import { shareOut, type Work } from "../search/crew.ts";
 import type { ChunkMatches } from "../search/matches.ts";
 import { partitionPoint } from "../store/arrays.ts";
 import { type Chunk, NO_TIME } from "../store/chunk.ts";
@@ -147,7 +149,28 @@ export class StoreSelection implements Selection {
     const matches = await this.matches(signal);
     const mined = matches.every(({ chunk, length }) => this.patterns.covers(chunk, length));
     if (!mined && fields.some(isPattern)) await this.patterns.mine(signal);
+    if (matches[0]?.chunk.isSpilled) await this.readAhead(matches, fields, signal);
     return matches;
+  }
+
+  /** Reading a field is most of the work of grouping by it, and is the part that other threads can do. */
+  private async readAhead(matches: ChunkMatches[], fields: readonly FieldRef[], signal: AbortSignal): Promise<void> {
+    const chunks = matches.map(({ chunk }) => chunk);
+    const first = chunks[0]!;
+    const own = fields.filter((field) => !isPattern(field) && !this.scope.isMade(field)).map(({ path }) => path);
+    if (first.isLost) return;
+    for (const path of own) pathReader(path)(first);
+    // A column that is not kept, being cheap or too large beside the others, would be read twice.
+    const paths = own.filter((path) => keepsColumn(first, path));
+    const readers = paths.map(pathReader);
+    const work: Work = {
+      task: { paths },
+      isDone: (chunk) => paths.every((path) => keepsColumn(chunk, path)),
+      here(chunk) {
+        for (const read of readers) read(chunk);
+      },
+    };
+    if (paths.length > 0 && !this.store.spill?.isFull) await shareOut(chunks, work, signal);
   }
 
   private async ordered(signal: AbortSignal): Promise<RowList> {

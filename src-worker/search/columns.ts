@@ -1,7 +1,9 @@
 import { applyModifiers } from "../language/modifiers/table.ts";
 import { readPath } from "../language/resolve.ts";
 import type { FieldRef } from "../model/syntax.ts";
+import type { NumberArray } from "../store/arrays.ts";
 import type { Chunk } from "../store/chunk.ts";
+import { oneByOne } from "../store/part.ts";
 import { rowAt } from "../store/rows.ts";
 import { type Column, constantColumn, perRowColumn } from "./column.ts";
 import { type CachedColumn, COLUMN_FORM } from "./dictionary.ts";
@@ -36,6 +38,23 @@ function cached(chunk: Chunk, key: string, build: (chunk: Chunk) => CachedColumn
   return column;
 }
 
+/** A cached column as plain data. */
+export type KeptColumn = [key: string, arrays: NumberArray[]];
+
+export function columnsKeptBy(chunk: Chunk): KeptColumn[] {
+  const keys = [...(caches.get(chunk)?.keys() ?? [])];
+  return keys.map((key) => [key, COLUMN_FORM.arraysOf(chunk.recall<CachedColumn>(key)!)]);
+}
+
+export function adoptColumns(chunk: Chunk, columns: readonly KeptColumn[]): void {
+  for (const [key, arrays] of columns)
+    if (!caches.get(chunk)?.has(key)) cached(chunk, key, () => COLUMN_FORM.from(oneByOne(arrays)));
+}
+
+export function keepsColumn(chunk: Chunk, path: string[]): boolean {
+  return caches.get(chunk)?.has(JSON.stringify(path)) ?? false;
+}
+
 /** Its codes are read only if its counts will not do. */
 class SeverityColumn implements Column {
   readonly size: number;
@@ -56,7 +75,7 @@ class SeverityColumn implements Column {
   }
 }
 
-function pathReader(path: string[]): ColumnReader {
+export function pathReader(path: string[]): ColumnReader {
   const [root = ""] = path;
   const key = JSON.stringify(path);
   const scan = fieldScanner(path);

@@ -44,7 +44,12 @@ export class Search {
     return this.known.get(chunk)?.inputs[0] === chunk.state;
   }
 
-  private inChunk(chunk: Chunk): ChunkMatches {
+  /** Takes the matches that another thread found, of a query that has no other inputs. */
+  adopt(chunk: Chunk, mask: Uint8Array): void {
+    this.known.set(chunk, { inputs: [chunk.state], matches: withCount(chunk, mask) });
+  }
+
+  inChunk(chunk: Chunk): ChunkMatches {
     const inputs = [chunk.state, ...this.otherInputs(chunk)];
     const known = this.known.get(chunk);
     if (known && sameItems(known.inputs, inputs)) return known.matches;

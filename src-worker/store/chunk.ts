@@ -1,8 +1,8 @@
 import { decodeText, type EntryBatch } from "../model/entries.ts";
 import { type LevelColumn, STANDARD_LEVELS } from "../model/levels.ts";
-import { partitionPoint, trimmed, withRoom } from "./arrays.ts";
+import { type NumberArray, partitionPoint, trimmed, withRoom } from "./arrays.ts";
 import { EXTRAS_FORM, ExtrasColumn } from "./extras-column.ts";
-import { bytes8, doubles, type Form, Part, words16, words32 } from "./part.ts";
+import { bytes8, doubles, type Form, oneByOne, Part, words16, words32 } from "./part.ts";
 import type { Spill } from "./spill.ts";
 import type { Stream } from "./stream.ts";
 import { TEXT_FORM, TextColumn } from "./text-column.ts";
@@ -36,6 +36,14 @@ const TIMES_FORM: Form<SortedTimes> = {
 };
 
 const LEVELS_FORM: Form<Uint16Array> = { arraysOf: (codes) => [codes], from: (next) => next(words16) };
+
+/** A copy of a chunk as plain data, for another thread. Each array has a buffer of its own. */
+export interface PackedChunk {
+  header: Pick<Chunk, "length" | "levelNames" | "minMs" | "maxMs" | "untimed">;
+  stream: Stream;
+  arrays: NumberArray[];
+  hasExtras: boolean;
+}
 
 /** Where a chunk lies in the order of all rows. */
 interface Bounds {
@@ -84,6 +92,17 @@ export class Chunk {
     readonly serial: number,
     private readonly spill?: Spill,
   ) {}
+
+  static unpack({ header, stream, arrays, hasExtras }: PackedChunk): Chunk {
+    const chunk = Object.assign(new Chunk(stream, 0, 0), header);
+    const next = oneByOne(arrays);
+    chunk.textPart.held = TEXT_FORM.from(next);
+    chunk.timesPart.held = TIMES_FORM.from(next);
+    chunk.levelsPart.held = LEVELS_FORM.from(next);
+    if (hasExtras) chunk.extrasPart = new Part(EXTRAS_FORM, EXTRAS_FORM.from(next));
+    chunk.usedTextBytes = chunk.text.usedBytes;
+    return chunk;
+  }
 
   get text(): TextColumn {
     return this.textPart.value;
@@ -259,6 +278,17 @@ export class Chunk {
     };
   }
 
+  pack(): PackedChunk {
+    const { length, levelNames, minMs, maxMs, untimed, stream } = this;
+    const arrays = this.ownParts().flatMap((part) => part.copyOfArrays());
+    return {
+      header: { length, levelNames, minMs, maxMs, untimed },
+      stream,
+      arrays,
+      hasExtras: Boolean(this.extrasPart),
+    };
+  }
+
   /** Gives back the room that was kept for more rows. */
   trim(): void {
     const times = this.timesPart.value;
@@ -303,9 +333,12 @@ export class Chunk {
     for (const part of this.parts()) part.discard();
   }
 
+  private ownParts(): Part<unknown>[] {
+    return [this.textPart, this.timesPart, this.levelsPart, ...(this.extrasPart ? [this.extrasPart] : [])];
+  }
+
   private parts(): Part<unknown>[] {
-    const own = [this.textPart, this.timesPart, this.levelsPart, ...(this.extrasPart ? [this.extrasPart] : [])];
-    return [...own, ...this.derived.values()];
+    return [...this.ownParts(), ...this.derived.values()];
   }
 
   /** Copies the levels `[from, to)` to the rows from `row` on, giving custom levels this chunk's own codes. */

@@ -8,7 +8,7 @@ export type NextArray = <A extends NumberArray>(make: (length: number) => A) => 
 /** How a value is taken apart into arrays, and put together again. */
 export interface Form<T> {
   arraysOf(value: T): NumberArray[];
-  from(next: NextArray, spill: Spill): T;
+  from(next: NextArray, spill?: Spill): T;
   /** The value has left memory, and the spill may have its buffers. */
   recycle?(value: T, spill: Spill): void;
 }
@@ -17,6 +17,12 @@ export const bytes8 = (length: number): Uint8Array => new Uint8Array(length);
 export const words16 = (length: number): Uint16Array => new Uint16Array(length);
 export const words32 = (length: number): Uint32Array => new Uint32Array(length);
 export const doubles = (length: number): Float64Array => new Float64Array(length);
+
+/** Gives arrays that are there already, such as those that another thread sent. */
+export function oneByOne(arrays: readonly NumberArray[]): NextArray {
+  let index = 0;
+  return <A extends NumberArray>() => arrays[index++] as A;
+}
 
 /** Where a part is on disk, and the length of each of its arrays. */
 interface Stowed extends Extent {
@@ -83,6 +89,10 @@ export class Part<T> implements Cached {
   forget(): void {
     if (this.held !== undefined) this.form.recycle?.(this.held, this.stowed!.spill);
     this.held = undefined;
+  }
+
+  copyOfArrays(): NumberArray[] {
+    return this.form.arraysOf(this.value).map((array) => array.slice());
   }
 
   /** Reads a piece from the disk, and leaves the rest there. `at` counts bytes from the start of the first array. */

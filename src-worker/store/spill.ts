@@ -47,6 +47,11 @@ export class Spill {
     return this.cachedBytes;
   }
 
+  /** It will not grow any more. */
+  get isFull(): boolean {
+    return this.limit < Number.POSITIVE_INFINITY;
+  }
+
   get isOpening(): boolean {
     return this.state === "opening";
   }
@@ -75,7 +80,7 @@ export class Spill {
 
   /** From now on, only room that is given back is written to. */
   stopGrowing(): void {
-    if (!this.isOpening && this.limit === Number.POSITIVE_INFINITY) this.limit = this.end;
+    if (!this.isOpening && !this.isFull) this.limit = this.end;
   }
 
   /** Writes the arrays end to end, if there is room. */

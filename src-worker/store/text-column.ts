@@ -59,7 +59,7 @@ export class TextColumn {
 export const TEXT_FORM: Form<TextColumn> = {
   arraysOf: ({ bytes, offsets, length, usedBytes }) => [bytes.subarray(0, usedBytes), offsets.subarray(0, length + 1)],
   from(next, spill) {
-    const bytes = next((length) => spill.textBuffer(length));
+    const bytes = next((length) => spill?.textBuffer(length) ?? new Uint8Array(length));
     return new TextColumn(bytes, next(words32));
   },
   recycle: ({ bytes }, spill) => spill.recycle(bytes),
