@@ -10,6 +10,7 @@ const MAX_NAME_LENGTH = 80;
 const MAX_ATTRIBUTES = 50;
 /** A line that states a longer duration speaks of an uptime or a lease, not of its request. */
 const MAX_STATED_MS = 3_600_000;
+const UNCLOSED_BRACKET = /[[(](?=[^\])]*$)/g;
 export const NO_SERVICE = "(no service)";
 
 /** How well a row names the work that it is part of. The lowest is best. */
@@ -88,9 +89,11 @@ function clipped(text: string, length: number): string {
 export function gistOf(message: string): string {
   const [line = ""] = message.slice(0, MAX_MESSAGE_LENGTH).trim().split("\n");
   const cut = line.search(/(?<=\S)[\s[({,]+[\w.-]+=|(?<=.)\[[^[\]]*[:：=]|[:：](?:\s|$)|\s*\{/);
-  const words = (cut > 0 ? line.slice(0, cut) : line).replace(/[\p{L}\p{N}_.-]+/gu, (word) =>
-    // One digit in a name, as in `Travel2Controller` or `v2`, is no value.
-    /^\d|\d.*\d|[_-]\d/.test(word) ? "*" : word,
+  const words = (cut > 0 ? line.slice(0, cut).replace(UNCLOSED_BRACKET, "") : line).replace(
+    /[\p{L}\p{N}_.-]+/gu,
+    (word) =>
+      // One digit in a name, as in `Travel2Controller` or `v2`, is no value.
+      /^\d|\d.*\d|[_-]\d/.test(word) ? "*" : word,
   );
   return clipped(words.trim(), MAX_NAME_LENGTH);
 }

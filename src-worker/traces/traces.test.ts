@@ -8,6 +8,7 @@ test.each([
   ["[getById][Query route][RouteId: f3d4]", "[getById][Query route]"],
   ["Travel2Controller v2 is up", "Travel2Controller v2 is up"],
   ["user not found: ann\n\tat Main", "user not found"],
+  ["[Travel(trip=7)]", "Travel"],
   ["a=1", "a=*"],
 ])("the gist of %j is %j", (message, gist) => expect(gistOf(message)).toBe(gist));
 

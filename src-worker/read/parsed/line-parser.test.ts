@@ -5,6 +5,7 @@ import { parsedOf } from "../testing/parsed.ts";
 
 const TRACE = "5b8aa5a2d2c872e8321cf37308d69df2";
 const SPAN = "051581bf3cb55c13";
+const LONG_BRACKET = `[get][Get cart][Items: [${"Item(id=7), ".repeat(40)}]]`;
 const fieldsOf = (text: string) => parsedOf(text).fields;
 
 test.each([
@@ -34,6 +35,7 @@ test.each([
   ["2026-01-15T09:30:00Z ERROR config.yaml is missing", { msg: "config.yaml is missing" }],
   ["2026-01-15T09:30:00Z ERROR failed: no space", { msg: "failed: no space" }],
   ["2026-01-15T09:30:00Z INFO [get][Get cart]", { msg: "[get][Get cart]" }],
+  [`2026-01-15T09:30:00Z INFO s.c.Cart#129 ${LONG_BRACKET}`, { msg: LONG_BRACKET }],
   ["3 payments were refunded 1768469400 for user 7", { msg: "3 payments were refunded 1768469400 for user 7" }],
   [
     'Jan 15 09:30:00 web1 shop[12]: {"level":"error","msg":"no route","code":502}',

@@ -103,6 +103,8 @@ export class GeneralHeader {
   private next = 0;
   /** A tab, a `|` or a run of spaces follows it. */
   private endsColumn = false;
+  /** It opens a bracket that does not close within a header's reach. */
+  private isOpen = false;
   private firstPart = 0;
 
   constructor(private readonly found: Parts) {}
@@ -161,7 +163,7 @@ export class GeneralHeader {
         isHeader = isNamed = true;
       } else if (isLast || (!hasLevel && !this.endsColumn && this.followsBar(messageStart))) break;
       else if (bytes[end - 1] === COLON) {
-        if (words > Number(!hasLevel) || !this.isTag(words > 0)) break;
+        if (this.isOpen || words > Number(!hasLevel) || !this.isTag(words > 0)) break;
         this.name(start, end, true);
         isHeader = closes = true;
       } else {
@@ -211,7 +213,8 @@ export class GeneralHeader {
         break;
       }
     }
-    if (depth > 0 && firstBlank >= 0) at = firstBlank;
+    this.isOpen = depth > 0;
+    if (this.isOpen && firstBlank >= 0) at = firstBlank;
     this.start = start;
     this.end = at;
     this.endsColumn = false;
