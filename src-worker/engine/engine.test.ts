@@ -130,6 +130,17 @@ describe("answers", () => {
     expect(found.values.map(({ label }) => label)).not.toContain("cart");
   });
 
+  it("finds no change in the single values of a measure, and names a level once", async () => {
+    const lines = Array.from({ length: 1000 }, (_, second) => {
+      const [level, status, took] = second < 700 ? ["info", 200, 10] : ["error", 502, 5000];
+      return `time=${stamp(second)} level=${level} status=${status} took=${took + (second % 30)}ms\n`;
+    });
+    const other = testEngine();
+    await other.load(requestFor({ "a.log": lines.join("") }));
+    const { values } = await other.engine.changes(viewOf(), { from: at(700), to: at(1000) }, signal);
+    expect(values.map(({ field, label }) => `${field} ${label}`).sort()).toEqual(["severity ERROR", "status 502"]);
+  });
+
   it("computes figures per group and per bin", async () => {
     const rowsOf = async (query: string) => (await engine.result(viewOf(query), 0, 10, signal)).rows;
     const figures = ["count", "min", "avg", "p50", "p95", "p99", "max"].map((name) => `${name}(http.ms)`);

@@ -18,6 +18,9 @@ const MIN_LIFT = 1.5;
 const MIN_VALUE_ROWS = 5;
 /** Below this, chance explains the difference (about one case in a thousand). */
 const MIN_SURPRISE = 5;
+/** A field with more numbers than this is a measure, each of whose values is rare. A status has fewer. */
+const MAX_NUMERIC_CODES = 20;
+const LEVEL_NAME = /severity|level/i;
 /** These name the same things as `container_name`. */
 const REDUNDANT = /^(?:container_id|container_short_id|line)$|^(?:labels|annotations)\b/;
 /** Every stretch has times and ids of its own: `span_id`, `requestId` and `ts`, but not `valid` or `pool_max`. */
@@ -61,6 +64,19 @@ function tallyValues(rows: Row[], columns: readonly string[]): Map<string, Map<s
   return byField;
 }
 
+function isMeasure(counts: ReadonlyMap<string, number>): boolean {
+  const rows = [...counts.values()].reduce((sum, count) => sum + count, 0);
+  const isSpread = counts.size > MAX_NUMERIC_CODES && Math.max(...counts.values()) < rows / 10;
+  return isSpread && [...counts.keys()].every((text) => /^-?\d+(?:\.\d+)?[a-zµ]{0,3}$/i.test(text));
+}
+
+/** The field that a level was read from says again what `severity` does. */
+function repeatsSeverity(change: Change, all: readonly Change[]): boolean {
+  const isTwin = ({ field, inside, outside }: Change): boolean =>
+    field === "severity" && inside === change.inside && outside === change.outside;
+  return change.field !== "severity" && LEVEL_NAME.test(change.field ?? "") && all.some(isTwin);
+}
+
 /** Counting every field over all rows would be slow, so samples say which few are worth it. */
 async function promisingFields(
   inside: Selection,
@@ -75,7 +91,7 @@ async function promisingFields(
     const scores = [...counts].map(([text, count]) =>
       count < MIN_VALUE_ROWS ? 0 : surprise({ inside: count, outside: usual.get(field)?.get(text) ?? 0 }, totals),
     );
-    return { field, score: Math.max(...scores) };
+    return { field, score: isMeasure(counts) ? 0 : Math.max(...scores) };
   });
   return scored
     .filter(({ field, score }) => score > 0 && !REDUNDANT.test(field) && !ID_OR_TIME_NAME.test(field))
@@ -146,5 +162,6 @@ export async function changes(
   const held = await session.hold(filter, signal);
   const heldParts = split((range) => held.dataset.select({ ...held.filter, range }), filter.range, stretch);
   const patterns = ranked(await changesOf("pattern", ...heldParts, signal), await totalsOf(...heldParts, signal));
-  return { ...totals, patterns, values: ranked(values, totals), patternsSampled: held.sampled };
+  const distinct = values.filter((change) => !repeatsSeverity(change, values));
+  return { ...totals, patterns, values: ranked(distinct, totals), patternsSampled: held.sampled };
 }
