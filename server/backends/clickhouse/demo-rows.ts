@@ -17,7 +17,10 @@ ORDER BY (ServiceName, TimestampTime, Timestamp)
 TTL TimestampTime + INTERVAL 1 DAY
 SETTINGS ttl_only_drop_parts = 1`;
 
-/** Adds a row for each tenth of a second since the newest one, or for the last six hours. A request is four rows. */
+/**
+ * Adds a row for each tenth of a second since the newest one, or for the last six hours. A request is four rows, and a
+ * caller's duration covers those of its calls.
+ */
 export const INSERT_DEMO_ROWS = `
 INSERT INTO otel_logs
   (Timestamp, TraceId, SpanId, SeverityText, SeverityNumber, ServiceName, Body, ResourceAttributes, LogAttributes)
@@ -34,11 +37,12 @@ WITH
   ['reserve stock', 'charge card', 'place order', 'POST /orders'][step] AS operation,
   (outage AND step > 1) OR (luck % 400 = 0 AND step = 2) AS failed,
   step = 1 AND luck % 25 = 0 AS scarce,
-  toString(if(outage AND step > 1, 5000, step * 12) + cityHash64(slot) % 90) AS duration,
+  cityHash64(slot) % 100000000 AS late_ns,
+  toString(if(outage AND step > 1, 5000, 0) + [5, 5, 215, 325][step] + intDiv(late_ns, 1000000)) AS duration,
   toString(request % 1000000) AS order_id,
   multiIf(failed, 17, scarce, 13, step = 1, 5, 9) AS level
 SELECT
-  fromUnixTimestamp64Nano(slot * 100000000 + toInt64(cityHash64(slot) % 100000000)),
+  fromUnixTimestamp64Nano(slot * 100000000 + toInt64(late_ns)),
   lower(hex(sipHash128(request))),
   lower(hex(reinterpretAsFixedString(cityHash64(slot)))),
   transform(level, [5, 9, 13, 17], ['DEBUG', 'INFO', 'WARN', 'ERROR'], ''),
@@ -53,5 +57,7 @@ SELECT
     step = 3, format('order {} {}', order_id, if(failed, 'failed: payment unavailable', 'placed')),
     format('POST /orders answered {} in {} ms', if(failed, 502, 201), duration)),
   map('service.name', service, 'k8s.namespace.name', 'shop', 'k8s.pod.name', format('{}-{}', service, luck % 3)),
-  map('operation', operation, 'duration_ms', duration, 'order_id', order_id, 'region', ['eu', 'us', 'ap'][intDiv(luck, 7) % 3 + 1])
+  mapConcat(
+    map('operation', operation, 'duration_ms', duration, 'order_id', order_id, 'region', ['eu', 'us', 'ap'][intDiv(luck, 7) % 3 + 1]),
+    if(step = 4, map('method', 'POST', 'route', '/orders'), map()))
 FROM numbers(toUInt64(greatest(present - first, 0)))`;
