@@ -34,8 +34,8 @@ export function StaticHostNote(): ReactElement {
           </Title>
           <Text size="sm" c="dimmed">
             Files, snapshots, the demo and direct ClickHouse connections work, and your sources and views are kept in
-            this browser. Docker, Kubernetes, files on a server, stored credentials, accounts, and views or snapshots
-            shared by link need the gateway, which <Code>logloupe serve</Code> starts.
+            this browser. The other kinds of source, stored credentials, accounts, and views or snapshots shared by link
+            need the gateway, which <Code>logloupe serve</Code> starts.
           </Text>
         </Stack>
         <Stack gap="xs">

@@ -35,7 +35,7 @@ export function WaysIn(): ReactElement {
         <UnstyledButton className={classes.way} component={Link} to="/sources/new">
           <Way icon={<IconPlugConnected size={20} />} title="Add a source">
             {hasGateway
-              ? "Docker, Kubernetes, ClickHouse, or files on the server. There is no agent to install."
+              ? "Docker, Kubernetes, ClickHouse, Loki, OpenSearch, ssh and more, with no agent."
               : "A ClickHouse table, or your own severity rules for the files that you open."}
           </Way>
         </UnstyledButton>
