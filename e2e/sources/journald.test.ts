@@ -19,6 +19,7 @@ import { ask } from "../../src-worker/engine/ask.ts";
 import { questionOf } from "../../src-worker/engine/session.ts";
 import type { ScopeChoice } from "../../src-worker/model/feed.ts";
 import { ALL_TIME, joinNanos } from "../../src-worker/model/time.ts";
+import { previewSeverity } from "../../src-worker/workbench/sample.ts";
 import { BOOT, mustSkipJournal, type WrittenEntry, writeJournal } from "../support/hosts.ts";
 import { findProgram } from "../support/programs.ts";
 
@@ -66,6 +67,9 @@ describe.skipIf(mustSkipJournal())("a journal", () => {
       ["kernel", "kernel", "WARN", "oom"],
       ["", "cron", "UNKNOWN", "x".repeat(50)],
     ]);
+    const { lines, levels } = await backend.sample(sourceFor(), 10, TRUSTED, NEVER);
+    const previewed = await previewSeverity(sourceFor(), lines, levels);
+    expect(previewed.map(({ level }) => level)).toEqual((await cells("| fields severity")).flat());
     expect(await cells("priority <= 3 | fields host, boot, identifier, _PID, pid, TAG")).toEqual([
       ["web-1", BOOT, "java", "7", 7, ["a", "b"]],
     ]);
