@@ -105,8 +105,11 @@ export class StoreSession implements Session {
       // Of a range that was not read, nothing tells a mistyped name from a rare one.
       hasRoot: async (...question) => (await this.allRows())?.session.dataset.hasRoot(...question) ?? true,
     };
-    this.sized = this.size();
-    this.finished = this.sized.then(() => this.whole?.session.finished);
+    let sized = (): void => {};
+    this.sized = new Promise((resolve) => {
+      sized = resolve;
+    });
+    this.finished = this.size(sized).then(() => this.whole?.session.finished);
   }
 
   get source(): Source {
@@ -231,28 +234,38 @@ export class StoreSession implements Session {
     return trace.level === severity ? trace.reason : "The row had this level when it was read.";
   }
 
-  private async size(): Promise<void> {
+  /** Questions about a large range need not wait for its newest rows, so the histogram is counted while they come. */
+  private async size(sized: () => void): Promise<void> {
     const { signal } = this.sizing;
-    try {
-      await checkSource(this.source);
-      if (this.source.operators.length === 0) {
-        const total = this.tally(EVERYTHING, this.window, signal).then((tally) => tally && rowsIn(tally));
-        [this.head, this.total] = await Promise.all([this.headOf(EVERYTHING, this.window, signal), total]);
-      }
-      signal.throwIfAborted();
-      const isLarge =
-        (this.total ?? this.head?.status().rows ?? 0) > (this.total === undefined ? HEAD_ROWS : this.fewRows);
+    const settle = (isLarge: boolean): void => {
+      if (this.outcome) return;
       if (!isLarge) {
         this.link.problems.clear();
         this.readWhole();
       }
       this.outcome = "sized";
+      sized();
+      this.ports.changed();
+    };
+    const count = async (): Promise<void> => {
+      const tally = await this.tally(EVERYTHING, this.window, signal);
+      this.total = tally && rowsIn(tally);
+      if ((this.total ?? 0) > (this.ports.fewRows ?? FEW_ROWS)) settle(true);
+    };
+    try {
+      await checkSource(this.source);
+      if (this.source.operators.length === 0) {
+        [this.head] = await Promise.all([this.headOf(EVERYTHING, this.window, signal), count()]);
+      }
+      signal.throwIfAborted();
+      settle(this.total === undefined && (this.head?.status().rows ?? 0) >= HEAD_ROWS);
     } catch (error) {
       // After Cancel, no question may start the reading again.
-      if (signal.aborted) this.readWhole().session.stop();
-      else this.error = messageOf(error);
+      if (this.outcome === "cancelled") this.readWhole().session.stop();
+      else if (!signal.aborted) this.error = messageOf(error);
       this.sizing.abort();
     }
+    sized();
     this.ports.changed();
   }
 
@@ -260,10 +273,6 @@ export class StoreSession implements Session {
     this.whole = this.readings.start(EVERYTHING);
     this.readings.show(this.whole);
     return this.whole;
-  }
-
-  private get fewRows(): number {
-    return this.ports.fewRows ?? FEW_ROWS;
   }
 
   private remap(stated: string): string {
@@ -334,7 +343,7 @@ export class StoreSession implements Session {
     if (isLive || !keepsRows || !isWholeMs || this.readings.find(wanted)?.isComplete) return undefined;
     const window = this.windowOf(range);
     const tally = this.total === undefined ? undefined : await this.tally(wanted, window, signal);
-    if (tally?.doubtful !== 0 || rowsIn(tally) <= this.fewRows) return undefined;
+    if (tally?.doubtful !== 0 || rowsIn(tally) <= (this.ports.fewRows ?? FEW_ROWS)) return undefined;
     // The store has decided on each row, so of the filter only a check remains.
     const pager = this.pagers.get([wanted, window], () => this.pagerOf(filter, wanted, window, rowsIn(tally)));
     const cellsOf: Paged["tally"] = async ({ fromMs = window.fromMs, toMs = window.toMs, ...split }, own) => {
