@@ -21,6 +21,10 @@ import { describeProblem, type Load, type Problem } from "./load/load.ts";
 import { createSampler } from "./load/sampler.ts";
 import type { HeldRows, Reading, Session } from "./session.ts";
 
+/** Once the rows take this much, the progress so far tells what all of them will take. */
+const ESTIMATED_FROM_BYTES = 32 << 20;
+const MUCH_BYTES = 1 << 30;
+
 function contains(outer: TimeRange, inner: TimeRange): boolean {
   const startsInside = outer.from === null || (inner.from !== null && inner.from >= outer.from);
   return startsInside && (outer.to === null || (inner.to !== null && inner.to <= outer.to));
@@ -221,7 +225,13 @@ export class LineSession implements Session {
 
   private async run(): Promise<void> {
     const { signal } = this.controller;
+    let hasEstimated = false;
     const changed = (): void => {
+      if (!hasEstimated && this.store.memoryBytes > ESTIMATED_FROM_BYTES) {
+        hasEstimated = true;
+        const { progress } = this.status();
+        this.store.expectsMuch = Boolean(progress && this.store.memoryBytes / progress > MUCH_BYTES);
+      }
       // A tail has no end, so it would fill the disk. It takes the place of its oldest rows instead.
       if (this.phase === "following") this.store.spill?.stopGrowing();
       this.changed();

@@ -54,6 +54,8 @@ export class Store {
   evicted: { rows: number; completeFrom: Nanos | null } | null = null;
   /** Whether rows past `ceilingMs` were given up. */
   clipped = false;
+  /** The input is sure to outgrow memory, so filling that first would only raise the peak. */
+  expectsMuch = false;
   private chunkBytes = 0;
   private nextSerial = 0;
   private readonly freeSlots: number[] = [];
@@ -184,7 +186,7 @@ export class Store {
   private spillEarliest(spill: Spill): boolean {
     const { heldBytes, keptBytes } = spill.sizes;
     const allowed = (): number =>
-      Math.min(spill.usedBytes > 0 ? keptBytes : heldBytes, this.rowRoomBytes * SPILL_SHARE);
+      Math.min(spill.usedBytes > 0 || this.expectsMuch ? keptBytes : heldBytes, this.rowRoomBytes * SPILL_SHARE);
     // The headers of spilled chunks cannot go, and must not leave the newest rows without room.
     const isOver = (): boolean =>
       this.chunkBytes - (this.chunks.length - this.unspilled.size) * HEADER_BYTES > allowed();
