@@ -121,7 +121,7 @@ export async function commandScenario(bench: Bench): Promise<void> {
         bytes: log.bytes,
         peer: theirs && { name: program, value: theirs.ms, most: peer.most },
       });
-      bench.report.add(`Command: peak memory, ${name.split(",")[0]}`, peakMb, "MB", {
+      bench.report.add(`Command: peak memory, ${name.split(", ")[0]}`, peakMb, "MB", {
         peer: theirs && { name: program, value: theirs.peakMb },
         targets: [STREAMS],
       });
