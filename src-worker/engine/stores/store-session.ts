@@ -137,7 +137,9 @@ export class StoreSession implements Session {
   }
 
   get problems(): Problem[] {
-    const all = [...this.link.problems.values(), ...this.readings.all.flatMap(({ session }) => session.problems)];
+    // Once every row has been read, no answer rests on the store's counts.
+    const ofCounts = this.readings.everything ? [] : this.link.problems.values();
+    const all = [...ofCounts, ...this.readings.all.flatMap(({ session }) => session.problems)];
     return [...new Map(all.map((problem) => [problem.message, problem])).values()];
   }
 
