@@ -155,6 +155,20 @@ test("a tail and a dialog outlast their session, and the next user of the browse
   await expect(liveDot).toBeVisible();
   await explorer.expectCount(2);
 
+  await explorer.open(gateway.url, "files");
+  await endSession();
+  appendFileSync(log, logLine("INFO payment sent"));
+  await button(page, "Refresh").click();
+  await expect(explorer.statusBar).toContainText("These rows were read earlier");
+  await explorer.expectCount(2);
+  await explorer.search("refused");
+  await explorer.expectCount(1);
+  await explorer.search("");
+  await signInAgain("lead");
+  await button(page, "Refresh").click();
+  await explorer.expectCount(3);
+  await expect(explorer.statusBar).not.toContainText("earlier");
+
   await page.goto(`${gateway.url}admin/users`);
   await button(page, "Edit lead").click();
   await page.getByLabel("Full name").clear();
@@ -169,7 +183,7 @@ test("a tail and a dialog outlast their session, and the next user of the browse
   await expect(button(page, "Signed in as lead")).toBeVisible();
 
   await page.goto(`${gateway.url}sources/files/explore?v=1&live=true`);
-  await explorer.expectCount(2);
+  await explorer.expectCount(3);
   await button(page, "Recent searches").click();
   await expect(page.getByRole("menuitem", { name: "payment" })).toBeVisible();
   await page.keyboard.press("Escape");

@@ -67,6 +67,8 @@ export interface Status {
   extent: TimeRange | null;
   /** Why the phase is `failed`. */
   error: string | null;
+  /** Reading again failed before its first row, so the rows are those of the reading before. */
+  isStale?: boolean;
   /** Why the link is down, while it is being retried. */
   reconnecting: string | null;
   /** Streams that failed, and remarks on how input was read. A message names its own stream. */

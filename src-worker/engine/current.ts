@@ -12,6 +12,8 @@ import type { Reading, Session } from "./session.ts";
 
 /** On a refresh the old rows stay on screen for up to this long, so that a quick one does not flicker. */
 const HANDOVER_MS = 1200;
+/** They stay this long while no new row has come, since the reading may yet fail and leave nothing in their place. */
+const FIRST_ROW_MS = 10_000;
 /** Each new revision makes the page ask again, at a cost that grows with the rows, so they come no faster than this. */
 const publishDelayMs = ({ rows, phase }: Status): number =>
   phase === "loading" ? 600 + rows / 5000 : Math.min(2500, 250 + rows / 5000);
@@ -63,6 +65,12 @@ function linesKey(request: OpenRequest): string {
 function serves({ session, request, abandoned }: Opened, next: OpenRequest): boolean {
   if (next.reload || abandoned || session.status().phase === "failed") return false;
   return linesKey(next) === linesKey(request) && session.covers(readingOf(next));
+}
+
+/** Whether it has rows that it can go on answering about after it has been stopped. */
+function holdsOwnRows(opened: Opened | undefined): boolean {
+  const status = opened?.session.status();
+  return status?.holdsRows === true && !status.store && status.rows > 0;
 }
 
 /** The source that is open, and the status that the page sees of it. */
@@ -131,12 +139,31 @@ export class CurrentSession {
     if (!isRefresh || before.session.status().evicted) this.show(undefined);
     this.publish();
     const supplyOf = (source: ConnectedSource): Promise<Supply> => supplyIn(request.input, source);
-    const ports = { ...this.host, supplyOf, previews: true, changed: () => this.changed() };
-    const session = await openSession(readingOf(request), ports, signal);
+    let onChange = (): void => {};
+    const changed = (): void => {
+      onChange();
+      this.changed();
+    };
+    const session = await openSession(readingOf(request), { ...this.host, supplyOf, previews: true, changed }, signal);
     signal.addEventListener("abort", () => session.stop());
     if (this.opened && !request.follow) await Promise.race([session.finished, sleep(HANDOVER_MS)]);
+    const keepsOld = (): boolean => holdsOwnRows(this.opened) && session.status().rows === 0;
+    const mayYetFail = (): boolean => session.phase === "loading" && keepsOld();
+    if (mayYetFail()) {
+      const firstRow = new Promise<void>((resolve) => {
+        onChange = () => void (mayYetFail() || resolve());
+      });
+      await Promise.race([session.finished, firstRow, sleep(FIRST_ROW_MS)]);
+      onChange = () => {};
+    }
     if (signal.aborted) session.close?.();
     signal.throwIfAborted();
+    const { error } = session.status();
+    if (error !== null && keepsOld()) {
+      this.error = error;
+      session.close?.();
+      return;
+    }
     this.show({ session, request, abandoned: false });
   }
 
@@ -166,7 +193,8 @@ export class CurrentSession {
     const status = session?.status() ?? { ...IDLE_STATUS, error: this.error };
     const phase = this.error !== null ? "failed" : this.opening ? "loading" : status.phase;
     const revision = this.revision.get([session?.revision], () => this.published.revision + 1);
-    this.published = { ...status, phase, revision };
+    const stale = session && this.error !== null && { error: this.error, isStale: true };
+    this.published = { ...status, ...stale, phase, revision };
     this.publishedAt = performance.now();
     this.onStatus(this.published);
   }

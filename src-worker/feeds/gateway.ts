@@ -16,7 +16,7 @@ import {
 const ATTEMPTS_BEFORE_FIRST_CONTACT = 4;
 const DROPPED = "The connection to the gateway dropped";
 const NEVER_REACHED =
-  "Cannot open a WebSocket to the gateway. Check that it is running, and that any proxy in front of it passes the Upgrade header on";
+  "Cannot open a WebSocket to the gateway. Check that it is running, that you are signed in if it asks for that, and that any proxy in front of it passes the Upgrade header on";
 
 /** The messages of one connection. It ends, after all that came, when the socket closes or falls silent. */
 async function* connect(url: URL, request: FeedRequest, signal: AbortSignal): AsyncGenerator<GatewayMessage> {

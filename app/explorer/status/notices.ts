@@ -26,12 +26,17 @@ type Notifier = (situation: Situation) => Omit<Notice, "id"> | false;
 
 /** Most urgent first. */
 const NOTIFIERS: Record<string, Notifier> = {
-  failed: ({ status: { phase, error, rows } }) =>
+  failed: ({ status: { phase, error, rows, isStale } }) =>
     phase === "failed" &&
     rows > 0 && {
       tone: "error",
-      summary: `Loading stopped: ${error}`,
-      details: [`${error}`, "The rows that came before it are shown."],
+      summary: `${isStale ? "These rows were read earlier" : "Loading stopped"}: ${error}`,
+      details: [
+        `${error}`,
+        isStale
+          ? "Reading again failed, so the rows that were loaded stay. They may not cover the range. Refresh tries again."
+          : "The rows that came before it are shown.",
+      ],
     },
 
   runaway: ({ runaway }) =>
