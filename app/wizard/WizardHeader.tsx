@@ -15,7 +15,7 @@ interface Props extends Omit<StepProps, "onChange"> {
 export function WizardHeader({ draft, saved, readOnly, onImport }: Props): ReactElement {
   const title = saved ? `${readOnly ? "" : "Edit "}${saved.source.name}` : "New source";
   useDocumentTitle(`${title} · Logloupe`);
-  const quiet = { variant: "subtle", color: "gray", flex: "none" };
+  const quiet = { variant: "subtle", color: "gray", flex: "none", className: classes.transfer };
   return (
     <AppHeader>
       <Title order={1} size="h3" className={classes.title}>

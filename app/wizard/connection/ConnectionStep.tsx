@@ -68,7 +68,10 @@ function BackendFields({ draft, onChange, saved, kind }: StepProps & { kind: Con
       />
       {inline && !mayWrite ? (
         <Text size="sm" c="dimmed">
-          Only those who manage connections can give an address. Choose a shared connection, or ask an admin for one.
+          Only those who manage connections can give an address.{" "}
+          {options.length > 0
+            ? "Choose a shared connection, or ask an admin for one."
+            : "None of this kind is shared with you, so ask an admin for one."}
         </Text>
       ) : (
         <>

@@ -29,7 +29,7 @@ export function KindPicker<Kind extends SourceKind>({ kinds, value, onChange, lo
               className={classes.kind}
               disabled={(locked && kind !== value) || needsGateway}
             >
-              <Icon size={22} stroke={1.6} />
+              <Icon size={18} stroke={1.6} />
               <strong>{descriptorOf({ kind }).label}</strong>
               <span>{needsGateway ? "Needs the gateway" : summary}</span>
             </Radio.Card>
