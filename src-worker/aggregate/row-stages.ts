@@ -19,8 +19,8 @@ export interface Survivors {
   sorted?: { ids: Uint32Array; slots: Slots };
 }
 
-/** A row's id before and after a pass, its group, and the start of a rank. */
-const SORT_BYTES_PER_ROW = 16;
+/** Measured in Chromium: a row's id before and after a pass, its group, and the garbage that waits beside them. */
+const SORT_BYTES_PER_ROW = 30;
 /** Where only the first rows of a sort are wanted, this many are sorted at a time. */
 const SORTED_AT_ONCE = 1 << 19;
 

@@ -7,11 +7,12 @@ import type { LevelColumn } from "../model/levels.ts";
 import type { Aggregation } from "../model/plan.ts";
 import type { ColumnReader } from "../search/columns.ts";
 import type { Matcher } from "../search/matcher.ts";
-import { type ChunkMatches, withCount } from "../search/matches.ts";
+import type { ChunkMatches } from "../search/matches.ts";
 import { narrowToRange, overlapWith } from "../search/time-mask.ts";
 import { withRoom } from "../store/arrays.ts";
 import { pickEntries } from "../store/batches.ts";
 import { Chunk, MAX_CHUNK_ROWS } from "../store/chunk.ts";
+import { withCount } from "../store/chunk-rows.ts";
 import type { Stream } from "../store/stream.ts";
 import { candidates } from "./sorted-runs.ts";
 

@@ -2,11 +2,9 @@ import { pace } from "../model/pace.ts";
 import { sameItems } from "../model/recent.ts";
 import type { TimeRange } from "../model/time.ts";
 import type { Chunk } from "../store/chunk.ts";
-import { type ChunkRows, countOf, withCount } from "../store/chunk-rows.ts";
+import { type ChunkRows, withCount } from "../store/chunk-rows.ts";
 import type { Matcher } from "./matcher.ts";
 import { narrowToRange, overlapWith } from "./time-mask.ts";
-
-export { countOf, withCount };
 
 /** The matches within one chunk. */
 export type ChunkMatches = ChunkRows;

@@ -1,5 +1,6 @@
 import type { RowRef } from "../model/row.ts";
-import { type ChunkMatches, withCount } from "../search/matches.ts";
+import type { ChunkMatches } from "../search/matches.ts";
+import { withCount } from "../store/chunk-rows.ts";
 import type { RowPlace } from "../store/row-list.ts";
 import { placeOfRef, refAmongKept } from "../store/row-refs.ts";
 import type { Store } from "../store/store.ts";

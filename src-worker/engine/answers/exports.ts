@@ -5,7 +5,7 @@ import type { Filter } from "../../model/dataset.ts";
 import { UserError } from "../../model/errors.ts";
 import type { Cells } from "../../model/plan.ts";
 import type { RowRef } from "../../model/row.ts";
-import { countOf } from "../../search/matches.ts";
+import { countOf } from "../../store/chunk-rows.ts";
 import type { MetricsFormat, SnapshotState, Writer } from "../api.ts";
 import type { Answer } from "../ask.ts";
 import type { Session } from "../session.ts";
