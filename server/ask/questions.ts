@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { UserError } from "../../src-worker/model/errors.ts";
-import { timeZoneSchema } from "../../src-worker/model/source/clocks.ts";
+import { timeZoneSchema } from "../../src-worker/model/source/reading.ts";
 import { type ConnectedSource, parseSource } from "../../src-worker/model/source/source.ts";
 import { MAX_TRACE_ID_LENGTH, TRACE_ORDERS } from "../../src-worker/model/traces.ts";
 

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { type AlertRule, COMPARISONS, WAIT_SECONDS, WINDOW_SECONDS } from "../../src-worker/model/alerts.ts";
-import { timeZoneSchema } from "../../src-worker/model/source/clocks.ts";
+import { timeZoneSchema } from "../../src-worker/model/source/reading.ts";
 
 /** Alerts, as the gateway's REST API returns them and as a webhook receives them. */
 

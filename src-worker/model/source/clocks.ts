@@ -1,9 +1,8 @@
-import * as z from "zod";
 import { UserError } from "../errors.ts";
 import { isTimeZone, parseDurationMs, UNIT_MS } from "../time.ts";
 
 export const MAX_CLOCK_RULES = 100;
-const MAX_PATTERN_LENGTH = 1000;
+export const MAX_FILES_PATTERN_LENGTH = 1000;
 /** Enough for a device whose clock started at 1970. */
 const MAX_OFFSET_MS = 100 * 366 * UNIT_MS.d;
 
@@ -14,23 +13,14 @@ export function parseOffsetMs(text: string): number | undefined {
   return text.startsWith("-") ? -ms : ms;
 }
 
-export const timeZoneSchema = z.string().refine(isTimeZone, "not an IANA time zone, such as Europe/Berlin");
-
-const clockRuleSchema = z.strictObject({
-  files: z.string().min(1).max(MAX_PATTERN_LENGTH),
-  /** Of the times that are written without one. */
-  timezone: timeZoneSchema.optional(),
-  /** Added to every time. */
-  offset: z
-    .string()
-    .refine((text) => parseOffsetMs(text) !== undefined, "not an offset of up to 100 years, such as -90s or +1h30m")
-    .optional(),
-});
-
-export const clockRulesSchema = z.array(clockRuleSchema).max(MAX_CLOCK_RULES);
-
 /** What the clock of some files was set to. */
-export type ClockRule = z.output<typeof clockRuleSchema>;
+export interface ClockRule {
+  files: string;
+  /** Of the times that are written without one. */
+  timezone?: string;
+  /** Added to every time. */
+  offset?: string;
+}
 
 /**
  * Whether `pattern` names the file, or a folder or an archive that it is in. `*` is any text. This is no regex, since
@@ -59,7 +49,7 @@ export function clockOfFile(rules: readonly ClockRule[] = [], file?: unknown): {
 function parseClockRule(text: string): ClockRule {
   const equals = text.lastIndexOf("=");
   const rule: ClockRule = { files: text.slice(0, Math.max(0, equals)).trim() };
-  if (!rule.files || rule.files.length > MAX_PATTERN_LENGTH)
+  if (!rule.files || rule.files.length > MAX_FILES_PATTERN_LENGTH)
     throw new UserError(`Write the clock "${text.slice(0, 80)}" as FILES=ZONE, FILES=OFFSET or FILES=ZONE,OFFSET`);
   for (const setting of text.slice(equals + 1).split(",")) {
     const value = setting.trim();

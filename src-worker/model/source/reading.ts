@@ -1,8 +1,22 @@
 import * as z from "zod";
 import { messageOf } from "../errors.ts";
 import { MAX_LAYOUTS, MAX_SAMPLE_LENGTH, parseLayout } from "../layout.ts";
-import { clockRulesSchema, timeZoneSchema } from "./clocks.ts";
+import { isTimeZone } from "../time.ts";
+import { MAX_CLOCK_RULES, MAX_FILES_PATTERN_LENGTH, parseOffsetMs } from "./clocks.ts";
 import { KEY_TYPES } from "./key-types.ts";
+
+export const timeZoneSchema = z.string().refine(isTimeZone, "not an IANA time zone, such as Europe/Berlin");
+
+const clockRuleSchema = z.strictObject({
+  files: z.string().min(1).max(MAX_FILES_PATTERN_LENGTH),
+  timezone: timeZoneSchema.optional(),
+  offset: z
+    .string()
+    .refine((text) => parseOffsetMs(text) !== undefined, "not an offset of up to 100 years, such as -90s or +1h30m")
+    .optional(),
+});
+
+export const clockRulesSchema = z.array(clockRuleSchema).max(MAX_CLOCK_RULES);
 
 const layoutSchema = z.strictObject({
   name: z.string().min(1).max(100),
