@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { changes } from "../../src-worker/engine/answers/changes.ts";
 import { explain } from "../../src-worker/engine/answers/explain.ts";
 import { filterOf } from "../../src-worker/engine/session.ts";
 import { viewOf } from "../../src-worker/engine/testing/open-engine.ts";
@@ -42,6 +43,26 @@ describe.skipIf(skipClickHouse())("suspects on ClickHouse", () => {
     expect(remarks).toEqual([expect.stringMatching(/sample of [\d,]+ whole traces and from the error counts of all/)]);
     expect(Math.abs(floorToMs(compared!.incident.range.from!) - FAULT_MS)).toBeLessThan(10_000);
     for (const { query } of suspects[0]!.reasons) expect(await table.count(query), query).toBeGreaterThan(0);
+  });
+
+  test("a short outage in a long range is found to the second, and sampled patterns keep their share", async () => {
+    await clickhouse.sql(`CREATE TABLE brief ENGINE = MergeTree ORDER BY time AS
+      WITH number BETWEEN 100000 AND 102999 AND number % 2 = 1 AS failed
+      SELECT fromUnixTimestamp64Milli(toInt64(${FAULT_MS} + (number - 100000) * 100), 'UTC') AS time,
+        if(failed, 'error', 'info') AS level, ['web', 'pay'][number % 2 + 1] AS service,
+        format('{} after {} tries', if(failed, 'card refused', 'request served'), number % 7) AS message,
+        lower(hex(sipHash128(intDiv(number, 2)))) AS trace_id
+      FROM numbers(150000)`);
+    const session = await clickhouse.session({ table: "brief", severity_column: "level" });
+    const filter = filterOf(session, viewOf());
+    const { suspects, compared } = await explain(session, filter, { baseline: { type: "before" } }, signal);
+    expect([suspects[0]?.service, suspects[0]?.reasons[0]?.kind]).toEqual(["pay", "new"]);
+    const { range } = compared!.incident;
+    expect(Math.abs(floorToMs(range.from!) - FAULT_MS)).toBeLessThan(1000);
+
+    const { patterns, patternSample, values } = await changes(session, filter, range, signal);
+    expect(patterns[0]!.inside / patternSample!.inside).toBeCloseTo(0.5, 0.5);
+    expect(values.map(({ field }) => field)).toEqual(["severity"]);
   });
 
   test("a large steady table has no suspect", async () => {

@@ -237,7 +237,8 @@ export interface Changes {
   outside: number;
   patterns: Change[];
   values: Change[];
-  patternsSampled: boolean;
+  /** Where the patterns were counted in a sample, its rows in the stretch and in the rest. */
+  patternSample: { inside: number; outside: number } | null;
 }
 
 /** About how many buckets the histogram has, and a `timechart` that names no span. */

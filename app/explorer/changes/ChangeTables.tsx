@@ -17,7 +17,7 @@ function ChangeTable({
 }: {
   title: string;
   changes: Change[];
-  totals: Changes;
+  totals: Pick<Changes, "inside" | "outside">;
 }): ReactElement | null {
   if (changes.length === 0) return null;
   const amount = (count: number, total: number): ReactElement => (
@@ -74,9 +74,9 @@ export function ChangeTables({ fromMs, toMs }: Stretch): ReactElement | null {
   return (
     <>
       <ChangeTable
-        title={data.patternsSampled ? "Patterns, in a sample" : "Patterns"}
+        title={data.patternSample ? "Patterns, in a sample" : "Patterns"}
         changes={data.patterns}
-        totals={data}
+        totals={data.patternSample ?? data}
       />
       <ChangeTable title="Field values" changes={data.values} totals={data} />
     </>

@@ -58,7 +58,8 @@ function tallyValues(rows: Row[], columns: readonly string[]): Map<string, Map<s
   for (const row of rows) {
     add("severity", row.severity);
     visitFields(row, columns, (path, value) => {
-      if (!isMap(value) && !Array.isArray(value)) add(printPath(path), valueToText(value));
+      // A column that holds the whole line is better told by its patterns.
+      if (!isMap(value) && !Array.isArray(value) && value !== row.text) add(printPath(path), valueToText(value));
     });
   }
   return byField;
@@ -151,8 +152,7 @@ export async function changes(
 ): Promise<Changes> {
   const [inside, outside] = split((range) => session.select({ ...filter, range }), filter.range, stretch);
   const totals = await totalsOf(inside, outside, signal);
-  if (totals.inside === 0 || totals.outside === 0)
-    return { ...totals, patterns: [], values: [], patternsSampled: false };
+  if (totals.inside === 0 || totals.outside === 0) return { ...totals, patterns: [], values: [], patternSample: null };
 
   const values: Change[] = [];
   for (const field of await promisingFields(inside, session.select(filter), session.dataset.columns, signal)) {
@@ -161,7 +161,8 @@ export async function changes(
   }
   const held = await session.hold(filter, signal);
   const heldParts = split((range) => held.dataset.select({ ...held.filter, range }), filter.range, stretch);
-  const patterns = ranked(await changesOf("pattern", ...heldParts, signal), await totalsOf(...heldParts, signal));
+  const heldTotals = await totalsOf(...heldParts, signal);
+  const patterns = ranked(await changesOf("pattern", ...heldParts, signal), heldTotals);
   const distinct = values.filter((change) => !repeatsSeverity(change, values));
-  return { ...totals, patterns, values: ranked(distinct, totals), patternsSampled: held.sampled };
+  return { ...totals, patterns, values: ranked(distinct, totals), patternSample: held.sampled ? heldTotals : null };
 }

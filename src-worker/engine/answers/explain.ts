@@ -120,6 +120,26 @@ function windowOf({ from, to }: TimeRange, { ms, length }: Events): Window {
 
 const rangeOf = ([fromMs, toMs]: Window): TimeRange => ({ from: joinNanos(fromMs), to: joinNanos(toMs) });
 
+/**
+ * A sample of a long range has few traces in a short incident, and so misses its edges, which would put its first
+ * failures into the baseline. A second look at the time around it has many more.
+ */
+async function sharpened(
+  session: Session,
+  filter: Filter,
+  whole: Study,
+  rough: Window,
+  signal: AbortSignal,
+): Promise<Window> {
+  const [first, last] = windowOf(filter.range, whole.events);
+  const length = rough[1] - rough[0];
+  const around: Window = [Math.max(first, rough[0] - 4 * length), Math.min(last, rough[1] + 2 * length)];
+  if (2 * (around[1] - around[0]) > last - first) return rough;
+  const { events, flows, signals } = await study(session, filter, [{ range: rangeOf(around) }], signal);
+  const found = findIncident(events, flows, signals);
+  return found && found[0] < rough[1] && rough[0] < found[1] ? found : rough;
+}
+
 /** The baseline's rows and the incident's. */
 function partsFor(range: TimeRange, incident: TimeRange, baseline: Baseline): [Part, Part] {
   if (baseline.type === "value") {
@@ -161,7 +181,8 @@ export async function explain(
   if (incident === undefined) {
     whole = await study(session, filter, [{ range }], signal);
     if (whole.events.length === 0) return nothing("No row in the range has a time, so nothing can be compared.");
-    const found = findIncident(whole.events, whole.flows, whole.signals);
+    const rough = findIncident(whole.events, whole.flows, whole.signals);
+    const found = rough && whole.remark ? await sharpened(session, filter, whole, rough, signal) : rough;
     incident = found ? rangeOf(found) : whole.remark ? await countedOnset(session, filter, signal) : undefined;
     if (!incident) return nothing("The rows look steady: no stretch differs from the rest by more than chance.");
   }
