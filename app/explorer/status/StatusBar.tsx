@@ -95,7 +95,7 @@ export function StatusBar(): ReactElement {
         )}
       {!failed && <span className={classes.load}>{describeLoad(status)}</span>}
       {isLoading && action("Cancel", () => void engine.cancel())}
-      {status.phase === "cancelled" && action("Load again", reload)}
+      {(status.phase === "cancelled" || status.isStale) && action("Load again", reload)}
       <div className={classes.notices}>
         {notices.map((notice) => (
           <NoticeButton key={notice.id} notice={notice} />

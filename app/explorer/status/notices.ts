@@ -34,7 +34,7 @@ const NOTIFIERS: Record<string, Notifier> = {
       details: [
         `${error}`,
         isStale
-          ? "Reading again failed, so the rows that were loaded stay. They may not cover the range. Refresh tries again."
+          ? "Reading again failed, so the rows that were loaded stay. They may not cover the range."
           : "The rows that came before it are shown.",
       ],
     },
