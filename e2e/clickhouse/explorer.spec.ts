@@ -127,6 +127,12 @@ test("the demo table is live", async ({ page, gateway }) => {
   await explorer.open(gateway.url, "demo-clickhouse");
   expect(sum(Object.values(await explorer.legend()))).toBe(await explorer.count());
   expect((await explorer.legend()).ERROR).toBeGreaterThan(500);
+  await explorer.search("severity = error | stats count() by service");
+  const payments = page.getByRole("table", { name: "Stats" }).getByRole("row", { name: /^payments/ });
+  const counted = Number(await payments.getByRole("cell").last().innerText());
+  await payments.getByRole("button").last().click();
+  await explorer.expectCount(counted);
+  await explorer.search("");
   const newest = () => explorer.rows.first().getByRole("gridcell").first().innerText();
   await page.getByRole("button", { name: "Live" }).click();
   await explorer.settled();

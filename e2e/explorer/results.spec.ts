@@ -35,6 +35,7 @@ test("a released Stats link shows its figures and its plot, and the builder writ
   await page.getByRole("menuitem", { name: "Sum" }).click();
   await page.getByRole("option", { name: "duration_ms", exact: true }).click();
   await expect(explorer.queryBox).toHaveText("| stats count(), sum(duration_ms) by service");
+  await expect(page.getByLabel("Figure to draw")).toHaveValue("sum(duration_ms)");
   await expect(cellsOf(page, "billing")).toHaveText(["billing", "400", `${sum(billing) / 1000} s`]);
   await page.getByRole("button", { name: "Add a figure" }).click();
   await page.getByRole("menuitem", { name: "Apdex" }).click();
