@@ -1,5 +1,4 @@
 import type { DirectProbe } from "../../src-worker/workbench/direct/api.ts";
-// biome-ignore lint/style/noRestrictedImports: this is the worker's address, not its code
 import workerUrl from "../../src-worker/workbench/direct/worker.ts?worker&url";
 import { guardedWorker } from "../engine/guarded-worker.ts";
 

@@ -24,7 +24,7 @@ test.afterEach(() => {
 
 test("the demo is one click away, and its link shows a colleague the same rows", async ({ page, browser }) => {
   await page.goto(host.url);
-  await expect(page.getByText(/Docker, Kubernetes.* need the gateway/)).toBeVisible();
+  await expect(page.getByText(/need the gateway, which/)).toBeVisible();
   await expectAccessible(page);
   await page.getByRole("link", { name: /Try the demo.*Generated data/ }).click();
   const explorer = new Explorer(page);

@@ -109,7 +109,7 @@ test("context reads past the time range, and a mark outside it leads back to its
   const explorer = new Explorer(page);
   await explorer.open(gateway.url, "pods", { from: String(ago(121)), to: String(ago(119)) });
   await explorer.rows.first().click();
-  await explorer.details.getByRole("button", { name: "Context" }).click();
+  await explorer.details.getByRole("button", { name: "Context", exact: true }).click();
   const lines = page.getByRole("grid", { name: "Context" }).getByRole("row");
   await expect(lines).toContainText(Object.keys(history));
   await lines.first().getByRole("button", { name: "Mark this row" }).click();
