@@ -66,6 +66,8 @@ const command: UserConfig = {
       checks: { pluginTimings: false },
       output: {
         chunkFileNames: "[name]-[hash].js",
+        // Less to parse at each start, with the names that a stack trace needs.
+        minify: { mangle: false },
         codeSplitting: {
           groups: [
             { name: "core", test: /src-worker\/(?:model|language|read\/(?!archives)|severity|store|search|aggregate)/ },

@@ -42,7 +42,8 @@ describe.skipIf(mustSkipDocker())("Docker's events", () => {
 
   beforeAll(async () => {
     engine = await startDocker();
-    await Promise.all([engine.run("crash", "echo last words; exit 3"), engine.run("other", "exit 4")]);
+    // The engine stamps a line as it reads it, which can be after the exit of a container that did not wait.
+    await Promise.all([engine.run("crash", "echo last words; sleep 1; exit 3"), engine.run("other", "exit 4")]);
   });
   afterAll(() => engine?.stop());
 

@@ -23,7 +23,6 @@ import type { HeldRows, Reading, Session } from "./session.ts";
 
 /** Once the rows take this much, the progress so far tells what all of them will take. */
 const ESTIMATED_FROM_BYTES = 32 << 20;
-const MUCH_BYTES = 1 << 30;
 
 function contains(outer: TimeRange, inner: TimeRange): boolean {
   const startsInside = outer.from === null || (inner.from !== null && inner.from >= outer.from);
@@ -230,7 +229,7 @@ export class LineSession implements Session {
       if (!hasEstimated && this.store.memoryBytes > ESTIMATED_FROM_BYTES) {
         hasEstimated = true;
         const { progress } = this.status();
-        this.store.expectsMuch = Boolean(progress && this.store.memoryBytes / progress > MUCH_BYTES);
+        if (progress) this.store.expectedBytes = this.store.memoryBytes / progress;
       }
       // A tail has no end, so it would fill the disk. It takes the place of its oldest rows instead.
       if (this.phase === "following") this.store.spill?.stopGrowing();

@@ -6,6 +6,7 @@ import { MAX_CHUNK_ROWS } from "./chunk.ts";
 import { placeOfRef, refOf } from "./row-refs.ts";
 import { Store } from "./store.ts";
 import { allRows, fill, streamOf } from "./testing/fill.ts";
+import { memoryDisk } from "./testing/memory-disk.ts";
 
 const texts = (store: Store, pageRows?: number) => allRows(store, pageRows).map(({ text }) => text);
 
@@ -142,4 +143,18 @@ describe("eviction", () => {
     expect(store.evicted).toBeNull();
     expect(allRows(store).filter(({ time }) => time! < joinNanos(5000))).toHaveLength(1500);
   });
+});
+
+it.each([
+  ["is of unknown size", 0, true],
+  ["will fit", 3e6, false],
+  ["outgrows its estimate", 1e6, true],
+  ["will not fit", 1e9, true],
+])("a log that %s, expected to take %d bytes, spills: %s", async (_, expectedBytes, spills) => {
+  const disk = memoryDisk(undefined, { heldBytes: 1e6, keptBytes: 0, cachedBytes: 0 });
+  const store = Object.assign(new Store(undefined, undefined, { disk }), { expectedBytes });
+  const stream = streamOf("a");
+  for (let time = 0n; time < 20n; time++) fill(store, stream, [{ text: "x".repeat(100_000), time }]);
+  await new Promise((resolve) => setTimeout(resolve));
+  expect(store.spill!.usedBytes > 0).toBe(spills);
 });

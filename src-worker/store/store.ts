@@ -17,6 +17,12 @@ const ROWS_SHARE = 0.8;
 const LEAST_ROWS_SHARE = 1 / 6;
 /** Where a disk takes them, rows spill from this share of their room on. */
 const SPILL_SHARE = 0.6;
+/**
+ * An input that is expected to take less stays in memory, where every question is quicker. A larger one spills from the
+ * start, since filling memory first would only raise the peak.
+ */
+const FITTING_BYTES = 512 << 20;
+const ESTIMATE_MARGIN = 1.25;
 /** Eviction leaves this share of their room filled, so that it runs seldom. */
 const EVICTED_TO_SHARE = 0.94;
 
@@ -54,8 +60,8 @@ export class Store {
   evicted: { rows: number; completeFrom: Nanos | null } | null = null;
   /** Whether rows past `ceilingMs` were given up. */
   clipped = false;
-  /** The input is sure to outgrow memory, so filling that first would only raise the peak. */
-  expectsMuch = false;
+  /** What all the rows will take, where the input's size tells. */
+  expectedBytes = 0;
   private chunkBytes = 0;
   private nextSerial = 0;
   private readonly freeSlots: number[] = [];
@@ -185,8 +191,10 @@ export class Store {
   /** Returns false if the disk has refused rows. */
   private spillEarliest(spill: Spill): boolean {
     const { heldBytes, keptBytes } = spill.sizes;
+    const wholeBytes =
+      this.expectedBytes > FITTING_BYTES ? keptBytes : Math.max(heldBytes, this.expectedBytes * ESTIMATE_MARGIN);
     const allowed = (): number =>
-      Math.min(spill.usedBytes > 0 || this.expectsMuch ? keptBytes : heldBytes, this.rowRoomBytes * SPILL_SHARE);
+      Math.min(spill.usedBytes > 0 ? keptBytes : wholeBytes, this.rowRoomBytes * SPILL_SHARE);
     // The headers of spilled chunks cannot go, and must not leave the newest rows without room.
     const isOver = (): boolean =>
       this.chunkBytes - (this.chunks.length - this.unspilled.size) * HEADER_BYTES > allowed();

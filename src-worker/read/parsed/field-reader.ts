@@ -20,7 +20,7 @@ import {
 } from "../ascii.ts";
 import { ENVELOPE_KEYS, FieldWalker, isJsonAt, isPairAt, textAt } from "../field-walker.ts";
 import type { Layout } from "../scan/layouts/layout.ts";
-import { LineScanner } from "../scan/line-scanner.ts";
+import { LineScanner, startsAsSentence } from "../scan/line-scanner.ts";
 import { METHODS } from "../scan/part-types.ts";
 import { ROOT, WordTable } from "../word-table.ts";
 import { durationInText, durationMs, pathOf, routeOf, workloadOf } from "./derived.ts";
@@ -29,6 +29,8 @@ import { hasBackslash, isTraceparentAt, PairWalker } from "./pairs.ts";
 
 const TRACE_ID_BYTES = 32;
 const UNIT_STARTS = byteSet("msnuMSNU\\", true);
+/** Every pair, label, `traceparent` and piece of JSON has one of these, unless an escape spells it. */
+const FIELD_MARKS = byteSet("=:-{\\");
 const MAX_JSON_DEPTH = 3;
 /** A shipper's `log` may hold a line whose message is JSON again. */
 const MAX_HELD_LINES = 2;
@@ -77,6 +79,12 @@ export interface KnownKeys {
   keys: readonly KnownKey[];
   bounds: Uint32Array;
   at: number;
+}
+
+function isBareSentence({ bytes, start, end }: Place): boolean {
+  if (!startsAsSentence(bytes, start, end)) return false;
+  for (let at = start; at < end; at++) if (FIELD_MARKS[bytes[at]!] === 1) return false;
+  return true;
 }
 
 export function isMissing(bytes: Uint8Array, start: number, end: number): boolean {
@@ -334,6 +342,7 @@ export class FieldReader {
     const message = this.places[SLOT.msg]!;
     const isLine = message.meaning?.holds === "line" || message.bytes[message.start] === OPEN_BRACE;
     if (this.depth === MAX_HELD_LINES || (!isLine && this.wanted === 1 << SLOT.msg)) return;
+    if (!isLine && !this.scanner.hasOwn && isBareSentence(message)) return;
     const escaped = message.hasEscapes ? encodeText(message.text) : undefined;
     const bytes = escaped ?? message.bytes;
     let end = escaped ? escaped.length : message.end;

@@ -9,7 +9,7 @@ import { Detector } from "./level/detector.ts";
 const SENTENCE_WORDS = 3;
 
 /** Whether a text starts with plain words, none of them a level, which no header does. */
-function startsAsSentence(bytes: Uint8Array, start: number, end: number): boolean {
+export function startsAsSentence(bytes: Uint8Array, start: number, end: number): boolean {
   for (let at = start, words = 0; words < SENTENCE_WORDS; words++) {
     const wordEnd = skipLetters(bytes, at, end);
     const isPlain = wordEnd > at && wordEnd < end && bytes[wordEnd] === SPACE && isLower(bytes[wordEnd - 1]!);
