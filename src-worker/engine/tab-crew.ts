@@ -7,7 +7,7 @@ const MAX_THREADS = 3;
 export const TAB_CREW: Crew = {
   size: Math.min(MAX_THREADS, navigator.hardwareConcurrency - 1),
   start() {
-    const worker = new Worker(new URL("./crew-worker.ts", import.meta.url), { type: "module", name: "crew" });
+    const worker = new Worker(new URL("./helper-worker.ts", import.meta.url), { type: "module", name: "crew" });
     const waiting: ((result: ChunkResult | null) => void)[] = [];
     worker.onmessage = ({ data }: MessageEvent<ChunkResult | null>) => waiting.shift()?.(data);
     worker.onerror = (event) => {
