@@ -11,7 +11,7 @@ import { registerExplain, registerMcp, registerQuery } from "./commands/query.ts
 const EXIT_BAD_INPUT = 2;
 
 const program = new Command("logloupe")
-  .description("A log viewer in the browser for Docker, Kubernetes, ClickHouse and files")
+  .description("A log viewer in the browser for files, containers, hosts and log stores")
   .version(version)
   .enablePositionalOptions()
   .showHelpAfterError("Add --help for the options.")
