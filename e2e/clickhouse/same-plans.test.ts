@@ -1,5 +1,8 @@
 import fc from "fast-check";
 import { beforeAll, describe, expect, test } from "vitest";
+import { resultOf } from "../../src-worker/engine/answers/results.ts";
+import { questionOf } from "../../src-worker/engine/session.ts";
+import { viewOf } from "../../src-worker/engine/testing/open-engine.ts";
 import { aggregateRows, evaluatePlan } from "../../src-worker/language/stages/evaluate.ts";
 import { parsePlan } from "../../src-worker/language/stages/parse-plan.ts";
 import { splitStages } from "../../src-worker/language/stages/plan.ts";
@@ -124,6 +127,17 @@ describe.skipIf(skipClickHouse())("stages on ClickHouse and in the plain evaluat
     expect((await selection.aggregate(group!.aggregation, signal)).rows).toEqual([["[card]canary", 1, undefined]]);
     expect(masked.dataset.statements().at(-1)!.sql).not.toContain("canary");
     await expectSameAnswer(masked, "| sort -labels.card | head 3");
+  });
+
+  test("a grouping by pattern says when it has counted only a sample", async () => {
+    await clickhouse.sql(
+      "CREATE VIEW jobs AS SELECT number AS id, toDateTime(id) AS time, 'done' AS body FROM numbers(12000)",
+    );
+    const session = await clickhouse.session({ table: "jobs" });
+    const remarksOf = async (text: string) =>
+      (await resultOf(session, questionOf(session, viewOf(text)), signal)).remarks;
+    expect(await remarksOf("| top pattern")).toEqual(["These figures are of a sample: 10,000 of 12,000 rows"]);
+    expect(await remarksOf("id < 100 | top pattern")).toEqual([]);
   });
 
   test("too many groups are refused with the limit, unless only the first are asked for", async () => {

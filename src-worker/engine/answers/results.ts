@@ -1,3 +1,4 @@
+import { isPattern } from "../../aggregate/store-selection.ts";
 import { toQuantity } from "../../language/quantity.ts";
 import { type Lineage, lineageOf, type Unit } from "../../language/stages/columns.ts";
 import { compileExpr, runStage, type StagedRow, stagedTable, withMadeFields } from "../../language/stages/evaluate.ts";
@@ -118,6 +119,10 @@ async function computeResult(session: Session, question: Question, signal: Abort
   const remarks = skipped.map(
     ({ text, count }) => `${text} skipped ${countOf(count, "value")} that ${count === 1 ? "is" : "are"} no number`,
   );
+  if (fieldsOfAggregation(group.aggregation).some(isPattern) && (await session.hold(filter, signal)).sampled) {
+    const matches = countOf(await session.select(filter).count(signal), "row");
+    remarks.push(`These figures are of a sample: ${table.rowsIn.toLocaleString("en")} of ${matches}`);
+  }
   return { group, groups: table.rows, columns, rows, rowsIn: table.rowsIn, remarks };
 }
 
