@@ -135,9 +135,13 @@ class ShareTest {
   /** The baseline without its last part, where that already looks like the incident. People notice a fault late. */
   private beforeEarlyStart({ hits, trials }: Share, before: Count, after: Count): Count {
     const { all, sides } = this;
-    const hitTraces = new Set(hits.map((event) => all.trace[event]));
-    const seen = onSide(trials, sides, BASELINE).sort((a, b) => b - a);
-    const newestFirst = seen.map((event) => [event, Number(!hitTraces.has(all.trace[event]))] as const);
+    // By trace, after a place for the events that have none.
+    const isHit = new Uint8Array(all.traceCount + 1);
+    for (const event of hits) isHit[all.trace[event]! - NONE] = 1;
+    const seen = Int32Array.from(onSide(trials, sides, BASELINE))
+      .sort()
+      .reverse();
+    const newestFirst = Array.from(seen, (event) => [event, 1 - isHit[all.trace[event]! - NONE]!] as const);
     const lastHealthy = risePoint(newestFirst, 1 - (rateOf(before) + rateOf(after)) / 2) ?? all.length;
     const healthy = newestFirst.filter(([event]) => event <= lastHealthy);
     return { hits: healthy.filter(([, isMiss]) => !isMiss).length, trials: healthy.length };

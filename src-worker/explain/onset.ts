@@ -97,9 +97,9 @@ function shareCurves(share: Share, all: Events, trialSums: Map<number[], Float64
 }
 
 function timingCurve({ events, excess }: Timing, { length }: Events): Curve {
-  const [counts, sums, squares] = [0, 1, 2].map((power) =>
-    runningSums(events, length, (index) => excess[index]! ** power),
-  ) as [Float64Array, Float64Array, Float64Array];
+  const counts = runningSums(events, length, () => 1);
+  const sums = runningSums(events, length, (index) => excess[index]!);
+  const squares = runningSums(events, length, (index) => excess[index]! * excess[index]!);
   return {
     excess: excessOver(sums, counts, 1),
     worth(from, to) {
