@@ -197,6 +197,14 @@ class EventReader {
   }
 }
 
+/** Findings on one duration under two names would count twice. The later name is the line's own. */
+function withoutTwins(durations: Events["durations"]): Events["durations"] {
+  return durations.filter(
+    ({ ms }, index) =>
+      !durations.slice(index + 1).some((other) => ms.every((value, event) => Object.is(value, other.ms[event]))),
+  );
+}
+
 /** The rows of several selections that have a time, with the index of the selection that each came from. */
 export async function readEvents(
   dataset: StoreDataset,
@@ -255,10 +263,12 @@ export async function readEvents(
     traceCount: traceIds.length,
     span: numbers("span"),
     instance: numbers("instance"),
-    durations: durationFields.map((field, index) => ({
-      field,
-      ms: gather<Float32Array>(new Float32Array(ids.length), (chunk) => chunk.durations[index]!),
-    })),
+    durations: withoutTwins(
+      durationFields.map((field, index) => ({
+        field,
+        ms: gather<Float32Array>(new Float32Array(ids.length), (chunk) => chunk.durations[index]!),
+      })),
+    ),
     steps,
     services,
     traceQuery(traces) {

@@ -118,3 +118,15 @@ test("times and ids are no changes, however many rows share one", async () => {
   const { values } = await (await opened(lines.join(""))).changes(viewOf(), FROM_FAULT, signal);
   expect(values.map(({ term }) => term)).toEqual(['pool_max = "2"']);
 });
+
+test("a duration counts once, whatever its field is called", async () => {
+  const log = simulate({ shape: "star", format: "spans", fault: "slow", culprit: "ledger" });
+  const scoresOf = async (name: string) => {
+    const engine = await opened(log.replaceAll("latency_ms", name));
+    const { suspects } = await engine.explain(viewOf(), { incident: FROM_FAULT, baseline: BEFORE }, signal);
+    return suspects.map(({ service, score, reasons }) => [service, score, reasons.length]);
+  };
+  const scores = await scoresOf("latency_ms");
+  expect(scores[0]?.[0]).toBe("ledger");
+  expect(scores).toEqual(await scoresOf("duration_ms"));
+});

@@ -116,7 +116,7 @@ class ParsedPath {
       this.lastValue = value;
       return this.lastCode;
     }
-    this.streamCode ||= values.addValue(this.serviceOfStream);
+    if (this.serviceOfStream !== undefined) this.streamCode ||= values.addValue(this.serviceOfStream);
     return this.streamCode;
   }
 }
