@@ -105,7 +105,7 @@ test("the range steps back and forward, and goes along to another source", async
   await page.keyboard.press("]");
   await expect.poll(async () => (await explorer.messages())[0]).toContain("order 119 ");
   await page.getByRole("heading", { level: 1 }).getByRole("button").click();
-  await page.getByRole("menuitem", { name: "Shorter", exact: true }).click();
+  await page.getByRole("menuitem", { name: /^Shorter/ }).click();
   await explorer.expectCount(30);
   await page.getByRole("button", { name: /^Time range/ }).click();
   await page.getByRole("button", { name: "Yesterday" }).click();
