@@ -10,7 +10,9 @@ import {
   TRUSTED,
 } from "../../server/backends/testing/recording.ts";
 import { maskedFeed } from "../../server/streams/masked-feed.ts";
-import type { Session } from "../../src-worker/engine/session.ts";
+import { histogram } from "../../src-worker/engine/answers/histogram.ts";
+import { filterOf, type Session } from "../../src-worker/engine/session.ts";
+import { viewOf } from "../../src-worker/engine/testing/open-engine.ts";
 import type { Feed } from "../../src-worker/model/feed.ts";
 import { formatNanos, joinNanos, type TimeRange } from "../../src-worker/model/time.ts";
 import { sleep } from "../../src-worker/model/waiting.ts";
@@ -370,6 +372,16 @@ describe.skipIf(noSearch)("OpenSearch", () => {
         "The answer is partial: the search timed out in OpenSearch",
         expect.stringMatching(/^The answer is partial: rows before \S+ are missing\. .*HTTP 503/),
       ]);
+    });
+
+    test("counts over time that have lost rows make the answer partial", async () => {
+      const { source } = await through((_, { aggregations }) => {
+        (aggregations as { steps?: { buckets: unknown[] } } | undefined)?.steps?.buckets.pop();
+        return undefined;
+      });
+      const { session } = await openStore(source, { range: RANGE });
+      await histogram(session, filterOf(session, viewOf("", { range: RANGE })), "", 150, NEVER);
+      expect(problems(session)).toContain("The answer is partial: its counts over time add up to less than its total");
     });
 
     test("a cancelled reading asks no more and clears its scroll", async () => {

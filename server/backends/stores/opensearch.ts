@@ -110,9 +110,9 @@ class SearchStore implements LogStore {
 
   async count(condition: Condition, { stepMs, by, ...window }: Counting, options: ReadOptions): Promise<TallyCell[]> {
     const field = await this.findTime(options);
-    const steps = stepMs
-      ? { steps: { date_histogram: { field, fixed_interval: `${stepMs}ms`, min_doc_count: 1 } } }
-      : undefined;
+    // OpenSearch 3.5 has lost rows from a histogram. Any bound keeps it from its shortcut through the skip list.
+    const histogram = { field, fixed_interval: `${stepMs}ms`, min_doc_count: 1, hard_bounds: { min: 0, max: 8.64e15 } };
+    const steps = stepMs ? { steps: { date_histogram: histogram } } : undefined;
     // Each field counts the documents that have none of those before it.
     const groups = (by?.fields ?? []).flatMap(({ values }, index, all) => {
       const lacksEarlier = and(ALWAYS, ...all.slice(0, index).map(({ exists }) => not(exists)));
@@ -121,7 +121,7 @@ class SearchStore implements LogStore {
       return { filter: searchQuery(lacksEarlier), aggs: { values: { terms, aggs: steps } } };
     });
     const aggs = by ? Object.fromEntries(groups.map((group, index) => [`field${index}`, group])) : steps;
-    const request = { query: this.request(condition, window).query, size: 0, track_total_hits: !aggs, aggs };
+    const request = { query: this.request(condition, window).query, size: 0, track_total_hits: !by, aggs };
     const purpose = `Count${by ? ` by ${by.fields[0]?.values?.field ?? "a field"}` : ""}${stepMs ? " over time" : ""}`;
     const reply = await this.search(request, purpose, options.signal);
     this.checkWhole(reply, options);
@@ -136,7 +136,13 @@ class SearchStore implements LogStore {
             rows: numberAt(step, "doc_count"),
           }))
         : [{ value, rows: numberAt(holder, path) }].filter(({ rows }) => rows > 0);
-    if (!by) return cellsOf(steps ? at(reply, "aggregations") : reply, "hits.total.value");
+    if (!by) {
+      const cells = cellsOf(steps ? at(reply, "aggregations") : reply, "hits.total.value");
+      if (cells.reduce((sum, { rows }) => sum + rows, 0) < numberAt(reply, "hits.total.value")) {
+        options.partial("its counts over time add up to less than its total");
+      }
+      return cells;
+    }
     return groups.flatMap((_, index) => {
       const values = at(reply, `aggregations.field${index}.values`);
       if (Number(at(values, "doc_count_error_upper_bound")) > 0) {
