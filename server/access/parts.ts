@@ -37,18 +37,21 @@ async function partsFor(gateway: Gateway, caller: Caller, whole: Source): Promis
   });
 }
 
+/** Of the sources that a page provides, the gateway can make only the demo, which reaches nothing. */
+export function openPageSource(slug: string | undefined): OpenedSource {
+  if (slug !== DEMO_SOURCE.slug) throw new UserError("Files that were dropped on a page never reach the gateway.");
+  return { source: DEMO_SOURCE, reach: { trusted: false, allowedFolders: [], allowedKubeconfigs: [] } };
+}
+
 /** Adds the parts that the caller may read. Any other source is returned as it is. */
 export async function withParts(gateway: Gateway, caller: Caller, opened: OpenedSource): Promise<OpenedSource> {
   const { source, reach } = opened;
   if (!can(source, "merges")) return opened;
   const { found, absent } = await partsFor(gateway, caller, source);
-  const nothing = { trusted: false, allowedFolders: [], allowedKubeconfigs: [] };
   const parts: OpenedSource[] = [];
   for (const { source: part, known } of found) {
     try {
-      if (known) parts.push(await connect(gateway, known));
-      else if (part.slug === DEMO_SOURCE.slug) parts.push({ source: DEMO_SOURCE, reach: nothing });
-      else throw new UserError("Files that were dropped on a page never reach the gateway");
+      parts.push(known ? await connect(gateway, known) : openPageSource(part.slug));
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
       absent.push({ message: `${part.slug}: ${messageOf(error)}`, failure: true });

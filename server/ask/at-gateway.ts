@@ -1,5 +1,5 @@
 import { UserError } from "../../src-worker/model/errors.ts";
-import { withParts } from "../access/parts.ts";
+import { openPageSource, withParts } from "../access/parts.ts";
 import { openSlug, openSource } from "../access/targets.ts";
 import { identify, mustSignIn } from "../api/identify.ts";
 import type { Call } from "../api/route.ts";
@@ -7,7 +7,7 @@ import { PAGE_SOURCES } from "../catalog/sources.ts";
 import { record } from "../gateway/change.ts";
 import { connect, type OpenedSource } from "../gateway/known-sources.ts";
 import type { Asker } from "./pool.ts";
-import { type Asked, DEMO_SOURCE, type Manner } from "./questions.ts";
+import type { Asked, Manner } from "./questions.ts";
 
 export type Visit = Pick<Call<"signed-in">, "gateway" | "caller" | "author" | "request">;
 
@@ -21,8 +21,7 @@ export async function openForQuestion(
     return withParts(gateway, caller, await connect(gateway, await openSource(gateway, caller, slug, "use")));
   }
   await openSlug(gateway, caller, slug, "use");
-  if (slug !== DEMO_SOURCE.slug) throw new UserError("Files that were dropped on a page never reach the gateway.");
-  return { source: DEMO_SOURCE, reach: { trusted: false, allowedFolders: [], allowedKubeconfigs: [] } };
+  return openPageSource(slug);
 }
 
 /** Changes when the caller would be given other text: by other masking, or of other parts. */
